@@ -1,0 +1,149 @@
+//! Exact numbers: a compact fixed-point type for prices and money, and the one rounding rule.
+
+use std::fmt;
+
+use rust_decimal::prelude::{FromPrimitive, ToPrimitive};
+use rust_decimal::{Decimal, RoundingStrategy};
+
+/// Rounds half away from zero and keeps trailing zeros, so that the result prints as it is published.
+pub(crate) fn round(value: Decimal, decimals: u32) -> Decimal {
+    let mut rounded = value.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero);
+    rounded.rescale(decimals);
+    if rounded.is_zero() {
+        rounded.set_sign_positive(true);
+    }
+    rounded
+}
+
+/// For messages: at most `decimals` places, without trailing zeros.
+pub(crate) fn brief(value: Decimal, decimals: u32) -> Decimal {
+    round(value, decimals).normalize()
+}
+
+pub(crate) fn to_float(value: Decimal) -> f64 {
+    value.to_f64().unwrap_or(f64::NAN)
+}
+
+/// `None` if `value` is not finite or is too large for a decimal.
+pub(crate) fn from_float(value: f64) -> Option<Decimal> {
+    Decimal::from_f64(value)
+}
+
+/// `mantissa / 10^scale`, losing only the digits that a decimal cannot hold.
+pub(crate) fn from_scaled(mut mantissa: i128, mut scale: u32) -> Option<Decimal> {
+    while mantissa.unsigned_abs() >> 96 != 0 || scale > Decimal::MAX_SCALE {
+        mantissa /= 10;
+        scale = scale.checked_sub(1)?;
+    }
+    Some(Decimal::from_i128_with_scale(mantissa, scale))
+}
+
+/// `numerator / denominator`, rounded half away from zero. The denominator is positive.
+pub(crate) fn divide_rounded(numerator: i128, denominator: i128) -> i128 {
+    (numerator + numerator.signum() * (denominator / 2)) / denominator
+}
+
+/// A decimal with nine places in eight bytes: a price, a yield, or money for one bond.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Fixed(pub i64);
+
+impl Fixed {
+    pub const PLACES: u32 = 9;
+    pub const ZERO: Self = Self(0);
+    pub const ONE: Self = Self::whole(1);
+    pub const HUNDRED: Self = Self::whole(100);
+    /// The largest size, chosen so that a price, its interest and a payment can still be added.
+    pub const LIMIT: Self = Self::whole(2_000_000_000);
+
+    pub const fn whole(units: i64) -> Self {
+        Self(units * 10_i64.pow(Self::PLACES))
+    }
+
+    pub fn from_raw(raw: i128) -> Option<Self> {
+        (raw.unsigned_abs() <= Self::LIMIT.0 as u128).then_some(Self(raw as i64))
+    }
+
+    pub fn from_decimal(value: Decimal) -> Option<Self> {
+        let rounded = round(value, Self::PLACES);
+        Self::from_raw(rounded.mantissa()).filter(|_| rounded.scale() == Self::PLACES)
+    }
+
+    pub fn from_float(value: f64) -> Option<Self> {
+        let raw = (value * Self::ONE.0 as f64).round();
+        (raw.abs() <= Self::LIMIT.0 as f64).then_some(Self(raw as i64))
+    }
+
+    pub fn decimal(self) -> Decimal {
+        Decimal::new(self.0, Self::PLACES).normalize()
+    }
+
+    /// Rounded half away from zero to at most nine places.
+    pub fn rounded(self, places: u32) -> Decimal {
+        let unit = 10_i64.pow(Self::PLACES - places);
+        Decimal::new((self.0 + self.0.signum() * (unit / 2)) / unit, places)
+    }
+
+    pub fn float(self) -> f64 {
+        self.0 as f64 / Self::ONE.0 as f64
+    }
+
+    /// `self` percent of `whole`; `None` if that is beyond [`Self::LIMIT`].
+    pub fn percent_of(self, whole: Self) -> Option<Self> {
+        // Face values are nearly always whole cents, which avoids a 128-bit division.
+        const CENT: i64 = Fixed::ONE.0 / 100;
+        if whole.0 % CENT == 0
+            && self.0 >= 0
+            && let Some(product) = self.0.checked_mul(whole.0 / CENT).and_then(|product| product.checked_add(5_000))
+        {
+            return Some(Self(product / 10_000));
+        }
+        Self::from_raw(divide_rounded(i128::from(self.0) * i128::from(whole.0), Self::HUNDRED.0.into()))
+    }
+}
+
+impl std::ops::Add for Fixed {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0.saturating_add(other.0))
+    }
+}
+
+impl std::ops::Sub for Fixed {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
+    }
+}
+
+impl fmt::Display for Fixed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.decimal().fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decimal(text: &str) -> Decimal {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn halves_round_away_from_zero() {
+        let rounded = ["100.125", "-100.125", "100.1", "-0.001"].map(|text| round(decimal(text), 2).to_string());
+        assert_eq!(rounded, ["100.13", "-100.13", "100.10", "0.00"]);
+    }
+
+    #[test]
+    fn a_percentage_is_exact_for_any_face_value() {
+        let percent = |a, b| {
+            let [a, b] = [a, b].map(|text| Fixed::from_decimal(decimal(text)).unwrap());
+            a.percent_of(b).map(|money| money.to_string())
+        };
+        assert_eq!(percent("99.1234", "333.33").unwrap(), "330.40802922");
+        assert_eq!(percent("99.5", "0.125").unwrap(), "0.124375");
+        assert_eq!(percent("101.25", "1000000000").unwrap(), "1012500000");
+        assert_eq!(percent("300", "1000000000"), None);
+    }
+}

@@ -1,0 +1,24 @@
+//! Progress bars. They draw on standard error, and only once the command line has turned them on for a terminal.
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+static SHOWN: AtomicBool = AtomicBool::new(false);
+
+pub(crate) fn show_on_a_terminal() {
+    SHOWN.store(std::io::stderr().is_terminal(), Ordering::Relaxed);
+}
+
+/// A bar of `length` steps that clears itself when dropped.
+pub(crate) fn bar(label: &str, length: usize) -> ProgressBar {
+    if !SHOWN.load(Ordering::Relaxed) {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%");
+    ProgressBar::new(length as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_message(label.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
