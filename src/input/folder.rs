@@ -1,0 +1,127 @@
+//! A data folder: which file holds which table.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::blocks::damaged;
+use super::encoding::{decode, utf16};
+use super::notation::Format;
+use super::table::{Layout, Table};
+use crate::definition::{Source, read_settings};
+use crate::problem::{Log, Problem, Result};
+
+const FORMAT_FILE: &str = "format.yaml";
+const EXTENSIONS: [&str; 3] = [".csv", ".tsv", ".txt"];
+
+/// A file's bytes. One on disk is read in blocks, so that it never has to fit in memory.
+#[derive(Clone)]
+pub(crate) enum Content {
+    Disk(PathBuf),
+    Memory(Arc<Vec<u8>>),
+}
+
+impl Content {
+    pub(super) fn open_at(&self, offset: u64) -> io::Result<Box<dyn Read + Send + '_>> {
+        Ok(match self {
+            Self::Disk(path) => {
+                let mut file = fs::File::open(path)?;
+                file.seek(io::SeekFrom::Start(offset))?;
+                Box::new(file)
+            }
+            Self::Memory(bytes) => Box::new(bytes.get(offset as usize..).unwrap_or_default()),
+        })
+    }
+
+    pub(super) fn size(&self) -> u64 {
+        match self {
+            Self::Disk(path) => fs::metadata(path).map_or(0, |metadata| metadata.len()),
+            Self::Memory(bytes) => bytes.len() as u64,
+        }
+    }
+
+    fn read(&self, file: &str, limit: u64) -> Result<Vec<u8>, Problem> {
+        let mut bytes = Vec::new();
+        let read = self.open_at(0).and_then(|source| source.take(limit).read_to_end(&mut bytes));
+        read.map(|_| bytes).map_err(|cause| Problem::io("read", file, cause))
+    }
+
+    /// The content as text in which an ASCII character is one byte and a line ends in a line feed.
+    fn into_plain(self, file: &str) -> Result<Self, Problem> {
+        let head = self.read(file, 4096)?;
+        if utf16(&head).is_none() && (head.contains(&b'\n') || !head.contains(&b'\r')) {
+            return Ok(self);
+        }
+        let bytes = self.read(file, u64::MAX)?;
+        let text = decode(&bytes).map_err(|line| damaged(file, line))?;
+        let text = if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") };
+        Ok(Self::Memory(Arc::new(text.into_bytes())))
+    }
+}
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    files: BTreeMap<String, Content>,
+    format: Format,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self> {
+        let unreadable = |cause| Problem::io("read the data folder", path, cause);
+        let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(unreadable)?;
+        let named =
+            |entry: fs::DirEntry| (entry.file_name().to_string_lossy().into_owned(), Content::Disk(entry.path()));
+        Self::new(path, entries.into_iter().map(named).collect())
+    }
+
+    /// A folder of files that are not on disk. `label` stands for its path in messages.
+    pub fn in_memory(label: &str, files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Result<Self> {
+        let files = files.into_iter().map(|(name, bytes)| (name, Content::Memory(Arc::new(bytes))));
+        Self::new(Path::new(label), files.collect())
+    }
+
+    fn new(path: &Path, files: BTreeMap<String, Content>) -> Result<Self> {
+        let mut folder = Self { path: path.to_owned(), files, format: Format::default() };
+        if let Some(content) = folder.files.get(FORMAT_FILE) {
+            let file = folder.display(FORMAT_FILE);
+            let bytes = content.read(&file, Source::LARGEST + 1)?;
+            folder.format = read_settings(&Source::decode(file, &bytes)?)?;
+        }
+        Ok(folder)
+    }
+
+    fn display(&self, name: &str) -> String {
+        self.path.join(name).display().to_string()
+    }
+
+    pub fn has_file(&self, name: &str) -> bool {
+        self.files.contains_key(name)
+    }
+
+    /// The names of the files that could hold `table`.
+    pub fn files_of(&self, table: &str) -> Vec<&str> {
+        let holds =
+            |name: &&str| name.to_lowercase().strip_prefix(table).is_some_and(|rest| EXTENSIONS.contains(&rest));
+        self.files.keys().map(String::as_str).filter(holds).collect()
+    }
+
+    /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
+    pub fn table(&self, layout: &Layout, log: &Log) -> Option<Table> {
+        match self.files_of(layout.name)[..] {
+            [] => None,
+            [name] => {
+                let file = self.display(name);
+                let content = log.keep(self.files[name].clone().into_plain(&file))?;
+                log.keep(Table::open(file, content, layout, &self.format, log))
+            }
+            ref names => {
+                let message =
+                    format!("{} holds the {} table twice: {}", self.path.display(), layout.name, names.join(", "));
+                log.add(Problem::error(message).fix("keep one of the files"));
+                None
+            }
+        }
+    }
+}

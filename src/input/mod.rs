@@ -1,0 +1,15 @@
+//! Bytes to typed table rows.
+
+mod blocks;
+mod cell;
+mod encoding;
+mod folder;
+mod notation;
+mod row;
+mod table;
+
+pub(crate) use cell::{FromCell, Keyword};
+pub(crate) use encoding::decode;
+pub(crate) use folder::Folder;
+pub(crate) use row::{Column, Row};
+pub(crate) use table::{Layout, Table};

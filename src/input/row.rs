@@ -1,0 +1,121 @@
+//! One row of a table, with errors that point at its cells.
+
+use super::cell::FromCell;
+use super::notation::Notation;
+use crate::problem::{Place, Problem};
+use crate::text::quoted;
+
+/// What the rows of one table have in common.
+pub(crate) struct Heading {
+    pub file: String,
+    /// Lower case, with underscores for spaces; empty for a column without a name.
+    pub names: Vec<String>,
+    pub notation: Notation,
+}
+
+impl Heading {
+    pub fn column<'a>(&self, name: &'a str) -> Column<'a> {
+        Column { name, position: self.names.iter().position(|known| known == name) }
+    }
+}
+
+/// A column looked up once, for tables too long to look it up in each row.
+#[derive(Clone, Copy)]
+pub(crate) struct Column<'a> {
+    pub name: &'a str,
+    pub position: Option<usize>,
+}
+
+pub(crate) trait ColumnName: Copy {
+    fn within(&self, heading: &Heading) -> Column<'_>;
+}
+
+impl ColumnName for &str {
+    fn within(&self, heading: &Heading) -> Column<'_> {
+        heading.column(self)
+    }
+}
+
+impl ColumnName for Column<'_> {
+    #[inline]
+    fn within(&self, _: &Heading) -> Column<'_> {
+        *self
+    }
+}
+
+pub(crate) struct Row<'a> {
+    pub heading: &'a Heading,
+    pub cells: &'a [&'a str],
+    pub line: usize,
+}
+
+impl<'a> Row<'a> {
+    /// The trimmed text of a cell; empty if the table has no such column.
+    #[inline]
+    pub fn text(&self, column: impl ColumnName) -> &'a str {
+        let cell = column.within(self.heading).position.and_then(|at| self.cells.get(at)).copied().unwrap_or("");
+        let printed = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+        if printed(cell.as_bytes().first()) && printed(cell.as_bytes().last()) { cell } else { trim(cell) }
+    }
+
+    #[inline]
+    pub fn optional<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
+        match self.text(column) {
+            "" => Ok(None),
+            text => match T::from_cell(text, &self.heading.notation) {
+                Ok(value) => Ok(Some(value)),
+                Err(why) => Err(self.fault(column, why.cause).fix(why.fix)),
+            },
+        }
+    }
+
+    #[inline]
+    pub fn get<T: FromCell>(&self, column: impl ColumnName) -> Result<T, Problem> {
+        self.optional(column)?.ok_or_else(|| self.empty(column))
+    }
+
+    /// Text that must be there, such as an id.
+    #[inline]
+    pub fn name(&self, column: impl ColumnName) -> Result<&'a str, Problem> {
+        Some(self.text(column)).filter(|text| !text.is_empty()).ok_or_else(|| self.empty(column))
+    }
+
+    /// A number that cannot be below zero.
+    #[inline]
+    pub fn unsigned<T: FromCell + Default + PartialOrd>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
+        match self.optional::<T>(column)? {
+            Some(number) if number < T::default() => Err(self.fault(column, "is negative").fix("correct the value")),
+            number => Ok(number),
+        }
+    }
+
+    /// A number that must be there and above zero.
+    pub fn positive<T: FromCell + Default + PartialOrd>(&self, column: impl ColumnName) -> Result<T, Problem> {
+        match self.unsigned::<T>(column)?.ok_or_else(|| self.empty(column))? {
+            number if number > T::default() => Ok(number),
+            _ => Err(self.fault(column, "is zero").fix("give a value above zero")),
+        }
+    }
+
+    #[cold]
+    pub fn empty(&self, column: impl ColumnName) -> Problem {
+        let message = format!("column `{}` is empty", column.within(self.heading).name);
+        Problem::error(message).at(self.place(column)).fix("fill it in, or remove the row")
+    }
+
+    /// An error that reads "`text` in column `name` {cause}".
+    #[cold]
+    pub fn fault(&self, column: impl ColumnName, cause: &str) -> Problem {
+        let name = column.within(self.heading).name;
+        Problem::error(format!("{} in column `{name}` {cause}", quoted(self.text(column)))).at(self.place(column))
+    }
+
+    pub fn place(&self, column: impl ColumnName) -> Place {
+        Place::new(&self.heading.file, self.line, column.within(self.heading).position.map_or(0, |at| at + 1))
+    }
+}
+
+/// Removes white space, and the invisible marks that come with pasted text.
+pub(super) fn trim(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
