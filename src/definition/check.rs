@@ -1,0 +1,289 @@
+//! What a schema cannot check: field names, ratings, empty ranges, hooks, and settings that contradict each other.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::rule::{Bound, Rule, Script};
+use super::scale::Scales;
+use super::source::Source;
+use super::spec::{Rules, Scheme, Spec, Tie};
+use super::yaml::Node;
+use crate::fields::{self, Vocabulary};
+use crate::hooks::{Hook, HookError};
+use crate::input::Keyword;
+use crate::market::Sector;
+use crate::problem::{Log, Place, Problem};
+use crate::text::{quoted, slip_of, suggest};
+use crate::value::Type;
+
+pub(super) struct Context<'a> {
+    pub scales: &'a Arc<Scales>,
+    pub scripts: &'a [Arc<Source>],
+    pub log: &'a Log,
+}
+
+/// Checks `spec`, reads its ratings and compiles its hooks. A template is not `whole`, and may lack settings.
+pub(super) fn check(spec: &mut Spec, tree: &Node, whole: bool, context: &Context<'_>) {
+    let own_fields = spec.columns.iter().chain(spec.fields.keys()).cloned().collect();
+    let checker = Checker { tree, context, own_fields };
+    checker.fields(spec);
+    checker.rules(&mut spec.eligibility, &["eligibility"], &fields::BOND);
+    checker.selection(spec);
+    checker.weighting(spec);
+    checker.calculation(spec);
+    if whole {
+        checker.schedule(spec);
+    }
+}
+
+struct Checker<'a> {
+    tree: &'a Node,
+    context: &'a Context<'a>,
+    own_fields: Vec<String>,
+}
+
+fn below<'a>(path: &[&'a str], key: &'a str) -> Vec<&'a str> {
+    [path, &[key]].concat()
+}
+
+impl Checker<'_> {
+    fn fault(&self, path: &[&str], message: impl Into<String>, fix: impl Into<String>) {
+        let node = self.tree.nearest(path);
+        if !node.pruned {
+            self.context.log.add(Problem::error(message).at(node.place()).fix(fix));
+        }
+    }
+
+    /// The fix for `name`, if it is not a field. Any other name may be a column of the user's bonds table.
+    fn misnamed(&self, name: &str, vocabulary: &Vocabulary) -> Option<String> {
+        let own = self.own_fields.iter().map(String::as_str).filter(|_| vocabulary.open);
+        let known: Vec<&str> = vocabulary.fields.iter().map(|(name, _)| *name).chain(own).collect();
+        if known.contains(&name) {
+            None
+        } else if !vocabulary.open {
+            Some(suggest(name, known))
+        } else if let Some(meant) = slip_of(name, known) {
+            Some(format!("did you mean `{meant}`? If it is a column of your own, list it under `columns`"))
+        } else {
+            (name != name.to_lowercase()).then(|| "write a column's name in lower case".to_owned())
+        }
+    }
+
+    fn field(&self, name: &str, path: &[&str], vocabulary: &Vocabulary) {
+        if let Some(fix) = self.misnamed(name, vocabulary) {
+            self.fault(path, format!("unknown field {}", quoted(name)), fix);
+        }
+    }
+
+    fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
+        if first.1 == second.1 {
+            let message =
+                format!("{} needs either `{}` or `{}`", quoted(path.last().unwrap_or(&"")), first.0, second.0);
+            self.fault(path, message, "give exactly one of them");
+        }
+    }
+
+    /// Compiles the script below `path`, which may use the variables in `scope`.
+    fn script(&self, script: Option<&mut Script>, path: &[&str], scope: &[&'static Vocabulary]) {
+        let Some(script) = script else { return };
+        let path = below(path, "script");
+        let node = self.tree.nearest(&path);
+        let name = script.text.trim();
+        let file = if name.ends_with(".rhai") && !name.contains('\n') {
+            let found = self.context.scripts.iter().find(|file| file.is_at(name, &node.position.source));
+            if found.is_none() {
+                let fix = "give its path from this file's folder, and keep it within the definitions folder";
+                return self.fault(&path, format!("there is no script file {}", quoted(name)), fix);
+            }
+            found
+        } else {
+            None
+        };
+        let text = file.map_or(&script.text, |file| &file.text);
+        let place = |at: (usize, usize), width| match file {
+            Some(file) => file.place(at.0, at.1, width),
+            None => place_in_script(node, text, at, width),
+        };
+        let report = |error: HookError| {
+            let problem = Problem::error(format!("faulty hook: {}", error.message)).at(place(error.at, error.width));
+            self.context.log.add(problem.fix(error.fix));
+        };
+        let misnamed = |vocabulary: &Vocabulary, name: &str| self.misnamed(name, vocabulary);
+        match Hook::compile(text, scope, self.context.scales, &misnamed, place((1, 1), 1)) {
+            Ok(hook) => script.compiled = Some(Arc::new(hook)),
+            Err(errors) => errors.into_iter().for_each(report),
+        }
+    }
+
+    fn fields(&self, spec: &mut Spec) {
+        for (name, field) in &mut spec.fields {
+            if fields::BOND.kind_of(name).is_some() {
+                self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
+            }
+            self.script(Some(&mut field.script), &["fields", name], fields::REVIEW_SCOPE);
+        }
+        // Fields whose inputs are all settled are settled in turn; what remains depends on a cycle.
+        let inputs = |script: &Script| {
+            script.compiled.iter().flat_map(|hook| hook.reads(&fields::BOND)).map(str::to_owned).collect()
+        };
+        let mut open: HashMap<&String, Vec<String>> =
+            spec.fields.iter().map(|(name, f)| (name, inputs(&f.script))).collect();
+        for _ in 0..fields::DEEPEST_DERIVATION {
+            let before = open.clone();
+            open.retain(|_, inputs| inputs.iter().any(|input| before.contains_key(input)));
+        }
+        for name in open.keys() {
+            let message = format!("the field `{name}` depends on itself, or on too long a chain of others");
+            self.fault(&["fields", name], message, "derive it from built-in fields and columns");
+        }
+    }
+
+    fn rules(&self, rules: &mut Rules, path: &[&str], vocabulary: &'static Vocabulary) {
+        for (id, rule) in rules {
+            let path = below(path, id);
+            self.exactly_one(&path, [("field", rule.field.is_some()), ("script", rule.script.is_some())]);
+            let tests = !rule.literals_mut().is_empty() || rule.multiple_of.is_some();
+            if rule.script.is_some() && rule.field.is_none() && tests {
+                self.fault(&path, format!("rule `{id}` has both a script and limits"), "put the limits in the script");
+            }
+            let scope = if vocabulary.open { fields::REVIEW_SCOPE } else { &[vocabulary][..] };
+            self.script(rule.script.as_mut(), &path, scope);
+            let Some(field) = rule.field.clone() else { continue };
+            self.field(&field, &below(&path, "field"), vocabulary);
+            if !tests && rule.script.is_none() {
+                let fix = "add above, at_least, below, at_most, equals, not_equals, in or not_in";
+                self.fault(&path, format!("rule `{id}` tests nothing"), fix);
+            }
+            if self.literals(rule, &field, vocabulary.kind_of(&field), &path) {
+                self.range(rule.bounds().collect(), &path);
+                let for_members = rule.for_members.iter().flat_map(|limits| limits.bounds());
+                self.range(for_members.collect(), &below(&path, "for_members"));
+            }
+        }
+    }
+
+    /// Whether each limit and choice suits the field.
+    fn literals(&self, rule: &mut Rule, field: &str, kind: Option<Type>, path: &[&str]) -> bool {
+        let scales = self.context.scales;
+        if let (Some(bound), Some(kind @ (Type::Text | Type::Flag))) = (rule.bounds().next(), kind) {
+            self.fault(
+                &below(path, bound.key),
+                format!("`{field}` is {kind}, which has no range"),
+                "use `equals` or `in`",
+            );
+            return false;
+        }
+        let mut sound = true;
+        for (keys, literal) in rule.literals_mut() {
+            let path: Vec<&str> = path.iter().copied().chain(keys.iter().map(String::as_str)).collect();
+            if let Some(rating) = scales.named(literal.text()).filter(|_| matches!(kind, None | Some(Type::Rating))) {
+                literal.read_as_rating(rating.clone());
+            }
+            let (text, sectors) = (literal.text(), Sector::WORDS.iter().map(|(word, _)| *word));
+            let (message, fix) = match kind {
+                _ if field == "sector" && sectors.clone().all(|sector| sector != text) => {
+                    (format!("unknown sector {}", quoted(text)), suggest(text, sectors))
+                }
+                _ if field == "currency" && text != text.to_uppercase() => {
+                    (format!("unknown currency {}", quoted(text)), format!("did you mean `{}`?", text.to_uppercase()))
+                }
+                Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => match kind {
+                    Type::Rating => (format!("unknown rating {}", quoted(text)), scales.suggest(text)),
+                    _ => (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}")),
+                },
+                _ => continue,
+            };
+            self.fault(&path, message, fix);
+            sound = false;
+        }
+        sound
+    }
+
+    fn range(&self, bounds: Vec<Bound<'_>>, path: &[&str]) {
+        for (first, second) in bounds.iter().zip(bounds.iter().skip(1)) {
+            let place = below(path, second.key);
+            if first.side == second.side {
+                self.fault(&place, format!("`{}` and `{}` limit the same side", first.key, second.key), "keep one");
+                continue;
+            }
+            let order = first.limit.readings().first().and_then(|lower| second.limit.order_of(lower));
+            if order == Some(Ordering::Greater)
+                || order == Some(Ordering::Equal) && !(first.inclusive && second.inclusive)
+            {
+                let [lower, upper] =
+                    [first, second].map(|bound| format!("{} {}", bound.key.replace('_', " "), bound.limit));
+                let fix = "swap or widen the limits; a better rating counts as the greater";
+                self.fault(&place, format!("empty range: nothing is {lower} and {upper}"), fix);
+            }
+        }
+    }
+
+    fn ranking(&self, by: Option<&str>, script: Option<&mut Script>, ties: &[Tie], path: &[&str]) {
+        self.exactly_one(path, [("by", by.is_some()), ("script", script.is_some())]);
+        by.iter().for_each(|by| self.field(by, &below(path, "by"), &fields::BOND));
+        self.script(script, path, fields::REVIEW_SCOPE);
+        for (at, tie) in ties.iter().enumerate() {
+            self.field(&tie.by, &[path, &["ties", &at.to_string(), "by"]].concat(), &fields::BOND);
+        }
+    }
+
+    fn selection(&self, spec: &mut Spec) {
+        if let Some(one) = &mut spec.selection.one_per {
+            self.field(&one.group, &["selection", "one_per", "group"], &fields::BOND);
+            self.ranking(one.by.as_deref(), one.script.as_mut(), &one.ties, &["selection", "one_per"]);
+        }
+        if let Some(top) = &mut spec.selection.top {
+            self.ranking(top.by.as_deref(), top.script.as_mut(), &top.ties, &["selection", "top"]);
+        }
+    }
+
+    fn weighting(&self, spec: &mut Spec) {
+        let weighting = &mut spec.weighting;
+        if (weighting.scheme == Scheme::Script) != weighting.script.is_some() {
+            let fix = "give `scheme: script` with a `script`, or drop an inherited one with `script: null`";
+            self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
+        }
+        self.script(weighting.script.as_mut(), &["weighting"], fields::REVIEW_SCOPE);
+        for (id, cap) in weighting.caps.iter().filter(|(_, cap)| cap.per != "issue") {
+            self.field(&cap.per, &["weighting", "caps", id, "per"], &fields::BOND);
+        }
+        for (id, watch) in &spec.decisions.watch {
+            let path = ["decisions", "watch", id];
+            self.exactly_one(&path, [("rule", watch.rule.is_some()), ("field", watch.field.is_some())]);
+            watch.field.iter().for_each(|field| self.field(field, &below(&path, "field"), &fields::BOND));
+        }
+    }
+
+    fn calculation(&self, spec: &mut Spec) {
+        if spec.pricing.source.is_some() {
+            self.exactly_one(&["pricing"], [("source", true), ("script", spec.pricing.script.is_some())]);
+        }
+        self.script(spec.pricing.script.as_mut(), &["pricing"], &[&fields::QUOTE]);
+        self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
+    }
+
+    fn schedule(&self, spec: &Spec) {
+        let Some(review) = &spec.review else {
+            return self.fault(
+                &[],
+                "this index has no `review` schedule",
+                "add one, or extend a template that has one",
+            );
+        };
+        if review.effective.months_later == 0 && review.effective.day <= review.day {
+            let fix = "make `effective` later than the review's `day`";
+            self.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
+        }
+    }
+}
+
+/// Where line and column `at` of an inline script are in its YAML file; the script's start if that cannot be told.
+fn place_in_script(node: &Node, script: &str, (line, column): (usize, usize), width: usize) -> Place {
+    let (source, first) = (&node.position.source, node.position.line);
+    let wanted = script.lines().nth(line.saturating_sub(1)).filter(|text| !text.trim().is_empty());
+    let candidates = (first + line.saturating_sub(1)..).zip(source.text.lines().skip((first + line).saturating_sub(2)));
+    let mut found =
+        candidates.take(2).filter_map(|(number, text)| Some((number, text[..text.rfind(wanted?)?].chars().count())));
+    found.next().map_or_else(|| node.place(), |(number, indent)| source.place(number, indent + column.max(1), width))
+}

@@ -1,0 +1,76 @@
+//! A resolved index: its rules through time.
+
+use serde_json::{Value as Json, json};
+
+use super::spec::{Kind, Spec};
+use super::yaml::Node;
+use crate::date::Date;
+
+/// An index with `extends` and amendments resolved, and its hooks compiled.
+#[derive(Debug)]
+pub struct Index {
+    pub(super) code: String,
+    pub(crate) file: String,
+    /// What it extends, nearest first.
+    pub(crate) parents: Vec<String>,
+    /// In date order and never empty; the first is in force from [`Date::MIN`].
+    pub(crate) versions: Vec<Version>,
+}
+
+/// The rules in force from one date to the next amendment.
+#[derive(Debug)]
+pub(crate) struct Version {
+    pub from: Date,
+    pub reason: Option<String>,
+    pub spec: Spec,
+    pub tree: Node,
+}
+
+impl Index {
+    /// The short name by which commands and data tables refer to the index.
+    pub fn code(&self) -> &str {
+        &self.code
+    }
+
+    /// The full name, or the code if the definition gives none.
+    pub fn name(&self) -> &str {
+        self.latest().name.as_deref().unwrap_or(&self.code)
+    }
+
+    pub(crate) fn version_at(&self, date: Date) -> &Version {
+        &self.versions[self.versions.partition_point(|version| version.from <= date).saturating_sub(1)]
+    }
+
+    pub(crate) fn at(&self, date: Date) -> &Spec {
+        &self.version_at(date).spec
+    }
+
+    pub(crate) fn latest(&self) -> &Spec {
+        self.at(Date::MAX)
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        self.latest().formula.kind
+    }
+
+    pub(crate) fn specs(&self) -> impl Iterator<Item = &Spec> {
+        self.versions.iter().map(|version| &version.spec)
+    }
+
+    /// The codes of the indices that this one is a union of, at any time.
+    pub(crate) fn sources(&self) -> impl Iterator<Item = &str> {
+        self.specs().flat_map(|spec| &spec.universe).flat_map(|universe| &universe.union_of).map(String::as_str)
+    }
+
+    /// The rules in force on `date`, as a definition that extends nothing.
+    pub(crate) fn resolved(&self, date: Date) -> Json {
+        let tree = &self.version_at(date).tree;
+        let mut resolved = json!({ "code": self.code });
+        for key in super::schema::RESOLVED["properties"].as_object().into_iter().flat_map(|map| map.keys()) {
+            if let Some(setting) = tree.get(key) {
+                resolved[key] = setting.to_exact_json();
+            }
+        }
+        resolved
+    }
+}

@@ -1,0 +1,22 @@
+//! YAML to a resolved index: parse, check against the schema, follow `extends`, apply amendments, check the meaning.
+
+mod catalog;
+mod check;
+mod index;
+mod merge;
+mod rule;
+mod scalar;
+mod scale;
+mod schema;
+mod source;
+pub(crate) mod spec;
+mod yaml;
+
+pub use catalog::Catalog;
+pub use index::Index;
+pub(crate) use rule::{Rule, Script};
+pub(crate) use scalar::{Clause, Number, Zone};
+pub(crate) use scale::{Rating, Scales};
+pub(crate) use schema::{published_schemas, read_settings};
+pub(crate) use source::Source;
+pub(crate) use yaml::to_yaml;

@@ -1,0 +1,127 @@
+//! Definition files as text: the shipped ones, and those in users' folders.
+
+use std::fs;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use include_dir::{Dir, include_dir};
+
+use crate::problem::{Log, Place, Problem, Result};
+
+static SHIPPED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/indices");
+const SHIPPED_FOLDER: &str = "(shipped)";
+const DEEPEST_FOLDER: usize = 16;
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    /// In bytes.
+    pub const LARGEST: u64 = 1 << 20;
+
+    pub fn decode(name: String, bytes: &[u8]) -> Result<Arc<Self>, Problem> {
+        if bytes.len() as u64 > Self::LARGEST {
+            return Err(Problem::error("this file is larger than the limit of 1 MiB")
+                .at(Place::new(&name, 0, 0))
+                .fix("keep data in the data folder, and shared rules in a template"));
+        }
+        let text = crate::input::decode(bytes).map_err(|line| {
+            Problem::error("the text is damaged here").at(Place::new(&name, line, 1)).fix("save the file as UTF-8")
+        })?;
+        Ok(Arc::new(Self { name, text: text.replace("\r\n", "\n").replace('\r', "\n") }))
+    }
+
+    pub fn read(path: &Path) -> Result<Arc<Self>, Problem> {
+        let mut bytes = Vec::new();
+        let read = fs::File::open(path).and_then(|file| file.take(Self::LARGEST + 1).read_to_end(&mut bytes));
+        read.map_err(|cause| Problem::io("read", path, cause))?;
+        Self::decode(path.display().to_string(), &bytes)
+    }
+
+    /// The definitions and scripts that are built into the program.
+    pub fn shipped() -> Vec<Arc<Self>> {
+        let (mut sources, mut folders) = (Vec::new(), vec![&SHIPPED]);
+        while let Some(folder) = folders.pop() {
+            folders.extend(folder.dirs());
+            for file in folder.files().filter(|file| Self::is_wanted(file.path())) {
+                let name = Path::new(SHIPPED_FOLDER).join(file.path()).display().to_string();
+                sources.extend(Self::decode(name, file.contents()));
+            }
+        }
+        sources.sort_by(|a, b| a.name.cmp(&b.name));
+        sources
+    }
+
+    /// The definitions and scripts at or below `path`. Hidden files and folders are passed over.
+    pub fn find(path: &Path, log: &Log) -> Vec<Arc<Self>> {
+        let mut paths = Vec::new();
+        if path.is_file() {
+            paths.push(path.to_owned());
+            // A lone definition may still name the scripts beside it.
+            let beside = fs::read_dir(path.parent().filter(|p| p.is_dir()).unwrap_or(Path::new(".")));
+            let scripts = beside.into_iter().flatten().flatten().map(|entry| path.with_file_name(entry.file_name()));
+            paths.extend(scripts.filter(|script| has_extension(script, &["rhai"])));
+        } else {
+            log.keep(walk(path, 0, &mut paths));
+        }
+        paths.sort();
+        paths.iter().filter_map(|path| log.keep(Self::read(path))).collect()
+    }
+
+    pub fn is_wanted(path: &Path) -> bool {
+        has_extension(path, &["yaml", "yml", "rhai"])
+    }
+
+    pub fn is_script(&self) -> bool {
+        has_extension(Path::new(&self.name), &["rhai"])
+    }
+
+    /// Whether this is the file that `relative` names from the folder of the file `from`.
+    pub fn is_at(&self, relative: &str, from: &Self) -> bool {
+        tidy(Path::new(&self.name)) == tidy(&Path::new(&from.name).with_file_name("").join(relative))
+    }
+
+    /// `line` and `column` count from 1; `width` is in characters.
+    pub fn place(&self, line: usize, column: usize, width: usize) -> Place {
+        let text = self.text.lines().nth(line.saturating_sub(1));
+        Place { excerpt: text.map(|text| (text.to_owned(), width.max(1))), ..Place::new(&self.name, line, column) }
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
+}
+
+fn tidy(path: &Path) -> PathBuf {
+    let mut tidied = PathBuf::new();
+    for part in path.components().filter(|part| *part != Component::CurDir) {
+        if part == Component::ParentDir && tidied.file_name().is_some() {
+            tidied.pop();
+        } else {
+            tidied.push(part);
+        }
+    }
+    tidied
+}
+
+fn walk(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) -> Result<(), Problem> {
+    let unreadable = |cause| Problem::io("read the definitions in", folder, cause);
+    if depth > DEEPEST_FOLDER {
+        return Err(unreadable(std::io::Error::other("folders are nested too deeply, perhaps by a link to a parent")));
+    }
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
+        let path = entry.map_err(unreadable)?.path();
+        if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")) {
+            continue;
+        } else if path.is_dir() {
+            walk(&path, depth + 1, found)?;
+        } else if Source::is_wanted(&path) {
+            found.push(path);
+        }
+    }
+    Ok(())
+}
