@@ -1,0 +1,244 @@
+//! The bonds table: each bond's terms through time.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+use rustc_hash::FxHashMap;
+
+use super::as_of;
+use crate::bond::Schedule;
+use crate::date::Date;
+use crate::input::{Column, FromCell, Keyword, Layout, Row, Table};
+use crate::number::Fixed;
+use crate::problem::{Log, Problem};
+use crate::value::{Type, Value};
+
+pub(super) const LAYOUT: Layout = Layout {
+    name: "bonds",
+    required: &["id", "issuer", "sector", "currency", "face_value", "volume", "maturity_date"],
+    optional: &["from", "issue_date", "listing_level", "in_default", "subordinated", "callable", "policy_approved"],
+};
+
+/// A bond's place in [`Bonds`], which is in order of id.
+pub(crate) type BondId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sector {
+    Government,
+    Corporate,
+    Municipal,
+    Eurobond,
+}
+
+impl Keyword for Sector {
+    const WORDS: &'static [(&'static str, Self)] = &[
+        ("government", Self::Government),
+        ("corporate", Self::Corporate),
+        ("municipal", Self::Municipal),
+        ("eurobond", Self::Eurobond),
+    ];
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Terms {
+    pub issuer: Arc<str>,
+    pub sector: Sector,
+    pub currency: Arc<str>,
+    /// At issue, in money.
+    pub face_value: Fixed,
+    /// In bonds.
+    pub volume: Decimal,
+    /// `None` for a perpetual bond.
+    pub maturity_date: Option<Date>,
+    pub issue_date: Option<Date>,
+    pub in_default: bool,
+    /// The cells of [`Bonds::other_columns`].
+    others: Vec<Value>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Bond {
+    pub id: Arc<str>,
+    pub history: Vec<(Date, Terms)>,
+    /// Its payments as they were known from each date.
+    pub schedules: Vec<(Date, Schedule)>,
+}
+
+impl Bond {
+    /// `None` before the bond's first row.
+    pub fn terms(&self, date: Date) -> Option<&Terms> {
+        as_of(&self.history, date).map(|(_, terms)| terms)
+    }
+
+    /// The terms on `date`, or the first ones if it is earlier.
+    pub fn nearest_terms(&self, date: Date) -> &Terms {
+        self.terms(date).unwrap_or(&self.history[0].1)
+    }
+
+    pub fn schedule(&self, date: Date) -> &Schedule {
+        &as_of(&self.schedules, date).unwrap_or(&self.schedules[0]).1
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Bonds {
+    pub(super) all: Vec<Bond>,
+    by_id: FxHashMap<Arc<str>, BondId>,
+    by_issuer: FxHashMap<Arc<str>, Vec<BondId>>,
+    sectors: Vec<Sector>,
+    ever_in_default: Vec<BondId>,
+    /// The columns that have no field in [`Terms`].
+    other_columns: Vec<String>,
+    /// The optional columns with at least one value.
+    filled: Vec<String>,
+    /// Whether some rows could not be read, so that an unknown id elsewhere may be no fault of its own.
+    pub(super) incomplete: bool,
+}
+
+impl std::ops::Index<BondId> for Bonds {
+    type Output = Bond;
+    fn index(&self, id: BondId) -> &Bond {
+        &self.all[id as usize]
+    }
+}
+
+/// A currency code in capitals. The exchange writes the rouble as SUR.
+pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Problem> {
+    match row.name(column)?.to_uppercase().as_str() {
+        "SUR" | "RUR" => Ok("RUB".into()),
+        code if code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase()) => Ok(code.into()),
+        _ => Err(row.fault(column, "is not a currency code").fix("write three Latin letters, like RUB or USD")),
+    }
+}
+
+impl Bonds {
+    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+        let errors = log.errors();
+        let Some(table) = table else { return Self { incomplete: errors > 0, ..Self::default() } };
+        let typed =
+            |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
+        let others = table.heading.names.iter().filter(|name| !typed(name));
+        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), column_type(&table, name))).collect();
+        let parse = |row: &Row<'_>| {
+            let terms = Terms {
+                issuer: row.get("issuer")?,
+                sector: row.get("sector")?,
+                currency: currency(row, "currency")?,
+                face_value: row.positive("face_value")?,
+                volume: row.unsigned("volume")?.ok_or_else(|| row.empty("volume"))?,
+                maturity_date: row.optional("maturity_date")?,
+                issue_date: row.optional("issue_date")?,
+                in_default: row.optional("in_default")?.unwrap_or(false),
+                others: others.iter().map(|(name, kind)| cell(row, name, *kind)).collect::<Result<_, _>>()?,
+            };
+            Ok((row.get::<Arc<str>>("id")?, row.optional("from")?.unwrap_or(Date::MIN), terms))
+        };
+        let rows = table.unique_rows(log, parse, |(id, from, _)| (id.clone(), *from), &["id", "from"]);
+
+        let mut bonds =
+            Self { other_columns: others.iter().map(|(name, _)| (*name).to_owned()).collect(), ..Self::default() };
+        let has = |filled: &dyn Fn(&Terms) -> bool| rows.iter().any(|((.., terms), _)| filled(terms));
+        let filled = others.iter().enumerate().filter(|(at, _)| has(&|terms| !terms.others[*at].is_missing()));
+        bonds.filled = filled.map(|(_, (name, _))| (*name).to_owned()).collect();
+        bonds.filled.extend(has(&|terms| terms.issue_date.is_some()).then(|| "issue_date".to_owned()));
+        bonds.sectors =
+            Sector::WORDS.iter().map(|(_, sector)| *sector).filter(|s| has(&|terms| terms.sector == *s)).collect();
+        for ((id, from, terms), _) in rows {
+            if bonds.all.last().is_none_or(|bond| bond.id != id) {
+                bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
+                bonds.all.push(Bond { id, history: Vec::new(), schedules: Vec::new() });
+            }
+            let at = bonds.all.len() - 1;
+            let issued = bonds.by_issuer.entry(terms.issuer.clone()).or_default();
+            issued.extend((issued.last() != Some(&(at as BondId))).then_some(at as BondId));
+            bonds.all[at].history.push((from, terms));
+        }
+        bonds.ever_in_default =
+            bonds.ids().filter(|id| bonds[*id].history.iter().any(|(_, terms)| terms.in_default)).collect();
+        bonds.incomplete = log.errors() > errors;
+        bonds
+    }
+
+    pub fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    pub fn ids(&self) -> std::ops::Range<BondId> {
+        0..self.all.len() as BondId
+    }
+
+    #[inline]
+    pub fn find(&self, id: &str) -> Option<BondId> {
+        self.by_id.get(id).copied()
+    }
+
+    /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
+    #[inline]
+    pub fn named_in(&self, row: &Row<'_>, column: Column<'_>) -> Result<Option<BondId>, Problem> {
+        let id = row.name(column)?;
+        match self.find(id) {
+            None if !self.incomplete => {
+                Err(row.fault(column, "is an unknown id").fix("add the bond to the bonds table, or correct the id"))
+            }
+            found => Ok(found),
+        }
+    }
+
+    /// Every bond that `issuer` has had at any time.
+    pub fn of_issuer(&self, issuer: &str) -> &[BondId] {
+        self.by_issuer.get(issuer).map_or(&[], Vec::as_slice)
+    }
+
+    /// The bonds that are in default at any time.
+    pub fn in_default(&self) -> &[BondId] {
+        &self.ever_in_default
+    }
+
+    /// The sectors that have any bond.
+    pub fn sectors(&self) -> impl Iterator<Item = &'static str> {
+        Sector::WORDS.iter().filter(|(_, sector)| self.sectors.contains(sector)).map(|(word, _)| *word)
+    }
+
+    /// Whether an optional column has a value in any row.
+    pub fn has_column(&self, name: &str) -> bool {
+        self.filled.iter().any(|filled| filled == name)
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.filled.iter().map(String::as_str)
+    }
+
+    pub fn other(&self, terms: &Terms, column: &str) -> Value {
+        self.other_columns.iter().position(|name| name == column).map_or(Value::Missing, |at| terms.others[at].clone())
+    }
+}
+
+fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Problem> {
+    Ok(match kind {
+        Type::Number => row.optional::<Decimal>(column)?.into(),
+        Type::Flag => row.optional::<bool>(column)?.into(),
+        Type::Date => row.optional::<Date>(column)?.into(),
+        Type::Text | Type::Rating => row.optional::<Arc<str>>(column)?.into(),
+    })
+}
+
+/// The type of a column: the stated one, or for a user's own, the first that all its cells have.
+fn column_type(table: &Table, name: &str) -> Type {
+    fn reads_as<T: FromCell>(row: &Row<'_>, text: &str) -> bool {
+        T::from_cell(text, &row.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
+    }
+    if let Some(kind) = crate::fields::BOND.kind_of(name).filter(|_| LAYOUT.optional.contains(&name)) {
+        return kind;
+    }
+    let fits = |row: &Row<'_>| {
+        let text = row.text(name);
+        // Leading zeros mark a code, not a quantity.
+        let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
+        let fits =
+            [reads_as::<Decimal>(row, text) && !is_code, reads_as::<bool>(row, text), reads_as::<Date>(row, text)];
+        Ok(fits.map(|fits| fits || text.is_empty()))
+    };
+    let rows = table.rows(&Log::default(), fits);
+    let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();
+    kinds.find(|(at, _)| rows.iter().all(|(fits, _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind)
+}

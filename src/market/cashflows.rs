@@ -1,0 +1,105 @@
+//! The cashflows table, turned into each bond's schedules.
+
+use rayon::prelude::*;
+
+use super::bonds::{Bond, BondId, Bonds};
+use crate::bond::{Flow, FlowKind, Schedule};
+use crate::date::Date;
+use crate::input::{Keyword, Layout, Row, Table};
+use crate::number::Fixed;
+use crate::problem::{Log, Problem};
+
+pub(super) const LAYOUT: Layout =
+    Layout { name: "cashflows", required: &["id", "date", "type", "amount"], optional: &["start", "known_from"] };
+
+impl Keyword for FlowKind {
+    const WORDS: &'static [(&'static str, Self)] =
+        &[("coupon", Self::Coupon), ("principal", Self::Principal), ("put", Self::Put)];
+}
+
+#[derive(PartialEq)]
+struct Entry {
+    bond: BondId,
+    flow: Flow,
+    known_from: Date,
+}
+
+pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
+    let rows = table.as_ref().map_or(Vec::new(), |table| {
+        let parse = |row: &Row<'_>| {
+            let flow = Flow {
+                date: row.get("date")?,
+                kind: row.get("type")?,
+                amount: row.unsigned("amount")?,
+                start: row.optional("start")?,
+            };
+            if flow.kind == FlowKind::Coupon && flow.start.is_some_and(|start| start >= flow.date) {
+                return Err(row.fault("start", "is not before the coupon's date").fix("give the first day of accrual"));
+            }
+            let known_from = row.optional("known_from")?.unwrap_or(Date::MIN);
+            Ok(bonds.named_in(row, row.heading.column("id"))?.map(|bond| Entry { bond, flow, known_from }))
+        };
+        let key = |entry: &Option<Entry>| entry.as_ref().map(|e| (e.bond, e.flow.date, e.flow.kind, e.known_from));
+        let rows = table.unique_rows(log, parse, key, &["id", "date", "type"]);
+        rows.into_iter().filter_map(|(entry, line)| Some((entry?, line))).collect()
+    });
+    bonds.all.par_iter_mut().enumerate().for_each(|(id, bond)| {
+        let first_of = |id: usize| rows.partition_point(|(entry, _)| entry.bond < id as BondId);
+        let own = &rows[first_of(id)..first_of(id + 1)];
+        bond.schedules = schedules(bond, own);
+        if let Some(table) = &table {
+            check_principal(bond, own, table, log);
+        }
+    });
+}
+
+/// The flows as known on `date`. A coupon to be set later is there without its amount; other rows are not there yet.
+fn known_on(rows: &[(Entry, usize)], date: Date) -> impl Iterator<Item = (Flow, usize)> {
+    let same_flow =
+        |(a, _): &(Entry, usize), (b, _): &(Entry, usize)| (a.flow.date, a.flow.kind) == (b.flow.date, b.flow.kind);
+    rows.chunk_by(same_flow).filter_map(move |versions| {
+        match versions.iter().rfind(|(entry, _)| entry.known_from <= date) {
+            Some((entry, line)) => Some((entry.flow, *line)),
+            None => Some((Flow { amount: None, ..versions[0].0.flow }, versions[0].1))
+                .filter(|(flow, _)| flow.kind == FlowKind::Coupon),
+        }
+    })
+}
+
+fn schedules(bond: &Bond, rows: &[(Entry, usize)]) -> Vec<(Date, Schedule)> {
+    let basis = |date| {
+        let terms = bond.nearest_terms(date);
+        (terms.face_value, terms.maturity_date, terms.issue_date)
+    };
+    let new_terms = bond.history.windows(2).filter(|pair| basis(pair[0].0) != basis(pair[1].0)).map(|pair| pair[1].0);
+    let mut dates: Vec<Date> =
+        rows.iter().map(|(entry, _)| entry.known_from).chain(new_terms).chain([Date::MIN]).collect();
+    dates.sort_unstable();
+    dates.dedup();
+    let schedule = |date| {
+        let (face, maturity, issued) = basis(date);
+        Schedule::new(face, maturity, issued, known_on(rows, date).map(|(flow, _)| flow))
+    };
+    dates.into_iter().map(|date| (date, schedule(date))).collect()
+}
+
+fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
+    let terms = bond.nearest_terms(Date::MAX);
+    let (face, mut repaid, mut last) = (terms.face_value, Fixed::ZERO, None);
+    // Instalments are rounded to cents, so their sum may miss the face value by a little.
+    let slack = Fixed(face.0 / 10_000);
+    for (flow, line) in known_on(rows, Date::MAX).filter(|(flow, _)| flow.kind == FlowKind::Principal) {
+        let Some(amount) = flow.amount else { return };
+        (repaid, last) = (repaid + amount, Some((flow.date, line)));
+        if repaid > face + slack {
+            let message = format!("the principal of {} comes to {repaid}, above its face value of {face}", bond.id);
+            let fix = "give each repayment in money for one bond, and the face value at issue";
+            return log.add(Problem::error(message).at(table.place(line, "amount")).fix(fix));
+        }
+    }
+    if let Some((_, line)) = last.filter(|(date, _)| Some(*date) >= terms.maturity_date && repaid + slack < face) {
+        let message = format!("the principal of {} comes to only {repaid} of its face value of {face}", bond.id);
+        let fix = "list every repayment since issue; until then, the rest counts as repaid at maturity";
+        log.add(Problem::warning(message).at(table.place(line, "amount")).fix(fix));
+    }
+}

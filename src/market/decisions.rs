@@ -1,0 +1,136 @@
+//! Decisions of the index's administrator, which no rule makes.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use super::bonds::{BondId, Bonds};
+use crate::date::Date;
+use crate::input::{Keyword, Layout, Row, Table};
+use crate::problem::{Log, Place, Problem};
+
+pub(super) const LAYOUT: Layout = Layout {
+    name: "decisions",
+    required: &["date", "index", "action", "id", "reason", "author"],
+    optional: &["value", "until"],
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Verb {
+    Exclude,
+    Replace,
+    Include,
+    SetVolume,
+}
+
+impl Keyword for Verb {
+    const WORDS: &'static [(&'static str, Self)] = &[
+        ("include", Self::Include),
+        ("exclude", Self::Exclude),
+        ("replace", Self::Replace),
+        ("set_volume", Self::SetVolume),
+    ];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Action {
+    Exclude,
+    ReplaceWith(BondId),
+    Include,
+    SetVolume(Decimal),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Decision {
+    /// The first day whose return it affects.
+    pub date: Date,
+    pub index: Arc<str>,
+    pub bond: BondId,
+    pub action: Action,
+    /// Its last day. Without one, it lapses when the list of a later review takes effect.
+    pub until: Option<Date>,
+    pub reason: Arc<str>,
+    pub author: Arc<str>,
+    pub place: Place,
+}
+
+impl Decision {
+    /// The bond that it brings into the list.
+    pub fn entrant(&self) -> Option<BondId> {
+        match self.action {
+            Action::Include => Some(self.bond),
+            Action::ReplaceWith(entrant) => Some(entrant),
+            Action::Exclude | Action::SetVolume(_) => None,
+        }
+    }
+
+    pub fn describe(&self, bonds: &Bonds) -> String {
+        let id = &bonds[self.bond].id;
+        let what = match self.action {
+            Action::Include => format!("include {id}"),
+            Action::Exclude => format!("exclude {id}"),
+            Action::ReplaceWith(entrant) => format!("replace {id} with {}", bonds[entrant].id),
+            Action::SetVolume(volume) => format!("set the volume of {id} to {volume}"),
+        };
+        let until = self.until.map_or(String::new(), |until| format!(" until {until}"));
+        format!("decision of {} by {} to {what}{until}: {}", self.date, self.author, self.reason)
+    }
+}
+
+/// In the order in which they apply: by date, and within a day removals first.
+#[derive(Debug, Default)]
+pub(crate) struct Decisions(Vec<Decision>);
+
+impl Decisions {
+    pub(super) fn read(table: Option<Table>, bonds: &Bonds, log: &Log) -> Self {
+        let Some(table) = table else { return Self::default() };
+        let key = |found: &Option<Decision>| {
+            found.as_ref().map(|d| (d.date, d.index.to_uppercase(), d.bond, matches!(d.action, Action::SetVolume(_))))
+        };
+        let rows = table.unique_rows(log, |row| parse(row, bonds), key, &["date", "index", "id"]);
+        let placed = |(decision, line): (Option<Decision>, usize)| {
+            Some(Decision { place: table.place(line, "id"), ..decision? })
+        };
+        let mut decisions: Vec<Decision> = rows.into_iter().filter_map(placed).collect();
+        decisions.sort_by_key(|decision| (decision.date, decision.action));
+        Self(decisions)
+    }
+
+    pub fn all(&self) -> &[Decision] {
+        &self.0
+    }
+
+    pub fn of<'a>(&'a self, code: &str) -> Vec<&'a Decision> {
+        self.0.iter().filter(|decision| decision.index.eq_ignore_ascii_case(code)).collect()
+    }
+}
+
+fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
+    let verb: Verb = row.get("action")?;
+    if matches!(verb, Verb::Replace | Verb::SetVolume) && row.text("value").is_empty() {
+        let wanted = if verb == Verb::Replace { "the id of the bond that comes in" } else { "the number of bonds" };
+        return Err(row.fault("action", "needs a `value`").fix(format!("put {wanted} in the column `value`")));
+    }
+    let action = match verb {
+        Verb::Include => Some(Action::Include),
+        Verb::Exclude => Some(Action::Exclude),
+        Verb::Replace => bonds.named_in(row, row.heading.column("value"))?.map(Action::ReplaceWith),
+        Verb::SetVolume => Some(Action::SetVolume(row.positive("value")?)),
+    };
+    let (date, until) = (row.get("date")?, row.optional("until")?);
+    if until.is_some_and(|until| until < date) {
+        return Err(row.fault("until", "is before the decision's date").fix("give its last day, or leave it empty"));
+    }
+    let (index, reason, author) = (row.get("index")?, row.get("reason")?, row.get("author")?);
+    let bond = bonds.named_in(row, row.heading.column("id"))?;
+    Ok(bond.zip(action).map(|(bond, action)| Decision {
+        date,
+        index,
+        bond,
+        action,
+        until,
+        reason,
+        author,
+        place: Place::default(),
+    }))
+}

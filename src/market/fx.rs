@@ -1,0 +1,65 @@
+//! Exchange rates.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use super::as_of;
+use super::bonds::currency;
+use crate::date::Date;
+use crate::input::{Layout, Row, Table};
+use crate::problem::{Log, Problem};
+
+pub(super) const LAYOUT: Layout = Layout { name: "fx", required: &["date", "from", "to", "rate"], optional: &[] };
+
+/// A rate stands over holidays, but one this many days old is a gap in the data.
+const OLDEST_RATE_DAYS: i32 = 31;
+
+type Pair = (Arc<str>, Arc<str>);
+
+#[derive(Debug, Default)]
+pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
+
+impl Fx {
+    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+        let mut fx = Self::default();
+        let Some(table) = table else { return fx };
+        let parse = |row: &Row<'_>| {
+            Ok(((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
+        };
+        let key = |(pair, date, _): &(Pair, Date, Decimal)| (pair.clone(), *date);
+        for ((pair, date, rate), _) in table.unique_rows(log, parse, key, &["date", "from", "to"]) {
+            fx.0.entry(pair).or_default().push((date, rate));
+        }
+        fx
+    }
+
+    /// The latest rate quoted either way round, with its date.
+    fn quoted(&self, from: &str, to: &str, date: Date) -> Option<(Date, Decimal)> {
+        let latest = |from: &str, to: &str| {
+            let (_, history) = self.0.iter().find(|((a, b), _)| **a == *from && **b == *to)?;
+            as_of(history, date).copied()
+        };
+        let inverse = latest(to, from).and_then(|(dated, rate)| Some((dated, Decimal::ONE.checked_div(rate)?)));
+        inverse.into_iter().chain(latest(from, to)).max_by_key(|(dated, _)| *dated)
+    }
+
+    /// Units of `to` for one `from`: quoted, or else crossed through a third currency.
+    pub fn rate(&self, from: &str, to: &str, date: Date) -> Result<Decimal, Problem> {
+        if from == to {
+            return Ok(Decimal::ONE);
+        }
+        let through = |third: &Arc<str>| {
+            let (first, second) = (self.quoted(from, third, date)?, self.quoted(third, to, date)?);
+            Some((first.0.min(second.0), first.1.checked_mul(second.1)?))
+        };
+        let found = self.quoted(from, to, date).or_else(|| self.0.keys().flat_map(|(a, b)| [a, b]).find_map(through));
+        let message = match found {
+            Some((dated, rate)) if date - dated <= OLDEST_RATE_DAYS => return Ok(rate),
+            Some((dated, _)) => format!("on {date} the last {from}/{to} rate in the fx table is from {dated}"),
+            None => format!("the fx table has no {from}/{to} rate on or before {date}"),
+        };
+        Err(Problem::lack(message).fix("add the rates to fx.csv, as date, from, to, rate"))
+    }
+}

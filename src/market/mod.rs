@@ -1,0 +1,114 @@
+//! Market facts as of a date. Nothing here knows of any index.
+
+mod anchors;
+mod bonds;
+mod calendar;
+mod cashflows;
+mod decisions;
+mod fx;
+mod price_day;
+mod prices;
+mod ratings;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use self::anchors::Anchors;
+pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
+pub(crate) use self::calendar::Calendar;
+pub(crate) use self::decisions::{Action, Decision, Decisions};
+pub(crate) use self::fx::Fx;
+pub(crate) use self::price_day::{Figure, Quote};
+pub(crate) use self::prices::Prices;
+pub(crate) use self::ratings::Ratings;
+use crate::definition::{Catalog, Scales};
+use crate::input::{Folder, Layout};
+use crate::problem::{Log, Problem, Result};
+
+/// The file that labels a folder as made up.
+pub(crate) const MADE_UP_LABEL: &str = "MADE-UP.txt";
+
+/// Every table that a data folder may hold.
+pub(crate) const LAYOUTS: &[&Layout] = &[
+    &bonds::LAYOUT,
+    &cashflows::LAYOUT,
+    &prices::LAYOUT,
+    &ratings::LAYOUT,
+    &calendar::LAYOUT,
+    &anchors::LAYOUT,
+    &decisions::LAYOUT,
+    &fx::LAYOUT,
+];
+
+/// The checked contents of a data folder.
+pub struct Market {
+    pub(crate) bonds: Bonds,
+    pub(crate) prices: Prices,
+    pub(crate) ratings: Arc<Ratings>,
+    pub(crate) calendar: Calendar,
+    pub(crate) anchors: Anchors,
+    pub(crate) decisions: Decisions,
+    pub(crate) fx: Fx,
+    tables: Vec<&'static str>,
+    /// Whether the folder is labelled as coming from `rulebook demo`.
+    pub(crate) is_made_up: bool,
+    pub(crate) warnings: Vec<Problem>,
+}
+
+impl Market {
+    /// Reads every table in `folder`. The catalog supplies the rating scales.
+    ///
+    /// # Errors
+    /// Every unreadable or contradictory row, each with its file, line and column.
+    pub fn load(folder: impl AsRef<Path>, catalog: &Catalog) -> Result<Self> {
+        Self::from_folder(&Folder::open(folder.as_ref())?, &catalog.scales)
+    }
+
+    pub(crate) fn from_folder(folder: &Folder, scales: &Scales) -> Result<Self> {
+        let log = Log::default();
+        let market = Self::read(folder, scales, &log);
+        Ok(Self { warnings: log.finish()?, ..market })
+    }
+
+    /// Reads what is sound, and notes the rest in `log`.
+    pub(crate) fn read(folder: &Folder, scales: &Scales, log: &Log) -> Self {
+        let table = |layout: &Layout| folder.table(layout, log);
+        let mut bonds = Bonds::read(table(&bonds::LAYOUT), log);
+        cashflows::read(table(&cashflows::LAYOUT), &mut bonds, log);
+        let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
+        let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, log);
+        calendar.observe(prices.days().iter().map(|day| day.date));
+        Self {
+            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, log)),
+            anchors: Anchors::read(table(&anchors::LAYOUT), log),
+            decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
+            fx: Fx::read(table(&fx::LAYOUT), log),
+            tables: LAYOUTS.iter().map(|layout| layout.name).filter(|name| !folder.files_of(name).is_empty()).collect(),
+            is_made_up: folder.has_file(MADE_UP_LABEL),
+            warnings: Vec::new(),
+            bonds,
+            prices,
+            calendar,
+        }
+    }
+
+    pub(crate) fn has(&self, table: &str) -> bool {
+        self.tables.contains(&table)
+    }
+
+    /// Fails, as a lack, unless the folder has all of `tables`.
+    pub(crate) fn require(&self, tables: &[&str]) -> Result<(), Problem> {
+        let absent: Vec<String> =
+            tables.iter().filter(|table| !self.has(table)).map(|table| format!("{table}.csv")).collect();
+        if absent.is_empty() {
+            return Ok(());
+        }
+        Err(Problem::lack(format!("the data folder has no {}", absent.join(", ")))
+            .fix("docs/data.md describes each table"))
+    }
+}
+
+/// The last of `history`, which is in date order, that is dated on or before `date`.
+pub(crate) fn as_of<K: Ord, T>(history: &[(K, T)], date: K) -> Option<&(K, T)> {
+    history[..history.partition_point(|(from, _)| *from <= date)].last()
+}

@@ -1,0 +1,193 @@
+//! One day of the prices table, stored by column.
+
+use super::bonds::BondId;
+use crate::date::Date;
+use crate::number::Fixed;
+
+/// The numeric columns of the prices table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Figure {
+    /// Clean, in percent of face; so are the bid and the ask.
+    Price,
+    Bid,
+    Ask,
+    /// In money for one bond.
+    Accrued,
+    /// In percent.
+    Yield,
+    /// In days.
+    Duration,
+    /// The share of the day with two-sided quotes.
+    QuotePresence,
+}
+
+impl Figure {
+    pub const ALL: [Self; 7] =
+        [Self::Price, Self::Bid, Self::Ask, Self::Accrued, Self::Yield, Self::Duration, Self::QuotePresence];
+
+    pub fn column(self) -> &'static str {
+        ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence"][self as usize]
+    }
+}
+
+const EMPTY: i64 = i64::MIN;
+const NARROW_EMPTY: i32 = i32::MIN;
+
+/// One row of the table, before it is stored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PriceRow {
+    pub bond: BondId,
+    pub line: u32,
+    pub traded: bool,
+    figures: [i64; 7],
+}
+
+impl PriceRow {
+    pub fn new(bond: BondId, line: u32) -> Self {
+        Self { bond, line, traded: false, figures: [EMPTY; 7] }
+    }
+
+    #[inline]
+    pub fn set(&mut self, figure: Figure, value: Option<Fixed>) {
+        self.figures[figure as usize] = value.map_or(EMPTY, |value| value.0);
+    }
+
+    #[inline]
+    pub fn get(&self, figure: Figure) -> Option<Fixed> {
+        Some(Fixed(self.figures[figure as usize])).filter(|value| value.0 != EMPTY)
+    }
+}
+
+/// A column in the narrowest form that loses nothing.
+#[derive(Debug)]
+enum Packed {
+    Absent,
+    /// Multiples of `unit`.
+    Narrow {
+        unit: i64,
+        cells: Vec<i32>,
+    },
+    Wide(Vec<i64>),
+}
+
+impl Packed {
+    fn new(cells: impl ExactSizeIterator<Item = i64> + Clone) -> Self {
+        fn narrow<const UNIT: i64>(cells: impl ExactSizeIterator<Item = i64>) -> Option<Packed> {
+            let mut narrow = Vec::with_capacity(cells.len());
+            for cell in cells {
+                let units = if cell == EMPTY { NARROW_EMPTY } else { (cell / UNIT) as i32 };
+                if cell != EMPTY && (i64::from(units) * UNIT != cell || units == NARROW_EMPTY) {
+                    return None;
+                }
+                narrow.push(units);
+            }
+            Some(Packed::Narrow { unit: UNIT, cells: narrow })
+        }
+        if cells.clone().all(|cell| cell == EMPTY) {
+            return Self::Absent;
+        }
+        narrow::<100_000>(cells.clone())
+            .or_else(|| narrow::<1_000>(cells.clone()))
+            .unwrap_or_else(|| Self::Wide(cells.collect()))
+    }
+
+    #[inline]
+    fn get(&self, row: usize) -> Option<Fixed> {
+        match self {
+            Self::Absent => None,
+            Self::Narrow { unit, cells } => (cells[row] != NARROW_EMPTY).then(|| Fixed(i64::from(cells[row]) * unit)),
+            Self::Wide(cells) => (cells[row] != EMPTY).then(|| Fixed(cells[row])),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct PriceDay {
+    pub date: Date,
+    /// Ascending, without repeats.
+    pub bonds: Vec<BondId>,
+    lines: Vec<u32>,
+    traded: Vec<bool>,
+    figures: [Packed; 7],
+}
+
+impl PriceDay {
+    /// A repeated row counts once. `conflict` hears of different rows for one bond, by their lines, later first.
+    pub fn new(date: Date, rows: &mut Vec<PriceRow>, mut conflict: impl FnMut(u32, u32)) -> Self {
+        if !rows.is_sorted_by(|a, b| a.bond < b.bond) {
+            let mut order: Vec<(BondId, u32, u32)> =
+                (0..).zip(&*rows).map(|(at, row)| (row.bond, row.line, at)).collect();
+            order.sort_unstable();
+            *rows = order.iter().map(|(.., at)| rows[*at as usize]).collect();
+            rows.dedup_by(|row, first| {
+                if row.bond == first.bond && (row.figures, row.traded) != (first.figures, first.traded) {
+                    conflict(row.line, first.line);
+                }
+                row.bond == first.bond
+            });
+        }
+        Self {
+            date,
+            bonds: rows.iter().map(|row| row.bond).collect(),
+            lines: rows.iter().map(|row| row.line).collect(),
+            traded: rows.iter().map(|row| row.traded).collect(),
+            figures: std::array::from_fn(|figure| Packed::new(rows.iter().map(|row| row.figures[figure]))),
+        }
+    }
+
+    pub fn has(&self, figure: Figure) -> bool {
+        !matches!(self.figures[figure as usize], Packed::Absent)
+    }
+
+    #[inline]
+    pub fn at(&self, row: usize) -> Quote<'_> {
+        Quote { day: self, row }
+    }
+
+    pub fn quote(&self, bond: BondId) -> Option<Quote<'_>> {
+        self.bonds.binary_search(&bond).ok().map(|row| self.at(row))
+    }
+
+    pub fn quotes(&self) -> impl Iterator<Item = Quote<'_>> {
+        (0..self.bonds.len()).map(|row| self.at(row))
+    }
+}
+
+/// One bond's row on one day.
+#[derive(Clone, Copy)]
+pub(crate) struct Quote<'a> {
+    day: &'a PriceDay,
+    row: usize,
+}
+
+impl Quote<'_> {
+    #[inline]
+    pub fn get(self, figure: Figure) -> Option<Fixed> {
+        self.day.figures[figure as usize].get(self.row)
+    }
+
+    pub fn date(self) -> Date {
+        self.day.date
+    }
+
+    #[inline]
+    pub fn bond(self) -> BondId {
+        self.day.bonds[self.row]
+    }
+
+    pub fn line(self) -> usize {
+        self.day.lines[self.row] as usize
+    }
+
+    /// Whether it has a price and its count of trades is not zero.
+    #[inline]
+    pub fn traded(self) -> bool {
+        self.day.traded[self.row]
+    }
+
+    pub(super) fn to_row(self) -> PriceRow {
+        let mut row = PriceRow { traded: self.traded(), ..PriceRow::new(self.bond(), self.line() as u32) };
+        Figure::ALL.into_iter().for_each(|figure| row.set(figure, self.get(figure)));
+        row
+    }
+}

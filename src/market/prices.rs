@@ -1,0 +1,167 @@
+//! The prices table, by far the longest: read in blocks on all cores and stored by day.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::bonds::{BondId, Bonds};
+use super::calendar::Calendar;
+use super::price_day::{Figure, PriceDay, PriceRow, Quote};
+use crate::date::Date;
+use crate::input::{Column, Layout, Row, Table};
+use crate::number::Fixed;
+use crate::problem::{Log, Problem};
+use crate::text::{counted, some_of};
+
+pub(super) const LAYOUT: Layout = Layout {
+    name: "prices",
+    required: &["date", "id"],
+    optional: &["price", "bid", "ask", "accrued", "yield", "duration", "trades", "quote_presence"],
+};
+
+#[derive(Debug, Default)]
+pub(crate) struct Prices {
+    days: Vec<PriceDay>,
+    /// The first and last date on which each bond has a row.
+    spans: Vec<(Date, Date)>,
+}
+
+/// The rows of one block of the file.
+#[derive(Default)]
+struct Block {
+    /// Rows mostly come in runs of one date, which is then parsed once.
+    run_text: String,
+    run: usize,
+    days: Vec<(Date, Vec<PriceRow>)>,
+    day_of: BTreeMap<Date, usize>,
+}
+
+struct Columns<'a> {
+    date: Column<'a>,
+    id: Column<'a>,
+    trades: Column<'a>,
+    figures: Vec<(Figure, Column<'a>)>,
+}
+
+impl Block {
+    #[inline]
+    fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Problem> {
+        let text = row.name(columns.date)?;
+        if text != self.run_text {
+            let date = row.get(columns.date)?;
+            self.run = *self.day_of.entry(date).or_insert(self.days.len());
+            if self.run == self.days.len() {
+                let like_the_last = self.days.last().map_or(0, |(_, rows)| rows.len());
+                self.days.push((date, Vec::with_capacity(like_the_last)));
+            }
+            text.clone_into(&mut self.run_text);
+        }
+        let Some(bond) = bonds.named_in(row, columns.id)? else { return Ok(()) };
+        let mut parsed = PriceRow::new(bond, row.line as u32);
+        for &(figure, column) in &columns.figures {
+            parsed.set(figure, row.optional(column)?.map_or(Ok(None), |value| checked(figure, value, row, column))?);
+        }
+        let trades = row.unsigned::<Fixed>(columns.trades)?;
+        parsed.traded = parsed.get(Figure::Price).is_some() && trades != Some(Fixed::ZERO);
+        self.days[self.run].1.push(parsed);
+        Ok(())
+    }
+}
+
+#[inline]
+fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: Column<'_>) -> Result<Option<Fixed>, Problem> {
+    let (cause, fix) = match figure {
+        Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
+        Figure::Yield => ("is not a yield", "give it in percent, above -100"),
+        _ if value < Fixed::ZERO => ("is negative", "correct the value"),
+        Figure::Bid | Figure::Ask if value == Fixed::ZERO => return Ok(None),
+        Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
+        Figure::QuotePresence if value > Fixed::ONE => {
+            ("is above 1", "give the share of the day as a fraction, like 0.3")
+        }
+        _ => return Ok(Some(value)),
+    };
+    Err(row.fault(column, cause).fix(fix))
+}
+
+impl Prices {
+    pub(super) fn read(table: Option<Table>, bonds: &Bonds, calendar: &Calendar, log: &Log) -> Self {
+        let Some(table) = table else { return Self::default() };
+        if !table.has("price") && !table.has("bid") {
+            log.add(
+                Problem::error("the header has no column `price`")
+                    .at(table.place(0, ""))
+                    .fix("add it, or `bid` and `ask`"),
+            );
+        }
+        let column = |name| table.heading.column(name);
+        let figures = Figure::ALL.into_iter().filter(|figure| table.has(figure.column()));
+        let figures = figures.map(|figure| (figure, column(figure.column()))).collect();
+        let columns = Columns { date: column("date"), id: column("id"), trades: column("trades"), figures };
+        let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
+        let pack = |block: Block| -> Vec<PriceDay> {
+            block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
+        };
+
+        let mut parts = BTreeMap::<Date, Vec<PriceDay>>::new();
+        for day in table.fold(log, |block: &mut Block, row| block.add(row, &columns, bonds), pack).into_iter().flatten()
+        {
+            parts.entry(day.date).or_default().push(day);
+        }
+        let join = |(date, mut parts): (Date, Vec<PriceDay>)| match parts.len() {
+            1 => parts.swap_remove(0),
+            _ => {
+                PriceDay::new(date, &mut parts.iter().flat_map(PriceDay::quotes).map(Quote::to_row).collect(), conflict)
+            }
+        };
+        let days = parts.into_par_iter().map(join).filter(|day| !day.bonds.is_empty());
+        let (days, closed): (Vec<_>, Vec<_>) = days.partition(|day| calendar.allows(day.date));
+        if let Some(first) = closed.first() {
+            let dates = some_of(closed.iter().map(|day| day.date), 5);
+            let message = format!("prices of {} are left out: {dates}", counted(closed.len(), "closed day"));
+            let place = table.place(first.at(0).line(), "date");
+            log.add(Problem::warning(message).at(place).fix("if the market was open, say so in the calendar table"));
+        }
+        let mut prices =
+            Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()] };
+        days.into_iter().for_each(|day| prices.push(day));
+        prices
+    }
+
+    /// Adds a day later than all the others.
+    pub fn push(&mut self, day: PriceDay) {
+        for bond in &day.bonds {
+            let span = &mut self.spans[*bond as usize];
+            *span = (span.0.min(day.date), day.date);
+        }
+        self.days.push(day);
+    }
+
+    pub fn days(&self) -> &[PriceDay] {
+        &self.days
+    }
+
+    /// The first and last date with a row.
+    pub fn span(&self) -> Option<(Date, Date)> {
+        Some((self.days.first()?.date, self.days.last()?.date))
+    }
+
+    pub fn between(&self, first: Date, last: Date) -> &[PriceDay] {
+        let days = &self.days[..self.days.partition_point(|day| day.date <= last)];
+        &days[days.partition_point(|day| day.date < first)..]
+    }
+
+    pub fn on(&self, date: Date) -> Option<&PriceDay> {
+        self.between(date, date).first()
+    }
+
+    pub fn has(&self, figure: Figure) -> bool {
+        self.days.iter().any(|day| day.has(figure))
+    }
+
+    /// A bond's rows on or before `date`, latest first.
+    pub fn back_from(&self, bond: BondId, date: Date) -> impl Iterator<Item = Quote<'_>> {
+        let (first, last) = self.spans.get(bond as usize).copied().unwrap_or((Date::MAX, Date::MIN));
+        self.between(first, last.min(date)).iter().rev().filter_map(move |day| day.quote(bond))
+    }
+}

@@ -1,0 +1,94 @@
+//! Credit ratings through time.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::as_of;
+use crate::date::Date;
+use crate::definition::{Rating, Scales};
+use crate::input::{Layout, Row, Table};
+use crate::problem::{Log, Problem};
+use crate::text::{counted, quoted};
+
+pub(super) const LAYOUT: Layout =
+    Layout { name: "ratings", required: &["date", "subject", "agency", "rating"], optional: &[] };
+
+const WITHDRAWN: [&str; 4] = ["WD", "WR", "NR", "withdrawn"];
+
+/// For each issuer or bond, its highest current rating across agencies from each date.
+#[derive(Debug, Default)]
+pub(crate) struct Ratings(FxHashMap<Arc<str>, Vec<(Date, Option<Rating>)>>);
+
+#[derive(PartialEq)]
+struct Entry {
+    subject: Arc<str>,
+    date: Date,
+    agency: String,
+    rating: Option<Rating>,
+    /// The grade, if it is on no known scale.
+    unknown: Option<String>,
+}
+
+impl Ratings {
+    pub(super) fn read(table: Option<Table>, scales: &Scales, log: &Log) -> Self {
+        let mut ratings = Self::default();
+        let Some(table) = table else { return ratings };
+        let parse = |row: &Row<'_>| {
+            let (agency, grade) = (row.name("agency")?, row.name("rating")?);
+            let rating = scales.rate(agency, grade).cloned();
+            let known = rating.is_some() || WITHDRAWN.iter().any(|word| word.eq_ignore_ascii_case(grade));
+            let unknown = (!known).then(|| format!("{} from {}", quoted(grade), quoted(agency)));
+            Ok(Entry {
+                subject: row.get("subject")?,
+                date: row.get("date")?,
+                agency: scales.agency_key(agency),
+                rating,
+                unknown,
+            })
+        };
+        // An agency may rate on its national scale too, on the same day.
+        let key = |entry: &Entry| (entry.subject.clone(), entry.date, entry.agency.clone(), entry.unknown.is_none());
+        let rows = table.unique_rows(log, parse, key, &["date", "subject", "agency"]);
+
+        for subject in rows.chunk_by(|(a, _), (b, _)| a.subject == b.subject) {
+            let (mut current, mut history) = (BTreeMap::new(), Vec::<(Date, Option<Rating>)>::new());
+            for (entry, _) in subject {
+                current.insert(&entry.agency, &entry.rating);
+                history.pop_if(|(date, _)| *date == entry.date);
+                history.push((entry.date, current.values().copied().max().cloned().flatten()));
+            }
+            ratings.0.insert(subject[0].0.subject.clone(), history);
+        }
+
+        let mut unknown = BTreeMap::<&str, Vec<usize>>::new();
+        rows.iter().for_each(|(entry, line)| {
+            entry.unknown.iter().for_each(|grade| unknown.entry(grade).or_default().push(*line))
+        });
+        for (grade, lines) in unknown {
+            let message =
+                format!("{grade} is on no known scale and counts as no rating ({})", counted(lines.len(), "row"));
+            let place = table.place(lines.into_iter().min().unwrap_or(0), "rating");
+            log.add(
+                Problem::warning(message)
+                    .at(place)
+                    .fix("correct it, or add the agency's scale: see docs/definitions.md"),
+            );
+        }
+        ratings
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn of(&self, subject: &str, date: Date) -> Option<&Rating> {
+        as_of(self.0.get(subject)?, date)?.1.as_ref()
+    }
+
+    /// Each subject with each date on which its ratings changed.
+    pub fn changes(&self) -> impl Iterator<Item = (&str, Date)> {
+        self.0.iter().flat_map(|(subject, history)| history.iter().map(|(date, _)| (&**subject, *date)))
+    }
+}
