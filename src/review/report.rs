@@ -1,0 +1,160 @@
+//! One review with its reasons: the same steps as in a run, keeping what each made of each bond.
+
+use std::collections::BTreeSet;
+
+use rust_decimal::Decimal;
+
+use super::facts::Facts;
+use super::history::has_memory;
+use super::selection::Remarks;
+use super::sitting::{Finding, Sitting, Verdict};
+use super::{Dates, Reviewer, decisions, scheduled, weighting};
+use crate::date::Date;
+use crate::definition::Index;
+use crate::market::{Action, BondId, Decision};
+use crate::number::brief;
+use crate::problem::{Problem, Result};
+use crate::text::cite;
+
+pub(crate) struct Report<'a> {
+    pub dates: Dates,
+    /// In order of id: every bond that the bonds table has by the review, and any that a decision names.
+    pub outcomes: Vec<Outcome<'a>>,
+    pub frozen: bool,
+    pub warnings: Vec<Problem>,
+}
+
+pub(crate) struct Outcome<'a> {
+    pub bond: BondId,
+    pub included: bool,
+    pub volume: Option<Decimal>,
+    /// `None` if the bond is left out, or some member's value is unknown.
+    pub weight: Option<Decimal>,
+    pub reason: String,
+    pub findings: Vec<Finding<'a>>,
+}
+
+impl<'a> Reviewer<'a> {
+    /// What a review held on `day` gives, with the decisions that hold for its list.
+    pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
+        let (market, spec) = (self.market, index.at(day));
+        let dates =
+            Dates::on(index, &market.calendar, day).ok_or_else(|| Problem::error("this index has no reviews"))?;
+        let (since, until) = match scheduled(index, &market.calendar, day, day).last() {
+            Some(regular) => (regular.day, regular.effective.max(day)),
+            None => (day, dates.effective),
+        };
+        let in_force = decisions::in_force(&market.decisions.of(index.code()), since, until);
+        let initial = decisions::give_initial_list(index, &in_force);
+        let mut warnings = Vec::new();
+        if !initial {
+            self.check_needs(index, dates)?;
+        }
+
+        let previous = match self.lists(index, day, day) {
+            _ if !has_memory(spec) => Vec::new(),
+            Ok(history) if self.remembers(index, day) => {
+                history.on(day).map(|list| list.bonds.clone()).unwrap_or_default()
+            }
+            Err(error) if !error.is_lack() => return Err(error),
+            _ => Vec::new(),
+        };
+        let universe = self.universe(index, day)?;
+        let mut remarks = Remarks::new();
+        let by_rules =
+            if initial { None } else { Some(self.choose(spec, dates, &previous, universe.as_ref(), &mut remarks)?) };
+        let members = decisions::apply(market, spec, by_rules.as_deref(), &in_force, dates.effective, &mut warnings)?;
+        let weighed = self.weigh(spec, dates, dates.effective, members, &previous, &in_force)?;
+        let list = self.with_set_volumes(weighed.list, &in_force);
+        let volumes: Vec<Decimal> = list.holdings(market).map(|(_, volume)| volume).collect();
+
+        let priced = Facts::new(market, &spec.pricing, weighed.priced_on, dates.window, list.bonds.iter().copied())?;
+        let weighing = Sitting { facts: &priced, spec, effective: dates.effective, members: &previous };
+        let units =
+            (0..priced.rows.len()).map(|row| weighting::unit_value(&weighing, row)).collect::<Result<Vec<_>, _>>();
+        let weights = units.and_then(|units| weighting::shares(&weighting::times(&units, &volumes)?));
+        let weights = weights.map_err(|problem| warnings.push(problem.into_warning())).ok();
+
+        let facts = self.facts(spec, dates)?;
+        let sitting = Sitting { facts: &facts, spec, effective: dates.effective, members: &previous };
+        let names = |decision: &&Decision, bond: BondId| decision.bond == bond || decision.entrant() == Some(bond);
+        let mut outcomes = Vec::new();
+        for bond in market.bonds.ids() {
+            let decided: Vec<&Decision> = in_force.iter().copied().filter(|decision| names(decision, bond)).collect();
+            if market.bonds[bond].terms(day).is_none() && decided.is_empty() {
+                continue;
+            }
+            let (row, place) = (facts.row_of(bond), list.bonds.binary_search(&bond).ok());
+            let obstacle = match (market.bonds[bond].schedule(day).redemption(), &spec.universe) {
+                (Some(date), _) if date <= dates.effective => Some(format!("redeemed on {date}")),
+                _ if row.is_none_or(|row| facts.rows[row].mark.is_none()) => Some("no price yet".to_owned()),
+                _ if initial => place.is_none().then(|| "not on the initial list".to_owned()),
+                (_, Some(from)) if universe.as_ref().is_some_and(|universe| !universe.contains(&bond)) => {
+                    Some(format!("in none of {}{}", from.union_of.join(", "), cite(from.clause.as_ref())))
+                }
+                _ => None,
+            };
+            let findings = match row.filter(|_| !initial) {
+                Some(row) => sitting.findings(self, &spec.eligibility, row, obstacle.is_none())?,
+                None => Vec::new(),
+            };
+            let mut reasons: Vec<String> = decided.iter().map(|decision| decision.describe(&market.bonds)).collect();
+            reasons.extend(obstacle);
+            reasons.extend(
+                findings.iter().filter(|finding| finding.verdict == Verdict::Fail).map(Finding::describe_failure),
+            );
+            if by_rules.as_ref().is_some_and(|chosen| chosen.binary_search(&bond).is_ok()) {
+                reasons.push(passes_every_rule(&findings));
+            }
+            reasons.extend(remarks.iter().filter(|(about, _)| *about == bond).map(|(_, remark)| remark.clone()));
+            let has_set_volume = decided.iter().any(|decision| matches!(decision.action, Action::SetVolume(_)));
+            if let Some(factor) =
+                place.and_then(|at| weighed.cap_factors.get(at)).filter(|f| **f < Decimal::ONE && !has_set_volume)
+            {
+                let clauses: String = spec.weighting.caps.values().map(|cap| cite(cap.clause.as_ref())).collect();
+                reasons.push(format!("capped{clauses} to {}% of its volume", brief(factor * Decimal::ONE_HUNDRED, 2)));
+            }
+            let weight = place.and_then(|at| weights.as_ref()?.get(at).copied());
+            outcomes.push(Outcome {
+                bond,
+                included: place.is_some(),
+                volume: place.map(|at| volumes[at]),
+                weight,
+                reason: reasons.join("; "),
+                findings,
+            });
+        }
+        Ok(Report { dates, outcomes, frozen: list.frozen, warnings })
+    }
+
+    /// Whether the index has members on `day` for a buffer to keep: not before its first list.
+    fn remembers(&self, index: &Index, day: Date) -> bool {
+        let calendar = &self.market.calendar;
+        let first_return = index.latest().inception.as_ref().map(|inception| calendar.on_or_after(inception.date + 1));
+        first_return
+            .and_then(|first| super::in_force(index, calendar, first))
+            .is_none_or(|first| first.effective <= day)
+    }
+
+    /// The members that reviews on `day` give the indices of a union.
+    fn universe(&self, index: &Index, day: Date) -> Result<Option<BTreeSet<BondId>>> {
+        let Some(universe) = &index.at(day).universe else { return Ok(None) };
+        let mut union = BTreeSet::new();
+        for code in &universe.union_of {
+            let report = self.report(self.catalog.get(code)?, day).map_err(|error| error.about(code))?;
+            union.extend(report.outcomes.iter().filter(|outcome| outcome.included).map(|outcome| outcome.bond));
+        }
+        Ok(Some(union))
+    }
+}
+
+fn passes_every_rule(findings: &[Finding<'_>]) -> String {
+    let applied = || findings.iter().filter(|finding| finding.verdict == Verdict::Pass);
+    let clauses: indexmap::IndexSet<String> =
+        applied().filter_map(|finding| Some(finding.rule.clause.as_ref()?.to_string())).collect();
+    let waived: Vec<&str> =
+        findings.iter().filter(|finding| finding.verdict == Verdict::Waived).map(|finding| finding.id).collect();
+    let clauses = if clauses.is_empty() { String::new() } else { format!(" ({})", Vec::from_iter(clauses).join(", ")) };
+    let waived = if waived.is_empty() { String::new() } else { format!(", with {} waived", waived.join(" and ")) };
+    format!("passes every rule{clauses}{waived}")
+}
