@@ -1,0 +1,75 @@
+//! The command line. Each command has a file that parses, calls and prints.
+
+mod common;
+mod demo;
+mod list;
+mod review;
+mod run;
+mod schema;
+mod show;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::problem::Result;
+
+/// A declarative index engine: an index is a YAML file.
+#[derive(Parser)]
+#[command(name = "rulebook", version, after_help = "Start with:\n  rulebook demo demo-market")]
+struct Cli {
+    #[command(flatten)]
+    definitions: common::Definitions,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Validate(validate::Args),
+    List(list::Args),
+    Show(show::Args),
+    Schema(schema::Args),
+    Run(run::Args),
+    Review(review::Args),
+    Demo(demo::Args),
+}
+
+/// Whether a command that ran to its end found all as it should be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Passed,
+    Failed,
+}
+
+impl Verdict {
+    fn of(passed: bool) -> Self {
+        if passed { Self::Passed } else { Self::Failed }
+    }
+}
+
+fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
+    match command {
+        Command::Validate(args) => args.run(&definitions),
+        Command::List(args) => args.run(&definitions),
+        Command::Show(args) => args.run(&definitions),
+        Command::Schema(args) => args.run(),
+        Command::Run(args) => args.run(&definitions),
+        Command::Review(args) => args.run(&definitions),
+        Command::Demo(args) => args.run(&definitions),
+    }
+}
+
+/// Runs the `rulebook` command on the process's arguments: 0 if done, 1 for bad input or a failed check, 2 for wrong usage.
+pub fn run_command_line() -> ExitCode {
+    crate::progress::show_on_a_terminal();
+    match dispatch(Cli::parse()) {
+        Ok(Verdict::Passed) => ExitCode::SUCCESS,
+        Ok(Verdict::Failed) => ExitCode::FAILURE,
+        Err(error) => {
+            common::say(error);
+            ExitCode::FAILURE
+        }
+    }
+}

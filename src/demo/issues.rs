@@ -1,0 +1,237 @@
+//! The demo's issuers and bonds. When a bond is redeemed, its issuer places another.
+
+use std::io::{self, Write};
+
+use fastrand::Rng;
+
+use super::economy::Economy;
+use super::{Settings, random};
+use crate::bond::{Flow, FlowKind, Schedule};
+use crate::date::Date;
+use crate::input::Keyword;
+use crate::market::Sector;
+use crate::number::Fixed;
+
+const FACE: Fixed = Fixed::whole(1000);
+const COUPON_DAYS: i32 = 182;
+const SOVEREIGN: &str = "Russia";
+/// Best first, as S&P and Fitch write them and as Moody's does.
+const GRADES: [(&str, &str); 11] = [
+    ("BBB+", "Baa1"),
+    ("BBB", "Baa2"),
+    ("BBB-", "Baa3"),
+    ("BB+", "Ba1"),
+    ("BB", "Ba2"),
+    ("BB-", "Ba3"),
+    ("B+", "B1"),
+    ("B", "B2"),
+    ("B-", "B3"),
+    ("CCC+", "Caa1"),
+    ("CCC", "Caa2"),
+];
+
+struct Issuer {
+    name: String,
+    industry: &'static str,
+    /// Its place in [`GRADES`] from each date; `None` if it is unrated.
+    grades: Vec<(Date, usize)>,
+}
+
+pub(super) struct Issue {
+    pub id: String,
+    issuer: usize,
+    pub sector: Sector,
+    pub currency: &'static str,
+    volume: u64,
+    pub issued: Date,
+    pub maturity: Date,
+    listing_level: u32,
+    defaults_on: Option<Date>,
+    /// Subordinated, callable, and approved by the investment policy.
+    flags: [bool; 3],
+    /// Each with the date from which its amount is known.
+    flows: Vec<(Flow, Option<Date>)>,
+    pub schedule: Schedule,
+    /// Over the government curve, as a continuous rate.
+    pub spread: f64,
+    /// The chance of a trade on a day.
+    pub liquidity: f64,
+    pub quote_presence: f64,
+}
+
+pub(super) struct Issues {
+    issuers: Vec<Issuer>,
+    pub bonds: Vec<Issue>,
+}
+
+impl Issues {
+    pub fn new(settings: &Settings, economy: &Economy) -> Self {
+        let sovereign = Issuer { name: SOVEREIGN.to_owned(), industry: "state", grades: vec![(economy.first - 30, 2)] };
+        let mut market = Self { issuers: vec![sovereign], bonds: Vec::new() };
+        let mut latest = [(0, 0); 4];
+        for slot in 0..settings.bonds {
+            let mut random = random(settings.seed, 2, slot.into());
+            let sector = match slot % 20 {
+                0 | 7 | 14 => Sector::Government,
+                1 | 6 | 11 => Sector::Eurobond,
+                2 | 5 | 9 | 12 | 16 | 18 => Sector::Municipal,
+                _ => Sector::Corporate,
+            };
+            let (issuer, slots) = &mut latest[sector as usize];
+            if sector != Sector::Government && *slots % 2 == 0 {
+                *issuer = market.issuers.len();
+                market.issuers.push(Issuer::new(sector, *slots / 2, economy, &mut random));
+            }
+            *slots += 1;
+            let mut issued = None;
+            while issued.is_none_or(|date| date < economy.last) {
+                let bond = Issue::new(&market, *issuer, sector, issued, economy, &mut random);
+                issued = Some(bond.maturity);
+                market.bonds.push(bond);
+            }
+        }
+        market
+    }
+
+    pub fn write_bonds(&self, out: &mut dyn Write) -> io::Result<()> {
+        let columns = "issue_date,listing_level,in_default,subordinated,callable,policy_approved,industry";
+        writeln!(out, "id,from,issuer,sector,currency,face_value,volume,maturity_date,{columns}")?;
+        for bond in &self.bonds {
+            let Issue {
+                id,
+                currency,
+                volume,
+                issued,
+                maturity,
+                listing_level,
+                flags: [subordinated, callable, approved],
+                ..
+            } = bond;
+            let (Issuer { name, industry, .. }, sector) = (&self.issuers[bond.issuer], bond.sector.word());
+            for (from, in_default) in [(*issued, false)].into_iter().chain(bond.defaults_on.map(|date| (date, true))) {
+                write!(
+                    out,
+                    "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{listing_level},"
+                )?;
+                writeln!(out, "{in_default},{subordinated},{callable},{approved},{industry}")?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write_cashflows(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "id,date,type,amount,start,known_from")?;
+        let text = |date: Option<Date>| date.map_or(String::new(), |date| date.to_string());
+        for bond in &self.bonds {
+            for (Flow { date, kind, amount, start }, known_from) in &bond.flows {
+                let amount = amount.unwrap_or_default();
+                writeln!(out, "{},{date},{},{amount},{},{}", bond.id, kind.word(), text(*start), text(*known_from))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write_ratings(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "date,subject,agency,rating")?;
+        for (number, Issuer { name, grades, .. }) in self.issuers.iter().enumerate() {
+            for (date, grade) in grades {
+                writeln!(out, "{date},{name},{},{}", ["S&P", "Fitch"][number % 2], GRADES[*grade].0)?;
+                if number % 3 == 0 {
+                    writeln!(out, "{date},{name},Moody's,{}", GRADES[(grade + 1).min(GRADES.len() - 1)].1)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Issuer {
+    fn new(sector: Sector, number: usize, economy: &Economy, random: &mut Rng) -> Self {
+        let (kind, industry, worst) = match sector {
+            Sector::Municipal => ("Region", "region", 6),
+            Sector::Eurobond => ("Finance", ["bank", "energy", "metals"][number % 3], 5),
+            _ => ("Company", ["bank", "energy", "retail", "metals", "telecom"][number % 5], 9),
+        };
+        let (mut date, mut grade, mut grades) = (economy.first - 30, number % (worst + 1), Vec::new());
+        while date < economy.last && number % 23 != 22 {
+            grades.push((date, grade));
+            date = date + random.i32(400..3000);
+            grade = if random.bool() { grade.saturating_sub(1) } else { (grade + 1).min(GRADES.len() - 1) };
+        }
+        Self { name: format!("Demo {kind} {}", number + 1), industry, grades }
+    }
+}
+
+impl Issue {
+    fn new(
+        market: &Issues,
+        issuer: usize,
+        sector: Sector,
+        issued: Option<Date>,
+        economy: &Economy,
+        random: &mut Rng,
+    ) -> Self {
+        let (letter, lives, millions): (_, &[i32], _) = match sector {
+            Sector::Government => ('G', &[2, 4, 6, 10, 14, 20, 30, 40], 50..400),
+            Sector::Corporate => ('C', &[4, 6, 10, 10, 14, 20], 1..20),
+            Sector::Municipal => ('M', &[4, 6, 10, 14, 14, 20], 1..10),
+            Sector::Eurobond => ('E', &[6, 10, 14, 20, 24], 1..4),
+        };
+        let coupons = lives[random.usize(..lives.len())];
+        let issued = issued.unwrap_or_else(|| economy.first - random.i32(1..coupons * COUPON_DAYS));
+        let maturity = issued + coupons * COUPON_DAYS;
+        let mut one_in = |chances: u32| random.u32(..chances) == 0;
+        let is_domestic = matches!(sector, Sector::Corporate | Sector::Municipal);
+        let (floats, amortises, has_put) =
+            (one_in(14), coupons >= 6 && one_in(if is_domestic { 5 } else { 12 }), is_domestic && one_in(8));
+        let (is_small, is_foreign, is_illiquid, is_unquoted, defaults) =
+            (one_in(12), one_in(22), one_in(16), one_in(16), one_in(25));
+        let flags = [one_in(14), one_in(14), !one_in(14)];
+        let grade = market.issuers[issuer].grades.first().map_or(8, |(_, grade)| *grade);
+        let spread =
+            if sector == Sector::Government { 0.0 } else { 0.004 + 0.003 * grade as f64 + 0.004 * random.f64() };
+        let rate = if sector == Sector::Eurobond { 0.035 } else { 0.07 } + spread + 0.015 * random.f64();
+
+        let (mut flows, mut outstanding) = (Vec::new(), FACE);
+        let put_after = if has_put && coupons >= 10 { coupons / 2 } else { coupons };
+        for number in 1..=coupons {
+            let (start, date) = (issued + (number - 1) * COUPON_DAYS, issued + number * COUPON_DAYS);
+            let cents = (outstanding.float() * rate * f64::from(COUPON_DAYS) / 3.65).round() as i64;
+            let known_from = if floats {
+                Some(start - 1)
+            } else {
+                (number > put_after).then(|| issued + put_after * COUPON_DAYS - 10)
+            };
+            let flow = |kind, amount, start| Flow { date, kind, amount: Some(amount), start };
+            flows.push((flow(FlowKind::Coupon, Fixed(cents * (Fixed::ONE.0 / 100)), Some(start)), known_from));
+            if number == coupons || amortises && number > coupons - 4 {
+                let repaid = if number == coupons { outstanding } else { Fixed(FACE.0 / 4) };
+                flows.push((flow(FlowKind::Principal, repaid, None), None));
+                outstanding = outstanding - repaid;
+            } else if number == put_after {
+                flows.push((flow(FlowKind::Put, Fixed::HUNDRED, None), None));
+            }
+        }
+        Self {
+            id: format!("DEMO{:06}{letter}", market.bonds.len() + 1),
+            issuer,
+            sector,
+            currency: match (sector, is_foreign) {
+                (Sector::Eurobond, false) => "USD",
+                (_, false) => "RUB",
+                (_, true) => "EUR",
+            },
+            volume: if is_small { 600_000 } else { random.u64(millions) * 1_000_000 + 250_000 },
+            listing_level: if sector == Sector::Government { 1 } else { random.u32(1..=3) },
+            defaults_on: defaults.then(|| issued + random.i32(1..coupons * COUPON_DAYS)),
+            schedule: Schedule::new(FACE, Some(maturity), Some(issued), flows.iter().map(|(flow, _)| *flow)),
+            liquidity: if is_illiquid { 0.08 } else { 0.93 + 0.07 * random.f64() },
+            quote_presence: if is_unquoted { 0.05 } else { 0.5 + 0.4 * random.f64() },
+            issued,
+            maturity,
+            flags,
+            flows,
+            spread,
+        }
+    }
+}

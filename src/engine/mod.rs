@@ -1,0 +1,97 @@
+//! Runs indices over history.
+
+pub(crate) mod bonds;
+mod point;
+mod start;
+
+use rust_decimal::Decimal;
+
+pub use self::point::Status;
+pub(crate) use self::point::{Point, Series};
+use crate::date::Date;
+use crate::definition::{Catalog, Index};
+use crate::market::Market;
+use crate::problem::{Error, Problem, Result};
+use crate::review::{History, Report, Reviewer};
+use crate::text::{quoted, suggest};
+
+/// What to calculate, beyond which indices.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub from: Option<Date>,
+    pub to: Option<Date>,
+    /// The level at the close of `from`.
+    pub rebase: Option<Decimal>,
+    /// The ids of eligibility rules to leave out.
+    pub waived: Vec<String>,
+}
+
+/// One index's results.
+#[derive(Debug, Default)]
+pub(crate) struct Run {
+    pub points: Vec<Point>,
+    pub warnings: Vec<Problem>,
+    /// A bond index's lists.
+    pub history: std::sync::Arc<History>,
+    /// Where a bond index's level started, in words.
+    pub origin: String,
+}
+
+impl Run {
+    /// The values of the one series that stands for the index: its own, or else the middle one of its last time.
+    pub fn headline(&self) -> impl DoubleEndedIterator<Item = &Point> {
+        let last = self.points.chunk_by(|a, b| a.time == b.time).next_back().unwrap_or_default();
+        let main = self.points.iter().find(|point| point.series == Series::Main);
+        let series = main.or(last.get(last.len() / 2)).map(|point| point.series);
+        self.points.iter().filter(move |point| Some(point.series) == series)
+    }
+}
+
+pub(crate) struct Engine<'a> {
+    pub catalog: &'a Catalog,
+    pub market: &'a Market,
+    pub request: &'a Request,
+    pub reviewer: Reviewer<'a>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(catalog: &'a Catalog, market: &'a Market, request: &'a Request) -> Self {
+        Self { catalog, market, request, reviewer: Reviewer::new(catalog, market, &request.waived) }
+    }
+
+    /// Each index's run, or why it has none. One index's failure does not stop the others.
+    pub fn run(&self, indices: &[&Index]) -> Vec<Result<Run>> {
+        bonds::run(self, indices)
+    }
+
+    /// What a review of `index` on `day` gives.
+    pub fn review(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
+        self.market.require(&["bonds", "prices"])?;
+        let mut report = self.reviewer.report(index, day)?;
+        if let Some((_, last)) =
+            self.market.prices.span().filter(|(_, last)| self.market.calendar.on_or_after(*last + 1) <= day)
+        {
+            report.warnings.push(Problem::warning(format!("prices end on {last}, before this review")));
+        }
+        Ok(report)
+    }
+
+    pub fn run_one(&self, index: &Index) -> Result<Run> {
+        let run = self.run(&[index]).pop().unwrap_or_else(|| Ok(Run::default()));
+        run.map_err(|error| error.about(index.code()))
+    }
+}
+
+/// Fails if a waiver names no rule of `indices`, or of the indices that they are unions of.
+pub(crate) fn check_waivers(catalog: &Catalog, indices: &[&Index], waived: &[String]) -> Result<()> {
+    let (mut open, mut rules) = (indices.to_vec(), indexmap::IndexSet::new());
+    while let Some(index) = open.pop().filter(|_| !waived.is_empty()) {
+        rules.extend(index.specs().flat_map(|spec| spec.rule_ids()));
+        open.extend(index.sources().filter_map(|code| catalog.get(code).ok()));
+    }
+    let unknown = waived.iter().filter(|id| !rules.contains(id.as_str()));
+    let problem = |id: &String| {
+        Problem::error(format!("there is no rule {} to waive", quoted(id))).fix(suggest(id, rules.iter().copied()))
+    };
+    Error::unless_empty(unknown.map(problem).collect())
+}

@@ -1,0 +1,51 @@
+//! Where a bond index's level starts.
+
+use rust_decimal::Decimal;
+
+use super::Engine;
+use crate::date::Date;
+use crate::definition::Index;
+use crate::market::as_of;
+use crate::problem::Problem;
+
+pub(super) struct Start {
+    pub date: Date,
+    pub level: Decimal,
+    pub source: &'static str,
+}
+
+/// `--rebase`, else inception if the data reach it, else an anchor.
+pub(super) fn find(engine: &Engine<'_>, index: &Index, (first, last): (Date, Date)) -> Result<Start, Problem> {
+    let (market, from) = (engine.market, engine.request.from);
+    let covered = |date: Date| (first..=last).contains(&date);
+    if let (Some(level), Some(date)) = (engine.request.rebase, from) {
+        return covered(date).then_some(Start { date, level, source: "--rebase" }).ok_or_else(|| {
+            Problem::lack(format!("--from {date} is outside the prices, which run from {first} to {last}"))
+        });
+    }
+    let inception = index.latest().inception.as_ref();
+    if let Some(inception) = inception.filter(|inception| covered(inception.date)) {
+        return Ok(Start { date: inception.date, level: inception.value.0, source: "its inception" });
+    }
+
+    let anchors = market.anchors.of(index.code());
+    let anchors = &anchors
+        [anchors.partition_point(|(date, _)| *date < first)..anchors.partition_point(|(date, _)| *date <= last)];
+    let has_list = |(date, _): &&(Date, Decimal)| {
+        let review = crate::review::in_force(index, &market.calendar, market.calendar.on_or_after(*date + 1));
+        review.is_some_and(|dates| engine.reviewer.check_needs(index, dates).is_ok())
+    };
+    let anchor = match from {
+        Some(from) => as_of(anchors, from),
+        None => anchors.iter().find(has_list).or(anchors.first()),
+    };
+    anchor.map(|&(date, level)| Start { date, level, source: "an anchor" }).ok_or_else(|| {
+        let inception = inception
+            .map_or("it has no inception".to_owned(), |at| format!("its inception on {} is outside them", at.date));
+        let by = from.map_or(String::new(), |from| format!(" by {from}"));
+        Problem::lack(format!(
+            "no level to start from: prices run from {first} to {last}, {inception}, and no anchor is within them{by}"
+        ))
+        .fix("give --from DATE --rebase LEVEL, or put a published level in anchors.csv as index, date, value")
+    })
+}

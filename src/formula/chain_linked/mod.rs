@@ -1,0 +1,74 @@
+//! Price and total return indices: each day's level is the last one times the growth of the list's value.
+
+mod breakdown;
+mod sums;
+mod sweep;
+
+use rust_decimal::Decimal;
+
+pub(crate) use self::breakdown::{Holding, holdings};
+pub(crate) use self::sums::Totals;
+pub(crate) use self::sweep::{Basket, sweep};
+use crate::date::Date;
+use crate::definition::spec::{Formula, Kind};
+use crate::problem::Problem;
+
+/// Levels beyond this are no index, and would leave no room for decimals.
+const HIGHEST_LEVEL: Decimal = Decimal::from_parts(0xA4C6_8000, 0x3_8D7E, 0, false, 0);
+
+/// One list's value at two closes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub from: Date,
+    pub to: Date,
+    /// The formula's denominator.
+    pub before: Decimal,
+    /// The formula's numerator, with the payments in between.
+    pub after: Decimal,
+}
+
+impl Step {
+    /// `None` if the totals lack something that this kind of formula needs.
+    pub fn new(kind: Kind, (from, before): (Date, &Totals), (to, after): (Date, &Totals)) -> Option<Self> {
+        let (before, after) = if kind == Kind::TotalReturn {
+            let income = after.accrued?.checked_add(after.coupon?)?.checked_add(after.principal?)?;
+            (before.clean?.checked_add(before.accrued?)?, after.clean?.checked_add(income)?)
+        } else {
+            (before.clean?, after.clean?.checked_add(after.principal?)?)
+        };
+        Some(Self { from, to, before, after })
+    }
+
+    /// Whether the list is worth nothing, as when all its bonds are redeemed.
+    pub fn is_void(&self) -> bool {
+        self.before.is_zero()
+    }
+
+    /// The level that follows `level`, unrounded.
+    pub fn apply(&self, formula: &Formula, level: Decimal) -> Result<Decimal, Problem> {
+        let out_of_range =
+            || Problem::error(format!("the level is out of range on {}", self.to)).fix("check that day's prices");
+        let growth = self.after.checked_div(self.before).ok_or_else(out_of_range)?;
+        let next = match &formula.step {
+            None => level.checked_mul(growth),
+            Some(step) => {
+                let field = |_: &_, name: &str| {
+                    Ok(match name {
+                        "level" => level.into(),
+                        "growth" => growth.into(),
+                        "days" => (self.to - self.from).into(),
+                        "date" => self.to.into(),
+                        _ => self.from.into(),
+                    })
+                };
+                let hook = step.script.hook()?;
+                let next = hook.run(field, None).and_then(|value| {
+                    let level = value.number().filter(|level| *level > Decimal::ZERO);
+                    level.ok_or_else(|| hook.wrong_result(&value.described(), "a level above zero"))
+                });
+                Some(next.map_err(|problem| problem.about(format!("the step to {}", self.to)))?)
+            }
+        };
+        next.filter(|next| *next < HIGHEST_LEVEL).ok_or_else(out_of_range)
+    }
+}

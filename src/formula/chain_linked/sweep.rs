@@ -1,0 +1,198 @@
+//! Values many lists over a run of days, valuing each bond once a day for all of them.
+
+use std::ops::Range;
+
+use super::sums::{Sums, Totals};
+use crate::bond::Valuer;
+use crate::date::Date;
+use crate::definition::spec::Pricing;
+use crate::market::{BondId, Market};
+use crate::number::{round, to_float};
+use crate::problem::Problem;
+use crate::review::List;
+
+/// A list, and the currency to value it in.
+#[derive(Clone, Copy)]
+pub(crate) struct Basket<'a> {
+    pub list: &'a List,
+    pub currency: Option<&'a str>,
+}
+
+/// A basket's holdings in one currency.
+pub(super) struct Group<'a> {
+    currency: &'a str,
+    /// A unit is `10^-unit_places` of a bond, so that fractional volumes are whole numbers of units.
+    unit_places: u32,
+    pub holdings: Vec<(BondId, i64)>,
+}
+
+/// The face value of a list's units stays near this, which keeps about 15 digits of each volume.
+const FACE_OF_UNITS: f64 = 1e18;
+
+impl<'a> Basket<'a> {
+    pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Problem> {
+        let (mut unit_places, reviewed) = (0, self.list.review.day);
+        if self.list.holdings(market).any(|(_, volume)| volume.scale() > 0 && !volume.is_integer()) {
+            let face = |(bond, volume)| {
+                market.bonds[bond].nearest_terms(reviewed).face_value.float().max(1.0) * to_float(volume)
+            };
+            let largest = self.list.holdings(market).map(face).fold(1e-9, f64::max);
+            unit_places = (FACE_OF_UNITS / largest).log10().clamp(3.0, 21.0) as u32 - 3;
+        }
+        let mut groups: Vec<Group<'a>> = Vec::new();
+        for (bond, volume) in self.list.holdings(market) {
+            let scaled = if volume.scale() == unit_places { volume } else { round(volume, unit_places) };
+            let units = i64::try_from(scaled.mantissa()).ok().filter(|_| scaled.scale() == unit_places);
+            let units =
+                units.ok_or_else(|| Problem::error(format!("the volume of {} is too large", market.bonds[bond].id)))?;
+            let currency = &*market.bonds[bond].nearest_terms(reviewed).currency;
+            match groups.iter_mut().find(|group| group.currency == currency) {
+                Some(group) => group.holdings.push((bond, units)),
+                None => groups.push(Group { currency, unit_places, holdings: vec![(bond, units)] }),
+            }
+        }
+        if let (None, [first, second, ..]) = (self.currency, &groups[..]) {
+            let message =
+                format!("the list of {} has bonds in both {} and {}", self.list.from, first.currency, second.currency);
+            return Err(Problem::error(message).fix("set `currency` in the definition, and supply the fx table"));
+        }
+        Ok(groups)
+    }
+
+    /// The totals on `date` of groups with these sums.
+    pub(super) fn totals<'g>(
+        &self,
+        market: &Market,
+        date: Date,
+        groups: impl ExactSizeIterator<Item = (&'g Group<'g>, Sums)>,
+    ) -> Result<Totals, Problem> {
+        let (mut parts, is_single) = (Vec::new(), groups.len() == 1);
+        for (group, sums) in groups {
+            let currency = self.currency.unwrap_or(group.currency);
+            if is_single && currency == group.currency {
+                return Ok(sums.totals(group.unit_places));
+            }
+            parts.push((sums.totals(group.unit_places), market.fx.rate(group.currency, currency, date)?));
+        }
+        Ok(Totals::converted(&parts))
+    }
+}
+
+/// The distinct holdings of many groups, laid out so that each group is a few runs of neighbours.
+/// A group's sum is then a few differences of running totals, however many bonds it has.
+struct Layout {
+    positions: Vec<(BondId, i64)>,
+    /// The positions after which a running total is kept.
+    cuts: Vec<usize>,
+    /// For each group, its runs as ranges of running totals.
+    runs: Vec<Vec<Range<usize>>>,
+}
+
+impl Layout {
+    fn new(groups: &[&Group<'_>], bonds: usize) -> Self {
+        let words = groups.len().div_ceil(64);
+        let (mut positions, mut holders) = (Vec::new(), Vec::<u64>::new());
+        let mut known: Vec<Vec<(i64, usize)>> = vec![Vec::new(); bonds];
+        let mut by_size: Vec<usize> = (0..groups.len()).collect();
+        by_size.sort_by_key(|group| std::cmp::Reverse(groups[*group].holdings.len()));
+        for (rank, group) in by_size.iter().enumerate() {
+            for &(bond, units) in &groups[*group].holdings {
+                let known = &mut known[bond as usize];
+                let position =
+                    known.iter().find(|(held, _)| *held == units).map(|(_, position)| *position).unwrap_or_else(|| {
+                        known.push((units, positions.len()));
+                        positions.push((bond, units));
+                        holders.resize(holders.len() + words, 0);
+                        positions.len() - 1
+                    });
+                holders[position * words + rank / 64] |= 1 << (63 - rank % 64);
+            }
+        }
+        let holders_of = |position: usize| &holders[position * words..][..words];
+        let mut order: Vec<usize> = (0..positions.len()).collect();
+        order.sort_by(|a, b| holders_of(*a).cmp(holders_of(*b)));
+
+        let mut layout = Self {
+            positions: order.iter().map(|at| positions[*at]).collect(),
+            cuts: Vec::new(),
+            runs: vec![Vec::new(); groups.len()],
+        };
+        for (cell, alike) in order.chunk_by(|a, b| holders_of(*a) == holders_of(*b)).enumerate() {
+            layout.cuts.push(layout.cuts.last().unwrap_or(&0) + alike.len());
+            let holders = holders_of(alike[0]);
+            for (_, group) in
+                by_size.iter().enumerate().filter(|(rank, _)| holders[rank / 64] >> (63 - rank % 64) & 1 == 1)
+            {
+                match layout.runs[*group].last_mut() {
+                    Some(run) if run.end == cell => run.end += 1,
+                    _ => layout.runs[*group].push(cell..cell + 1),
+                }
+            }
+        }
+        layout
+    }
+}
+
+/// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
+pub(crate) fn sweep(
+    market: &Market,
+    pricing: &Pricing,
+    baskets: &[Basket<'_>],
+    days: &[Date],
+) -> Vec<Result<Vec<Totals>, Problem>> {
+    let grouped: Vec<_> = baskets.iter().map(|basket| basket.groups(market)).collect();
+    let layout = Layout::new(&grouped.iter().flatten().flatten().collect::<Vec<_>>(), market.bonds.len());
+    let mut results: Vec<_> = grouped
+        .iter()
+        .map(|groups| groups.as_ref().map(|_| Vec::with_capacity(days.len())).map_err(Clone::clone))
+        .collect();
+
+    // Bonds are valued in order of id, which is the order of each day's rows.
+    let mut by_bond: Vec<usize> = (0..layout.positions.len()).collect();
+    by_bond.sort_unstable_by_key(|position| layout.positions[*position].0);
+    let placed =
+        |position: &usize| (layout.cuts.partition_point(|cut| cut <= position) + 1, layout.positions[*position].1);
+    let mut bonds: Vec<_> = (by_bond.chunk_by(|a, b| layout.positions[*a].0 == layout.positions[*b].0))
+        .map(|positions| (layout.positions[positions[0]].0, positions.iter().map(placed).collect::<Vec<_>>()))
+        .map(|(bond, cells)| (bond, Valuer::new(market, bond, pricing, days[0]), cells))
+        .collect();
+
+    let (mut running, mut flows) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new());
+    for &date in days {
+        running.fill(Sums::default());
+        let (rows, mut row) = (market.prices.on(date), 0);
+        for (bond, valuer, cells) in &mut bonds {
+            let quote = rows.and_then(|rows| {
+                row += rows.bonds[row..].iter().take_while(|listed| **listed < *bond).count();
+                (rows.bonds.get(row) == Some(bond)).then(|| rows.at(row))
+            });
+            // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
+            let mark = valuer.as_mut().ok().and_then(|valuer| valuer.mark(date, quote, &mut flows).ok()?);
+            let is_fresh = mark.as_ref().is_some_and(|mark| mark.priced_on == date);
+            cells.iter().for_each(|(cell, units)| running[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units)));
+        }
+        for cell in 1..running.len() {
+            let before = running[cell - 1];
+            running[cell].add(&before);
+        }
+        let mut runs = layout.runs.iter().map(|runs| {
+            runs.iter().fold(Sums::default(), |mut sums, run| {
+                sums.add(&running[run.end]);
+                sums.subtract(&running[run.start]);
+                sums
+            })
+        });
+        let mut sums = Vec::new();
+        for ((basket, groups), result) in baskets.iter().zip(&grouped).zip(&mut results) {
+            let Ok(groups) = groups else { continue };
+            sums.clear();
+            sums.extend(runs.by_ref().take(groups.len()));
+            match (basket.totals(market, date, groups.iter().zip(sums.iter().copied())), result.as_mut()) {
+                (Ok(totals), Ok(so_far)) => so_far.push(totals),
+                (Err(problem), Ok(_)) => *result = Err(problem),
+                (_, Err(_)) => {}
+            }
+        }
+    }
+    results
+}

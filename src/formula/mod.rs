@@ -1,0 +1,3 @@
+//! The formula kinds. They are pure: no files, no clock, no printing.
+
+pub(crate) mod chain_linked;

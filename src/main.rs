@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    rulebook::run_command_line()
+}

@@ -1,0 +1,105 @@
+//! The rows of a run.
+
+use std::io::{self, Write};
+
+use rust_decimal::Decimal;
+
+use super::{Cell, Format, Sheet};
+use crate::definition::Index;
+use crate::engine::bonds::members_on;
+use crate::engine::{Point, Run, Series, Status};
+use crate::market::Market;
+use crate::number::{brief, round};
+
+pub(crate) const COLUMNS: [&str; 8] =
+    ["index", "time", "series", "value", "status", "yield", "duration", "constituents"];
+/// Enough that the weights of a long list still visibly sum to 1.
+pub(crate) const WEIGHT_DECIMALS: u32 = 14;
+
+pub(crate) fn row<'a>(index: &'a Index, point: &Point, decimals: Option<u32>) -> [Cell<'a>; 8] {
+    let (value, yield_percent, duration) = point.published(&index.at(point.time.date()).rounding, decimals);
+    let series = (point.series != Series::Main).then(|| point.series.to_string());
+    let status = point.status.name();
+    [
+        index.code().into(),
+        point.time.into(),
+        series.into(),
+        value.into(),
+        status.into(),
+        yield_percent.into(),
+        duration.into(),
+        point.constituents.into(),
+    ]
+}
+
+pub(crate) fn write(
+    runs: &[(&Index, Run)],
+    format: Format,
+    decimals: Option<u32>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let rows = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| row(index, point, decimals)));
+    Sheet::write(format, &COLUMNS, rows, out)
+}
+
+/// One line for each index: its last value, and the change since its first.
+pub(crate) fn write_summary(runs: &[(&Index, Run)], decimals: Option<u32>, out: &mut dyn Write) -> io::Result<()> {
+    let columns = ["index", "from", "to", "series", "value", "change %", "status", "yield", "duration", "constituents"];
+    let summary = |(index, run): &'_ (&Index, Run)| -> Option<[Cell<'static>; 10]> {
+        let last = run.headline().next_back()?;
+        let first = run.headline().next()?;
+        let change = last.value.checked_div(first.value).filter(|_| first.series == Series::Main);
+        let change =
+            change.and_then(|growth| Some(round((growth - Decimal::ONE).checked_mul(Decimal::ONE_HUNDRED)?, 2)));
+        let [code, _, series, value, status, yield_percent, duration, count] =
+            row(index, last, decimals).map(Cell::into_owned);
+        Some([
+            code,
+            first.time.date().into(),
+            last.time.date().into(),
+            series,
+            value,
+            change.into(),
+            status,
+            yield_percent,
+            duration,
+            count,
+        ])
+    };
+    Sheet::write(Format::Table, &columns, runs.iter().filter_map(summary), out)
+}
+
+/// Each day's members with their weights at the close.
+pub(crate) fn write_constituents(
+    market: &Market,
+    runs: &[(&Index, Run)],
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let columns = ["index", "date", "id", "weight", "volume", "price", "priced_on", "accrued", "yield", "duration"];
+    let mut sheet = Sheet::new(format, &columns, out);
+    let bar = crate::progress::bar("writing constituents", runs.len());
+    for (index, run) in bar.wrap_iter(runs.iter()) {
+        for date in run.points.iter().filter(|point| point.status != Status::Frozen).map(|point| point.time.date()) {
+            let Some(list) = run.history.on(date) else { continue };
+            let members = members_on(market, index, list, date)
+                .map_err(|problem| io::Error::other(problem.message().to_owned()))?;
+            for holding in members.iter().filter(|holding| !holding.after.0.is_redeemed()) {
+                let mark = holding.after.0;
+                sheet.row(&[
+                    index.code().into(),
+                    date.into(),
+                    (&*market.bonds[holding.bond].id).into(),
+                    holding.weight.map(|weight| round(weight, WEIGHT_DECIMALS)).into(),
+                    brief(holding.volume, 6).into(),
+                    mark.price.into(),
+                    mark.priced_on.into(),
+                    mark.accrued.into(),
+                    mark.yield_percent.map(|figure| figure.rounded(6)).into(),
+                    mark.duration_days.map(|figure| figure.rounded(3)).into(),
+                ])?;
+            }
+        }
+    }
+    sheet.finish()
+}
