@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=../../schemas/index.schema.json
+code: CAPPED
+name: Corporate bonds, at most 5% of one issuer and 25% of one industry
+extends: MCXCBITR
+columns: [industry]
+weighting:
+  caps:
+    issuer: { per: issuer, max: 0.05 }
+    industry: { per: industry, max: 0.25 }

@@ -1,0 +1,6 @@
+# yaml-language-server: $schema=../../schemas/index.schema.json
+code: NETFEE
+name: Government bonds, less a fee of 0.5% a year
+extends: RGBI-tr
+formula:
+  step: { script: 'step.level * step.growth * (1 - 0.005 * step.days / 365)' }

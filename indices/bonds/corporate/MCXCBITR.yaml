@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: MCXCBITR
+name: MOEX Corporate Bond Index, total return
+extends: moex-corporate
+inception: { date: 2002-12-31, value: 100, clause: Appendix 1 }
+formula: { kind: total_return, clause: 2.2.2 }
+frequency: real_time
+eligibility:
+  duration: { field: duration, above: 1, clause: Appendix 1 }
+  rating: { field: rating, at_least: B-, clause: Appendix 1 }

@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RUCBICPB
+name: MOEX Corporate Bond Index, B, price
+extends: moex-corporate
+inception: { date: 2010-12-30, value: 94.71, clause: Appendix 1 }
+formula: { kind: price, clause: 2.2.1 }
+frequency: end_of_day
+eligibility:
+  duration: { field: duration, above: 1, clause: Appendix 1 }
+  rating: { field: rating, at_least: B-, below: BB-, clause: Appendix 1 }

@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RUCBICPBB3+
+name: MOEX Corporate Bond Index, BB, over 3 years, price
+extends: moex-corporate
+inception: { date: 2010-12-30, value: 112.86, clause: Appendix 1 }
+formula: { kind: price, clause: 2.2.1 }
+frequency: end_of_day
+eligibility:
+  duration: { field: duration, above: 3, clause: Appendix 1 }
+  rating: { field: rating, at_least: BB-, below: BBB-, clause: Appendix 1 }

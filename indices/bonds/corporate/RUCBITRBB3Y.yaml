@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RUCBITRBB3Y
+name: MOEX Corporate Bond Index, BB, 1 to 3 years, total return
+extends: moex-corporate
+inception: { date: 2010-12-30, value: 192.67, clause: Appendix 1 }
+formula: { kind: total_return, clause: 2.2.2 }
+frequency: end_of_day
+eligibility:
+  duration: { field: duration, above: 1, at_most: 3, clause: Appendix 1 }
+  rating: { field: rating, at_least: BB-, below: BBB-, clause: Appendix 1 }

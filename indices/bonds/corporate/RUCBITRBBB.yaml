@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RUCBITRBBB
+name: MOEX Corporate Bond Index, BBB- and above, total return
+extends: moex-corporate
+inception: { date: 2010-12-30, value: 194.45, clause: Appendix 1 }
+formula: { kind: total_return, clause: 2.2.2 }
+frequency: end_of_day
+eligibility:
+  duration: { field: duration, above: 1, clause: Appendix 1 }
+  rating: { field: rating, at_least: BBB-, clause: Appendix 1 }

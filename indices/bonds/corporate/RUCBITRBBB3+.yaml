@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RUCBITRBBB3+
+name: MOEX Corporate Bond Index, BBB- and above, over 3 years, total return
+extends: moex-corporate
+inception: { date: 2010-12-30, value: 225.88, clause: Appendix 1 }
+formula: { kind: total_return, clause: 2.2.2 }
+frequency: end_of_day
+eligibility:
+  duration: { field: duration, above: 3, clause: Appendix 1 }
+  rating: { field: rating, at_least: BBB-, clause: Appendix 1 }

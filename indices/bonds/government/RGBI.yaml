@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=../../../schemas/index.schema.json
+code: RGBI
+name: MOEX Government Bond Index, price
+extends: moex-government
+inception: { date: 2002-12-31, value: 100, clause: Appendix 1 }
+formula: { kind: price, clause: 2.2.1 }
+frequency: real_time
+eligibility:
+  duration: { field: duration, above: 1, clause: Appendix 1 }

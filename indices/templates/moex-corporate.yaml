@@ -1,0 +1,11 @@
+# yaml-language-server: $schema=../../schemas/index.schema.json
+template: moex-corporate
+extends: moex-bonds
+eligibility:
+  sector: { field: sector, equals: corporate, clause: 1.1 }
+  currency: { field: currency, equals: RUB, clause: 2.2.2 }
+  no_default: { field: in_default, equals: false, clause: 3.1.1 }
+  issue_amount: { field: issue_amount, at_least: 2000000000, clause: 3.1.2 } # 2 billion
+  trading_days: { field: trading_days, at_least: 20, clause: 3.1.3 }
+  quote_presence: { field: quote_presence, at_least: 0.2, clause: 3.1.4 }
+  coupons_set: { field: coupons_set, equals: true, clause: 3.1.5 }
