@@ -75,3 +75,41 @@ pub(crate) static STEP: Vocabulary = Vocabulary {
     open: false,
     fields: &[("level", Number), ("growth", Number), ("days", Number), ("date", Date), ("previous_date", Date)],
 };
+
+pub(crate) static SERIES: Vocabulary = Vocabulary {
+    variable: "series",
+    open: false,
+    fields: &[("expiry", Date), ("days", Number), ("calendar_days", Number), ("cycle", Text), ("is_new", Flag)],
+};
+
+pub(crate) static STRIKE: Vocabulary = Vocabulary {
+    variable: "strike",
+    open: false,
+    fields: &[
+        ("strike", Number),
+        ("moneyness", Number),
+        ("call_bid", Number),
+        ("put_bid", Number),
+        ("call_price", Number),
+        ("put_price", Number),
+    ],
+};
+
+pub(crate) static OPTION: Vocabulary = Vocabulary {
+    variable: "option",
+    open: false,
+    fields: &[
+        ("strike", Number),
+        ("right", Text),
+        ("expiry", Date),
+        ("fast_market", Flag),
+        ("bid", Number),
+        ("ask", Number),
+        ("trade", Number),
+        ("session_trade", Number),
+        ("mid", Number),
+        ("latest", Number),
+        ("settlement", Number),
+        ("theoretical", Number),
+    ],
+};

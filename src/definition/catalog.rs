@@ -204,6 +204,11 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, context: &Context<'
         complete.then(|| Version { from, reason: (!reasons.is_empty()).then(|| reasons.join("; ")), spec, tree })
     };
     let versions: Vec<Option<Version>> = dates.iter().copied().map(version).collect();
+    let mut families = versions.iter().flatten().map(|version| (version.spec.formula.kind.family(), &version.tree));
+    if let Some((_, tree)) = families.next().and_then(|(first, _)| families.find(|(family, _)| *family != first)) {
+        let problem = Problem::error("an amendment cannot change what an index measures").fix("define a new index");
+        context.log.add(problem.at(tree.nearest(&["formula", "kind"]).place()));
+    }
     Some(Index {
         code: file.name.clone(),
         file: file.node.position.source.name.clone(),
@@ -224,9 +229,11 @@ fn check_union(index: &Index, indices: &IndexMap<String, Index>, files: &IndexMa
     for version in &index.versions {
         for (at, code) in version.spec.universe.iter().flat_map(|universe| &universe.union_of).enumerate() {
             let place = || version.tree.nearest(&["universe", "union_of", &at.to_string()]).place();
-            if files.get(code).is_none_or(|file| file.role != Role::Index) {
+            let is_of_bonds =
+                indices.get(code).is_none_or(|source| source.kind().family() == super::spec::Family::Bonds);
+            if !is_of_bonds || files.get(code).is_none_or(|file| file.role != Role::Index) {
                 let fix = crate::text::suggest(code, indices.keys().map(String::as_str));
-                log.add(Problem::error(format!("there is no index {}", quoted(code))).at(place()).fix(fix));
+                log.add(Problem::error(format!("there is no bond index {}", quoted(code))).at(place()).fix(fix));
                 continue;
             }
             let mut reached = indexmap::IndexSet::from([code.as_str()]);

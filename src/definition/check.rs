@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::rule::{Bound, Rule, Script};
 use super::scale::Scales;
 use super::source::Source;
-use super::spec::{Rules, Scheme, Spec, Tie};
+use super::spec::{Family, Rules, Scheme, Spec, Tie};
 use super::yaml::Node;
 use crate::fields::{self, Vocabulary};
 use crate::hooks::{Hook, HookError};
 use crate::input::Keyword;
-use crate::market::Sector;
+use crate::market::{Cycle, Sector};
 use crate::problem::{Log, Place, Problem};
 use crate::text::{quoted, slip_of, suggest};
 use crate::value::Type;
@@ -32,8 +32,9 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, whole: bool, context: &Context
     checker.selection(spec);
     checker.weighting(spec);
     checker.calculation(spec);
+    checker.variance(spec);
     if whole {
-        checker.schedule(spec);
+        checker.settings_of_kind(spec);
     }
 }
 
@@ -185,6 +186,10 @@ impl Checker<'_> {
                 _ if field == "sector" && sectors.clone().all(|sector| sector != text) => {
                     (format!("unknown sector {}", quoted(text)), suggest(text, sectors))
                 }
+                _ if field == "cycle" && !Cycle::WORDS.iter().any(|(word, _)| *word == text) && kind.is_some() => (
+                    format!("unknown cycle {}", quoted(text)),
+                    suggest(text, Cycle::WORDS.iter().map(|(word, _)| *word)),
+                ),
                 _ if field == "currency" && text != text.to_uppercase() => {
                     (format!("unknown currency {}", quoted(text)), format!("did you mean `{}`?", text.to_uppercase()))
                 }
@@ -263,15 +268,71 @@ impl Checker<'_> {
         self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
     }
 
-    fn schedule(&self, spec: &Spec) {
-        let Some(review) = &spec.review else {
-            return self.fault(
-                &[],
-                "this index has no `review` schedule",
-                "add one, or extend a template that has one",
-            );
+    fn variance(&self, spec: &mut Spec) {
+        for (id, session) in
+            spec.hours.iter().flat_map(|hours| &hours.sessions).filter(|(_, session)| session.close <= session.open)
+        {
+            let message = format!("the session opens at {} and closes at {}", session.open.0, session.close.0);
+            self.fault(&["hours", "sessions", id], message, "make it close later on the same day");
+        }
+        let Some(variance) = &mut spec.variance else { return };
+        self.rules(&mut variance.series.eligibility, &["variance", "series", "eligibility"], &fields::SERIES);
+        self.rules(&mut variance.strikes.eligibility, &["variance", "strikes", "eligibility"], &fields::STRIKE);
+        let (price, path) = (&mut variance.option_price, ["variance", "option_price"]);
+        self.script(price.script.as_mut(), &path, &[&fields::OPTION]);
+        if price.sources.is_empty() && price.script.is_none() {
+            self.fault(&path, "nothing gives an option its price", "list `sources`, or give a `script`");
+        }
+    }
+
+    /// A setting that the formula would ignore is an error, since its author expects it to do something.
+    fn settings_of_kind(&self, spec: &Spec) {
+        let kind = spec.formula.kind;
+        let (needed, allowed): (&[&str], &[&str]) = match kind.family() {
+            Family::Bonds => (
+                &["review"],
+                &[
+                    "inception",
+                    "currency",
+                    "universe",
+                    "columns",
+                    "fields",
+                    "eligibility",
+                    "selection",
+                    "minimum",
+                    "weighting",
+                    "pricing",
+                    "decisions",
+                    "hours",
+                ],
+            ),
+            Family::Volatility => (&["variance", "hours"], &[]),
         };
-        if review.effective.months_later == 0 && review.effective.day <= review.day {
+        let common = ["name", "note", "methodology", "formula", "frequency", "rounding"];
+        let keys = self
+            .tree
+            .entries()
+            .map(|(key, _)| vec![key])
+            .filter(|key| ![needed, allowed, &common].concat().contains(&key[0]));
+        for path in
+            keys.chain((kind.family() != Family::Bonds && spec.formula.step.is_some()).then(|| vec!["formula", "step"]))
+        {
+            self.fault(
+                &path,
+                format!("`{}` does not apply to the formula kind {}", path.join("."), kind.name()),
+                "remove it",
+            );
+        }
+        for key in needed.iter().filter(|key| self.tree.get(key).is_none()) {
+            self.fault(
+                &[],
+                format!("the formula kind {} needs `{key}`", kind.name()),
+                "add it, or extend a definition that has it",
+            );
+        }
+        let is_too_soon =
+            |review: &super::spec::Review| review.effective.months_later == 0 && review.effective.day <= review.day;
+        if kind.family() == Family::Bonds && spec.review.as_ref().is_some_and(is_too_soon) {
             let fix = "make `effective` later than the review's `day`";
             self.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
         }

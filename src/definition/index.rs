@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::spec::{Kind, Spec};
 use super::yaml::Node;
-use crate::date::Date;
+use crate::date::{Date, Instant};
 
 /// An index with `extends` and amendments resolved, and its hooks compiled.
 #[derive(Debug)]
@@ -51,6 +51,11 @@ impl Index {
 
     pub(crate) fn kind(&self) -> Kind {
         self.latest().formula.kind
+    }
+
+    /// The calculation day that `time` falls on.
+    pub(crate) fn date_of(&self, time: Instant) -> Date {
+        self.at(Date::of(time)).hours.as_ref().map_or(Date::of(time), |hours| hours.date_of(time))
     }
 
     pub(crate) fn specs(&self) -> impl Iterator<Item = &Spec> {

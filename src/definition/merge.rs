@@ -5,8 +5,16 @@ use crate::problem::{Log, Problem};
 use crate::text::{quoted, slip_of};
 
 /// The maps of named entries. An entry is replaced whole, so that one line shows all of a rule.
-const NAMED_ENTRIES: [&[&str]; 5] =
-    [&["eligibility"], &["fields"], &["selection"], &["weighting", "caps"], &["decisions", "watch"]];
+const NAMED_ENTRIES: &[&[&str]] = &[
+    &["eligibility"],
+    &["hours", "sessions"],
+    &["variance", "series", "eligibility"],
+    &["variance", "strikes", "eligibility"],
+    &["fields"],
+    &["selection"],
+    &["weighting", "caps"],
+    &["decisions", "watch"],
+];
 
 /// Keys that describe a file rather than the index's rules.
 const FILE_KEYS: [&str; 6] = ["code", "template", "extends", "amendments", "effective", "reason"];

@@ -15,7 +15,7 @@ mod yaml;
 pub use catalog::Catalog;
 pub use index::Index;
 pub(crate) use rule::{Rule, Script};
-pub(crate) use scalar::{Clause, Number, Zone};
+pub(crate) use scalar::{Clause, ClockTime, Number, Zone};
 pub(crate) use scale::{Rating, Scales};
 pub(crate) use schema::{published_schemas, read_settings};
 pub(crate) use source::Source;

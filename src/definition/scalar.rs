@@ -28,6 +28,7 @@ macro_rules! schema_of {
 
 schema_of!(Date, { "type": "string", "format": "date" });
 schema_of!(Zone, { "type": "string", "format": "time-zone" });
+schema_of!(ClockTime, { "type": "string", "format": "clock-time" });
 schema_of!(Number, { "type": "number", "minimum": -1e18, "maximum": 1e18 });
 schema_of!(Clause, { "type": ["string", "number"] });
 schema_of!(Literal, { "type": ["string", "number", "boolean"] });
@@ -69,6 +70,18 @@ impl TryFrom<String> for Zone {
     type Error = String;
     fn try_from(name: String) -> Result<Self, String> {
         name.parse().map(Self).map_err(|_| format!("`{name}` is not a time zone"))
+    }
+}
+
+/// A time of day, such as `19:00` or `19:00:15`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct ClockTime(pub chrono::NaiveTime);
+
+impl TryFrom<String> for ClockTime {
+    type Error = String;
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse().map(Self).map_err(|_| format!("`{text}` is not a time of day"))
     }
 }
 

@@ -125,6 +125,7 @@ impl Checker {
             .should_validate_formats(true)
             .with_format("date", |text: &str| text.parse::<Date>().is_ok())
             .with_format("time-zone", |text: &str| text.parse::<chrono_tz::Tz>().is_ok())
+            .with_format("clock-time", |text: &str| text.parse::<chrono::NaiveTime>().is_ok())
             .with_format("code", is_code)
             .build(&schema);
         Self { validator: validator.map_err(|cause| cause.to_string()), schema }
@@ -250,6 +251,7 @@ fn expectation(schema: &Json) -> String {
         ("string", _) if schema.get("enum").is_some() => format!("one of {}", choices_of(schema).join(", ")),
         ("string", Some("date")) => "a date like 2019-12-31".to_owned(),
         ("string", Some("time-zone")) => "a time zone like Europe/Moscow".to_owned(),
+        ("string", Some("clock-time")) => "a time of day like '19:00'".to_owned(),
         ("string", Some("code")) => "up to 64 letters, digits and `-+_.`, starting with a letter or digit".to_owned(),
         ("string", _) => format!("text{}", limits(&[("pattern", "matching")])),
         ("integer", _) => format!("a whole number{range}"),

@@ -2,6 +2,7 @@
 
 mod economy;
 mod issues;
+mod options;
 mod quotes;
 
 use std::fs;
@@ -46,6 +47,11 @@ pub(crate) fn write_market(folder: &Path, settings: &Settings, catalog: &Catalog
     write("cashflows.csv", &|out| market.write_cashflows(out))?;
     write("ratings.csv", &|out| market.write_ratings(out))?;
     write("prices.csv", &|out| quotes::write_prices(settings, &economy, &market, out))?;
+    let derivatives =
+        options::tables(settings, &economy).map_err(|cause| Problem::io("make up options for", folder, cause))?;
+    for (name, table) in ["options.csv", "futures.csv", "rates.csv"].into_iter().zip(derivatives) {
+        write(name, &|out| out.write_all(&table))?;
+    }
     write("anchors.csv", &|out| {
         writeln!(out, "index,date,value")?;
         let mut levels = catalog.indices().filter(|index| index.latest().inception.is_some());

@@ -3,12 +3,15 @@
 pub(crate) mod bonds;
 mod point;
 mod start;
+pub(crate) mod volatility;
 
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 use crate::date::Date;
+use crate::definition::spec::Family;
 use crate::definition::{Catalog, Index};
 use crate::market::Market;
 use crate::problem::{Error, Problem, Result};
@@ -61,11 +64,23 @@ impl<'a> Engine<'a> {
 
     /// Each index's run, or why it has none. One index's failure does not stop the others.
     pub fn run(&self, indices: &[&Index]) -> Vec<Result<Run>> {
-        bonds::run(self, indices)
+        let of_bonds: Vec<&Index> =
+            indices.iter().copied().filter(|index| index.kind().family() == Family::Bonds).collect();
+        let mut bond_runs = bonds::run(self, &of_bonds).into_iter();
+        let alone = |index: &&Index| match index.kind().family() {
+            Family::Bonds => None,
+            Family::Volatility => Some(volatility::run(self, index)),
+        };
+        let others: Vec<_> = indices.par_iter().map(alone).collect();
+        others.into_iter().filter_map(|run| run.or_else(|| bond_runs.next())).collect()
     }
 
     /// What a review of `index` on `day` gives.
     pub fn review(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
+        if index.kind().family() == Family::Volatility {
+            let fix = "`rulebook explain` shows the series and strikes of a snapshot";
+            return Err(Problem::error("a volatility index has no reviews").fix(fix).into());
+        }
         self.market.require(&["bonds", "prices"])?;
         let mut report = self.reviewer.report(index, day)?;
         if let Some((_, last)) =

@@ -5,7 +5,9 @@ mod bonds;
 mod calendar;
 mod cashflows;
 mod decisions;
+mod derivatives;
 mod fx;
+mod options;
 mod price_day;
 mod prices;
 mod ratings;
@@ -17,7 +19,9 @@ pub(crate) use self::anchors::Anchors;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
 pub(crate) use self::decisions::{Action, Decision, Decisions};
+pub(crate) use self::derivatives::{FutureQuote, Rates, Smile};
 pub(crate) use self::fx::Fx;
+pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, Quote};
 pub(crate) use self::prices::Prices;
 pub(crate) use self::ratings::Ratings;
@@ -38,6 +42,10 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &anchors::LAYOUT,
     &decisions::LAYOUT,
     &fx::LAYOUT,
+    &options::LAYOUT,
+    &derivatives::FUTURES,
+    &derivatives::SMILES,
+    &derivatives::RATES,
 ];
 
 /// The checked contents of a data folder.
@@ -49,6 +57,10 @@ pub struct Market {
     pub(crate) anchors: Anchors,
     pub(crate) decisions: Decisions,
     pub(crate) fx: Fx,
+    pub(crate) chains: Vec<Chain>,
+    pub(crate) futures: Vec<FutureQuote>,
+    pub(crate) smiles: Vec<Smile>,
+    pub(crate) rates: Rates,
     tables: Vec<&'static str>,
     /// Whether the folder is labelled as coming from `rulebook demo`.
     pub(crate) is_made_up: bool,
@@ -83,6 +95,10 @@ impl Market {
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
             fx: Fx::read(table(&fx::LAYOUT), log),
+            chains: options::read(table(&options::LAYOUT), log),
+            futures: FutureQuote::read(table(&derivatives::FUTURES), log),
+            smiles: Smile::read(table(&derivatives::SMILES), log),
+            rates: Rates::read(table(&derivatives::RATES), log),
             tables: LAYOUTS.iter().map(|layout| layout.name).filter(|name| !folder.files_of(name).is_empty()).collect(),
             is_made_up: folder.has_file(MADE_UP_LABEL),
             warnings: Vec::new(),

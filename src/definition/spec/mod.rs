@@ -1,9 +1,14 @@
 //! The settings of a definition. Their comments become the descriptions in the JSON Schema.
 
+mod hours;
+mod variance;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::hours::Hours;
+pub(crate) use self::variance::*;
 use super::{Clause, Number, Rule, Script};
 use crate::date::Date;
 
@@ -50,12 +55,16 @@ pub(crate) struct Spec {
     pub pricing: Pricing,
     #[serde(default)]
     pub decisions: Decisions,
+    pub hours: Option<Hours>,
+    pub variance: Option<Variance>,
 }
 
 impl Spec {
     /// The ids of the rules that can be waived.
     pub fn rule_ids(&self) -> impl Iterator<Item = &str> {
-        self.eligibility.keys().map(String::as_str)
+        let of_options =
+            self.variance.iter().flat_map(|variance| [&variance.series.eligibility, &variance.strikes.eligibility]);
+        of_options.chain([&self.eligibility]).flat_map(Rules::keys).map(String::as_str)
     }
 
     /// A text that is the same for settings that give the same lists, valued in the same way.
@@ -101,6 +110,14 @@ pub(crate) struct Formula {
 pub(crate) enum Kind {
     Price,
     TotalReturn,
+    ImpliedVariance,
+}
+
+/// The kinds of formula that share their settings and their data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Bonds,
+    Volatility,
 }
 
 impl Kind {
@@ -108,6 +125,14 @@ impl Kind {
         match self {
             Self::Price => "price",
             Self::TotalReturn => "total_return",
+            Self::ImpliedVariance => "implied_variance",
+        }
+    }
+
+    pub fn family(self) -> Family {
+        match self {
+            Self::Price | Self::TotalReturn => Family::Bonds,
+            Self::ImpliedVariance => Family::Volatility,
         }
     }
 }

@@ -1,0 +1,154 @@
+//! Implied variance: a strip of out-of-the-money options for each expiry, and two expiries blended to a fixed term.
+
+mod board;
+mod price;
+mod smile;
+mod strip;
+
+use rust_decimal::Decimal;
+
+pub(crate) use self::board::Board;
+use self::board::Listing;
+pub(crate) use self::smile::black;
+pub(crate) use self::strip::Strip;
+use crate::date::{DAYS_A_YEAR, Date, Instant};
+use crate::definition::spec::{Blend, Hours, Variance};
+use crate::input::Keyword;
+use crate::market::{Cycle, Rates};
+use crate::problem::Problem;
+use crate::review::first_failed;
+use crate::text::cite;
+use crate::value::Value;
+
+const SECONDS_A_DAY: i64 = 86_400;
+
+/// What one calculation is made with.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub variance: &'a Variance,
+    pub hours: &'a Hours,
+    pub rates: &'a Rates,
+    pub waived: &'a [String],
+    pub time: Instant,
+}
+
+/// Why a chain gives no number, or is doubtful.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    pub cause: &'static str,
+    pub detail: String,
+}
+
+impl Fault {
+    fn new(cause: &'static str, detail: String) -> Self {
+        Self { cause, detail }
+    }
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.cause, self.detail)
+    }
+}
+
+pub(crate) struct Expiry {
+    pub date: Date,
+    /// To expiry, ACT/365 and exact to the second.
+    pub years: f64,
+    pub strip: Result<Strip, Fault>,
+}
+
+pub(crate) struct Blended {
+    /// Two places in [`Calculation::expiries`], each with the weight of its variance in the index's.
+    pub parts: [(usize, f64); 2],
+    /// Negative only if the definition takes its size.
+    pub variance: f64,
+}
+
+/// One snapshot's values with their reasons.
+pub(crate) struct Calculation {
+    pub time: Instant,
+    /// The chosen series, nearest first.
+    pub expiries: Vec<Expiry>,
+    /// The other series, each with the reason.
+    pub passed_over: Vec<(Date, String)>,
+    /// Faults in series that did not stop a value.
+    pub doubts: Vec<(Date, Fault)>,
+    pub blended: Result<Blended, Fault>,
+}
+
+/// In percent.
+pub(crate) fn volatility(variance: f64) -> f64 {
+    100.0 * variance.abs().sqrt()
+}
+
+/// Fails only for a faulty hook or missing rates; a bad chain is a [`Fault`] within the result.
+pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculation, Problem> {
+    let (choice, today) = (&setting.variance.series, setting.hours.date_of(setting.time));
+    let (mut expiries, mut passed_over, mut doubts) = (Vec::new(), Vec::new(), Vec::new());
+    for (expiry, listing) in board.listed_on(today) {
+        let (date, seconds) = (listing.date, (expiry - setting.time).num_seconds());
+        if seconds <= 0 {
+            passed_over.push((date, "expired".to_owned()));
+            let detail = format!("it is quoted after its expiry at {}", crate::date::rfc3339(expiry));
+            doubts.extend((listing.updated >= expiry).then(|| (date, Fault::new("expired", detail))));
+            continue;
+        }
+        let blame = |problem: Problem| problem.about(format!("series {date}"));
+        let field = |name: &str| series_field(listing, seconds, today, name);
+        if let Some((id, rule)) = first_failed(&choice.eligibility, setting.waived, field).map_err(blame)? {
+            passed_over.push((date, format!("fails {id}{}", cite(rule.clause.as_ref()))));
+        } else if let Some(nearest) = choice.nearest.filter(|nearest| expiries.len() >= *nearest) {
+            passed_over.push((date, format!("not among the nearest {nearest}{}", cite(choice.clause.as_ref()))));
+        } else {
+            let years = seconds as f64 / (SECONDS_A_DAY * i64::from(DAYS_A_YEAR)) as f64;
+            let strip = Strip::new(board, listing, years, setting).map_err(blame)?;
+            let crossed = listing.options(today).filter(|option| option.quote.is_crossed()).count();
+            if crossed > 0 && strip.is_ok() {
+                doubts.push((
+                    date,
+                    Fault::new("crossed quotes", format!("{crossed} left unused, whose bid is above the ask")),
+                ));
+            }
+            expiries.push(Expiry { date, years, strip });
+        }
+    }
+    let blended = blend(&setting.variance.blend, &expiries);
+    Ok(Calculation { time: setting.time, expiries, passed_over, doubts, blended })
+}
+
+fn series_field(listing: &Listing, seconds: i64, today: Date, name: &str) -> Value {
+    match name {
+        "expiry" => listing.date.into(),
+        "days" => (Decimal::from(seconds) / Decimal::from(SECONDS_A_DAY)).into(),
+        "calendar_days" => (listing.date - today).into(),
+        "cycle" => listing.cycle.unwrap_or(Cycle::Monthly).word().into(),
+        _ => (listing.first_day == Some(today)).into(),
+    }
+}
+
+fn blend(blend: &Blend, expiries: &[Expiry]) -> Result<Blended, Fault> {
+    let target = f64::from(blend.days) / f64::from(DAYS_A_YEAR);
+    let usable: Vec<usize> =
+        (0..expiries.len()).filter(|at| !blend.skip_failed || expiries[*at].strip.is_ok()).collect();
+    if usable.len() < 2 {
+        return Err(Fault::new(
+            "too few series",
+            format!("the {}-day value needs two, and {} can be used", blend.days, usable.len()),
+        ));
+    }
+    let next = usable.partition_point(|at| expiries[*at].years <= target).clamp(1, usable.len() - 1);
+    let [near, next] = [usable[next - 1], usable[next]];
+    let variance_of = |at: usize| match &expiries[at].strip {
+        Ok(strip) => Ok(strip.variance),
+        Err(fault) => Err(Fault::new("a series failed", format!("{} has {}", expiries[at].date, fault.cause))),
+    };
+    let (t1, t2) = (expiries[near].years, expiries[next].years);
+    let parts = [(near, t1 / target * (t2 - target) / (t2 - t1)), (next, t2 / target * (target - t1) / (t2 - t1))];
+    let variance = parts[0].1 * variance_of(near)? + parts[1].1 * variance_of(next)?;
+    if !variance.is_finite() || variance <= 0.0 && !blend.absolute {
+        let detail = format!("series {} and {} extrapolate to {variance:.6}", expiries[near].date, expiries[next].date);
+        return Err(Fault::new("negative variance", detail));
+    }
+    Ok(Blended { parts, variance })
+}
