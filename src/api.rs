@@ -62,7 +62,7 @@ pub fn calculate(index: &Index, catalog: &Catalog, market: &Market, options: &Op
     }
     check_waivers(catalog, &[index], &options.waive)?;
     let (from, to) = (options.from.map(Into::into), options.to.map(Into::into));
-    let request = Request { from, to, rebase: options.rebase, waived: options.waive.clone() };
+    let request = Request { from, to, rebase: options.rebase, waived: options.waive.clone(), ..Request::default() };
     let run = Engine::new(catalog, market, &request).run_one(index)?;
     let row = |point: &Point| {
         let (value, yield_percent, duration_days) = point.published(&index.at(point.time.date()).rounding, None);

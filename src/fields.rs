@@ -50,6 +50,7 @@ pub(crate) static BOND: Vocabulary = Vocabulary {
         ("issue_amount", Number),
         ("market_value", Number),
         ("months_since_issue", Number),
+        ("months_to_maturity", Number),
         ("coupons_set", Flag),
         ("amortising", Flag),
         ("rating", Rating),

@@ -13,6 +13,7 @@ use crate::engine::{Engine, Request, Run, check_waivers};
 use crate::files::write_atomically;
 use crate::input::Folder;
 use crate::market::Market;
+use crate::number::Fixed;
 use crate::output::Format;
 use crate::problem::{Error, Problem, Result};
 use crate::text::{counted, nearest, some_of};
@@ -180,6 +181,18 @@ impl Period {
         }
         Ok(Request { from: self.from, to: self.to, rebase: self.rebase, ..self.waivers.request(catalog, indices)? })
     }
+}
+
+#[derive(clap::Args, Default)]
+pub(super) struct Terms {
+    /// A curve's terms in years, separated by commas, instead of its definition's
+    #[arg(long, value_name = "YEARS", value_delimiter = ',', value_parser = term)]
+    pub terms: Vec<Fixed>,
+}
+
+fn term(text: &str) -> Result<Fixed, &'static str> {
+    let years = text.trim().parse().ok().and_then(Fixed::from_decimal);
+    years.filter(|years| (Fixed::ZERO..=Fixed::HUNDRED).contains(years)).ok_or("give a number of years from 0 to 100")
 }
 
 #[derive(clap::Args, Default)]

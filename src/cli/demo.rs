@@ -22,6 +22,9 @@ pub(super) struct Args {
     /// The same seed gives the same market
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// How many trades and orders a day in government bonds, on the last ten days
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(..=2_000_000))]
+    events: u32,
     /// Put accrued interest, yield and duration in the prices table, as the exchange does
     #[arg(long)]
     analytics: bool,
@@ -30,7 +33,13 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
-        let settings = Settings { bonds: self.bonds, years: self.years, seed: self.seed, analytics: self.analytics };
+        let settings = Settings {
+            bonds: self.bonds,
+            years: self.years,
+            seed: self.seed,
+            events: self.events,
+            analytics: self.analytics,
+        };
         write_market(&self.dir, &settings, &catalog)?;
 
         let (market, request) = (load_market(&self.dir, &catalog, definitions)?, Request::default());

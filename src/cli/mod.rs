@@ -1,6 +1,7 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
 mod common;
+mod curve;
 mod demo;
 mod list;
 mod review;
@@ -33,6 +34,7 @@ enum Command {
     Schema(schema::Args),
     Run(run::Args),
     Review(review::Args),
+    Curve(curve::Args),
     Demo(demo::Args),
 }
 
@@ -57,6 +59,7 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Schema(args) => args.run(),
         Command::Run(args) => args.run(&definitions),
         Command::Review(args) => args.run(&definitions),
+        Command::Curve(args) => args.run(&definitions),
         Command::Demo(args) => args.run(&definitions),
     }
 }

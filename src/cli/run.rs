@@ -1,8 +1,8 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Output, Period, format_of, load_market, select};
-use crate::engine::Engine;
+use super::common::{Data, Decimals, Definitions, Output, Period, Terms, format_of, load_market, select};
+use crate::engine::{Engine, Request};
 use crate::files::write_atomically;
 use crate::output::{Format, values};
 use crate::problem::Result;
@@ -18,6 +18,8 @@ pub(super) struct Args {
     data: Data,
     #[command(flatten)]
     period: Period,
+    #[command(flatten)]
+    terms: Terms,
     /// Also write each day's members and weights to this CSV or JSON file
     #[arg(long, value_name = "FILE")]
     constituents: Option<PathBuf>,
@@ -31,7 +33,7 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
-        let request = self.period.request(&catalog, &indices)?;
+        let request = Request { terms: self.terms.terms, ..self.period.request(&catalog, &indices)? };
         let market = load_market(&self.data.data, &catalog, definitions)?;
         let engine = Engine::new(&catalog, &market, &request);
         let runs = definitions.calculate(&engine, &indices, !self.codes.is_empty())?;

@@ -33,6 +33,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, whole: bool, context: &Context
     checker.weighting(spec);
     checker.calculation(spec);
     checker.variance(spec);
+    checker.curve(spec);
     if whole {
         checker.settings_of_kind(spec);
     }
@@ -285,6 +286,22 @@ impl Checker<'_> {
         }
     }
 
+    fn curve(&self, spec: &Spec) {
+        let Some(curve) = &spec.curve else { return };
+        let (t1, sigma) = (&curve.t1, &curve.base.sigma);
+        let ranges = [
+            (&["curve", "t1"][..], t1.at_least, t1.at_most.unwrap_or(f64::MAX)),
+            (&["curve", "base", "sigma"], sigma.at_least, sigma.at_most),
+        ];
+        for (path, low, high) in ranges.into_iter().filter(|(_, low, high)| low > high) {
+            self.fault(
+                path,
+                format!("empty range: nothing is at least {low} and at most {high}"),
+                "swap or widen the limits",
+            );
+        }
+    }
+
     /// A setting that the formula would ignore is an error, since its author expects it to do something.
     fn settings_of_kind(&self, spec: &Spec) {
         let kind = spec.formula.kind;
@@ -307,6 +324,7 @@ impl Checker<'_> {
                 ],
             ),
             Family::Volatility => (&["variance", "hours"], &[]),
+            Family::Curve => (&["curve", "hours", "review"], &["columns", "fields", "eligibility"]),
         };
         let common = ["name", "note", "methodology", "formula", "frequency", "rounding"];
         let keys = self

@@ -8,6 +8,7 @@ use crate::text::{quoted, slip_of};
 const NAMED_ENTRIES: &[&[&str]] = &[
     &["eligibility"],
     &["hours", "sessions"],
+    &["curve", "base", "groups"],
     &["variance", "series", "eligibility"],
     &["variance", "strikes", "eligibility"],
     &["fields"],

@@ -9,6 +9,7 @@ use crate::date::Date;
 
 const HOLIDAYS: [(u32, u32); 8] = [(1, 1), (1, 2), (1, 7), (2, 23), (3, 8), (5, 1), (6, 12), (11, 4)];
 
+#[derive(Clone, Copy)]
 pub(super) struct Day {
     pub date: Date,
     /// The rouble curve's long rate, slope and hump, in basis points, and its time scale in years.
@@ -54,16 +55,19 @@ impl Economy {
                 dollar: 75.0 + shifts[3],
             }
         };
-        let days: Vec<Day> =
-            first.through(last).filter(|date| !date.is_weekend() && !is_holiday(*date)).map(day).collect();
+        let days: Vec<Day> = first.through(last).filter(|date| Self::is_open(*date)).map(day).collect();
         let first_level =
             days.iter().map(|day| day.date).take_while(|date| *date < first.add_months(4)).last().unwrap_or(first);
         Self { first, last, first_level, days }
     }
 
+    pub fn is_open(date: Date) -> bool {
+        !date.is_weekend() && !is_holiday(date)
+    }
+
     pub fn write_calendar(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "date,open")?;
-        let mut holidays = self.first.through(self.last).filter(|date| is_holiday(*date) && !date.is_weekend());
+        let mut holidays = self.first.through(self.last + 7).filter(|date| is_holiday(*date) && !date.is_weekend());
         holidays.try_for_each(|date| writeln!(out, "{date},false"))
     }
 

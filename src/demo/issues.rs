@@ -163,6 +163,11 @@ impl Issuer {
 }
 
 impl Issue {
+    /// Whether all its payments are set at issue, with the principal at the end.
+    pub fn is_plain(&self) -> bool {
+        !self.schedule.amortises() && self.flows.iter().all(|(_, known_from)| known_from.is_none())
+    }
+
     fn new(
         market: &Issues,
         issuer: usize,

@@ -1,5 +1,6 @@
 //! A made-up market on which every shipped index moves and every rule turns some bond away.
 
+mod dealing;
 mod economy;
 mod issues;
 mod options;
@@ -19,6 +20,8 @@ pub(crate) struct Settings {
     pub bonds: u32,
     pub years: i32,
     pub seed: u64,
+    /// Trades and orders a day.
+    pub events: u32,
     /// Whether prices come with accrued interest, yield and duration.
     pub analytics: bool,
 }
@@ -47,9 +50,14 @@ pub(crate) fn write_market(folder: &Path, settings: &Settings, catalog: &Catalog
     write("cashflows.csv", &|out| market.write_cashflows(out))?;
     write("ratings.csv", &|out| market.write_ratings(out))?;
     write("prices.csv", &|out| quotes::write_prices(settings, &economy, &market, out))?;
-    let derivatives =
-        options::tables(settings, &economy).map_err(|cause| Problem::io("make up options for", folder, cause))?;
-    for (name, table) in ["options.csv", "futures.csv", "rates.csv"].into_iter().zip(derivatives) {
+    write("curve.csv", &|out| dealing::write_parameters(&dealing::days(&economy)[..1], out))?;
+    write("true_curve.csv", &|out| dealing::write_parameters(dealing::days(&economy), out))?;
+    let tables = options::tables(settings, &economy)
+        .and_then(|options| Ok([options, dealing::tables(settings, &economy, &market)?]));
+    let names = ["options.csv", "futures.csv", "rates.csv", "trades.csv", "orders.csv", "curve_bonds.csv"];
+    for (name, table) in
+        names.into_iter().zip(tables.map_err(|cause| Problem::io("fill", folder, cause))?.into_iter().flatten())
+    {
         write(name, &|out| out.write_all(&table))?;
     }
     write("anchors.csv", &|out| {

@@ -1,6 +1,7 @@
 //! Runs indices over history.
 
 pub(crate) mod bonds;
+pub(crate) mod curve;
 mod point;
 mod start;
 pub(crate) mod volatility;
@@ -27,6 +28,8 @@ pub(crate) struct Request {
     pub rebase: Option<Decimal>,
     /// The ids of eligibility rules to leave out.
     pub waived: Vec<String>,
+    /// The terms of a curve, in years, instead of its definition's.
+    pub terms: Vec<crate::number::Fixed>,
 }
 
 /// One index's results.
@@ -70,6 +73,7 @@ impl<'a> Engine<'a> {
         let alone = |index: &&Index| match index.kind().family() {
             Family::Bonds => None,
             Family::Volatility => Some(volatility::run(self, index)),
+            Family::Curve => Some(curve::run(self, index)),
         };
         let others: Vec<_> = indices.par_iter().map(alone).collect();
         others.into_iter().filter_map(|run| run.or_else(|| bond_runs.next())).collect()
@@ -80,6 +84,9 @@ impl<'a> Engine<'a> {
         if index.kind().family() == Family::Volatility {
             let fix = "`rulebook explain` shows the series and strikes of a snapshot";
             return Err(Problem::error("a volatility index has no reviews").fix(fix).into());
+        }
+        if index.kind().family() == Family::Curve {
+            return self.reviewer.base_report(index, day);
         }
         self.market.require(&["bonds", "prices"])?;
         let mut report = self.reviewer.report(index, day)?;

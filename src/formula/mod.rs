@@ -2,3 +2,4 @@
 
 pub(crate) mod chain_linked;
 pub(crate) mod variance;
+pub(crate) mod yield_curve;

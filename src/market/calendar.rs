@@ -50,6 +50,11 @@ impl Calendar {
         Date::MIN.through(date).rfind(|day| self.is_open(*day)).unwrap_or(date)
     }
 
+    /// The trading day `count` after `date`.
+    pub fn days_after(&self, date: Date, count: usize) -> Date {
+        (0..count).fold(date, |day, _| self.on_or_after(day + 1))
+    }
+
     pub fn days(&self, first: Date, last: Date) -> impl Iterator<Item = Date> {
         first.through(last).filter(|day| self.is_open(*day))
     }

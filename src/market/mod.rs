@@ -4,6 +4,8 @@ mod anchors;
 mod bonds;
 mod calendar;
 mod cashflows;
+mod curves;
+mod dealing;
 mod decisions;
 mod derivatives;
 mod fx;
@@ -18,6 +20,8 @@ use std::sync::Arc;
 pub(crate) use self::anchors::Anchors;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
+pub(crate) use self::curves::{CURVE, CURVE_BONDS, CurveBond, Parameters, T1};
+pub(crate) use self::dealing::{Order, OrderChange, Side, Trade};
 pub(crate) use self::decisions::{Action, Decision, Decisions};
 pub(crate) use self::derivatives::{FutureQuote, Rates, Smile};
 pub(crate) use self::fx::Fx;
@@ -25,6 +29,7 @@ pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, Quote};
 pub(crate) use self::prices::Prices;
 pub(crate) use self::ratings::Ratings;
+use crate::date::{Date, Instant};
 use crate::definition::{Catalog, Scales};
 use crate::input::{Folder, Layout};
 use crate::problem::{Log, Problem, Result};
@@ -46,6 +51,10 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &derivatives::FUTURES,
     &derivatives::SMILES,
     &derivatives::RATES,
+    &dealing::TRADES,
+    &dealing::ORDERS,
+    &CURVE,
+    &CURVE_BONDS,
 ];
 
 /// The checked contents of a data folder.
@@ -61,6 +70,12 @@ pub struct Market {
     pub(crate) futures: Vec<FutureQuote>,
     pub(crate) smiles: Vec<Smile>,
     pub(crate) rates: Rates,
+    pub(crate) trades: Vec<Trade>,
+    /// When the trades begin, even if a stream has since let the oldest go.
+    pub(crate) first_trade: Option<Instant>,
+    pub(crate) orders: Vec<Order>,
+    pub(crate) curve: Vec<(Date, Parameters)>,
+    pub(crate) curve_bonds: Vec<(Date, Vec<CurveBond>)>,
     tables: Vec<&'static str>,
     /// Whether the folder is labelled as coming from `rulebook demo`.
     pub(crate) is_made_up: bool,
@@ -90,7 +105,13 @@ impl Market {
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
         let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
+        let trades = dealing::read(table(&dealing::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         Self {
+            first_trade: trades.first().map(|trade| trade.time),
+            trades,
+            orders: dealing::read(table(&dealing::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
+            curve: curves::read_parameters(table(&CURVE), log),
+            curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
             ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, log)),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),

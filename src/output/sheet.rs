@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use rust_decimal::Decimal;
 
 use crate::date::{Date, Moment};
-use crate::number::Fixed;
+use crate::number::{Fixed, from_float, round};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -59,6 +59,16 @@ impl<T: Into<Self>> From<Option<T>> for Cell<'_> {
 }
 
 impl Cell<'_> {
+    /// Empty if `value` is not a finite number.
+    pub fn float(value: f64, decimals: u32) -> Self {
+        from_float(value).map(|value| round(value, decimals)).into()
+    }
+
+    /// With all the digits needed to read `value` back.
+    pub fn exact(value: f64) -> Self {
+        value.to_string().parse::<Decimal>().ok().into()
+    }
+
     pub fn into_owned(self) -> Cell<'static> {
         match self {
             Self::Empty => Cell::Empty,
@@ -122,6 +132,23 @@ pub(crate) fn push_json_row(columns: &[&str], cells: &[Cell<'_>], out: &mut Vec<
         cell.push_json(out);
     }
     out.push(b'}');
+}
+
+/// A small table, held whole.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Grid {
+    pub columns: Vec<&'static str>,
+    pub rows: Vec<Vec<Cell<'static>>>,
+}
+
+impl Grid {
+    pub fn new(columns: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell<'static>>>) -> Self {
+        Self { columns: columns.to_vec(), rows: rows.into_iter().collect() }
+    }
+
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        Sheet::write(format, &self.columns, &self.rows, out)
+    }
 }
 
 /// Takes rows one at a time. CSV and JSON go out as they come; a table waits to know its widths.

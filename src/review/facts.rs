@@ -124,6 +124,7 @@ impl<'a> Facts<'a> {
             "issue_amount" => (schedule.period(date).face.decimal() * terms.volume).into(),
             "market_value" => mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into(),
             "months_since_issue" => terms.issue_date.map(|issued| issued.months_until(date)).into(),
+            "months_to_maturity" => schedule.redemption().map(|last| date.months_until(last)).into(),
             "coupons_set" => schedule.is_set_to_horizon(date).into(),
             "amortising" => schedule.amortises().into(),
             "rating" => rating(&terms.issuer).max(rating(self.id(row))).into(),

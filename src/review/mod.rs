@@ -1,5 +1,6 @@
 //! Reviews: eligibility, selection, decisions, weighting and caps, giving an index's lists through time.
 
+mod base;
 mod caps;
 mod decisions;
 mod facts;
@@ -18,6 +19,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rust_decimal::Decimal;
 
+pub(crate) use self::base::{Base, BaseBond, Origin};
 use self::facts::Facts;
 pub(crate) use self::history::History;
 pub(crate) use self::report::Report;

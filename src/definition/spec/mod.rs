@@ -1,5 +1,6 @@
 //! The settings of a definition. Their comments become the descriptions in the JSON Schema.
 
+mod curve;
 mod hours;
 mod variance;
 
@@ -7,6 +8,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::curve::{Bumps, Curve, Group};
 pub(crate) use self::hours::Hours;
 pub(crate) use self::variance::*;
 use super::{Clause, Number, Rule, Script};
@@ -57,6 +59,7 @@ pub(crate) struct Spec {
     pub decisions: Decisions,
     pub hours: Option<Hours>,
     pub variance: Option<Variance>,
+    pub curve: Option<Curve>,
 }
 
 impl Spec {
@@ -111,6 +114,7 @@ pub(crate) enum Kind {
     Price,
     TotalReturn,
     ImpliedVariance,
+    YieldCurve,
 }
 
 /// The kinds of formula that share their settings and their data.
@@ -118,6 +122,7 @@ pub(crate) enum Kind {
 pub(crate) enum Family {
     Bonds,
     Volatility,
+    Curve,
 }
 
 impl Kind {
@@ -126,6 +131,7 @@ impl Kind {
             Self::Price => "price",
             Self::TotalReturn => "total_return",
             Self::ImpliedVariance => "implied_variance",
+            Self::YieldCurve => "yield_curve",
         }
     }
 
@@ -133,6 +139,7 @@ impl Kind {
         match self {
             Self::Price | Self::TotalReturn => Family::Bonds,
             Self::ImpliedVariance => Family::Volatility,
+            Self::YieldCurve => Family::Curve,
         }
     }
 }

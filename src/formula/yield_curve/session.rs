@@ -1,0 +1,374 @@
+//! The curve through one trading day. Yields and spreads are in basis points.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::book::Book;
+use super::filter::{Filter, PARAMETERS};
+use super::fit::{Observation, fit, median};
+use super::member::{Estimate, Member};
+use crate::date::{Date, Instant};
+use crate::definition::spec::Curve;
+use crate::market::{BondId, Order, Parameters, Side, T1, Trade};
+use crate::number::{Fixed, to_float};
+
+/// Yields are linear in the parameters to a hundredth of a basis point over this range, in basis points and years.
+const LINEAR_RANGE: (f64, f64) = (2.0, 0.002);
+
+/// All that one day hands to the next.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub date: Date,
+    pub parameters: Parameters,
+    pub corrections: BTreeMap<BondId, f64>,
+}
+
+/// A member, with what the day has brought it.
+struct Watched {
+    member: Member,
+    /// At the session's reference parameters.
+    estimate: Option<Estimate>,
+    book: Book,
+    /// The bid and the ask that count, with their yields; and until when they hold, in milliseconds.
+    quotes: [Option<(Fixed, f64)>; 2],
+    quotes_until: i64,
+    latest_yields: VecDeque<f64>,
+}
+
+/// A trade or order that was not used, and why.
+pub(crate) type Remark = (BondId, String);
+
+pub(crate) struct Session<'a> {
+    curve: &'a Curve,
+    date: Date,
+    /// In order of id.
+    watched: Vec<Watched>,
+    filter: Filter,
+    /// Whether there were no parameters to start from, so that the day's curve is a fit to its trades.
+    is_cold: bool,
+    /// Whether the parameters mean anything yet.
+    has_curve: bool,
+    reference: Parameters,
+    /// In milliseconds.
+    clock: Option<i64>,
+    has_orders: bool,
+    /// The bonds of the absurd trades since the last sound one, and whether their yields were high.
+    doubted: (Vec<usize>, bool),
+    pub remarks: Vec<Remark>,
+}
+
+impl<'a> Session<'a> {
+    /// `nights` is the count of trading days since the state `before`.
+    pub fn open(curve: &'a Curve, date: Date, members: Vec<Member>, before: Option<&State>, nights: usize) -> Self {
+        let correction = |member: &Member| before?.corrections.get(&member.terms.bond).copied();
+        let corrections =
+            members.iter().map(|member| correction(member).filter(|_| !member.terms.is_base_issue).unwrap_or(0.0));
+        let mut filter = Filter::new(
+            before.map_or(Parameters::default(), |state| state.parameters).into_iter().chain(corrections).collect(),
+        );
+        for (at, _) in
+            members.iter().enumerate().filter(|(_, member)| correction(member).is_none() && !member.terms.is_base_issue)
+        {
+            filter.add_variance(PARAMETERS + at, curve.corrections.newcomer_step.powi(2));
+        }
+        let watch = |member| Watched {
+            member,
+            estimate: None,
+            book: Book::default(),
+            quotes: [None; 2],
+            quotes_until: i64::MAX,
+            latest_yields: VecDeque::new(),
+        };
+        let mut session = Self {
+            curve,
+            date,
+            watched: members.into_iter().map(watch).collect(),
+            filter,
+            is_cold: before.is_none(),
+            has_curve: before.is_some(),
+            reference: Parameters::default(),
+            clock: None,
+            has_orders: false,
+            doubted: (Vec::new(), false),
+            remarks: Vec::new(),
+        };
+        session.pass(nights as f64);
+        session.linearise();
+        session
+    }
+
+    pub fn members(&self) -> impl ExactSizeIterator<Item = &Member> {
+        self.watched.iter().map(|watched| &watched.member)
+    }
+
+    pub fn is_cold(&self) -> bool {
+        self.is_cold
+    }
+
+    pub fn parameters(&self) -> Option<Parameters> {
+        self.has_curve.then(|| self.filter.parameters())
+    }
+
+    pub fn state(&self) -> Option<State> {
+        let corrections =
+            self.members().map(|member| member.terms.bond).zip(self.filter.state[PARAMETERS..].iter().copied());
+        Some(State { date: self.date, parameters: self.parameters()?, corrections: corrections.collect() })
+    }
+
+    /// A member's yields at its last trade, its bid and its ask.
+    pub fn market_yields(&self, at: usize) -> [Option<f64>; 3] {
+        let Watched { latest_yields, quotes: [bid, ask], .. } = &self.watched[at];
+        [latest_yields.back().copied(), bid.map(|(_, bp)| bp), ask.map(|(_, bp)| bp)]
+    }
+
+    fn find(&self, bond: BondId) -> Option<usize> {
+        self.watched.binary_search_by_key(&bond, |watched| watched.member.terms.bond).ok()
+    }
+
+    /// Lets `days` go by: corrections fade, and everything grows less certain.
+    fn pass(&mut self, days: f64) {
+        let (steps, corrections) = (&self.curve.steps, &self.curve.corrections);
+        for (at, step) in steps.b.iter().chain([&steps.t1]).chain(&steps.g).enumerate() {
+            self.filter.add_variance(at, step * step * days);
+        }
+        let kept = corrections.damping.powf(days);
+        for (at, _) in self.watched.iter().enumerate().filter(|(_, watched)| !watched.member.terms.is_base_issue) {
+            self.filter.state[PARAMETERS + at] *= kept;
+            self.filter.add_variance(PARAMETERS + at, corrections.step.powi(2) * days);
+        }
+    }
+
+    fn advance_to(&mut self, time: Instant) -> i64 {
+        let now = time.timestamp_millis().max(self.clock.unwrap_or(i64::MIN));
+        if let Some(before) = self.clock.replace(now).filter(|before| *before < now) {
+            self.pass((now - before) as f64 / 1000.0 / f64::from(self.curve.steps.seconds_a_day));
+        }
+        now
+    }
+
+    fn linearise(&mut self) {
+        self.reference = self.filter.parameters();
+        for watched in self.watched.iter_mut().filter(|_| self.has_curve) {
+            watched.estimate = watched.member.estimate(&self.reference);
+        }
+    }
+
+    /// Keeps T1 within its bounds, and the estimates near the parameters.
+    fn settle_parameters(&mut self) {
+        let (bounds, state) = (&self.curve.t1, &mut self.filter.state);
+        state[T1] = state[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
+        let range = |at: usize| if at == T1 { LINEAR_RANGE.1 } else { LINEAR_RANGE.0 };
+        if (0..PARAMETERS).any(|at| (state[at] - self.reference[at]).abs() > range(at)) {
+            self.linearise();
+        }
+    }
+
+    #[inline]
+    fn corrected_yield(&self, at: usize) -> Option<f64> {
+        let (estimate, state) = (self.watched[at].estimate.as_ref()?, &self.filter.state);
+        let moved: f64 = estimate
+            .gradient
+            .iter()
+            .zip(state)
+            .zip(&self.reference)
+            .map(|((slope, now), then)| slope * (now - then))
+            .sum();
+        Some(estimate.yield_bp + moved + state[PARAMETERS + at])
+    }
+
+    /// The variance of a member's traded yield about its true one.
+    fn noise(&self, at: usize) -> f64 {
+        let Watched { member, estimate, .. } = &self.watched[at];
+        let years = estimate.filter(|_| !self.is_cold).map_or(member.years(), |estimate| estimate.years);
+        (member.terms.sigma.powi(2) + (self.curve.trades.price_noise / years).powi(2)) / member.terms.weight
+    }
+
+    /// Moves the curve towards a member's yield `spread` away. Returns the variance that the spread was given.
+    fn follow(&mut self, at: usize, spread: f64) -> Option<f64> {
+        let variance = self.filter.look_at(at, &self.watched[at].estimate?.gradient) + self.noise(at);
+        let variance = variance * (spread.abs() / variance.sqrt() / self.curve.trades.trusted_deviations).max(1.0);
+        self.filter.follow(spread, variance);
+        self.settle_parameters();
+        Some(variance)
+    }
+
+    /// Returns whether the bond is in the base.
+    pub fn trade(&mut self, trade: &Trade) -> bool {
+        let Some(at) = self.find(trade.bond) else { return false };
+        let now = self.advance_to(trade.time);
+        if to_float(trade.quantity) >= self.curve.trades.least_quantity {
+            let traded = self.watched[at].member.settled.yield_at(trade.price);
+            if let Some(traded) = traded.filter(|traded| self.is_cold || self.take_yield(at, *traded)) {
+                let latest = &mut self.watched[at].latest_yields;
+                latest.push_back(traded);
+                latest.drain(..latest.len().saturating_sub(self.curve.cold_start.latest_trades));
+            } else {
+                let yielding =
+                    traded.map_or("no finite yield".to_owned(), |bp| format!("a yield of {:.2}%", bp / 100.0));
+                self.remarks.push((
+                    trade.bond,
+                    format!("the trade at {} has {yielding}, which is absurd and is not used", trade.price),
+                ));
+            }
+        }
+        if !self.is_cold {
+            self.match_orders(now);
+        }
+        true
+    }
+
+    /// Updates the curve on a trade, unless its yield is absurd.
+    fn take_yield(&mut self, at: usize, traded: f64) -> bool {
+        let Some(spread) = self.corrected_yield(at).map(|corrected| traded - corrected) else { return false };
+        if spread.abs() > self.curve.trades.absurd_spread {
+            let (bonds, were_high) = &mut self.doubted;
+            if std::mem::replace(were_high, spread > 0.0) != (spread > 0.0) {
+                bonds.clear();
+            }
+            bonds.extend((!bonds.contains(&at)).then_some(at));
+            if bonds.len() < self.curve.trades.jump_bonds.min(self.watched.len().max(2)) {
+                return false;
+            }
+            (0..T1).for_each(|level_slope_or_hump| self.filter.add_variance(level_slope_or_hump, spread * spread));
+            self.remarks.push((
+                self.watched[at].member.terms.bond,
+                format!("the market has jumped by about {spread:.0} bp, and the curve follows"),
+            ));
+        }
+        self.doubted.0.clear();
+        self.follow(at, spread).map(|variance| self.filter.learn(variance)).is_some()
+    }
+
+    /// Returns whether the bond is in the base.
+    pub fn order(&mut self, order: &Order) -> bool {
+        let Some(at) = self.find(order.bond) else { return false };
+        let now = self.advance_to(order.time);
+        if let Err(misfit) = self.watched[at].book.apply(&order.number, order.change, now) {
+            self.remarks.push((order.bond, format!("order {} {misfit}, and its row is not used", order.number)));
+        }
+        (self.watched[at].quotes_until, self.has_orders) = (i64::MIN, true);
+        if !self.is_cold {
+            self.match_orders(now);
+        }
+        true
+    }
+
+    fn refresh_quotes(&mut self, now: i64) {
+        let rule = &self.curve.orders;
+        for at in 0..self.watched.len() {
+            if self.watched[at].quotes_until > now {
+                continue;
+            }
+            let corrected = self.corrected_yield(at).unwrap_or(f64::NAN);
+            let Watched { member, book, quotes, quotes_until, .. } = &mut self.watched[at];
+            *quotes_until = i64::MAX;
+            for (side, sign) in [(Side::Buy, 1.0), (Side::Sell, -1.0)] {
+                let (price, until) =
+                    book.best(side, now, i64::from(rule.least_age_seconds) * 1000, rule.least_quantity);
+                *quotes_until = until.min(*quotes_until);
+                if price != quotes[side as usize].map(|(price, _)| price) {
+                    quotes[side as usize] = price.and_then(|price| Some((price, member.settled.yield_at(price)?)));
+                    let absurd = quotes[side as usize]
+                        .filter(|(_, quoted)| sign * (corrected - quoted) > self.curve.trades.absurd_spread);
+                    self.remarks.extend(absurd.map(|(price, _)| {
+                        (member.terms.bond, format!("the quote at {price} is absurd and is not used"))
+                    }));
+                }
+            }
+        }
+    }
+
+    /// How far a member's corrected yield must move to lie between its quotes.
+    #[inline]
+    fn discrepancy(&self, at: usize) -> f64 {
+        let [bid, ask] = self.watched[at].quotes;
+        // A bid's yield is the upper bound and an ask's the lower.
+        let (high, low) = (bid.map_or(f64::MAX, |(_, bp)| bp), ask.map_or(f64::MIN, |(_, bp)| bp));
+        let corrected = self.corrected_yield(at).filter(|_| low <= high);
+        corrected
+            .map(|corrected| corrected.clamp(low, high) - corrected)
+            .filter(|gap| gap.abs() <= self.curve.trades.absurd_spread)
+            .unwrap_or(0.0)
+    }
+
+    /// The sum of the weighted discrepancies, and the member with the largest.
+    fn accuracy(&self) -> (f64, usize) {
+        let (mut sum, mut worst) = (0.0, (0.0, 0));
+        for (at, watched) in self.watched.iter().enumerate() {
+            let weighted = self.discrepancy(at).abs() * watched.member.terms.weight;
+            sum += weighted;
+            worst = if weighted > worst.0 { (weighted, at) } else { worst };
+        }
+        (sum, worst.1)
+    }
+
+    /// Makes virtual trades at the quotes that the curve misses, until all are met, the match gets worse, or the
+    /// iterations run out. The corrections of non-base issues then close what is left.
+    fn match_orders(&mut self, now: i64) {
+        /// Rounding leaves this much of a discrepancy that has been closed.
+        const MET: f64 = 1e-6;
+        if !self.has_orders {
+            return;
+        }
+        self.refresh_quotes(now);
+        let (mut accuracy, mut worst) = self.accuracy();
+        if accuracy < MET {
+            return;
+        }
+        let mut before = self.filter.state.clone();
+        for _ in 0..self.curve.orders.most_iterations {
+            self.follow(worst, self.discrepancy(worst));
+            let (next, next_worst) = self.accuracy();
+            if next > accuracy {
+                self.filter.state = before;
+                self.settle_parameters();
+                break;
+            } else if next < MET {
+                return;
+            }
+            (accuracy, worst) = (next, next_worst);
+            before.copy_from_slice(&self.filter.state);
+        }
+        for at in 0..self.watched.len() {
+            if !self.watched[at].member.terms.is_base_issue {
+                self.filter.state[PARAMETERS + at] += self.discrepancy(at);
+            }
+        }
+    }
+
+    /// On a cold start, fits the curve afresh to each bond's latest trades. Otherwise it is up to date already.
+    pub fn refit(&mut self) {
+        if !self.is_cold {
+            return;
+        }
+        let observe = |at: usize| {
+            let Watched { member, latest_yields, .. } = &self.watched[at];
+            Some(Observation {
+                member,
+                yield_bp: median(latest_yields.iter().copied())?,
+                deviation: self.noise(at).sqrt(),
+            })
+        };
+        let mut observations: Vec<_> = (0..self.watched.len()).filter_map(observe).collect();
+        let Some((parameters, absurd)) = fit(self.curve, &mut observations) else { return };
+        let residual = |member: &Member| {
+            observations
+                .iter()
+                .find(|seen| seen.member.terms.bond == member.terms.bond)
+                .map(|seen| seen.residual(&parameters))
+        };
+        let corrections =
+            self.members().map(|member| residual(member).filter(|_| !member.terms.is_base_issue).unwrap_or(0.0));
+        let state = parameters.into_iter().chain(corrections).collect();
+        let remark = |seen: &Observation<'_>| {
+            (
+                seen.member.terms.bond,
+                format!("its yield of {:.2}% is absurd beside the other bonds' and is not used", seen.yield_bp / 100.0),
+            )
+        };
+        let remarks: Vec<Remark> = absurd.iter().map(remark).collect();
+        self.remarks.extend(remarks);
+        (self.filter, self.has_curve) = (Filter::new(state), true);
+        self.linearise();
+        self.match_orders(self.clock.unwrap_or(0));
+    }
+}

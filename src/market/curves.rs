@@ -1,0 +1,67 @@
+//! Published curve parameters, and calculation bases set by the exchange.
+
+use super::bonds::{BondId, Bonds};
+use crate::date::Date;
+use crate::input::{Layout, Row, Table};
+use crate::problem::Log;
+
+pub(crate) const CURVE: Layout = Layout {
+    name: "curve",
+    required: &["date", "b1", "b2", "b3", "t1", "g1", "g2", "g3", "g4", "g5", "g6", "g7", "g8", "g9"],
+    optional: &[],
+};
+pub(crate) const CURVE_BONDS: Layout =
+    Layout { name: "curve_bonds", required: &["date", "id", "correction"], optional: &["weight", "base", "sigma"] };
+
+/// B1, B2, B3, T1, and G1 to G9. T1 is in years and the rest in basis points.
+pub(crate) type Parameters = [f64; 13];
+/// The place of T1 in [`Parameters`].
+pub(crate) const T1: usize = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CurveBond {
+    pub bond: BondId,
+    /// In basis points, as is sigma.
+    pub correction: f64,
+    pub weight: Option<f64>,
+    pub is_base_issue: bool,
+    pub sigma: Option<f64>,
+}
+
+/// In date order.
+pub(super) fn read_parameters(table: Option<Table>, log: &Log) -> Vec<(Date, Parameters)> {
+    let parse = |row: &Row<'_>| {
+        let mut parameters = Parameters::default();
+        for (parameter, column) in parameters.iter_mut().zip(&CURVE.required[1..]) {
+            *parameter = if *column == "t1" { row.positive(*column)? } else { row.get(*column)? };
+        }
+        Ok((row.get("date")?, parameters))
+    };
+    table
+        .into_iter()
+        .flat_map(|table| table.unique_rows(log, parse, |(date, _)| *date, &["date"]))
+        .map(|(row, _)| row)
+        .collect()
+}
+
+/// In date order.
+pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<(Date, Vec<CurveBond>)> {
+    let parse = |row: &Row<'_>| {
+        let positive = |column| if row.text(column).is_empty() { Ok(None) } else { row.positive(column).map(Some) };
+        let (date, correction, weight, sigma) =
+            (row.get::<Date>("date")?, row.get("correction")?, positive("weight")?, positive("sigma")?);
+        let is_base_issue = row.optional("base")?.unwrap_or(false);
+        Ok(bonds
+            .named_in(row, row.heading.column("id"))?
+            .map(|bond| (date, CurveBond { bond, correction, weight, is_base_issue, sigma })))
+    };
+    let key = |row: &Option<(Date, CurveBond)>| row.as_ref().map(|(date, member)| (*date, member.bond));
+    let rows: Vec<_> = table
+        .into_iter()
+        .flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"]))
+        .filter_map(|(row, _)| row)
+        .collect();
+    rows.chunk_by(|a, b| a.0 == b.0)
+        .map(|day| (day[0].0, day.iter().map(|(_, member)| member.clone()).collect()))
+        .collect()
+}
