@@ -17,6 +17,10 @@ pub(super) fn in_force<'d>(decisions: &[&'d Decision], reviewed: Date, day: Date
     decisions.iter().copied().filter(holds).collect()
 }
 
+pub(super) fn include_any(decisions: &[&Decision]) -> bool {
+    decisions.iter().any(|decision| decision.action == Action::Include)
+}
+
 /// Whether `decisions` name the index's first members: two or more inclusions dated no later than its inception.
 pub(super) fn give_initial_list(index: &Index, decisions: &[&Decision]) -> bool {
     let inception = index.latest().inception.as_ref().map(|inception| inception.date);
@@ -45,9 +49,19 @@ pub(super) fn apply(
             Action::Exclude | Action::ReplaceWith(_) => drop(members.remove(&decision.bond)),
             Action::Include | Action::SetVolume(_) => {}
         }
-        members.extend(decision.entrant());
-        // One that dates from an earlier list, or stands for several, may well find the bond gone.
-        if !is_member && decision.action != Action::Include && decision.until.is_none() && decision.date >= effective {
+        // One that dates from an earlier list, or stands for several, may well find the list changed.
+        let is_for_this_list = decision.until.is_none() && decision.date >= effective;
+        if let Action::ReplaceWith(entrant) = decision.action
+            && !members.insert(entrant)
+            && is_member
+            && is_for_this_list
+        {
+            let entrant = &market.bonds[entrant].id;
+            let message = format!("{entrant} is a member already, so replacing {id} with it shortens the list");
+            warnings
+                .push(Problem::warning(message).at(decision.place.clone()).fix("name another bond, or use `exclude`"));
+        }
+        if !is_member && decision.action != Action::Include && is_for_this_list {
             let message = format!("{id} is not a member when the decision of {} applies", decision.date);
             let problem = Problem::error(message).at(decision.place.clone());
             if decision.entrant().is_some() {

@@ -1,12 +1,14 @@
 //! Narrows the eligible bonds: one of each group, then the top few.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
 use super::sitting::Sitting;
+use super::{Dates, Reviewer};
 use crate::definition::Script;
-use crate::definition::spec::{Keep, OnePer, Tie, Top};
+use crate::definition::spec::{Keep, OnePer, Spec, Tie, Top};
 use crate::market::BondId;
 use crate::problem::Problem;
 use crate::text::cite;
@@ -14,6 +16,39 @@ use crate::value::Value;
 
 /// Why selection dropped a bond, or kept it.
 pub(super) type Remarks = Vec<(BondId, String)>;
+
+impl Reviewer<'_> {
+    /// The bonds that eligibility and selection give, out of `universe` or else out of all.
+    pub(super) fn choose(
+        &self,
+        spec: &Spec,
+        dates: Dates,
+        members: &[BondId],
+        universe: Option<&BTreeSet<BondId>>,
+        remarks: &mut Remarks,
+    ) -> Result<Vec<BondId>, Problem> {
+        let facts = self.facts(spec, dates)?;
+        let sitting = Sitting { facts: &facts, spec, effective: dates.effective, members };
+        let listable = |row: &usize| {
+            let candidate = &facts.rows[*row];
+            candidate.mark.is_some()
+                && !candidate.schedule.is_redeemed_by(dates.effective)
+                && universe.is_none_or(|universe| universe.contains(&candidate.bond))
+        };
+        let eligible = sitting.eligible(self, (0..facts.rows.len()).filter(listable).collect())?;
+        let mut chosen: Vec<BondId> =
+            select(&sitting, eligible, remarks)?.into_iter().map(|row| facts.rows[row].bond).collect();
+        // A bond that a decision has brought into a source since the review could not be tested at it.
+        let untested = |bond: &&BondId| {
+            facts
+                .row_of(**bond)
+                .map_or(self.market.bonds[**bond].terms(dates.day).is_none(), |row| facts.rows[row].mark.is_none())
+        };
+        chosen.extend(universe.into_iter().flatten().filter(untested));
+        chosen.sort_unstable();
+        Ok(chosen)
+    }
+}
 
 struct Ranking<'r> {
     setting: &'static str,

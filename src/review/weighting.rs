@@ -4,12 +4,126 @@ use indexmap::IndexSet;
 use rust_decimal::Decimal;
 
 use super::caps::{self, Grouping, Impossible};
+use super::facts::Facts;
 use super::selection::group_of;
 use super::sitting::Sitting;
-use crate::definition::spec::{Scheme, Weighting};
+use super::{Dates, List, Reviewer, Volumes};
+use crate::date::Date;
+use crate::definition::spec::{Scheme, Spec, Weighting};
+use crate::market::{Action, BondId, Decision};
 use crate::number::brief;
 use crate::problem::Problem;
 use crate::text::{cite, counted, some_of};
+
+/// A list with what went into it.
+pub(super) struct Weighed {
+    pub list: List,
+    /// The day whose prices set the weights.
+    pub priced_on: Date,
+    /// What the caps scaled each member by; empty if there are none.
+    pub cap_factors: Vec<Decimal>,
+}
+
+impl Reviewer<'_> {
+    /// The list of `members` that earns from `day`. A review's own list is weighed on the review's day, and one
+    /// changed later on the trading day before.
+    pub(super) fn weigh(
+        &self,
+        spec: &Spec,
+        dates: Dates,
+        day: Date,
+        mut members: Vec<BondId>,
+        previous: &[BondId],
+        decisions: &[&Decision],
+    ) -> Result<Weighed, Problem> {
+        let market = self.market;
+        let mut weighed = Weighed {
+            list: List {
+                from: day,
+                review: dates,
+                bonds: Vec::new(),
+                volumes: Volumes::Issued(dates.day),
+                frozen: false,
+            },
+            priced_on: dates.day,
+            cap_factors: Vec::new(),
+        };
+        let is_short = |members: &[BondId]| spec.minimum.as_ref().is_some_and(|minimum| members.len() < minimum.count);
+        let plain = holds_whole_issues(&spec.weighting);
+        if !plain || !decisions.is_empty() || day > dates.effective {
+            let eve = market.calendar.on_or_before(day - 1);
+            let facts = self.facts_for_weights(
+                spec,
+                dates,
+                [dates.day, eve, day],
+                day == dates.effective,
+                &members,
+                decisions,
+            )?;
+            weighed.priced_on = facts.date;
+            members = facts.rows.iter().map(|candidate| candidate.bond).collect();
+            // Volumes are fixed at the review; a bond that enters later brings that of the day before.
+            let enters = |bond: BondId| {
+                day > dates.effective && decisions.iter().any(|d| d.entrant() == Some(bond) && d.date > dates.effective)
+            };
+            let issued = |bond: &BondId| {
+                let at_review = market.bonds[*bond].terms(dates.day).filter(|_| !enters(*bond));
+                let entry = decisions.iter().find(|decision| decision.entrant() == Some(*bond));
+                at_review.unwrap_or_else(|| market.bonds[*bond].nearest_terms(entry.map_or(eve, |d| d.date - 1))).volume
+            };
+            let mut volumes: Vec<Decimal> = members.iter().map(issued).collect();
+            if !plain && !is_short(&members) {
+                let sitting = Sitting { facts: &facts, spec, effective: day, members: previous };
+                (volumes, weighed.cap_factors) = volumes_and_factors(&sitting, &volumes)?;
+            }
+            weighed.list.volumes = Volumes::Set(volumes);
+        }
+        weighed.list.frozen = members.is_empty() || is_short(&members);
+        weighed.list.bonds = members;
+        Ok(weighed)
+    }
+
+    /// The facts of the unredeemed `members` on the first of `days` by which all have a price.
+    fn facts_for_weights(
+        &self,
+        spec: &Spec,
+        dates: Dates,
+        [reviewed, eve, day]: [Date; 3],
+        is_effective_day: bool,
+        members: &[BondId],
+        decisions: &[&Decision],
+    ) -> Result<Facts<'_>, Problem> {
+        let market = self.market;
+        let live: Vec<BondId> =
+            members.iter().copied().filter(|bond| !market.bonds[*bond].schedule(eve).is_redeemed_by(eve)).collect();
+        // An initial list no later than the data is weighed on their first day, whose return it cannot earn.
+        let latest = market.prices.span().map_or(eve, |(start, _)| eve.max(start));
+        let mut unpriced = None;
+        for date in is_effective_day.then_some(reviewed).into_iter().chain([latest]) {
+            let facts = Facts::new(market, &spec.pricing, date, dates.window, live.iter().copied())?;
+            unpriced = live.iter().find(|bond| facts.row_of(**bond).is_none_or(|row| facts.rows[row].mark.is_none()));
+            if unpriced.is_none() {
+                return Ok(facts);
+            }
+        }
+        let id = unpriced.map_or("", |bond| &market.bonds[*bond].id);
+        let problem = Problem::error(format!("{id} enters the list on {day}, but has no price by {latest}"))
+            .fix("date the decision later");
+        let decision = decisions.iter().find(|decision| decision.entrant().as_ref() == unpriced);
+        Err(decision.into_iter().fold(problem, |problem, decision| problem.at(decision.place.clone())))
+    }
+
+    pub(super) fn with_set_volumes(&self, mut list: List, decisions: &[&Decision]) -> List {
+        for decision in decisions {
+            if let (Action::SetVolume(volume), Ok(at)) = (decision.action, list.bonds.binary_search(&decision.bond)) {
+                let mut volumes: Vec<Decimal> = list.holdings(self.market).map(|(_, volume)| volume).collect();
+                volumes[at] = volume;
+                list.volumes = Volumes::Set(volumes);
+            }
+        }
+        list
+    }
+}
 
 fn too_large() -> Problem {
     Problem::error("the weights are too large or too small to calculate with")
@@ -41,12 +155,12 @@ pub(super) fn unit_value(sitting: &Sitting<'_>, row: usize) -> Result<Decimal, P
 }
 
 /// Whether the index simply holds each issue whole.
-pub(super) fn holds_whole_issues(weighting: &Weighting) -> bool {
+fn holds_whole_issues(weighting: &Weighting) -> bool {
     weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty()
 }
 
 /// The volume of each of the sitting's bonds under the scheme and the caps, and what the caps scaled it by.
-pub(super) fn weigh(sitting: &Sitting<'_>, issued: &[Decimal]) -> Result<(Vec<Decimal>, Vec<Decimal>), Problem> {
+fn volumes_and_factors(sitting: &Sitting<'_>, issued: &[Decimal]) -> Result<(Vec<Decimal>, Vec<Decimal>), Problem> {
     let weighting = &sitting.spec.weighting;
     let units = (0..issued.len()).map(|row| unit_value(sitting, row)).collect::<Result<Vec<_>, _>>()?;
     let market_values = times(&units, issued)?;
