@@ -68,7 +68,8 @@ impl Schedule {
             listed.insert(at, Flow { date, kind: FlowKind::Principal, amount: Some(face), start: None });
         }
         let (mut flows, mut outstanding, mut accrues_from) = (Vec::with_capacity(listed.len()), face, issued);
-        for mut flow in listed {
+        let mut listed = listed.into_iter();
+        for mut flow in listed.by_ref() {
             match flow.kind {
                 FlowKind::Coupon => {
                     flow.start = flow.start.or(accrues_from.filter(|start| *start < flow.date));
@@ -85,6 +86,17 @@ impl Schedule {
             if outstanding == Fixed::ZERO {
                 break;
             }
+        }
+        // A redemption within a coupon period pays the interest accrued to it.
+        if let Some(coupon) = listed.find(|flow| flow.kind == FlowKind::Coupon)
+            && let Some(&(Flow { date, .. }, _)) = flows.last()
+            && let Some(start) =
+                coupon.start.or(accrues_from).filter(|start| *start < date && accrues_from != Some(date))
+        {
+            let coupon = Flow { start: Some(start), ..coupon };
+            let amount = Period { until: date, face, next_coupon: Some(coupon) }.accrued(date);
+            let before = flows.iter().rev().nth(1).map_or(face, |(_, face)| *face);
+            flows.insert(flows.len() - 1, (Flow { date, amount, ..coupon }, before));
         }
         Self { face, flows }
     }

@@ -49,6 +49,7 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
         bond.schedules = schedules(bond, own);
         if let Some(table) = &table {
             check_principal(bond, own, table, log);
+            check_coupons(bond, own, table, log);
         }
     });
 }
@@ -81,6 +82,18 @@ fn schedules(bond: &Bond, rows: &[(Entry, usize)]) -> Vec<(Date, Schedule)> {
         Schedule::new(face, maturity, issued, known_on(rows, date).map(|(flow, _)| flow))
     };
     dates.into_iter().map(|date| (date, schedule(date))).collect()
+}
+
+/// A list of coupons that stops short reads as a bond that pays no more, with a yield that is too low.
+fn check_coupons(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
+    const LONGEST_GAP_DAYS: i32 = 31;
+    let Some((last, line)) = rows.iter().rfind(|(entry, _)| entry.flow.kind == FlowKind::Coupon) else { return };
+    let horizon = bond.schedule(Date::MAX).horizon(last.flow.date - 1);
+    if let Some(horizon) = horizon.filter(|horizon| *horizon - last.flow.date > LONGEST_GAP_DAYS) {
+        let message = format!("the coupons of {} end on {}, but it runs to {horizon}", bond.id, last.flow.date);
+        let fix = "list the rest, with an empty amount if it is not set; until then, it counts as paying no more";
+        log.add(Problem::warning(message).at(table.place(*line, "date")).fix(fix));
+    }
 }
 
 fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
