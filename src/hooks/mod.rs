@@ -64,6 +64,7 @@ impl Hook {
         let ast = ENGINE.compile_with_scope(&scope, text).map_err(|error| {
             let fix = match error.err_type() {
                 rhai::ParseErrorType::VariableUndefined(name) => suggest(name, variables.iter().map(|v| v.variable)),
+                _ if error.err_type().to_string().contains("switch") => "use `if` and `else if`".to_owned(),
                 _ => "check the script's syntax here".to_owned(),
             };
             vec![HookError::new(error.err_type().to_string(), fix, error.position(), 1)]

@@ -49,7 +49,8 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
         .set_max_string_size(10_000)
         .set_max_array_size(10_000)
         .set_max_map_size(1_000);
-    for keyword in ["eval", "print", "debug", "try"] {
+    // `switch` matches by type as well as value, so a field's 1 would quietly miss the case `1`.
+    for keyword in ["eval", "print", "debug", "try", "switch"] {
         engine.disable_symbol(keyword);
     }
     engine.register_type_with_name::<Subject>("fields");
