@@ -32,8 +32,11 @@ pub(super) fn find(engine: &Engine<'_>, index: &Index, (first, last): (Date, Dat
     let anchors = &anchors
         [anchors.partition_point(|(date, _)| *date < first)..anchors.partition_point(|(date, _)| *date <= last)];
     let has_list = |(date, _): &&(Date, Decimal)| {
-        let review = crate::review::in_force(index, &market.calendar, market.calendar.on_or_after(*date + 1));
+        let day = market.calendar.on_or_after(*date + 1);
+        let review = crate::review::in_force(index, &market.calendar, day);
+        // An initial list serves where the data allow no review.
         review.is_some_and(|dates| engine.reviewer.check_needs(index, dates).is_ok())
+            || !market.decisions.of(index.code()).is_empty() && engine.reviewer.history(index, day, day).is_ok()
     };
     let anchor = match from {
         Some(from) => as_of(anchors, from),

@@ -111,6 +111,9 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
         let wanted = if verb == Verb::Replace { "the id of the bond that comes in" } else { "the number of bonds" };
         return Err(row.fault("action", "needs a `value`").fix(format!("put {wanted} in the column `value`")));
     }
+    if verb == Verb::Replace && row.text("value") == row.text("id") {
+        return Err(row.fault("value", "is the bond that leaves").fix("give the id of the bond that comes in"));
+    }
     let action = match verb {
         Verb::Include => Some(Action::Include),
         Verb::Exclude => Some(Action::Exclude),

@@ -45,7 +45,7 @@ impl Fx {
         inverse.into_iter().chain(latest(from, to)).max_by_key(|(dated, _)| *dated)
     }
 
-    /// Units of `to` for one `from`: quoted, or else crossed through a third currency.
+    /// Units of `to` for one `from`: quoted, or crossed through a third currency if that is more recent.
     pub fn rate(&self, from: &str, to: &str, date: Date) -> Result<Decimal, Problem> {
         if from == to {
             return Ok(Decimal::ONE);
@@ -54,7 +54,11 @@ impl Fx {
             let (first, second) = (self.quoted(from, third, date)?, self.quoted(third, to, date)?);
             Some((first.0.min(second.0), first.1.checked_mul(second.1)?))
         };
-        let found = self.quoted(from, to, date).or_else(|| self.0.keys().flat_map(|(a, b)| [a, b]).find_map(through));
+        let direct = self.quoted(from, to, date);
+        let found = direct.filter(|(dated, _)| *dated == date).or_else(|| {
+            let crossed = self.0.keys().flat_map(|(a, b)| [a, b]).filter_map(through);
+            crossed.chain(direct).max_by_key(|(dated, _)| *dated)
+        });
         let message = match found {
             Some((dated, rate)) if date - dated <= OLDEST_RATE_DAYS => return Ok(rate),
             Some((dated, _)) => format!("on {date} the last {from}/{to} rate in the fx table is from {dated}"),

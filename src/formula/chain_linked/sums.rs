@@ -32,8 +32,8 @@ pub(super) struct Sums {
 const LIVE: usize = 6;
 const FRESH: usize = 7;
 
-/// No holding may come to more, so that 32,768 of the largest still add up.
-const LARGEST_PART: i128 = i128::MAX >> 15;
+/// No holding may come to more, so that 4,096 of the largest still add up. A weighted duration is the largest part.
+const LARGEST_PART: i128 = i128::MAX >> 12;
 
 impl Sums {
     /// `units` bonds at `mark`, or of a bond that has no price yet.
