@@ -44,7 +44,8 @@ pub(crate) fn basket<'a>(spec: &'a Spec, list: &'a List) -> Basket<'a> {
 /// The members of `list` over the step to `date`.
 pub(crate) fn members_on(market: &Market, index: &Index, list: &List, date: Date) -> Result<Vec<Holding>, Problem> {
     let spec = index.at(date);
-    let from = if list.from <= date { market.calendar.on_or_before(date - 1) } else { date };
+    let is_first_day = date < list.from || market.prices.span().is_some_and(|(first, _)| date <= first);
+    let from = if is_first_day { date } else { market.calendar.on_or_before(date - 1) };
     holdings(market, &spec.pricing, basket(spec, list), from, date)
 }
 

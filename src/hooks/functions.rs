@@ -85,6 +85,10 @@ fn arithmetic(engine: &mut Engine) {
     }
     let power = move |x: Decimal, y: Decimal| finite("pow", to_float(x).powf(to_float(y)));
     engine.register_fn("pow", move |x: Dynamic, y: Dynamic| power(number(&x)?, number(&y)?));
+    engine.register_fn("**", move |x: INT, y: INT| match u32::try_from(y).ok().and_then(|y| x.checked_pow(y)) {
+        Some(exact) => Ok(Decimal::from(exact)),
+        None => power(x.into(), y.into()),
+    });
     engine.register_fn("**", move |x: Decimal, y: Decimal| power(x, y));
     engine.register_fn("**", move |x: Decimal, y: INT| power(x, y.into()));
     engine.register_fn("**", move |x: INT, y: Decimal| power(x.into(), y));

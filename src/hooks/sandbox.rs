@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use rhai::packages::{
     ArithmeticPackage, BasicArrayPackage, BasicIteratorPackage, BasicStringPackage, MoreStringPackage, Package,
 };
-use rhai::{Dynamic, Engine, EvalAltResult, ImmutableString, OptimizationLevel};
+use rhai::{Dynamic, Engine, EvalAltResult, ImmutableString, OptimizationLevel, Token};
 use rust_decimal::Decimal;
 
 use crate::date::Date;
@@ -13,6 +13,9 @@ use crate::definition::{Rating, Scales};
 use crate::value::Value;
 
 pub(super) const MOST_OPERATIONS: u64 = 100_000;
+
+/// Words that Rhai reserves without using, and that a field or a column may well be called.
+const FIELD_NAMES: [&str; 8] = ["yield", "default", "public", "new", "shared", "protected", "package", "match"];
 
 pub(super) type Outcome<T> = Result<T, Box<EvalAltResult>>;
 
@@ -53,6 +56,11 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     for keyword in ["eval", "print", "debug", "try", "switch"] {
         engine.disable_symbol(keyword);
     }
+    #[expect(deprecated, reason = "Rhai marks this API as one that may change, not as one to leave")]
+    engine.on_parse_token(|token, _, _| match token {
+        Token::Reserved(word) if FIELD_NAMES.contains(&word.as_str()) => Token::Identifier(word),
+        token => token,
+    });
     engine.register_type_with_name::<Subject>("fields");
     engine.register_type_with_name::<Graded>("rating");
     engine.register_type_with_name::<Date>("date");
