@@ -111,14 +111,6 @@ pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Problem>
     }
 }
 
-/// Limited, so that a volume times any price still fits in a decimal.
-fn volume(row: &Row<'_>) -> Result<Decimal, Problem> {
-    match row.unsigned::<Decimal>("volume")?.ok_or_else(|| row.empty("volume"))? {
-        volume if volume <= Decimal::from(10_u64.pow(18)) => Ok(volume),
-        _ => Err(row.fault("volume", "is too large").fix("give the number of bonds issued")),
-    }
-}
-
 impl Bonds {
     pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
         let errors = log.errors();
@@ -133,7 +125,7 @@ impl Bonds {
                 sector: row.get("sector")?,
                 currency: currency(row, "currency")?,
                 face_value: row.positive("face_value")?,
-                volume: volume(row)?,
+                volume: row.unsigned("volume")?.ok_or_else(|| row.empty("volume"))?,
                 maturity_date: row.optional("maturity_date")?,
                 issue_date: row.optional("issue_date")?,
                 in_default: row.optional("in_default")?.unwrap_or(false),
