@@ -44,7 +44,7 @@ fn caps_that_contradict_each_other_are_an_error() {
 
 #[test]
 fn a_reweighted_list_of_long_bonds_keeps_its_duration() {
-    let case = Case::of("A", "volume=900000000").bond("B", "volume=900000001").always("A", "duration=9000 price=130");
+    let case = Case::of("A", "volume=800000000").bond("B", "volume=800000001").always("A", "duration=9000 price=130");
     let values = case.always("B", "duration=11000").index("RGBI", "weighting: { scheme: equal }").build().run("X");
     assert_near(number(values.on("2021-03-01"), "duration"), 10_000.0, 1e-5);
 }
