@@ -34,7 +34,7 @@ curve:
     trades_power: 0.8
     least_weight: 0.5
     base_issue_weight: 1
-    sigma: { quantile: 0.68, at_least: 3, at_most: 10, otherwise: 6, clause: 3.6 }
+    sigma: { quantile: 0.68, at_least: 3, at_most: 10, otherwise: 5, clause: 3.6 }
     clause: 3.3 to 3.5
   trades: # reconstructed
     settlement_days: 1
@@ -47,12 +47,12 @@ curve:
   orders: { least_age_seconds: 10, least_quantity: 100, most_iterations: 5, clause: 5.5 to 7.4 } # reconstructed
   steps: # reconstructed
     b: [10, 15, 20]
-    t1: 0.03
+    t1: 0.06
     g: [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0, 0]
     seconds_a_day: 31200
     clause: 6.3
-  corrections: { step: 2, damping: 0.99, newcomer_step: 5, clause: '6.1, 6.4 and 7.5' } # reconstructed
-  cold_start: { t1_starts: [0.6, 1, 1.8, 4], latest_trades: 5, b_scale: 1000, g_scale: 3 } # not in the rulebook
+  corrections: { step: 2, damping: 0.97, newcomer_step: 5, clause: '6.1, 6.4 and 7.5' } # reconstructed
+  cold_start: { t1_starts: [0.6, 1, 1.8, 4], latest_trades: 5, b_scale: 500, g_scale: 3 } # not in the rulebook
 amendments:
   - effective: 2024-06-05
     reason: From this day on, the published T1 stays between 0.5 and 2

@@ -257,6 +257,16 @@ impl Checker<'_> {
         for (id, watch) in &spec.decisions.watch {
             let path = ["decisions", "watch", id];
             self.exactly_one(&path, [("rule", watch.rule.is_some()), ("field", watch.field.is_some())]);
+            let absent = watch.rule.as_ref().filter(|rule| !spec.eligibility.contains_key(*rule));
+            if let Some((rule, meant)) =
+                absent.and_then(|rule| Some((rule, slip_of(rule, spec.eligibility.keys().map(String::as_str))?)))
+            {
+                self.fault(
+                    &below(&path, "rule"),
+                    format!("there is no rule `{rule}` to watch"),
+                    format!("did you mean `{meant}`?"),
+                );
+            }
             watch.field.iter().for_each(|field| self.field(field, &below(&path, "field"), &fields::BOND));
         }
     }

@@ -114,6 +114,11 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
     if verb == Verb::Replace && row.text("value") == row.text("id") {
         return Err(row.fault("value", "is the bond that leaves").fix("give the id of the bond that comes in"));
     }
+    if matches!(verb, Verb::Include | Verb::Exclude) && !row.text("value").is_empty() {
+        return Err(row
+            .fault("value", "does not go with this action")
+            .fix("leave it empty, or use `set_volume` or `replace`"));
+    }
     let action = match verb {
         Verb::Include => Some(Action::Include),
         Verb::Exclude => Some(Action::Exclude),

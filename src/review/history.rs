@@ -155,7 +155,7 @@ impl Reviewer<'_> {
     }
 
     /// Whether a review, or its look-back, is earlier than the first price.
-    fn predates_data(&self, dates: Dates) -> bool {
+    pub(super) fn predates_data(&self, dates: Dates) -> bool {
         let first_needed = dates.window.map_or(dates.day, |(first, _)| self.market.calendar.on_or_after(first));
         self.market.prices.span().is_none_or(|(start, _)| first_needed < start)
     }

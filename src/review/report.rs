@@ -45,7 +45,11 @@ impl<'a> Reviewer<'a> {
             None => (day, dates.effective),
         };
         let in_force = decisions::in_force(&market.decisions.of(index.code()), since, until);
-        let initial = decisions::give_initial_list(index, &in_force);
+        let stands_in = || {
+            let lacks_data = self.check_needs(index, dates).is_err_and(|error| error.is_lack());
+            decisions::include_any(&in_force) && self.predates_data(dates) && lacks_data
+        };
+        let initial = decisions::give_initial_list(index, &in_force) || stands_in();
         let mut warnings = Vec::new();
         if !initial {
             self.check_needs(index, dates)?;
