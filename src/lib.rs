@@ -25,6 +25,7 @@ mod fields;
 mod files;
 mod formula;
 mod hooks;
+mod import;
 mod input;
 mod market;
 mod number;
@@ -32,6 +33,7 @@ mod output;
 mod problem;
 mod progress;
 mod review;
+mod staff;
 mod text;
 mod value;
 

@@ -104,6 +104,12 @@ impl Problem {
         self.0.place.as_ref()
     }
 
+    pub fn json(&self) -> serde_json::Value {
+        let (file, line, column) =
+            self.place().map_or((None, None, None), |at| (Some(&at.file), Some(at.line), Some(at.column)));
+        serde_json::json!({ "message": self.message(), "file": file, "line": line, "column": column, "fix": self.suggestion() })
+    }
+
     pub fn suggestion(&self) -> Option<&str> {
         self.0.fix.as_deref()
     }

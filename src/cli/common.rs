@@ -14,7 +14,7 @@ use crate::files::write_atomically;
 use crate::input::Folder;
 use crate::market::Market;
 use crate::number::Fixed;
-use crate::output::Format;
+use crate::output::{Document, Format, Style};
 use crate::problem::{Error, Problem, Result};
 use crate::text::{counted, nearest, some_of};
 
@@ -29,7 +29,7 @@ pub(super) fn say(message: impl Display) {
 pub(super) struct Definitions {
     /// A folder of definitions, laid over the shipped ones; repeatable [default: ./indices if it exists]
     #[arg(long, global = true, value_name = "DIR")]
-    indices: Vec<PathBuf>,
+    pub indices: Vec<PathBuf>,
     /// Print every warning, not only the first few
     #[arg(long, global = true)]
     all_warnings: bool,
@@ -169,7 +169,7 @@ pub(super) struct Period {
     pub waivers: Waivers,
 }
 
-fn level(text: &str) -> Result<Decimal, &'static str> {
+pub(super) fn level(text: &str) -> Result<Decimal, &'static str> {
     let plausible = |level: &Decimal| *level > Decimal::ZERO && *level < Decimal::from(10_u64.pow(15));
     text.parse().ok().filter(plausible).ok_or("give a number above zero, like 100")
 }
@@ -227,6 +227,27 @@ impl Output {
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         write_to(self.output.as_deref(), write)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Prose {
+    /// How to write the result [default: text, or as the extension of --output says]
+    #[arg(long)]
+    format: Option<Style>,
+    /// Write the result to this file instead of standard output
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+impl Prose {
+    pub fn style(&self) -> Style {
+        let extension = self.output.as_deref().and_then(Path::extension).and_then(|extension| extension.to_str());
+        self.format.or_else(|| clap::ValueEnum::from_str(extension?, true).ok()).unwrap_or(Style::Text)
+    }
+
+    pub fn write(&self, document: &Document) -> Result<()> {
+        write_to(self.output.as_deref(), |out| document.write(self.style(), out))
     }
 }
 

@@ -1,13 +1,19 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
 mod common;
+mod completions;
 mod curve;
 mod demo;
+mod diff;
+mod explain;
 mod list;
+mod reconcile;
+mod report;
 mod review;
 mod run;
 mod schema;
 mod show;
+mod test;
 mod validate;
 
 use std::process::ExitCode;
@@ -34,8 +40,14 @@ enum Command {
     Schema(schema::Args),
     Run(run::Args),
     Review(review::Args),
+    Explain(explain::Args),
     Curve(curve::Args),
+    Diff(diff::Args),
+    Test(test::Args),
+    Reconcile(reconcile::Args),
+    Report(report::Args),
     Demo(demo::Args),
+    Completions(completions::Args),
 }
 
 /// Whether a command that ran to its end found all as it should be.
@@ -60,6 +72,12 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Run(args) => args.run(&definitions),
         Command::Review(args) => args.run(&definitions),
         Command::Curve(args) => args.run(&definitions),
+        Command::Explain(args) => args.run(&definitions),
+        Command::Diff(args) => args.run(&definitions),
+        Command::Test(args) => args.run(&definitions),
+        Command::Reconcile(args) => args.run(&definitions),
+        Command::Report(args) => args.run(&definitions),
+        Command::Completions(args) => args.run(),
         Command::Demo(args) => args.run(&definitions),
     }
 }

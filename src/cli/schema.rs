@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::common::write_to;
-use crate::definition::published_schemas;
+use crate::definition::{definition_schemas, schema_for};
 use crate::problem::{Problem, Result};
 use crate::text::suggest;
 
@@ -10,7 +10,7 @@ use crate::text::suggest;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook schema --output my-indices/index.schema.json")]
 pub(super) struct Args {
-    /// Which kind of file: index or scale
+    /// Which kind of file: index, scale, cases, format or mapping
     #[arg(default_value = "index")]
     kind: String,
     /// Write it to this file instead of standard output
@@ -20,7 +20,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Verdict> {
-        let schemas = published_schemas();
+        let mut schemas = definition_schemas();
+        schemas.push(("cases", schema_for::<crate::staff::cases::CaseFile>()));
+        schemas.push(("format", schema_for::<crate::input::Format>()));
         let (_, schema) = schemas.iter().find(|(kind, _)| *kind == self.kind).ok_or_else(|| {
             Problem::error(format!("there is no schema `{}`", self.kind))
                 .fix(suggest(&self.kind, schemas.iter().map(|(kind, _)| *kind)))

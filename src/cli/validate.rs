@@ -1,25 +1,66 @@
 use std::path::PathBuf;
 
+use serde_json::json;
+
 use super::Verdict;
-use super::common::{Definitions, write_to};
+use super::common::{Definitions, Prose, say, write_to};
 use crate::definition::Catalog;
-use crate::problem::Result;
+use crate::output::Style;
+use crate::problem::{Problem, Result};
 use crate::text::counted;
 
-/// Check definitions, and report every fault in one pass
+/// Check definitions: report every fault in one pass, and warn of what is probably not meant
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook validate --indices my-indices")]
 pub(super) struct Args {
     /// More files or folders to check, laid over the others
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// Fail on a warning that no definition acknowledges
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    output: Prose,
 }
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let catalog = Catalog::load(&[definitions.folders(), self.paths].concat())?;
-        definitions.warn(&catalog.warnings);
-        write_to(None, |out| writeln!(out, "{} are valid", counted(catalog.indices().count(), "index")))?;
-        Ok(Verdict::Passed)
+        let (as_json, file) = (self.output.style() == Style::Json, self.output.output.as_deref());
+        let catalog = match Catalog::load(&[definitions.folders(), self.paths].concat()) {
+            Err(error) if as_json => {
+                let errors: Vec<_> = error.problems().iter().map(Problem::json).collect();
+                write_to(file, |out| {
+                    writeln!(out, "{:#}", json!({ "valid": false, "errors": errors, "warnings": [] }))
+                })?;
+                return Ok(Verdict::Failed);
+            }
+            catalog => catalog?,
+        };
+        let (lints, count) = (catalog.lints(), catalog.indices().count());
+        let open: Vec<&Problem> = catalog
+            .warnings
+            .iter()
+            .chain(lints.iter().filter(|lint| lint.acknowledged.is_none()).map(|lint| &lint.problem))
+            .collect();
+        let accepted = || lints.iter().filter_map(|lint| Some((lint, lint.acknowledged.as_ref()?)));
+        if as_json {
+            let warnings: Vec<_> = open.iter().map(|problem| problem.json()).collect();
+            let acknowledged: Vec<_> = accepted()
+                .map(|(lint, reason)| json!({ "id": lint.id, "message": lint.problem.message(), "reason": reason }))
+                .collect();
+            write_to(file, |out| {
+                writeln!(
+                    out,
+                    "{:#}",
+                    json!({ "valid": true, "indices": count, "errors": [], "warnings": warnings, "acknowledged": acknowledged })
+                )
+            })?;
+        } else {
+            definitions.warn(open.iter().copied());
+            accepted()
+                .for_each(|(lint, reason)| say(format!("acknowledged warning: {} ({reason})", lint.problem.message())));
+            write_to(file, |out| writeln!(out, "{} are valid", counted(count, "index")))?;
+        }
+        Ok(Verdict::of(open.is_empty() || !self.strict))
     }
 }

@@ -25,6 +25,10 @@ const LONGEST_CHAIN: usize = 32;
 pub struct Catalog {
     indices: IndexMap<String, Index>,
     pub(crate) scales: Arc<Scales>,
+    /// Each scale in a form that differs only if its meaning may.
+    pub(crate) scale_texts: Vec<String>,
+    /// The files that it was made from, by layer.
+    pub(crate) sources: Vec<Vec<Arc<Source>>>,
     pub(crate) warnings: Vec<Problem>,
 }
 
@@ -79,6 +83,7 @@ impl Catalog {
 
     pub(crate) fn resolve(layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
         let (scale_files, files) = read_layers(&layers, &log);
+        let scale_texts = scale_files.values().map(|file| file.node.to_json().to_string()).collect();
         let checker = Checker::new(schema_for::<ScaleSpec>());
         let scale = |file: File| Some((checker.read(file.node.clone(), &log)?, file.node));
         let scales = Arc::new(Scales::new(&scale_files.into_values().filter_map(scale).collect::<Vec<_>>(), &log));
@@ -89,7 +94,7 @@ impl Catalog {
         let resolved: Vec<Index> = listed.par_iter().filter_map(|file| resolve_file(file, &files, &context)).collect();
         let indices: IndexMap<String, Index> = resolved.into_iter().map(|index| (index.code.clone(), index)).collect();
         indices.values().for_each(|index| check_union(index, &indices, &files, &log));
-        Ok(Self { indices, scales, warnings: log.finish()? })
+        Ok(Self { indices, scales, scale_texts, sources: layers, warnings: log.finish()? })
     }
 
     /// Every index, in the order of their files.
@@ -117,7 +122,7 @@ impl Catalog {
 fn read_layers(layers: &[Vec<Arc<Source>>], log: &Log) -> (IndexMap<String, File>, IndexMap<String, File>) {
     let (mut scales, mut files) = (IndexMap::new(), IndexMap::new());
     for layer in layers {
-        let yaml = layer.par_iter().filter(|source| !source.is_script());
+        let yaml = layer.par_iter().filter(|source| !source.is_script() && !source.holds_cases());
         let mut seen = IndexMap::new();
         for file in yaml.filter_map(|source| File::read(source, log)).collect::<Vec<_>>() {
             let place = file.name_node().place();

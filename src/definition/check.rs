@@ -336,7 +336,7 @@ impl Checker<'_> {
             Family::Volatility => (&["variance", "hours"], &[]),
             Family::Curve => (&["curve", "hours", "review"], &["columns", "fields", "eligibility"]),
         };
-        let common = ["name", "note", "methodology", "formula", "frequency", "rounding"];
+        let common = ["name", "note", "methodology", "formula", "frequency", "rounding", "acknowledge"];
         let keys = self
             .tree
             .entries()

@@ -1,9 +1,10 @@
 //! A resolved index: its rules through time.
 
+use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
 use super::spec::{Kind, Spec};
-use super::yaml::Node;
+use super::yaml::{Content, Node};
 use crate::date::{Date, Instant};
 
 /// An index with `extends` and amendments resolved, and its hooks compiled.
@@ -24,6 +25,55 @@ pub(crate) struct Version {
     pub reason: Option<String>,
     pub spec: Spec,
     pub tree: Node,
+}
+
+impl super::Catalog {
+    /// The settings of `index` on `date`, one line for each, with script files written out.
+    pub(crate) fn settings(&self, index: &Index, date: Date) -> IndexMap<String, String> {
+        let mut settings = IndexMap::new();
+        self.flatten(&index.version_at(date).tree, &mut Vec::new(), &mut settings);
+        settings
+    }
+
+    fn flatten<'n>(&self, node: &'n Node, path: &mut Vec<&'n str>, settings: &mut IndexMap<String, String>) {
+        if !node.is_map() || super::merge::is_replaced_whole(path) {
+            settings.insert(path.join("."), self.one_line(node));
+            return;
+        }
+        for (key, child) in node.entries() {
+            path.push(key);
+            self.flatten(child, path, settings);
+            path.pop();
+        }
+    }
+
+    fn one_line(&self, node: &Node) -> String {
+        let script_file = |name: &str| {
+            self.sources
+                .iter()
+                .flatten()
+                .find(|file| name.ends_with(".rhai") && file.is_at(name, &node.position.source))
+        };
+        match &node.content {
+            Content::Text(text) => script_file(text.trim()).map_or(&**text, |file| &file.text).trim().to_owned(),
+            Content::List(items) => {
+                format!("[{}]", items.iter().map(|item| self.one_line(item)).collect::<Vec<_>>().join(", "))
+            }
+            Content::Map(_) => {
+                let mut entries: Vec<_> = node.entries().collect();
+                entries.sort_by_key(|(key, _)| (*key != "field", *key == "clause", *key));
+                format!(
+                    "{{ {} }}",
+                    entries
+                        .iter()
+                        .map(|(key, value)| format!("{key}: {}", self.one_line(value)))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                )
+            }
+            _ => node.to_exact_json().to_string(),
+        }
+    }
 }
 
 impl Index {

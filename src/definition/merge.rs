@@ -19,7 +19,7 @@ const NAMED_ENTRIES: &[&[&str]] = &[
 
 /// Keys that describe a file rather than the index's rules.
 const FILE_KEYS: [&str; 6] = ["code", "template", "extends", "amendments", "effective", "reason"];
-const NOT_INHERITED: [&str; 2] = ["name", "note"];
+const NOT_INHERITED: [&str; 3] = ["name", "note", "acknowledge"];
 
 fn is_named_entry(path: &[impl AsRef<str>]) -> bool {
     let parent = path.split_last().map(|(_, parent)| parent).unwrap_or_default();

@@ -3,6 +3,7 @@
 mod catalog;
 mod check;
 mod index;
+mod lint;
 mod merge;
 mod rule;
 mod scalar;
@@ -10,6 +11,7 @@ mod scale;
 mod schema;
 mod source;
 pub(crate) mod spec;
+mod words;
 mod yaml;
 
 pub use catalog::Catalog;
@@ -17,6 +19,6 @@ pub use index::Index;
 pub(crate) use rule::{Rule, Script};
 pub(crate) use scalar::{Clause, ClockTime, Number, Zone};
 pub(crate) use scale::{Rating, Scales};
-pub(crate) use schema::{published_schemas, read_settings};
+pub(crate) use schema::{definition_schemas, read_settings, schema_for};
 pub(crate) use source::Source;
 pub(crate) use yaml::to_yaml;

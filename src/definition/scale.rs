@@ -138,6 +138,11 @@ impl Scales {
         })
     }
 
+    /// The notches with their heights, worst first.
+    pub(super) fn ladder(&self) -> impl Iterator<Item = (usize, &Rating)> {
+        self.ladder.iter().enumerate()
+    }
+
     pub fn suggest(&self, grade: &str) -> String {
         suggest(grade, self.ladder.iter().rev().map(|rating| rating.name.as_str()))
     }

@@ -21,7 +21,7 @@ pub(super) static RESOLVED: LazyLock<Json> = LazyLock::new(schema_for::<Spec>);
 pub(super) static INDEX_FILE: LazyLock<Checker> = LazyLock::new(|| Checker::new(index_file_schema()));
 
 /// The schemas for editors, by file name.
-pub(crate) fn published_schemas() -> Vec<(&'static str, Json)> {
+pub(crate) fn definition_schemas() -> Vec<(&'static str, Json)> {
     vec![("index", index_file_schema()), ("scale", schema_for::<ScaleSpec>())]
 }
 

@@ -76,6 +76,35 @@ impl Source {
         has_extension(path, &["yaml", "yml", "rhai"])
     }
 
+    /// The scripts directly in `folder`, and those of its files that are plainly definitions.
+    pub fn definitions_in(folder: &Path) -> Vec<Arc<Self>> {
+        let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+        let mut paths: Vec<PathBuf> =
+            entries.map(|entry| folder.join(entry.file_name())).filter(|path| Self::is_wanted(path)).collect();
+        paths.sort();
+        let sources = paths.iter().filter_map(|path| Self::read(path).ok());
+        sources
+            .filter(|source| source.is_script() || ["code", "template", "scale"].iter().any(|key| source.has_key(key)))
+            .collect()
+    }
+
+    fn has_key(&self, key: &str) -> bool {
+        !self.is_script()
+            && self
+                .text
+                .lines()
+                .any(|line| line.strip_prefix(key).is_some_and(|rest| rest.trim_start().starts_with(':')))
+    }
+
+    /// Whether this is a file of test cases rather than a definition.
+    pub fn holds_cases(&self) -> bool {
+        self.has_key("cases") || self.name.ends_with(".test.yaml")
+    }
+
+    pub fn is_shipped(&self) -> bool {
+        self.name.starts_with(SHIPPED_FOLDER)
+    }
+
     pub fn is_script(&self) -> bool {
         has_extension(Path::new(&self.name), &["rhai"])
     }

@@ -179,7 +179,7 @@ impl<'a> Chain<'a> {
     fn new(engine: &Engine<'_>, index: &'a Index, book: usize, start: &Start) -> Self {
         let mut run =
             Run { origin: format!("{} on {}, from {}", start.level, start.date, start.source), ..Run::default() };
-        let is_wanted = engine.request.from.is_none_or(|from| from <= start.date);
+        let is_wanted = engine.request.wants(start.date);
         run.points
             .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
         Self { index, book, level: start.level, run, warned: [false; 2] }
@@ -205,7 +205,7 @@ impl<'a> Chain<'a> {
                     status = if today.fresh == 0 && today.live > 0 { Status::Carried } else { Status::Ok };
                 }
             }
-            if engine.request.from.is_none_or(|from| from <= date) {
+            if engine.request.wants(date) {
                 let point = with_analytics(Point::new(Moment::Day(date), Series::Main, self.level, status), today);
                 self.warn(engine.market, list, &point);
                 self.run.points.push(point);

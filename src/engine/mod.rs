@@ -23,6 +23,8 @@ use crate::text::{quoted, suggest};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
     pub from: Option<Date>,
+    /// Whether a bond index gives its values from its start, `from` serving only to choose that start.
+    pub from_start: bool,
     pub to: Option<Date>,
     /// The level at the close of `from`.
     pub rebase: Option<Decimal>,
@@ -30,6 +32,12 @@ pub(crate) struct Request {
     pub waived: Vec<String>,
     /// The terms of a curve, in years, instead of its definition's.
     pub terms: Vec<crate::number::Fixed>,
+}
+
+impl Request {
+    fn wants(&self, date: Date) -> bool {
+        self.from_start || self.from.is_none_or(|from| from <= date)
+    }
 }
 
 /// One index's results.
@@ -99,8 +107,12 @@ impl<'a> Engine<'a> {
     }
 
     pub fn run_one(&self, index: &Index) -> Result<Run> {
-        let run = self.run(&[index]).pop().unwrap_or_else(|| Ok(Run::default()));
-        run.map_err(|error| error.about(index.code()))
+        self.run_one_unnamed(index).map_err(|error| error.about(index.code()))
+    }
+
+    /// For a caller that puts the index's code in front of errors itself.
+    pub fn run_one_unnamed(&self, index: &Index) -> Result<Run> {
+        self.run(&[index]).pop().unwrap_or_else(|| Ok(Run::default()))
     }
 }
 

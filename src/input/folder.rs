@@ -82,6 +82,15 @@ impl Folder {
         Self::new(Path::new(label), files.collect())
     }
 
+    /// One file of any name, as the only table of its folder.
+    pub fn of_file(path: &Path, table: &str) -> Result<Self> {
+        let format = Some(path.with_file_name(FORMAT_FILE)).filter(|format| format.is_file());
+        let files = [(format!("{table}.csv"), path.to_owned())]
+            .into_iter()
+            .chain(format.map(|format| (FORMAT_FILE.to_owned(), format)));
+        Self::new(path, files.map(|(name, path)| (name, Content::Disk(path))).collect())
+    }
+
     fn new(path: &Path, files: BTreeMap<String, Content>) -> Result<Self> {
         let mut folder = Self { path: path.to_owned(), files, format: Format::default() };
         if let Some(content) = folder.files.get(FORMAT_FILE) {
@@ -93,7 +102,10 @@ impl Folder {
     }
 
     fn display(&self, name: &str) -> String {
-        self.path.join(name).display().to_string()
+        match self.files.get(name) {
+            Some(Content::Disk(path)) => path.display().to_string(),
+            _ => self.path.join(name).display().to_string(),
+        }
     }
 
     pub fn has_file(&self, name: &str) -> bool {

@@ -11,5 +11,6 @@ mod table;
 pub(crate) use cell::{FromCell, Keyword};
 pub(crate) use encoding::decode;
 pub(crate) use folder::Folder;
+pub(crate) use notation::Format;
 pub(crate) use row::{Column, Row};
 pub(crate) use table::{Layout, Table};

@@ -1,7 +1,10 @@
 //! Results as text.
 
 pub(crate) mod curve;
+mod document;
+pub(crate) mod report;
 mod sheet;
 pub(crate) mod values;
 
+pub(crate) use document::{Document, Style};
 pub(crate) use sheet::{Cell, Format, Grid, Sheet};

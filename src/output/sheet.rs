@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use rust_decimal::Decimal;
+use serde_json::Value as Json;
 
 use crate::date::{Date, Moment};
 use crate::number::{Fixed, from_float, round};
@@ -23,6 +24,7 @@ pub(crate) enum Cell<'a> {
     Number(Decimal),
     Flag(bool),
     Time(Moment),
+    List(Vec<String>),
 }
 
 impl<'a> From<&'a str> for Cell<'a> {
@@ -76,6 +78,7 @@ impl Cell<'_> {
             Self::Number(number) => Cell::Number(number),
             Self::Flag(flag) => Cell::Flag(flag),
             Self::Time(time) => Cell::Time(time),
+            Self::List(items) => Cell::List(items),
         }
     }
 
@@ -86,6 +89,7 @@ impl Cell<'_> {
             Self::Number(number) => out.extend_from_slice(number.to_string().as_bytes()),
             Self::Flag(flag) => out.extend_from_slice(if *flag { b"true" } else { b"false" }),
             Self::Time(time) => out.extend_from_slice(time.to_string().as_bytes()),
+            Self::List(items) => out.extend_from_slice(items.join(", ").as_bytes()),
         }
     }
 
@@ -96,7 +100,11 @@ impl Cell<'_> {
     }
 
     fn push_csv(&self, out: &mut Vec<u8>) {
-        let Self::Text(text) = self else { return self.push_plain(out) };
+        let text = match self {
+            Self::Text(text) => text,
+            Self::List(_) => return Cell::from(self.plain()).push_csv(out),
+            _ => return self.push_plain(out),
+        };
         // A spreadsheet would run such text as a formula; the apostrophe keeps it text.
         let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
         let guard = if is_formula { "'" } else { "" };
@@ -111,7 +119,16 @@ impl Cell<'_> {
         match self {
             Self::Empty => out.extend_from_slice(b"null"),
             Self::Number(_) | Self::Flag(_) => self.push_plain(out),
-            Self::Text(_) | Self::Time(_) => out.extend(serde_json::Value::from(self.plain()).to_string().bytes()),
+            Self::Text(_) | Self::Time(_) | Self::List(_) => out.extend(self.json().to_string().bytes()),
+        }
+    }
+
+    pub fn json(&self) -> Json {
+        match self {
+            Self::Empty => Json::Null,
+            Self::Number(_) | Self::Flag(_) => self.plain().parse().unwrap_or_default(),
+            Self::Text(_) | Self::Time(_) => self.plain().into(),
+            Self::List(items) => items.as_slice().into(),
         }
     }
 }
@@ -148,6 +165,13 @@ impl Grid {
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         Sheet::write(format, &self.columns, &self.rows, out)
+    }
+
+    pub fn json(&self) -> Json {
+        let object = |row: &Vec<Cell<'_>>| {
+            Json::Object(self.columns.iter().zip(row).map(|(key, cell)| ((*key).to_owned(), cell.json())).collect())
+        };
+        self.rows.iter().map(object).collect()
     }
 }
 

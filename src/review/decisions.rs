@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::text::{cite, counted, some_of};
 
 /// Those of `decisions` that hold on `day`, under the list of the review held on `reviewed`.
-pub(super) fn in_force<'d>(decisions: &[&'d Decision], reviewed: Date, day: Date) -> Vec<&'d Decision> {
+pub(crate) fn in_force<'d>(decisions: &[&'d Decision], reviewed: Date, day: Date) -> Vec<&'d Decision> {
     let holds = |decision: &&Decision| {
         decision.date <= day && decision.until.map_or(decision.date >= reviewed, |last| day <= last)
     };

@@ -20,11 +20,13 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rust_decimal::Decimal;
 
 pub(crate) use self::base::{Base, BaseBond, Origin};
+pub(crate) use self::decisions::in_force as decisions_in_force;
 use self::facts::Facts;
 pub(crate) use self::history::History;
 pub(crate) use self::report::Report;
 pub(crate) use self::rules::first_failed;
 pub(crate) use self::schedule::{Dates, in_force, scheduled};
+pub(crate) use self::sitting::Verdict;
 use crate::date::Date;
 use crate::definition::spec::{Rules, Spec};
 use crate::definition::{Catalog, Rule};

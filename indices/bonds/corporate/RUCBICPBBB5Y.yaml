@@ -9,3 +9,4 @@ eligibility:
   duration: { field: duration, above: 3, at_most: 5, clause: Appendix 1 }
   # As printed: BBB, where the sibling indices say BBB-.
   rating: { field: rating, at_least: BBB, clause: Appendix 1 }
+acknowledge: { gap-RUCBICPBB5Y: Appendix 1 prints it so }

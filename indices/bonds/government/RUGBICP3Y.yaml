@@ -8,3 +8,4 @@ frequency: end_of_day
 eligibility:
   # As printed: a duration of exactly 1 is in both the 1Y and the 3Y index.
   duration: { field: duration, at_least: 1, below: 3, clause: Appendix 1 }
+acknowledge: { overlap-RUGBICP1Y: Appendix 1 prints it so }

@@ -60,6 +60,9 @@ pub(crate) struct Spec {
     pub hours: Option<Hours>,
     pub variance: Option<Variance>,
     pub curve: Option<Curve>,
+    /// Warnings of `validate` that are meant, by their id, each with the reason. It is not inherited.
+    #[serde(default)]
+    pub acknowledge: IndexMap<String, String>,
 }
 
 impl Spec {

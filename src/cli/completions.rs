@@ -1,0 +1,21 @@
+use clap::CommandFactory;
+
+use super::Verdict;
+use super::common::write_to;
+use crate::problem::Result;
+
+/// Write a script that completes commands and flags in a shell
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  source <(rulebook completions bash)")]
+pub(super) struct Args {
+    shell: clap_complete::Shell,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Verdict> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut super::Cli::command(), "rulebook", &mut script);
+        write_to(None, |out| out.write_all(&script))?;
+        Ok(Verdict::Passed)
+    }
+}

@@ -1,0 +1,162 @@
+//! An explanation or comparison, written as text, Markdown or JSON.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value as Json};
+
+use super::sheet::{Cell, Format, Grid};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Style {
+    #[value(alias = "table", alias = "yaml")]
+    Text,
+    #[value(alias = "md")]
+    Markdown,
+    Json,
+}
+
+enum Block {
+    Note(String),
+    /// Each key is a JSON key and, with spaces for underscores, a label.
+    Facts(Vec<(&'static str, Cell<'static>)>),
+    /// Only `shown` rows are printed as text or Markdown.
+    Table {
+        key: &'static str,
+        title: String,
+        grid: Grid,
+        shown: usize,
+    },
+    Parts(&'static str, Vec<Document>),
+}
+
+pub(crate) struct Document {
+    title: String,
+    blocks: Vec<Block>,
+}
+
+/// Text that Markdown shows as it is.
+fn escaped(text: &str) -> String {
+    let escape = |c: char| {
+        if "\\`*_[]<>|&~$@#!".contains(c) {
+            format!("\\{c}")
+        } else if c.is_control() {
+            " ".into()
+        } else {
+            c.to_string()
+        }
+    };
+    text.chars().map(escape).collect()
+}
+
+impl Document {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), blocks: Vec::new() }
+    }
+
+    pub fn note(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Note(text.into()));
+    }
+
+    pub fn facts(&mut self, facts: impl IntoIterator<Item = (&'static str, Cell<'static>)>) {
+        self.blocks.push(Block::Facts(facts.into_iter().collect()));
+    }
+
+    pub fn table(&mut self, key: &'static str, title: impl Into<String>, grid: Grid) {
+        self.excerpt(key, title, grid, usize::MAX);
+    }
+
+    pub fn excerpt(&mut self, key: &'static str, title: impl Into<String>, grid: Grid, shown: usize) {
+        self.blocks.push(Block::Table { key, title: title.into(), grid, shown });
+    }
+
+    pub fn parts(&mut self, key: &'static str, parts: Vec<Self>) {
+        self.blocks.push(Block::Parts(key, parts));
+    }
+
+    pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
+        match style {
+            Style::Json => writeln!(out, "{:#}", self.json()),
+            Style::Text => self.text(out),
+            Style::Markdown => self.markdown(2, out),
+        }
+    }
+
+    fn json(&self) -> Json {
+        let (mut object, mut notes) = (Map::from_iter([("title".to_owned(), self.title.as_str().into())]), Vec::new());
+        for block in &self.blocks {
+            match block {
+                Block::Note(text) => notes.push(text.as_str()),
+                Block::Facts(facts) => object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json()))),
+                Block::Table { key, grid, .. } => drop(object.insert((*key).to_owned(), grid.json())),
+                Block::Parts(key, parts) => {
+                    drop(object.insert((*key).to_owned(), parts.iter().map(Self::json).collect()))
+                }
+            }
+        }
+        object.insert("notes".to_owned(), notes.into());
+        object.into()
+    }
+
+    fn text(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", self.title)?;
+        for block in &self.blocks {
+            match block {
+                Block::Note(text) => writeln!(out, "\n{text}")?,
+                Block::Facts(facts) => {
+                    let width = facts.iter().map(|(key, _)| key.len()).max().unwrap_or(0);
+                    writeln!(out)?;
+                    for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
+                        writeln!(out, "  {:width$}  {}", key.replace('_', " "), cell.plain())?;
+                    }
+                }
+                Block::Table { grid, .. } if grid.rows.is_empty() => {}
+                Block::Table { title, grid, shown, .. } => {
+                    writeln!(out, "\n{title}")?;
+                    super::Sheet::write(Format::Table, &grid.columns, grid.rows.iter().take(*shown), out)?;
+                    grid.rows
+                        .len()
+                        .checked_sub(*shown)
+                        .filter(|rest| *rest > 0)
+                        .map_or(Ok(()), |rest| writeln!(out, "and {rest} more"))?;
+                }
+                Block::Parts(_, parts) => {
+                    parts.iter().try_for_each(|part| write!(out, "\n== ").and_then(|()| part.text(out)))?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn markdown(&self, depth: usize, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{} {}\n", "#".repeat(depth), escaped(&self.title))?;
+        let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
+        for block in &self.blocks {
+            match block {
+                Block::Note(text) => writeln!(out, "{}\n", escaped(text))?,
+                Block::Facts(facts) => {
+                    for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
+                        writeln!(out, "- {}: {}", key.replace('_', " "), escaped(&cell.plain()))?;
+                    }
+                    writeln!(out)?;
+                }
+                Block::Table { grid, .. } if grid.rows.is_empty() => {}
+                Block::Table { title, grid, shown, .. } => {
+                    writeln!(
+                        out,
+                        "**{}**\n\n{}",
+                        escaped(title),
+                        line(grid.columns.iter().map(|name| name.replace('_', " ")).collect())
+                    )?;
+                    writeln!(out, "{}", line(vec!["---".to_owned(); grid.columns.len()]))?;
+                    for row in grid.rows.iter().take(*shown) {
+                        writeln!(out, "{}", line(row.iter().map(|cell| escaped(&cell.plain())).collect()))?;
+                    }
+                    let rest = grid.rows.len().saturating_sub(*shown);
+                    writeln!(out, "{}", if rest > 0 { format!("\nand {rest} more\n") } else { String::new() })?;
+                }
+                Block::Parts(_, parts) => parts.iter().try_for_each(|part| part.markdown(depth + 1, out))?,
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! Calculated values against published ones.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::str::FromStr;
+
+use rust_decimal::Decimal;
+
+use crate::date::{Date, Moment};
+use crate::definition::Index;
+use crate::definition::spec::Family;
+use crate::engine::{Run, Series};
+use crate::input::{Folder, Layout, Row};
+use crate::number::{Fixed, to_float};
+use crate::output::{Cell, Document, Grid};
+use crate::problem::{Log, Problem, Result};
+
+const LAYOUT: Layout = Layout { name: "published", required: &["index", "date", "value"], optional: &["series"] };
+const WORST_SHOWN: usize = 5;
+
+/// The largest error of a value that still passes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tolerance {
+    size: Decimal,
+    /// Whether `size` is in percent of the published value, rather than in the value's own units.
+    is_relative: bool,
+}
+
+impl FromStr for Tolerance {
+    type Err = &'static str;
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = text.trim_end_matches('%');
+        let size = number
+            .parse()
+            .or_else(|_| Decimal::from_scientific(number))
+            .ok()
+            .filter(|size: &Decimal| !size.is_sign_negative());
+        Ok(Self {
+            size: size.ok_or("give points like 0.05, or a percentage like 0.1%")?,
+            is_relative: text.ends_with('%'),
+        })
+    }
+}
+
+impl Tolerance {
+    /// What a replication from public data can be expected to meet.
+    pub fn usual(family: Family) -> Self {
+        match family {
+            Family::Bonds => Self { size: Decimal::new(25, 2), is_relative: true },
+            Family::Volatility => Self { size: Decimal::new(5, 0), is_relative: true },
+            Family::Curve => Self { size: Decimal::new(25, 2), is_relative: false },
+        }
+    }
+
+    fn allows(self, error: Decimal, published: Decimal) -> bool {
+        to_float(error.abs())
+            <= to_float(self.size) * if self.is_relative { to_float(published.abs()) / 100.0 } else { 1.0 }
+    }
+}
+
+pub(crate) type Published = BTreeMap<(Series, Date), Decimal>;
+
+/// The index's values in a table, or in the exchange's own history download.
+pub(crate) fn read_published(path: &Path, code: &str) -> Result<Published> {
+    let log = Log::default();
+    let folder = crate::import::published_values(path)?.map_or_else(|| Folder::of_file(path, LAYOUT.name), Ok)?;
+    let parse = |row: &Row<'_>| {
+        let series = match row.optional::<Fixed>("series") {
+            Ok(term) => term.map_or(Series::Main, Series::Term),
+            Err(not_a_term) => Series::Expiry(row.get("series").map_err(|_| not_a_term)?),
+        };
+        Ok((row.name("index")?.to_uppercase(), series, row.get::<Moment>("date")?.date(), row.get::<Decimal>("value")?))
+    };
+    let table = folder.table(&LAYOUT, &log);
+    let rows = table.map(|table| {
+        table.unique_rows(
+            &log,
+            parse,
+            |(index, series, date, _)| (index.clone(), *series, *date),
+            &["index", "date", "series"],
+        )
+    });
+    log.finish()?;
+    let rows = rows.unwrap_or_default();
+    let own = rows.iter().filter(|((index, ..), _)| *index == code.to_uppercase());
+    let published: Published = own.map(|((_, series, date, value), _)| ((*series, *date), *value)).collect();
+    if published.is_empty() {
+        let others: indexmap::IndexSet<&str> = rows.iter().map(|((index, ..), _)| index.as_str()).collect();
+        let message = format!("{} has no values of {code}", path.display());
+        return Err(Problem::error(message).fix(format!("it has: {}", crate::text::some_of(others, 10))).into());
+    }
+    Ok(published)
+}
+
+/// The mean size, the root mean square and the largest size.
+fn spread(errors: &[f64], decimals: u32) -> [Cell<'static>; 3] {
+    let count = errors.len() as f64;
+    let largest = errors.iter().map(|error| error.abs()).reduce(f64::max).unwrap_or(f64::NAN);
+    let figures = [
+        errors.iter().map(|error| error.abs()).sum::<f64>() / count,
+        (errors.iter().map(|error| error * error).sum::<f64>() / count).sqrt(),
+        largest,
+    ];
+    figures.map(|figure| Cell::float(figure, decimals))
+}
+
+/// The comparison, and whether every value is within `tolerance`. A day's last value stands for the day.
+pub(crate) fn compare(
+    index: &Index,
+    run: &Run,
+    published: &Published,
+    tolerance: Tolerance,
+    decimals: Option<u32>,
+) -> Result<(Document, bool)> {
+    let rounded = |point: &crate::engine::Point| point.published(&index.at(point.time.date()).rounding, decimals).0;
+    let calculated: Published =
+        run.points.iter().map(|point| ((point.series, point.time.date()), rounded(point))).collect();
+    let pairs: Vec<_> =
+        published.iter().filter_map(|(key, theirs)| Some((*key, *calculated.get(key)?, *theirs))).collect();
+    let span = |values: &Published| {
+        values
+            .keys()
+            .map(|(_, date)| *date)
+            .min()
+            .zip(values.keys().map(|(_, date)| *date).max())
+            .unwrap_or((Date::MIN, Date::MIN))
+    };
+    let (ours, theirs) = (span(&calculated), span(published));
+    if pairs.is_empty() {
+        let message = format!(
+            "no date has both values: ours run from {} to {}, the published ones from {} to {}",
+            ours.0, ours.1, theirs.0, theirs.1
+        );
+        return Err(Problem::error(message).into());
+    }
+    let is_level = index.kind().family() == Family::Bonds;
+    let return_error = |at: usize| {
+        let ((before, old, their_old), (key, new, their_new)) = (pairs[at.checked_sub(1)?], pairs[at]);
+        let change =
+            |old, new| if is_level { 1e4 * (to_float(new) / to_float(old) - 1.0) } else { to_float(new - old) };
+        Some(change(old, new) - change(their_old, their_new)).filter(|error| before.0 == key.0 && error.is_finite())
+    };
+    let errors: Vec<f64> = pairs.iter().map(|(_, ours, theirs)| to_float(ours - theirs)).collect();
+    let beyond = pairs.iter().filter(|(_, ours, theirs)| !tolerance.allows(ours - theirs, *theirs)).count();
+    let [mean, rms, largest] = spread(&errors, 4);
+    let [_, return_rms, return_largest] =
+        spread(&(0..pairs.len()).filter_map(return_error).collect::<Vec<_>>(), if is_level { 2 } else { 4 });
+
+    let mut document = Document::new(format!(
+        "{} {} the published values",
+        index.code(),
+        if beyond == 0 { "agrees with" } else { "differs from" }
+    ));
+    document.facts([
+        ("index", index.code().to_owned().into()),
+        ("passed", (beyond == 0).into()),
+        ("tolerance", format!("{}{}", tolerance.size, if tolerance.is_relative { "%" } else { "" }).into()),
+        ("values_compared", pairs.len().into()),
+        ("values_beyond_tolerance", beyond.into()),
+        ("level_error_mean", mean),
+        ("level_error_rms", rms),
+        ("level_error_largest", largest),
+        ("return_error_unit", if is_level { "basis points" } else { "points" }.into()),
+        ("return_error_rms", return_rms),
+        ("return_error_largest", return_largest),
+    ]);
+    let worst = |size: &dyn Fn(usize) -> Option<f64>| {
+        let mut order: Vec<(f64, usize)> =
+            (0..pairs.len()).filter_map(|at| Some((size(at)?.abs(), at))).filter(|(size, _)| *size > 0.0).collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let rows = order.into_iter().take(WORST_SHOWN).map(|(_, at)| {
+            let ((series, date), ours, theirs) = pairs[at];
+            vec![
+                date.into(),
+                series.to_string().into(),
+                ours.into(),
+                theirs.into(),
+                (ours - theirs).into(),
+                return_error(at).map_or(Cell::Empty, |error| Cell::float(error, 2)),
+            ]
+        });
+        Grid::new(&["date", "series", "calculated", "published", "level_error", "return_error"], rows)
+    };
+    document.table("worst_levels", "The worst levels", worst(&|at| Some(errors[at])));
+    document.table("worst_returns", "The worst daily returns", worst(&return_error));
+
+    let days = |values: &Published| values.keys().map(|(_, date)| *date).collect::<std::collections::BTreeSet<_>>();
+    let (our_days, their_days) = (days(&calculated), days(published));
+    let missing = our_days
+        .symmetric_difference(&their_days)
+        .map(|date| vec![(*date).into(), if our_days.contains(date) { "published" } else { "calculated" }.into()]);
+    document.excerpt("missing_dates", "Missing dates", Grid::new(&["date", "missing_value"], missing), 10);
+    Ok((document, beyond == 0))
+}

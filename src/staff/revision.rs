@@ -1,0 +1,54 @@
+//! One side of a comparison: a folder of definitions, or the same at a git revision.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use crate::definition::{Catalog, Source};
+use crate::problem::{Log, Problem, Result};
+use crate::text::quoted;
+
+fn git(arguments: &[&str]) -> Result<Vec<u8>, String> {
+    let output = Command::new("git").args(arguments).output().map_err(|cause| format!("git cannot be run: {cause}"))?;
+    let complaint = || String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or_default().to_owned();
+    if output.status.success() { Ok(output.stdout) } else { Err(complaint()) }
+}
+
+fn sources_at(revision: &str, folder: &str, log: &Log) -> Result<Vec<Arc<Source>>, String> {
+    let listing = git(&["ls-tree", "-r", "-z", "--end-of-options", revision, folder])?;
+    let mut sources = Vec::new();
+    for entry in String::from_utf8_lossy(&listing).split('\0') {
+        let Some((object, path)) = entry.split_once('\t').filter(|(_, path)| Source::is_wanted(Path::new(path))) else {
+            continue;
+        };
+        let bytes = git(&["cat-file", "blob", object.rsplit(' ').next().unwrap_or_default()])?;
+        sources.extend(log.keep(Source::decode(format!("{revision}:{path}"), &bytes)));
+    }
+    Ok(sources)
+}
+
+/// `side` is a path, `REVISION`, or `REVISION:FOLDER`. A bare revision means `folders` as they were then.
+pub(crate) fn load(side: &str, folders: &[PathBuf]) -> Result<Catalog> {
+    if Path::new(side).exists() {
+        return Catalog::load(&[side]);
+    }
+    let (revision, folders) = match side.split_once(':') {
+        Some((revision, folder)) => (revision, vec![folder.to_owned()]),
+        None if folders.is_empty() => (side, vec!["indices".to_owned()]),
+        None => (side, folders.iter().map(|folder| folder.display().to_string()).collect()),
+    };
+    let (log, mut layers) = (Log::default(), vec![Source::shipped()]);
+    for folder in &folders {
+        let sources = sources_at(revision, folder, &log).map_err(|cause| {
+            Problem::error(format!("{} is neither a folder nor a git revision: {cause}", quoted(side)))
+        })?;
+        if sources.is_empty() {
+            log.add(
+                Problem::warning(format!("{revision} has no definitions in {folder}"))
+                    .fix("name their folder as REVISION:FOLDER"),
+            );
+        }
+        layers.push(sources);
+    }
+    Catalog::resolve(layers, log)
+}
