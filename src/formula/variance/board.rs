@@ -74,6 +74,13 @@ impl Board {
         self.series.iter().filter(move |(_, listing)| listing.day == today).map(|(expiry, listing)| (*expiry, listing))
     }
 
+    /// The series that had rows on the previous day of the data, and have none yet on `today`.
+    pub(super) fn missing_on(&self, today: Date) -> impl Iterator<Item = (Instant, &Listing)> {
+        let yesterday = self.previous_day.filter(|_| self.day == Some(today));
+        let is_missing = move |listing: &Listing| Some(listing.day) == yesterday;
+        self.series.iter().filter(move |(_, listing)| is_missing(listing)).map(|(expiry, listing)| (*expiry, listing))
+    }
+
     pub(super) fn future(&self, id: &str) -> Option<&FutureQuote> {
         self.futures.get(id)
     }

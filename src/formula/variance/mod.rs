@@ -114,6 +114,16 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
         }
     }
     let blended = blend(&setting.variance.blend, &expiries);
+    // Without a word, a series lost from the data would hand its part in the blend to a later one.
+    let farthest = blended.as_ref().ok().map(|blended| expiries[blended.parts[1].0].date);
+    for (expiry, listing) in board.missing_on(today).filter(|(_, listing)| Some(listing.date) < farthest) {
+        let seconds = (expiry - setting.time).num_seconds();
+        let field = |name: &str| series_field(listing, seconds, today, name);
+        if seconds > 0 && first_failed(&choice.eligibility, setting.waived, field)?.is_none() {
+            let detail = "it had rows on the previous day and has none today, so the blend does without it";
+            doubts.push((listing.date, Fault::new("missing", detail.to_owned())));
+        }
+    }
     Ok(Calculation { time: setting.time, expiries, passed_over, doubts, blended })
 }
 

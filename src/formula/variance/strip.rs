@@ -14,6 +14,9 @@ use crate::value::Value;
 
 /// How far a grid reaches on each side if `each_side` does not say.
 const GRID_STRIKES: usize = 200;
+/// A gap between priced strikes is a hole if it is wider both than this many of the series' narrowest steps, and than
+/// this many times the price at K0, which makes about one standard deviation of the underlying.
+const HOLE: (f64, f64) = (3.0, 2.5);
 
 /// One strike's part of the sum.
 pub(crate) struct Term {
@@ -50,8 +53,11 @@ struct Pair {
 }
 
 impl Pair {
-    fn both(&self) -> Option<(Fixed, Fixed)> {
-        Some((self.prices[0]?.0, self.prices[1]?.0))
+    /// Prices that may set the forward and K0. Two zeros are placeholders, which would pass for perfect parity.
+    fn both(&self, spec: &Variance) -> Option<(Fixed, Fixed)> {
+        let (call, put) = (self.prices[0]?.0, self.prices[1]?.0);
+        let cheaper = call.min(put);
+        (cheaper > Fixed::ZERO && Some(cheaper) >= minimum_price(spec)).then_some((call, put))
     }
 
     fn term(&self, right: Right) -> Option<Term> {
@@ -69,6 +75,10 @@ impl Pair {
             _ => self.prices[1].map(|(price, _)| price).into(),
         }
     }
+}
+
+fn minimum_price(spec: &Variance) -> Option<Fixed> {
+    spec.strikes.minimum_price.and_then(|price| Fixed::from_decimal(price.0))
 }
 
 /// Either stops a strip: a problem is the definition's or the data folder's, a fault this snapshot's.
@@ -123,7 +133,7 @@ impl Strip {
             (pricer.forward, quoted) = (Some(price.float()), Some((price.float(), format!("the {source} of {id}"))));
         }
         let mut pairs = price_pairs(listing, &pricer, setting)?;
-        let (forward, forward_source) = quoted.map_or_else(|| parity(&pairs, refinancing), Ok)?;
+        let (forward, forward_source) = quoted.map_or_else(|| parity(spec, &pairs, refinancing), Ok)?;
         if !spec.strikes.eligibility.is_empty() {
             let mut eligible = Vec::with_capacity(pairs.len());
             for pair in pairs {
@@ -141,9 +151,11 @@ impl Strip {
         let (centre, central) = central_term(spec, &pairs, forward)?;
         let (puts, calls) = (pairs[..centre].iter().rev(), pairs[centre + 1..].iter());
         let mut crossed: Vec<Fixed> = Vec::from_iter(pairs[centre].crossed.contains(&true).then_some(central.strike));
+        let step = pairs.windows(2).map(|two| two[1].strike - two[0].strike).min().map_or(0.0, Fixed::float);
+        let widest_gap = (HOLE.0 * step).max(HOLE.1 * central.price.float());
         let [puts, calls] = [
-            wing(spec, puts, Right::Put, &central, &mut crossed),
-            wing(spec, calls, Right::Call, &central, &mut crossed),
+            wing(spec, puts, Right::Put, &central, widest_gap, &mut crossed),
+            wing(spec, calls, Right::Call, &central, widest_gap, &mut crossed),
         ];
         if crossed.len() > spec.checks.most_crossed {
             return Err(fault(
@@ -210,10 +222,11 @@ fn price_pairs(listing: &Listing, pricer: &Pricer<'_>, setting: Setting<'_>) -> 
                 {
                     (true, _) => fault("crossed quotes", format!("no {name} has a usable price")),
                     (_, false) => fault("no bids", format!("no {name} has a bid or any other usable price")),
-                    _ => fault(
-                        "no prices",
-                        format!("no {name} has a quote within the spread limits, or any other usable price"),
-                    ),
+                    _ => {
+                        let sources = setting.variance.option_price.sources.iter().map(|source| source.name());
+                        let sources = sources.collect::<Vec<_>>().join(", ");
+                        fault("no prices", format!("no {name} has a usable price from these sources: {sources}"))
+                    }
                 },
             );
         }
@@ -222,8 +235,8 @@ fn price_pairs(listing: &Listing, pricer: &Pricer<'_>, setting: Setting<'_>) -> 
 }
 
 /// The forward from the strike whose call and put are closest in price; the mean of them if several are.
-fn parity(pairs: &[Pair], refinancing: f64) -> Result<(f64, String), Stop> {
-    let gaps = || pairs.iter().filter_map(|pair| pair.both().map(|(call, put)| (pair.strike, call - put)));
+fn parity(spec: &Variance, pairs: &[Pair], refinancing: f64) -> Result<(f64, String), Stop> {
+    let gaps = || pairs.iter().filter_map(|pair| pair.both(spec).map(|(call, put)| (pair.strike, call - put)));
     let least = gaps().map(|(_, gap)| gap.0.abs()).min();
     let least = least.ok_or_else(|| {
         fault("too few strikes", "none has both a call and a put price to give the forward".to_owned())
@@ -238,7 +251,7 @@ fn parity(pairs: &[Pair], refinancing: f64) -> Result<(f64, String), Stop> {
 fn central_term(spec: &Variance, pairs: &[Pair], forward: f64) -> Result<(usize, Term), Stop> {
     let rule = &spec.central_strike;
     let mut strikes = pairs.iter().enumerate().filter(|(_, pair)| {
-        rule.price != CentralPrice::Average || pair.both().is_some() || pair.crossed.contains(&true)
+        rule.price != CentralPrice::Average || pair.both(spec).is_some() || pair.crossed.contains(&true)
     });
     let distance = |pair: &Pair| (pair.strike.float() - forward).abs();
     let centre = match rule.choose {
@@ -267,10 +280,15 @@ fn wing<'p>(
     outwards: impl Iterator<Item = &'p Pair>,
     right: Right,
     central: &Term,
+    widest_gap: f64,
     crossed: &mut Vec<Fixed>,
 ) -> Result<Vec<Term>, Stop> {
     let (rule, name) = (&spec.strikes, right.word());
-    let minimum = rule.minimum_price.and_then(|price| Fixed::from_decimal(price.0));
+    let minimum = minimum_price(spec);
+    let is_dear = |term: &Term| {
+        spec.checks.dearest_wing.is_some_and(|limit| term.price.float() > to_float(limit.0) * central.price.float())
+    };
+    let mut hole = None;
     let (mut terms, mut unpriced, mut has_minimum, mut has_faded) = (Vec::new(), 0, false, false);
     for pair in outwards.take(rule.each_side.unwrap_or(usize::MAX)) {
         crossed.extend(pair.crossed[right as usize].then_some(pair.strike));
@@ -282,6 +300,10 @@ fn wing<'p>(
             continue;
         };
         unpriced = 0;
+        let inner = terms.last().unwrap_or(central);
+        if !has_faded && is_dear(inner) && (term.strike - inner.strike).float().abs() > widest_gap {
+            hole = hole.or(Some((inner.strike, inner.price, term.strike)));
+        }
         has_faded = Some(term.price) <= minimum;
         let is_minimum = Some(term.price) == minimum;
         if !has_faded || is_minimum && !has_minimum {
@@ -294,13 +316,15 @@ fn wing<'p>(
         return Err(fault("too few strikes", detail));
     }
     // A wing that the minimum price has ended is as long as the definition wants it.
-    if let Some((limit, last)) = spec.checks.dearest_wing.zip(terms.last()).filter(|_| !has_faded)
-        && last.price.float() > to_float(limit.0) * central.price.float()
-    {
+    if let Some(last) = terms.last().filter(|last| !has_faded && is_dear(last)) {
         let detail = format!(
             "the last {name}, at strike {}, still costs {} against {} at K0",
             last.strike, last.price, central.price
         );
+        return Err(fault("wing cut off", detail));
+    }
+    if let Some((inner, price, outer)) = hole {
+        let detail = format!("no {name} has a price between strike {inner}, which still costs {price}, and {outer}");
         return Err(fault("wing cut off", detail));
     }
     Ok(terms)
