@@ -100,7 +100,7 @@ fn every_rule_cites_a_clause() {
 fn the_reference_describes_every_field() {
     let [source, reference] =
         ["src/fields.rs", "docs/fields.md"].map(|path| fs::read_to_string(repository(path)).unwrap());
-    for list in ["BOND", "REVIEW", "QUOTE", "STEP"] {
+    for list in ["BOND", "REVIEW", "QUOTE", "STEP", "SERIES", "STRIKE", "OPTION"] {
         let declared = source.split_once(&format!("static {list}:")).unwrap().1.split_once("};").unwrap().0;
         let section =
             reference.split("\n## ").find(|text| text.starts_with(&format!("`{}`", list.to_lowercase()))).unwrap();
