@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
 use super::BP;
 use super::member::Member;
+use super::shape::{Shape, rate_and_gradient};
 use crate::definition::spec::Curve;
 use crate::market::{Parameters, T1};
 
@@ -81,6 +82,30 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut sorted: Vec<f64> = values.into_iter().collect();
     sorted.sort_by(f64::total_cmp);
     Some((sorted.get(sorted.len().checked_sub(1)? / 2)? + sorted[sorted.len() / 2]) / 2.0)
+}
+
+/// The parameters with this `t1` whose curve is nearest to that of `x`, out to 30 years.
+pub(super) fn with_t1(curve: &Curve, x: &Parameters, t1: f64) -> Parameters {
+    /// From a month, each a tenth longer than the last.
+    const TERMS: i32 = 63;
+    let (shape, mut moved) = (Shape::new(&curve.bumps), *x);
+    moved[T1] = t1;
+    let is_bell = |at: usize| at > T1 && curve.steps.g[at - T1 - 1] > 0.0;
+    let free: Vec<usize> = (0..x.len()).filter(|at| *at < T1 || is_bell(*at)).collect();
+    // With T1 held the rate is linear in the rest, so the normal equations settle it. Bells move reluctantly.
+    let penalty = |at: &usize| if *at < T1 { curve.cold_start.b_scale } else { curve.cold_start.g_scale }.powi(-2);
+    let mut normal = DMatrix::from_diagonal(&DVector::from_iterator(free.len(), free.iter().map(penalty)));
+    let mut wanted = DVector::zeros(free.len());
+    for years in (0..TERMS).map(|step| 1.1_f64.powi(step) / 12.0) {
+        let (rate, gradient) = rate_and_gradient(&moved, years, &shape.bells(years));
+        let loadings = DVector::from_iterator(free.len(), free.iter().map(|at| gradient[*at]));
+        normal += &loadings * loadings.transpose();
+        wanted += loadings * (shape.rate(x, years) - rate);
+    }
+    if let Some(factored) = normal.cholesky() {
+        free.iter().zip(&factored.solve(&wanted)).for_each(|(at, change)| moved[*at] += change);
+    }
+    moved
 }
 
 /// The best fit from every starting point, with its cost.

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::BP;
 use super::book::Book;
 use super::filter::{Filter, PARAMETERS};
-use super::fit::{Observation, fit, median};
+use super::fit::{Observation, fit, median, with_t1};
 use super::member::{Estimate, Member};
 use crate::date::{Date, Instant};
 use crate::definition::spec::Curve;
@@ -13,6 +14,9 @@ use crate::number::{Fixed, to_float};
 
 /// Yields are linear in the parameters to a hundredth of a basis point over this range, in basis points and years.
 const LINEAR_RANGE: (f64, f64) = (2.0, 0.002);
+
+/// A cold start on fewer bonds cannot settle the level, slope, hump and time scale.
+const FEW_BONDS: usize = 4;
 
 /// All that one day hands to the next.
 #[derive(Clone, Debug)]
@@ -32,6 +36,10 @@ struct Watched {
     quotes: [Option<(Fixed, f64)>; 2],
     quotes_until: i64,
     latest_yields: VecDeque<f64>,
+    /// The day's lowest and highest traded yields.
+    extremes: Option<[f64; 2]>,
+    /// The part of its correction that is there only to bring it between its quotes.
+    stopgap: f64,
 }
 
 /// A trade or order that was not used, and why.
@@ -77,6 +85,8 @@ impl<'a> Session<'a> {
             quotes: [None; 2],
             quotes_until: i64::MAX,
             latest_yields: VecDeque::new(),
+            extremes: None,
+            stopgap: 0.0,
         };
         let mut session = Self {
             curve,
@@ -131,7 +141,8 @@ impl<'a> Session<'a> {
             self.filter.add_variance(at, step * step * days);
         }
         let kept = corrections.damping.powf(days);
-        for (at, _) in self.watched.iter().enumerate().filter(|(_, watched)| !watched.member.terms.is_base_issue) {
+        for (at, watched) in self.watched.iter_mut().enumerate().filter(|(_, w)| !w.member.terms.is_base_issue) {
+            watched.stopgap *= kept;
             self.filter.state[PARAMETERS + at] *= kept;
             self.filter.add_variance(PARAMETERS + at, corrections.step.powi(2) * days);
         }
@@ -149,6 +160,16 @@ impl<'a> Session<'a> {
         self.reference = self.filter.parameters();
         for watched in self.watched.iter_mut().filter(|_| self.has_curve) {
             watched.estimate = watched.member.estimate(&self.reference);
+        }
+    }
+
+    /// A day can start with T1 beyond its bounds. Moving T1 alone would move the curve, so the rest make up for it.
+    fn enter_bounds(&mut self) {
+        let (bounds, x) = (&self.curve.t1, self.filter.parameters());
+        let t1 = x[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
+        if t1 != x[T1] {
+            self.filter.state[..PARAMETERS].copy_from_slice(&with_t1(self.curve, &x, t1));
+            self.linearise();
         }
     }
 
@@ -177,9 +198,11 @@ impl<'a> Session<'a> {
 
     /// The variance of a member's traded yield about its true one.
     fn noise(&self, at: usize) -> f64 {
-        let Watched { member, estimate, .. } = &self.watched[at];
+        let Watched { member, estimate, quotes: [bid, ask], .. } = &self.watched[at];
         let years = estimate.filter(|_| !self.is_cold).map_or(member.years(), |estimate| estimate.years);
-        (member.terms.sigma.powi(2) + (self.curve.trades.price_noise / years).powi(2)) / member.terms.weight
+        // Chance in a price is its bounce between bid and ask, so a two-sided book puts a limit on it.
+        let bounce = bid.zip(*ask).map_or(f64::MAX, |((_, high), (_, low))| (high - low).abs() / 2.0);
+        (member.terms.sigma.powi(2) + bounce.min(self.curve.trades.price_noise / years).powi(2)) / member.terms.weight
     }
 
     /// Moves the curve towards a member's yield `spread` away. Returns the variance that the spread was given.
@@ -198,7 +221,8 @@ impl<'a> Session<'a> {
         if to_float(trade.quantity) >= self.curve.trades.least_quantity {
             let traded = self.watched[at].member.settled.yield_at(trade.price);
             if let Some(traded) = traded.filter(|traded| self.is_cold || self.take_yield(at, *traded)) {
-                let latest = &mut self.watched[at].latest_yields;
+                let Watched { latest_yields: latest, extremes, .. } = &mut self.watched[at];
+                *extremes = Some(extremes.map_or([traded; 2], |[low, high]| [low.min(traded), high.max(traded)]));
                 latest.push_back(traded);
                 latest.drain(..latest.len().saturating_sub(self.curve.cold_start.latest_trades));
             } else {
@@ -218,6 +242,11 @@ impl<'a> Session<'a> {
 
     /// Updates the curve on a trade, unless its yield is absurd.
     fn take_yield(&mut self, at: usize, traded: f64) -> bool {
+        self.enter_bounds();
+        // Left in, the stopgaps would hide from every trade how far off the curve is. The orders set them afresh.
+        for (correction, watched) in self.filter.state[PARAMETERS..].iter_mut().zip(&mut self.watched) {
+            *correction -= std::mem::take(&mut watched.stopgap);
+        }
         let Some(spread) = self.corrected_yield(at).map(|corrected| traded - corrected) else { return false };
         if spread.abs() > self.curve.trades.absurd_spread {
             let (bonds, were_high) = &mut self.doubted;
@@ -314,6 +343,7 @@ impl<'a> Session<'a> {
         if accuracy < MET {
             return;
         }
+        self.enter_bounds();
         let mut before = self.filter.state.clone();
         for _ in 0..self.curve.orders.most_iterations {
             self.follow(worst, self.discrepancy(worst));
@@ -330,7 +360,9 @@ impl<'a> Session<'a> {
         }
         for at in 0..self.watched.len() {
             if !self.watched[at].member.terms.is_base_issue {
-                self.filter.state[PARAMETERS + at] += self.discrepancy(at);
+                let gap = self.discrepancy(at);
+                self.filter.state[PARAMETERS + at] += gap;
+                self.watched[at].stopgap += gap;
             }
         }
     }
@@ -340,15 +372,32 @@ impl<'a> Session<'a> {
         if !self.is_cold {
             return;
         }
-        let observe = |at: usize| {
+        let limit = self.curve.trades.absurd_spread;
+        // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
+        // therefore waits for a fit to the others, and then counts by the trades that lie near it.
+        let observe = |at: usize, guide: Option<&Parameters>| {
             let Watched { member, latest_yields, .. } = &self.watched[at];
-            Some(Observation {
-                member,
-                yield_bp: median(latest_yields.iter().copied())?,
-                deviation: self.noise(at).sqrt(),
-            })
+            let mut yield_bp = median(latest_yields.iter().copied())?;
+            if latest_yields.iter().any(|traded| (traded - yield_bp).abs() > limit / 2.0) {
+                let expected = member.estimate(guide?)?.yield_bp;
+                let near = latest_yields.iter().copied().filter(|traded| (traded - expected).abs() <= limit);
+                yield_bp = median(near).unwrap_or(yield_bp);
+            }
+            Some(Observation { member, yield_bp, deviation: self.noise(at).sqrt() })
         };
-        let mut observations: Vec<_> = (0..self.watched.len()).filter_map(observe).collect();
+        let observe_all = |guide: Option<&Parameters>| -> Vec<_> {
+            (0..self.watched.len()).filter_map(|at| observe(at, guide)).collect()
+        };
+        let mut observations = observe_all(None);
+        if observations.len() < self.watched.iter().filter(|watched| watched.extremes.is_some()).count() {
+            let flat = || {
+                let level = median(self.watched.iter().flat_map(|watched| watched.latest_yields.iter().copied()))?;
+                let mut x = Parameters::default();
+                (x[0], x[T1]) = (BP * (level / BP).ln_1p(), 1.0);
+                Some(x)
+            };
+            observations = observe_all(fit(self.curve, &mut observations).map(|(x, _)| x).or_else(flat).as_ref());
+        }
         let Some((parameters, absurd)) = fit(self.curve, &mut observations) else { return };
         let residual = |member: &Member| {
             observations
@@ -365,9 +414,28 @@ impl<'a> Session<'a> {
                 format!("its yield of {:.2}% is absurd beside the other bonds' and is not used", seen.yield_bp / 100.0),
             )
         };
-        let remarks: Vec<Remark> = absurd.iter().map(remark).collect();
+        let mut remarks: Vec<Remark> = absurd.iter().map(remark).collect();
+        for seen in &observations {
+            let bond = seen.member.terms.bond;
+            let extremes = self.find(bond).and_then(|at| self.watched[at].extremes).into_iter().flatten();
+            remarks.extend(extremes.filter(|traded| (traded - seen.yield_bp).abs() > limit).map(|traded| {
+                (
+                    bond,
+                    format!("a trade at a yield of {:.2}% is absurd beside its others and is not used", traded / 100.0),
+                )
+            }));
+        }
+        let longest = observations.iter().map(|seen| seen.member).max_by(|a, b| a.years().total_cmp(&b.years()));
+        remarks.extend(longest.filter(|_| observations.len() < FEW_BONDS).map(|member| {
+            let count = observations.len();
+            (
+                member.terms.bond,
+                format!("it is the longest of only {count} in the cold start, so the curve's shape is a guess"),
+            )
+        }));
         self.remarks.extend(remarks);
         (self.filter, self.has_curve) = (Filter::new(state), true);
+        self.watched.iter_mut().for_each(|watched| watched.stopgap = 0.0);
         self.linearise();
         self.match_orders(self.clock.unwrap_or(0));
     }
