@@ -20,4 +20,4 @@ variance:
   central_strike: { choose: at_or_below, price: average }
   strikes: { end_after_unpriced: 2 }
   blend: { days: 30 }
-  checks: { fewest_strikes: 2, dearest_wing: 0.05 }
+  checks: { fewest_strikes: 2, dearest_wing: 0.05, widest_gap: { steps: 3, central_prices: 2.5 } }

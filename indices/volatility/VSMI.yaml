@@ -34,4 +34,4 @@ variance:
   strikes: { minimum_price: 0.5, clause: 2.2.4 }
   blend: { days: 30, skip_failed: true, clause: 2.4 }
   # Not in the rulebook: they refuse a chain that would give a plausible wrong number.
-  checks: { fewest_strikes: 2, dearest_wing: 0.05 }
+  checks: { fewest_strikes: 2, dearest_wing: 0.05, widest_gap: { steps: 3, central_prices: 2.5 } }

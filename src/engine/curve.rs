@@ -37,6 +37,16 @@ pub(crate) struct Close<'a> {
     pub session: Option<Session<'a>>,
 }
 
+impl Close<'_> {
+    fn status(&self) -> Status {
+        self.session.as_ref().map_or(Status::Published, status_of)
+    }
+}
+
+pub(crate) fn status_of(session: &Session<'_>) -> Status {
+    if session.has_news() { Status::Ok } else { Status::Carried }
+}
+
 /// One curve's way through the days.
 pub(crate) struct Tracker<'a> {
     index: &'a Index,
@@ -230,7 +240,7 @@ impl<'a> Tracker<'a> {
 pub(super) fn run(engine: &Engine<'_>, index: &Index) -> Result<Run> {
     let (request, mut tracker, mut run) = (engine.request, Tracker::new(index), Run::default());
     tracker.replay(&engine.reviewer, request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX), |close| {
-        let status = if close.session.is_some() { Status::Ok } else { Status::Published };
+        let status = close.status();
         let constituents = close.session.map(|session| session.members().len() as u32);
         let like = Point { constituents, ..Point::new(Moment::Day(close.state.date), Series::Main, 0.into(), status) };
         spot_points(index, &request.terms, &close.state.parameters, like, &mut run.points)
@@ -276,7 +286,11 @@ pub(crate) fn picture(engine: &Engine<'_>, index: &Index, date: Option<Date>) ->
         last = Some(close);
         Ok(())
     })?;
-    let Close { state, session } = last.ok_or_else(no_curve)?;
+    let close = last.ok_or_else(|| {
+        let earlier = tracker.state_by(engine.market, date.unwrap_or(Date::MAX));
+        earlier.map_or_else(no_curve, |state| no_curve().fix(format!("the latest earlier close is on {}", state.date)))
+    })?;
+    let (status, Close { state, session }) = (close.status(), close);
     let evaluated = if session.is_none() && engine.market.has("bonds") {
         tracker.members(&engine.reviewer, state.date)?
     } else {
@@ -301,7 +315,7 @@ pub(crate) fn picture(engine: &Engine<'_>, index: &Index, date: Option<Date>) ->
     bonds.sort_by(|a, b| a.years.total_cmp(&b.years));
     Ok(Picture {
         shape: Shape::new(&curve_of(index, state.date)?.bumps),
-        status: if session.is_some() { Status::Ok } else { Status::Published },
+        status,
         is_cold_start: session.is_some_and(|session| session.is_cold()),
         warnings: tracker.warnings,
         state,

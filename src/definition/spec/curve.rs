@@ -164,6 +164,10 @@ pub(crate) struct Corrections {
     /// How far one typically moves in a trading day.
     #[schemars(range(min = 0, max = 10_000))]
     pub step: f64,
+    /// A large correction moves more: by this share of its size at the day's open, besides `step`.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 10))]
+    pub relative_step: f64,
     /// The share of a correction that is left after a trading day.
     #[schemars(range(min = 0, max = 1))]
     pub damping: f64,

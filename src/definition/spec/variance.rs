@@ -189,8 +189,22 @@ pub(crate) struct Checks {
     /// A wing is cut off if its last option costs more than this share of the price at K0.
     #[schemars(range(min = 0))]
     pub dearest_wing: Option<Number>,
+    /// A wing is also cut off if a wider gap between priced strikes follows so dear an option.
+    pub widest_gap: Option<Gap>,
     /// How many of the options to be summed may have a bid above their ask; none unless set. Such quotes are not used.
     #[serde(default)]
     #[schemars(range(max = 10_000))]
     pub most_crossed: usize,
+}
+
+/// The larger of two distances between strikes.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Gap {
+    /// In the series' narrowest strike steps.
+    #[schemars(range(min = 1))]
+    pub steps: f64,
+    /// In multiples of the price at K0; 2.5 is about one standard deviation of the underlying.
+    #[schemars(range(min = 0))]
+    pub central_prices: f64,
 }

@@ -14,9 +14,6 @@ use crate::value::Value;
 
 /// How far a grid reaches on each side if `each_side` does not say.
 const GRID_STRIKES: usize = 200;
-/// A gap between priced strikes is a hole if it is wider both than this many of the series' narrowest steps, and than
-/// this many times the price at K0, which makes about one standard deviation of the underlying.
-const HOLE: (f64, f64) = (3.0, 2.5);
 
 /// One strike's part of the sum.
 pub(crate) struct Term {
@@ -152,7 +149,7 @@ impl Strip {
         let (puts, calls) = (pairs[..centre].iter().rev(), pairs[centre + 1..].iter());
         let mut crossed: Vec<Fixed> = Vec::from_iter(pairs[centre].crossed.contains(&true).then_some(central.strike));
         let step = pairs.windows(2).map(|two| two[1].strike - two[0].strike).min().map_or(0.0, Fixed::float);
-        let widest_gap = (HOLE.0 * step).max(HOLE.1 * central.price.float());
+        let widest_gap = spec.checks.widest_gap.as_ref().map_or(f64::MAX, |gap| (gap.steps * step).max(gap.central_prices * central.price.float()));
         let [puts, calls] = [
             wing(spec, puts, Right::Put, &central, widest_gap, &mut crossed),
             wing(spec, calls, Right::Call, &central, widest_gap, &mut crossed),

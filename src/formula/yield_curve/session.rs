@@ -40,6 +40,8 @@ struct Watched {
     extremes: Option<[f64; 2]>,
     /// The part of its correction that is there only to bring it between its quotes.
     stopgap: f64,
+    /// Of its correction's move in a day.
+    daily_variance: f64,
 }
 
 /// A trade or order that was not used, and why.
@@ -78,7 +80,8 @@ impl<'a> Session<'a> {
         {
             filter.add_variance(PARAMETERS + at, curve.corrections.newcomer_step.powi(2));
         }
-        let watch = |member| Watched {
+        let watch = |(member, correction): (Member, &f64)| Watched {
+            daily_variance: curve.corrections.step.powi(2) + (curve.corrections.relative_step * correction).powi(2),
             member,
             estimate: None,
             book: Book::default(),
@@ -91,7 +94,7 @@ impl<'a> Session<'a> {
         let mut session = Self {
             curve,
             date,
-            watched: members.into_iter().map(watch).collect(),
+            watched: members.into_iter().zip(&filter.state[PARAMETERS..]).map(watch).collect(),
             filter,
             is_cold: before.is_none(),
             has_curve: before.is_some(),
@@ -112,6 +115,11 @@ impl<'a> Session<'a> {
 
     pub fn is_cold(&self) -> bool {
         self.is_cold
+    }
+
+    /// Whether the day has had an order, or a trade that counts.
+    pub fn has_news(&self) -> bool {
+        self.has_orders || self.watched.iter().any(|watched| watched.extremes.is_some())
     }
 
     pub fn parameters(&self) -> Option<Parameters> {
@@ -144,7 +152,7 @@ impl<'a> Session<'a> {
         for (at, watched) in self.watched.iter_mut().enumerate().filter(|(_, w)| !w.member.terms.is_base_issue) {
             watched.stopgap *= kept;
             self.filter.state[PARAMETERS + at] *= kept;
-            self.filter.add_variance(PARAMETERS + at, corrections.step.powi(2) * days);
+            self.filter.add_variance(PARAMETERS + at, watched.daily_variance * days);
         }
     }
 
