@@ -21,6 +21,7 @@ mod date;
 mod definition;
 mod demo;
 mod engine;
+mod fetch;
 mod fields;
 mod files;
 mod formula;

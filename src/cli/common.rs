@@ -127,7 +127,12 @@ pub(super) fn read_market(folder: &Folder, catalog: &Catalog, definitions: &Defi
         say("note: this is a made-up market from `rulebook demo`; none of its values is real");
     }
     definitions.warn(&market.warnings);
-    // A decision under a misspelt code would otherwise be passed over in silence.
+    definitions.warn(&stray_decisions(&market, catalog));
+    Ok(market)
+}
+
+/// A decision under a misspelt code would otherwise be passed over in silence.
+pub(super) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Problem> {
     let strays = market.decisions.all().iter().filter(|decision| catalog.get(&decision.index).is_err());
     let stray = |decision: &crate::market::Decision| {
         let near = nearest(&decision.index, catalog.indices().map(Index::code));
@@ -135,8 +140,7 @@ pub(super) fn read_market(folder: &Folder, catalog: &Catalog, definitions: &Defi
             .at(decision.place.clone())
             .fix(near.map_or("add its definition with --indices".to_owned(), |near| format!("did you mean `{near}`?")))
     };
-    definitions.warn(&strays.map(stray).collect::<Vec<_>>());
-    Ok(market)
+    strays.map(stray).collect()
 }
 
 #[derive(clap::Args, Default)]

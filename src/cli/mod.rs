@@ -1,11 +1,14 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
+mod check;
 mod common;
 mod completions;
 mod curve;
 mod demo;
 mod diff;
 mod explain;
+mod fetch;
+mod import;
 mod list;
 mod reconcile;
 mod report;
@@ -46,6 +49,9 @@ enum Command {
     Test(test::Args),
     Reconcile(reconcile::Args),
     Report(report::Args),
+    Import(import::Args),
+    Fetch(fetch::Args),
+    Check(check::Args),
     Demo(demo::Args),
     Completions(completions::Args),
 }
@@ -77,6 +83,9 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Test(args) => args.run(&definitions),
         Command::Reconcile(args) => args.run(&definitions),
         Command::Report(args) => args.run(&definitions),
+        Command::Import(args) => args.run(&definitions),
+        Command::Fetch(args) => args.run(&definitions),
+        Command::Check(args) => args.run(&definitions),
         Command::Completions(args) => args.run(),
         Command::Demo(args) => args.run(&definitions),
     }

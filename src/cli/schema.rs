@@ -23,6 +23,7 @@ impl Args {
         let mut schemas = definition_schemas();
         schemas.push(("cases", schema_for::<crate::staff::cases::CaseFile>()));
         schemas.push(("format", schema_for::<crate::input::Format>()));
+        schemas.push(("mapping", schema_for::<crate::import::Mapping>()));
         let (_, schema) = schemas.iter().find(|(kind, _)| *kind == self.kind).ok_or_else(|| {
             Problem::error(format!("there is no schema `{}`", self.kind))
                 .fix(suggest(&self.kind, schemas.iter().map(|(kind, _)| *kind)))

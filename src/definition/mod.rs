@@ -19,6 +19,6 @@ pub use index::Index;
 pub(crate) use rule::{Rule, Script};
 pub(crate) use scalar::{Clause, ClockTime, Number, Zone};
 pub(crate) use scale::{Rating, Scales};
-pub(crate) use schema::{definition_schemas, read_settings, schema_for};
+pub(crate) use schema::{definition_schemas, read_settings, read_settings_over, schema_for};
 pub(crate) use source::Source;
 pub(crate) use yaml::to_yaml;

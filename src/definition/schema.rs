@@ -185,8 +185,23 @@ pub(super) fn deserialize<T: DeserializeOwned>(node: &Node) -> Result<T, Problem
 
 /// Reads a YAML file that is not a definition, with the same checks and messages.
 pub(crate) fn read_settings<T: JsonSchema + DeserializeOwned>(source: &Arc<Source>) -> Result<T> {
+    read_settings_over(source, None)
+}
+
+/// Like [`read_settings`], taking from `defaults` each top-level key that `source` lacks.
+pub(crate) fn read_settings_over<T: JsonSchema + DeserializeOwned>(
+    source: &Arc<Source>,
+    defaults: Option<&Arc<Source>>,
+) -> Result<T> {
     let log = Log::default();
-    let settings = Node::parse(source, &log).and_then(|node| Checker::new(schema_for::<T>()).read(node, &log));
+    let mut node = Node::parse(source, &log);
+    let mut defaults = defaults.and_then(|defaults| Node::parse(defaults, &log));
+    if let Some((own, defaults)) =
+        node.as_mut().and_then(Node::entries_mut).zip(defaults.as_mut().and_then(Node::entries_mut))
+    {
+        defaults.drain(..).for_each(|(key, value)| _ = own.entry(key).or_insert(value));
+    }
+    let settings = node.and_then(|node| Checker::new(schema_for::<T>()).read(node, &log));
     log.finish()?;
     settings.ok_or_else(|| Problem::error(format!("cannot read {}", source.name)).into())
 }

@@ -13,12 +13,14 @@ use crate::date::{Date, Moment};
 use crate::definition::Index;
 use crate::definition::spec::Spec;
 use crate::formula::chain_linked::{Basket, Holding, Step, Totals, holdings, sweep};
-use crate::market::Market;
+use crate::market::{Doubt, Market};
 use crate::problem::{Problem, Result};
 use crate::review::{History, List};
 
 /// Long enough to pay for setting up, short enough to share out between threads.
 const LONGEST_SEGMENT: usize = 70;
+/// How many doubtful prices a run names for one index.
+const MOST_DOUBTS: usize = 5;
 
 /// The lists of all the indices that have the same rules and start.
 struct Book<'a> {
@@ -268,6 +270,18 @@ impl<'a> Chain<'a> {
                 first.status = if list.frozen { Status::Frozen } else { Status::Ok };
                 *first = with_analytics(*first, &totals[0]);
             }
+        }
+        if let Some((first, last)) = self.run.points.first().zip(self.run.points.last()) {
+            let (dates, history) = (first.time.date()..=last.time.date(), &self.run.history);
+            let is_held = |doubt: &&Doubt| {
+                let held_on =
+                    |date| dates.contains(&date) && history.on(date).is_some_and(|list| list.contains(doubt.bond));
+                held_on(doubt.date) || held_on(doubt.until.min(*dates.end()).max(doubt.date))
+            };
+            let mut doubts = market.doubts.iter().filter(is_held);
+            self.run.warnings.extend(doubts.by_ref().take(MOST_DOUBTS).map(|doubt| doubt.problem(market)));
+            let more = Problem::warning("more members have stale or jumping prices").fix("`rulebook check` lists them");
+            self.run.warnings.extend(doubts.next().map(|_| more));
         }
         if engine.request.to.is_some_and(|to| market.calendar.on_or_after(last + 1) <= to) {
             self.run.warnings.push(Problem::warning(format!("prices end on {last}, before --to")));

@@ -9,12 +9,13 @@ use std::sync::Arc;
 use super::blocks::damaged;
 use super::encoding::{decode, utf16};
 use super::notation::Format;
+use super::packed::{Packing, gunzip, sheet_as_csv, unreadable_workbook};
 use super::table::{Layout, Table};
 use crate::definition::{Source, read_settings};
 use crate::problem::{Log, Problem, Result};
 
-const FORMAT_FILE: &str = "format.yaml";
-const EXTENSIONS: [&str; 3] = [".csv", ".tsv", ".txt"];
+pub(crate) const FORMAT_FILE: &str = "format.yaml";
+const EXTENSIONS: [&str; 9] = [".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".gz", ".xlsx", ".xls"];
 
 /// A file's bytes. One on disk is read in blocks, so that it never has to fit in memory.
 #[derive(Clone)]
@@ -48,8 +49,22 @@ impl Content {
         read.map(|_| bytes).map_err(|cause| Problem::io("read", file, cause))
     }
 
+    /// The content as delimited text, and whether it was a workbook.
+    pub(super) fn into_plain(self, file: &str, table: &str) -> Result<(Self, bool), Problem> {
+        let packing = Packing::of(&self.read(file, 4)?);
+        let bytes = match packing {
+            None => return Ok((self.into_bytewise(file)?, false)),
+            Some(Packing::Gzip) => gunzip(file, &self.read(file, u64::MAX)?)?,
+            Some(Packing::Workbook) => sheet_as_csv(file, &self.read(file, u64::MAX)?, table)?,
+            Some(Packing::OldWorkbook) => {
+                return Err(unreadable_workbook(file, "it is an .xls file, or has a password"));
+            }
+        };
+        Ok((Self::Memory(Arc::new(bytes)).into_bytewise(file)?, packing == Some(Packing::Workbook)))
+    }
+
     /// The content as text in which an ASCII character is one byte and a line ends in a line feed.
-    fn into_plain(self, file: &str) -> Result<Self, Problem> {
+    fn into_bytewise(self, file: &str) -> Result<Self, Problem> {
         let head = self.read(file, 4096)?;
         if utf16(&head).is_none() && (head.contains(&b'\n') || !head.contains(&b'\r')) {
             return Ok(self);
@@ -61,10 +76,11 @@ impl Content {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Folder {
     path: PathBuf,
     files: BTreeMap<String, Content>,
-    format: Format,
+    pub format: Format,
 }
 
 impl Folder {
@@ -108,6 +124,22 @@ impl Folder {
         }
     }
 
+    /// The first `limit` bytes of one of its files.
+    pub fn read(&self, name: &str, limit: u64) -> Result<Vec<u8>, Problem> {
+        self.files.get(name).map_or(Ok(Vec::new()), |content| content.read(&self.display(name), limit))
+    }
+
+    /// Takes `csv` for `table`, in memory only.
+    pub fn replace(&mut self, table: &str, csv: Vec<u8>) {
+        let old: Vec<String> = self.files_of(table).into_iter().map(str::to_owned).collect();
+        self.files.retain(|name, _| !old.contains(name));
+        self.files.insert(format!("{table}.csv"), Content::Memory(Arc::new(csv)));
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().map(String::as_str)
+    }
+
     pub fn has_file(&self, name: &str) -> bool {
         self.files.contains_key(name)
     }
@@ -123,11 +155,7 @@ impl Folder {
     pub fn table(&self, layout: &Layout, log: &Log) -> Option<Table> {
         match self.files_of(layout.name)[..] {
             [] => None,
-            [name] => {
-                let file = self.display(name);
-                let content = log.keep(self.files[name].clone().into_plain(&file))?;
-                log.keep(Table::open(file, content, layout, &self.format, log))
-            }
+            [name] => log.keep(Table::open(self.display(name), self.files[name].clone(), layout, &self.format, log)),
             ref names => {
                 let message =
                     format!("{} holds the {} table twice: {}", self.path.display(), layout.name, names.join(", "));

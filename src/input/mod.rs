@@ -1,16 +1,19 @@
 //! Bytes to typed table rows.
 
+mod answer;
 mod blocks;
 mod cell;
 mod encoding;
 mod folder;
 mod notation;
+mod packed;
 mod row;
 mod table;
 
+pub(crate) use answer::{Answer, Block};
 pub(crate) use cell::{FromCell, Keyword};
 pub(crate) use encoding::decode;
 pub(crate) use folder::Folder;
-pub(crate) use notation::Format;
+pub(crate) use notation::{Format, Limits};
 pub(crate) use row::{Column, Row};
 pub(crate) use table::{Layout, Table};

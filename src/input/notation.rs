@@ -17,6 +17,32 @@ pub(crate) struct Format {
     pub date_order: Option<DateOrder>,
     /// The zone of times written without an offset.
     pub time_zone: Option<Zone>,
+    #[serde(default)]
+    pub limits: Limits,
+}
+
+impl Format {
+    pub fn has_decimal_commas(&self) -> bool {
+        self.decimal_mark == Some(DecimalMark::Comma)
+    }
+}
+
+/// Where the checks of bond prices draw their lines.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Limits {
+    /// In percent of face. A higher price is refused as money instead of percent.
+    pub highest_price: u32,
+    /// In percent. A larger move from one price to the next is warned of.
+    pub largest_jump: u32,
+    /// In calendar days. A price that stands for longer is warned of.
+    pub longest_stale: u16,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { highest_price: 400, largest_jump: 25, longest_stale: 30 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -43,9 +69,10 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn observe(&mut self, cell: &str) {
+    /// The points in a workbook's cells are no evidence: numbers are unpacked with them.
+    pub fn observe(&mut self, cell: &str, is_workbook: bool) {
         match marks_of(cell) {
-            Marks::Settled(DecimalMark::Point) => self.points = true,
+            Marks::Settled(DecimalMark::Point) => self.points |= !is_workbook,
             Marks::Settled(DecimalMark::Comma) => self.commas = true,
             Marks::None | Marks::Open(_) => {}
         }
@@ -98,7 +125,7 @@ pub(crate) struct Notation {
 
 impl Default for Notation {
     fn default() -> Self {
-        Self::new(Format::default(), true, Box::new(Evidence::default))
+        Self::stated(Format::default())
     }
 }
 
@@ -106,6 +133,11 @@ impl Notation {
     pub(super) fn new(format: Format, commas: bool, gather: Box<dyn Fn() -> Evidence + Send + Sync>) -> Self {
         let trusts_points = format.decimal_mark.map_or(commas, |mark| mark == DecimalMark::Point);
         Self { format, trusts_points, evidence: OnceLock::new(), gather }
+    }
+
+    /// For cells that have no file to gather evidence from.
+    pub fn stated(format: Format) -> Self {
+        Self::new(format, true, Box::new(Evidence::default))
     }
 
     fn evidence(&self) -> Evidence {

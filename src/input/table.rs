@@ -42,6 +42,7 @@ struct Body {
     offset: u64,
     first_line: usize,
     delimiter: u8,
+    is_workbook: bool,
 }
 
 impl Body {
@@ -55,7 +56,7 @@ impl Body {
         for block in self.blocks().into_iter().flatten().flatten() {
             // Whatever is unreadable here is reported by the reading proper.
             let _ = block.each_row(&self.file, self.delimiter, |_, cells| {
-                cells.iter().for_each(|cell| evidence.observe(trim(cell)));
+                cells.iter().for_each(|cell| evidence.observe(trim(cell), self.is_workbook));
             });
         }
         evidence
@@ -74,6 +75,7 @@ fn column_names(line: &[u8], delimiter: u8) -> Vec<String> {
 impl Table {
     /// Finds the header of `layout` below any title rows.
     pub(super) fn open(file: String, content: Content, layout: &Layout, format: &Format, log: &Log) -> Result<Self> {
+        let (content, is_workbook) = content.into_plain(&file, layout.name)?;
         let mut head = Vec::new();
         let read = content.open_at(0).and_then(|source| source.take(2 * LONGEST_LINE as u64).read_to_end(&mut head));
         read.map_err(|cause| Problem::io("read", &file, cause))?;
@@ -102,9 +104,10 @@ impl Table {
         };
         check_header(&names, layout, &Place::new(&file, line, 0), &expected, log)?;
 
-        let body = Body { file: file.clone(), content, offset, first_line: line + 1, delimiter };
+        let body = Body { file: file.clone(), content, offset, first_line: line + 1, delimiter, is_workbook };
         let sample = body.clone();
-        let notation = Notation::new(format.clone(), delimiter == b',', Box::new(move || sample.evidence()));
+        let mut notation = Notation::new(format.clone(), delimiter == b',', Box::new(move || sample.evidence()));
+        notation.trusts_points |= is_workbook;
         Ok(Self { heading: Heading { file, names, notation }, body })
     }
 

@@ -3,7 +3,8 @@
 use super::bonds::{BondId, Bonds};
 use crate::date::Date;
 use crate::input::{Layout, Row, Table};
-use crate::problem::Log;
+use crate::problem::{Log, Place, Problem};
+use crate::text::some_of;
 
 pub(crate) const CURVE: Layout = Layout {
     name: "curve",
@@ -51,16 +52,26 @@ pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<
         let (date, correction, weight, sigma) =
             (row.get::<Date>("date")?, row.get("correction")?, positive("weight")?, positive("sigma")?);
         let is_base_issue = row.optional("base")?.unwrap_or(false);
-        Ok(bonds
-            .named_in(row, row.heading.column("id"))?
-            .map(|bond| (date, CurveBond { bond, correction, weight, is_base_issue, sigma })))
+        // The exchange's archive names every bond since the curve began, which a folder need not describe.
+        let bond = bonds.find(row.name("id")?).ok_or_else(|| (row.text("id").to_owned(), row.place("id")));
+        Ok((date, bond.map(|bond| CurveBond { bond, correction, weight, is_base_issue, sigma })))
     };
-    let key = |row: &Option<(Date, CurveBond)>| row.as_ref().map(|(date, member)| (*date, member.bond));
-    let rows: Vec<_> = table
-        .into_iter()
-        .flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"]))
-        .filter_map(|(row, _)| row)
-        .collect();
+    let key = |(date, member): &(Date, Result<CurveBond, (String, Place)>)| {
+        (*date, member.as_ref().map(|member| member.bond).map_err(Clone::clone))
+    };
+    let (mut rows, mut unknown) = (Vec::new(), indexmap::IndexMap::new());
+    for ((date, member), _) in table.iter().flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"])) {
+        match member {
+            Ok(member) => rows.push((date, member)),
+            Err((id, place)) => _ = unknown.entry(id).or_insert(place),
+        }
+    }
+    if let Some((_, place)) = unknown.first().filter(|_| !bonds.incomplete && bonds.len() > 0) {
+        let message = format!("rows with an unknown id are left out of the base: {}", some_of(unknown.keys(), 5));
+        log.add(
+            Problem::warning(message).at(place.clone()).fix("add the bonds to the bonds table, or correct the ids"),
+        );
+    }
     rows.chunk_by(|a, b| a.0 == b.0)
         .map(|day| (day[0].0, day.iter().map(|(_, member)| member.clone()).collect()))
         .collect()

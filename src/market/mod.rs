@@ -8,6 +8,7 @@ mod curves;
 mod dealing;
 mod decisions;
 mod derivatives;
+mod doubts;
 mod fx;
 mod options;
 mod price_day;
@@ -24,6 +25,7 @@ pub(crate) use self::curves::{CURVE, CURVE_BONDS, CurveBond, Parameters, T1};
 pub(crate) use self::dealing::{Order, OrderChange, Side, Trade};
 pub(crate) use self::decisions::{Action, Decision, Decisions};
 pub(crate) use self::derivatives::{FutureQuote, Rates, Smile};
+pub(crate) use self::doubts::Doubt;
 pub(crate) use self::fx::Fx;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, Quote};
@@ -61,6 +63,8 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
 pub struct Market {
     pub(crate) bonds: Bonds,
     pub(crate) prices: Prices,
+    /// In date order.
+    pub(crate) doubts: Vec<Doubt>,
     pub(crate) ratings: Arc<Ratings>,
     pub(crate) calendar: Calendar,
     pub(crate) anchors: Anchors,
@@ -103,8 +107,9 @@ impl Market {
         let mut bonds = Bonds::read(table(&bonds::LAYOUT), log);
         cashflows::read(table(&cashflows::LAYOUT), &mut bonds, log);
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
-        let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, log);
+        let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, folder.format.limits, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
+        let doubts = doubts::find(&bonds, &prices, folder.format.limits, log);
         let trades = dealing::read(table(&dealing::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         Self {
             first_trade: trades.first().map(|trade| trade.time),
@@ -125,6 +130,7 @@ impl Market {
             warnings: Vec::new(),
             bonds,
             prices,
+            doubts,
             calendar,
         }
     }

@@ -8,9 +8,9 @@ use super::bonds::{BondId, Bonds};
 use super::calendar::Calendar;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
 use crate::date::Date;
-use crate::input::{Column, Layout, Row, Table};
+use crate::input::{Column, Layout, Limits, Row, Table};
 use crate::number::Fixed;
-use crate::problem::{Log, Problem};
+use crate::problem::{Log, Place, Problem};
 use crate::text::{counted, some_of};
 
 pub(super) const LAYOUT: Layout = Layout {
@@ -24,6 +24,8 @@ pub(crate) struct Prices {
     days: Vec<PriceDay>,
     /// The first and last date on which each bond has a row.
     spans: Vec<(Date, Date)>,
+    /// The file and the names of its columns.
+    origin: (String, Vec<String>),
 }
 
 /// The rows of one block of the file.
@@ -41,6 +43,7 @@ struct Columns<'a> {
     id: Column<'a>,
     trades: Column<'a>,
     figures: Vec<(Figure, Column<'a>)>,
+    highest_price: Fixed,
 }
 
 impl Block {
@@ -59,7 +62,8 @@ impl Block {
         let Some(bond) = bonds.named_in(row, columns.id)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
         for &(figure, column) in &columns.figures {
-            parsed.set(figure, row.optional(column)?.map_or(Ok(None), |value| checked(figure, value, row, column))?);
+            let check = |value| checked(figure, value, columns.highest_price, row, column);
+            parsed.set(figure, row.optional(column)?.map_or(Ok(None), check)?);
         }
         let trades = row.unsigned::<Fixed>(columns.trades)?;
         parsed.traded = parsed.get(Figure::Price).is_some() && trades != Some(Fixed::ZERO);
@@ -69,13 +73,24 @@ impl Block {
 }
 
 #[inline]
-fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: Column<'_>) -> Result<Option<Fixed>, Problem> {
+fn checked(
+    figure: Figure,
+    value: Fixed,
+    highest_price: Fixed,
+    row: &Row<'_>,
+    column: Column<'_>,
+) -> Result<Option<Fixed>, Problem> {
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),
         _ if value < Fixed::ZERO => ("is negative", "correct the value"),
         Figure::Bid | Figure::Ask if value == Fixed::ZERO => return Ok(None),
         Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
+        // An imported row names its source, whose units are known; structured notes do trade that high.
+        Figure::Price | Figure::Bid | Figure::Ask if value > highest_price && row.text("source").is_empty() => (
+            "looks like money instead of percent of face",
+            "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml",
+        ),
         Figure::QuotePresence if value > Fixed::ONE => {
             ("is above 1", "give the share of the day as a fraction, like 0.3")
         }
@@ -85,7 +100,7 @@ fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: Column<'_>) -> R
 }
 
 impl Prices {
-    pub(super) fn read(table: Option<Table>, bonds: &Bonds, calendar: &Calendar, log: &Log) -> Self {
+    pub(super) fn read(table: Option<Table>, bonds: &Bonds, calendar: &Calendar, limits: Limits, log: &Log) -> Self {
         let Some(table) = table else { return Self::default() };
         if !table.has("price") && !table.has("bid") {
             log.add(
@@ -97,7 +112,9 @@ impl Prices {
         let column = |name| table.heading.column(name);
         let figures = Figure::ALL.into_iter().filter(|figure| table.has(figure.column()));
         let figures = figures.map(|figure| (figure, column(figure.column()))).collect();
-        let columns = Columns { date: column("date"), id: column("id"), trades: column("trades"), figures };
+        let highest_price = Fixed::whole(limits.highest_price.into());
+        let columns =
+            Columns { date: column("date"), id: column("id"), trades: column("trades"), figures, highest_price };
         let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
         let pack = |block: Block| -> Vec<PriceDay> {
             block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
@@ -122,8 +139,9 @@ impl Prices {
             let place = table.place(first.at(0).line(), "date");
             log.add(Problem::warning(message).at(place).fix("if the market was open, say so in the calendar table"));
         }
+        let origin = (table.heading.file.clone(), table.heading.names.clone());
         let mut prices =
-            Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()] };
+            Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()], origin };
         days.into_iter().for_each(|day| prices.push(day));
         prices
     }
@@ -135,6 +153,12 @@ impl Prices {
             *span = (span.0.min(day.date), day.date);
         }
         self.days.push(day);
+    }
+
+    /// Where a cell is in the file.
+    pub fn place(&self, line: usize, figure: Figure) -> Place {
+        let (file, columns) = &self.origin;
+        Place::new(file, line, columns.iter().position(|name| name == figure.column()).map_or(0, |at| at + 1))
     }
 
     pub fn days(&self) -> &[PriceDay] {

@@ -1,0 +1,232 @@
+//! An answer of the exchange's ISS service, in any of its forms, as named blocks of rows.
+
+use serde_json::Value as Json;
+
+use super::blocks::{Block as Lines, damaged};
+use super::encoding::decode;
+use super::notation::{DecimalMark, Format, Notation};
+use super::packed::{Packing, gunzip};
+use super::row::{Heading, Row, trim};
+use crate::definition::Zone;
+use crate::problem::{Place, Problem};
+
+/// The service's answers are three or four levels deep.
+const DEEPEST_XML: usize = 32;
+
+pub(crate) struct Answer {
+    pub file: String,
+    pub blocks: Vec<Block>,
+}
+
+pub(crate) struct Block {
+    pub name: String,
+    heading: Heading,
+    /// Each with its line in a CSV file, or else its number in the block.
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+impl Block {
+    pub fn has(&self, column: &str) -> bool {
+        self.heading.column(column).position.is_some()
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Column names are in lower case.
+    pub fn each(&self, mut visit: impl FnMut(&Row<'_>) -> Result<(), Problem>) -> Result<(), Problem> {
+        self.rows.iter().try_for_each(|(line, cells)| {
+            visit(&Row {
+                heading: &self.heading,
+                cells: &Vec::from_iter(cells.iter().map(String::as_str)),
+                line: *line,
+            })
+        })
+    }
+
+    pub fn texts(&self, column: &str) -> impl Iterator<Item = &str> {
+        let at = self.heading.column(column).position;
+        self.rows.iter().filter_map(move |(_, cells)| Some(cells[at?].as_str()))
+    }
+
+    /// A block of `name` and `value` rows, turned into one row.
+    pub fn transposed(&self) -> Self {
+        let names = self.texts("name").map(str::to_lowercase).collect();
+        let notation = Notation::stated(self.heading.notation.format.clone());
+        let heading = Heading { file: self.heading.file.clone(), names, notation };
+        Self { name: self.name.clone(), heading, rows: vec![(0, self.texts("value").map(str::to_owned).collect())] }
+    }
+}
+
+struct RawBlock {
+    name: String,
+    columns: Vec<String>,
+    rows: Vec<(usize, Vec<String>)>,
+}
+
+impl RawBlock {
+    fn new(name: &str) -> Self {
+        Self { name: name.to_lowercase(), columns: Vec::new(), rows: Vec::new() }
+    }
+
+    /// Adds a row that names its cells. All rows of a block have the same names.
+    fn push_named<'n>(&mut self, cells: impl Iterator<Item = (&'n str, String)>) {
+        let mut cells: indexmap::IndexMap<&str, String> = cells.collect();
+        if self.rows.is_empty() && self.columns.is_empty() {
+            self.columns = cells.keys().map(|name| (*name).to_owned()).collect();
+        }
+        let row = self.columns.iter().map(|name| cells.swap_remove(name.as_str()).unwrap_or_default()).collect();
+        self.rows.push((self.rows.len() + 1, row));
+    }
+}
+
+impl Answer {
+    /// In bytes. The largest real answers are about a tenth of this.
+    pub const LARGEST: u64 = 256 << 20;
+
+    /// `None` if `bytes` are in none of the service's forms. `zone` is that of its times.
+    pub fn parse(file: &str, bytes: &[u8], zone: Zone) -> Result<Option<Self>, Problem> {
+        let unpacked = if Packing::of(bytes) == Some(Packing::Gzip) { Some(gunzip(file, bytes)?) } else { None };
+        let bytes = unpacked.as_deref().unwrap_or(bytes);
+        if Packing::of(bytes).is_some() {
+            return Ok(None);
+        } else if bytes.len() as u64 > Self::LARGEST {
+            let message = format!("this file is larger than the limit of {} MiB", Self::LARGEST >> 20);
+            return Err(Problem::error(message).at(Place::new(file, 0, 0)).fix("download it in pages"));
+        }
+        let text = decode(bytes).map_err(|line| damaged(file, line))?;
+        let first = text.trim_start().chars().next();
+        let is_csv = !matches!(first, Some('{' | '[' | '<'));
+        let raw = match first {
+            Some('<') => from_xml(file, text.trim_start())?,
+            _ if is_csv => from_csv(file, &text)?,
+            _ => from_json(file, &text)?,
+        };
+        let has_comma = |cell: &String| {
+            cell.split_once(',').is_some_and(|(a, b)| a.parse::<i64>().is_ok() && b.parse::<u64>().is_ok())
+        };
+        let commas = is_csv && raw.iter().flat_map(|block| &block.rows).any(|(_, cells)| cells.iter().any(has_comma));
+        let decimal_mark = Some(if commas { DecimalMark::Comma } else { DecimalMark::Point });
+        let format = Format { decimal_mark, time_zone: Some(zone), ..Format::default() };
+
+        let mut blocks = Vec::new();
+        for RawBlock { name, columns, mut rows } in raw {
+            let file = if is_csv { file.to_owned() } else { format!("{file}[{name}]") };
+            if let Some((line, cells)) = rows.iter().find(|(_, cells)| cells.len() != columns.len()) {
+                let message =
+                    format!("this row has {} cells, but its block has {} columns", cells.len(), columns.len());
+                return Err(cut_off(message, Place::new(&file, *line, 0)));
+            }
+            let no_dates = rows.iter_mut().flat_map(|(_, cells)| cells);
+            no_dates.filter(|cell| matches!(cell.as_str(), "0000-00-00" | "00.00.0000")).for_each(String::clear);
+            let names = columns.iter().map(|column| trim(column).to_lowercase()).collect();
+            blocks.push(Block {
+                name,
+                heading: Heading { file, names, notation: Notation::stated(format.clone()) },
+                rows,
+            });
+        }
+        Ok((!blocks.is_empty()).then(|| Self { file: file.to_owned(), blocks }))
+    }
+
+    pub fn block(&self, name: &str) -> Option<&Block> {
+        self.blocks.iter().find(|block| block.name == name)
+    }
+
+    /// The block of that name, if it has all of `columns`.
+    pub fn block_with(&self, name: &str, columns: &[&str]) -> Option<&Block> {
+        self.block(name).filter(|block| columns.iter().all(|column| block.has(column)))
+    }
+}
+
+fn cut_off(message: String, place: Place) -> Problem {
+    Problem::error(message).at(place).fix("the download may have been cut off; get it again")
+}
+
+fn from_json(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
+    let json: Json = serde_json::from_str(text).map_err(|cause| {
+        cut_off(format!("this is not valid JSON: {cause}"), Place::new(file, cause.line(), cause.column()))
+    })?;
+    let text = |cell: &Json| match cell {
+        Json::Null => String::new(),
+        Json::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    // The extended form is a list of objects, whose blocks are lists of rows that name their cells.
+    let objects = json.as_array().map_or(std::slice::from_ref(&json), Vec::as_slice);
+    let mut blocks = Vec::new();
+    for (name, content) in objects.iter().filter_map(Json::as_object).flatten() {
+        let mut block = RawBlock::new(name);
+        if let (Some(columns), Some(rows)) = (content["columns"].as_array(), content["data"].as_array()) {
+            block.columns = columns.iter().map(text).collect();
+            block.rows =
+                (1..).zip(rows.iter().map(|row| row.as_array().into_iter().flatten().map(text).collect())).collect();
+        } else if let Some(items) = content.as_array().filter(|_| json.is_array()) {
+            // With metadata, the rows are one list further in.
+            let rows = items.iter().find_map(Json::as_array).unwrap_or(items);
+            for row in rows.iter().filter_map(Json::as_object) {
+                block.push_named(row.iter().map(|(name, cell)| (name.as_str(), text(cell))));
+            }
+        } else {
+            continue;
+        }
+        blocks.push(block);
+    }
+    Ok(blocks)
+}
+
+fn from_xml(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
+    if !text.contains("<document") {
+        return Ok(Vec::new());
+    }
+    // The parser recurses, so depth is checked first.
+    let mut depth = 0_usize;
+    for tag in text.split('<').skip(1) {
+        let is_empty =
+            tag.trim_end().ends_with("/>") && tag.trim_end()[..tag.trim_end().len() - 1].matches('"').count() % 2 == 0;
+        depth = match tag.as_bytes().first() {
+            Some(b'/') => depth.saturating_sub(1),
+            Some(b'?' | b'!') => depth,
+            _ => depth + usize::from(!is_empty),
+        };
+        if depth > DEEPEST_XML {
+            let message = format!("this XML is nested deeper than the limit of {DEEPEST_XML}");
+            return Err(Problem::error(message).at(Place::new(file, 0, 0)).fix("check that it is an ISS answer"));
+        }
+    }
+    let document = roxmltree::Document::parse(text).map_err(|cause| {
+        let place = Place::new(file, cause.pos().row as usize, cause.pos().col as usize);
+        cut_off(format!("this is not valid XML: {cause}"), place)
+    })?;
+    let mut blocks = Vec::new();
+    for data in document.root_element().children().filter(|node| node.has_tag_name("data")) {
+        let mut block = RawBlock::new(data.attribute("id").unwrap_or_default());
+        let columns = data.descendants().filter(|node| node.has_tag_name("column"));
+        block.columns = columns.filter_map(|column| column.attribute("name")).map(str::to_owned).collect();
+        for row in data.descendants().filter(|node| node.has_tag_name("row")) {
+            block.push_named(row.attributes().map(|cell| (cell.name(), cell.value().to_owned())));
+        }
+        blocks.push(block);
+    }
+    Ok(blocks)
+}
+
+/// A block is its name on a line of its own, a header, and rows.
+fn from_csv(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
+    let is_name = |text: &str| text.bytes().all(|byte| byte.is_ascii_lowercase() || b"._".contains(&byte));
+    let mut lines = text.lines().map(|line| trim(line).trim_end_matches([';', ','])).filter(|line| !line.is_empty());
+    let Some(header) = lines.next().filter(|name| is_name(name)).and(lines.next()) else { return Ok(Vec::new()) };
+    let delimiter = *b";,\t".iter().find(|mark| header.as_bytes().contains(mark)).unwrap_or(&b';');
+    let mut blocks: Vec<RawBlock> = Vec::new();
+    Lines { bytes: text.as_bytes().to_vec(), first_line: 1 }.each_row(file, delimiter, |line, cells| {
+        let owned = || cells.iter().map(|cell| (*cell).to_owned()).collect();
+        let is_title = is_name(trim(cells[0])) && cells[1..].iter().all(|cell| cell.is_empty());
+        match blocks.last_mut() {
+            Some(block) if block.columns.is_empty() => block.columns = owned(),
+            Some(block) if !is_title => block.rows.push((line, owned())),
+            _ => blocks.push(RawBlock::new(trim(cells[0]))),
+        }
+    })?;
+    Ok(blocks)
+}

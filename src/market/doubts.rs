@@ -1,0 +1,162 @@
+//! Prices that can be read but are probably wrong.
+
+use rayon::prelude::*;
+
+use super::bonds::{BondId, Bonds};
+use super::{Figure, Market, Prices, Quote};
+use crate::bond::Yield;
+use crate::date::Date;
+use crate::input::Limits;
+use crate::number::Fixed;
+use crate::problem::{Log, Problem};
+use crate::text::counted;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Doubt {
+    pub bond: BondId,
+    /// The first and last day on which it holds.
+    pub date: Date,
+    pub until: Date,
+    /// The last price before it.
+    last: Seen,
+    /// The price that jumped, or `None` if the last one is stale.
+    jump: Option<Seen>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Seen {
+    date: Date,
+    price: Fixed,
+    figure: Figure,
+    line: u32,
+}
+
+impl Doubt {
+    pub fn problem(&self, market: &Market) -> Problem {
+        let (id, Seen { date, price, .. }) = (&market.bonds[self.bond].id, self.last);
+        let (message, fix) = match self.jump {
+            Some(jump) => (
+                format!("the price of {id} jumps from {price} on {date} to {} on {}", jump.price, jump.date),
+                "check both prices and their units; `limits.largest_jump` in format.yaml sets what counts as a jump",
+            ),
+            None => (
+                format!(
+                    "the price of {id} is stale: {price} of {date} stands for {} days, to {}",
+                    self.until - date,
+                    self.until
+                ),
+                "add the missing prices; `limits.longest_stale` in format.yaml sets what counts as stale",
+            ),
+        };
+        let at = self.jump.unwrap_or(self.last);
+        Problem::warning(message).at(market.prices.place(at.line as usize, at.figure)).fix(fix)
+    }
+}
+
+/// Jumps and stale prices, in date order. Yields given as fractions are errors, noted in `log`.
+pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) -> Vec<Doubt> {
+    let share = bonds.len().div_ceil(rayon::current_num_threads()).max(1);
+    let firsts: Vec<BondId> = bonds.ids().step_by(share).collect();
+    let scans = firsts.par_iter().map(|first| scan(bonds, prices, limits, *first..first + share as BondId));
+    let (doubts, fractions): (Vec<_>, Vec<_>) = scans.unzip();
+    let fractions = fractions.concat();
+    if let Some((line, given, calculated)) = fractions.iter().min_by_key(|(line, ..)| *line) {
+        let proof = calculated.map_or("every yield in the table is below 1".to_owned(), |calculated| {
+            format!("the cash flows give {calculated:.2}%")
+        });
+        let message = format!(
+            "the yield {given} looks like a fraction instead of percent: {proof} ({} like it)",
+            counted(fractions.len(), "row")
+        );
+        let problem =
+            Problem::error(message).at(prices.place(*line, Figure::Yield)).fix("give yields in percent, like 7.5");
+        log.add(if calculated.is_some() { problem } else { problem.into_warning() });
+    }
+    let mut doubts = doubts.concat();
+    doubts.sort_unstable_by_key(|doubt| (doubt.date, doubt.bond));
+    doubts
+}
+
+/// A row's line, its yield, and the one that its cash flows give.
+type Fraction = (usize, Fixed, Option<f64>);
+
+fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<BondId>) -> (Vec<Doubt>, Vec<Fraction>) {
+    let (mut doubts, mut fractions, mut flows) = (Vec::new(), Vec::new(), Vec::new());
+    let mut last: Vec<Option<Seen>> = vec![None; ids.len()];
+    let (longest, growth) = (i32::from(limits.longest_stale), 1.0 + f64::from(limits.largest_jump) / 100.0);
+    let stale = |bond, last: Seen, until| Doubt { bond, date: last.date + longest + 1, until, last, jump: None };
+    let is_small = |given: &Fixed| given.0.abs() < Fixed::ONE.0;
+    let all_small = prices.days().iter().flat_map(|day| day.quotes()).filter_map(|quote| quote.get(Figure::Yield));
+    let all_small = prices.has(Figure::Yield) && { all_small }.all(|given| is_small(&given));
+    for day in prices.days() {
+        let row_of = |id| day.bonds.partition_point(|bond| *bond < id);
+        for quote in (row_of(ids.start)..row_of(ids.end)).map(|row| day.at(row)) {
+            let priced = |figure| Some((figure, quote.get(figure)?));
+            let Some((figure, price)) = priced(Figure::Price).or_else(|| priced(Figure::Bid)) else { continue };
+            let (bond, seen) = (quote.bond(), Seen { date: day.date, price, figure, line: quote.line() as u32 });
+            if let Some(last) = last[(bond - ids.start) as usize].replace(seen) {
+                if day.date - last.date > longest + 1 {
+                    doubts.push(stale(bond, last, day.date - 1));
+                }
+                let (before, after) = (last.price.0 as f64, price.0 as f64);
+                if after > before * growth || after < before * (2.0 - growth) {
+                    doubts.push(Doubt { bond, date: day.date, until: day.date, last, jump: Some(seen) });
+                }
+            }
+            if let Some(given) = quote.get(Figure::Yield).filter(|given| is_small(given) && *given > Fixed::ZERO) {
+                let calculated = calculated_yield(bonds, quote, price, &mut flows);
+                let is_hundredth =
+                    |percent: f64| (percent / (100.0 * given.float()) - 1.0).abs() < 0.2 && percent > 2.0;
+                if calculated.map_or(all_small, is_hundredth) {
+                    fractions.push((quote.line(), given, calculated));
+                }
+            }
+        }
+    }
+    let end = prices.span().map_or(Date::MIN, |(_, end)| end);
+    for (bond, last) in ids.zip(last).filter_map(|(bond, last)| Some((bond, last?))) {
+        let until = bonds[bond].schedule(end).redemption().map_or(end, |redemption| end.min(redemption - 1));
+        doubts.extend((until - last.date > longest).then(|| stale(bond, last, until)));
+    }
+    (doubts, fractions)
+}
+
+/// `None` too in a bond's last months, when a small error of price is a large one of yield.
+fn calculated_yield(
+    bonds: &Bonds,
+    quote: Quote<'_>,
+    price: Fixed,
+    flows: &mut Vec<crate::bond::CashFlow>,
+) -> Option<f64> {
+    let (date, schedule) = (quote.date(), bonds[quote.bond()].schedule(quote.date()));
+    let period = schedule.period(date);
+    let dirty = price.percent_of(period.face)? + period.accrued(date)?;
+    let has_coupons = schedule.cash_flows(date, flows) && flows.len() > 1;
+    Yield::from_dirty_price(flows, dirty.float()).filter(|found| has_coupons && found.years > 0.25).map(Yield::percent)
+}
+
+impl Market {
+    /// Trading days within the prices that have none. Without a calendar, only whole weeks can be told from holidays.
+    pub(crate) fn days_without_prices(&self) -> Vec<Problem> {
+        let gap = |pair: &[super::price_day::PriceDay]| {
+            let (first, last) = (pair[0].date + 1, pair[1].date - 1);
+            let open: Vec<Date> = self.calendar.days(first, last).collect();
+            let message = match open[..] {
+                [] if !self.has("calendar") && last - first >= 13 => {
+                    format!("there are no prices from {first} to {last}")
+                }
+                [] => return None,
+                _ => format!("no prices on {}: {}", counted(open.len(), "trading day"), crate::text::some_of(open, 5)),
+            };
+            let place = self.prices.place(pair[1].at(0).line(), Figure::Price);
+            Some(Problem::warning(message).at(place).fix("add the prices, or close the days in the calendar table"))
+        };
+        let empty =
+            self.prices.days().iter().filter(|day| !day.has(Figure::Price) && !day.has(Figure::Bid)).map(|day| {
+                Problem::warning(format!("no prices on 1 trading day: the rows of {} are all empty", day.date))
+                    .at(self.prices.place(day.at(0).line(), Figure::Price))
+                    .fix("add the prices, or remove the rows")
+            });
+        self.prices.days().windows(2).filter_map(gap).chain(empty).collect()
+    }
+}
