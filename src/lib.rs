@@ -28,6 +28,7 @@ mod formula;
 mod hooks;
 mod import;
 mod input;
+mod ledger;
 mod market;
 mod number;
 mod output;
@@ -35,6 +36,7 @@ mod problem;
 mod progress;
 mod review;
 mod staff;
+mod stream;
 mod text;
 mod value;
 

@@ -36,6 +36,24 @@ impl Mark {
     pub fn dirty(&self) -> Option<Fixed> {
         Some(self.clean + self.accrued?)
     }
+
+    /// The same bond at a new price of `date`. `None` if it is redeemed, or too dear to calculate with.
+    pub fn at_price(&self, price: Fixed, date: Date, flows: Option<&[CashFlow]>) -> Option<Self> {
+        let clean = price.percent_of(self.face).filter(|_| !self.is_redeemed())?;
+        let mut mark = Self { price, priced_on: date, clean, yield_percent: None, duration_days: None, ..*self };
+        let guess = self.yield_percent.map_or(0.0, |percent| (percent.float() / 100.0).ln_1p());
+        flows.into_iter().for_each(|flows| _ = mark.solve(flows, guess));
+        Some(mark)
+    }
+
+    /// Fills in the yield and duration where they are not given. `guess` and the result are continuous rates.
+    #[inline]
+    fn solve(&mut self, flows: &[CashFlow], guess: f64) -> Option<f64> {
+        let found = Yield::near(guess, flows, self.dirty()?.float())?;
+        self.yield_percent = self.yield_percent.or_else(|| Fixed::from_float(found.percent()));
+        self.duration_days = self.duration_days.or_else(|| Fixed::from_float(found.days()));
+        Some(found.rate)
+    }
 }
 
 #[derive(Clone)]
@@ -141,12 +159,8 @@ impl<'a> Valuer<'a> {
             yield_percent: given(Figure::Yield),
             duration_days: given(Figure::Duration),
         };
-        if mark.yield_percent.is_none() || mark.duration_days.is_none() {
-            let dirty = mark.dirty().filter(|_| self.schedule.cash_flows(date, flows));
-            if let Some(found) = dirty.and_then(|dirty| Yield::from_dirty_price(flows, dirty.float())) {
-                mark.yield_percent = mark.yield_percent.or_else(|| Fixed::from_float(found.percent()));
-                mark.duration_days = mark.duration_days.or_else(|| Fixed::from_float(found.days()));
-            }
+        if mark.yield_percent.and(mark.duration_days).is_none() && self.schedule.cash_flows(date, flows) {
+            mark.solve(flows, 0.0);
         }
         Ok(Some(mark))
     }

@@ -20,8 +20,13 @@ pub(crate) struct Yield {
 impl Yield {
     /// `None` if no finite yield gives `dirty_price`.
     pub fn from_dirty_price(flows: &[CashFlow], dirty_price: f64) -> Option<Self> {
-        // The logarithm of the price is convex and nearly straight in the rate, so Newton's method needs no guess.
-        let mut rate = 0.0;
+        Self::near(0.0, flows, dirty_price)
+    }
+
+    /// The same, in fewer steps if `guess` is near the continuous rate.
+    pub fn near(guess: f64, flows: &[CashFlow], dirty_price: f64) -> Option<Self> {
+        // The logarithm of the price is convex and nearly straight in the rate, so Newton's method holds from anywhere.
+        let mut rate = if guess.abs() < 1.0 { guess } else { 0.0 };
         for _ in 0..50 {
             let (mut value, mut weighted) = (0.0, 0.0);
             for flow in flows {

@@ -226,7 +226,20 @@ pub(super) fn format_of(path: &Path) -> Option<Format> {
 
 impl Output {
     pub fn format(&self) -> Format {
-        self.format.or_else(|| format_of(self.output.as_ref()?)).unwrap_or(Format::Table)
+        self.stated_format().unwrap_or(Format::Table)
+    }
+
+    pub fn stated_format(&self) -> Option<Format> {
+        self.format.or_else(|| format_of(self.output.as_ref()?))
+    }
+
+    /// Fails if the result would be written over `ledger`.
+    pub fn spare(&self, ledger: &Path) -> Result<(), Problem> {
+        let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+        match self.output.as_deref().is_some_and(|output| resolved(output) == resolved(ledger)) {
+            true => Err(Problem::error("--output names the ledger itself").fix("give the result another file")),
+            false => Ok(()),
+        }
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

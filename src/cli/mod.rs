@@ -8,14 +8,18 @@ mod demo;
 mod diff;
 mod explain;
 mod fetch;
+mod history;
 mod import;
 mod list;
+mod publish;
 mod reconcile;
+mod replay;
 mod report;
 mod review;
 mod run;
 mod schema;
 mod show;
+mod stream;
 mod test;
 mod validate;
 
@@ -52,6 +56,10 @@ enum Command {
     Import(import::Args),
     Fetch(fetch::Args),
     Check(check::Args),
+    Stream(stream::Args),
+    Publish(publish::Args),
+    History(history::Args),
+    Replay(replay::Args),
     Demo(demo::Args),
     Completions(completions::Args),
 }
@@ -86,6 +94,10 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Import(args) => args.run(&definitions),
         Command::Fetch(args) => args.run(&definitions),
         Command::Check(args) => args.run(&definitions),
+        Command::Stream(args) => args.run(&definitions),
+        Command::Publish(args) => args.run(&definitions),
+        Command::History(args) => args.run(),
+        Command::Replay(args) => args.run(),
         Command::Completions(args) => args.run(),
         Command::Demo(args) => args.run(&definitions),
     }

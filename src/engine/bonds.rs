@@ -11,7 +11,7 @@ use super::start::{self, Start};
 use super::{Engine, Point, Run, Series, Status};
 use crate::date::{Date, Moment};
 use crate::definition::Index;
-use crate::definition::spec::Spec;
+use crate::definition::spec::{Formula, Spec};
 use crate::formula::chain_linked::{Basket, Holding, Step, Totals, holdings, sweep};
 use crate::market::{Doubt, Market};
 use crate::problem::{Problem, Result};
@@ -179,8 +179,11 @@ fn value_books(market: &Market, books: &[Book<'_>], days: &[Date]) -> Vec<Option
 
 impl<'a> Chain<'a> {
     fn new(engine: &Engine<'_>, index: &'a Index, book: usize, start: &Start) -> Self {
-        let mut run =
-            Run { origin: format!("{} on {}, from {}", start.level, start.date, start.source), ..Run::default() };
+        let mut run = Run {
+            origin: format!("{} on {}, from {}", start.level, start.date, start.source),
+            start: Some((start.date, start.level)),
+            ..Run::default()
+        };
         let is_wanted = engine.request.wants(start.date);
         run.points
             .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
@@ -197,40 +200,16 @@ impl<'a> Chain<'a> {
         let Some(list) = history.on(days[1]) else { return Ok(()) };
         let totals = totals.as_ref().map_err(Clone::clone)?;
         for (days, totals) in days.windows(2).zip(totals.windows(2)) {
-            let (date, today) = (days[1], &totals[1]);
-            let mut status = Status::Frozen;
-            if !list.frozen {
-                let step = Step::new(formula.kind, (days[0], &totals[0]), (date, today));
-                let step = step.ok_or_else(|| self.diagnose(engine.market, list, date))?;
-                if !step.is_void() {
-                    self.level = step.apply(formula, self.level)?;
-                    status = if today.fresh == 0 && today.live > 0 { Status::Carried } else { Status::Ok };
-                }
-            }
-            if engine.request.wants(date) {
-                let point = with_analytics(Point::new(Moment::Day(date), Series::Main, self.level, status), today);
+            let (before, today) = ((days[0], &totals[0]), (Moment::Day(days[1]), &totals[1]));
+            let point = next_point((formula, list.frozen, self.level), before, today)?;
+            let point = point.ok_or_else(|| diagnose(engine.market, self.index, list, days[1]))?;
+            self.level = point.value;
+            if engine.request.wants(days[1]) {
                 self.warn(engine.market, list, &point);
                 self.run.points.push(point);
             }
         }
         Ok(())
-    }
-
-    /// Why a step could not be made.
-    #[cold]
-    fn diagnose(&self, market: &Market, list: &List, date: Date) -> Problem {
-        let kind = self.index.at(date).formula.kind;
-        let gap = |holding: &Holding| {
-            Some(format!("on {date} member {} {}", market.bonds[holding.bond].id, holding.gap(kind)?))
-        };
-        match members_on(market, self.index, list, date).map(|members| members.iter().find_map(gap)) {
-            Err(problem) => problem,
-            Ok(Some(gap)) => {
-                Problem::error(gap).fix("complete its rows in the cashflows table, or remove it by a decision")
-            }
-            Ok(None) => Problem::error(format!("on {date} the list's value is too large"))
-                .fix("check the units of volumes and prices"),
-        }
     }
 
     /// Warns of the first day of each kind whose value is not all it seems.
@@ -287,6 +266,40 @@ impl<'a> Chain<'a> {
             self.run.warnings.push(Problem::warning(format!("prices end on {last}, before --to")));
         }
         self.run
+    }
+}
+
+/// The value that follows `level` when a list goes from one total to another. `None` if they lack something.
+#[inline]
+pub(crate) fn next_point(
+    (formula, is_frozen, level): (&Formula, bool, Decimal),
+    before: (Date, &Totals),
+    (time, today): (Moment, &Totals),
+) -> Result<Option<Point>, Problem> {
+    let mut point = Point::new(time, Series::Main, level, Status::Frozen);
+    if !is_frozen {
+        let Some(step) = Step::new(formula.kind, before, (time.date(), today)) else { return Ok(None) };
+        if !step.is_void() {
+            point.value = step.apply(formula, level)?;
+            point.status = if today.fresh == 0 && today.live > 0 { Status::Carried } else { Status::Ok };
+        }
+    }
+    Ok(Some(with_analytics(point, today)))
+}
+
+/// Why a step could not be made.
+#[cold]
+pub(crate) fn diagnose(market: &Market, index: &Index, list: &List, date: Date) -> Problem {
+    let kind = index.at(date).formula.kind;
+    let gap =
+        |holding: &Holding| Some(format!("on {date} member {} {}", market.bonds[holding.bond].id, holding.gap(kind)?));
+    match members_on(market, index, list, date).map(|members| members.iter().find_map(gap)) {
+        Err(problem) => problem,
+        Ok(Some(gap)) => {
+            Problem::error(gap).fix("complete its rows in the cashflows table, or remove it by a decision")
+        }
+        Ok(None) => Problem::error(format!("on {date} the list's value is too large"))
+            .fix("check the units of volumes and prices"),
     }
 }
 

@@ -6,7 +6,7 @@ use super::{Engine, Point, Run, Series, Status};
 use crate::date::{Date, Instant, Moment, rfc3339};
 use crate::definition::Index;
 use crate::definition::spec::Curve;
-use crate::formula::yield_curve::{Member, Session, Shape, State};
+use crate::formula::yield_curve::{Member, Session, Shape, State, spot_percent};
 use crate::market::{Market, Order, Parameters, Trade, as_of};
 use crate::number::{Fixed, from_float};
 use crate::problem::{Problem, Result};
@@ -37,14 +37,8 @@ pub(crate) struct Close<'a> {
     pub session: Option<Session<'a>>,
 }
 
-impl Close<'_> {
-    fn status(&self) -> Status {
-        self.session.as_ref().map_or(Status::Published, status_of)
-    }
-}
-
-pub(crate) fn status_of(session: &Session<'_>) -> Status {
-    if session.has_news() { Status::Ok } else { Status::Carried }
+fn status_of(session: Option<&Session<'_>>) -> Status {
+    session.map_or(Status::Published, |session| if session.has_news() { Status::Ok } else { Status::Carried })
 }
 
 /// One curve's way through the days.
@@ -60,26 +54,34 @@ pub(crate) fn curve_of(index: &Index, date: Date) -> Result<&Curve, Problem> {
     index.at(date).curve.as_ref().ok_or_else(|| Problem::error(format!("{} is not a yield curve", index.code())))
 }
 
-/// The spot yield at each term; at the definition's, if none is asked for.
-pub(crate) fn spot_points(
-    index: &Index,
-    terms: &[Fixed],
-    parameters: &Parameters,
-    like: Point,
-    points: &mut Vec<Point>,
-) -> Result<(), Problem> {
-    let curve = curve_of(index, like.time.date())?;
-    let (shape, own) = (Shape::new(&curve.bumps), curve.terms.iter().filter(|_| terms.is_empty()));
-    for term in own.filter_map(|term| Fixed::from_decimal(term.0)).chain(terms.iter().copied()) {
-        let value = Some(shape.spot_percent(parameters, term.float()))
-            .filter(|percent| percent.abs() < 1e6)
-            .and_then(from_float);
-        let value = value.ok_or_else(|| {
-            Problem::error(format!("the parameters of {} give no sensible yield at {term} years", like.time))
-        })?;
-        points.push(Point { series: Series::Term(term), value, ..like });
+/// A point of a curve, but for its term and value. There is no `session` on a day that is only evaluated.
+pub(crate) fn like_of(time: Moment, session: Option<&Session<'_>>) -> Point {
+    let constituents = session.map(|session| session.members().len() as u32);
+    Point { constituents, ..Point::new(time, Series::Main, 0.into(), status_of(session)) }
+}
+
+/// The terms at which a curve gives its spot yields, each with the heights of the bells there.
+pub(crate) struct Terms(Vec<(Fixed, [f64; 9])>);
+
+impl Terms {
+    /// Those `asked` for, or else the definition's.
+    pub fn new(index: &Index, date: Date, asked: &[Fixed]) -> Result<Self, Problem> {
+        let curve = curve_of(index, date)?;
+        let (shape, own) = (Shape::new(&curve.bumps), curve.terms.iter().filter(|_| asked.is_empty()));
+        let terms = own.filter_map(|term| Fixed::from_decimal(term.0)).chain(asked.iter().copied());
+        Ok(Self(terms.map(|term| (term, shape.bells(term.float()))).collect()))
     }
-    Ok(())
+
+    pub fn each(&self, parameters: &Parameters, like: Point, mut visit: impl FnMut(Point)) -> Result<(), Problem> {
+        for (term, bells) in &self.0 {
+            let percent = spot_percent(parameters, term.float(), bells);
+            let value = Some(percent).filter(|percent| percent.abs() < 1e6).and_then(from_float).ok_or_else(|| {
+                Problem::error(format!("the parameters of {} give no sensible yield at {term} years", like.time))
+            })?;
+            visit(Point { series: Series::Term(*term), value, ..like });
+        }
+        Ok(())
+    }
 }
 
 impl<'a> Tracker<'a> {
@@ -240,10 +242,9 @@ impl<'a> Tracker<'a> {
 pub(super) fn run(engine: &Engine<'_>, index: &Index) -> Result<Run> {
     let (request, mut tracker, mut run) = (engine.request, Tracker::new(index), Run::default());
     tracker.replay(&engine.reviewer, request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX), |close| {
-        let status = close.status();
-        let constituents = close.session.map(|session| session.members().len() as u32);
-        let like = Point { constituents, ..Point::new(Moment::Day(close.state.date), Series::Main, 0.into(), status) };
-        spot_points(index, &request.terms, &close.state.parameters, like, &mut run.points)
+        let State { date, parameters, .. } = &close.state;
+        let like = like_of(Moment::Day(*date), close.session.as_ref());
+        Terms::new(index, *date, &request.terms)?.each(parameters, like, |point| run.points.push(point))
     })?;
     if run.points.is_empty() {
         return Err(no_curve().into());
@@ -290,7 +291,7 @@ pub(crate) fn picture(engine: &Engine<'_>, index: &Index, date: Option<Date>) ->
         let earlier = tracker.state_by(engine.market, date.unwrap_or(Date::MAX));
         earlier.map_or_else(no_curve, |state| no_curve().fix(format!("the latest earlier close is on {}", state.date)))
     })?;
-    let (status, Close { state, session }) = (close.status(), close);
+    let (status, Close { state, session }) = (status_of(close.session.as_ref()), close);
     let evaluated = if session.is_none() && engine.market.has("bonds") {
         tracker.members(&engine.reviewer, state.date)?
     } else {

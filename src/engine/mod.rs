@@ -28,6 +28,8 @@ pub(crate) struct Request {
     pub to: Option<Date>,
     /// The level at the close of `from`.
     pub rebase: Option<Decimal>,
+    /// By code: earlier levels to continue from, in date order. They come before an inception or an anchor.
+    pub levels: std::collections::BTreeMap<String, Vec<(Date, Decimal)>>,
     /// The ids of eligibility rules to leave out.
     pub waived: Vec<String>,
     /// The terms of a curve, in years, instead of its definition's.
@@ -49,6 +51,8 @@ pub(crate) struct Run {
     pub history: std::sync::Arc<History>,
     /// Where a bond index's level started, in words.
     pub origin: String,
+    /// The date and level of that start.
+    pub start: Option<(Date, Decimal)>,
 }
 
 impl Run {
@@ -104,6 +108,11 @@ impl<'a> Engine<'a> {
             report.warnings.push(Problem::warning(format!("prices end on {last}, before this review")));
         }
         Ok(report)
+    }
+
+    /// The date on which a bond index would start, if it can.
+    pub fn start_date(&self, index: &Index) -> Option<Date> {
+        start::find(self, index, self.market.prices.span()?).ok().map(|start| start.date)
     }
 
     pub fn run_one(&self, index: &Index) -> Result<Run> {

@@ -14,7 +14,7 @@ pub(super) struct Start {
     pub source: &'static str,
 }
 
-/// `--rebase`, else inception if the data reach it, else an anchor.
+/// `--rebase`, else a level to continue from, else inception if the data reach it, else an anchor.
 pub(super) fn find(engine: &Engine<'_>, index: &Index, (first, last): (Date, Date)) -> Result<Start, Problem> {
     let (market, from) = (engine.market, engine.request.from);
     let covered = |date: Date| (first..=last).contains(&date);
@@ -23,14 +23,6 @@ pub(super) fn find(engine: &Engine<'_>, index: &Index, (first, last): (Date, Dat
             Problem::lack(format!("--from {date} is outside the prices, which run from {first} to {last}"))
         });
     }
-    let inception = index.latest().inception.as_ref();
-    if let Some(inception) = inception.filter(|inception| covered(inception.date)) {
-        return Ok(Start { date: inception.date, level: inception.value.0, source: "its inception" });
-    }
-
-    let anchors = market.anchors.of(index.code());
-    let anchors = &anchors
-        [anchors.partition_point(|(date, _)| *date < first)..anchors.partition_point(|(date, _)| *date <= last)];
     let has_list = |(date, _): &&(Date, Decimal)| {
         let day = market.calendar.on_or_after(*date + 1);
         let review = crate::review::in_force(index, &market.calendar, day);
@@ -38,6 +30,18 @@ pub(super) fn find(engine: &Engine<'_>, index: &Index, (first, last): (Date, Dat
         review.is_some_and(|dates| engine.reviewer.check_needs(index, dates).is_ok())
             || !market.decisions.of(index.code()).is_empty() && engine.reviewer.history(index, day, day).is_ok()
     };
+    let within =
+        |levels: &[(Date, Decimal)]| levels.iter().copied().filter(|(date, _)| covered(*date)).collect::<Vec<_>>();
+    let levels = engine.request.levels.get(index.code()).map_or(Vec::new(), |levels| within(levels));
+    if let Some(&(date, level)) = levels.iter().filter(|_| levels.len() > 1).find(has_list).or(levels.last()) {
+        return Ok(Start { date, level, source: "an earlier value" });
+    }
+    let inception = index.latest().inception.as_ref();
+    if let Some(inception) = inception.filter(|inception| covered(inception.date)) {
+        return Ok(Start { date: inception.date, level: inception.value.0, source: "its inception" });
+    }
+
+    let anchors = &within(market.anchors.of(index.code()));
     let anchor = match from {
         Some(from) => as_of(anchors, from),
         None => anchors.iter().find(has_list).or(anchors.first()),

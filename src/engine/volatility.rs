@@ -116,6 +116,12 @@ impl<'a> Gauge<'a> {
         Ok(calculation)
     }
 
+    /// Drops the warnings so far, so that a fault that lasts is told again.
+    pub fn forget_faults(&mut self) {
+        self.warnings.clear();
+        self.faults.clear();
+    }
+
     /// Goes through the data folder's snapshots while `wanted`, passing each one's values to `visit`.
     pub fn replay(
         &mut self,
@@ -166,7 +172,7 @@ pub(super) fn run(engine: &Engine<'_>, index: &Index) -> Result<Run> {
             run.points.extend(points);
             run.warnings.extend(warnings);
         } else {
-            gauge.faults.clear();
+            gauge.forget_faults();
         }
     };
     Gauge::new(index, &request.waived).replay(market, |time| index.date_of(time) <= to, keep)?;

@@ -14,7 +14,7 @@ use super::table::{Layout, Table};
 use crate::definition::{Source, read_settings};
 use crate::problem::{Log, Problem, Result};
 
-pub(crate) const FORMAT_FILE: &str = "format.yaml";
+const FORMAT_FILE: &str = "format.yaml";
 const EXTENSIONS: [&str; 9] = [".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".gz", ".xlsx", ".xls"];
 
 /// A file's bytes. One on disk is read in blocks, so that it never has to fit in memory.
@@ -94,7 +94,12 @@ impl Folder {
 
     /// A folder of files that are not on disk. `label` stands for its path in messages.
     pub fn in_memory(label: &str, files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Result<Self> {
-        let files = files.into_iter().map(|(name, bytes)| (name, Content::Memory(Arc::new(bytes))));
+        Self::shared(label, files.into_iter().map(|(name, bytes)| (name, Arc::new(bytes))))
+    }
+
+    /// The same, of bytes that are held elsewhere too.
+    pub fn shared(label: &str, files: impl IntoIterator<Item = (String, Arc<Vec<u8>>)>) -> Result<Self> {
+        let files = files.into_iter().map(|(name, bytes)| (name, Content::Memory(bytes)));
         Self::new(Path::new(label), files.collect())
     }
 
@@ -127,6 +132,21 @@ impl Folder {
     /// The first `limit` bytes of one of its files.
     pub fn read(&self, name: &str, limit: u64) -> Result<Vec<u8>, Problem> {
         self.files.get(name).map_or(Ok(Vec::new()), |content| content.read(&self.display(name), limit))
+    }
+
+    /// The files that hold `tables`, and those `named`, read into memory. Gzip is unpacked.
+    pub fn snapshot(
+        &self,
+        tables: impl Iterator<Item = &'static str>,
+        named: &[&str],
+    ) -> Result<Vec<(String, Arc<Vec<u8>>)>> {
+        let names = tables.flat_map(|table| self.files_of(table)).chain([FORMAT_FILE]).chain(named.iter().copied());
+        let read = |name: &str| {
+            let bytes = self.read(name, u64::MAX)?;
+            let is_gzip = Packing::of(&bytes) == Some(Packing::Gzip);
+            Ok((name.to_owned(), Arc::new(if is_gzip { gunzip(&self.display(name), &bytes)? } else { bytes })))
+        };
+        names.filter(|name| self.has_file(name)).map(read).collect()
     }
 
     /// Takes `csv` for `table`, in memory only.

@@ -14,6 +14,6 @@ pub(crate) use answer::{Answer, Block};
 pub(crate) use cell::{FromCell, Keyword};
 pub(crate) use encoding::decode;
 pub(crate) use folder::Folder;
-pub(crate) use notation::{Format, Limits};
-pub(crate) use row::{Column, Row};
+pub(crate) use notation::{Format, Limits, Notation};
+pub(crate) use row::{Column, Heading, Row};
 pub(crate) use table::{Layout, Table};

@@ -140,6 +140,11 @@ impl Notation {
         Self::new(format, true, Box::new(Evidence::default))
     }
 
+    /// A folder's settings, but for the decimal mark: JSON has points.
+    pub fn for_json(format: &Format) -> Self {
+        Self::stated(Format { decimal_mark: Some(DecimalMark::Point), ..format.clone() })
+    }
+
     fn evidence(&self) -> Evidence {
         *self.evidence.get_or_init(&self.gather)
     }

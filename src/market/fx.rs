@@ -21,18 +21,33 @@ type Pair = (Arc<str>, Arc<str>);
 #[derive(Debug, Default)]
 pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
 
+#[derive(PartialEq)]
+pub(crate) struct FxRate(Pair, Date, Decimal);
+
+impl FxRate {
+    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
+        Ok(Self((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
+    }
+}
+
 impl Fx {
     pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
         let mut fx = Self::default();
         let Some(table) = table else { return fx };
-        let parse = |row: &Row<'_>| {
-            Ok(((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
-        };
-        let key = |(pair, date, _): &(Pair, Date, Decimal)| (pair.clone(), *date);
-        for ((pair, date, rate), _) in table.unique_rows(log, parse, key, &["date", "from", "to"]) {
-            fx.0.entry(pair).or_default().push((date, rate));
-        }
+        let key = |FxRate(pair, date, _): &FxRate| (pair.clone(), *date);
+        table
+            .unique_rows(log, FxRate::parse, key, &["date", "from", "to"])
+            .into_iter()
+            .for_each(|(rate, _)| fx.set(rate));
         fx
+    }
+
+    pub fn set(&mut self, FxRate(pair, date, rate): FxRate) {
+        let history = self.0.entry(pair).or_default();
+        match history.binary_search_by_key(&date, |(dated, _)| *dated) {
+            Ok(at) => history[at].1 = rate,
+            Err(at) => history.insert(at, (date, rate)),
+        }
     }
 
     /// The latest rate quoted either way round, with its date.

@@ -24,11 +24,11 @@ pub(crate) use self::calendar::Calendar;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, CurveBond, Parameters, T1};
 pub(crate) use self::dealing::{Order, OrderChange, Side, Trade};
 pub(crate) use self::decisions::{Action, Decision, Decisions};
-pub(crate) use self::derivatives::{FutureQuote, Rates, Smile};
+pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
 pub(crate) use self::doubts::Doubt;
-pub(crate) use self::fx::Fx;
+pub(crate) use self::fx::{Fx, FxRate};
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
-pub(crate) use self::price_day::{Figure, Quote};
+pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
 pub(crate) use self::prices::Prices;
 pub(crate) use self::ratings::Ratings;
 use crate::date::{Date, Instant};
@@ -61,7 +61,7 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
 
 /// The checked contents of a data folder.
 pub struct Market {
-    pub(crate) bonds: Bonds,
+    pub(crate) bonds: Arc<Bonds>,
     pub(crate) prices: Prices,
     /// In date order.
     pub(crate) doubts: Vec<Doubt>,
@@ -75,7 +75,7 @@ pub struct Market {
     pub(crate) smiles: Vec<Smile>,
     pub(crate) rates: Rates,
     pub(crate) trades: Vec<Trade>,
-    /// When the trades begin, even if a stream has since let the oldest go.
+    /// When the trades begin, counting those of a stream.
     pub(crate) first_trade: Option<Instant>,
     pub(crate) orders: Vec<Order>,
     pub(crate) curve: Vec<(Date, Parameters)>,
@@ -128,11 +128,25 @@ impl Market {
             tables: LAYOUTS.iter().map(|layout| layout.name).filter(|name| !folder.files_of(name).is_empty()).collect(),
             is_made_up: folder.has_file(MADE_UP_LABEL),
             warnings: Vec::new(),
-            bonds,
+            bonds: Arc::new(bonds),
             prices,
             doubts,
             calendar,
         }
+    }
+
+    /// Forgets the prices from `date` on, and takes out its trades and orders before `time`; later ones are dropped.
+    pub(crate) fn cut_off(&mut self, date: Date, time: Instant) -> (Vec<Trade>, Vec<Order>) {
+        self.prices.cut_off(date);
+        self.doubts.retain(|doubt| doubt.until < date);
+        self.trades.retain(|trade| trade.time < time);
+        self.orders.retain(|order| order.time < time);
+        self.first_trade = self.trades.first().map(|trade| trade.time);
+        let is_earlier = |other: Instant| Date::of(other.with_timezone(time.offset())) < date;
+        (
+            self.trades.split_off(self.trades.partition_point(|trade| is_earlier(trade.time))),
+            self.orders.split_off(self.orders.partition_point(|order| is_earlier(order.time))),
+        )
     }
 
     pub(crate) fn has(&self, table: &str) -> bool {

@@ -8,7 +8,7 @@ use super::bonds::{BondId, Bonds};
 use super::calendar::Calendar;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
 use crate::date::Date;
-use crate::input::{Column, Layout, Limits, Row, Table};
+use crate::input::{Column, Heading, Layout, Limits, Row, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Place, Problem};
 use crate::text::{counted, some_of};
@@ -44,6 +44,19 @@ struct Columns<'a> {
     trades: Column<'a>,
     figures: Vec<(Figure, Column<'a>)>,
     highest_price: Fixed,
+}
+
+impl Columns<'static> {
+    fn new(heading: &Heading, limits: Limits) -> Self {
+        let figures = Figure::ALL.into_iter().map(|figure| (figure, heading.column(figure.column())));
+        Self {
+            date: heading.column("date"),
+            id: heading.column("id"),
+            trades: heading.column("trades"),
+            figures: figures.filter(|(_, column)| column.position.is_some()).collect(),
+            highest_price: Fixed::whole(limits.highest_price.into()),
+        }
+    }
 }
 
 impl Block {
@@ -109,12 +122,7 @@ impl Prices {
                     .fix("add it, or `bid` and `ask`"),
             );
         }
-        let column = |name| table.heading.column(name);
-        let figures = Figure::ALL.into_iter().filter(|figure| table.has(figure.column()));
-        let figures = figures.map(|figure| (figure, column(figure.column()))).collect();
-        let highest_price = Fixed::whole(limits.highest_price.into());
-        let columns =
-            Columns { date: column("date"), id: column("id"), trades: column("trades"), figures, highest_price };
+        let columns = Columns::new(&table.heading, limits);
         let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
         let pack = |block: Block| -> Vec<PriceDay> {
             block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
@@ -146,11 +154,23 @@ impl Prices {
         prices
     }
 
+    /// One row by itself.
+    pub fn parse_row(row: &Row<'_>, bonds: &Bonds, limits: Limits) -> Result<Option<(Date, PriceRow)>, Problem> {
+        let mut block = Block::default();
+        block.add(row, &Columns::new(row.heading, limits), bonds)?;
+        Ok(block.days.pop().and_then(|(date, mut rows)| Some((date, rows.pop()?))))
+    }
+
+    /// Forgets the days from `date` on.
+    pub(super) fn cut_off(&mut self, date: Date) {
+        self.days.retain(|day| day.date < date);
+    }
+
     /// Adds a day later than all the others.
     pub fn push(&mut self, day: PriceDay) {
         for bond in &day.bonds {
             let span = &mut self.spans[*bond as usize];
-            *span = (span.0.min(day.date), day.date);
+            *span = (span.0.min(day.date), span.1.max(day.date));
         }
         self.days.push(day);
     }

@@ -7,4 +7,4 @@ mod sheet;
 pub(crate) mod values;
 
 pub(crate) use document::{Document, Style};
-pub(crate) use sheet::{Cell, Format, Grid, Sheet};
+pub(crate) use sheet::{Cell, Format, Grid, Sheet, push_csv_row};

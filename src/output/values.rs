@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use rust_decimal::Decimal;
 
+use super::sheet::{push_csv_row, push_json_row};
 use super::{Cell, Format, Sheet};
 use crate::definition::Index;
 use crate::engine::bonds::members_on;
@@ -40,6 +41,45 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     let rows = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| row(index, point, decimals)));
     Sheet::write(format, &COLUMNS, rows, out)
+}
+
+/// A stream's rows, which cannot wait for one another: CSV, JSON Lines, or a table of fixed widths.
+pub(crate) struct LiveRows {
+    format: Format,
+    decimals: Option<u32>,
+    needs_header: bool,
+    buffer: Vec<u8>,
+}
+
+impl LiveRows {
+    pub fn new(format: Option<Format>, decimals: Option<u32>, needs_header: bool) -> Self {
+        Self { format: format.unwrap_or(Format::Csv), decimals, needs_header, buffer: Vec::new() }
+    }
+
+    pub fn render(&mut self, values: &[(&Index, Point)]) -> &[u8] {
+        self.buffer.clear();
+        if std::mem::take(&mut self.needs_header) && self.format != Format::Json {
+            self.push(&COLUMNS.map(Cell::from));
+        }
+        values.iter().for_each(|(index, point)| self.push(&row(index, point, self.decimals)));
+        &self.buffer
+    }
+
+    fn push(&mut self, cells: &[Cell<'_>; 8]) {
+        match self.format {
+            Format::Csv => return push_csv_row(cells, &mut self.buffer),
+            Format::Json => push_json_row(&COLUMNS, cells, &mut self.buffer),
+            Format::Table => {
+                let [index, time, series, value, status, yield_percent, duration, count] =
+                    cells.each_ref().map(Cell::plain);
+                let line = format!(
+                    "{index:<14}  {time:<32}  {series:<10}  {value:>10}  {status:<7}  {yield_percent:>6}  {duration:>8}  {count:>12}"
+                );
+                self.buffer.extend_from_slice(line.trim_end().as_bytes());
+            }
+        }
+        self.buffer.push(b'\n');
+    }
 }
 
 /// One line for each index: its last value, and the change since its first.

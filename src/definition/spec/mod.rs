@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub(crate) use self::curve::{Bumps, Curve, Group};
-pub(crate) use self::hours::Hours;
+pub(crate) use self::hours::{Hours, Session};
 pub(crate) use self::variance::*;
 use super::{Clause, Number, Rule, Script};
 use crate::date::Date;

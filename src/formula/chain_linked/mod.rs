@@ -1,12 +1,14 @@
 //! Price and total return indices: each day's level is the last one times the growth of the list's value.
 
 mod breakdown;
+mod live;
 mod sums;
 mod sweep;
 
 use rust_decimal::Decimal;
 
 pub(crate) use self::breakdown::{Holding, holdings};
+pub(crate) use self::live::LiveTotals;
 pub(crate) use self::sums::Totals;
 pub(crate) use self::sweep::{Basket, sweep};
 use crate::date::Date;

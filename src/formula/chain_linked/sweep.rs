@@ -20,9 +20,9 @@ pub(crate) struct Basket<'a> {
 
 /// A basket's holdings in one currency.
 pub(super) struct Group<'a> {
-    currency: &'a str,
+    pub currency: &'a str,
     /// A unit is `10^-unit_places` of a bond, so that fractional volumes are whole numbers of units.
-    unit_places: u32,
+    pub unit_places: u32,
     pub holdings: Vec<(BondId, i64)>,
 }
 

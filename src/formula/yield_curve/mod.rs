@@ -9,7 +9,7 @@ mod shape;
 
 pub(crate) use member::{Dealt, Estimate, Member};
 pub(crate) use session::{Session, State};
-pub(crate) use shape::Shape;
+pub(crate) use shape::{Shape, spot_percent};
 
 /// Basis points in a whole.
 const BP: f64 = 1e4;

@@ -380,6 +380,8 @@ impl<'a> Session<'a> {
         if !self.is_cold {
             return;
         }
+        // An earlier fit of the day has looked at the books, and must leave no trace in this one.
+        self.watched.iter_mut().for_each(|watched| (watched.quotes, watched.quotes_until) = ([None; 2], i64::MIN));
         let limit = self.curve.trades.absurd_spread;
         // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
         // therefore waits for a fit to the others, and then counts by the trades that lie near it.

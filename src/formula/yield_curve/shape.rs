@@ -25,6 +25,12 @@ pub(super) fn rate_and_gradient(x: &Parameters, years: f64, bells: &[f64; 9]) ->
     (rate, gradient)
 }
 
+/// Compounded annually.
+#[inline]
+pub(crate) fn spot_percent(x: &Parameters, years: f64, bells: &[f64; 9]) -> f64 {
+    100.0 * (rate_and_gradient(x, years, bells).0 / BP).exp_m1()
+}
+
 impl Shape {
     pub fn new(bumps: &Bumps) -> Self {
         let (mut centre, mut width) = (0.0, bumps.first_width);
@@ -36,7 +42,7 @@ impl Shape {
         Self { bells: std::array::from_fn(next) }
     }
 
-    pub(super) fn bells(&self, years: f64) -> [f64; 9] {
+    pub fn bells(&self, years: f64) -> [f64; 9] {
         self.bells.map(|(centre, width)| (-((years - centre) / width).powi(2)).exp())
     }
 
@@ -47,7 +53,7 @@ impl Shape {
 
     /// Compounded annually.
     pub fn spot_percent(&self, x: &Parameters, years: f64) -> f64 {
-        100.0 * (self.rate(x, years) / BP).exp_m1()
+        spot_percent(x, years, &self.bells(years))
     }
 
     pub fn discount(&self, x: &Parameters, years: f64) -> f64 {

@@ -1,0 +1,102 @@
+//! Publishing: which calculated values are new, and which would change what is on record.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+
+use super::entry::{Asked, Entry, PUBLISH};
+use super::figure::{Figure, Filter, Role, versions};
+use super::{Files, Ledger};
+use crate::date::Date;
+use crate::definition::Index;
+use crate::definition::spec::Family;
+use crate::engine::{Engine, Run};
+use crate::problem::Result;
+
+/// What a calculation would do to the ledger.
+#[derive(Default)]
+pub(crate) struct Proposal {
+    pub new: Vec<Figure>,
+    /// Each value on record, with what would be recorded after it.
+    pub changed: Vec<(Figure, Figure)>,
+}
+
+impl Ledger {
+    /// The published levels of those bond indices that cannot simply be calculated from their start again: it was
+    /// given by hand, or the data no longer reach back to it.
+    pub fn levels(&self, engine: &Engine<'_>, indices: &[&Index]) -> Result<BTreeMap<String, Vec<(Date, Decimal)>>> {
+        let mut levels = BTreeMap::new();
+        let asked: Vec<Asked> = self.runs()?.iter().filter(|entry| entry.kind == PUBLISH).map(Entry::asked).collect();
+        for index in indices.iter().filter(|index| index.kind().family() == Family::Bonds) {
+            let own = || asked.iter().filter_map(|asked| Some((asked.rebased, asked.starts.get(index.code())?.0)));
+            let Some((_, first)) = own().next() else { continue };
+            if own().any(|(rebased, _)| rebased) || engine.start_date(index).is_none_or(|start| start > first) {
+                levels.insert(index.code().to_owned(), Vec::new());
+            }
+        }
+        if !levels.is_empty() {
+            let filter = Filter { codes: levels.keys().cloned().collect(), published_only: true, ..Filter::default() };
+            for (_, figure, _) in
+                versions(self.figures(&filter)?).into_values().flatten().filter(|(.., stands)| *stands)
+            {
+                let level = figure.time().map(|time| time.date()).zip(figure.exact.parse().ok());
+                levels.entry(figure.code().to_owned()).or_default().extend(level);
+            }
+        }
+        Ok(levels)
+    }
+
+    /// Compares `runs` with the record. Values before `from` are compared too, but are not new.
+    pub fn propose(&self, runs: &[(&Index, Run)], from: Option<Date>) -> Result<Proposal> {
+        let mut recorded = BTreeMap::new();
+        // A stream's values of a volatility index are as final as published ones. Its closes of the others are not.
+        for published_only in [true, false] {
+            let alike =
+                runs.iter().filter(|(index, _)| published_only != (index.kind().family() == Family::Volatility));
+            let dates = || alike.clone().flat_map(|(_, run)| &run.points).map(|point| point.time.date());
+            let codes = alike.clone().map(|(index, _)| index.code().to_owned()).collect();
+            if let Some((first, last)) = dates().min().zip(dates().max()) {
+                let filter = Filter { codes, from: Some(first - 1), to: Some(last + 1), published_only, entries: None };
+                recorded.append(&mut versions(self.figures(&filter)?));
+            }
+        }
+        let (mut proposal, mut spans) = (Proposal::default(), BTreeMap::new());
+        for (index, run) in runs {
+            spans.extend(
+                run.points.first().zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
+            );
+            for point in &run.points {
+                let (figure, is_wanted) = (Figure::new(Role::Published, index, point), from <= Some(point.time.date()));
+                let known = recorded.remove(&figure.key()).unwrap_or_default();
+                let Some((_, standing, _)) = known.iter().rfind(|(.., stands)| *stands) else {
+                    proposal.new.extend(is_wanted.then_some(figure));
+                    continue;
+                };
+                let is_known = |(_, other, stands): &(i64, Figure, bool)| {
+                    (*stands || other.role == Role::Noted) && other.agrees_with(&figure)
+                };
+                if !known.iter().any(is_known) {
+                    let role = if figure.is_intraday() { Role::Noted } else { Role::Published };
+                    proposal.changed.push((standing.clone(), Figure { role, ..figure }));
+                }
+            }
+        }
+        for (_, figure, _) in
+            recorded.into_values().flatten().filter(|(_, figure, stands)| *stands && !figure.is_intraday())
+        {
+            if spans.get(figure.code()).zip(figure.time()).is_some_and(|(span, time)| span.contains(&time)) {
+                proposal.changed.push((figure.clone(), Figure { role: Role::Withdrawn, ..figure }));
+            }
+        }
+        Ok(proposal)
+    }
+
+    /// Records all of `proposal`. It must be called within a transaction.
+    pub fn publish(&self, proposal: &Proposal, asked: &Asked, files: &Files, reason: Option<String>) -> Result<Entry> {
+        let figures: Vec<Figure> = proposal.changed.iter().map(|(_, new)| new).chain(&proposal.new).cloned().collect();
+        self.append(
+            Entry { reason, manifest: Some(self.store_files(files)?), ..Entry::new(PUBLISH, Some(asked)) },
+            &figures,
+        )
+    }
+}

@@ -1,0 +1,139 @@
+//! A stream's record. Its state is the events themselves: a restart goes through them again.
+
+use super::contents::{compress, decompress};
+use super::entry::{Asked, END, EVENTS, Entry, STREAM};
+use super::figure::{Figure, Filter, Role};
+use super::{Files, Ledger};
+use crate::date::Date;
+use crate::problem::{Problem, Result};
+use crate::stream::{Outbox, Parser, Stream};
+
+pub(crate) struct Recorder<'l> {
+    ledger: &'l Ledger,
+    start: Entry,
+    /// The closes given when the input last ended, which are not recorded again unless they change.
+    last_closes: Vec<Figure>,
+}
+
+fn overlap(entry: &Entry, asked: &Asked) -> bool {
+    entry.kind == STREAM && entry.asked().codes.iter().any(|code| asked.codes.contains(code))
+}
+
+impl Ledger {
+    pub(super) fn events(&self, entry: &Entry) -> Result<Vec<u8>> {
+        let events = entry.events.as_deref().map_or(Some(Vec::new()), decompress);
+        Ok(events.ok_or_else(|| self.damaged(format!("the events of entry {} cannot be unpacked", entry.id)))?)
+    }
+
+    /// The entries of events of the streams that `start` goes on from, in order.
+    fn earlier_events(&self, start: &Entry) -> Result<Vec<i64>> {
+        let (mut ids, mut child) = (Vec::new(), start.clone());
+        while let Some(parent) = child.parent.filter(|parent| child.id == 0 || *parent < child.id) {
+            ids.splice(..0, self.entry_ids("kind = ?1 AND parent = ?2 AND id > ?2", (EVENTS, parent))?);
+            child = self.entry(parent)?;
+        }
+        Ok(ids)
+    }
+
+    /// Brings `stream` to where the streams before `start` left off.
+    pub(super) fn catch_up(&self, start: &Entry, stream: &mut Stream<'_>, parser: &mut Parser) -> Result<()> {
+        let (since, ids) = (start.asked().since, self.earlier_events(start)?);
+        for id in crate::progress::bar("catching up", ids.len()).wrap_iter(ids.iter()) {
+            let entry = self.entry(*id)?;
+            if entry.asked().to >= since {
+                stream.replay(parser, &self.events(&entry)?, since)?;
+                stream.out.clear();
+            }
+        }
+        if !ids.is_empty() {
+            stream.resume();
+        }
+        Ok(())
+    }
+}
+
+impl<'l> Recorder<'l> {
+    /// Records a start, and takes up from the last stream of any of the same indices. `covered` is the last day that
+    /// the data folder has for all of them.
+    pub fn start(
+        ledger: &'l Ledger,
+        mut asked: Asked,
+        files: &Files,
+        covered: Option<Date>,
+        stream: &mut Stream<'_>,
+        parser: &mut Parser,
+    ) -> Result<Self> {
+        let start = ledger.transaction(|| {
+            let earlier = ledger.runs()?.into_iter().rfind(|entry| overlap(entry, &asked));
+            let mut start = Entry {
+                parent: earlier.as_ref().map(|entry| entry.id),
+                manifest: Some(ledger.store_files(files)?),
+                ..Entry::default()
+            };
+            let reached = ledger
+                .earlier_events(&start)?
+                .last()
+                .map(|id| ledger.entry(*id))
+                .transpose()?
+                .and_then(|last| last.asked().to);
+            asked.since = match earlier {
+                Some(earlier) if earlier.manifest == start.manifest => earlier.asked().since,
+                // The days that the folder has gained replace the stream's own, but for the one that may be unfinished.
+                _ => covered.map(|covered| covered + 1).min(reached),
+            };
+            start = Entry { parent: start.parent, manifest: start.manifest, ..Entry::new(STREAM, Some(&asked)) };
+            ledger.append(start, &[])
+        })?;
+        ledger.catch_up(&start, stream, parser)?;
+        let mut last_closes = Vec::new();
+        if let Some(&last) = ledger.entry_ids("kind = ?", [END])?.last() {
+            let filter = Filter { codes: asked.codes, entries: Some((last, start.id)), ..Filter::default() };
+            last_closes.extend(
+                ledger
+                    .figures(&filter)?
+                    .into_iter()
+                    .map(|(_, figure)| figure)
+                    .filter(|figure| figure.role == Role::Indicative),
+            );
+        }
+        stream.out.events = Some(Vec::new());
+        Ok(Self { ledger, start, last_closes })
+    }
+
+    /// Commits the outbox's events and values, having taken from it those that are on record already.
+    /// `reached` is the stream's date; `is_end` says that the values are the closes after its input ended.
+    pub fn record(&mut self, out: &mut Outbox<'_>, reached: Option<Date>, is_end: bool) -> Result<()> {
+        let mut figures: Vec<Figure> = out.values.iter().map(Figure::of_stream).collect();
+        let is_new = |figure: &Figure| {
+            let last = self.last_closes.iter().rfind(|close| close.cells[..3] == figure.cells[..3]);
+            figure.role != Role::Indicative || !last.is_some_and(|close| close.agrees_with(figure))
+        };
+        let mut kept = figures.iter().map(is_new);
+        out.values.retain(|_| kept.next().unwrap_or(true));
+        figures.retain(is_new);
+        let events = out.events.as_deref().filter(|events| !events.is_empty()).map(compress);
+        if figures.is_empty() && events.is_none() {
+            return Ok(());
+        }
+        let (ledger, asked) = (self.ledger, self.start.asked());
+        let request = reached.map(|date| format!(r#"{{"to":"{date}"}}"#));
+        let entry = Entry {
+            parent: Some(self.start.id),
+            events,
+            request,
+            ..Entry::new(if is_end { END } else { EVENTS }, None)
+        };
+        ledger.transaction(|| {
+            for id in ledger.entry_ids("kind = ? AND id > ?", (STREAM, self.start.id))? {
+                if overlap(&ledger.entry(id)?, &asked) {
+                    let message = format!(
+                        "a later stream (entry {id}) now records some of these indices in {}",
+                        ledger.path.display()
+                    );
+                    return Err(Problem::error(message).fix("run one stream for an index at a time").into());
+                }
+            }
+            ledger.append(entry, &figures).map(drop)
+        })
+    }
+}

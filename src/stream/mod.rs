@@ -1,0 +1,195 @@
+//! Indices calculated event by event. Time is the events' own, so the same events always give the same values.
+
+mod bonds;
+mod cadence;
+mod curve;
+mod event;
+pub(crate) mod feed;
+mod floor;
+mod outbox;
+mod sequence;
+mod spool;
+mod volatility;
+
+pub(crate) use self::event::Parser;
+use self::event::{Event, Parsed};
+use self::floor::Floor;
+pub(crate) use self::outbox::Outbox;
+use self::sequence::Sequence;
+use crate::date::{Date, Instant, rfc3339};
+use crate::definition::spec::Family;
+use crate::definition::{Catalog, Index};
+use crate::engine::{Engine, Request, Run};
+use crate::market::Market;
+use crate::problem::{Place, Problem, Result};
+use crate::text::counted;
+
+/// In a log of events: the input ended here, and a later start may have gone on.
+const PAUSE: &[u8] = b"pause";
+
+pub(crate) struct Plan<'a> {
+    pub catalog: &'a Catalog,
+    pub indices: Vec<&'a Index>,
+    pub request: Request,
+    /// In milliseconds: the least time between the values of an index that follows its events.
+    pub every: Option<i64>,
+}
+
+pub(crate) struct Stream<'a> {
+    plan: &'a Plan<'a>,
+    market: Market,
+    /// The bond indices over the data folder, until the first event says which close to start from.
+    runs: Vec<(&'a Index, Run)>,
+    floor: Option<Floor<'a>>,
+    sequence: Sequence,
+    /// An event far ahead of the last, with its line and text, until the next one shows whether to believe it.
+    leap: Option<(Parsed, Place, Vec<u8>)>,
+    /// After a restart, and until a new event comes: how many lines were passed over as recorded already.
+    recorded: Option<usize>,
+    /// The time of the latest event, and the date that the stream has reached.
+    pub reached: (Option<Instant>, Option<Date>),
+    pub out: Outbox<'a>,
+}
+
+impl<'a> Stream<'a> {
+    pub fn new(plan: &'a Plan<'a>, market: Market) -> Result<Self> {
+        let of_bonds: Vec<&Index> =
+            plan.indices.iter().copied().filter(|index| index.kind().family() == Family::Bonds).collect();
+        let runs = Engine::new(plan.catalog, &market, &plan.request).run(&of_bonds);
+        let runs = of_bonds
+            .into_iter()
+            .zip(runs)
+            .map(|(index, run)| Ok((index, run.map_err(|error| error.about(index.code()))?)));
+        let runs = runs.collect::<Result<_>>()?;
+        Ok(Self {
+            plan,
+            market,
+            runs,
+            floor: None,
+            sequence: Sequence::default(),
+            leap: None,
+            recorded: None,
+            reached: (None, None),
+            out: Outbox::default(),
+        })
+    }
+
+    /// Where each bond index's level starts.
+    pub fn starts(&self) -> impl Iterator<Item = (&'a Index, &Run)> {
+        self.runs.iter().map(|(index, run)| (*index, run))
+    }
+
+    /// Takes a line of the input. One that cannot be used is warned of; an error is that of a calculation.
+    pub fn offer(&mut self, parsed: Result<Parsed, Problem>, text: &[u8], (file, line): (&str, usize)) -> Result<()> {
+        let parsed = match parsed {
+            Ok(parsed) => parsed,
+            Err(malformed) => {
+                self.out.warn(malformed.into_warning().about("event not used"));
+                return Ok(());
+            }
+        };
+        if let Some((leap, place, text)) =
+            self.leap.take_if(|_| parsed.event.date().is_some() && !matches!(parsed.event, Event::Clock(_)))
+        {
+            if self.sequence.is_leap(&parsed.event) && parsed.event.date() >= leap.event.date() {
+                self.admit(leap, &text, (&place.file, place.line))?;
+            } else {
+                self.out.warn(
+                    Problem::warning("event not used: its date is far ahead of the events before and after it")
+                        .at(place),
+                );
+            }
+        }
+        if self.sequence.is_leap(&parsed.event) {
+            self.leap.get_or_insert((parsed, Place::new(file, line, 0), text.to_vec()));
+            return Ok(());
+        }
+        self.admit(parsed, text, (file, line))
+    }
+
+    fn admit(&mut self, parsed: Parsed, text: &[u8], (file, line): (&str, usize)) -> Result<()> {
+        if let Err(misfit) = self.sequence.admit(&parsed) {
+            match &mut self.recorded {
+                Some(count) => *count += 1,
+                None => {
+                    self.out.warn(Problem::warning(format!("event not used: {misfit}")).at(Place::new(file, line, 0)))
+                }
+            }
+            return Ok(());
+        }
+        if !matches!(parsed.event, Event::Clock(_)) && parsed.event.date().is_some() {
+            self.tell_recorded();
+        }
+        self.apply(parsed.event)?;
+        self.out.log(text);
+        Ok(())
+    }
+
+    fn apply(&mut self, event: Event) -> Result<()> {
+        self.reached = (self.reached.0.max(event.time()), self.reached.1.max(event.date()));
+        if let Some(date) = event.date().filter(|_| self.floor.is_none() && !matches!(event, Event::Clock(_))) {
+            let runs = std::mem::take(&mut self.runs);
+            self.floor = Some(Floor::open(self.plan, &mut self.market, &runs, (date, event.time()), &mut self.out)?);
+        }
+        match (event, &mut self.floor) {
+            (Event::Rate(rate), _) => self.market.rates.set(rate),
+            (Event::Fx(rate), _) => self.market.fx.set(rate),
+            (event, Some(floor)) => floor.take(&mut self.market, event, &mut self.out)?,
+            (_, None) => {}
+        }
+        Ok(())
+    }
+
+    fn tell_recorded(&mut self) {
+        if let Some(count) = self.recorded.take().filter(|count| *count > 0) {
+            let message = format!("passed over {} no later than those that the ledger has", counted(count, "event"));
+            self.out.warn(Problem::warning(message));
+        }
+    }
+
+    /// Lets time pass without an event. It is recorded only if a value falls due.
+    pub fn tick(&mut self, time: Instant) -> Result<()> {
+        let Some(floor) = &mut self.floor else { return Ok(()) };
+        if floor.is_waiting(time) {
+            let line = format!(r#"{{"table":"clock","time":"{}"}}"#, rfc3339(time));
+            self.admit(Parsed { event: Event::Clock(time), fingerprint: 0 }, line.as_bytes(), ("the clock", 0))?;
+        }
+        Ok(())
+    }
+
+    /// Takes lines of a recorded log, from the day `since` on.
+    pub fn replay(&mut self, parser: &mut Parser, log: &[u8], since: Option<Date>) -> Result<()> {
+        for (number, line) in (1..).zip(log.split(|byte| *byte == b'\n')).filter(|(_, line)| !line.is_empty()) {
+            if line == PAUSE {
+                self.floor.iter_mut().try_for_each(|floor| floor.pause(&self.market, &mut self.out))?;
+                continue;
+            }
+            let parsed = parser.parse(line, number)?;
+            if parsed.event.date().is_none_or(|date| Some(date) >= since) && self.sequence.admit(&parsed).is_ok() {
+                self.apply(parsed.event)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says that the log has been replayed, and that the input may begin with some of the same events.
+    pub fn resume(&mut self) {
+        self.out.clear();
+        self.recorded = Some(0);
+    }
+
+    /// The input has ended: gives the values that were waiting for more.
+    pub fn pause(&mut self) -> Result<()> {
+        if let Some((leap, place, text)) = self.leap.take() {
+            self.admit(leap, &text, (&place.file, place.line))?;
+        }
+        self.tell_recorded();
+        self.out.log(PAUSE);
+        self.floor.iter_mut().try_for_each(|floor| floor.pause(&self.market, &mut self.out))
+    }
+
+    /// After [`Self::pause`]: gives the closes of the open day as it stands.
+    pub fn close(&mut self) -> Result<()> {
+        self.floor.iter_mut().try_for_each(|floor| floor.close(&mut self.market, &mut self.out))
+    }
+}

@@ -1,0 +1,52 @@
+//! What a stream has to say, until it is written.
+
+use std::collections::HashSet;
+
+use crate::definition::Index;
+use crate::engine::Point;
+use crate::problem::Problem;
+
+/// How many warnings are remembered, so that each is told once. It bounds memory.
+const MOST_REMEMBERED: usize = 10_000;
+
+#[derive(Default)]
+pub(crate) struct Outbox<'a> {
+    pub values: Vec<(&'a Index, Point)>,
+    pub warnings: Vec<Problem>,
+    /// The lines of the events that were used, if they are to be recorded.
+    pub events: Option<Vec<u8>>,
+    told: HashSet<String>,
+}
+
+impl<'a> Outbox<'a> {
+    pub(super) fn value(&mut self, index: &'a Index, point: Point) {
+        self.values.push((index, point));
+    }
+
+    pub(super) fn warn(&mut self, warning: Problem) {
+        self.warnings.push(warning);
+    }
+
+    /// A review's warnings come up again on each day of its list.
+    pub(super) fn warn_of(&mut self, index: &Index, warnings: impl IntoIterator<Item = Problem>) {
+        for warning in warnings.into_iter().map(|warning| warning.about(index.code())) {
+            if self.told.len() >= MOST_REMEMBERED {
+                self.told.clear();
+            }
+            self.warnings.extend(self.told.insert(warning.message().to_owned()).then_some(warning));
+        }
+    }
+
+    pub(super) fn log(&mut self, line: &[u8]) {
+        if let Some(events) = &mut self.events {
+            events.extend_from_slice(line.trim_ascii());
+            events.push(b'\n');
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.values.clear();
+        self.warnings.clear();
+        self.events.iter_mut().for_each(Vec::clear);
+    }
+}
