@@ -2,17 +2,34 @@
 
 use std::fmt;
 
+use rust_decimal::Decimal;
 use rust_decimal::prelude::{FromPrimitive, ToPrimitive};
-use rust_decimal::{Decimal, RoundingStrategy};
+
+const POWERS_OF_TEN: [u128; 29] = {
+    let (mut powers, mut at) = ([1; 29], 1);
+    while at < powers.len() {
+        powers[at] = powers[at - 1] * 10;
+        at += 1;
+    }
+    powers
+};
 
 /// Rounds half away from zero and keeps trailing zeros, so that the result prints as it is published.
 pub(crate) fn round(value: Decimal, decimals: u32) -> Decimal {
-    let mut rounded = value.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero);
-    rounded.rescale(decimals);
-    if rounded.is_zero() {
-        rounded.set_sign_positive(true);
+    round_with(value, decimals, 0)
+}
+
+/// Like [`round`], as if the size of `value` were greater by `slack` in its last place.
+#[inline]
+pub(crate) fn round_with(mut value: Decimal, decimals: u32, slack: i128) -> Decimal {
+    if value.scale() <= decimals {
+        value.rescale(decimals);
+        value.set_sign_positive(value.is_zero() || value.is_sign_positive());
+        return value;
     }
-    rounded
+    let (mantissa, unit) = (value.mantissa(), POWERS_OF_TEN[(value.scale() - decimals) as usize]);
+    let size = (mantissa.unsigned_abs() + slack as u128 + unit / 2) / unit;
+    Decimal::from_i128_with_scale(size as i128 * mantissa.signum(), decimals)
 }
 
 /// For messages: at most `decimals` places, without trailing zeros.
@@ -79,7 +96,7 @@ impl Fixed {
 
     /// Rounded half away from zero to at most nine places.
     pub fn rounded(self, places: u32) -> Decimal {
-        let unit = 10_i64.pow(Self::PLACES - places);
+        let unit = POWERS_OF_TEN[(Self::PLACES - places) as usize] as i64;
         Decimal::new((self.0 + self.0.signum() * (unit / 2)) / unit, places)
     }
 

@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::date::{Date, Moment};
 use crate::definition::spec::Rounding;
-use crate::number::{Fixed, round};
+use crate::number::{Fixed, round_with};
 
 /// How a value came to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,9 +81,9 @@ impl Point {
     }
 }
 
-/// Divisions leave an exact half a hair short in the last of its 28 digits, so that hair is rounded off first.
+/// Divisions leave an exact half a hair short in the last of its 28 digits, so that hair counts as there.
 fn round_level(level: Decimal, decimals: u32) -> Decimal {
     const NOISY_DIGITS: u32 = 6;
     let is_full = level.mantissa().unsigned_abs() >= 10_u128.pow(26) && level.scale() > decimals + NOISY_DIGITS;
-    round(if is_full { round(level, level.scale() - NOISY_DIGITS) } else { level }, decimals)
+    round_with(level, decimals, if is_full { 10_i128.pow(NOISY_DIGITS) / 2 } else { 0 })
 }

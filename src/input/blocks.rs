@@ -95,6 +95,9 @@ impl Block {
             }
             Ok(())
         };
+        if is_simple(text.as_bytes()) {
+            return split_simple(&text, delimiter, |row, length, cells| emit(self.first_line + row, length, cells));
+        }
         let mut reader = csv_reader(text.as_bytes(), delimiter);
         let mut record = csv::StringRecord::new();
         while reader.read_record(&mut record).map_err(|cause| Problem::io("read", file, cause))? {
@@ -105,5 +108,76 @@ impl Block {
             emit(line, record.as_slice().len(), &record.iter().collect::<Vec<_>>())?;
         }
         Ok(())
+    }
+}
+
+/// Whether there is no quotation mark, and no carriage return but before a line feed.
+fn is_simple(bytes: &[u8]) -> bool {
+    memchr::memchr2_iter(b'"', b'\r', bytes).all(|at| bytes[at] == b'\r' && bytes.get(at + 1) == Some(&b'\n'))
+}
+
+/// A bit for each of the bytes that is `delimiter` or a line feed. The compiler makes vector instructions of it.
+#[inline]
+fn separators(bytes: &[u8; 64], delimiter: u8) -> u64 {
+    /// Moves the lowest bit of each byte of a word into its top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let flags: [u8; 64] = std::array::from_fn(|at| u8::from(bytes[at] == delimiter) | u8::from(bytes[at] == b'\n'));
+    let words = flags.as_chunks::<8>().0.iter().map(|word| u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56);
+    words.enumerate().fold(0, |bits, (at, word)| bits | word << (8 * at))
+}
+
+/// Passes each line's number from 0, its length and its cells to `emit`. This is most of the time of reading a long
+/// table, and without quotes it is several times as fast as the CSV parser.
+#[inline]
+fn split_simple(
+    text: &str,
+    delimiter: u8,
+    mut emit: impl FnMut(usize, usize, &[&str]) -> Result<(), Problem>,
+) -> Result<(), Problem> {
+    let bytes = text.as_bytes();
+    let (whole, rest) = bytes.as_chunks::<64>();
+    let mut last = [0; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    last[rest.len()] = b'\n';
+    let (mut cells, mut row, mut row_start, mut start) = (Vec::with_capacity(32), 0, 0, 0);
+    for at in 0..=whole.len() {
+        let mut bits = separators(whole.get(at).unwrap_or(&last), delimiter);
+        while bits != 0 {
+            let end = at * 64 + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            let cell = &text[start..end];
+            start = end + 1;
+            if bytes.get(end) == Some(&delimiter) {
+                cells.push(cell);
+                continue;
+            }
+            cells.push(cell.strip_suffix('\r').unwrap_or(cell));
+            emit(row, end - row_start, &cells)?;
+            cells.clear();
+            (row, row_start) = (row + 1, start);
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_split_gives_what_the_csv_parser_gives() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for _ in 0..500 {
+            let pieces = ["a", "1.5", "я", " ", ",", ",", "\n", "\r\n"];
+            let text: String = (0..random.usize(..200)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let rows = |text: String| {
+                let mut rows = Vec::new();
+                let block = Block { bytes: text.into_bytes(), first_line: 1 };
+                block.each_row("", b',', |line, cells| rows.push((line, cells.join("|")))).unwrap();
+                rows
+            };
+            // A last row of one quoted, empty cell is blank, and takes the text to the parser.
+            assert_eq!(rows(text.clone()), rows(format!("{text}\n\"\"")), "{text:?}");
+        }
     }
 }

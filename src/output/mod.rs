@@ -1,6 +1,7 @@
 //! Results as text.
 
 pub(crate) mod curve;
+mod digits;
 mod document;
 pub(crate) mod report;
 mod sheet;

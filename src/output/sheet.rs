@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use rust_decimal::Decimal;
 use serde_json::Value as Json;
 
+use super::digits::{push_decimal, push_moment};
 use crate::date::{Date, Moment};
 use crate::number::{Fixed, from_float, round};
 
@@ -82,13 +83,14 @@ impl Cell<'_> {
         }
     }
 
+    #[inline]
     fn push_plain(&self, out: &mut Vec<u8>) {
         match self {
             Self::Empty => {}
             Self::Text(text) => out.extend_from_slice(text.as_bytes()),
-            Self::Number(number) => out.extend_from_slice(number.to_string().as_bytes()),
+            Self::Number(number) => push_decimal(*number, out),
             Self::Flag(flag) => out.extend_from_slice(if *flag { b"true" } else { b"false" }),
-            Self::Time(time) => out.extend_from_slice(time.to_string().as_bytes()),
+            Self::Time(time) => push_moment(*time, out),
             Self::List(items) => out.extend_from_slice(items.join(", ").as_bytes()),
         }
     }
@@ -99,7 +101,8 @@ impl Cell<'_> {
         String::from_utf8(bytes).unwrap_or_default()
     }
 
-    fn push_csv(&self, out: &mut Vec<u8>) {
+    #[inline]
+    pub(super) fn push_csv(&self, out: &mut Vec<u8>) {
         let text = match self {
             Self::Text(text) => text,
             Self::List(_) => return Cell::from(self.plain()).push_csv(out),

@@ -2,10 +2,13 @@
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 
+use super::digits::{push_decimal, push_moment};
 use super::sheet::{push_csv_row, push_json_row};
 use super::{Cell, Format, Sheet};
+use crate::date::Moment;
 use crate::definition::Index;
 use crate::engine::bonds::members_on;
 use crate::engine::{Point, Run, Series, Status};
@@ -16,6 +19,8 @@ pub(crate) const COLUMNS: [&str; 8] =
     ["index", "time", "series", "value", "status", "yield", "duration", "constituents"];
 /// Enough that the weights of a long list still visibly sum to 1.
 pub(crate) const WEIGHT_DECIMALS: u32 = 14;
+/// One thread's share of a long output.
+const ROWS_AT_ONCE: usize = 1024;
 
 pub(crate) fn row<'a>(index: &'a Index, point: &Point, decimals: Option<u32>) -> [Cell<'a>; 8] {
     let (value, yield_percent, duration) = point.published(&index.at(point.time.date()).rounding, decimals);
@@ -33,12 +38,70 @@ pub(crate) fn row<'a>(index: &'a Index, point: &Point, decimals: Option<u32>) ->
     ]
 }
 
+/// Writes what [`push_csv_row`] makes of [`row`], at the pace that millions of rows need.
+#[derive(Default)]
+struct CsvRows {
+    /// The last row's index, by address, and its code as a cell.
+    code: (usize, Vec<u8>),
+    /// The last row's time; a curve has many rows of each.
+    time: (Option<Moment>, Vec<u8>),
+}
+
+impl CsvRows {
+    fn push(&mut self, index: &Index, point: &Point, decimals: Option<u32>, out: &mut Vec<u8>) {
+        if self.code.0 != std::ptr::from_ref(index).addr() {
+            self.code.0 = std::ptr::from_ref(index).addr();
+            self.code.1.clear();
+            Cell::from(index.code()).push_csv(&mut self.code.1);
+        }
+        if !self.time.0.replace(point.time).is_some_and(|last| last.is_written_as(point.time)) {
+            self.time.1.clear();
+            push_moment(point.time, &mut self.time.1);
+        }
+        let (value, yield_percent, duration) = point.published(&index.at(point.time.date()).rounding, decimals);
+        for text in [&self.code.1, &self.time.1] {
+            out.extend_from_slice(text);
+            out.push(b',');
+        }
+        match point.series {
+            Series::Main => {}
+            Series::Expiry(date) => push_moment(Moment::Day(date), out),
+            Series::Term(years) => push_decimal(years.decimal(), out),
+        }
+        out.push(b',');
+        push_decimal(value, out);
+        out.push(b',');
+        out.extend_from_slice(point.status.name().as_bytes());
+        for figure in [yield_percent, duration, point.constituents.map(Decimal::from)] {
+            out.push(b',');
+            figure.into_iter().for_each(|figure| push_decimal(figure, out));
+        }
+        out.push(b'\n');
+    }
+}
+
 pub(crate) fn write(
     runs: &[(&Index, Run)],
     format: Format,
     decimals: Option<u32>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    if format == Format::Csv {
+        writeln!(out, "{}", COLUMNS.join(","))?;
+        let pieces: Vec<_> = runs
+            .iter()
+            .flat_map(|(index, run)| run.points.chunks(ROWS_AT_ONCE).map(|points| (*index, points)))
+            .collect();
+        let text = |(index, points): &(&Index, &[Point])| {
+            let (mut text, mut rows) = (Vec::with_capacity(64 * points.len()), CsvRows::default());
+            points.iter().for_each(|point| rows.push(index, point, decimals, &mut text));
+            text
+        };
+        let mut batches = pieces.chunks(16 * rayon::current_num_threads());
+        return batches.try_for_each(|batch| {
+            batch.par_iter().map(text).collect::<Vec<_>>().iter().try_for_each(|text| out.write_all(text))
+        });
+    }
     let rows = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| row(index, point, decimals)));
     Sheet::write(format, &COLUMNS, rows, out)
 }
@@ -61,7 +124,13 @@ impl LiveRows {
         if std::mem::take(&mut self.needs_header) && self.format != Format::Json {
             self.push(&COLUMNS.map(Cell::from));
         }
-        values.iter().for_each(|(index, point)| self.push(&row(index, point, self.decimals)));
+        let mut csv = CsvRows::default();
+        for (index, point) in values {
+            match self.format {
+                Format::Csv => csv.push(index, point, self.decimals, &mut self.buffer),
+                _ => self.push(&row(index, point, self.decimals)),
+            }
+        }
         &self.buffer
     }
 

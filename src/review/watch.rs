@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use indexmap::IndexMap;
+
 use super::facts::Facts;
 use super::sitting::Sitting;
 use super::{History, List, Reviewer, needs};
@@ -58,22 +60,26 @@ impl Reviewer<'_> {
                     effective: list.from,
                     members: &list.bonds,
                 });
+                let mut members = IndexMap::<_, Vec<&str>>::new();
                 for (row, (name, watch)) in
                     (0..facts.rows.len()).flat_map(|row| spec.decisions.watch.iter().map(move |watch| (row, watch)))
                 {
                     let Some(event) = self.event(watch, &then, &now, row, list) else { continue };
                     // An event before a list takes effect is met again by that list, and is told once.
                     if told.insert((name, facts.rows[row].bond, event.clone())) && end >= first {
-                        let message = format!(
-                            "{name} of member {} by {date}{}: {event}",
-                            facts.id(row),
-                            cite(watch.clause.as_ref())
-                        );
-                        warnings.push(
-                            Problem::warning(message)
-                                .fix("it stays until the next review, unless a decision removes it"),
-                        );
+                        members.entry((name, event)).or_default().push(facts.id(row));
                     }
+                }
+                for ((name, event), ids) in members {
+                    let (noun, clause) = (
+                        if ids.len() > 1 { "members" } else { "member" },
+                        cite(spec.decisions.watch[name].clause.as_ref()),
+                    );
+                    let message = format!("{name} of {noun} {} by {date}{clause}: {event}", ids.join(", "));
+                    warnings.push(
+                        Problem::warning(message)
+                            .fix("a member stays until the next review, unless a decision removes it"),
+                    );
                 }
             }
         }

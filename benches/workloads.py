@@ -1,0 +1,137 @@
+"""Makes the benchmarks' inputs. None of this is timed."""
+
+import csv
+import json
+import random
+import subprocess
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import yaml
+
+REPOSITORY = Path(__file__).resolve().parent.parent
+RULEBOOK = REPOSITORY / "target/release/rulebook"
+BOND_TABLES = {"bonds", "cashflows", "prices", "ratings", "calendar", "anchors"}
+GRADES = "CCC+ B- B B+ BB- BB BB+ BBB- BBB BBB+ A-".split()
+MOODYS_GRADES = "Caa1 B3 B2 B1 Ba3 Ba2 Ba1 Baa3 Baa2 Baa1 A3".split()
+
+
+def demo(folder: Path, *options: str, tables: set[str] | None = None) -> Path:
+    """A made-up market, kept between runs. With `tables`, only those stay."""
+    done = folder / "complete"
+    if not done.exists():
+        subprocess.run([RULEBOOK, "demo", folder, *options], check=True, capture_output=True)
+        for table in folder.glob("*.csv"):
+            if tables and table.stem not in tables:
+                table.unlink()
+        done.touch()
+    return folder
+
+
+def bond_market(work: Path, bonds: int, analytics: bool = True) -> Path:
+    options = ["--bonds", str(bonds), "--years", "10", "--events", "0"] + ["--analytics"] * analytics
+    return demo(work / f"bonds-{bonds}{'' if analytics else '-bare'}", *options, tables=BOND_TABLES)
+
+
+def bond_definitions() -> dict[str, dict[str, Any]]:
+    """The 72 shipped bond indices, each with the rules of its family."""
+
+    def load(path: Path) -> dict[str, Any]:
+        return dict(yaml.safe_load(path.read_text()))
+
+    definitions = {}
+    for path in sorted((REPOSITORY / "indices/bonds").glob("*/*.yaml")):
+        if not path.name.endswith(".test.yaml"):
+            own = load(path)
+            family = load(REPOSITORY / f"indices/templates/{own['extends']}.yaml")
+            rules = family.get("eligibility", {}) | own["eligibility"]
+            definitions[own["code"]] = family | own | {"eligibility": rules}
+    return definitions
+
+
+def limits(rules: dict[str, Any]) -> tuple[Any, ...]:
+    """One list's rules as closed ranges. The market's durations are whole days."""
+    duration, rating = rules["duration"], rules.get("rating", {})
+    return (
+        rules["sector"]["equals"],
+        rules.get("issue_amount", {}).get("at_least", 0),
+        rules["trading_days"]["at_least"],
+        round(rules["quote_presence"]["at_least"] * 100),
+        duration["above"] * 365 + 1 if "above" in duration else duration.get("at_least", 0) * 365,
+        duration["below"] * 365 - 1 if "below" in duration else duration.get("at_most", 1000) * 365,
+        GRADES.index(rating["at_least"]) if rating else -1,
+        GRADES.index(rating["below"]) - 1 if "below" in rating else len(GRADES),
+        rules.get("listing_level", {}).get("equals", 0),
+    )
+
+
+def write_csv(path: Path, header: str, rows: list[tuple[Any, ...]]) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([header.split(), *rows])
+
+
+def baseline_rules(folder: Path) -> Path:
+    """The definitions as the three small tables that the Polars and DuckDB scripts read."""
+    folder.mkdir(exist_ok=True)
+    definitions = bond_definitions()
+    lists: dict[tuple[tuple[Any, ...], ...], int] = {}
+    indices = []
+    for code, definition in definitions.items():
+        sources = definition.get("universe", {}).get("union_of", [code])
+        ranges = tuple(limits(definitions[source]["eligibility"]) for source in sources)
+        indices.append((code, lists.setdefault(ranges, len(lists)), definition["formula"]["kind"] == "total_return"))
+    columns = "list sector amount days presence shortest longest worst best level"
+    write_csv(folder / "lists.csv", columns, [(n, *row) for ranges, n in lists.items() for row in ranges])
+    write_csv(folder / "indices.csv", "index list total_return", indices)
+    grades = [(grade, rank) for scale in (GRADES, MOODYS_GRADES) for rank, grade in enumerate(scale)]
+    write_csv(folder / "grades.csv", "rating rank", grades)
+    return folder
+
+
+def variants(folder: Path, count: int) -> list[str]:
+    """Shipped indices with other limits, so that no two have the same rules."""
+    folder.mkdir(exist_ok=True)
+    parents = [code for code, definition in bond_definitions().items() if "universe" not in definition]
+    for number in range(count):
+        parent = parents[number % len(parents)]
+        rules = {"trading_days": {"field": "trading_days", "at_least": 40 + number // len(parents)}}
+        rules["quote_presence"] = {"field": "quote_presence", "at_least": 0.5 + number % len(parents) / 1000}
+        definition = {"code": f"V{number}", "name": f"Variant {number}", "extends": parent, "eligibility": rules}
+        (folder / f"V{number}.yaml").write_text(yaml.safe_dump(definition, sort_keys=False))
+    return [f"V{number}" for number in range(count)]
+
+
+def every_bond_index(folder: Path) -> Path:
+    folder.mkdir(exist_ok=True)
+    rules = {"rouble": {"field": "currency", "equals": "RUB"}, "set": {"field": "coupons_set", "equals": True}}
+    definition = {"code": "EVERY", "name": "Every bond", "extends": "moex-bonds", "eligibility": rules}
+    (folder / "EVERY.yaml").write_text(yaml.safe_dump(definition))
+    return folder
+
+
+def bond_trades(path: Path, members: pl.DataFrame, count: int) -> Path:
+    """Trades of the day after the data, each in one of `members` and near its last price."""
+    generator, bonds = random.Random(1), members.select("id", "price").rows()
+    day = datetime.fromisoformat(f"{members['date'].max()!s}T10:00:00+03:00")
+    start = day + timedelta(days=3 if day.weekday() == 4 else 1)
+    with path.open("w") as file:
+        for number in range(count):
+            bond, price = generator.choice(bonds)
+            time = (start + timedelta(milliseconds=10 * number)).isoformat(timespec="milliseconds")
+            figures = {"price": round(price + generator.uniform(-0.1, 0.1), 3), "quantity": generator.randint(1, 5000)}
+            print(json.dumps({"table": "trades", "time": time, "id": bond} | figures, separators=(",", ":")), file=file)
+    return path
+
+
+def curve_events(market: Path, days: int) -> Path:
+    """Moves the first `days` of a demo's trades and orders out of its folder, into a stream."""
+    path = market / "events.jsonl"
+    if not path.exists():
+        tables = [pl.read_csv(market / f"{name}.csv").with_columns(table=pl.lit(name)) for name in ("trades", "orders")]
+        events = pl.concat(tables, how="diagonal").sort("time")
+        events.filter(pl.col("time").str.head(10).rank("dense") <= days).write_ndjson(path)
+        for name in ("trades", "orders"):
+            (market / f"{name}.csv").unlink()
+    return path
