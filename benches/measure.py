@@ -107,8 +107,8 @@ def growth() -> Iterator[Line]:
 
 def variants() -> Iterator[Line]:
     market, codes = workloads.bond_market(WORK, 2000), workloads.variants(WORK / "variants", 1000)
-    command = [RULEBOOK, "run", *codes, "--indices", "variants", "--data", market, *START, "--output", "variants.csv"]
-    few, many = race(run_all(market, "ours.csv"), command)  # type: ignore[arg-type]
+    options = ["--indices", "variants", *START, "--output", "variants.csv"]
+    few, many = race(run_all(market, "ours.csv"), [RULEBOOK, "run", *codes, "--data", market, *options])
     ratio = f"{many.seconds / few.seconds:.1f} times"
     yield "1,000 variants", f"{many.seconds:.2f} s", f"the 72: {few.seconds:.2f} s", ratio, "at most 3"
 
@@ -121,7 +121,7 @@ def members(market: Path, code: str, since: str, *options: str | Path) -> pl.Dat
 def yields() -> Iterator[Line]:
     market, every = workloads.bond_market(WORK, 2000, analytics=False), workloads.every_bond_index(WORK / "every")
     (ours,) = race([RULEBOOK, "run", "EVERY", "--indices", every, "--data", market, *START, "--output", "every.csv"])
-    rate = pl.read_csv(WORK / "every.csv").drop_nulls("yield")["constituents"].sum() / ours.seconds
+    rate = pl.read_csv(WORK / "every.csv").drop_nulls("yield")["constituents"].to_numpy().sum() / ours.seconds
     sample = members(market, "EVERY", "2030-09-02", "--rebase", "100", "--indices", every)
     theirs, gap = with_quantlib.compare(market, sample)
     check(gap <= 0.01, "yields agree with QuantLib's within 0.01 bp")
@@ -185,7 +185,7 @@ def streams() -> Iterator[Line]:
 
 def definitions() -> Iterator[Line]:
     names = ("list", "validate")
-    for name, ours in zip(names, race(*([RULEBOOK, name] for name in names), rounds=21), strict=True):
+    for name, ours in zip(names, race(*([str(RULEBOOK), name] for name in names), rounds=21), strict=True):
         yield f"`{name}`", f"{ours.seconds * 1000:.0f} ms", "", "", "under 50 ms"
 
 

@@ -25,7 +25,7 @@ figures = ["price", "accrued", "yield", "duration", "quote_presence"]
 prices = pl.read_csv(
     data / "prices.csv",
     columns=["date", "id", "trades", *figures],
-    schema_overrides={"date": pl.Date, "id": ids, "trades": pl.Int32} | dict.fromkeys(figures, pl.Float64),
+    schema_overrides={"date": pl.Date, "id": ids, "trades": pl.Int32, **dict.fromkeys(figures, pl.Float64)},
 )
 days = prices.select(day=col("date").unique().sort())
 
