@@ -4,6 +4,7 @@ use super::Verdict;
 use super::common::{Decimals, Definitions, Period, Prose, load_market};
 use crate::engine::Engine;
 use crate::market::Market;
+use crate::output::Cell;
 use crate::problem::Result;
 use crate::staff::{diff, revision};
 
@@ -13,6 +14,7 @@ use crate::staff::{diff, revision};
 pub(super) struct Args {
     /// A folder, a git revision, or REVISION:FOLDER; each is laid over the shipped definitions
     old: String,
+    /// The same, after the change
     new: String,
     /// A data folder, to see which bonds enter and leave and how values move
     #[arg(long, value_name = "DIR")]
@@ -34,7 +36,7 @@ impl Args {
         definitions.warn(old.warnings.iter().chain(&new.warnings));
         let changes = diff::changes([&old, &new]);
         let document = match self.data.as_ref().filter(|_| !changes.is_empty()) {
-            None => diff::describe(&changes, None, None)?,
+            None => diff::describe([&old, &new], &changes, None, None)?,
             Some(data) => {
                 let request = self.period.request(&new, &new.indices().chain(old.indices()).collect::<Vec<_>>())?;
                 let market = load_market(data, &new, definitions)?;
@@ -43,7 +45,16 @@ impl Args {
                     Engine::new(&old, old_market.as_ref().unwrap_or(&market), &request),
                     Engine::new(&new, &market, &request),
                 ];
-                diff::describe(&changes, Some(engines.each_ref()), self.decimals.decimals)?
+                let mut document = diff::describe([&old, &new], &changes, Some(engines.each_ref()), self.decimals.decimals)?;
+                // A pull request's reader sees only the document, not what went to standard error.
+                document.keys([("waived", Cell::List(request.waived.clone()))]);
+                if !request.waived.is_empty() {
+                    document.note(format!("Calculated with these rules waived: {}.", request.waived.join(", ")));
+                }
+                if market.is_made_up {
+                    document.note("A made-up market: none of these values is real.");
+                }
+                document
             }
         };
         self.output.write(&document)?;

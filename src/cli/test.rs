@@ -35,11 +35,10 @@ impl Args {
             .filter(|source| source.holds_cases())
             .cloned()
             .collect();
-        // A copy of a shipped file is the same cases again.
-        let mut texts = std::collections::HashSet::new();
-        files.reverse();
-        files.retain(|file| texts.insert(file.text.clone()) || !file.is_shipped());
-        files.reverse();
+        // As with definitions, a user's copy replaces the shipped file, so that it can follow a changed rule.
+        let name = |file: &Source| Path::new(&file.name).file_name().map(ToOwned::to_owned);
+        let own: Vec<_> = files.iter().filter(|file| !file.is_shipped()).map(|file| name(file)).collect();
+        files.retain(|file| !file.is_shipped() || !own.contains(&name(file)));
         for (path, found) in self.paths.iter().zip(named) {
             layers.push(if path.is_file() {
                 Source::definitions_in(path.parent().unwrap_or(Path::new("")))

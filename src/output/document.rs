@@ -19,6 +19,8 @@ enum Block {
     Note(String),
     /// Each key is a JSON key and, with spaces for underscores, a label.
     Facts(Vec<(&'static str, Cell<'static>)>),
+    /// Facts for JSON alone, which the title or a note gives in words.
+    Keys(Vec<(&'static str, Cell<'static>)>),
     /// Only `shown` rows are printed as text or Markdown.
     Table {
         key: &'static str,
@@ -61,6 +63,10 @@ impl Document {
         self.blocks.push(Block::Facts(facts.into_iter().collect()));
     }
 
+    pub fn keys(&mut self, keys: impl IntoIterator<Item = (&'static str, Cell<'static>)>) {
+        self.blocks.push(Block::Keys(keys.into_iter().collect()));
+    }
+
     pub fn table(&mut self, key: &'static str, title: impl Into<String>, grid: Grid) {
         self.excerpt(key, title, grid, usize::MAX);
     }
@@ -86,7 +92,7 @@ impl Document {
         for block in &self.blocks {
             match block {
                 Block::Note(text) => notes.push(text.as_str()),
-                Block::Facts(facts) => object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json()))),
+                Block::Facts(facts) | Block::Keys(facts) => object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json()))),
                 Block::Table { key, grid, .. } => drop(object.insert((*key).to_owned(), grid.json())),
                 Block::Parts(key, parts) => {
                     drop(object.insert((*key).to_owned(), parts.iter().map(Self::json).collect()))
@@ -109,7 +115,8 @@ impl Document {
                         writeln!(out, "  {:width$}  {}", key.replace('_', " "), cell.plain())?;
                     }
                 }
-                Block::Table { grid, .. } if grid.rows.is_empty() => {}
+                Block::Keys(_) => {}
+                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
                 Block::Table { title, grid, shown, .. } => {
                     writeln!(out, "\n{title}")?;
                     super::Sheet::write(Format::Table, &grid.columns, grid.rows.iter().take(*shown), out)?;
@@ -139,7 +146,8 @@ impl Document {
                     }
                     writeln!(out)?;
                 }
-                Block::Table { grid, .. } if grid.rows.is_empty() => {}
+                Block::Keys(_) => {}
+                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
                 Block::Table { title, grid, shown, .. } => {
                     writeln!(
                         out,

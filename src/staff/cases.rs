@@ -145,6 +145,12 @@ impl Case {
             (!wants_list && !wants_run && expect.error.is_none(), "the case expects nothing"),
             (wants_list && self.review.is_none(), "members and weights need the date of a `review`"),
             (self.rebase.is_some() && self.from.is_none(), "`rebase` needs `from`"),
+            (self.data_folder.is_some() && !self.data.is_empty(), "give either `data` or `data_folder`"),
+            // Recording would otherwise overwrite a definition or a table that is named by mistake.
+            (
+                expect.snapshot.as_ref().is_some_and(|name| name.extension().is_none_or(|end| end != "snap")),
+                "a snapshot's name must end in `.snap`",
+            ),
         ];
         if let Some((_, flaw)) = flaws.into_iter().find(|(holds, _)| *holds) {
             return Ok(vec![flaw.to_owned()]);

@@ -1,18 +1,20 @@
 //! What a change of definitions does: to the rules, and with data, to lists and values.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
-use rust_decimal::Decimal;
+use schemars::JsonSchema;
+use serde::Deserialize;
 
+use super::effect;
 use crate::date::Date;
-use crate::definition::{Catalog, Index};
-use crate::engine::bonds::members_on;
-use crate::engine::{Engine, Run};
-use crate::number::round;
+use crate::definition::{Catalog, Index, read_settings};
+use crate::engine::Engine;
 use crate::output::{Cell, Document, Grid};
 use crate::problem::Result;
 use crate::text::counted;
+
+const FALLBACKS_SHOWN: usize = 20;
 
 /// One index that a change touches.
 pub(crate) struct Change<'a> {
@@ -70,13 +72,37 @@ pub(crate) fn changes<'a>(catalogs: [&'a Catalog; 2]) -> Vec<Change<'a>> {
             }
         }
         if !spread {
-            return all.into_values().filter(is_touched).collect();
+            let mut touched: Vec<_> = all.into_values().filter(is_touched).collect();
+            // The cause comes before its consequences.
+            touched.sort_by_key(|change| change.settings.is_empty());
+            return touched;
         }
     }
 }
 
+/// The definitions that one side has a file for, and the other only as shipped. Deleting a file cannot remove them.
+fn fallbacks(catalogs: [&Catalog; 2]) -> Grid {
+    #[derive(Deserialize, JsonSchema)]
+    struct Named {
+        code: Option<String>,
+        template: Option<String>,
+        scale: Option<String>,
+    }
+    let names = |catalog: &Catalog, shipped: bool| -> BTreeSet<String> {
+        let files = catalog.sources.iter().flatten().filter(|file| !file.is_script() && !file.holds_cases());
+        let named = files.filter(|file| file.is_shipped() == shipped).filter_map(|file| read_settings(file).ok());
+        named.filter_map(|named: Named| named.code.or(named.template).or(named.scale)).collect()
+    };
+    let [old, new] = catalogs.map(|catalog| names(catalog, false));
+    let shipped = if old == new { BTreeSet::new() } else { names(catalogs[1], true) };
+    let missing = old.difference(&new).map(|name| (name, "new")).chain(new.difference(&old).map(|name| (name, "old")));
+    let rows = missing.filter(|(name, _)| shipped.contains(*name));
+    Grid::new(&["name", "missing_from"], rows.map(|(name, side)| vec![name.clone().into(), side.into()]))
+}
+
 /// With `engines`, each index's effect on history too.
 pub(crate) fn describe(
+    catalogs: [&Catalog; 2],
     changes: &[Change<'_>],
     engines: Option<[&Engine<'_>; 2]>,
     decimals: Option<u32>,
@@ -86,11 +112,9 @@ pub(crate) fn describe(
     } else {
         format!("The change touches {}", counted(changes.len(), "index"))
     });
-    let mut runs = engines.map(|engines| {
-        [0, 1].map(|side| {
-            engines[side].run(&changes.iter().filter_map(|change| change.sides[side]).collect::<Vec<_>>()).into_iter()
-        })
-    });
+    let title = "One side has no file for these, so the shipped definition stands in";
+    document.excerpt("fallbacks", title, fallbacks(catalogs), FALLBACKS_SHOWN);
+    let mut effects = engines.map(|engines| (engines, effect::calculate(changes, engines).into_iter()));
     let mut parts = Vec::new();
     for change in changes {
         let verb = match change.sides {
@@ -98,11 +122,12 @@ pub(crate) fn describe(
             [_, None] => "removed",
             _ => "changed",
         };
-        let mut part = Document::new(format!("{} is {verb}", change.code));
-        part.facts([
+        let through = if change.through.is_empty() { "" } else { " through " };
+        let mut part = Document::new(format!("{} is {verb}{through}{}", change.code, change.through.join(", ")));
+        part.keys([
             ("index", change.code.to_owned().into()),
             ("change", verb.into()),
-            ("through", (!change.through.is_empty()).then(|| change.through.join(", ")).into()),
+            ("through", Cell::List(change.through.clone())),
         ]);
         let rows = change.settings.iter().map(|(date, setting, [old, new])| {
             vec![
@@ -113,100 +138,11 @@ pub(crate) fn describe(
             ]
         });
         part.table("rules", "Rules", Grid::new(&["setting", "from", "before", "after"], rows));
-        if let Some((engines, runs)) = engines.zip(runs.as_mut()) {
-            let mut results = [None, None];
-            for (side, index) in change.sides.iter().enumerate().filter_map(|(side, index)| Some((side, (*index)?))) {
-                match runs[side].next() {
-                    Some(Err(error)) if !error.is_lack() && side == 1 => return Err(error.about(change.code)),
-                    Some(Err(error)) => part.note(format!(
-                        "It cannot be calculated {} the change: {}.",
-                        ["before", "after"][side],
-                        error.summary()
-                    )),
-                    run => results[side] = run.and_then(Result::ok).map(|run| (index, run)),
-                }
-            }
-            if let [Some(old), Some(new)] = &results {
-                part.table(
-                    "lists",
-                    "Bonds that enter and leave the list; turnover is the weight that moves, in percent",
-                    lists(engines, [old, new])?,
-                );
-            }
-            part.table("values", "The last values, and the largest change on any day", values(&results, decimals));
+        if let Some((engines, effect)) = effects.as_mut().and_then(|(engines, rest)| Some((*engines, rest.next()?))) {
+            effect.describe(engines, decimals, &mut part).map_err(|error| error.about(change.code))?;
         }
         parts.push(part);
     }
     document.parts("indices", parts);
     Ok(document)
-}
-
-fn lists(engines: [&Engine<'_>; 2], runs: [&(&Index, Run); 2]) -> Result<Grid> {
-    let first =
-        runs.iter().filter_map(|(_, run)| run.points.first()).map(|point| point.time.date()).max().unwrap_or(Date::MAX);
-    let dates: BTreeSet<Date> =
-        runs.iter().flat_map(|(_, run)| &run.history.lists).map(|list| list.from.max(first)).collect();
-    let mut grid =
-        Grid::new(&["review", "effective", "members_before", "members_after", "turnover", "enter", "leave"], []);
-    for date in dates {
-        let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
-        let mut moved = BTreeMap::new();
-        for (side, list, sign) in [(0, old, Decimal::NEGATIVE_ONE), (1, new, Decimal::ONE)] {
-            for holding in members_on(engines[side].market, runs[side].0, list, date)? {
-                *moved.entry(holding.bond).or_insert(Decimal::ZERO) += sign * holding.weight.unwrap_or_default();
-            }
-        }
-        let turnover = round(moved.values().map(Decimal::abs).sum::<Decimal>() * Decimal::from(50), 2);
-        if old.bonds != new.bonds || !turnover.is_zero() {
-            let [enter, leave] = super::enter_and_leave(engines[1].market, &old.bonds, &new.bonds).map(Cell::List);
-            grid.rows.push(vec![
-                new.review.day.into(),
-                date.into(),
-                old.bonds.len().into(),
-                new.bonds.len().into(),
-                turnover.into(),
-                enter,
-                leave,
-            ]);
-        }
-    }
-    Ok(grid)
-}
-
-fn values(runs: &[Option<(&Index, Run)>; 2], decimals: Option<u32>) -> Grid {
-    let mut figures = BTreeMap::<_, BTreeMap<_, [Option<Decimal>; 2]>>::new();
-    for (side, (index, run)) in runs.iter().enumerate().filter_map(|(side, run)| Some((side, run.as_ref()?))) {
-        for point in &run.points {
-            let (value, yield_percent, duration) = point.published(&index.at(point.time.date()).rounding, decimals);
-            for (order, figure) in
-                [Some(value), yield_percent, duration].into_iter().enumerate().filter(|(_, figure)| figure.is_some())
-            {
-                figures.entry((point.series, order)).or_default().entry(point.time).or_default()[side] = figure;
-            }
-        }
-    }
-    let rows = figures.iter().filter_map(|((series, order), history)| {
-        let change = |[old, new]: &[Option<Decimal>; 2]| Some((*new)? - (*old)?);
-        let (time, last) = history.last_key_value()?;
-        let largest = history
-            .iter()
-            .filter_map(|(time, pair)| Some((change(pair)?, *time)))
-            .rev()
-            .max_by_key(|(change, _)| change.abs());
-        let (figure, on) = (
-            ["level", "yield", "duration"][*order],
-            largest.filter(|(change, _)| !change.is_zero()).map(|(_, time)| time),
-        );
-        Some(vec![
-            figure.into(),
-            series.to_string().into(),
-            (*time).into(),
-            last[0].into(),
-            last[1].into(),
-            change(last).into(),
-            largest.map(|(change, _)| change).into(),
-            on.into(),
-        ])
-    });
-    Grid::new(&["figure", "series", "time", "before", "after", "change", "largest_change", "on"], rows)
 }

@@ -40,6 +40,9 @@ pub(crate) fn explain<'a>(
             (of_curve(engine, index, &picture, question)?, picture.warnings)
         }
     };
+    if matches!(question.at, Moment::At(_)) && index.kind().family() != Family::Volatility {
+        document.note("This is the day's close: a time of day counts only for a volatility index.");
+    }
     let waived = index
         .specs()
         .flat_map(|spec| spec.rule_ids())

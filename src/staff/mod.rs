@@ -2,6 +2,7 @@
 
 pub(crate) mod cases;
 pub(crate) mod diff;
+mod effect;
 pub(crate) mod explain;
 mod explain_bonds;
 pub(crate) mod reconcile;

@@ -89,6 +89,10 @@ pub(crate) fn read_published(path: &Path, code: &str) -> Result<Published> {
         let message = format!("{} has no values of {code}", path.display());
         return Err(Problem::error(message).fix(format!("it has: {}", crate::text::some_of(others, 10))).into());
     }
+    let is_absurd = |value: &Decimal| value.abs() >= Decimal::from(10_u64.pow(15));
+    if let Some(((_, date), value)) = published.iter().find(|(_, value)| is_absurd(value)) {
+        return Err(Problem::error(format!("{} gives {value} on {date}, which is too large", path.display())).into());
+    }
     Ok(published)
 }
 
@@ -186,9 +190,14 @@ pub(crate) fn compare(
 
     let days = |values: &Published| values.keys().map(|(_, date)| *date).collect::<std::collections::BTreeSet<_>>();
     let (our_days, their_days) = (days(&calculated), days(published));
-    let missing = our_days
+    let whole_days = our_days
         .symmetric_difference(&their_days)
-        .map(|date| vec![(*date).into(), if our_days.contains(date) { "published" } else { "calculated" }.into()]);
-    document.excerpt("missing_dates", "Missing dates", Grid::new(&["date", "missing_value"], missing), 10);
+        .map(|date| (*date, Series::Main, if our_days.contains(date) { "published" } else { "calculated" }));
+    // A published series that is not calculated would otherwise pass unseen.
+    let unmatched = published.keys().filter(|key| our_days.contains(&key.1) && !calculated.contains_key(key));
+    let mut missing: Vec<_> = whole_days.chain(unmatched.map(|(series, date)| (*date, *series, "calculated"))).collect();
+    missing.sort_by_key(|(date, series, side)| (*side, *date, *series));
+    let rows = missing.into_iter().map(|(date, series, side)| vec![date.into(), series.to_string().into(), side.into()]);
+    document.excerpt("missing_dates", "Missing dates", Grid::new(&["date", "series", "missing_value"], rows), 10);
     Ok((document, beyond == 0))
 }
