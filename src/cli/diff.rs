@@ -45,7 +45,8 @@ impl Args {
                     Engine::new(&old, old_market.as_ref().unwrap_or(&market), &request),
                     Engine::new(&new, &market, &request),
                 ];
-                let mut document = diff::describe([&old, &new], &changes, Some(engines.each_ref()), self.decimals.decimals)?;
+                let mut document =
+                    diff::describe([&old, &new], &changes, Some(engines.each_ref()), self.decimals.decimals)?;
                 // A pull request's reader sees only the document, not what went to standard error.
                 document.keys([("waived", Cell::List(request.waived.clone()))]);
                 if !request.waived.is_empty() {

@@ -92,7 +92,9 @@ impl Document {
         for block in &self.blocks {
             match block {
                 Block::Note(text) => notes.push(text.as_str()),
-                Block::Facts(facts) | Block::Keys(facts) => object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json()))),
+                Block::Facts(facts) | Block::Keys(facts) => {
+                    object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json())))
+                }
                 Block::Table { key, grid, .. } => drop(object.insert((*key).to_owned(), grid.json())),
                 Block::Parts(key, parts) => {
                     drop(object.insert((*key).to_owned(), parts.iter().map(Self::json).collect()))

@@ -100,7 +100,9 @@ impl Effect<'_> {
             [Some(old), Some(new)] if old == new => part.note(format!("These data cannot serve it: {new}.")),
             faults => {
                 for (when, fault) in ["before", "after"].into_iter().zip(faults) {
-                    if let Some(fault) = fault { part.note(format!("It cannot be calculated {when} the change: {fault}.")); }
+                    if let Some(fault) = fault {
+                        part.note(format!("It cannot be calculated {when} the change: {fault}."));
+                    }
                 }
             }
         }
@@ -114,7 +116,11 @@ impl Effect<'_> {
             if grid.rows.is_empty() && !new.1.history.lists.is_empty() {
                 part.note("No bond enters or leaves.");
             }
-            part.table("lists", "Bonds that enter and leave the list; turnover is the weight that moves, in percent", grid);
+            part.table(
+                "lists",
+                "Bonds that enter and leave the list; turnover is the weight that moves, in percent",
+                grid,
+            );
         }
         part.table("values", "The last values, and the largest change on any day", values(&results, decimals));
         Ok(())

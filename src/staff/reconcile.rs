@@ -195,9 +195,11 @@ pub(crate) fn compare(
         .map(|date| (*date, Series::Main, if our_days.contains(date) { "published" } else { "calculated" }));
     // A published series that is not calculated would otherwise pass unseen.
     let unmatched = published.keys().filter(|key| our_days.contains(&key.1) && !calculated.contains_key(key));
-    let mut missing: Vec<_> = whole_days.chain(unmatched.map(|(series, date)| (*date, *series, "calculated"))).collect();
+    let mut missing: Vec<_> =
+        whole_days.chain(unmatched.map(|(series, date)| (*date, *series, "calculated"))).collect();
     missing.sort_by_key(|(date, series, side)| (*side, *date, *series));
-    let rows = missing.into_iter().map(|(date, series, side)| vec![date.into(), series.to_string().into(), side.into()]);
+    let rows =
+        missing.into_iter().map(|(date, series, side)| vec![date.into(), series.to_string().into(), side.into()]);
     document.excerpt("missing_dates", "Missing dates", Grid::new(&["date", "series", "missing_value"], rows), 10);
     Ok((document, beyond == 0))
 }

@@ -65,7 +65,9 @@ fn every_row_of_the_appendix_is_declared_as_printed() {
 #[test]
 fn the_schemas_are_not_stale() {
     let files = files_below(repository("schemas"));
-    assert!(files.len() >= 2);
+    for kind in ["index", "scale", "cases"] {
+        assert!(files.iter().any(|file| file.ends_with(format!("{kind}.schema.json"))), "{kind}");
+    }
     for file in files {
         let kind = file.file_name().unwrap().to_str().unwrap().strip_suffix(".schema.json").unwrap();
         let fresh = Scratch::new().run(&format!("schema {kind}")).succeeds().stdout;
@@ -79,7 +81,7 @@ fn every_definition_links_its_schema() {
     for file in files.filter(|file| file.extension().is_some_and(|extension| extension == "yaml")) {
         let text = fs::read_to_string(&file).unwrap();
         let link = text.lines().next().unwrap().strip_prefix("# yaml-language-server: $schema=");
-        let kind = if text.contains("\nscale:") { "scale" } else { "index" };
+        let kind = ["scale", "cases"].into_iter().find(|key| text.contains(&format!("\n{key}:"))).unwrap_or("index");
         let schema = Path::new(&repository(&format!("schemas/{kind}.schema.json"))).canonicalize().unwrap();
         assert_eq!(link.and_then(|link| file.with_file_name(link).canonicalize().ok()), Some(schema), "{file:?}");
     }

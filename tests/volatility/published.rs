@@ -1,7 +1,7 @@
 //! Against published figures.
 
 use crate::chain::last;
-use crate::support::{Record, Scratch, assert_near, number, read_records, real_data};
+use crate::support::{Record, Scratch, assert_near, number, read_records, real_data, repository};
 
 fn vix(folder: &str) -> Vec<Record> {
     Scratch::new().csv(&format!("run VIX --indices {{repo}}/examples/indices --data {{real}}/{folder} --decimals 6"))
@@ -11,6 +11,22 @@ fn vix(folder: &str) -> Vec<Record> {
 fn the_vsmi_worked_example() {
     let rows = Scratch::new().csv("run VSMI --data {repo}/tests/volatility/vsmi-example --decimals 8");
     assert_eq!((rows.len(), &*rows[0]["series"], &*rows[0]["value"]), (1, "2010-08-20", "22.07983532"));
+}
+
+#[test]
+fn the_vsmi_worked_example_is_explained_strike_by_strike() {
+    let question = "explain VSMI --at 2010-07-07 --data {repo}/tests/volatility/vsmi-example --format json";
+    let answer: serde_json::Value = serde_json::from_str(&Scratch::new().run(question).succeeds().stdout).unwrap();
+    let series = &answer["series"][0];
+    assert_near(series["forward"].as_f64().unwrap(), 6_001.050_097_784_6, 1e-10);
+    let printed = read_records(repository("tests/volatility/vsmi-example/contributions.csv"));
+    let strikes = series["strikes"].as_array().unwrap();
+    assert_eq!(strikes.len(), printed.len());
+    for (ours, theirs) in strikes.iter().zip(&printed) {
+        assert_eq!(ours["strike"].as_f64(), Some(number(theirs, "strike")));
+        // The rulebook prints ten decimals.
+        assert_near(ours["contribution"].as_f64().unwrap(), number(theirs, "contribution"), 0.5e-10);
+    }
 }
 
 #[test]

@@ -89,11 +89,13 @@ impl Writer<'_> {
                 all(steps.g)
             ),
         );
-        let moves = format!("A correction typically moves by {} bp a day, more if it is large", corrections.step);
+        let share = crate::number::from_float(corrections.relative_step).filter(|share| !share.is_zero());
+        let relative = also(share.map(|share| format!("and, apart from that, by {} of its size", percent(share))));
+        let moves = format!("In a day, a correction typically moves by {} bp{relative}", corrections.step);
         say(
             &["corrections"],
             &corrections.clause,
-            format!("{moves}, and {} of it is left after a day. A newcomer's starts at zero.", corrections.damping),
+            format!("{moves}; {} of it is left after a day. A newcomer's starts at zero.", corrections.damping),
         );
         say(
             &["cold_start"],

@@ -110,5 +110,15 @@ impl Writer<'_> {
             checks.most_crossed
         );
         self.say(&["variance", "checks"], &None, text);
+        if let Some((gap, dear)) = checks.widest_gap.as_ref().zip(checks.dearest_wing) {
+            let text = format!(
+                "It also fails if an option above {} of the price at K0 is followed by a gap wider than both {} strike \
+                 steps and {} times the price at K0.",
+                percent(dear.0),
+                gap.steps,
+                gap.central_prices
+            );
+            self.say(&["variance", "checks", "widest_gap"], &None, text);
+        }
     }
 }

@@ -149,7 +149,11 @@ impl Strip {
         let (puts, calls) = (pairs[..centre].iter().rev(), pairs[centre + 1..].iter());
         let mut crossed: Vec<Fixed> = Vec::from_iter(pairs[centre].crossed.contains(&true).then_some(central.strike));
         let step = pairs.windows(2).map(|two| two[1].strike - two[0].strike).min().map_or(0.0, Fixed::float);
-        let widest_gap = spec.checks.widest_gap.as_ref().map_or(f64::MAX, |gap| (gap.steps * step).max(gap.central_prices * central.price.float()));
+        let widest_gap = spec
+            .checks
+            .widest_gap
+            .as_ref()
+            .map_or(f64::MAX, |gap| (gap.steps * step).max(gap.central_prices * central.price.float()));
         let [puts, calls] = [
             wing(spec, puts, Right::Put, &central, widest_gap, &mut crossed),
             wing(spec, calls, Right::Call, &central, widest_gap, &mut crossed),
