@@ -91,7 +91,7 @@ impl Effect<'_> {
         for (side, run) in self.runs.into_iter().enumerate() {
             match run {
                 Some((_, Err(error))) if side == 1 && !error.is_lack() => return Err(error),
-                Some((_, Err(error))) => faults[side] = Some(error.summary()),
+                Some((_, Err(error))) => faults[side] = Some(with_fixes(&error)),
                 Some((index, Ok(run))) => results[side] = Some((index, run)),
                 None => {}
             }
@@ -125,6 +125,14 @@ impl Effect<'_> {
         part.table("values", "The last values, and the largest change on any day", values(&results, decimals));
         Ok(())
     }
+}
+
+fn with_fixes(error: &Error) -> String {
+    let told = error.problems().iter().map(|problem| match problem.suggestion() {
+        Some(fix) => format!("{} ({fix})", problem.message()),
+        None => problem.message().to_owned(),
+    });
+    told.collect::<Vec<_>>().join("; ")
 }
 
 fn lists(engines: [&Engine<'_>; 2], runs: [&(&Index, Run); 2]) -> Result<Grid> {

@@ -122,6 +122,8 @@ fn step(
         round(chained, places)
     );
     document.note(format!("level = previous x {formula}\n      = {numbers}"));
+    let income = if kind == Kind::TotalReturn { "A accrued interest, G coupon, " } else { "" };
+    document.note(format!("P is the clean price, {income}R repaid principal, N bonds held; ' marks the last close."));
     let mut parts = vec![
         ("previous", previous),
         ("price", points(price)?),

@@ -68,7 +68,7 @@ fn markdown_has_tables_and_names_the_waivers() {
 fn volatility_and_the_curve_show_their_values() {
     let scratch = office();
     scratch.write("vol/VSMI.yaml", edited(&shipped("volatility/VSMI.yaml"), "days: 30", "days: 40"));
-    scratch.write("flat/ZCYC.yaml", edited(&shipped("curves/ZCYC.yaml"), "first_width: 0.6", "first_width: 0.001"));
+    scratch.write("flat/ZCYC.yaml", edited(&shipped("curves/ZCYC.yaml"), "first_width: 0.6", "first_width: 0.01"));
     std::fs::create_dir(scratch.path("none")).unwrap();
 
     let answer = json(&scratch, "diff none vol --data options --decimals 6");
@@ -76,12 +76,12 @@ fn volatility_and_the_curve_show_their_values() {
     let total: f64 = (near.0 * near.1 * (far.0 - 40.0) + far.0 * far.1 * (40.0 - near.0)) / (far.0 - near.0);
     assert_near(float(&answer["indices"][0]["values"][0]["after"]), 100.0 * (total / 40.0).sqrt(), 1e-5);
 
-    // Bumps this narrow are gone by one year, which leaves the plain Nelson-Siegel curve.
+    // Bumps this narrow are gone by five years, which leaves the plain Nelson-Siegel curve.
     let answer = json(&scratch, "diff none flat --data curve --decimals 6");
-    let decay = (-1.0_f64 / 1.5).exp();
-    let rate = 900.0 - 100.0 * 1.5 * (1.0 - decay) - 100.0 * decay;
-    let year = row(&answer["indices"][0]["values"], "series", "1");
-    assert_near(float(&year["after"]), 100.0 * (rate / 1e4).exp_m1(), 1e-6);
+    let decay = (-5.0_f64 / 1.5).exp();
+    let rate = 900.0 - 100.0 * 1.5 / 5.0 * (1.0 - decay) - 100.0 * decay;
+    let five_years = row(&answer["indices"][0]["values"], "series", "5");
+    assert_near(float(&five_years["after"]), 100.0 * (rate / 1e4).exp_m1(), 1e-6);
     scratch.run("diff none flat --data curve").succeeds().prints("curve.bumps").prints("largest change");
 }
 
@@ -122,6 +122,13 @@ fn the_cause_comes_before_the_indices_that_it_is_a_source_of() {
 fn data_that_cannot_serve_an_index_are_noted_once() {
     let text = tightened().run("diff indices new --data curve").succeeds().stdout;
     assert_eq!((text.matches("cannot").count(), text.matches("These data cannot serve it").count()), (2, 2), "{text}");
+}
+
+#[test]
+fn a_rule_that_lacks_data_is_named_with_its_waiver() {
+    let scratch = tightened();
+    scratch.write("new/house.yaml", format!("{HOUSE}  quoted: {{ field: quote_presence, at_least: 0.3 }}\n"));
+    scratch.run("diff indices new --data bonds").succeeds().prints("calculated after").prints("--waive quoted");
 }
 
 #[test]
