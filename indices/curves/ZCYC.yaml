@@ -34,27 +34,27 @@ curve:
     trades_power: 0.8
     least_weight: 0.5
     base_issue_weight: 1
-    sigma: { quantile: 0.68, at_least: 3, at_most: 10, otherwise: 7, clause: 3.6 }
+    sigma: { quantile: 0.68, at_least: 3, at_most: 10, otherwise: 10, clause: 3.6 }
     clause: 3.3 to 3.5
   trades: # reconstructed
     settlement_days: 1
     least_quantity: 10
-    price_noise: 13
+    price_noise: 4
     trusted_deviations: 3
     absurd_spread: 200
     jump_bonds: 3
     clause: 5.4 and 6.2
   orders: { least_age_seconds: 10, least_quantity: 100, most_iterations: 5, clause: 5.5 to 7.4 } # reconstructed
   steps: # reconstructed
-    b: [25, 10, 6]
-    t1: 0.06
-    g: [1, 1, 1, 1, 1, 1, 1, 0, 0]
-    seconds_a_day: 31200
+    b: [30, 20, 10]
+    t1: 0.1
+    g: [0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0, 0]
+    seconds_a_day: 3600 # an hour of trading counts as a night, so that the curve keeps up
     clause: 6.3
   corrections: # reconstructed
-    step: 1.2
-    relative_step: 0.33
-    damping: 0.985
+    step: 2
+    relative_step: 0.4
+    damping: 0.992
     newcomer_step: 5
     clause: 6.1, 6.4 and 7.5
   cold_start: { t1_starts: [0.6, 1, 1.8, 4], latest_trades: 5, b_scale: 500, g_scale: 3 } # not in the rulebook

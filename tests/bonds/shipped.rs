@@ -14,7 +14,12 @@ pub static BOND_INDICES: LazyLock<BTreeMap<String, Value>> = LazyLock::new(|| {
     let scratch = Scratch::new();
     let listed = scratch.csv("list").into_iter().filter(|row| ["price", "total_return"].contains(&&*row["kind"]));
     let show = |code: &str| serde_json::from_str(&scratch.run(&format!("show {code} --format json")).succeeds().stdout);
-    listed.map(|row| (row["code"].clone(), show(&row["code"]).unwrap())).collect()
+    let settings = |code: &str| {
+        let mut shown: Value = show(code).unwrap();
+        shown.as_object_mut().unwrap().shift_remove("in_words");
+        shown
+    };
+    listed.map(|row| (row["code"].clone(), settings(&row["code"]))).collect()
 });
 
 /// A setting as a table's cell would hold it.

@@ -108,7 +108,10 @@ fn the_largest_twentieth_of_trades_and_those_outside_the_look_back_do_not_count(
 
 #[test]
 fn sigma_follows_the_swings_within_its_limits() {
-    let rows = review(&traded(&[(60, 10, 1.0), (70, 10, 7.0), (80, 10, 40.0), (200, 1, 0.0)]));
+    let market = traded(&[(60, 10, 1.0), (70, 10, 7.0), (80, 10, 40.0), (200, 1, 0.0)]);
+    // As shipped, the fallback equals the upper limit, and the two could not be told apart.
+    market.amend("2025-01-01", "{ base: { sigma: { quantile: 0.68, at_least: 3, at_most: 10, otherwise: 5 } } }");
+    let rows = review(&market);
     for (id, sigma) in [("M60", "3.00"), ("M70", "7.00"), ("M80", "10.00"), ("M200", "5.00")] {
         assert_reason(&rows[id], true, &format!("sigma {sigma} bp"));
     }
@@ -131,11 +134,12 @@ fn the_exchanges_base_stands_until_a_review_and_a_newcomer_starts_at_zero() {
     };
     let friday = "2025-03-14";
     market.trade(friday, 0, 70, fair_yield(70, friday, &NORMAL), 1);
-    assert_eq!(corrections(&market), [("M60".into(), 29.1), ("M70".into(), 19.4)]);
+    // Each night leaves 0.992 of a correction.
+    assert_eq!(corrections(&market), [("M60".into(), 29.76), ("M70".into(), 19.84)]);
     assert_near(number(&market.bond(60), "weight"), 0.25, 0.0);
     market.trade(&next_day(date(friday)).to_string(), 0, 70, 1200.0, 1);
     assert_eq!(
         corrections(&market),
-        [("M12".into(), 0.0), ("M60".into(), 0.0), ("M70".into(), 18.82), ("M80".into(), 0.0)]
+        [("M12".into(), 0.0), ("M60".into(), 0.0), ("M70".into(), 19.68), ("M80".into(), 0.0)]
     );
 }

@@ -29,8 +29,8 @@ fn a_trade_draws_the_curve_part_of_the_way() {
 fn corrections_fade_with_time() {
     let mut market = Market::warm(EVE, &NORMAL, &[(59, 40.0)]);
     market.trade("2025-03-05", 0, 13, 1000.0, 1);
-    market.trade("2025-03-05", 15_600, 13, 1000.0, 1);
-    assert_near(number(&market.bond(59), "correction"), 40.0 * 0.985_f64.powf(2.5), 1e-5);
+    market.trade("2025-03-05", 1_800, 13, 1000.0, 1);
+    assert_near(number(&market.bond(59), "correction"), 40.0 * 0.992_f64.powf(2.5), 1e-5);
 }
 
 #[test]

@@ -83,10 +83,12 @@ impl Writer<'_> {
             &["steps"],
             &steps.clause,
             format!(
-                "In a day, B1 to B3 typically move by {} bp, T1 by {}, and G1 to G9 by {} bp.",
+                "In a day, B1 to B3 typically move by {} bp, T1 by {}, and G1 to G9 by {} bp. A night counts as a day, \
+                 and so do {} seconds of trading.",
                 all(steps.b),
                 steps.t1,
-                all(steps.g)
+                all(steps.g),
+                steps.seconds_a_day
             ),
         );
         let share = crate::number::from_float(corrections.relative_step).filter(|share| !share.is_zero());
