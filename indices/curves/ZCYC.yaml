@@ -39,7 +39,7 @@ curve:
   trades: # reconstructed
     settlement_days: 1
     least_quantity: 10
-    price_noise: 4
+    price_noise: 3
     trusted_deviations: 3
     absurd_spread: 200
     jump_bonds: 3
@@ -48,8 +48,8 @@ curve:
   steps: # reconstructed
     b: [30, 20, 10]
     t1: 0.1
-    g: [0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0, 0]
-    seconds_a_day: 3600 # an hour of trading counts as a night, so that the curve keeps up
+    g: [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0, 0]
+    seconds_a_day: 10400 # a third of the session, so that the curve keeps up with a busy day
     clause: 6.3
   corrections: # reconstructed
     step: 2

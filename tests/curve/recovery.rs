@@ -4,8 +4,8 @@ use crate::market::{DAY, EVE, LADDER, Market, NORMAL, Parameters, fair_yield, pl
 use crate::support::number;
 
 const CLOSE: Parameters = plain(1210.0, -265.0, 170.0, 1.45);
-/// One trade's sigma: the bound for a thin day, and for a base with no base issue to tell the curve from corrections.
-const SIGMA: f64 = 5.0;
+/// The bound for a thin day, and for a wrong shape with no base issue to tell the curve from corrections.
+const LOOSE: f64 = 4.5;
 
 /// Each of `rounds` is a trade within 3 bp of the bond's true yield, and a new bid and ask 2 to 5 bp from it. The true
 /// curve moves evenly from `open` to `close`.
@@ -54,7 +54,7 @@ fn a_moving_curve() {
 fn with_no_base_issues() {
     let mut market = Market::warm(EVE, &NORMAL, &LADDER.map(|months| (months, 0.0)));
     flow(&mut market, 2000, [&NORMAL, &CLOSE], &[]);
-    assert_recovered("no base issues", &market, &CLOSE, SIGMA);
+    assert_recovered("no base issues", &market, &CLOSE, 2.25);
 }
 
 #[test]
@@ -70,10 +70,10 @@ fn with_premiums_on_other_bonds() {
 
 #[test]
 fn from_a_start_that_is_far_off() {
-    for (name, start) in
-        [("40 bp low", plain(1170.0, -265.0, 170.0, 1.45)), ("twisted", plain(1250.0, -350.0, 100.0, 1.9))]
+    for (name, start, without_base_issues) in
+        [("40 bp low", plain(1170.0, -265.0, 170.0, 1.45), 2.0), ("twisted", plain(1250.0, -350.0, 100.0, 1.9), LOOSE)]
     {
-        for (others, tolerance) in [(&[][..], 2.0), (&LADDER.map(|months| (months, 0.0)), SIGMA)] {
+        for (others, tolerance) in [(&[][..], 2.0), (&LADDER.map(|months| (months, 0.0)), without_base_issues)] {
             let mut market = Market::warm(EVE, &start, others);
             flow(&mut market, 2000, [&CLOSE, &CLOSE], &[]);
             assert_recovered(&format!("{name}, {} not base issues", others.len()), &market, &CLOSE, tolerance);
@@ -100,7 +100,7 @@ fn from_a_cold_start() {
 fn the_same_settings_serve_thirty_events() {
     let mut market = Market::warm(EVE, &NORMAL, &[]);
     (0..2).for_each(|round| market.round(DAY, round * 20_000, &LADDER[1..], &CLOSE));
-    assert_recovered("30 events", &market, &CLOSE, SIGMA);
+    assert_recovered("30 events", &market, &CLOSE, LOOSE);
 }
 
 #[test]

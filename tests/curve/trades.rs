@@ -13,6 +13,15 @@ fn a_small_trade_leaves_the_parameters_alone() {
 }
 
 #[test]
+fn a_day_on_which_nothing_counts_is_carried() {
+    for (quantity, status) in [(9, "carried"), (10, "ok")] {
+        let mut market = Market::warm(EVE, &NORMAL, &[]);
+        market.trade(DAY, 0, 59, fair_yield(59, DAY, &NORMAL), quantity);
+        assert_eq!(market.written().csv("run ZCYC --data data").pop().unwrap()["status"], status);
+    }
+}
+
+#[test]
 fn a_trade_draws_the_curve_part_of_the_way() {
     for (others, has_correction) in [(&[][..], false), (&[(59, 0.0)], true)] {
         let (mut market, fair) = (Market::warm(EVE, &NORMAL, others), fair_yield(59, DAY, &NORMAL));
@@ -26,10 +35,21 @@ fn a_trade_draws_the_curve_part_of_the_way() {
 }
 
 #[test]
+fn a_large_correction_takes_more_of_a_gap() {
+    let taken = |correction: f64| {
+        let mut market = Market::warm(EVE, &NORMAL, &[(59, correction)]);
+        let faded = 0.992 * correction;
+        market.trade(DAY, 0, 59, fair_yield(59, DAY, &NORMAL) + faded + 20.0, 100);
+        number(&market.bond(59), "correction") - faded
+    };
+    assert!(taken(40.0) > 10.0 * taken(0.0) && taken(0.0) > 0.0);
+}
+
+#[test]
 fn corrections_fade_with_time() {
     let mut market = Market::warm(EVE, &NORMAL, &[(59, 40.0)]);
     market.trade("2025-03-05", 0, 13, 1000.0, 1);
-    market.trade("2025-03-05", 1_800, 13, 1000.0, 1);
+    market.trade("2025-03-05", 5_200, 13, 1000.0, 1);
     assert_near(number(&market.bond(59), "correction"), 40.0 * 0.992_f64.powf(2.5), 1e-5);
 }
 

@@ -50,7 +50,10 @@ fn a_failure_says_what_was_found() {
     let scratch = office();
     for (rest, failure) in [
         ("review: 2021-02-15, expect: { members: [MID, LONG] }", "QUIET is in the list"),
-        ("review: 2021-02-15, expect: { members: [MID, LONG, QUIET, SHORT] }", "SHORT is not in the list: fails duration"),
+        (
+            "review: 2021-02-15, expect: { members: [MID, LONG, QUIET, SHORT] }",
+            "SHORT is not in the list: fails duration",
+        ),
         ("review: 2021-02-15, expect: { weights: { MID: 0.58 } }", "the weight of MID is 0.5849"),
         ("expect: { values: { 2021-03-01: 100.42 } }", "the value at 2021-03-01 is 100.41"),
         ("expect: { values: { 2021-03-01: 100 } }", "the value at 2021-03-01 is 100.41"),

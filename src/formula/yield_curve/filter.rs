@@ -46,6 +46,19 @@ impl Filter {
         self.state.iter_mut().zip(&self.gain).for_each(|(component, gain)| *component += gain * share);
     }
 
+    /// Sets one component, and moves the others as far as they vary with it.
+    pub fn pin(&mut self, component: usize, value: f64) {
+        let row = &self.covariance[component * self.state.len()..][..self.state.len()];
+        let shift = value - self.state[component];
+        if shift != 0.0 && row[component] > 0.0 {
+            self.state
+                .iter_mut()
+                .zip(row)
+                .for_each(|(other, covariance)| *other += shift * covariance / row[component]);
+        }
+        self.state[component] = value;
+    }
+
     /// Takes credit for a real trade. A virtual one is the same evidence over again, and earns none.
     pub fn learn(&mut self, variance: f64) {
         let precision = 1.0 / variance;

@@ -183,8 +183,10 @@ impl<'a> Session<'a> {
 
     /// Keeps T1 within its bounds, and the estimates near the parameters.
     fn settle_parameters(&mut self) {
-        let (bounds, state) = (&self.curve.t1, &mut self.filter.state);
-        state[T1] = state[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
+        let bounds = &self.curve.t1;
+        // The part of an update that T1 cannot take goes to the rest; otherwise the curve would lag at a bound.
+        self.filter.pin(T1, self.filter.state[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least));
+        let state = &self.filter.state;
         let range = |at: usize| if at == T1 { LINEAR_RANGE.1 } else { LINEAR_RANGE.0 };
         if (0..PARAMETERS).any(|at| (state[at] - self.reference[at]).abs() > range(at)) {
             self.linearise();
