@@ -1,7 +1,7 @@
 //! Errors and warnings: where, why, and what to do about it.
 
 use std::fmt;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
@@ -40,7 +40,7 @@ impl fmt::Display for Place {
 
 /// One error or warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Problem(Box<Details>);
+pub(crate) struct Problem(Arc<Details>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Details {
@@ -52,7 +52,7 @@ struct Details {
 
 impl Problem {
     fn new(severity: Severity, message: String) -> Self {
-        Self(Box::new(Details { severity, message, place: None, fix: None }))
+        Self(Arc::new(Details { severity, message, place: None, fix: None }))
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -72,23 +72,23 @@ impl Problem {
     }
 
     pub fn at(mut self, place: Place) -> Self {
-        self.0.place = Some(place);
+        Arc::make_mut(&mut self.0).place = Some(place);
         self
     }
 
     pub fn fix(mut self, fix: impl Into<String>) -> Self {
-        self.0.fix = Some(fix.into());
+        Arc::make_mut(&mut self.0).fix = Some(fix.into());
         self
     }
 
     /// Puts `subject`, such as an index code, in front of the message.
     pub fn about(mut self, subject: impl fmt::Display) -> Self {
-        self.0.message = format!("{subject}: {}", self.0.message);
+        Arc::make_mut(&mut self.0).message = format!("{subject}: {}", self.0.message);
         self
     }
 
     pub fn into_warning(mut self) -> Self {
-        self.0.severity = Severity::Warning;
+        Arc::make_mut(&mut self.0).severity = Severity::Warning;
         self
     }
 

@@ -52,7 +52,7 @@ impl TryFrom<Json> for Number {
 }
 
 /// The part of the rulebook that a setting comes from.
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 pub(crate) struct Clause(String);
 
 impl fmt::Display for Clause {

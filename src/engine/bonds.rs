@@ -73,6 +73,7 @@ pub(super) fn run(engine: &Engine<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
             Chain::new(engine, index, book, &start)
         }));
     }
+    engine.reviewer.prepare(shared.iter().map(|((_, base), index)| (*index, *base + 1)), last);
     let open = |((_, base), index): (&(String, Date), &&'_ Index)| (*base, lists_from(engine, index, *base, last));
     let histories: Vec<_> = Vec::from_iter(&shared).into_par_iter().map(open).collect();
     let books: Vec<Book<'_>> =

@@ -30,6 +30,12 @@ fn unreadable(cause: &'static str, fix: impl Into<Cow<'static, str>>) -> Unreada
 pub(crate) trait FromCell: Sized {
     /// `text` is trimmed and not empty.
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable>;
+
+    /// A short cut for the usual spelling, for types that fill long tables. `cell` is not trimmed.
+    #[inline(always)]
+    fn from_plain(_cell: &str, _: &Notation) -> Option<Self> {
+        None
+    }
 }
 
 /// One of a few words, in any letter case.
@@ -42,6 +48,11 @@ pub(crate) trait Keyword: Copy + PartialEq + 'static {
 }
 
 impl<K: Keyword> FromCell for K {
+    #[inline(always)]
+    fn from_plain(cell: &str, _: &Notation) -> Option<Self> {
+        K::WORDS.iter().find(|(word, _)| *word == cell).map(|(_, keyword)| *keyword)
+    }
+
     fn from_cell(text: &str, _: &Notation) -> Result<Self, Unreadable> {
         let found = K::WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text)).or_else(|| {
             let text = text.replace([' ', '-'], "_");
@@ -77,21 +88,21 @@ fn too_large() -> Unreadable {
 }
 
 /// The usual spelling of a number, unsigned digits with at most one point, as its digits and decimal places.
-#[inline]
+#[inline(always)]
 fn plain_number(text: &str, notation: &Notation) -> Option<(i64, u32)> {
-    if text.len() > 18 {
+    if text.len() > 18 || text == "." {
         return None;
     }
-    let (mut digits, mut point) = (0_i64, None);
+    let (mut digits, mut point) = (0_i64, usize::MAX);
     for (at, byte) in text.bytes().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
-            b'.' if point.is_none() && text.len() > 1 => point = Some(at),
+        match byte.wrapping_sub(b'0') {
+            digit @ ..=9 => digits = digits * 10 + i64::from(digit),
+            _ if byte == b'.' && point == usize::MAX => point = at,
             _ => return None,
         }
     }
-    let places = point.map_or(0, |at| text.len() - at - 1) as u32;
-    (places != 3 || notation.trusts_points).then_some((digits, places))
+    let places = (text.len() - 1).saturating_sub(point) as u32;
+    (notation.trusts_points || places != 3).then_some((digits, places))
 }
 
 /// Any other spelling, rewritten with a decimal point and no grouping.
@@ -152,16 +163,15 @@ impl FromCell for f64 {
 }
 
 impl FromCell for Fixed {
-    #[inline]
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
+        Fixed::from_decimal(Decimal::from_cell(text, notation)?).ok_or_else(too_large)
+    }
+
+    #[inline(always)]
+    fn from_plain(cell: &str, notation: &Notation) -> Option<Self> {
         const SCALE: [i64; 10] = [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
-        let fixed = match plain_number(text, notation) {
-            Some((digits, places @ ..=Fixed::PLACES)) => {
-                Fixed::from_raw(i128::from(digits) * i128::from(SCALE[places as usize]))
-            }
-            _ => Fixed::from_decimal(Decimal::from_cell(text, notation)?),
-        };
-        fixed.ok_or_else(too_large)
+        let (digits, places) = plain_number(cell, notation)?;
+        digits.checked_mul(*SCALE.get(places as usize)?).map(Fixed).filter(|number| *number <= Fixed::LIMIT)
     }
 }
 

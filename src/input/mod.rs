@@ -15,5 +15,5 @@ pub(crate) use cell::{FromCell, Keyword};
 pub(crate) use encoding::decode;
 pub(crate) use folder::Folder;
 pub(crate) use notation::{Format, Limits, Notation};
-pub(crate) use row::{Column, Heading, Row};
+pub(crate) use row::{Column, Heading, Row, ShortText};
 pub(crate) use table::{Layout, Table};

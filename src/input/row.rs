@@ -53,13 +53,28 @@ impl<'a> Row<'a> {
     /// The trimmed text of a cell; empty if the table has no such column.
     #[inline]
     pub fn text(&self, column: impl ColumnName) -> &'a str {
-        let cell = column.within(self.heading).position.and_then(|at| self.cells.get(at)).copied().unwrap_or("");
+        let cell = self.raw(column);
         let printed = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
         if printed(cell.as_bytes().first()) && printed(cell.as_bytes().last()) { cell } else { trim(cell) }
     }
 
-    #[inline]
+    /// The cell as it is written.
+    #[inline(always)]
+    pub fn raw(&self, column: impl ColumnName) -> &'a str {
+        column.within(self.heading).position.and_then(|at| self.cells.get(at)).copied().unwrap_or("")
+    }
+
+    #[inline(always)]
     pub fn optional<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
+        let cell = self.raw(column);
+        if cell.is_empty() {
+            return Ok(None);
+        }
+        T::from_plain(cell, &self.heading.notation).map_or_else(|| self.respelt(column), |value| Ok(Some(value)))
+    }
+
+    #[inline(never)]
+    fn respelt<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
         match self.text(column) {
             "" => Ok(None),
             text => match T::from_cell(text, &self.heading.notation) {
@@ -81,7 +96,7 @@ impl<'a> Row<'a> {
     }
 
     /// A number that cannot be below zero.
-    #[inline]
+    #[inline(always)]
     pub fn unsigned<T: FromCell + Default + PartialOrd>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
         match self.optional::<T>(column)? {
             Some(number) if number < T::default() => Err(self.fault(column, "is negative").fix("correct the value")),
@@ -90,6 +105,7 @@ impl<'a> Row<'a> {
     }
 
     /// A number that must be there and above zero.
+    #[inline]
     pub fn positive<T: FromCell + Default + PartialOrd>(&self, column: impl ColumnName) -> Result<T, Problem> {
         match self.unsigned::<T>(column)?.ok_or_else(|| self.empty(column))? {
             number if number > T::default() => Ok(number),
@@ -118,4 +134,21 @@ impl<'a> Row<'a> {
 /// Removes white space, and the invisible marks that come with pasted text.
 pub(super) fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// Text of 1 to 16 bytes, which compares and hashes as three numbers, with no call and no pointer to follow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ShortText(u64, u64, u8);
+
+impl ShortText {
+    #[inline]
+    pub fn new(text: &str) -> Option<Self> {
+        let bytes = text.as_bytes();
+        let (head, tail) = match bytes.len() {
+            1..8 => (bytes.iter().fold(0, |word, byte| word << 8 | u64::from(*byte)), 0),
+            8..=16 => (u64::from_le_bytes(*bytes.first_chunk()?), u64::from_le_bytes(*bytes.last_chunk()?)),
+            _ => return None,
+        };
+        Some(Self(head, tail, bytes.len() as u8))
+    }
 }

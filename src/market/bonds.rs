@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::as_of;
 use crate::bond::Schedule;
 use crate::date::Date;
-use crate::input::{Column, FromCell, Keyword, Layout, Row, Table};
+use crate::input::{Column, FromCell, Keyword, Layout, Row, ShortText, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Problem};
 use crate::value::{Type, Value};
@@ -84,9 +84,12 @@ impl Bond {
 pub(crate) struct Bonds {
     pub(super) all: Vec<Bond>,
     by_id: FxHashMap<Arc<str>, BondId>,
+    /// The same for short ids, which every row of prices looks up.
+    by_short_id: FxHashMap<ShortText, BondId>,
     by_issuer: FxHashMap<Arc<str>, Vec<BondId>>,
     sectors: Vec<Sector>,
-    ever_in_default: Vec<BondId>,
+    /// By issuer: its bonds that are in default at any time.
+    defaults: FxHashMap<Arc<str>, Vec<BondId>>,
     /// The columns that have no field in [`Terms`].
     other_columns: Vec<String>,
     /// The optional columns with at least one value.
@@ -145,16 +148,18 @@ impl Bonds {
             Sector::WORDS.iter().map(|(_, sector)| *sector).filter(|s| has(&|terms| terms.sector == *s)).collect();
         for ((id, from, terms), _) in rows {
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
+                bonds.by_short_id.extend(ShortText::new(&id).map(|short| (short, bonds.all.len() as BondId)));
                 bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
                 bonds.all.push(Bond { id, history: Vec::new(), schedules: Vec::new() });
             }
             let at = bonds.all.len() - 1;
             let issued = bonds.by_issuer.entry(terms.issuer.clone()).or_default();
             issued.extend((issued.last() != Some(&(at as BondId))).then_some(at as BondId));
+            if terms.in_default {
+                bonds.defaults.entry(terms.issuer.clone()).or_default().push(at as BondId);
+            }
             bonds.all[at].history.push((from, terms));
         }
-        bonds.ever_in_default =
-            bonds.ids().filter(|id| bonds[*id].history.iter().any(|(_, terms)| terms.in_default)).collect();
         bonds.incomplete = log.errors() > errors;
         bonds
     }
@@ -169,7 +174,7 @@ impl Bonds {
 
     #[inline]
     pub fn find(&self, id: &str) -> Option<BondId> {
-        self.by_id.get(id).copied()
+        ShortText::new(id).map_or_else(|| self.by_id.get(id), |short| self.by_short_id.get(&short)).copied()
     }
 
     /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
@@ -189,9 +194,14 @@ impl Bonds {
         self.by_issuer.get(issuer).map_or(&[], Vec::as_slice)
     }
 
-    /// The bonds that are in default at any time.
-    pub fn in_default(&self) -> &[BondId] {
-        &self.ever_in_default
+    /// Whether any bond of `issuer` is in default on `date`.
+    pub fn is_issuer_in_default(&self, issuer: &str, date: Date) -> bool {
+        let mut terms = self.defaults.get(issuer).into_iter().flatten().filter_map(|id| self[*id].terms(date));
+        terms.any(|terms| terms.in_default && *terms.issuer == *issuer)
+    }
+
+    pub fn issuers_in_default(&self, date: Date) -> impl Iterator<Item = &str> {
+        self.defaults.keys().map(|issuer| &**issuer).filter(move |issuer| self.is_issuer_in_default(issuer, date))
     }
 
     /// The sectors that have any bond.

@@ -148,19 +148,30 @@ impl Chain {
     }
 }
 
+/// Like `==`, whose call to the C library takes a quarter of the time of reading a long table.
+#[inline]
+fn is_same(a: &str, b: &str) -> bool {
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    a.len() == b.len()
+        && match a.len() {
+            16..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
+            _ => a.iter().zip(b).all(|(a, b)| a == b),
+        }
+}
+
 /// In order of time, underlying and expiry.
 pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
     let Some(table) = table else { return Vec::new() };
     let columns = Columns::new(|name| table.heading.column(name));
     let add = |(chains, run): &mut (Vec<Chain>, [String; 5]), row: &Row<'_>| {
-        let continues = columns.shared.iter().zip(&*run).all(|(column, text)| row.text(*column) == text);
+        let continues = columns.shared.iter().zip(&*run).all(|(column, text)| is_same(row.raw(*column), text));
         match chains.last_mut().filter(|_| continues) {
             Some(chain) => chain.quotes.push(columns.quote(row)?),
             None => {
                 let mut chain = Chain::parse(row)?;
                 chain.quotes.reserve(chains.last().map_or(0, |last| last.quotes.len()));
                 chains.push(chain);
-                *run = columns.shared.map(|column| row.text(column).to_owned());
+                *run = columns.shared.map(|column| row.raw(column).to_owned());
             }
         }
         Ok(())

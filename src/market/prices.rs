@@ -1,6 +1,7 @@
 //! The prices table, by far the longest: read in blocks on all cores and stored by day.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
@@ -8,7 +9,7 @@ use super::bonds::{BondId, Bonds};
 use super::calendar::Calendar;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
 use crate::date::Date;
-use crate::input::{Column, Heading, Layout, Limits, Row, Table};
+use crate::input::{Column, Heading, Layout, Limits, Row, ShortText, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Place, Problem};
 use crate::text::{counted, some_of};
@@ -32,7 +33,7 @@ pub(crate) struct Prices {
 #[derive(Default)]
 struct Block {
     /// Rows mostly come in runs of one date, which is then parsed once.
-    run_text: String,
+    run_text: Option<ShortText>,
     run: usize,
     days: Vec<(Date, Vec<PriceRow>)>,
     day_of: BTreeMap<Date, usize>,
@@ -42,19 +43,23 @@ struct Columns<'a> {
     date: Column<'a>,
     id: Column<'a>,
     trades: Column<'a>,
-    figures: Vec<(Figure, Column<'a>)>,
-    highest_price: Fixed,
+    /// Each with the values that need no further check.
+    figures: Vec<(Figure, Column<'a>, RangeInclusive<Fixed>)>,
 }
 
 impl Columns<'static> {
     fn new(heading: &Heading, limits: Limits) -> Self {
-        let figures = Figure::ALL.into_iter().map(|figure| (figure, heading.column(figure.column())));
+        let usual = |figure| match figure {
+            Figure::Price | Figure::Bid | Figure::Ask => Fixed(1)..=Fixed::whole(limits.highest_price.into()),
+            Figure::QuotePresence => Fixed::ZERO..=Fixed::ONE,
+            Figure::Accrued | Figure::Yield | Figure::Duration => Fixed::ZERO..=Fixed::LIMIT,
+        };
+        let figures = Figure::ALL.into_iter().map(|figure| (figure, heading.column(figure.column()), usual(figure)));
         Self {
             date: heading.column("date"),
             id: heading.column("id"),
             trades: heading.column("trades"),
-            figures: figures.filter(|(_, column)| column.position.is_some()).collect(),
-            highest_price: Fixed::whole(limits.highest_price.into()),
+            figures: figures.filter(|(_, column, _)| column.position.is_some()).collect(),
         }
     }
 }
@@ -62,21 +67,26 @@ impl Columns<'static> {
 impl Block {
     #[inline]
     fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Problem> {
-        let text = row.name(columns.date)?;
-        if text != self.run_text {
+        let text = ShortText::new(row.raw(columns.date));
+        if text.is_none() || text != self.run_text {
             let date = row.get(columns.date)?;
             self.run = *self.day_of.entry(date).or_insert(self.days.len());
             if self.run == self.days.len() {
                 let like_the_last = self.days.last().map_or(0, |(_, rows)| rows.len());
                 self.days.push((date, Vec::with_capacity(like_the_last)));
             }
-            text.clone_into(&mut self.run_text);
+            self.run_text = text;
         }
-        let Some(bond) = bonds.named_in(row, columns.id)? else { return Ok(()) };
+        let known = bonds.find(row.raw(columns.id));
+        let Some(bond) = known.map_or_else(|| bonds.named_in(row, columns.id), |bond| Ok(Some(bond)))? else {
+            return Ok(());
+        };
         let mut parsed = PriceRow::new(bond, row.line as u32);
-        for &(figure, column) in &columns.figures {
-            let check = |value| checked(figure, value, columns.highest_price, row, column);
-            parsed.set(figure, row.optional(column)?.map_or(Ok(None), check)?);
+        for &(figure, column, ref usual) in &columns.figures {
+            match row.optional::<Fixed>(column)? {
+                Some(value) if !usual.contains(&value) => parsed.set(figure, checked(figure, value, row, column)?),
+                value => parsed.set(figure, value),
+            }
         }
         let trades = row.unsigned::<Fixed>(columns.trades)?;
         parsed.traded = parsed.get(Figure::Price).is_some() && trades != Some(Fixed::ZERO);
@@ -85,14 +95,9 @@ impl Block {
     }
 }
 
-#[inline]
-fn checked(
-    figure: Figure,
-    value: Fixed,
-    highest_price: Fixed,
-    row: &Row<'_>,
-    column: Column<'_>,
-) -> Result<Option<Fixed>, Problem> {
+/// For a value beyond the usual ones.
+#[cold]
+fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: Column<'_>) -> Result<Option<Fixed>, Problem> {
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),
@@ -100,13 +105,11 @@ fn checked(
         Figure::Bid | Figure::Ask if value == Fixed::ZERO => return Ok(None),
         Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
         // An imported row names its source, whose units are known; structured notes do trade that high.
-        Figure::Price | Figure::Bid | Figure::Ask if value > highest_price && row.text("source").is_empty() => (
+        Figure::Price | Figure::Bid | Figure::Ask if row.text("source").is_empty() => (
             "looks like money instead of percent of face",
             "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml",
         ),
-        Figure::QuotePresence if value > Fixed::ONE => {
-            ("is above 1", "give the share of the day as a fraction, like 0.3")
-        }
+        Figure::QuotePresence => ("is above 1", "give the share of the day as a fraction, like 0.3"),
         _ => return Ok(Some(value)),
     };
     Err(row.fault(column, cause).fix(fix))

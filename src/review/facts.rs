@@ -8,7 +8,7 @@ use super::Memo;
 use crate::bond::{Mark, Schedule, Valuer};
 use crate::date::{DAYS_A_YEAR, Date};
 use crate::definition::Rule;
-use crate::definition::spec::Pricing;
+use crate::definition::spec::{Pricing, Spec};
 use crate::input::Keyword;
 use crate::market::{BondId, Figure, Market, Terms};
 use crate::number::Fixed;
@@ -108,11 +108,7 @@ impl<'a> Facts<'a> {
             "maturity_date" => terms.maturity_date.into(),
             "issue_date" => terms.issue_date.into(),
             "in_default" => terms.in_default.into(),
-            "issuer_in_default" => {
-                let mut issued =
-                    market.bonds.of_issuer(&terms.issuer).iter().filter_map(|id| market.bonds[*id].terms(date));
-                issued.any(|other| other.in_default && other.issuer == terms.issuer).into()
-            }
+            "issuer_in_default" => market.bonds.is_issuer_in_default(&terms.issuer, date).into(),
             "price" => mark.map(|mark| mark.price).into(),
             "accrued" => {
                 schedule.period(date).accrued(date).filter(|_| mark.is_none()).or(mark.and_then(|m| m.accrued)).into()
@@ -138,6 +134,13 @@ impl<'a> Facts<'a> {
                 self.activity().and_then(mean).into()
             }
             column => market.bonds.other(terms, column),
+        }
+    }
+
+    /// Judges those of `rules` whose verdicts are shared, ahead of need.
+    pub fn prepare<'r>(&self, rules: impl Iterator<Item = &'r Rule>, spec: &Spec) {
+        for rule in rules {
+            rule.field.iter().filter(|field| spec.is_shared(field)).for_each(|field| _ = self.passes(rule, field));
         }
     }
 

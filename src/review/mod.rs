@@ -14,10 +14,11 @@ mod sitting;
 mod watch;
 mod weighting;
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use rayon::prelude::*;
 use rust_decimal::Decimal;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::base::{Base, BaseBond, Origin};
 pub(crate) use self::decisions::in_force as decisions_in_force;
@@ -29,7 +30,7 @@ pub(crate) use self::schedule::{Dates, in_force, scheduled};
 pub(crate) use self::sitting::Verdict;
 use crate::date::Date;
 use crate::definition::spec::{Rules, Spec};
-use crate::definition::{Catalog, Rule};
+use crate::definition::{Catalog, Index, Rule};
 use crate::market::{BondId, Market};
 use crate::problem::Problem;
 
@@ -68,7 +69,7 @@ impl List {
 }
 
 /// Values that are worked out once and then shared between threads.
-struct Memo<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
+struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
 
 impl<K, V> Default for Memo<K, V> {
     fn default() -> Self {
@@ -92,11 +93,12 @@ pub(crate) struct Reviewer<'a> {
     waived: &'a [String],
     facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Problem>>,
     events: OnceLock<Vec<(Date, BondId)>>,
+    happenings: Memo<watch::WatchKey, watch::Happenings>,
 }
 
 impl<'a> Reviewer<'a> {
     pub fn new(catalog: &'a Catalog, market: &'a Market, waived: &'a [String]) -> Self {
-        Self { catalog, market, waived, facts: Memo::default(), events: OnceLock::new() }
+        Self { catalog, market, waived, facts: Memo::default(), events: OnceLock::new(), happenings: Memo::default() }
     }
 
     pub fn is_waived(&self, rule: &str) -> bool {
@@ -105,6 +107,24 @@ impl<'a> Reviewer<'a> {
 
     fn applied<'r>(&self, rules: &'r Rules) -> impl Iterator<Item = (&'r str, &'r Rule)> {
         rules.iter().map(|(id, rule)| (id.as_str(), rule)).filter(|(id, _)| !self.is_waived(id))
+    }
+
+    /// Works out on all cores the facts of the reviews that `indices` hold from `first` to `last`. Otherwise the
+    /// indices, which go through the same reviews in the same order, would mostly wait for one another.
+    pub fn prepare<'i>(&self, indices: impl Iterator<Item = (&'i Index, Date)>, last: Date) {
+        let (mut schedules, mut reviews) = (FxHashSet::default(), Vec::new());
+        for (index, first) in indices {
+            if schedules.insert((first, format!("{:?}", (&index.latest().review, index.latest().pricing.identity())))) {
+                let held = scheduled(index, &self.market.calendar, first, last).into_iter();
+                reviews.extend(held.filter(|dates| dates.effective <= last).map(|dates| (index.at(dates.day), dates)));
+            }
+        }
+        // A failure is met again, and reported, by the index that it concerns.
+        reviews.into_par_iter().for_each(|(spec, dates)| {
+            _ = self
+                .facts(spec, dates)
+                .map(|facts| facts.prepare(self.applied(&spec.eligibility).map(|(_, rule)| rule), spec))
+        });
     }
 
     /// The facts of all bonds on the day of a review.

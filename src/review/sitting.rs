@@ -68,11 +68,6 @@ impl Sitting<'_> {
         facts.market.fx.rate(own, self.spec.currency.as_deref().unwrap_or(own), facts.date)
     }
 
-    /// Whether the value of `field` is the same for every index.
-    fn is_shared(&self, field: &str) -> bool {
-        field != "is_member" && !self.spec.fields.contains_key(field)
-    }
-
     pub fn value(&self, row: usize, field: &str) -> Result<Value, Problem> {
         match self.spec.fields.get(field) {
             Some(derived) => {
@@ -113,7 +108,7 @@ impl Sitting<'_> {
 
     /// The field of a rule that needs no hook.
     fn plain_field<'r>(&self, rule: &'r Rule) -> Option<&'r str> {
-        rule.field.as_deref().filter(|field| self.is_shared(field))
+        rule.field.as_deref().filter(|field| self.spec.is_shared(field))
     }
 
     /// Those of `rows` that pass every rule. Hooks run last, and only for bonds that have passed so far.
@@ -128,7 +123,14 @@ impl Sitting<'_> {
                 Problem::error(format!("rule `{id}`, for {cause}"))
                     .fix(format!("make the rule and the column `{field}` agree in type"))
             })?;
-            rows.retain(|&row| passes[row][0] || passes[row][1] && self.is_member(row));
+            // Without a branch on each verdict, which no processor could predict.
+            let mut kept = 0;
+            for at in 0..rows.len() {
+                let (row, [newcomer, member]) = (rows[at], passes[rows[at]]);
+                rows[kept] = row;
+                kept += usize::from(if newcomer == member { newcomer } else { newcomer || self.is_member(row) });
+            }
+            rows.truncate(kept);
         }
         for (id, rule) in hooked {
             let passes = rows.iter().map(|&row| self.test(id, rule, row)).collect::<Result<Vec<_>, _>>()?;

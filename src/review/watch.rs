@@ -1,19 +1,34 @@
 //! Warns of events between reviews that may call for a decision. The engine never acts on them by itself.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::facts::Facts;
 use super::sitting::Sitting;
 use super::{History, List, Reviewer, needs};
 use crate::date::Date;
-use crate::definition::Index;
-use crate::definition::spec::{Spec, Watch};
+use crate::definition::spec::{PriceSource, Spec, Watch};
+use crate::definition::{Clause, Index};
 use crate::market::BondId;
 use crate::problem::Problem;
 use crate::text::cite;
 use crate::value::Value;
+
+#[derive(Clone)]
+pub(super) struct Happening {
+    date: Date,
+    bond: BondId,
+    what: Arc<str>,
+    /// Of this bond alone.
+    warning: Problem,
+}
+
+pub(super) type Happenings = Result<Arc<[Happening]>, Problem>;
+/// The review's day and look-back, the last day, the pricing, and the watch with its name and its rule.
+pub(super) type WatchKey =
+    (Date, Option<(Date, Date)>, Date, Option<PriceSource>, String, Watch, Option<(Arc<str>, Option<Clause>)>);
 
 impl Reviewer<'_> {
     /// Each date on which something watchable happens to a bond, in order.
@@ -44,15 +59,66 @@ impl Reviewer<'_> {
         first: Date,
         last: Date,
     ) -> Result<Vec<Problem>, Problem> {
-        let (mut warnings, mut told) = (Vec::new(), HashSet::new());
+        let (mut warnings, mut told) = (Vec::new(), FxHashSet::default());
         for (at, list) in history.lists.iter().enumerate() {
             let spec = index.at(list.review.day);
-            if spec.decisions.watch.is_empty() {
-                continue;
-            }
             let end = history.lists.get(at + 1).map_or(last, |next| next.from - 1);
-            let reviewed = self.facts(spec, list.review)?;
-            for (date, bonds) in self.moments(spec, list, end) {
+            let mut of_list = Vec::new();
+            for (name, watch) in &spec.decisions.watch {
+                let all = self.happenings(spec, (name, watch), list, end)?;
+                // An event before a list takes effect is met again by that list, and is told once.
+                let is_news = |event: &&Happening| {
+                    list.contains(event.bond) && told.insert((name, event.bond, event.what.clone()))
+                };
+                let happenings: Vec<&Happening> = all.iter().filter(is_news).collect();
+                for alike in happenings.chunk_by(|a, b| (a.date, &a.what) == (b.date, &b.what)).filter(|_| end >= first)
+                {
+                    of_list.push((
+                        alike[0].date,
+                        if let [only] = alike {
+                            only.warning.clone()
+                        } else {
+                            self.warning(
+                                name,
+                                watch,
+                                alike[0].date,
+                                &alike[0].what,
+                                alike.iter().map(|event| event.bond),
+                            )
+                        },
+                    ));
+                }
+            }
+            of_list.sort_by_key(|(date, _)| *date);
+            warnings.extend(of_list.into_iter().map(|(_, warning)| warning));
+        }
+        Ok(warnings)
+    }
+
+    fn warning(
+        &self,
+        name: &str,
+        watch: &Watch,
+        date: Date,
+        what: &str,
+        bonds: impl ExactSizeIterator<Item = BondId>,
+    ) -> Problem {
+        let (noun, clause) = (if bonds.len() > 1 { "members" } else { "member" }, cite(watch.clause.as_ref()));
+        let ids: Vec<&str> = bonds.map(|bond| &*self.market.bonds[bond].id).collect();
+        Problem::warning(format!("{name} of {noun} {} by {date}{clause}: {what}", ids.join(", ")))
+            .fix("a member stays until the next review, unless a decision removes it")
+    }
+
+    /// What `watch` sees from a list's review to `end`, by date and then by kind. Unless it depends on the index, it
+    /// is found once for all bonds, and shared.
+    fn happenings(&self, spec: &Spec, (name, watch): (&str, &Watch), list: &List, end: Date) -> Happenings {
+        let rule =
+            self.applied(&spec.eligibility).find(|(id, _)| Some(*id) == watch.rule.as_deref()).map(|(_, rule)| rule);
+        let find = |is_wanted: &dyn Fn(BondId) -> bool| {
+            let (reviewed, mut found) = (self.facts(spec, list.review)?, Vec::new());
+            let has_hook = rule.is_some_and(|rule| rule.script.is_some());
+            for (date, mut bonds) in self.moments(list, end, has_hook) {
+                bonds.retain(|bond| is_wanted(*bond));
                 let facts = Facts::new(self.market, &spec.pricing, date, list.review.window, bonds)?;
                 let [then, now] = [&*reviewed, &facts].map(|facts| Sitting {
                     facts,
@@ -60,59 +126,58 @@ impl Reviewer<'_> {
                     effective: list.from,
                     members: &list.bonds,
                 });
-                let mut members = IndexMap::<_, Vec<&str>>::new();
-                for (row, (name, watch)) in
-                    (0..facts.rows.len()).flat_map(|row| spec.decisions.watch.iter().map(move |watch| (row, watch)))
-                {
-                    let Some(event) = self.event(watch, &then, &now, row, list) else { continue };
-                    // An event before a list takes effect is met again by that list, and is told once.
-                    if told.insert((name, facts.rows[row].bond, event.clone())) && end >= first {
-                        members.entry((name, event)).or_default().push(facts.id(row));
-                    }
-                }
-                for ((name, event), ids) in members {
-                    let (noun, clause) = (
-                        if ids.len() > 1 { "members" } else { "member" },
-                        cite(spec.decisions.watch[name].clause.as_ref()),
-                    );
-                    let message = format!("{name} of {noun} {} by {date}{clause}: {event}", ids.join(", "));
-                    warnings.push(
-                        Problem::warning(message)
-                            .fix("a member stays until the next review, unless a decision removes it"),
-                    );
+                for (row, candidate) in facts.rows.iter().enumerate() {
+                    let Some(what) = self.event(watch, &then, &now, row, list) else { continue };
+                    let warning = self.warning(name, watch, date, &what, [candidate.bond].into_iter());
+                    found.push(Happening { date, bond: candidate.bond, what: what.into(), warning });
                 }
             }
+            found.sort_by(|a, b| (a.date, &a.what, a.bond).cmp(&(b.date, &b.what, b.bond)));
+            Ok(found.into())
+        };
+        match watch.field.as_deref().or(rule.and_then(|rule| rule.field.as_deref())) {
+            None if rule.is_none() => Ok(Arc::default()),
+            Some(field)
+                if spec.is_shared(field)
+                    && spec.pricing.script.is_none()
+                    && rule.is_none_or(|rule| rule.for_members.is_none()) =>
+            {
+                let rule = rule.map(|rule| (rule.identity(), rule.clause.clone()));
+                let key = (
+                    list.review.day,
+                    list.review.window,
+                    end,
+                    spec.pricing.source,
+                    name.to_owned(),
+                    watch.clone(),
+                    rule,
+                );
+                self.happenings.get(key, || find(&|_| true))
+            }
+            _ => find(&|bond| list.contains(bond)),
         }
-        Ok(warnings)
     }
 
-    /// The days from a list's review to `end` on which to look at some of its members again.
-    fn moments(&self, spec: &Spec, list: &List, end: Date) -> Vec<(Date, Vec<BondId>)> {
+    /// The days from a list's review to `end` on which to look at some bonds again.
+    fn moments(&self, list: &List, end: Date, has_hook: bool) -> Vec<(Date, Vec<BondId>)> {
         let (events, reviewed) = (self.events(), list.review.day);
         let events = &events
             [events.partition_point(|(date, _)| *date <= reviewed)..events.partition_point(|(date, _)| *date <= end)];
-        let affected = |day: &[(Date, BondId)]| {
-            (day[0].0, day.iter().map(|(_, bond)| *bond).filter(|bond| list.contains(*bond)).collect())
-        };
+        let affected = |day: &[(Date, BondId)]| (day[0].0, day.iter().map(|(_, bond)| *bond).collect());
         let mut moments: Vec<(Date, Vec<BondId>)> = events.chunk_by(|a, b| a.0 == b.0).map(affected).collect();
-        moments.retain(|(_, bonds)| !bonds.is_empty());
         // A hook may read anybody's rating, such as the sovereign's.
-        let mut watched = spec.decisions.watch.values().filter_map(|watch| spec.eligibility.get(watch.rule.as_ref()?));
-        if watched.any(|rule| rule.script.is_some()) {
+        if has_hook {
             let dates =
                 self.market.ratings.changes().map(|(_, date)| date).filter(|date| (reviewed + 1..=end).contains(date));
-            moments.extend(
-                dates.collect::<std::collections::BTreeSet<_>>().into_iter().map(|date| (date, list.bonds.clone())),
-            );
+            moments.extend(dates.collect::<BTreeSet<_>>().into_iter().map(|date| (date, list.bonds.clone())));
         }
         // The issuer may have been in default on another bond already.
         let bonds = &self.market.bonds;
-        let defaulted =
-            bonds.in_default().iter().filter_map(|id| bonds[*id].terms(reviewed).filter(|terms| terms.in_default));
-        let tainted: std::collections::BTreeSet<BondId> =
-            defaulted.flat_map(|terms| bonds.of_issuer(&terms.issuer)).copied().collect();
-        moments.push((reviewed, tainted.into_iter().filter(|bond| list.contains(*bond)).collect()));
-        moments.sort();
+        let mut tainted: Vec<BondId> =
+            bonds.issuers_in_default(reviewed).flat_map(|issuer| bonds.of_issuer(issuer)).copied().collect();
+        tainted.sort_unstable();
+        tainted.dedup();
+        moments.push((reviewed, tainted));
         moments
     }
 

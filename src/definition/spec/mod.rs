@@ -73,6 +73,11 @@ impl Spec {
         of_options.chain([&self.eligibility]).flat_map(Rules::keys).map(String::as_str)
     }
 
+    /// Whether the value of `field` is the same for every index.
+    pub fn is_shared(&self, field: &str) -> bool {
+        field != "is_member" && !self.fields.contains_key(field)
+    }
+
     /// A text that is the same for settings that give the same lists, valued in the same way.
     pub fn list_identity(&self) -> String {
         let rules: Vec<_> = self.eligibility.iter().map(|(id, rule)| (id, rule.identity(), &rule.clause)).collect();
@@ -352,7 +357,7 @@ impl Pricing {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum PriceSource {
     Traded,
@@ -386,7 +391,7 @@ pub(crate) struct Additions {
 }
 
 /// Warns when a member stops passing a `rule`, or when its `field` rises, turns true or goes missing.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Watch {
     /// The id of an eligibility rule. If the index has no such rule, nothing is watched.

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use rust_decimal::Decimal;
+
 use super::sums::{Sums, Totals};
 use crate::bond::Valuer;
 use crate::date::Date;
 use crate::definition::spec::Pricing;
-use crate::market::{BondId, Market};
+use crate::market::{BondId, Market, Terms};
 use crate::number::{round, to_float};
 use crate::problem::Problem;
 use crate::review::List;
@@ -32,21 +34,21 @@ const FACE_OF_UNITS: f64 = 1e18;
 impl<'a> Basket<'a> {
     pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Problem> {
         let (mut unit_places, reviewed) = (0, self.list.review.day);
-        if self.list.holdings(market).any(|(_, volume)| volume.scale() > 0 && !volume.is_integer()) {
-            let face = |(bond, volume)| {
-                market.bonds[bond].nearest_terms(reviewed).face_value.float().max(1.0) * to_float(volume)
-            };
-            let largest = self.list.holdings(market).map(face).fold(1e-9, f64::max);
+        let with_terms = |(bond, volume)| (bond, volume, market.bonds[bond].nearest_terms(reviewed));
+        let members: Vec<(BondId, Decimal, &Terms)> = self.list.holdings(market).map(with_terms).collect();
+        if members.iter().any(|(_, volume, _)| volume.scale() > 0 && !volume.is_integer()) {
+            let faces = members.iter().map(|(_, volume, terms)| terms.face_value.float().max(1.0) * to_float(*volume));
+            let largest = faces.fold(1e-9, f64::max);
             unit_places = (FACE_OF_UNITS / largest).log10().clamp(3.0, 21.0) as u32 - 3;
         }
         let mut groups: Vec<Group<'a>> = Vec::new();
-        for (bond, volume) in self.list.holdings(market) {
+        for (bond, volume, terms) in members {
             let scaled = if volume.scale() == unit_places { volume } else { round(volume, unit_places) };
             let units = i64::try_from(scaled.mantissa()).ok().filter(|_| scaled.scale() == unit_places);
             let units =
                 units.ok_or_else(|| Problem::error(format!("the volume of {} is too large", market.bonds[bond].id)))?;
-            let currency = &*market.bonds[bond].nearest_terms(reviewed).currency;
-            match groups.iter_mut().find(|group| group.currency == currency) {
+            let currency = &*terms.currency;
+            match groups.iter_mut().find(|group| group.currency.bytes().eq(currency.bytes())) {
                 Some(group) => group.holdings.push((bond, units)),
                 None => groups.push(Group { currency, unit_places, holdings: vec![(bond, units)] }),
             }

@@ -286,9 +286,8 @@ fn wing<'p>(
 ) -> Result<Vec<Term>, Stop> {
     let (rule, name) = (&spec.strikes, right.word());
     let minimum = minimum_price(spec);
-    let is_dear = |term: &Term| {
-        spec.checks.dearest_wing.is_some_and(|limit| term.price.float() > to_float(limit.0) * central.price.float())
-    };
+    let dearest = spec.checks.dearest_wing.map_or(f64::MAX, |limit| to_float(limit.0) * central.price.float());
+    let is_dear = |term: &Term| term.price.float() > dearest;
     let mut hole = None;
     let (mut terms, mut unpriced, mut has_minimum, mut has_faded) = (Vec::new(), 0, false, false);
     for pair in outwards.take(rule.each_side.unwrap_or(usize::MAX)) {
