@@ -45,10 +45,12 @@ impl Ledger {
         let find =
             |sql: &str| self.checked(self.db.query_row(sql, [name, &digest], |row| row.get::<_, i64>(0)).optional());
         if let Some(id) = find("SELECT id FROM contents WHERE name = ?1 AND digest = ?2")? {
+            // A new entry must not rest on a file that can no longer be read back.
+            self.content(id, name, &mut Cache::default())?;
             return Ok(Stored { id, digest });
         }
         let base = find("SELECT id FROM contents WHERE name = ?1 AND digest != ?2 ORDER BY id DESC")?;
-        let old = base.map(|base| self.content(base, &mut Cache::default())).transpose()?;
+        let old = base.map(|base| self.content(base, name, &mut Cache::default())).transpose()?;
         let body = compress(&encode(&old.unwrap_or_default().0, bytes));
         let sql = "INSERT INTO contents (name, digest, base, body) VALUES (?, ?, ?, ?)";
         self.checked(self.db.execute(sql, params![name, digest, base, body]))?;
@@ -56,13 +58,12 @@ impl Ledger {
     }
 
     /// A version's bytes and digest, checked against each other.
-    pub(super) fn content(&self, id: i64, cache: &mut Cache) -> Result<(Vec<u8>, String)> {
+    pub(super) fn content(&self, id: i64, name: &str, cache: &mut Cache) -> Result<(Vec<u8>, String)> {
         let damaged = |cause: &str| self.damaged(format!("stored file {id} {cause}"));
-        let head = self
-            .db
-            .query_row("SELECT name, digest FROM contents WHERE id = ?", [id], |row| Ok((row.get(0)?, row.get(1)?)));
-        let (name, digest): (String, String) = self.checked(head.optional())?.ok_or_else(|| damaged("is missing"))?;
-        let (cached, mut chain, mut next) = (cache.0.remove(&name), Vec::<Vec<u8>>::new(), Some(id));
+        let head =
+            self.db.query_row("SELECT digest FROM contents WHERE id = ? AND name = ?", (id, name), |row| row.get(0));
+        let digest: String = self.checked(head.optional())?.ok_or_else(|| damaged(&format!("({name}) is missing")))?;
+        let (cached, mut chain, mut next) = (cache.0.remove(name), Vec::<Vec<u8>>::new(), Some(id));
         while let Some(at) = next.filter(|at| cached.as_ref().is_none_or(|(known, _)| known != at)) {
             let sql = "SELECT base, body FROM contents WHERE id = ?1 AND name = ?2 AND (base IS NULL OR base < ?1)";
             let row = self.db.query_row(sql, params![at, name], |row| Ok((row.get(0)?, row.get(1)?)));
@@ -76,7 +77,7 @@ impl Ledger {
         let applied = chain.iter().rev().try_for_each(|body| pieces.apply(decompress(body)?));
         let bytes = applied.map(|()| pieces.bytes()).filter(|bytes| hex(&Sha256::digest(bytes)) == digest);
         let bytes = bytes.ok_or_else(|| damaged(&format!("({name}) does not match its digest")))?;
-        cache.0.insert(name, (id, pieces));
+        cache.0.insert(name.to_owned(), (id, pieces));
         Ok((bytes, digest))
     }
 }

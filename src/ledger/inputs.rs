@@ -13,6 +13,8 @@ use crate::market::{LAYOUTS, MADE_UP_LABEL, Market};
 use crate::output::{Cell, push_csv_row};
 use crate::problem::{Log, Result};
 
+const MANIFEST: &str = "manifest";
+
 /// Each file is named `indices/LAYER/PATH`, `data/NAME` or `lists/CODE.csv`.
 #[derive(Clone, Default)]
 pub(crate) struct Files(Vec<(String, Arc<Vec<u8>>)>);
@@ -91,15 +93,15 @@ impl Ledger {
             let Stored { id, digest } = self.store(name, bytes)?;
             manifest += &format!("{}\n", serde_json::json!([name, id, digest]));
         }
-        self.store("manifest", manifest.as_bytes())
+        self.store(MANIFEST, manifest.as_bytes())
     }
 
     pub(super) fn files(&self, manifest: i64, cache: &mut Cache) -> Result<Files> {
-        let (mut files, (lines, _)) = (Vec::new(), self.content(manifest, cache)?);
+        let (mut files, (lines, _)) = (Vec::new(), self.content(manifest, MANIFEST, cache)?);
         for line in serde_json::Deserializer::from_slice(&lines).into_iter::<(String, i64, String)>() {
             let (name, id, listed) =
                 line.map_err(|cause| self.damaged(format!("manifest {manifest} cannot be read: {cause}")))?;
-            let (bytes, digest) = self.content(id, cache)?;
+            let (bytes, digest) = self.content(id, &name, cache)?;
             if digest != listed {
                 return Err(self.damaged(format!("stored file {id} ({name}) is not the one that was recorded")).into());
             }

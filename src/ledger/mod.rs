@@ -35,33 +35,44 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// Opens the ledger, making it first if there is none.
     pub fn create(path: &Path) -> Result<Self> {
-        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
-            std::fs::create_dir_all(folder).map_err(|cause| Problem::io("create", folder, cause))?;
+        let mut journal = path.as_os_str().to_owned();
+        journal.push("-journal");
+        // Made under another name, so that a crash never leaves an empty file, which would look like a lost ledger.
+        // A deleted ledger's journal would be rolled into it, though; SQLite discards that only beside an empty file.
+        if !path.exists() && !Path::new(&journal).exists() {
+            let staged = crate::files::stage(path, |_| Ok(())).map_err(|cause| Problem::io("create", path, cause))?;
+            let staged = staged.into_temp_path();
+            Self { path: path.to_owned(), ..Self::connect(&staged, OpenFlags::empty())? }.lay_out()?;
+            // If another writer has made it meanwhile, that one serves.
+            _ = staged.persist_noclobber(path);
         }
-        let ledger = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
-        if ledger.is_blank()? {
-            ledger.transaction(|| {
+        Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?.lay_out()
+    }
+
+    /// Makes the tables if there are none.
+    fn lay_out(self) -> Result<Self> {
+        if self.is_blank()? {
+            self.transaction(|| {
                 let marks =
                     format!("PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};");
                 // Another writer may have made it meanwhile.
-                if ledger.is_blank()? {
-                    ledger.checked(ledger.db.execute_batch(&(marks + include_str!("schema.sql"))))
+                if self.is_blank()? {
+                    self.checked(self.db.execute_batch(&(marks + include_str!("schema.sql"))))
                 } else {
                     Ok(())
                 }
             })?;
         }
-        ledger.check_format()
+        self.check_format()
     }
 
     pub fn open(path: &Path) -> Result<Self> {
         std::fs::metadata(path)
             .map_err(|cause| Problem::io("read the ledger", path, cause).fix("`rulebook publish` makes one"))?;
-        let mut ledger = Self::connect(path, OpenFlags::empty())?;
+        let ledger = Self::connect(path, OpenFlags::empty())?;
         if ledger.is_blank()? {
-            // Its first writer stopped before making it, so it reads as an empty ledger.
-            ledger.db = ledger.checked(Connection::open_in_memory())?;
-            return ledger.checked(ledger.db.execute_batch(include_str!("schema.sql"))).map(|()| ledger);
+            let fix = "if it had entries, restore it from a backup";
+            return Err(Problem::error(format!("{} is empty, and so no ledger", path.display())).fix(fix).into());
         }
         ledger.check_format()
     }

@@ -25,12 +25,14 @@ impl Ledger {
     /// The published levels of those bond indices that cannot simply be calculated from their start again: it was
     /// given by hand, or the data no longer reach back to it.
     pub fn levels(&self, engine: &Engine<'_>, indices: &[&Index]) -> Result<BTreeMap<String, Vec<(Date, Decimal)>>> {
-        let mut levels = BTreeMap::new();
+        let (mut levels, mut rebased_on) = (BTreeMap::new(), BTreeMap::new());
         let asked: Vec<Asked> = self.runs()?.iter().filter(|entry| entry.kind == PUBLISH).map(Entry::asked).collect();
         for index in indices.iter().filter(|index| index.kind().family() == Family::Bonds) {
             let own = || asked.iter().filter_map(|asked| Some((asked.rebased, asked.starts.get(index.code())?.0)));
             let Some((_, first)) = own().next() else { continue };
-            if own().any(|(rebased, _)| rebased) || engine.start_date(index).is_none_or(|start| start > first) {
+            let rebase = own().rfind(|(rebased, _)| *rebased).map(|(_, date)| date);
+            rebased_on.extend(rebase.map(|date| (index.code(), date)));
+            if rebase.is_some() || engine.start_date(index).is_none_or(|start| start > first) {
                 levels.insert(index.code().to_owned(), Vec::new());
             }
         }
@@ -40,6 +42,8 @@ impl Ledger {
                 versions(self.figures(&filter)?).into_values().flatten().filter(|(.., stands)| *stands)
             {
                 let level = figure.time().map(|time| time.date()).zip(figure.exact.parse().ok());
+                // The levels before the latest rebase are on another scale.
+                let level = level.filter(|(date, _)| rebased_on.get(figure.code()) <= Some(date));
                 levels.entry(figure.code().to_owned()).or_default().extend(level);
             }
         }

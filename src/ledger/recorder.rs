@@ -2,7 +2,7 @@
 
 use super::contents::{compress, decompress};
 use super::entry::{Asked, END, EVENTS, Entry, STREAM};
-use super::figure::{Figure, Filter, Role};
+use super::figure::{Figure, Role};
 use super::{Files, Ledger};
 use crate::date::Date;
 use crate::problem::{Problem, Result};
@@ -11,7 +11,7 @@ use crate::stream::{Outbox, Parser, Stream};
 pub(crate) struct Recorder<'l> {
     ledger: &'l Ledger,
     start: Entry,
-    /// The closes given when the input last ended, which are not recorded again unless they change.
+    /// The closes given when earlier inputs ended, which are not recorded again unless they change.
     last_closes: Vec<Figure>,
 }
 
@@ -25,22 +25,55 @@ impl Ledger {
         Ok(events.ok_or_else(|| self.damaged(format!("the events of entry {} cannot be unpacked", entry.id)))?)
     }
 
-    /// The entries of events of the streams that `start` goes on from, in order.
-    fn earlier_events(&self, start: &Entry) -> Result<Vec<i64>> {
+    /// The streams that `start` goes on from, the earliest first.
+    fn ancestors(&self, start: &Entry) -> Result<Vec<i64>> {
         let (mut ids, mut child) = (Vec::new(), start.clone());
         while let Some(parent) = child.parent.filter(|parent| child.id == 0 || *parent < child.id) {
-            ids.splice(..0, self.entry_ids("kind = ?1 AND parent = ?2 AND id > ?2", (EVENTS, parent))?);
+            ids.push(parent);
             child = self.entry(parent)?;
         }
+        ids.reverse();
         Ok(ids)
+    }
+
+    /// The entries of one kind that belong to `streams`, in order.
+    fn batches(&self, kind: &str, streams: &[i64]) -> Result<Vec<i64>> {
+        let streams = serde_json::json!(streams).to_string();
+        self.entry_ids("kind = ? AND parent IN (SELECT value FROM json_each(?))", (kind, streams))
+    }
+
+    /// The last day of the events of `streams`.
+    fn day_reached(&self, streams: &[i64]) -> Result<Option<Date>> {
+        self.batches(EVENTS, streams)?.last().map_or(Ok(None), |id| Ok(self.entry(*id)?.asked().to))
+    }
+
+    /// Fails if an index was last recorded by a stream that is none of `ancestors`, on a day that is not `covered`:
+    /// its events would be missed.
+    fn check_one_lineage(&self, runs: &[Entry], asked: &Asked, ancestors: &[i64], covered: Option<Date>) -> Result<()> {
+        let streams: Vec<_> =
+            runs.iter().filter(|run| run.kind == STREAM).map(|run| (run, run.asked().codes)).collect();
+        for code in &asked.codes {
+            let Some((last, _)) = streams.iter().rfind(|(_, codes)| codes.contains(code)) else { continue };
+            if ancestors.contains(&last.id) {
+                continue;
+            }
+            let reached = self.day_reached(&[self.ancestors(last)?, vec![last.id]].concat())?;
+            if let Some(day) = reached.filter(|_| reached > covered) {
+                let message = format!("{code} was streamed apart from the others (entry {}), up to {day}", last.id);
+                let fix = "stream them apart as before, until the data folder has that day";
+                return Err(Problem::error(message).fix(fix).into());
+            }
+        }
+        Ok(())
     }
 
     /// Brings `stream` to where the streams before `start` left off.
     pub(super) fn catch_up(&self, start: &Entry, stream: &mut Stream<'_>, parser: &mut Parser) -> Result<()> {
-        let (since, ids) = (start.asked().since, self.earlier_events(start)?);
+        let (since, ids) = (start.asked().since, self.batches(EVENTS, &self.ancestors(start)?)?);
         for id in crate::progress::bar("catching up", ids.len()).wrap_iter(ids.iter()) {
             let entry = self.entry(*id)?;
-            if entry.asked().to >= since {
+            let held = entry.asked();
+            if held.to >= since || held.rates {
                 stream.replay(parser, &self.events(&entry)?, since)?;
                 stream.out.clear();
             }
@@ -64,18 +97,16 @@ impl<'l> Recorder<'l> {
         parser: &mut Parser,
     ) -> Result<Self> {
         let start = ledger.transaction(|| {
-            let earlier = ledger.runs()?.into_iter().rfind(|entry| overlap(entry, &asked));
+            let runs = ledger.runs()?;
+            let earlier = runs.iter().rfind(|entry| overlap(entry, &asked));
             let mut start = Entry {
                 parent: earlier.as_ref().map(|entry| entry.id),
                 manifest: Some(ledger.store_files(files)?),
                 ..Entry::default()
             };
-            let reached = ledger
-                .earlier_events(&start)?
-                .last()
-                .map(|id| ledger.entry(*id))
-                .transpose()?
-                .and_then(|last| last.asked().to);
+            let ancestors = ledger.ancestors(&start)?;
+            ledger.check_one_lineage(&runs, &asked, &ancestors, covered)?;
+            let reached = ledger.day_reached(&ancestors)?;
             asked.since = match earlier {
                 Some(earlier) if earlier.manifest == start.manifest => earlier.asked().since,
                 // The days that the folder has gained replace the stream's own, but for the one that may be unfinished.
@@ -86,15 +117,10 @@ impl<'l> Recorder<'l> {
         })?;
         ledger.catch_up(&start, stream, parser)?;
         let mut last_closes = Vec::new();
-        if let Some(&last) = ledger.entry_ids("kind = ?", [END])?.last() {
-            let filter = Filter { codes: asked.codes, entries: Some((last, start.id)), ..Filter::default() };
-            last_closes.extend(
-                ledger
-                    .figures(&filter)?
-                    .into_iter()
-                    .map(|(_, figure)| figure)
-                    .filter(|figure| figure.role == Role::Indicative),
-            );
+        for id in ledger.batches(END, &ledger.ancestors(&start)?)? {
+            if ledger.entry(id)?.asked().to >= stream.reached.1.map(|reached| reached - 1) {
+                last_closes.extend(ledger.figures_of(id)?);
+            }
         }
         stream.out.events = Some(Vec::new());
         Ok(Self { ledger, start, last_closes })
@@ -116,7 +142,7 @@ impl<'l> Recorder<'l> {
             return Ok(());
         }
         let (ledger, asked) = (self.ledger, self.start.asked());
-        let request = reached.map(|date| format!(r#"{{"to":"{date}"}}"#));
+        let request = Some(serde_json::json!({ "to": reached, "rates": out.has_rates }).to_string());
         let entry = Entry {
             parent: Some(self.start.id),
             events,

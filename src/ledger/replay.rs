@@ -46,7 +46,7 @@ fn difference(recorded: &Figure, found: Option<&Figure>) -> Option<String> {
 }
 
 impl Ledger {
-    fn figures_of(&self, id: i64) -> Result<Vec<Figure>> {
+    pub(super) fn figures_of(&self, id: i64) -> Result<Vec<Figure>> {
         Ok(self
             .figures(&Filter { entries: Some((id, id)), ..Filter::default() })?
             .into_iter()
@@ -72,8 +72,11 @@ impl Ledger {
             return Err(self.damaged(soundness.replace('\n', " ")).into());
         }
         let strays = self.number(
-            "SELECT (SELECT count(*) FROM figures WHERE entry NOT IN (SELECT id FROM entries)) + (SELECT count(*) FROM entries WHERE id < 1)
-                  + (SELECT count(*) FROM contents WHERE id > (SELECT coalesce(max(manifest), 0) FROM entries))",
+            "SELECT (SELECT count(*) FROM entries WHERE id < 1)
+                  + (SELECT count(*) FROM figures WHERE entry NOT IN (SELECT id FROM entries)
+                        OR typeof(position) != 'integer' OR position < 0 OR substr(time, 1, 10) > '~')
+                  + (SELECT count(*) FROM contents
+                        WHERE id NOT BETWEEN 1 AND (SELECT coalesce(max(manifest), 0) FROM entries))",
         )?;
         findings.problems.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
 

@@ -28,6 +28,10 @@ impl FxRate {
     pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
         Ok(Self((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
     }
+
+    pub fn date(&self) -> Date {
+        self.1
+    }
 }
 
 impl Fx {

@@ -54,20 +54,20 @@ impl Thinner {
         }
     }
 
+    fn is_open(&self, time: Instant) -> bool {
+        self.sessions.as_ref().is_none_or(|spans| spans.iter().any(|(first, last)| (first..=last).contains(&&time)))
+    }
+
     /// Notes an event. Returns its time if its value is due at once.
     pub fn event(&mut self, time: Instant) -> Option<Instant> {
-        let is_open = self
-            .sessions
-            .as_ref()
-            .is_none_or(|spans| spans.iter().any(|(first, last)| (first..=last).contains(&&time)));
-        self.pending = Some(time).filter(|_| is_open);
+        self.pending = Some(time).filter(|_| self.is_open(time));
         self.pending.take_if(|_| self.interval.is_none())
     }
 
     /// Whether a value is due at `now`, which is `None` when the input has ended.
     pub fn is_due(&self, now: Option<Instant>) -> bool {
         let slot = |time: Instant| time.timestamp_millis().div_euclid(self.interval.unwrap_or(1));
-        self.pending.is_some_and(|pending| now.is_none_or(|now| slot(now) > slot(pending)))
+        self.pending.is_some_and(|pending| now.is_none_or(|now| slot(now) > slot(pending) || !self.is_open(now)))
     }
 
     /// Takes the time of the value that is due, if one is.

@@ -35,11 +35,24 @@ pub(crate) struct Plan<'a> {
     pub every: Option<i64>,
 }
 
+impl<'a> Plan<'a> {
+    fn run_bonds(&self, market: &Market) -> Result<Vec<(&'a Index, Run)>> {
+        let of_bonds: Vec<&Index> =
+            self.indices.iter().copied().filter(|index| index.kind().family() == Family::Bonds).collect();
+        let runs = Engine::new(self.catalog, market, &self.request).run(&of_bonds);
+        let named =
+            |(index, run): (&'a Index, Result<Run>)| Ok((index, run.map_err(|error| error.about(index.code()))?));
+        of_bonds.into_iter().zip(runs).map(named).collect()
+    }
+}
+
 pub(crate) struct Stream<'a> {
     plan: &'a Plan<'a>,
     market: Market,
     /// The bond indices over the data folder, until the first event says which close to start from.
     runs: Vec<(&'a Index, Run)>,
+    /// The earliest date of the exchange rates that have come since `runs` were calculated.
+    earliest_fx: Option<Date>,
     floor: Option<Floor<'a>>,
     sequence: Sequence,
     /// An event far ahead of the last, with its line and text, until the next one shows whether to believe it.
@@ -53,18 +66,11 @@ pub(crate) struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(plan: &'a Plan<'a>, market: Market) -> Result<Self> {
-        let of_bonds: Vec<&Index> =
-            plan.indices.iter().copied().filter(|index| index.kind().family() == Family::Bonds).collect();
-        let runs = Engine::new(plan.catalog, &market, &plan.request).run(&of_bonds);
-        let runs = of_bonds
-            .into_iter()
-            .zip(runs)
-            .map(|(index, run)| Ok((index, run.map_err(|error| error.about(index.code()))?)));
-        let runs = runs.collect::<Result<_>>()?;
         Ok(Self {
             plan,
+            runs: plan.run_bonds(&market)?,
             market,
-            runs,
+            earliest_fx: None,
             floor: None,
             sequence: Sequence::default(),
             leap: None,
@@ -120,6 +126,7 @@ impl<'a> Stream<'a> {
         if !matches!(parsed.event, Event::Clock(_)) && parsed.event.date().is_some() {
             self.tell_recorded();
         }
+        self.out.has_rates |= parsed.event.date().is_none();
         self.apply(parsed.event)?;
         self.out.log(text);
         Ok(())
@@ -128,12 +135,18 @@ impl<'a> Stream<'a> {
     fn apply(&mut self, event: Event) -> Result<()> {
         self.reached = (self.reached.0.max(event.time()), self.reached.1.max(event.date()));
         if let Some(date) = event.date().filter(|_| self.floor.is_none() && !matches!(event, Event::Clock(_))) {
-            let runs = std::mem::take(&mut self.runs);
+            let mut runs = std::mem::take(&mut self.runs);
+            if self.earliest_fx.is_some_and(|earliest| earliest < date) {
+                runs = self.plan.run_bonds(&self.market)?;
+            }
             self.floor = Some(Floor::open(self.plan, &mut self.market, &runs, (date, event.time()), &mut self.out)?);
         }
         match (event, &mut self.floor) {
             (Event::Rate(rate), _) => self.market.rates.set(rate),
-            (Event::Fx(rate), _) => self.market.fx.set(rate),
+            (Event::Fx(rate), _) => {
+                self.earliest_fx = self.earliest_fx.into_iter().chain([rate.date()]).min();
+                self.market.fx.set(rate);
+            }
             (event, Some(floor)) => floor.take(&mut self.market, event, &mut self.out)?,
             (_, None) => {}
         }
@@ -157,7 +170,7 @@ impl<'a> Stream<'a> {
         Ok(())
     }
 
-    /// Takes lines of a recorded log, from the day `since` on.
+    /// Takes lines of a recorded log, from the day `since` on. An interest rate stands until the next, so all count.
     pub fn replay(&mut self, parser: &mut Parser, log: &[u8], since: Option<Date>) -> Result<()> {
         for (number, line) in (1..).zip(log.split(|byte| *byte == b'\n')).filter(|(_, line)| !line.is_empty()) {
             if line == PAUSE {
@@ -165,7 +178,8 @@ impl<'a> Stream<'a> {
                 continue;
             }
             let parsed = parser.parse(line, number)?;
-            if parsed.event.date().is_none_or(|date| Some(date) >= since) && self.sequence.admit(&parsed).is_ok() {
+            let date = if let Event::Fx(rate) = &parsed.event { Some(rate.date()) } else { parsed.event.date() };
+            if date.is_none_or(|date| Some(date) >= since) && self.sequence.admit(&parsed).is_ok() {
                 self.apply(parsed.event)?;
             }
         }
@@ -181,7 +195,13 @@ impl<'a> Stream<'a> {
     /// The input has ended: gives the values that were waiting for more.
     pub fn pause(&mut self) -> Result<()> {
         if let Some((leap, place, text)) = self.leap.take() {
-            self.admit(leap, &text, (&place.file, place.line))?;
+            if self.out.events.is_some() {
+                // Once on record, a mistyped date would make the events of every later start late.
+                let message = "event not used: its date is far ahead, and the input ended before another bore it out";
+                self.out.warn(Problem::warning(message).at(place).fix("if it is right, send it again with the next"));
+            } else {
+                self.admit(leap, &text, (&place.file, place.line))?;
+            }
         }
         self.tell_recorded();
         self.out.log(PAUSE);

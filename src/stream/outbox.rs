@@ -15,6 +15,8 @@ pub(crate) struct Outbox<'a> {
     pub warnings: Vec<Problem>,
     /// The lines of the events that were used, if they are to be recorded.
     pub events: Option<Vec<u8>>,
+    /// Whether any of those is an interest or exchange rate.
+    pub has_rates: bool,
     told: HashSet<String>,
 }
 
@@ -47,6 +49,7 @@ impl<'a> Outbox<'a> {
     pub fn clear(&mut self) {
         self.values.clear();
         self.warnings.clear();
+        self.has_rates = false;
         self.events.iter_mut().for_each(Vec::clear);
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Sequence {
     of_this_time: FxHashSet<u64>,
     /// Those of rows that have a date and no time.
     of_this_day: FxHashSet<u64>,
+    /// Those of rates, which outlast the day: one sent again would undo its own correction.
+    of_rates: FxHashSet<u64>,
 }
 
 pub(super) enum Misfit {
@@ -52,7 +54,9 @@ impl Sequence {
         }
         // An event's own date depends on its offset, so among timed events only their times count.
         let closed = if time.is_some() { self.clock_date } else { self.date.max(self.clock_date) };
-        if let Some((_, reached)) = date.zip(closed).filter(|(date, reached)| date < reached) {
+        // An exchange rate for a closed day would change what the next return is measured from, but not that close.
+        let dated = if let Event::Fx(rate) = event { Some(rate.date()) } else { date };
+        if let Some((_, reached)) = dated.zip(closed).filter(|(date, reached)| date < reached) {
             return Err(Misfit::Late(reached.to_string()));
         }
         if let Event::Clock(_) = event {
@@ -71,7 +75,11 @@ impl Sequence {
         if time.is_none() {
             self.clock_date = self.clock_date.max(date);
         }
-        let seen = if time.is_some() { &mut self.of_this_time } else { &mut self.of_this_day };
+        let seen = match (time, date) {
+            (Some(_), _) => &mut self.of_this_time,
+            (None, Some(_)) => &mut self.of_this_day,
+            (None, None) => &mut self.of_rates,
+        };
         if seen.len() >= MOST_FINGERPRINTS {
             seen.clear();
         }
