@@ -43,6 +43,8 @@ pub(crate) struct Asked {
     pub every: Option<i64>,
     /// The first day of the earlier streams' events that this one takes up.
     pub since: Option<Date>,
+    /// Whether the data folder has that day too, and so replaces the stream's own once it is over.
+    pub covered: bool,
     /// Whether an entry's events have rates among them, which may be for days after its `to`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rates: bool,

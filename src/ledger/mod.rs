@@ -103,9 +103,19 @@ impl Ledger {
         } else if version != FORMAT_VERSION {
             let message = format!("{file} has format version {version}, and this release knows only {FORMAT_VERSION}");
             Err(Problem::error(message).fix("use the newer release of rulebook that wrote it").into())
+        } else if self.is_cut_short()? {
+            Err(self.damaged("its last page is cut short".to_owned()).into())
         } else {
             Ok(self)
         }
+    }
+
+    /// SQLite would read the missing part of a page as zeros.
+    fn is_cut_short(&self) -> Result<bool> {
+        // Once it has read, a transaction keeps writers from changing the file's size.
+        let _reading = self.checked(self.db.unchecked_transaction())?;
+        let size = self.number("PRAGMA page_count")? as u64 * self.number("PRAGMA page_size")? as u64;
+        Ok(self.db.path().and_then(|path| std::fs::metadata(path).ok()).is_some_and(|file| file.len() < size))
     }
 
     /// Does `work` as the only writer. All that it adds is on disk when this returns, or none of it is.

@@ -76,8 +76,15 @@ impl Ledger {
                     proposal.new.extend(is_wanted.then_some(figure));
                     continue;
                 };
+                // A run's first level is given, so it has no status of its own, and may have no list to give a yield.
+                let is_start = run.start.is_some_and(|(date, _)| date == point.time.date());
+                let starts_alike = |other: &Figure| {
+                    other.cells[3] == figure.cells[3]
+                        && (point.constituents.is_none() || other.cells[5..] == figure.cells[5..])
+                };
                 let is_known = |(_, other, stands): &(i64, Figure, bool)| {
-                    (*stands || other.role == Role::Noted) && other.agrees_with(&figure)
+                    (*stands || other.role == Role::Noted)
+                        && (other.agrees_with(&figure) || is_start && starts_alike(other))
                 };
                 if !known.iter().any(is_known) {
                     let role = if figure.is_intraday() { Role::Noted } else { Role::Published };

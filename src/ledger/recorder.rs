@@ -68,8 +68,17 @@ impl Ledger {
     }
 
     /// Brings `stream` to where the streams before `start` left off.
-    pub(super) fn catch_up(&self, start: &Entry, stream: &mut Stream<'_>, parser: &mut Parser) -> Result<()> {
+    pub(super) fn catch_up(
+        &self,
+        start: &Entry,
+        files: &Files,
+        stream: &mut Stream<'_>,
+        parser: &mut Parser,
+    ) -> Result<()> {
         let (since, ids) = (start.asked().since, self.batches(EVENTS, &self.ancestors(start)?)?);
+        if let Some(day) = since.filter(|_| start.asked().covered) {
+            stream.hand_over_after(day, &files.folder("data")?)?;
+        }
         for id in crate::progress::bar("catching up", ids.len()).wrap_iter(ids.iter()) {
             let entry = self.entry(*id)?;
             let held = entry.asked();
@@ -107,15 +116,15 @@ impl<'l> Recorder<'l> {
             let ancestors = ledger.ancestors(&start)?;
             ledger.check_one_lineage(&runs, &asked, &ancestors, covered)?;
             let reached = ledger.day_reached(&ancestors)?;
-            asked.since = match earlier {
-                Some(earlier) if earlier.manifest == start.manifest => earlier.asked().since,
+            (asked.since, asked.covered) = match earlier {
+                Some(earlier) if earlier.manifest == start.manifest => (earlier.asked().since, earlier.asked().covered),
                 // The days that the folder has gained replace the stream's own, but for the one that may be unfinished.
-                _ => covered.map(|covered| covered + 1).min(reached),
+                _ => (covered.map(|covered| covered + 1).min(reached), reached.is_some() && covered >= reached),
             };
             start = Entry { parent: start.parent, manifest: start.manifest, ..Entry::new(STREAM, Some(&asked)) };
             ledger.append(start, &[])
         })?;
-        ledger.catch_up(&start, stream, parser)?;
+        ledger.catch_up(&start, files, stream, parser)?;
         let mut last_closes = Vec::new();
         for id in ledger.batches(END, &ledger.ancestors(&start)?)? {
             if ledger.entry(id)?.asked().to >= stream.reached.1.map(|reached| reached - 1) {

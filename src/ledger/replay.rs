@@ -118,7 +118,7 @@ impl Ledger {
         let plan = Plan { catalog: &catalog, indices, request: asked.request(), every: asked.every };
         let mut parser = Parser::new("events", market.bonds.clone(), folder.format);
         let mut stream = Stream::new(&plan, market)?;
-        self.catch_up(entry, &mut stream, &mut parser)?;
+        self.catch_up(entry, &files, &mut stream, &mut parser)?;
         for id in
             self.entry_ids("kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4", (EVENTS, END, entry.id, last))?
         {

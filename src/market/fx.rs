@@ -21,7 +21,7 @@ type Pair = (Arc<str>, Arc<str>);
 #[derive(Debug, Default)]
 pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct FxRate(Pair, Date, Decimal);
 
 impl FxRate {

@@ -160,6 +160,6 @@ impl<'a> Floor<'a> {
 }
 
 /// A time that is on `date` in nearly every zone.
-fn midday(date: Date) -> Instant {
+pub(super) fn midday(date: Date) -> Instant {
     (date.civil().and_time(chrono::NaiveTime::MIN) + chrono::TimeDelta::hours(12)).and_utc().fixed_offset()
 }

@@ -20,6 +20,7 @@ use crate::date::{Date, Instant, rfc3339};
 use crate::definition::spec::Family;
 use crate::definition::{Catalog, Index};
 use crate::engine::{Engine, Request, Run};
+use crate::input::Folder;
 use crate::market::Market;
 use crate::problem::{Place, Problem, Result};
 use crate::text::counted;
@@ -54,6 +55,8 @@ pub(crate) struct Stream<'a> {
     /// The earliest date of the exchange rates that have come since `runs` were calculated.
     earliest_fx: Option<Date>,
     floor: Option<Floor<'a>>,
+    /// A day that is streamed though the data folder has it, with the folder's market, which takes over after it.
+    successor: Option<(Date, Market)>,
     sequence: Sequence,
     /// An event far ahead of the last, with its line and text, until the next one shows whether to believe it.
     leap: Option<(Parsed, Place, Vec<u8>)>,
@@ -72,6 +75,7 @@ impl<'a> Stream<'a> {
             market,
             earliest_fx: None,
             floor: None,
+            successor: None,
             sequence: Sequence::default(),
             leap: None,
             recorded: None,
@@ -134,6 +138,7 @@ impl<'a> Stream<'a> {
 
     fn apply(&mut self, event: Event) -> Result<()> {
         self.reached = (self.reached.0.max(event.time()), self.reached.1.max(event.date()));
+        self.hand_over(&event)?;
         if let Some(date) = event.date().filter(|_| self.floor.is_none() && !matches!(event, Event::Clock(_))) {
             let mut runs = std::mem::take(&mut self.runs);
             if self.earliest_fx.is_some_and(|earliest| earliest < date) {
@@ -145,11 +150,32 @@ impl<'a> Stream<'a> {
             (Event::Rate(rate), _) => self.market.rates.set(rate),
             (Event::Fx(rate), _) => {
                 self.earliest_fx = self.earliest_fx.into_iter().chain([rate.date()]).min();
+                if let Some((_, market)) = self.successor.as_mut().filter(|(day, _)| rate.date() > *day) {
+                    market.fx.set(rate.clone());
+                }
                 self.market.fx.set(rate);
             }
             (event, Some(floor)) => floor.take(&mut self.market, event, &mut self.out)?,
             (_, None) => {}
         }
+        Ok(())
+    }
+
+    /// Says that `day` is to be finished from the stream's events, and later days begun from the closes of `folder`.
+    pub fn hand_over_after(&mut self, day: Date, folder: &Folder) -> Result<()> {
+        self.successor = Some((day, Market::from_folder(folder, &self.plan.catalog.scales)?));
+        Ok(())
+    }
+
+    fn hand_over(&mut self, event: &Event) -> Result<()> {
+        let Some(date) = event.date().filter(|_| !matches!(event, Event::Clock(_))) else { return Ok(()) };
+        let Some((_, mut market)) = self.successor.take_if(|(day, _)| *day < date) else { return Ok(()) };
+        if let Some(mut floor) = self.floor.take() {
+            let now = Event::Clock(event.time().unwrap_or_else(|| floor::midday(date)));
+            floor.take(&mut self.market, now, &mut self.out)?;
+        }
+        market.rates = std::mem::take(&mut self.market.rates);
+        (self.runs, self.market, self.earliest_fx) = (self.plan.run_bonds(&market)?, market, None);
         Ok(())
     }
 

@@ -45,7 +45,8 @@ fn months_of_closes_equal_a_run_across_a_coupon_a_skipped_day_and_a_review() {
     let rows = streamed(&scratch, "PX TR EOD", &input);
 
     let table = prices(FIRST, "2021-06-04");
-    scratch.write("data/prices.csv", table.split_inclusive('\n').filter(|row| !row.contains(skipped)).collect::<String>());
+    scratch
+        .write("data/prices.csv", table.split_inclusive('\n').filter(|row| !row.contains(skipped)).collect::<String>());
     let run = scratch.csv("run PX TR EOD --data data --from 2021-03-01");
     assert_eq!(closes(&rows), lines(&run));
     assert_eq!([&run[0]["constituents"], &run[run.len() - 1]["constituents"]], ["2", "3"]);
@@ -70,10 +71,8 @@ fn the_folder_is_cut_off_where_the_stream_begins() {
 
 #[test]
 fn rows_of_prices_prevail_at_the_close() {
-    let input = [
-        trade("2021-03-01T10:00:00", "A", 95.0, 1),
-        events("prices", &prices("2021-03-01", "2021-03-03")).concat(),
-    ];
+    let input =
+        [trade("2021-03-01T10:00:00", "A", 95.0, 1), events("prices", &prices("2021-03-01", "2021-03-03")).concat()];
     let run = market("2021-03-03").csv("run TR --data data --from 2021-03-01");
     assert_eq!(closes(&streamed(&market(START), "TR", &input.concat())), lines(&run));
 }

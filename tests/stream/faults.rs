@@ -46,7 +46,8 @@ fn a_file_may_have_a_byte_order_mark_blank_lines_bad_bytes_and_no_last_line_end(
 #[test]
 fn a_number_tells_like_trades_apart() {
     let (scratch, first) = (market(START), trade("2021-03-01T10:00:00", "A", 100.0, 1));
-    let numbered = |number: u32| trade("2021-03-01T10:00:01", "A", 103.0, 1).replace('}', &format!(",\"number\":{number}}}"));
+    let numbered =
+        |number: u32| trade("2021-03-01T10:00:01", "A", 103.0, 1).replace('}', &format!(",\"number\":{number}}}"));
     let outcome = stream(&scratch, "PX", &[first.clone(), numbered(1), numbered(2)].concat());
     let merged = streamed(&scratch, "PX", &(first + &trade("2021-03-01T10:00:01", "A", 103.0, 2)));
     assert_eq!((closes(&records(&outcome.stdout)), outcome.stderr), (closes(&merged), String::new()));

@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
 use crate::market::*;
-use crate::running::Running;
 use crate::options::{board, folder};
+use crate::running::Running;
 
 #[test]
 fn each_value_is_written_before_the_next_event_comes() {
@@ -66,6 +66,7 @@ fn an_output_file_is_added_to_and_json_is_one_object_a_line() {
     }
     assert_eq!(crate::support::read_records(scratch.path("out.csv")), [once.clone(), once.clone()].concat());
     let json = stream(&scratch, "PX --format json", &input).stdout;
-    let times: Vec<_> = json.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["time"].take()).collect();
+    let times: Vec<_> =
+        json.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["time"].take()).collect();
     assert_eq!(times, column(&once, "time"));
 }

@@ -1,0 +1,171 @@
+//! Kills, a full disk and two writers: no acknowledged value is lost, and no run is half written.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::market::*;
+use crate::operator::Operator;
+use crate::support::Scratch;
+
+const KILLS: usize = 50;
+
+fn spawn(scratch: &Scratch, arguments: &str) -> Child {
+    let mut command = scratch.command(&format!("{arguments} --data data --ledger L --format csv"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
+}
+
+/// The values among the whole lines of an output.
+fn acknowledged(output: &str) -> Vec<String> {
+    let whole = output.split_inclusive('\n').filter(|line| line.ends_with('\n') && !line.starts_with("index,"));
+    whole.map(|line| line.trim_end().split(',').take(8).collect::<Vec<_>>().join(",")).collect()
+}
+
+#[test]
+fn publish_killed_at_random_moments() {
+    let (scratch, mut random) = (market("2021-06-30"), fastrand::Rng::with_seed(3));
+    let (run, days) = (scratch.values("PX TR"), weekdays("2021-03-01", "2021-06-30"));
+    let up_to = |day: &str| lines(run.iter().filter(|row| *row["time"] <= *day));
+    let began = Instant::now();
+    scratch.prices_to(START).publish("PX TR").succeeds();
+    let (usual, mut recorded, mut lost) = (began.elapsed(), up_to(START), 0);
+    for (at, day) in days[..KILLS].iter().map(ToString::to_string).enumerate() {
+        let mut child = spawn(scratch.prices_to(&day), "publish PX TR");
+        if at % 2 == 0 {
+            std::thread::sleep(usual.mul_f64(1.2 * random.f64()));
+        } else {
+            // Writing takes a small part of the time, so half of the kills wait for it to begin.
+            while !scratch.path("L-journal").exists() && child.try_wait().unwrap().is_none() {
+                std::thread::sleep(Duration::from_micros(100));
+            }
+            std::thread::sleep(Duration::from_micros(random.u64(..8000)));
+        }
+        child.kill().unwrap();
+        let (output, now) = (child.wait_with_output().unwrap(), lines(&scratch.history("--all")));
+        let is_whole = now == up_to(&day);
+        assert!(is_whole || now == recorded, "a part of {day} is on record");
+        assert!(is_whole || !output.status.success() && output.stdout.is_empty(), "{day} was acknowledged and lost");
+        (recorded, lost) = (now, lost + usize::from(!is_whole));
+    }
+    assert!(lost > 0, "no kill came in time");
+    scratch.prices_to("2021-06-30").publish("PX TR").succeeds();
+    assert_eq!(lines(&scratch.history("--all")), lines(&run));
+    scratch.replay().succeeds();
+}
+
+#[test]
+fn stream_killed_at_random_moments() {
+    let (scratch, mut random) = (market(START), fastrand::Rng::with_seed(4));
+    let events = trades("2021-03-01", "2021-04-09");
+    let (unbroken, mut written) = (streamed(&scratch, "TR", &events.concat()), Vec::new());
+    for kill in 0..KILLS {
+        let mut child = spawn(&scratch, "stream TR");
+        let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let (mut output, sent) = (String::new(), kill * (events.len() - 3) / KILLS);
+        if kill % 5 == 0 {
+            std::thread::sleep(Duration::from_millis(random.u64(..300)));
+        } else {
+            stdout.read_line(&mut output).unwrap();
+            stdin.write_all(events[..sent].concat().as_bytes()).unwrap();
+            for event in &events[sent..sent + 3] {
+                stdin.write_all(event.as_bytes()).unwrap();
+                std::thread::sleep(Duration::from_micros(random.u64(..15_000)));
+            }
+        }
+        child.kill().unwrap();
+        child.wait().unwrap();
+        stdout.read_to_string(&mut output).unwrap();
+        written.extend(acknowledged(&output));
+    }
+    let recorded = lines(&scratch.history("--all"));
+    assert!(!written.is_empty() && written.iter().all(|value| recorded.contains(value)));
+    written.extend(acknowledged(&stream(&scratch, "TR --ledger L", &events.concat()).stdout));
+    written.sort();
+    assert!(written.windows(2).all(|pair| pair[0] != pair[1]), "a value was written twice");
+    assert_eq!(lines(&scratch.history("--all")), lines(&unbroken));
+    scratch.replay().succeeds();
+}
+
+/// Runs with no file allowed to grow beyond `bytes`, which to the program is a full disk.
+#[cfg(unix)]
+fn with_room(scratch: &Scratch, bytes: usize, arguments: &str) -> crate::support::Outcome {
+    let script =
+        format!("trap '' XFSZ; ulimit -f {}; exec \"$0\" {arguments} --data data --ledger L --format csv", bytes / 512);
+    let mut command = std::process::Command::new("sh");
+    let output =
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_rulebook")]).current_dir(scratch.path("")).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    crate::support::Outcome { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_stops_a_publication_whole() {
+    let scratch = market("2021-03-05");
+    for room in [0, 8192, 40_000] {
+        assert_eq!(with_room(&scratch, room, "publish PX TR").fails().says("free some room").stdout, "");
+    }
+    scratch.publish("PX TR").succeeds();
+    let (before, size) = (scratch.history("--all"), scratch.ledger().len());
+    for room in [0, 8192, size / 2, size, size + 8192] {
+        let outcome = with_room(scratch.prices_to("2021-12-31"), room, "publish PX TR");
+        assert_eq!(outcome.fails().says("free some room").stdout, "");
+        assert_eq!(scratch.history("--all"), before);
+    }
+    scratch.publish("PX TR").succeeds();
+    assert_eq!(lines(&scratch.history("--all")), lines(&scratch.values("PX TR")));
+    scratch.replay().succeeds();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_stops_a_stream_before_it_writes_what_it_cannot_record() {
+    let (scratch, events) = (market(START), trades("2021-03-01", "2021-04-30").concat());
+    stream(scratch.write("events", &events), "PX TR --ledger L", "");
+    let outcome = with_room(&scratch, scratch.ledger().len() + 8192, "stream PX TR --input events");
+    let mut written = acknowledged(&outcome.fails().says("free some room").stdout);
+    written.sort();
+    assert_eq!(lines(&scratch.history("--all")), written);
+    stream(&scratch, "PX TR --ledger L", &events);
+    assert_eq!(lines(&scratch.history("--all")), lines(&streamed(&scratch, "PX TR", &events)));
+    scratch.replay().succeeds();
+}
+
+#[test]
+fn writers_at_once_record_each_value_once() {
+    let scratch = market("2021-03-05");
+    let mut written = Vec::new();
+    for last in ["2021-03-05", "2021-03-08", "2021-03-09"] {
+        scratch.prices_to(last);
+        for child in ["publish PX TR", "publish TR PX", "publish PX"].map(|command| spawn(&scratch, command)) {
+            let output = child.wait_with_output().unwrap();
+            assert!(output.status.success());
+            written.extend(acknowledged(&String::from_utf8(output.stdout).unwrap()));
+        }
+    }
+    written.sort();
+    assert_eq!(written, lines(&scratch.values("PX TR")));
+    assert_eq!(lines(&scratch.history("--all")), written);
+    scratch.replay().succeeds();
+}
+
+#[test]
+fn a_publication_and_a_backup_go_ahead_while_a_stream_records() {
+    let (scratch, events) = (market("2021-03-05"), trades("2021-03-08", "2021-03-31"));
+    let mut running = crate::running::Running::start(&scratch, "PX --ledger L");
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            scratch.publish("TR").succeeds();
+            scratch.run("replay --ledger L --backup copy").succeeds();
+        });
+        for event in &events {
+            running.send(event);
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    });
+    running.finish().succeeds();
+    assert_eq!(lines(&scratch.history("PX --all")), lines(&streamed(&scratch, "PX", &events.concat())));
+    assert_eq!(lines(&scratch.history("TR --all")), lines(&scratch.values("TR")));
+    scratch.replay().succeeds();
+    scratch.run("replay --ledger copy").succeeds();
+}
