@@ -25,7 +25,7 @@ pub(crate) enum Role {
     Indicative,
     /// A published value that a restatement no longer has.
     Withdrawn,
-    /// What an intraday value would be on corrected inputs. It never stands.
+    /// What an intraday value, or a level before rounding, would be on corrected inputs. It never stands.
     Noted,
 }
 

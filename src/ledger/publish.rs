@@ -19,6 +19,13 @@ pub(crate) struct Proposal {
     pub new: Vec<Figure>,
     /// Each value on record, with what would be recorded after it.
     pub changed: Vec<(Figure, Figure)>,
+    /// Levels that change only beyond their published decimals. A later day may go on from them.
+    refined: Vec<Figure>,
+}
+
+/// Of the versions of a daily value, the one that stands, or a note of its unrounded level since.
+fn most_exact(versions: &[(i64, Figure, bool)]) -> Option<&Figure> {
+    versions.last().filter(|_| versions.iter().any(|(.., stands)| *stands)).map(|(_, figure, _)| figure)
 }
 
 impl Ledger {
@@ -38,9 +45,8 @@ impl Ledger {
         }
         if !levels.is_empty() {
             let filter = Filter { codes: levels.keys().cloned().collect(), published_only: true, ..Filter::default() };
-            for (_, figure, _) in
-                versions(self.figures(&filter)?).into_values().flatten().filter(|(.., stands)| *stands)
-            {
+            for versions in versions(self.figures(&filter)?).values() {
+                let Some(figure) = most_exact(versions) else { continue };
                 let level = figure.time().map(|time| time.date()).zip(figure.exact.parse().ok());
                 // The levels before the latest rebase are on another scale.
                 let level = level.filter(|(date, _)| rebased_on.get(figure.code()) <= Some(date));
@@ -83,12 +89,16 @@ impl Ledger {
                         && (point.constituents.is_none() || other.cells[5..] == figure.cells[5..])
                 };
                 let is_known = |(_, other, stands): &(i64, Figure, bool)| {
-                    (*stands || other.role == Role::Noted)
+                    (*stands || other.role == Role::Noted && other.is_intraday())
                         && (other.agrees_with(&figure) || is_start && starts_alike(other))
                 };
                 if !known.iter().any(is_known) {
                     let role = if figure.is_intraday() { Role::Noted } else { Role::Published };
                     proposal.changed.push((standing.clone(), Figure { role, ..figure }));
+                } else if run.start.is_some()
+                    && most_exact(&known).is_some_and(|last| last.exact.parse() != Ok(point.value))
+                {
+                    proposal.refined.push(Figure { role: Role::Noted, ..figure });
                 }
             }
         }
@@ -104,7 +114,14 @@ impl Ledger {
 
     /// Records all of `proposal`. It must be called within a transaction.
     pub fn publish(&self, proposal: &Proposal, asked: &Asked, files: &Files, reason: Option<String>) -> Result<Entry> {
-        let figures: Vec<Figure> = proposal.changed.iter().map(|(_, new)| new).chain(&proposal.new).cloned().collect();
+        let figures: Vec<Figure> = proposal
+            .changed
+            .iter()
+            .map(|(_, new)| new)
+            .chain(&proposal.refined)
+            .chain(&proposal.new)
+            .cloned()
+            .collect();
         self.append(
             Entry { reason, manifest: Some(self.store_files(files)?), ..Entry::new(PUBLISH, Some(asked)) },
             &figures,

@@ -4,7 +4,7 @@ use crate::curve_market::{DAY, EVE, LADDER, Market, NORMAL};
 use crate::market::*;
 use crate::operator::Operator;
 use crate::options::{folder, write_tables};
-use crate::support::records;
+use crate::support::{assert_near, number, records};
 
 #[test]
 fn publishing_again_changes_no_byte() {
@@ -54,6 +54,22 @@ fn a_folder_that_keeps_only_recent_months_goes_on_from_the_ledger() {
         scratch.publish("TR").succeeds().says("published 1 new value and restated 0");
     }
     assert_eq!(lines(&scratch.history("")), lines(&market("2021-09-14").values("TR")));
+    scratch.replay().succeeds();
+}
+
+#[test]
+fn a_correction_too_small_to_restate_is_still_carried_on() {
+    let scratch = market("2021-09-10");
+    scratch.write("indices/ROUGH.yaml", "code: ROUGH\nextends: TR\nrounding: { value: 0 }\n");
+    scratch.publish("ROUGH").succeeds();
+    scratch.write("data/cashflows.csv", scratch.read("data/cashflows.csv").replacen(",40,", ",40.02,", 1));
+    scratch.prices_to("2021-09-13").publish("ROUGH --reason Coupon").succeeds();
+    let run = scratch.prices_to("2021-09-14").values("ROUGH --from 2021-09-14 --decimals 12");
+    scratch.write("data/prices.csv", prices("2021-04-01", "2021-09-14"));
+    scratch.publish("ROUGH").succeeds().says("published 1 new value and restated 0");
+    let sql = "SELECT exact FROM figures WHERE time = '2021-09-14'";
+    let exact: String = scratch.database().query_row(sql, [], |row| row.get(0)).unwrap();
+    assert_near(exact.parse().unwrap(), number(&run[0], "value"), 1e-11);
     scratch.replay().succeeds();
 }
 
