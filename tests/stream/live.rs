@@ -50,8 +50,11 @@ fn a_closed_pipe_ends_the_stream_quietly() {
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
     // The input stays open, so only the closed pipe can end it.
     let mut stdin = child.stdin.take().unwrap();
-    for event in trades("2021-03-01", "2021-03-31") {
-        _ = stdin.write_all(event.as_bytes());
+    for event in trades("2021-03-01", "2021-12-31") {
+        if stdin.write_all(event.as_bytes()).is_err() {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
     }
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
