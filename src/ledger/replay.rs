@@ -46,7 +46,7 @@ fn difference(recorded: &Figure, found: Option<&Figure>) -> Option<String> {
 }
 
 impl Ledger {
-    fn figures_of(&self, id: i64) -> Result<Vec<Figure>> {
+    pub(super) fn figures_of(&self, id: i64) -> Result<Vec<Figure>> {
         Ok(self
             .figures(&Filter { entries: Some((id, id)), ..Filter::default() })?
             .into_iter()
@@ -72,8 +72,11 @@ impl Ledger {
             return Err(self.damaged(soundness.replace('\n', " ")).into());
         }
         let strays = self.number(
-            "SELECT (SELECT count(*) FROM figures WHERE entry NOT IN (SELECT id FROM entries)) + (SELECT count(*) FROM entries WHERE id < 1)
-                  + (SELECT count(*) FROM contents WHERE id > (SELECT coalesce(max(manifest), 0) FROM entries))",
+            "SELECT (SELECT count(*) FROM entries WHERE id < 1)
+                  + (SELECT count(*) FROM figures WHERE entry NOT IN (SELECT id FROM entries)
+                        OR typeof(position) != 'integer' OR position < 0 OR substr(time, 1, 10) > '~')
+                  + (SELECT count(*) FROM contents
+                        WHERE id NOT BETWEEN 1 AND (SELECT coalesce(max(manifest), 0) FROM entries))",
         )?;
         findings.problems.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
 
@@ -115,7 +118,7 @@ impl Ledger {
         let plan = Plan { catalog: &catalog, indices, request: asked.request(), every: asked.every };
         let mut parser = Parser::new("events", market.bonds.clone(), folder.format);
         let mut stream = Stream::new(&plan, market)?;
-        self.catch_up(entry, &mut stream, &mut parser)?;
+        self.catch_up(entry, &files, &mut stream, &mut parser)?;
         for id in
             self.entry_ids("kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4", (EVENTS, END, entry.id, last))?
         {

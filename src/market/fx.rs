@@ -21,12 +21,16 @@ type Pair = (Arc<str>, Arc<str>);
 #[derive(Debug, Default)]
 pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct FxRate(Pair, Date, Decimal);
 
 impl FxRate {
     pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
         Ok(Self((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
+    }
+
+    pub fn date(&self) -> Date {
+        self.1
     }
 }
 
