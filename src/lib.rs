@@ -25,6 +25,8 @@ mod fetch;
 mod fields;
 mod files;
 mod formula;
+#[cfg(test)]
+mod fuzz;
 mod hooks;
 mod import;
 mod input;
