@@ -33,6 +33,10 @@ impl Args {
         let doubts = market.doubts.iter().map(|doubt| doubt.problem(&market));
         let doubts = doubts.chain(market.days_without_prices()).chain(stray_decisions(&market, &catalog));
         doubts.chain(misnamed_files(&folder, &market)).for_each(|problem| log.add(problem));
+        if !LAYOUTS.iter().any(|layout| market.has(layout.name)) {
+            let message = format!("{} holds no table", self.data.data.display());
+            log.add(Problem::error(message).fix("docs/data.md gives the tables' names; `rulebook import` makes them"));
+        }
         let (warnings, errors): (Vec<_>, Vec<_>) = log.into_sorted().into_iter().partition(Problem::is_warning);
 
         let indices: Vec<&Index> = catalog.indices().collect();
@@ -62,8 +66,7 @@ impl Args {
             writeln!(out, "{condition}can serve {}{codes}", counted(served.len(), "index"))
         })?;
         say(format!("{}, {}", counted(errors.len(), "error"), counted(warnings.len(), "warning")));
-        let has_tables = LAYOUTS.iter().any(|layout| market.has(layout.name));
-        Ok(Verdict::of(has_tables && errors.is_empty() && (warnings.is_empty() || !self.strict)))
+        Ok(Verdict::of(errors.is_empty() && (warnings.is_empty() || !self.strict)))
     }
 }
 

@@ -93,8 +93,7 @@ impl Client {
         let (mut pages, mut start) = (Vec::<Answer>::new(), 0);
         while pages.len() < MOST_PAGES {
             let page = self.get(&format!("{path}&start={start}"))?;
-            let cursor = |column| page.block(&format!("{block}.cursor"))?.texts(column).next()?.parse::<usize>().ok();
-            let (total, rows) = (cursor("total"), page.block(block).map_or(0, |block| block.len()));
+            let (total, rows) = (page.total(block), page.block(block).map_or(0, |block| block.len()));
             let first_row = |page: &Answer| {
                 ["secid", "tradedate", "boardid"]
                     .map(|column| Some(page.block(block)?.texts(column).next()?.to_owned()))

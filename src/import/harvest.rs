@@ -27,6 +27,15 @@ pub(super) struct Harvest<'a> {
     pub constants: Vec<(String, Constants)>,
     /// What the user should know, with the bonds or dates that it is about.
     pub notes: Notes,
+    pub page: Option<Page>,
+}
+
+/// A part of a longer answer.
+pub(super) struct Page {
+    pub file: String,
+    pub rows: usize,
+    /// The rows of all its pages.
+    pub total: usize,
 }
 
 pub(super) type Notes = IndexMap<&'static str, IndexSet<String>>;
@@ -38,7 +47,11 @@ impl<'a> Harvest<'a> {
         mapping: &'a Mapping,
         time: Option<Instant>,
     ) -> Result<(Self, &'static str), Problem> {
-        let mut harvest = Self { mapping, time, rows: Vec::new(), constants: Vec::new(), notes: Notes::new() };
+        let page = answer.blocks.iter().find_map(|block| {
+            let (rows, total) = (block.len(), answer.total(&block.name)?);
+            (rows < total).then(|| Page { file: answer.file.clone(), rows, total })
+        });
+        let mut harvest = Self { mapping, time, rows: Vec::new(), constants: Vec::new(), notes: Notes::new(), page };
         let kind = harvest.recognise(answer).map_err(|problem| match problem.place() {
             Some(_) => problem,
             None => problem.at(Place::new(&answer.file, 0, 0)),

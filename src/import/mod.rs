@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::derivatives::is_weekly;
 pub(crate) use self::harvest::is_empty;
-use self::harvest::{Constants, Harvest, Notes};
+use self::harvest::{Constants, Harvest, Notes, Page};
 pub(crate) use self::mapping::{DEFAULT_MAPPING, Mapping};
 use self::record::Kind;
 use self::settle::Tables;
@@ -43,6 +43,7 @@ pub(crate) struct Importer<'a> {
     constants: BTreeMap<String, Constants>,
     conflicts: Vec<Problem>,
     notes: Notes,
+    pages: Vec<Page>,
 }
 
 /// An answer's rows, not yet merged.
@@ -115,6 +116,7 @@ impl<'a> Importer<'a> {
             constants: BTreeMap::new(),
             conflicts: Vec::new(),
             notes: Notes::new(),
+            pages: Vec::new(),
         })
     }
 
@@ -167,6 +169,7 @@ impl<'a> Importer<'a> {
                 (known.face_at_issue.or(new.face_at_issue), known.issue_date.or(new.issue_date));
         }
         harvest.notes.into_iter().for_each(|(text, subjects)| self.notes.entry(text).or_default().extend(subjects));
+        self.pages.extend(harvest.page);
         Ok(())
     }
 
@@ -218,7 +221,18 @@ impl<'a> Importer<'a> {
         ));
         let warnings = (!undescribed.is_empty())
             .then(|| warning.fix("import their board's securities answer, or their descriptions"));
-        Ok(Outcome { tables, notes, warnings: warnings.into_iter().collect() })
+        Ok(Outcome { tables, notes, warnings: warnings.into_iter().chain(self.missing_pages()).collect() })
+    }
+
+    /// Pages do not say which request they answer, so those with the same total are counted together.
+    fn missing_pages(&mut self) -> impl Iterator<Item = Problem> {
+        self.pages.sort_by_key(|page| page.total);
+        self.pages.chunk_by(|a, b| a.total == b.total).filter_map(|pages| {
+            let (total, rows) = (pages[0].total, pages.iter().map(|page| page.rows).sum::<usize>() % pages[0].total);
+            let files = some_of(pages.iter().map(|page| &page.file), 3);
+            let warning = Problem::warning(format!("only {rows} of an answer's {total} rows are in {files}"));
+            (rows > 0).then(|| warning.fix("unless you have done so, import its other pages; `start=` asks for them"))
+        })
     }
 
     /// Reads the folder as it would be. Bonds not yet described get a stand-in row, so that answers may come in any order.

@@ -104,6 +104,12 @@ impl Keyword for Origin {
     ];
 }
 
+/// A spreadsheet would run some text as a formula; an apostrophe keeps it text.
+pub(super) fn guarded(text: String) -> String {
+    let is_formula = text.len() > 1 && text.starts_with(['=', '+', '-', '@']) && text.parse::<Decimal>().is_err();
+    if is_formula { format!("'{text}") } else { text }
+}
+
 /// The cells that are not empty, in plain notation.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Record(pub Vec<(String, String)>);
@@ -126,11 +132,11 @@ impl Record {
     }
 
     pub fn set(&mut self, column: &str, value: impl Display) {
-        let mut text = value.to_string().replace(char::is_control, " ").trim().to_owned();
-        // A spreadsheet would run such text as a formula; the apostrophe keeps it text.
-        if text.starts_with(['=', '+', '-', '@']) && text.parse::<Decimal>().is_err() {
-            text.insert(0, '\'');
-        }
+        self.copy(column, guarded(value.to_string().replace(char::is_control, " ").trim().to_owned()));
+    }
+
+    /// Takes text that is already in a table as it stands.
+    pub fn copy(&mut self, column: &str, text: String) {
         self.0.retain(|(name, _)| name != column);
         self.0.extend((!text.is_empty()).then(|| (column.to_owned(), text)));
     }

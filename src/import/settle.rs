@@ -1,10 +1,13 @@
 //! Makes a bond's rows from several answers into one history, whatever order the answers came in.
 
+use rust_decimal::Decimal;
+
 use super::harvest::{Constants, Notes};
 use super::record::{Origin, Record};
 use super::schedules::payment;
 use super::store::Store;
 use crate::date::Date;
+use crate::number::round;
 
 /// A fall of the face by less than one part in this is taken for indexation rather than a repayment.
 const LEAST_REPAYMENT: u32 = 200;
@@ -25,6 +28,19 @@ fn is_set(record: &Record) -> bool {
     !record.get("amount").is_empty()
 }
 
+/// Whether a firmer row has the same payment on a date nearby, as when one source moves it past a weekend.
+fn is_double(row: &Record, payments: &[Record]) -> bool {
+    let gives_way_to = |other: &Record| match (row.origin(), other.origin()) {
+        (Some(_), None) | (Some(Origin::Snapshot), Some(Origin::Schedule)) => is(row, other.get("type")),
+        _ => false,
+    };
+    let is_near = |date: Date, other: Date| (1..=UNREMARKABLE_DAYS).contains(&(date - other).abs());
+    // A bond that pays daily has real coupons that close.
+    let is_short = row.date("start").zip(row.date("date")).is_some_and(|(start, date)| is_near(start, date));
+    let is_same = |other: &Record| row.date("date").zip(other.date("date")).is_some_and(|(a, b)| is_near(a, b));
+    !is_short && payments.iter().filter(|other| gives_way_to(other)).any(is_same)
+}
+
 /// A new row of the bonds table takes from its neighbour what the exchange does not know better.
 pub(super) fn inherit(bonds: &Store, record: &mut Record) {
     let rows = bonds.of_bond(record.get("id"));
@@ -34,7 +50,7 @@ pub(super) fn inherit(bonds: &Store, record: &mut Record) {
     for (column, text) in neighbour.0.iter().filter(|(column, _)| column != "from") {
         let is_users = ["issuer", "sector"].contains(&column.as_str()) && !neighbour.is_provisional();
         if is_users || record.get(column).is_empty() && column != "source" {
-            record.set(column, text);
+            record.copy(column, text.clone());
         }
     }
 }
@@ -64,9 +80,15 @@ impl Tables<'_> {
                 );
             }
         }
-        let payments = self.cashflows.of_bond(id);
+        let mut payments = self.cashflows.of_bond(id);
         if terms.iter().chain(&payments).all(|row| row.origin().is_none()) {
             return;
+        }
+        let doubles: Vec<&Record> = payments.iter().filter(|row| is_double(row, &payments)).collect();
+        if !doubles.is_empty() {
+            doubles.iter().for_each(|row| self.cashflows.remove(row));
+            note("a payment is left out, as the folder has it a few days earlier or later; check its date and amount");
+            payments = self.cashflows.of_bond(id);
         }
         let coupons = self.settle_coupons(&payments);
         if coupons.iter().any(|row| row.origin() == Some(Origin::Extended)) {
@@ -81,7 +103,7 @@ impl Tables<'_> {
         for pair in terms.windows(2).filter(|_| !is_scheduled) {
             if let (Some(before), Some(after), Some(date)) =
                 (pair[0].number("face_value"), pair[1].number("face_value"), pair[1].date("from"))
-                && before - after >= before / rust_decimal::Decimal::from(LEAST_REPAYMENT)
+                && before - after >= before / Decimal::from(LEAST_REPAYMENT)
             {
                 unknown.push(payment(Origin::Unknown, id, date, "principal"));
             }
@@ -102,8 +124,13 @@ impl Tables<'_> {
         let repays_early = |row: &Record| {
             is(row, "principal") && is_set(row) && maturity.is_none_or(|end| row.date("date") < Some(end))
         };
-        let faces = rows.iter().map(|row| row.number("face_value")).chain([constants.face_at_issue]);
-        let face = faces.max().flatten().filter(|_| self.cashflows.of_bond(id).iter().any(repays_early));
+        let payments = self.cashflows.of_bond(id);
+        // All that is left of a schedule that was imported before the bond's terms.
+        let scheduled = payments.iter().filter(|row| is(row, "principal") && row.origin() == Some(Origin::Schedule));
+        let repaid = scheduled.filter_map(|row| row.number("amount")).reduce(Decimal::saturating_add);
+        let at_issue = constants.face_at_issue.or(repaid.map(|sum| round(sum, 0)));
+        let faces = rows.iter().map(|row| row.number("face_value")).chain([at_issue]);
+        let face = faces.max().flatten().filter(|_| payments.iter().any(repays_early));
         let issue_date = rows.iter().find_map(|row| row.date("issue_date")).or(constants.issue_date);
         if rows.iter().any(|row| row.origin() != Some(Origin::Description)) {
             rows.retain(|row| row.origin() != Some(Origin::Description));

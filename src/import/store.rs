@@ -6,10 +6,11 @@ use std::io;
 use rust_decimal::Decimal;
 use sha2::{Digest, Sha256};
 
-use super::record::{Kind, Record, Shape};
+use super::record::{Kind, Origin, Record, Shape, guarded};
 use crate::date::{Date, Instant, Moment, rfc3339};
-use crate::input::{Folder, FromCell, Layout, Row};
+use crate::input::{Column, Folder, FromCell, Layout, Row, Table};
 use crate::market::LAYOUTS;
+use crate::number::round;
 use crate::problem::{Log, Problem, Result};
 
 /// Separates the cells of a held row and the parts of a key; it sorts before any text.
@@ -20,6 +21,8 @@ const TEXT_COLUMNS: [&str; 6] = ["id", "issuer", "index", "underlying", "future"
 pub(super) struct Store {
     pub shape: Shape,
     columns: Vec<String>,
+    /// Those that are written back as they were read.
+    text_columns: Vec<String>,
     rows: BTreeMap<String, Box<str>>,
     /// Whether the folder's `format.yaml` would read `1.234` as over a thousand.
     pads_decimals: bool,
@@ -37,15 +40,32 @@ impl Store {
     pub fn open(folder: &Folder, kind: Kind) -> Result<Self> {
         let (shape, log) = (kind.shape(), Log::default());
         let own = Layout { name: shape.name, required: &["index", "date"], optional: &[] };
-        let table = folder.table(LAYOUTS.iter().find(|layout| layout.name == shape.name).unwrap_or(&&own), &log);
+        let layout = LAYOUTS.iter().copied().find(|layout| layout.name == shape.name).unwrap_or(&own);
+        let table = folder.table(layout, &log);
         let columns = match &table {
             Some(table) => table.heading.names.iter().zip(1..).map(named).collect(),
             None => shape.columns.iter().map(|column| (*column).to_owned()).collect(),
         };
         let pads_decimals = folder.format.has_decimal_commas();
-        let mut store = Self { shape, columns, rows: BTreeMap::new(), pads_decimals, original: Default::default() };
+        let mut text_columns = TEXT_COLUMNS.map(str::to_owned).to_vec();
+        if let Some(table) = &table {
+            let is_own = |name: &str| layout.columns().chain(shape.columns.iter().copied()).all(|known| known != name);
+            let names = table.heading.names.iter().zip(1..);
+            text_columns.extend(names.filter(|(name, at)| is_own(name) && holds_text(table, at - 1)).map(named));
+        }
+        let is_workbook = folder.files_of(shape.name).iter().any(|name| name.to_lowercase().ends_with(".xlsx"));
+        let (rows, original) = Default::default();
+        let mut store = Self { shape, columns, text_columns, rows, pads_decimals, original };
         let packed = |row: &Row<'_>| {
-            let cells = store.columns.iter().enumerate().map(|(at, name)| plain_cell(row, name, at));
+            let cells = store.columns.iter().enumerate().map(|(at, name)| {
+                let column = Column { name, position: Some(at) };
+                match store.text_columns.contains(name) {
+                    // In a workbook, it was safe as text.
+                    true if is_workbook => Ok(guarded(row.text(column).replace(BREAK, " "))),
+                    true => Ok(row.text(column).replace(BREAK, " ")),
+                    false => plain_cell(row, column),
+                }
+            });
             Ok(cells.collect::<Result<Vec<_>, Problem>>()?.join(&BREAK.to_string()).into_boxed_str())
         };
         for (row, line) in table.map_or(Vec::new(), |table| table.rows(&log, packed)) {
@@ -65,7 +85,7 @@ impl Store {
         let part = |column: &&str| match (*column, record.get(column)) {
             ("type" | "index" | "underlying", text) => text.to_lowercase(),
             ("strike" | "number" | "series", _) if let Some(number) = record.number(column) => {
-                format!("{number:030.9}")
+                format!("{:0>40}", round(number, 9).to_string())
             }
             ("time", text) => {
                 Instant::parse_from_rfc3339(text).map_or(text.to_owned(), |time| time.naive_utc().to_string())
@@ -110,12 +130,19 @@ impl Store {
 
     /// Fills the empty cells of the row with `record`'s key. A provisional row gives way to a firm one.
     pub fn merge(&mut self, record: &Record, overwrite: bool) -> Result<(), Conflict> {
-        let Some(mut held) = self.find(record).filter(|held| !held.is_provisional() || record.is_provisional()) else {
+        let Some(mut held) = self.find(record) else {
             self.put(record);
             return Ok(());
         };
-        if record.is_provisional() {
+        if held.is_provisional() && !record.is_provisional() {
+            // Cells that the user has added, such as quote presence, stay.
+            held.0.retain(|(name, _)| !self.shape.columns.contains(&name.as_str()) && record.get(name).is_empty());
+            held.0.splice(..0, record.0.iter().cloned());
+        } else if record.is_provisional() {
             return Ok(());
+        } else if held.origin() == Some(Origin::Snapshot) && record.origin().is_some() {
+            // The same label whichever answer came first.
+            held.set("source", record.get("source"));
         }
         for (column, text) in
             record.0.iter().filter(|(name, _)| name != "source" && !self.shape.key.contains(&name.as_str()))
@@ -141,7 +168,7 @@ impl Store {
             for row in self.rows.values() {
                 for (column, text) in self.columns.iter().zip(row.split(BREAK).chain(std::iter::repeat(""))) {
                     let is_padded = self.pads_decimals
-                        && !TEXT_COLUMNS.contains(&column.as_str())
+                        && !self.text_columns.contains(column)
                         && text.parse::<Decimal>().is_ok_and(|number| number.scale() == 3);
                     if is_padded { writer.write_field(format!("{text}0"))? } else { writer.write_field(text)? }
                 }
@@ -168,14 +195,26 @@ fn named((name, position): (&String, usize)) -> String {
     if name.is_empty() { format!("column_{position}") } else { name.clone() }
 }
 
+/// Whether a column of the user's own is neither all numbers nor all dates, so that `1E5` or `007.10` in it is a code.
+fn holds_text(table: &Table, position: usize) -> bool {
+    fn reads_as<T: FromCell>(row: &Row<'_>, text: &str) -> bool {
+        text.is_empty() || T::from_cell(text, &row.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
+    }
+    let fits = table.rows(&Log::default(), |row| {
+        let text = row.text(Column { name: "", position: Some(position) });
+        let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
+        Ok((reads_as::<Decimal>(row, text) && !is_code, reads_as::<Moment>(row, text)))
+    });
+    !fits.iter().all(|((is_number, _), _)| *is_number) && !fits.iter().all(|((_, is_date), _)| *is_date)
+}
+
 /// A cell of the folder's own file, with its number or date in the notation that the file is written back in.
-fn plain_cell(row: &Row<'_>, name: &str, position: usize) -> Result<String, Problem> {
-    let column = crate::input::Column { name, position: Some(position) };
-    let (text, notation) = (row.text(column), &row.heading.notation);
+fn plain_cell(row: &Row<'_>, column: Column<'_>) -> Result<String, Problem> {
+    let (name, text, notation) = (column.name, row.text(column), &row.heading.notation);
     let is_plain = text.len() == 10 && text.parse::<Date>().is_ok()
         || text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() != 8;
-    if is_plain || TEXT_COLUMNS.contains(&name) {
-        return Ok(text.replace(BREAK, " "));
+    if is_plain {
+        return Ok(text.to_owned());
     }
     let is_dated = ["date", "from", "start", "time", "expiry"].iter().any(|word| name.contains(word));
     let time = Moment::from_cell(text, notation).map(|moment| match moment {

@@ -70,14 +70,14 @@ impl RawBlock {
         Self { name: name.to_lowercase(), columns: Vec::new(), rows: Vec::new() }
     }
 
-    /// Adds a row that names its cells. All rows of a block have the same names.
+    /// Adds a row that names its cells. One with a name that the first row lacks comes out too wide.
     fn push_named<'n>(&mut self, cells: impl Iterator<Item = (&'n str, String)>) {
         let mut cells: indexmap::IndexMap<&str, String> = cells.collect();
         if self.rows.is_empty() && self.columns.is_empty() {
             self.columns = cells.keys().map(|name| (*name).to_owned()).collect();
         }
-        let row = self.columns.iter().map(|name| cells.swap_remove(name.as_str()).unwrap_or_default()).collect();
-        self.rows.push((self.rows.len() + 1, row));
+        let row: Vec<_> = self.columns.iter().map(|name| cells.swap_remove(name.as_str()).unwrap_or_default()).collect();
+        self.rows.push((self.rows.len() + 1, row.into_iter().chain(cells.into_values()).collect()));
     }
 }
 
@@ -134,6 +134,11 @@ impl Answer {
         self.blocks.iter().find(|block| block.name == name)
     }
 
+    /// How many rows `block` has over all pages, if a cursor says.
+    pub fn total(&self, block: &str) -> Option<usize> {
+        self.block(&format!("{block}.cursor"))?.texts("total").next()?.parse().ok()
+    }
+
     /// The block of that name, if it has all of `columns`.
     pub fn block_with(&self, name: &str, columns: &[&str]) -> Option<&Block> {
         self.block(name).filter(|block| columns.iter().all(|column| block.has(column)))
@@ -176,24 +181,43 @@ fn from_json(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
     Ok(blocks)
 }
 
+fn is_too_deep(mut xml: &str) -> bool {
+    let mut depth = 0_usize;
+    while let Some((_, tag)) = xml.split_once('<') {
+        let aside = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find_map(|(start, end)| {
+            Some(tag.strip_prefix(start)?.split_once(end).map_or("", |(_, rest)| rest))
+        });
+        if let Some(rest) = aside {
+            xml = rest;
+            continue;
+        }
+        let mut quote = None;
+        let is_end = |byte: u8| {
+            match quote {
+                None if b"\"'".contains(&byte) => quote = Some(byte),
+                Some(open) if open == byte => quote = None,
+                _ => {}
+            }
+            quote.is_none() && byte == b'>'
+        };
+        let (tag, rest) = tag.split_at(tag.bytes().position(is_end).unwrap_or(tag.len()));
+        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!tag.ends_with('/')) };
+        if depth > DEEPEST_XML {
+            return true;
+        }
+        xml = rest;
+    }
+    false
+}
+
 fn from_xml(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
     if !text.contains("<document") {
         return Ok(Vec::new());
     }
     // The parser recurses, so depth is checked first.
-    let mut depth = 0_usize;
-    for tag in text.split('<').skip(1) {
-        let is_empty =
-            tag.trim_end().ends_with("/>") && tag.trim_end()[..tag.trim_end().len() - 1].matches('"').count() % 2 == 0;
-        depth = match tag.as_bytes().first() {
-            Some(b'/') => depth.saturating_sub(1),
-            Some(b'?' | b'!') => depth,
-            _ => depth + usize::from(!is_empty),
-        };
-        if depth > DEEPEST_XML {
-            let message = format!("this XML is nested deeper than the limit of {DEEPEST_XML}");
-            return Err(Problem::error(message).at(Place::new(file, 0, 0)).fix("check that it is an ISS answer"));
-        }
+    if is_too_deep(text) {
+        let message = format!("this XML is nested deeper than the limit of {DEEPEST_XML}");
+        return Err(Problem::error(message).at(Place::new(file, 0, 0)).fix("check that it is an ISS answer"));
     }
     let document = roxmltree::Document::parse(text).map_err(|cause| {
         let place = Place::new(file, cause.pos().row as usize, cause.pos().col as usize);

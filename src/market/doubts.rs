@@ -3,13 +3,16 @@
 use rayon::prelude::*;
 
 use super::bonds::{BondId, Bonds};
+use super::price_day::PriceDay;
 use super::{Figure, Market, Prices, Quote};
 use crate::bond::Yield;
-use crate::date::Date;
-use crate::input::Limits;
+use crate::date::{DAYS_A_YEAR, Date};
+use crate::input::{Limits, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Problem};
 use crate::text::counted;
+
+const LONGEST_GAP_YEARS: i32 = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Doubt {
@@ -51,6 +54,20 @@ impl Doubt {
         let at = self.jump.unwrap_or(self.last);
         Problem::warning(message).at(market.prices.place(at.line as usize, at.figure)).fix(fix)
     }
+}
+
+/// Days cut off from most of the others by decades are errors: an index would be carried over every day between.
+pub(super) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log) -> Vec<PriceDay> {
+    let stretches = days.chunk_by(|a, b| b.date - a.date <= LONGEST_GAP_YEARS * DAYS_A_YEAR);
+    let Some(main) = stretches.clone().max_by_key(|days| days.len()) else { return days };
+    let (first, last) = (main[0].date, main[main.len() - 1].date);
+    for day in stretches.map(|days| &days[0]).filter(|day| day.date != first) {
+        let message =
+            format!("{} is over {LONGEST_GAP_YEARS} years from the other prices, of {first} to {last}", day.date);
+        log.add(Problem::error(message).at(table.place(day.at(0).line(), "date")).fix("correct the year"));
+    }
+    days.retain(|day| (first..=last).contains(&day.date));
+    days
 }
 
 /// Jumps and stale prices, in date order. Yields given as fractions are errors, noted in `log`.
@@ -138,7 +155,7 @@ fn calculated_yield(
 impl Market {
     /// Trading days within the prices that have none. Without a calendar, only whole weeks can be told from holidays.
     pub(crate) fn days_without_prices(&self) -> Vec<Problem> {
-        let gap = |pair: &[super::price_day::PriceDay]| {
+        let gap = |pair: &[PriceDay]| {
             let (first, last) = (pair[0].date + 1, pair[1].date - 1);
             let open: Vec<Date> = self.calendar.days(first, last).collect();
             let message = match open[..] {

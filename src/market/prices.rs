@@ -87,7 +87,7 @@ fn checked(
         Figure::Bid | Figure::Ask if value == Fixed::ZERO => return Ok(None),
         Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
         // An imported row names its source, whose units are known; structured notes do trade that high.
-        Figure::Price | Figure::Bid | Figure::Ask if value > highest_price && row.text("source").is_empty() => (
+        Figure::Price | Figure::Bid | Figure::Ask if value > highest_price && !is_imported(row) => (
             "looks like money instead of percent of face",
             "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml",
         ),
@@ -97,6 +97,10 @@ fn checked(
         _ => return Ok(Some(value)),
     };
     Err(row.fault(column, cause).fix(fix))
+}
+
+fn is_imported(row: &Row<'_>) -> bool {
+    ["history", "snapshot", "previous_day"].contains(&row.text("source"))
 }
 
 impl Prices {
@@ -139,6 +143,7 @@ impl Prices {
             let place = table.place(first.at(0).line(), "date");
             log.add(Problem::warning(message).at(place).fix("if the market was open, say so in the calendar table"));
         }
+        let days = super::doubts::without_far_days(days, &table, log);
         let origin = (table.heading.file.clone(), table.heading.names.clone());
         let mut prices =
             Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()], origin };

@@ -15,7 +15,17 @@ use crate::text::{counted, quoted};
 pub(super) const LAYOUT: Layout =
     Layout { name: "ratings", required: &["date", "subject", "agency", "rating"], optional: &[] };
 
-const WITHDRAWN: [&str; 4] = ["WD", "WR", "NR", "withdrawn"];
+const WITHDRAWN: [&str; 6] = ["wd", "wr", "nr", "withdrawn", "отозван", "отозвано"];
+const OUTLOOKS: [&str; 8] =
+    ["stable", "positive", "negative", "developing", "стабильный", "позитивный", "негативный", "развивающийся"];
+
+/// `BB+` of `BB+ (stable)` or `BB+/Negative`. Any other ending may mark another scale, and stays.
+fn without_outlook(grade: &str) -> &str {
+    let marks = [' ', '(', '/', ',', ';'];
+    let parts = grade.trim_end_matches(')').rsplit_once(marks);
+    let outlook = parts.filter(|(_, last)| OUTLOOKS.contains(&last.to_lowercase().as_str()));
+    outlook.map_or(grade, |(grade, _)| grade.trim_end_matches(marks))
+}
 
 /// For each issuer or bond, its highest current rating across agencies from each date.
 #[derive(Debug, Default)]
@@ -37,8 +47,8 @@ impl Ratings {
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {
             let (agency, grade) = (row.name("agency")?, row.name("rating")?);
-            let rating = scales.rate(agency, grade).cloned();
-            let known = rating.is_some() || WITHDRAWN.iter().any(|word| word.eq_ignore_ascii_case(grade));
+            let rating = scales.rate(agency, without_outlook(grade)).cloned();
+            let known = rating.is_some() || WITHDRAWN.contains(&grade.to_lowercase().as_str());
             let unknown = (!known).then(|| format!("{} from {}", quoted(grade), quoted(agency)));
             Ok(Entry {
                 subject: row.get("subject")?,
