@@ -22,9 +22,11 @@ use crate::problem::{Log, Result};
 const NUMBERS: &str = "0 -0 -1 1 2 0.5 100 399 65535 65536 1999999999 2147483647 -2147483648 4294967295 1e15 -1e15 \
     999999999999999 9223372036854775807 79228162514264337593543950335 -79228162514264337593543950335 1e308 1e999 \
     0.000000001 1e-9 1e-28 1e-320 1e-2147483648 0e2147483647 0.0000000000000000000000000001 -99.9999999 NaN .inf";
-const DATES: &str = "1900-01-01 9999-12-31 0000-00-00 0001-01-01 2024-02-29 2024-03-01 2024-03-05 2026-03-03 2099-01-01";
+const DATES: &str =
+    "1900-01-01 9999-12-31 0000-00-00 0001-01-01 2024-02-29 2024-03-01 2024-03-05 2026-03-03 2099-01-01";
 const WORDS: [&str; 20] = [
-    "", "\"", "'", "\n", "\r", ",", ";", "\0", "\u{feff}", "я", "null", "true", "[", "{}", "<a>", "&a ", "*a", ": ", "1,234", "=1",
+    "", "\"", "'", "\n", "\r", ",", ";", "\0", "\u{feff}", "я", "null", "true", "[", "{}", "<a>", "&a ", "*a", ": ",
+    "1,234", "=1",
 ];
 
 fn pick<'a, T>(random: &mut Rng, items: &'a [T]) -> &'a T {
@@ -45,7 +47,9 @@ fn mutate_text(random: &mut Rng, text: &str) -> String {
     let Some(part) = parts.get(at).copied() else { return String::new() };
     let old = part.trim_end_matches(is_break);
     let new = match choice {
-        ..7 if old.get(..10).and_then(spelling::date_of).is_some() => format!("{}{}", one_of(random, DATES), &old[10..]),
+        ..7 if old.get(..10).and_then(spelling::date_of).is_some() => {
+            format!("{}{}", one_of(random, DATES), &old[10..])
+        }
         ..7 => one_of(random, NUMBERS).to_owned(),
         7 => pick(random, &parts).trim_end_matches(is_break).to_owned(),
         8 => (*pick(random, &WORDS)).to_owned(),
@@ -120,7 +124,8 @@ fn fuzz(usual_rounds: u64, round: impl Fn(&mut Rng) -> Result<()>) {
 
 /// As `check` does, this calculates on whatever could be read.
 fn calculate(catalog: &Catalog, market: &Market, indices: &[&Index]) {
-    let request = Request { waived: ["trading_days", "quote_presence"].map(str::to_owned).into(), ..Request::default() };
+    let request =
+        Request { waived: ["trading_days", "quote_presence"].map(str::to_owned).into(), ..Request::default() };
     for (index, run) in indices.iter().zip(Engine::new(catalog, market, &request).run(indices)) {
         for point in run.iter().flat_map(|run| &run.points) {
             point.published(&index.at(point.time.date()).rounding, None);
@@ -131,7 +136,8 @@ fn calculate(catalog: &Catalog, market: &Market, indices: &[&Index]) {
 #[test]
 fn tables() {
     let (catalog, sound) = (Catalog::load(&[] as &[&str]).unwrap(), samples("tests/data/market"));
-    let indices = ["RGBI", "RGBI-tr", "MCXCBITR", "RUABITR", "RUEURAIF", "RVI", "ZCYC"].map(|c| catalog.get(c).unwrap());
+    let indices =
+        ["RGBI", "RGBI-tr", "MCXCBITR", "RUABITR", "RUEURAIF", "RVI", "ZCYC"].map(|c| catalog.get(c).unwrap());
     fuzz(60, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);

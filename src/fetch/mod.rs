@@ -70,7 +70,12 @@ impl Download<'_, '_> {
         if of(Family::Curve).next().is_some() {
             self.curves()?;
         }
-        underlyings.into_iter().try_for_each(|underlying| self.options(underlying))
+        underlyings.into_iter().try_for_each(|underlying| self.options(underlying))?;
+        if self.importer.is_empty() {
+            let message = format!("the service has no data from {} to {}", self.from, self.to);
+            return Err(Problem::error(message).fix("give trading days with --from and --to").into());
+        }
+        Ok(())
     }
 
     fn take(&mut self, answer: &Answer, time: Option<Instant>) -> Result<()> {

@@ -124,6 +124,11 @@ impl<'a> Importer<'a> {
         self.mapping
     }
 
+    /// Whether no answer has given a row.
+    pub fn is_empty(&self) -> bool {
+        self.stores.is_empty()
+    }
+
     /// The tables about bonds are opened together, since each bears on the others.
     fn open(&mut self, kind: Kind) -> Result<()> {
         const OF_BONDS: [Kind; 4] = [Kind::Bonds, Kind::Cashflows, Kind::Prices, Kind::Trades];
@@ -147,6 +152,8 @@ impl<'a> Importer<'a> {
             let Some(store) = self.stores.get_mut(&kind) else { continue };
             if kind == Kind::Bonds {
                 settle::inherit(store, &mut record);
+            } else if kind == Kind::Cashflows {
+                settle::match_users_payment(store, &mut record);
             }
             if let Err(conflict) = store.merge(&record, self.overwrite) {
                 let key = store.shape.key.iter().map(|column| record.get(column)).filter(|text| !text.is_empty());

@@ -55,6 +55,14 @@ pub(super) fn inherit(bonds: &Store, record: &mut Record) {
     }
 }
 
+/// A dated version of a payment that the user has listed would silently outrank it, so it is merged with it instead.
+pub(super) fn match_users_payment(cashflows: &Store, record: &mut Record) {
+    let undated = record.clone().with("known_from", "");
+    if cashflows.find(&undated).is_some_and(|held| held.origin().is_none() && is_set(&held)) {
+        *record = undated;
+    }
+}
+
 impl Tables<'_> {
     /// Removes what [`Self::settle`] derived, unless the user has since changed it.
     pub fn unsettle(&mut self) {

@@ -76,7 +76,8 @@ impl RawBlock {
         if self.rows.is_empty() && self.columns.is_empty() {
             self.columns = cells.keys().map(|name| (*name).to_owned()).collect();
         }
-        let row: Vec<_> = self.columns.iter().map(|name| cells.swap_remove(name.as_str()).unwrap_or_default()).collect();
+        let row: Vec<_> =
+            self.columns.iter().map(|name| cells.swap_remove(name.as_str()).unwrap_or_default()).collect();
         self.rows.push((self.rows.len() + 1, row.into_iter().chain(cells.into_values()).collect()));
     }
 }
@@ -184,9 +185,9 @@ fn from_json(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
 fn is_too_deep(mut xml: &str) -> bool {
     let mut depth = 0_usize;
     while let Some((_, tag)) = xml.split_once('<') {
-        let aside = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find_map(|(start, end)| {
-            Some(tag.strip_prefix(start)?.split_once(end).map_or("", |(_, rest)| rest))
-        });
+        let aside = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
+            .into_iter()
+            .find_map(|(start, end)| Some(tag.strip_prefix(start)?.split_once(end).map_or("", |(_, rest)| rest)));
         if let Some(rest) = aside {
             xml = rest;
             continue;

@@ -28,6 +28,10 @@ impl Anchors {
         anchors
     }
 
+    pub fn dates(&self) -> impl Iterator<Item = Date> {
+        self.0.values().flatten().map(|(date, _)| *date)
+    }
+
     /// In date order.
     pub fn of(&self, code: &str) -> &[(Date, Decimal)] {
         self.0.get(code.to_uppercase().as_str()).map_or(&[], Vec::as_slice)

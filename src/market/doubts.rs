@@ -1,5 +1,7 @@
 //! Prices that can be read but are probably wrong.
 
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 
 use super::bonds::{BondId, Bonds};
@@ -153,13 +155,16 @@ fn calculated_yield(
 }
 
 impl Market {
-    /// Trading days within the prices that have none. Without a calendar, only whole weeks can be told from holidays.
+    /// Trading days within the prices that have none. Without a calendar, only a published level or a gap of two weeks
+    /// tells them from holidays.
     pub(crate) fn days_without_prices(&self) -> Vec<Problem> {
+        let published: HashSet<Date> = self.anchors.dates().filter(|_| !self.has("calendar")).collect();
         let gap = |pair: &[PriceDay]| {
             let (first, last) = (pair[0].date + 1, pair[1].date - 1);
-            let open: Vec<Date> = self.calendar.days(first, last).collect();
+            let open: Vec<Date> =
+                first.through(last).filter(|day| self.calendar.is_open(*day) || published.contains(day)).collect();
             let message = match open[..] {
-                [] if !self.has("calendar") && last - first >= 13 => {
+                _ if !self.has("calendar") && last - first >= 13 => {
                     format!("there are no prices from {first} to {last}")
                 }
                 [] => return None,

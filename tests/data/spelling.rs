@@ -11,7 +11,11 @@ type Block<'a> = (&'a str, Vec<&'a str>, Vec<Vec<&'a str>>);
 fn blocks(answer: &str) -> impl Iterator<Item = Block<'_>> {
     answer.split("\n\n").map(|block| {
         let mut lines = block.lines().map(|line| line.split(';').collect::<Vec<_>>());
-        (lines.next().unwrap_or_default().first().copied().unwrap_or(""), lines.next().unwrap_or_default(), lines.collect())
+        (
+            lines.next().unwrap_or_default().first().copied().unwrap_or(""),
+            lines.next().unwrap_or_default(),
+            lines.collect(),
+        )
     })
 }
 
@@ -53,7 +57,9 @@ pub fn xml(answer: &str) -> Vec<u8> {
 /// With decimal commas, and dates like 31.12.2019.
 pub fn russian_csv(answer: &str) -> Vec<u8> {
     let lines = answer.lines().map(|line| line.split(';').map(russian).collect::<Vec<_>>().join(";"));
-    windows_1251(&lines.map(|line| if line.contains(';') { line + "\r\n" } else { line + "\r\n\r\n" }).collect::<String>())
+    windows_1251(
+        &lines.map(|line| if line.contains(';') { line + "\r\n" } else { line + "\r\n\r\n" }).collect::<String>(),
+    )
 }
 
 pub fn gzipped_json(answer: &str) -> Vec<u8> {
@@ -87,7 +93,8 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 /// A table without quoted cells as a workbook, below a title. Numbers, dates and flags get their own types.
 pub fn workbook(csv: &str) -> Vec<u8> {
-    let (mut book, day) = (rust_xlsxwriter::Workbook::new(), rust_xlsxwriter::Format::new().set_num_format("dd.mm.yyyy"));
+    let (mut book, day) =
+        (rust_xlsxwriter::Workbook::new(), rust_xlsxwriter::Format::new().set_num_format("dd.mm.yyyy"));
     let sheet = book.add_worksheet();
     sheet.write(0, 0, "Выгрузка").unwrap();
     for (row, line) in (2..).zip(csv.lines()) {
