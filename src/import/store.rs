@@ -24,7 +24,7 @@ pub(super) struct Store {
     /// Those that are written back as they were read.
     text_columns: Vec<String>,
     rows: BTreeMap<String, Box<str>>,
-    /// Whether the folder's `format.yaml` would read `1.234` as over a thousand.
+    /// Whether the folder's `format.yaml` could read `1.234` as over a thousand.
     pads_decimals: bool,
     /// The digest of the table as it was read, and its count of rows.
     original: (Vec<u8>, usize),

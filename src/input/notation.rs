@@ -119,6 +119,7 @@ pub(crate) struct Notation {
     pub(super) format: Format,
     /// Whether `1.234` needs no evidence: a file separated by commas does not group thousands by points.
     pub(super) trusts_points: bool,
+    is_comma_separated: bool,
     evidence: OnceLock<Evidence>,
     gather: Box<dyn Fn() -> Evidence + Send + Sync>,
 }
@@ -132,7 +133,7 @@ impl Default for Notation {
 impl Notation {
     pub(super) fn new(format: Format, commas: bool, gather: Box<dyn Fn() -> Evidence + Send + Sync>) -> Self {
         let trusts_points = format.decimal_mark.map_or(commas, |mark| mark == DecimalMark::Point);
-        Self { format, trusts_points, evidence: OnceLock::new(), gather }
+        Self { format, trusts_points, is_comma_separated: commas, evidence: OnceLock::new(), gather }
     }
 
     /// For cells that have no file to gather evidence from.
@@ -149,12 +150,16 @@ impl Notation {
         if written == DecimalMark::Point && self.trusts_points {
             return Some(written);
         }
-        self.format.decimal_mark.or_else(|| match (self.evidence().points, self.evidence().commas, written) {
-            (_, false, DecimalMark::Point) | (true, false, _) => Some(DecimalMark::Point),
+        // The setting is for the whole folder, whose files may differ, so what a file itself shows comes first.
+        match (self.evidence().points, self.evidence().commas, written) {
+            (true, false, _) => Some(DecimalMark::Point),
             (false, true, DecimalMark::Comma) => Some(DecimalMark::Comma),
+            (false, false, DecimalMark::Point) => {
+                self.format.decimal_mark.filter(|_| !self.is_comma_separated).or(Some(written))
+            }
             // A point among decimal commas may be a thousands mark or a cell that was typed as text.
-            _ => None,
-        })
+            _ => self.format.decimal_mark,
+        }
     }
 
     pub(super) fn date_order(&self) -> Option<DateOrder> {

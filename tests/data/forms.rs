@@ -117,6 +117,27 @@ fn other_cells_of_the_file_settle_an_ambiguous_one() {
 }
 
 #[test]
+fn a_setting_made_for_one_file_does_not_spoil_the_others() {
+    for (mark, anchors) in [
+        ("comma", "index,date,value\nRGBI,2024-03-04,118.125\n"),
+        ("comma", "index;date;value\nRGBI;2024-03-04;118.125\nRGBI-tr;2024-03-04;700.5\n"),
+        ("point", "index;date;value\nRGBI;2024-03-04;118,125\nRGBI-tr;2024-03-04;700,5\n"),
+    ] {
+        let scratch = market();
+        scratch.write("data/format.yaml", format!("decimal_mark: {mark}")).write("data/anchors.csv", anchors);
+        assert_eq!(first_level(&scratch), "2024-03-04 118.125", "{anchors}");
+    }
+}
+
+#[test]
+fn a_point_among_decimal_commas_needs_the_setting() {
+    let scratch = market();
+    scratch.write("data/anchors.csv", "index;date;value\nRGBI;2024-03-04;1.234\nRGBI-tr;2024-03-04;700,5\n");
+    scratch.run("run RGBI --data data").fails().says("is ambiguous");
+    assert_eq!(first_level(scratch.write("data/format.yaml", "decimal_mark: comma")), "2024-03-04 1234.000");
+}
+
+#[test]
 fn a_time_without_an_offset_needs_a_zone() {
     let scratch = market();
     let expected = scratch.csv("run RVI --data data");

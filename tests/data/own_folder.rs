@@ -23,7 +23,7 @@ fn tables_in_other_forms_keep_their_meaning_and_their_files() {
     assert_eq!(scratch.csv(&run), before);
     assert_eq!(fs::read(scratch.path("data/prices.csv.before-import")).unwrap(), prices);
     assert_eq!(fs::read(scratch.path("data/bonds.xlsx.before-import")).unwrap(), bonds);
-    // With three decimals, this folder's setting would read it as 97,255.
+    // A fourth decimal keeps them plain under this setting, whatever else the file comes to hold.
     assert_eq!(scratch.rows("prices", FIXED, "price"), ["97.1250", "97.2550"]);
     scratch.import(&[answer("snapshot")], "").succeeds().prints("nothing has changed");
 }
