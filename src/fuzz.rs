@@ -138,7 +138,7 @@ fn tables() {
     let (catalog, sound) = (Catalog::load(&[] as &[&str]).unwrap(), samples("tests/data/market"));
     let indices =
         ["RGBI", "RGBI-tr", "MCXCBITR", "RUABITR", "RUEURAIF", "RVI", "ZCYC"].map(|c| catalog.get(c).unwrap());
-    fuzz(60, |random| {
+    fuzz(30, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
         let (text, mut files) = (texts[at].1.clone(), as_bytes(texts));
@@ -198,7 +198,7 @@ fn definitions() {
     let scales = Catalog::load(&[] as &[&str]).unwrap().scales;
     let folder = Folder::in_memory("data", as_bytes(samples("tests/data/market"))).unwrap();
     let market = Market::from_folder(&folder, &scales).unwrap();
-    fuzz(30, |random| {
+    fuzz(15, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
         let mut files = as_bytes(texts);

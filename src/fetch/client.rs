@@ -69,8 +69,7 @@ impl Client {
     /// An answer that will not change, and so may come from an earlier attempt.
     pub fn get(&mut self, path: &str) -> Result<Answer> {
         let url = self.url(path);
-        let name: String = Sha256::digest(&url).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
-        let file = self.cache.join(name);
+        let file = self.cached(path);
         if let Some(answer) = fs::read(&file).ok().and_then(|bytes| Answer::parse(&url, &bytes, self.zone).ok()?) {
             self.resumed += 1;
             return Ok(answer);
@@ -92,7 +91,8 @@ impl Client {
     pub fn pages(&mut self, path: &str, block: &str) -> Result<Vec<Answer>> {
         let (mut pages, mut start) = (Vec::<Answer>::new(), 0);
         while pages.len() < MOST_PAGES {
-            let page = self.get(&format!("{path}&start={start}"))?;
+            let page_path = format!("{path}&start={start}");
+            let page = self.get(&page_path)?;
             let (total, rows) = (page.total(block), page.block(block).map_or(0, |block| block.len()));
             let first_row = |page: &Answer| {
                 ["secid", "tradedate", "boardid"]
@@ -102,6 +102,8 @@ impl Client {
             if is_repeat && total.is_none() {
                 return Ok(pages);
             } else if let Some(total) = total.filter(|total| is_repeat || rows == 0 && start < *total) {
+                // Were it kept, every later attempt would fail on it too.
+                let _ = fs::remove_file(self.cached(&page_path));
                 let message = format!("{} gives no new rows after {start} of {total}", page.file);
                 return Err(Problem::error(message).fix("run the command again; it resumes where it stopped").into());
             }
@@ -118,6 +120,11 @@ impl Client {
     pub fn finish(&self) {
         // Failing to tidy up loses nothing.
         let _ = fs::remove_dir_all(&self.cache);
+    }
+
+    fn cached(&self, path: &str) -> PathBuf {
+        let name: String = Sha256::digest(self.url(path)).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        self.cache.join(name)
     }
 
     fn url(&self, path: &str) -> String {

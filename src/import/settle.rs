@@ -166,10 +166,12 @@ impl Tables<'_> {
         let span = |row: &Record| row.date("date").map(|date| (row.date("start").unwrap_or(date - 1), date));
         let firm: Vec<(Date, Date)> =
             coupons.iter().filter(|row| !row.is_provisional()).filter_map(|row| span(row)).collect();
+        let is_fixed = !is_varying(&coupons);
         let mut kept: Vec<Record> = Vec::new();
         for &row in &coupons {
             let earlier = kept.last().filter(|earlier| earlier.get("date") == row.get("date"));
             let is_covered = match row.origin() {
+                Some(Origin::Extended) if !is_fixed => true,
                 Some(Origin::Extended) => {
                     span(row).is_some_and(|(start, end)| firm.iter().any(|(from, to)| *from < end && start < *to))
                 }
@@ -182,6 +184,14 @@ impl Tables<'_> {
         }
         kept
     }
+}
+
+/// Whether answers show a coupon that changes by more than rounding over periods of one length.
+fn is_varying(coupons: &[&Record]) -> bool {
+    let given = coupons.iter().filter(|row| matches!(row.origin(), Some(Origin::Snapshot | Origin::Schedule)));
+    let sized = |row: &&Record| Some((row.date("date")? - row.date("start")?, row.number("amount")?));
+    let given: Vec<(i32, Decimal)> = given.filter_map(sized).collect();
+    given.windows(2).any(|pair| pair[0].0 == pair[1].0 && (pair[0].1 - pair[1].1).abs() > Decimal::new(1, 2))
 }
 
 /// An unset coupon for each stretch from the first price to maturity that no listed coupon covers. Without it, the

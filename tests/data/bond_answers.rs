@@ -104,6 +104,17 @@ fn a_fixed_coupon_that_its_own_figures_contradict_is_not_extended() {
 }
 
 #[test]
+fn a_coupon_that_turns_out_to_change_is_no_longer_extended() {
+    let scratch = imported(&["snapshot"]);
+    let later = snapshot_on("2026-03-19", "2026-03-20").replace("2026-03-18;182;39.89;8", "2026-09-16;182;49.86;10");
+    scratch.import(&[later], "").succeeds();
+    assert_eq!(
+        scratch.rows("cashflows", FIXED, "date,amount"),
+        ["2026-03-18,39.89", "2026-09-16,49.86", "2027-09-15,"]
+    );
+}
+
+#[test]
 fn bondization_gives_the_schedule_and_the_face_at_issue() {
     let scratch = imported(&["snapshot", "bondization"]);
     assert_eq!(scratch.rows("bonds", AMORTISING, "face_value"), ["1000", "1000"]);

@@ -138,12 +138,15 @@ fn pages_that_stop_short_of_the_cursor_are_an_error() {
     let empty = |path: &str| Reply::Answer(page(path, "SECID;TRADEDATE", &[], true).replace(";0;2", ";3;2"));
     let repeated = |path: &str| exchange(&path.replace("start=2", "start=0"), true);
     for second_page in [empty as fn(&str) -> Reply, repeated] {
+        let is_faulty = |path: &str, before| path.ends_with("date=2026-03-03&start=2") && before == 0;
         let server = Server::start(
-            move |path, _| if path.ends_with("start=2") { second_page(path) } else { exchange(path, true) },
+            move |path, before| if is_faulty(path, before) { second_page(path) } else { exchange(path, true) },
         );
         let scratch = Scratch::new();
         server.fetch(&scratch, RGBI).fails().says("no new rows after 2 of 3");
         assert!(scratch.files().is_empty());
+        server.fetch(&scratch, RGBI).succeeds();
+        assert_eq!(scratch.rows("prices", "2026-03-03", "price"), ["91", "93", "95"]);
     }
 }
 
