@@ -95,6 +95,7 @@ fn mutate_some(random: &mut Rng, texts: &mut [(String, String)]) -> usize {
 fn samples(folder: &str) -> Vec<(String, String)> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap().map(|e| e.unwrap());
     let mut files: Vec<_> = entries
+        .filter(|entry| entry.path().is_file())
         .map(|entry| (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap()))
         .collect();
     files.sort();
@@ -194,11 +195,14 @@ fn definitions() {
     let codes = ["RGBI.", "RGBI-tr.", "MCXCBITR.", "RUEURAIF.", "RVI.", "VSMI.", "ZCYC.", "templates", "scales"];
     let shipped = Source::shipped().into_iter().filter(|source| codes.iter().any(|code| source.name.contains(code)));
     let mut sound: Vec<_> = shipped.map(|source| (source.name.clone(), source.text.clone())).collect();
-    sound.extend(samples("examples/indices"));
+    let examples = ["CAPPED", "EQUAL", "HIGHYIELD", "MONTHLY", "NETFEE", "VIX", "VSMI90"];
+    sound.extend(
+        samples("examples/indices").into_iter().filter(|(name, _)| examples.contains(&name.trim_end_matches(".yaml"))),
+    );
     let scales = Catalog::load(&[] as &[&str]).unwrap().scales;
     let folder = Folder::in_memory("data", as_bytes(samples("tests/data/market"))).unwrap();
     let market = Market::from_folder(&folder, &scales).unwrap();
-    fuzz(15, |random| {
+    fuzz(25, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
         let mut files = as_bytes(texts);

@@ -117,6 +117,17 @@ fn other_cells_of_the_file_settle_an_ambiguous_one() {
 }
 
 #[test]
+fn each_spelling_of_a_number_and_a_date_is_read() {
+    let scratch = market();
+    let numbers = ["1 234,5", "1,234.5", "1.234,5", "1'234.5", "1.2345E+03"];
+    let dates = ["20240304", "4.3.2024", "2024/03/04", "04.03.2024 0:00", "2024-03-04T00:00:00"];
+    for (number, date) in numbers.into_iter().zip(dates) {
+        scratch.write("data/anchors.csv", format!("index|date|value\nRGBI|{date}|{number}\n"));
+        assert_eq!(first_level(&scratch), "2024-03-04 1234.500", "{number} on {date}");
+    }
+}
+
+#[test]
 fn a_setting_made_for_one_file_does_not_spoil_the_others() {
     for (mark, anchors) in [
         ("comma", "index,date,value\nRGBI,2024-03-04,118.125\n"),
