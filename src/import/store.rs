@@ -138,6 +138,12 @@ impl Store {
             // Cells that the user has added, such as quote presence, stay.
             held.0.retain(|(name, _)| !self.shape.columns.contains(&name.as_str()) && record.get(name).is_empty());
             held.0.splice(..0, record.0.iter().cloned());
+        } else if held.origin() == Some(Origin::Description) {
+            // A bondization answer gives fewer terms than a description does.
+            let new: Vec<_> = record.0.iter().filter(|(name, _)| held.get(name).is_empty()).cloned().collect();
+            held.0.extend(new);
+            self.put(&held);
+            return Ok(());
         } else if record.is_provisional() {
             return Ok(());
         } else if held.origin() == Some(Origin::Snapshot) && record.origin().is_some() {

@@ -41,6 +41,13 @@ fn a_schedule_may_come_before_the_terms_of_an_amortised_bond() {
 }
 
 #[test]
+fn a_description_adds_to_the_terms_that_a_schedule_gave() {
+    let scratch = Scratch::new();
+    scratch.import(&["bondization", "description"].map(|name| answer(name).replace(AMORTISING, FIXED)), "").succeeds();
+    assert_eq!(scratch.rows("bonds", FIXED, "face_value,listing_level"), ["1000,2"]);
+}
+
+#[test]
 fn a_change_of_volume_starts_a_new_row() {
     let scratch = imported(&["snapshot"]);
     scratch.import(&[snapshot_on("2026-03-04", "2026-03-05").replace("4000000", "4500000")], "").succeeds();
