@@ -15,6 +15,7 @@
 #![warn(missing_docs)]
 
 mod api;
+mod bits;
 mod bond;
 mod cli;
 mod date;

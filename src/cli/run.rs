@@ -47,6 +47,9 @@ impl Args {
             Format::Table if self.codes.is_empty() => values::write_summary(&runs, decimals, out),
             _ => values::write(&runs, format, decimals, out),
         })?;
+        // The process is about to end, which frees all this much faster than freeing it piece by piece.
+        std::mem::forget((runs, engine));
+        std::mem::forget((market, catalog));
         Ok(Verdict::Passed)
     }
 }

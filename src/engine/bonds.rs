@@ -90,6 +90,8 @@ pub(super) fn run(engine: &Engine<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
 
     let earliest = books.iter().filter(|book| book.history.is_ok()).map(|book| book.base).min().unwrap_or(Date::MAX);
     let days: Vec<Date> = market.calendar.days(earliest, last).collect();
+    let wanted = days.iter().filter(|date| engine.request.wants(**date)).count();
+    chains.iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
     let segments = segments(&books, &days);
     let bar = crate::progress::bar("calculating", segments.len());
     for batch in segments.chunks(4 * rayon::current_num_threads()) {

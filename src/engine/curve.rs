@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rust_decimal::Decimal;
+
 use super::{Engine, Point, Run, Series, Status};
 use crate::date::{Date, Instant, Moment, rfc3339};
 use crate::definition::Index;
 use crate::definition::spec::Curve;
 use crate::formula::yield_curve::{Member, Session, Shape, State, spot_percent};
 use crate::market::{Market, Order, Parameters, Trade, as_of};
-use crate::number::{Fixed, from_float};
+use crate::number::Fixed;
 use crate::problem::{Problem, Result};
 use crate::review::{Base, Origin, Reviewer};
 
@@ -63,6 +65,11 @@ pub(crate) fn like_of(time: Moment, session: Option<&Session<'_>>) -> Point {
 /// The terms at which a curve gives its spot yields, each with the heights of the bells there.
 pub(crate) struct Terms(Vec<(Fixed, [f64; 9])>);
 
+/// Many times as fast as a general conversion, which counts with a value for each term and event.
+fn to_twelve_places(percent: f64) -> Decimal {
+    Decimal::new((percent * 1e12).round() as i64, 12)
+}
+
 impl Terms {
     /// Those `asked` for, or else the definition's.
     pub fn new(index: &Index, date: Date, asked: &[Fixed]) -> Result<Self, Problem> {
@@ -75,7 +82,7 @@ impl Terms {
     pub fn each(&self, parameters: &Parameters, like: Point, mut visit: impl FnMut(Point)) -> Result<(), Problem> {
         for (term, bells) in &self.0 {
             let percent = spot_percent(parameters, term.float(), bells);
-            let value = Some(percent).filter(|percent| percent.abs() < 1e6).and_then(from_float).ok_or_else(|| {
+            let value = Some(percent).filter(|percent| percent.abs() < 1e6).map(to_twelve_places).ok_or_else(|| {
                 Problem::error(format!("the parameters of {} give no sensible yield at {term} years", like.time))
             })?;
             visit(Point { series: Series::Term(*term), value, ..like });

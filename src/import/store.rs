@@ -58,7 +58,7 @@ impl Store {
         let mut store = Self { shape, columns, text_columns, rows, pads_decimals, original };
         let packed = |row: &Row<'_>| {
             let cells = store.columns.iter().enumerate().map(|(at, name)| {
-                let column = Column { name, position: Some(at) };
+                let column = &Column { name, position: Some(at) };
                 match store.text_columns.contains(name) {
                     // In a workbook, it was safe as text.
                     true if is_workbook => Ok(guarded(row.text(column).replace(BREAK, " "))),
@@ -207,7 +207,7 @@ fn holds_text(table: &Table, position: usize) -> bool {
         text.is_empty() || T::from_cell(text, &row.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
     }
     let fits = table.rows(&Log::default(), |row| {
-        let text = row.text(Column { name: "", position: Some(position) });
+        let text = row.text(&Column { name: "", position: Some(position) });
         let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
         Ok((reads_as::<Decimal>(row, text) && !is_code, reads_as::<Moment>(row, text)))
     });
@@ -215,7 +215,7 @@ fn holds_text(table: &Table, position: usize) -> bool {
 }
 
 /// A cell of the folder's own file, with its number or date in the notation that the file is written back in.
-fn plain_cell(row: &Row<'_>, column: Column<'_>) -> Result<String, Problem> {
+fn plain_cell(row: &Row<'_>, column: &Column<'_>) -> Result<String, Problem> {
     let (name, text, notation) = (column.name, row.text(column), &row.heading.notation);
     let is_plain = text.len() == 10 && text.parse::<Date>().is_ok()
         || text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() != 8;

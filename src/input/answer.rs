@@ -3,6 +3,7 @@
 use serde_json::Value as Json;
 
 use super::blocks::{Block as Lines, damaged};
+use super::cells::CellBuffer;
 use super::encoding::decode;
 use super::notation::{DecimalMark, Format, Notation};
 use super::packed::{Packing, gunzip};
@@ -36,12 +37,9 @@ impl Block {
 
     /// Column names are in lower case.
     pub fn each(&self, mut visit: impl FnMut(&Row<'_>) -> Result<(), Problem>) -> Result<(), Problem> {
+        let mut buffer = CellBuffer::default();
         self.rows.iter().try_for_each(|(line, cells)| {
-            visit(&Row {
-                heading: &self.heading,
-                cells: &Vec::from_iter(cells.iter().map(String::as_str)),
-                line: *line,
-            })
+            visit(&Row { heading: &self.heading, cells: buffer.fill(cells), line: *line })
         })
     }
 
@@ -245,12 +243,12 @@ fn from_csv(file: &str, text: &str) -> Result<Vec<RawBlock>, Problem> {
     let delimiter = *b";,\t".iter().find(|mark| header.as_bytes().contains(mark)).unwrap_or(&b';');
     let mut blocks: Vec<RawBlock> = Vec::new();
     Lines { bytes: text.as_bytes().to_vec(), first_line: 1 }.each_row(file, delimiter, |line, cells| {
-        let owned = || cells.iter().map(|cell| (*cell).to_owned()).collect();
-        let is_title = is_name(trim(cells[0])) && cells[1..].iter().all(|cell| cell.is_empty());
+        let owned = || cells.iter().map(str::to_owned).collect();
+        let is_title = is_name(trim(cells.get(0))) && cells.iter().skip(1).all(str::is_empty);
         match blocks.last_mut() {
             Some(block) if block.columns.is_empty() => block.columns = owned(),
             Some(block) if !is_title => block.rows.push((line, owned())),
-            _ => blocks.push(RawBlock::new(trim(cells[0]))),
+            _ => blocks.push(RawBlock::new(trim(cells.get(0)))),
         }
     })?;
     Ok(blocks)

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use super::cells::{CellBuffer, Cells};
 use super::encoding::decode_bytewise;
 use crate::problem::{Place, Problem};
 
@@ -83,14 +84,15 @@ pub(super) fn damaged(file: &str, line: usize) -> Problem {
 
 impl Block {
     /// Calls `visit` with the line number and cells of each row that is not blank.
-    pub fn each_row(&self, file: &str, delimiter: u8, mut visit: impl FnMut(usize, &[&str])) -> Result<(), Problem> {
+    pub fn each_row(&self, file: &str, delimiter: u8, mut visit: impl FnMut(usize, Cells<'_>)) -> Result<(), Problem> {
         let text = decode_bytewise(&self.bytes).map_err(|line| damaged(file, self.first_line + line - 1))?;
-        let mut emit = |line: usize, length: usize, cells: &[&str]| {
+        let mut emit = |line: usize, length: usize, cells: Cells<'_>| {
             if length > LONGEST_LINE {
                 return Err(too_long(file, line));
             }
-            let filled = |cell: &&str| cell.starts_with(|c: char| c.is_ascii_graphic()) || !cell.trim().is_empty();
-            if cells.iter().any(filled) {
+            if cells.bytes(0).first().is_some_and(u8::is_ascii_graphic)
+                || cells.iter().any(|cell| !cell.trim().is_empty())
+            {
                 visit(line, cells);
             }
             Ok(())
@@ -99,13 +101,13 @@ impl Block {
             return split_simple(&text, delimiter, |row, length, cells| emit(self.first_line + row, length, cells));
         }
         let mut reader = csv_reader(text.as_bytes(), delimiter);
-        let mut record = csv::StringRecord::new();
+        let (mut record, mut buffer) = (csv::StringRecord::new(), CellBuffer::default());
         while reader.read_record(&mut record).map_err(|cause| Problem::io("read", file, cause))? {
             // A record's position is before any blank lines that precede it.
             let (start, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
             let breaks = text.as_bytes()[start..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n'));
             let line = self.first_line + line - 1 + breaks.filter(|byte| **byte == b'\n').count();
-            emit(line, record.as_slice().len(), &record.iter().collect::<Vec<_>>())?;
+            emit(line, record.as_slice().len(), buffer.fill(&record))?;
         }
         Ok(())
     }
@@ -132,29 +134,27 @@ fn separators(bytes: &[u8; 64], delimiter: u8) -> u64 {
 fn split_simple(
     text: &str,
     delimiter: u8,
-    mut emit: impl FnMut(usize, usize, &[&str]) -> Result<(), Problem>,
+    mut emit: impl FnMut(usize, usize, Cells<'_>) -> Result<(), Problem>,
 ) -> Result<(), Problem> {
     let bytes = text.as_bytes();
     let (whole, rest) = bytes.as_chunks::<64>();
     let mut last = [0; 64];
     last[..rest.len()].copy_from_slice(rest);
     last[rest.len()] = b'\n';
-    let (mut cells, mut row, mut row_start, mut start) = (Vec::with_capacity(32), 0, 0, 0);
+    let (mut starts, mut row) = (vec![0], 0);
     for at in 0..=whole.len() {
         let mut bits = separators(whole.get(at).unwrap_or(&last), delimiter);
         while bits != 0 {
             let end = at * 64 + bits.trailing_zeros() as usize;
             bits &= bits - 1;
-            let cell = &text[start..end];
-            start = end + 1;
             if bytes.get(end) == Some(&delimiter) {
-                cells.push(cell);
+                starts.push(end + 1);
                 continue;
             }
-            cells.push(cell.strip_suffix('\r').unwrap_or(cell));
-            emit(row, end - row_start, &cells)?;
-            cells.clear();
-            (row, row_start) = (row + 1, start);
+            starts.push(end + usize::from(bytes[..end].last() != Some(&b'\r')));
+            emit(row, end - starts[0], Cells { text, starts: &starts })?;
+            starts.truncate(1);
+            (starts[0], row) = (end + 1, row + 1);
         }
     }
     Ok(())
@@ -173,7 +173,9 @@ mod tests {
             let rows = |text: String| {
                 let mut rows = Vec::new();
                 let block = Block { bytes: text.into_bytes(), first_line: 1 };
-                block.each_row("", b',', |line, cells| rows.push((line, cells.join("|")))).unwrap();
+                block
+                    .each_row("", b',', |line, cells| rows.push((line, cells.iter().collect::<Vec<_>>().join("|"))))
+                    .unwrap();
                 rows
             };
             // A last row of one quoted, empty cell is blank, and takes the text to the parser.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use chrono::{DateTime, NaiveTime, TimeZone};
 use rust_decimal::Decimal;
 
+use super::cells::Cells;
 use super::notation::{DateOrder, DecimalMark, Marks, Notation, is_digit_space, marks_of};
 use crate::date::{Date, Instant, Moment};
 use crate::number::Fixed;
@@ -31,9 +32,9 @@ pub(crate) trait FromCell: Sized {
     /// `text` is trimmed and not empty.
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable>;
 
-    /// A short cut for the usual spelling, for types that fill long tables. `cell` is not trimmed.
+    /// A short cut for the usual spelling, for types that fill long tables.
     #[inline(always)]
-    fn from_plain(_cell: &str, _: &Notation) -> Option<Self> {
+    fn from_plain(_: Cells<'_>, _at: usize, _: &Notation) -> Option<Self> {
         None
     }
 }
@@ -49,8 +50,8 @@ pub(crate) trait Keyword: Copy + PartialEq + 'static {
 
 impl<K: Keyword> FromCell for K {
     #[inline(always)]
-    fn from_plain(cell: &str, _: &Notation) -> Option<Self> {
-        K::WORDS.iter().find(|(word, _)| *word == cell).map(|(_, keyword)| *keyword)
+    fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
+        K::WORDS.iter().find(|(word, _)| word.as_bytes() == cells.bytes(at)).map(|(_, keyword)| *keyword)
     }
 
     fn from_cell(text: &str, _: &Notation) -> Result<Self, Unreadable> {
@@ -88,7 +89,7 @@ fn too_large() -> Unreadable {
 }
 
 /// The usual spelling of a number, unsigned digits with at most one point, as its digits and decimal places.
-#[inline(always)]
+#[inline]
 fn plain_number(text: &str, notation: &Notation) -> Option<(i64, u32)> {
     if text.len() > 18 || text == "." {
         return None;
@@ -162,16 +163,24 @@ impl FromCell for f64 {
     }
 }
 
+/// What turns digits with so many places into a [`Fixed`].
+const SCALE: [i64; 10] = [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
+
 impl FromCell for Fixed {
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
-        Fixed::from_decimal(Decimal::from_cell(text, notation)?).ok_or_else(too_large)
+        let fixed = match plain_number(text, notation) {
+            Some((digits, places @ ..=Fixed::PLACES)) => {
+                Fixed::from_raw(i128::from(digits) * i128::from(SCALE[places as usize]))
+            }
+            _ => Fixed::from_decimal(Decimal::from_cell(text, notation)?),
+        };
+        fixed.ok_or_else(too_large)
     }
 
     #[inline(always)]
-    fn from_plain(cell: &str, notation: &Notation) -> Option<Self> {
-        const SCALE: [i64; 10] = [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
-        let (digits, places) = plain_number(cell, notation)?;
-        digits.checked_mul(*SCALE.get(places as usize)?).map(Fixed).filter(|number| *number <= Fixed::LIMIT)
+    fn from_plain(cells: Cells<'_>, at: usize, notation: &Notation) -> Option<Self> {
+        let (digits, places) = cells.short_number(at).filter(|(_, places)| notation.trusts_points || *places != 3)?;
+        Some(Fixed(digits * SCALE[places as usize]))
     }
 }
 
@@ -219,6 +228,14 @@ fn split_time(text: &str) -> (&str, Option<&str>) {
 }
 
 impl FromCell for Date {
+    fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
+        let [a, b, c, d, b'-', e, f, b'-', g, h] = *cells.bytes(at) else { return None };
+        let number = |digits: &[u8]| {
+            digits.iter().try_fold(0, |number, digit| Some(number * 10 + char::from(*digit).to_digit(10)?))
+        };
+        Date::new(number(&[a, b, c, d])? as i32, number(&[e, f])?, number(&[g, h])?)
+    }
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         // A time of day is not dropped: depending on its zone, it may belong to another date.
         let (date, time) = split_time(text);

@@ -1,6 +1,7 @@
 //! One row of a table, with errors that point at its cells.
 
 use super::cell::FromCell;
+use super::cells::Cells;
 use super::notation::Notation;
 use crate::problem::{Place, Problem};
 use crate::text::quoted;
@@ -28,6 +29,12 @@ pub(crate) struct Column<'a> {
 
 pub(crate) trait ColumnName: Copy {
     fn within(&self, heading: &Heading) -> Column<'_>;
+
+    /// Beyond any cell if the table has no such column.
+    #[inline(always)]
+    fn position(self, heading: &Heading) -> usize {
+        self.within(heading).position.unwrap_or(usize::MAX)
+    }
 }
 
 impl ColumnName for &str {
@@ -36,16 +43,16 @@ impl ColumnName for &str {
     }
 }
 
-impl ColumnName for Column<'_> {
-    #[inline]
+impl ColumnName for &Column<'_> {
+    #[inline(always)]
     fn within(&self, _: &Heading) -> Column<'_> {
-        *self
+        **self
     }
 }
 
 pub(crate) struct Row<'a> {
     pub heading: &'a Heading,
-    pub cells: &'a [&'a str],
+    pub cells: Cells<'a>,
     pub line: usize,
 }
 
@@ -53,24 +60,25 @@ impl<'a> Row<'a> {
     /// The trimmed text of a cell; empty if the table has no such column.
     #[inline]
     pub fn text(&self, column: impl ColumnName) -> &'a str {
-        let cell = self.raw(column);
+        let cell = self.cells.get(column.position(self.heading));
         let printed = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
         if printed(cell.as_bytes().first()) && printed(cell.as_bytes().last()) { cell } else { trim(cell) }
     }
 
     /// The cell as it is written.
     #[inline(always)]
-    pub fn raw(&self, column: impl ColumnName) -> &'a str {
-        column.within(self.heading).position.and_then(|at| self.cells.get(at)).copied().unwrap_or("")
+    pub fn raw(&self, column: impl ColumnName) -> &'a [u8] {
+        self.cells.bytes(column.position(self.heading))
     }
 
     #[inline(always)]
     pub fn optional<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Problem> {
-        let cell = self.raw(column);
-        if cell.is_empty() {
-            return Ok(None);
+        let at = column.position(self.heading);
+        match T::from_plain(self.cells, at, &self.heading.notation) {
+            Some(value) => Ok(Some(value)),
+            None if self.cells.bytes(at).is_empty() => Ok(None),
+            None => self.respelt(column),
         }
-        T::from_plain(cell, &self.heading.notation).map_or_else(|| self.respelt(column), |value| Ok(Some(value)))
     }
 
     #[inline(never)]
@@ -84,7 +92,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get<T: FromCell>(&self, column: impl ColumnName) -> Result<T, Problem> {
         self.optional(column)?.ok_or_else(|| self.empty(column))
     }
@@ -105,7 +113,7 @@ impl<'a> Row<'a> {
     }
 
     /// A number that must be there and above zero.
-    #[inline]
+    #[inline(always)]
     pub fn positive<T: FromCell + Default + PartialOrd>(&self, column: impl ColumnName) -> Result<T, Problem> {
         match self.unsigned::<T>(column)?.ok_or_else(|| self.empty(column))? {
             number if number > T::default() => Ok(number),
@@ -134,21 +142,4 @@ impl<'a> Row<'a> {
 /// Removes white space, and the invisible marks that come with pasted text.
 pub(super) fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
-}
-
-/// Text of 1 to 16 bytes, which compares and hashes as three numbers, with no call and no pointer to follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ShortText(u64, u64, u8);
-
-impl ShortText {
-    #[inline]
-    pub fn new(text: &str) -> Option<Self> {
-        let bytes = text.as_bytes();
-        let (head, tail) = match bytes.len() {
-            1..8 => (bytes.iter().fold(0, |word, byte| word << 8 | u64::from(*byte)), 0),
-            8..=16 => (u64::from_le_bytes(*bytes.first_chunk()?), u64::from_le_bytes(*bytes.last_chunk()?)),
-            _ => return None,
-        };
-        Some(Self(head, tail, bytes.len() as u8))
-    }
 }

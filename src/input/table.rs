@@ -5,6 +5,7 @@ use std::io::Read;
 use rayon::prelude::*;
 
 use super::blocks::{Block, Blocks, LONGEST_LINE, too_long};
+use super::cells::Cells;
 use super::folder::Content;
 use super::notation::{Evidence, Format, Notation};
 use super::row::{Heading, Row, trim};
@@ -116,7 +117,7 @@ impl Table {
     }
 
     pub fn place(&self, line: usize, column: &str) -> Place {
-        Row { heading: &self.heading, cells: &[], line }.place(column)
+        Row { heading: &self.heading, cells: Cells::NONE, line }.place(column)
     }
 
     /// Folds each block of rows into a state of its own, and returns the finished states in file order.
@@ -220,12 +221,13 @@ fn check_header(names: &[String], layout: &Layout, place: &Place, expected: &str
 }
 
 /// A short row may be a cut-off file and a long one an unquoted decimal comma; either would misread silently.
-#[inline]
+#[inline(always)]
 fn check_width(row: &Row<'_>) -> Result<(), Problem> {
+    if row.cells.len() == row.heading.names.len() { Ok(()) } else { check_other_width(row) }
+}
+
+fn check_other_width(row: &Row<'_>) -> Result<(), Problem> {
     let (names, cells) = (&row.heading.names, row.cells);
-    if cells.len() == names.len() {
-        return Ok(());
-    }
     let fix = if cells.len() < names.len() && names[cells.len()..].iter().any(|name| !name.is_empty()) {
         "give every column a cell, even an empty one, and check that the file is not cut off"
     } else if cells.iter().skip(names.len()).any(|cell| !trim(cell).is_empty()) {

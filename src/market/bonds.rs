@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::as_of;
 use crate::bond::Schedule;
 use crate::date::Date;
-use crate::input::{Column, FromCell, Keyword, Layout, Row, ShortText, Table};
+use crate::input::{ColumnName, FromCell, Keyword, Layout, Row, ShortText, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Problem};
 use crate::value::{Type, Value};
@@ -148,7 +148,7 @@ impl Bonds {
             Sector::WORDS.iter().map(|(_, sector)| *sector).filter(|s| has(&|terms| terms.sector == *s)).collect();
         for ((id, from, terms), _) in rows {
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
-                bonds.by_short_id.extend(ShortText::new(&id).map(|short| (short, bonds.all.len() as BondId)));
+                bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
                 bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
                 bonds.all.push(Bond { id, history: Vec::new(), schedules: Vec::new() });
             }
@@ -174,12 +174,20 @@ impl Bonds {
 
     #[inline]
     pub fn find(&self, id: &str) -> Option<BondId> {
-        ShortText::new(id).map_or_else(|| self.by_id.get(id), |short| self.by_short_id.get(&short)).copied()
+        self.by_id.get(id).copied()
     }
 
     /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
-    #[inline]
-    pub fn named_in(&self, row: &Row<'_>, column: Column<'_>) -> Result<Option<BondId>, Problem> {
+    #[inline(always)]
+    pub fn named_in(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Problem> {
+        match ShortText::new(row.raw(column)).and_then(|short| self.by_short_id.get(&short)) {
+            Some(bond) => Ok(Some(*bond)),
+            None => self.named_otherwise(row, column),
+        }
+    }
+
+    #[inline(never)]
+    fn named_otherwise(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Problem> {
         let id = row.name(column)?;
         match self.find(id) {
             None if !self.incomplete => {
@@ -198,10 +206,6 @@ impl Bonds {
     pub fn is_issuer_in_default(&self, issuer: &str, date: Date) -> bool {
         let mut terms = self.defaults.get(issuer).into_iter().flatten().filter_map(|id| self[*id].terms(date));
         terms.any(|terms| terms.in_default && *terms.issuer == *issuer)
-    }
-
-    pub fn issuers_in_default(&self, date: Date) -> impl Iterator<Item = &str> {
-        self.defaults.keys().map(|issuer| &**issuer).filter(move |issuer| self.is_issuer_in_default(issuer, date))
     }
 
     /// The sectors that have any bond.

@@ -37,7 +37,7 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
                 return Err(row.fault("start", "is not before the coupon's date").fix("give the first day of accrual"));
             }
             let known_from = row.optional("known_from")?.unwrap_or(Date::MIN);
-            Ok(bonds.named_in(row, row.heading.column("id"))?.map(|bond| Entry { bond, flow, known_from }))
+            Ok(bonds.named_in(row, "id")?.map(|bond| Entry { bond, flow, known_from }))
         };
         let key = |entry: &Option<Entry>| entry.as_ref().map(|e| (e.bond, e.flow.date, e.flow.kind, e.known_from));
         let rows = table.unique_rows(log, parse, key, &["id", "date", "type"]);

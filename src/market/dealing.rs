@@ -26,7 +26,7 @@ pub(crate) struct Trade {
 impl Trade {
     pub fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Self>, Problem> {
         let (time, price, quantity) = (row.get("time")?, row.positive("price")?, row.positive("quantity")?);
-        Ok(bonds.named_in(row, row.heading.column("id"))?.map(|bond| Self { time, bond, price, quantity }))
+        Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, price, quantity }))
     }
 }
 
@@ -92,7 +92,7 @@ impl Order {
             Verb::Fill => OrderChange::Fill(row.unsigned("quantity")?),
         };
         let (time, number) = (row.get("time")?, row.name("order")?.into());
-        Ok(bonds.named_in(row, row.heading.column("id"))?.map(|bond| Self { time, bond, number, change }))
+        Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, number, change }))
     }
 }
 

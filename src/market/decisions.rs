@@ -122,7 +122,7 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
     let action = match verb {
         Verb::Include => Some(Action::Include),
         Verb::Exclude => Some(Action::Exclude),
-        Verb::Replace => bonds.named_in(row, row.heading.column("value"))?.map(Action::ReplaceWith),
+        Verb::Replace => bonds.named_in(row, "value")?.map(Action::ReplaceWith),
         Verb::SetVolume => Some(Action::SetVolume(row.positive("value")?)),
     };
     let (date, until) = (row.get("date")?, row.optional("until")?);
@@ -130,7 +130,7 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
         return Err(row.fault("until", "is before the decision's date").fix("give its last day, or leave it empty"));
     }
     let (index, reason, author) = (row.get("index")?, row.get("reason")?, row.get("author")?);
-    let bond = bonds.named_in(row, row.heading.column("id"))?;
+    let bond = bonds.named_in(row, "id")?;
     Ok(bond.zip(action).map(|(bond, action)| Decision {
         date,
         index,

@@ -115,15 +115,15 @@ impl<'a> Columns<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn quote(&self, row: &Row<'_>) -> Result<OptionQuote, Problem> {
-        let mut quote = OptionQuote::unlisted(row.positive(self.strike)?, row.get(self.right)?);
-        for (price, column) in quote.prices.iter_mut().zip(self.prices).filter(|(_, column)| column.position.is_some())
+        let mut quote = OptionQuote::unlisted(row.positive(&self.strike)?, row.get(&self.right)?);
+        for (price, column) in quote.prices.iter_mut().zip(&self.prices).filter(|(_, column)| column.position.is_some())
         {
             *price = row.unsigned::<Fixed>(column)?.map_or(-1, |price| price.0);
         }
         Ok(OptionQuote {
-            fast_market: row.optional(self.fast_market)?.unwrap_or(false),
+            fast_market: row.optional(&self.fast_market)?.unwrap_or(false),
             line: row.line as u32,
             ..quote
         })
@@ -150,8 +150,7 @@ impl Chain {
 
 /// Like `==`, whose call to the C library takes a quarter of the time of reading a long table.
 #[inline]
-fn is_same(a: &str, b: &str) -> bool {
-    let (a, b) = (a.as_bytes(), b.as_bytes());
+fn is_same(a: &[u8], b: &[u8]) -> bool {
     a.len() == b.len()
         && match a.len() {
             16..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
@@ -163,15 +162,15 @@ fn is_same(a: &str, b: &str) -> bool {
 pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
     let Some(table) = table else { return Vec::new() };
     let columns = Columns::new(|name| table.heading.column(name));
-    let add = |(chains, run): &mut (Vec<Chain>, [String; 5]), row: &Row<'_>| {
-        let continues = columns.shared.iter().zip(&*run).all(|(column, text)| is_same(row.raw(*column), text));
+    let add = |(chains, run): &mut (Vec<Chain>, [Vec<u8>; 5]), row: &Row<'_>| {
+        let continues = columns.shared.iter().zip(&*run).all(|(column, text)| is_same(row.raw(column), text));
         match chains.last_mut().filter(|_| continues) {
             Some(chain) => chain.quotes.push(columns.quote(row)?),
             None => {
                 let mut chain = Chain::parse(row)?;
                 chain.quotes.reserve(chains.last().map_or(0, |last| last.quotes.len()));
                 chains.push(chain);
-                *run = columns.shared.map(|column| row.raw(column).to_owned());
+                *run = columns.shared.each_ref().map(|column| row.raw(column).to_owned());
             }
         }
         Ok(())

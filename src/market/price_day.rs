@@ -73,15 +73,14 @@ enum Packed {
 impl Packed {
     fn new(cells: impl ExactSizeIterator<Item = i64> + Clone) -> Self {
         fn narrow<const UNIT: i64>(cells: impl ExactSizeIterator<Item = i64>) -> Option<Packed> {
-            let mut narrow = Vec::with_capacity(cells.len());
-            for cell in cells {
-                let units = if cell == EMPTY { NARROW_EMPTY } else { (cell / UNIT) as i32 };
-                if cell != EMPTY && (i64::from(units) * UNIT != cell || units == NARROW_EMPTY) {
-                    return None;
-                }
-                narrow.push(units);
-            }
-            Some(Packed::Narrow { unit: UNIT, cells: narrow })
+            let mut fits = true;
+            let narrow = cells.map(|cell| {
+                let units = (cell / UNIT) as i32;
+                fits &= cell == EMPTY || (i64::from(units) * UNIT == cell) & (units != NARROW_EMPTY);
+                if cell == EMPTY { NARROW_EMPTY } else { units }
+            });
+            let cells = narrow.collect();
+            fits.then_some(Packed::Narrow { unit: UNIT, cells })
         }
         if cells.clone().all(|cell| cell == EMPTY) {
             return Self::Absent;
@@ -91,7 +90,7 @@ impl Packed {
             .unwrap_or_else(|| Self::Wide(cells.collect()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, row: usize) -> Option<Fixed> {
         match self {
             Self::Absent => None,
@@ -161,7 +160,7 @@ pub(crate) struct Quote<'a> {
 }
 
 impl Quote<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn get(self, figure: Figure) -> Option<Fixed> {
         self.day.figures[figure as usize].get(self.row)
     }

@@ -67,9 +67,9 @@ impl Columns<'static> {
 impl Block {
     #[inline]
     fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Problem> {
-        let text = ShortText::new(row.raw(columns.date));
+        let text = ShortText::new(row.raw(&columns.date));
         if text.is_none() || text != self.run_text {
-            let date = row.get(columns.date)?;
+            let date = row.get(&columns.date)?;
             self.run = *self.day_of.entry(date).or_insert(self.days.len());
             if self.run == self.days.len() {
                 let like_the_last = self.days.last().map_or(0, |(_, rows)| rows.len());
@@ -77,18 +77,15 @@ impl Block {
             }
             self.run_text = text;
         }
-        let known = bonds.find(row.raw(columns.id));
-        let Some(bond) = known.map_or_else(|| bonds.named_in(row, columns.id), |bond| Ok(Some(bond)))? else {
-            return Ok(());
-        };
+        let Some(bond) = bonds.named_in(row, &columns.id)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
-        for &(figure, column, ref usual) in &columns.figures {
+        for (figure, column, usual) in &columns.figures {
             match row.optional::<Fixed>(column)? {
-                Some(value) if !usual.contains(&value) => parsed.set(figure, checked(figure, value, row, column)?),
-                value => parsed.set(figure, value),
+                Some(value) if !usual.contains(&value) => parsed.set(*figure, checked(*figure, value, row, column)?),
+                value => parsed.set(*figure, value),
             }
         }
-        let trades = row.unsigned::<Fixed>(columns.trades)?;
+        let trades = row.unsigned::<Fixed>(&columns.trades)?;
         parsed.traded = parsed.get(Figure::Price).is_some() && trades != Some(Fixed::ZERO);
         self.days[self.run].1.push(parsed);
         Ok(())
@@ -97,7 +94,7 @@ impl Block {
 
 /// For a value beyond the usual ones.
 #[cold]
-fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: Column<'_>) -> Result<Option<Fixed>, Problem> {
+fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> Result<Option<Fixed>, Problem> {
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),

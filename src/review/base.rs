@@ -113,7 +113,7 @@ impl<'a> Reviewer<'a> {
         if let Some(judged_on) = origin.judged_on(index) {
             let facts = self.base_facts(index, day, judged_on)?;
             let rows = Sitting { facts: &facts, spec, effective: day, members: &[] }
-                .eligible(self, (0..facts.rows.len()).collect())?;
+                .eligible(self, facts.rows.iter().map(|_| true).collect())?;
             eligible = Some((judged_on, rows.into_iter().map(|row| facts.rows[row].bond).collect::<Vec<_>>()));
         }
         let plain = |bond| BaseBond { bond, weight: 1.0, sigma: curve.base.sigma.otherwise, is_base_issue: false };

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rust_decimal::Decimal;
 
 use super::Memo;
+use crate::bits::Bits;
 use crate::bond::{Mark, Schedule, Valuer};
 use crate::date::{DAYS_A_YEAR, Date};
 use crate::definition::Rule;
@@ -31,8 +32,8 @@ struct Activity {
     bonds: Vec<(i32, Fixed)>,
 }
 
-/// For each row, whether it passes as a newcomer and as a member; or why some bond cannot be tested.
-pub(super) type Passes = Result<Arc<Vec<[bool; 2]>>, String>;
+/// The rows that pass as newcomers, and those that pass as members; or why some bond cannot be tested.
+pub(super) type Passes = Result<Arc<[Bits; 2]>, String>;
 
 pub(super) struct Facts<'a> {
     pub market: &'a Market,
@@ -43,6 +44,7 @@ pub(super) struct Facts<'a> {
     activity: OnceLock<Activity>,
     columns: Memo<String, Arc<Vec<Value>>>,
     passes: Memo<Arc<str>, Passes>,
+    listable: Memo<Date, Bits>,
 }
 
 impl<'a> Facts<'a> {
@@ -68,6 +70,7 @@ impl<'a> Facts<'a> {
             activity: OnceLock::new(),
             columns: Memo::default(),
             passes: Memo::default(),
+            listable: Memo::default(),
         })
     }
 
@@ -148,19 +151,22 @@ impl<'a> Facts<'a> {
     pub fn passes(&self, rule: &Rule, field: &str) -> Passes {
         self.passes.get(rule.identity(), || {
             let column = || Arc::new((0..self.rows.len()).map(|row| self.value(row, field)).collect());
-            let test = |(row, value): (usize, &Value)| {
+            let (values, mut passes) =
+                (self.columns.get(field.to_owned(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
+            for (row, value) in values.iter().enumerate() {
                 let admits =
                     |member| rule.admits(value, member).map_err(|cause| format!("bond {}: {cause}", self.id(row)));
                 let newcomer = admits(false)?;
-                Ok([newcomer, if rule.for_members.is_some() { admits(true)? } else { newcomer }])
-            };
-            self.columns
-                .get(field.to_owned(), column)
-                .iter()
-                .enumerate()
-                .map(test)
-                .collect::<Result<_, _>>()
-                .map(Arc::new)
+                passes[0].set(row, newcomer);
+                passes[1].set(row, newcomer || rule.for_members.is_some() && admits(true)?);
+            }
+            Ok(Arc::new(passes))
         })
+    }
+
+    /// The rows that have a price, and are still outstanding on `effective`.
+    pub fn listable(&self, effective: Date) -> Bits {
+        let is_listable = |row: &Candidate<'_>| row.mark.is_some() && !row.schedule.is_redeemed_by(effective);
+        self.listable.get(effective, || self.rows.iter().map(is_listable).collect())
     }
 }

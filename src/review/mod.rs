@@ -92,13 +92,23 @@ pub(crate) struct Reviewer<'a> {
     pub market: &'a Market,
     waived: &'a [String],
     facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Problem>>,
+    /// The facts of the bonds to which something happens on a day between reviews.
+    event_facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Problem>>,
     events: OnceLock<Vec<(Date, BondId)>>,
     happenings: Memo<watch::WatchKey, watch::Happenings>,
 }
 
 impl<'a> Reviewer<'a> {
     pub fn new(catalog: &'a Catalog, market: &'a Market, waived: &'a [String]) -> Self {
-        Self { catalog, market, waived, facts: Memo::default(), events: OnceLock::new(), happenings: Memo::default() }
+        Self {
+            catalog,
+            market,
+            waived,
+            facts: Memo::default(),
+            event_facts: Memo::default(),
+            events: OnceLock::new(),
+            happenings: Memo::default(),
+        }
     }
 
     pub fn is_waived(&self, rule: &str) -> bool {

@@ -10,6 +10,9 @@ use crate::text::{cite, nearest};
 
 /// The fields that a field or a hook reads, through any derived ones.
 pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s str>, script: Option<&'s Script>) -> Vec<&'s str> {
+    if script.is_none() && spec.fields.is_empty() {
+        return Vec::from_iter(field);
+    }
     let read_by = |script: &'s Script| script.hook().into_iter().flat_map(|hook| hook.reads(&BOND));
     let mut found: indexmap::IndexSet<&str> = field.into_iter().chain(script.into_iter().flat_map(read_by)).collect();
     let mut next = 0;
@@ -47,9 +50,11 @@ pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &str)> {
 /// What the data lack for `field`, as the end of "the rule needs ...".
 pub(super) fn lack(market: &Market, field: &str, dates: Dates) -> Option<String> {
     let column = |name: &str| {
-        let meant = nearest(name, market.bonds.columns()).map_or(String::new(), |near| format!(" (it has `{near}`)"));
-        (!market.bonds.has_column(name))
-            .then(|| format!("a column `{name}` in the bonds table, which has no values of it{meant}"))
+        (!market.bonds.has_column(name)).then(|| {
+            let meant =
+                nearest(name, market.bonds.columns()).map_or(String::new(), |near| format!(" (it has `{near}`)"));
+            format!("a column `{name}` in the bonds table, which has no values of it{meant}")
+        })
     };
     let cashflows = || (!market.has("cashflows")).then(|| "the cashflows table".to_owned());
     match field {

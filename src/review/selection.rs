@@ -29,13 +29,11 @@ impl Reviewer<'_> {
     ) -> Result<Vec<BondId>, Problem> {
         let facts = self.facts(spec, dates)?;
         let sitting = Sitting { facts: &facts, spec, effective: dates.effective, members };
-        let listable = |row: &usize| {
-            let candidate = &facts.rows[*row];
-            candidate.mark.is_some()
-                && !candidate.schedule.is_redeemed_by(dates.effective)
-                && universe.is_none_or(|universe| universe.contains(&candidate.bond))
-        };
-        let eligible = sitting.eligible(self, (0..facts.rows.len()).filter(listable).collect())?;
+        let mut listable = facts.listable(dates.effective);
+        if let Some(universe) = universe {
+            listable.intersect(&facts.rows.iter().map(|candidate| universe.contains(&candidate.bond)).collect());
+        }
+        let eligible = sitting.eligible(self, listable)?;
         let mut chosen: Vec<BondId> =
             select(&sitting, eligible, remarks)?.into_iter().map(|row| facts.rows[row].bond).collect();
         // A bond that a decision has brought into a source since the review could not be tested at it.

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 
 use super::Reviewer;
 use super::facts::Facts;
+use crate::bits::Bits;
 use crate::date::Date;
 use crate::definition::spec::{Rules, Spec};
 use crate::definition::{Rule, Script};
@@ -112,7 +113,7 @@ impl Sitting<'_> {
     }
 
     /// Those of `rows` that pass every rule. Hooks run last, and only for bonds that have passed so far.
-    pub fn eligible(&self, reviewer: &Reviewer<'_>, mut rows: Vec<usize>) -> Result<Vec<usize>, Problem> {
+    pub fn eligible(&self, reviewer: &Reviewer<'_>, mut rows: Bits) -> Result<Vec<usize>, Problem> {
         let mut hooked = Vec::new();
         for (id, rule) in reviewer.applied(&self.spec.eligibility) {
             let Some(field) = self.plain_field(rule) else {
@@ -123,15 +124,14 @@ impl Sitting<'_> {
                 Problem::error(format!("rule `{id}`, for {cause}"))
                     .fix(format!("make the rule and the column `{field}` agree in type"))
             })?;
-            // Without a branch on each verdict, which no processor could predict.
-            let mut kept = 0;
-            for at in 0..rows.len() {
-                let (row, [newcomer, member]) = (rows[at], passes[rows[at]]);
-                rows[kept] = row;
-                kept += usize::from(if newcomer == member { newcomer } else { newcomer || self.is_member(row) });
+            let [newcomers, members] = &*passes;
+            rows.intersect(members);
+            if rule.for_members.is_some() {
+                let buffered: Vec<usize> = rows.without(newcomers).ones().collect();
+                buffered.into_iter().for_each(|row| rows.set(row, self.is_member(row)));
             }
-            rows.truncate(kept);
         }
+        let mut rows: Vec<usize> = rows.ones().collect();
         for (id, rule) in hooked {
             let passes = rows.iter().map(|&row| self.test(id, rule, row)).collect::<Result<Vec<_>, _>>()?;
             rows = rows.into_iter().zip(passes).filter_map(|(row, passes)| passes.then_some(row)).collect();

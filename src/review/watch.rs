@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::facts::Facts;
+use super::facts::{Candidate, Facts};
 use super::sitting::Sitting;
 use super::{History, List, Reviewer, needs};
 use crate::date::Date;
@@ -114,22 +114,35 @@ impl Reviewer<'_> {
     fn happenings(&self, spec: &Spec, (name, watch): (&str, &Watch), list: &List, end: Date) -> Happenings {
         let rule =
             self.applied(&spec.eligibility).find(|(id, _)| Some(*id) == watch.rule.as_deref()).map(|(_, rule)| rule);
-        let find = |is_wanted: &dyn Fn(BondId) -> bool| {
+        let find = |is_shared: bool| {
             let (reviewed, mut found) = (self.facts(spec, list.review)?, Vec::new());
             let has_hook = rule.is_some_and(|rule| rule.script.is_some());
+            // On the review's own day no rule can newly fail, but an issuer may be in default on another bond.
+            let mut all = Vec::from_iter(watch.field.as_ref().map(|_| reviewed.clone()));
             for (date, mut bonds) in self.moments(list, end, has_hook) {
-                bonds.retain(|bond| is_wanted(*bond));
-                let facts = Facts::new(self.market, &spec.pricing, date, list.review.window, bonds)?;
-                let [then, now] = [&*reviewed, &facts].map(|facts| Sitting {
+                bonds.retain(|bond| is_shared || list.contains(*bond));
+                let facts = || Facts::new(self.market, &spec.pricing, date, list.review.window, bonds).map(Arc::new);
+                all.push(if is_shared {
+                    self.event_facts.get((date, list.review.window, spec.pricing.identity()), facts)
+                } else {
+                    facts()
+                }?);
+            }
+            for facts in all {
+                let [then, now] = [&*reviewed, &*facts].map(|facts| Sitting {
                     facts,
                     spec,
                     effective: list.from,
                     members: &list.bonds,
                 });
-                for (row, candidate) in facts.rows.iter().enumerate() {
+                let is_wanted = |(_, candidate): &(usize, &Candidate<'_>)| {
+                    let is_tainted = || self.market.bonds.is_issuer_in_default(&candidate.terms.issuer, facts.date);
+                    (is_shared || list.contains(candidate.bond)) && (facts.date > list.review.day || is_tainted())
+                };
+                for (row, &Candidate { bond, .. }) in facts.rows.iter().enumerate().filter(is_wanted) {
                     let Some(what) = self.event(watch, &then, &now, row, list) else { continue };
-                    let warning = self.warning(name, watch, date, &what, [candidate.bond].into_iter());
-                    found.push(Happening { date, bond: candidate.bond, what: what.into(), warning });
+                    let warning = self.warning(name, watch, facts.date, &what, [bond].into_iter());
+                    found.push(Happening { date: facts.date, bond, what: what.into(), warning });
                 }
             }
             found.sort_by(|a, b| (a.date, &a.what, a.bond).cmp(&(b.date, &b.what, b.bond)));
@@ -152,13 +165,13 @@ impl Reviewer<'_> {
                     watch.clone(),
                     rule,
                 );
-                self.happenings.get(key, || find(&|_| true))
+                self.happenings.get(key, || find(true))
             }
-            _ => find(&|bond| list.contains(bond)),
+            _ => find(false),
         }
     }
 
-    /// The days from a list's review to `end` on which to look at some bonds again.
+    /// The days after a list's review, to `end`, on which to look at some bonds again.
     fn moments(&self, list: &List, end: Date, has_hook: bool) -> Vec<(Date, Vec<BondId>)> {
         let (events, reviewed) = (self.events(), list.review.day);
         let events = &events
@@ -171,13 +184,6 @@ impl Reviewer<'_> {
                 self.market.ratings.changes().map(|(_, date)| date).filter(|date| (reviewed + 1..=end).contains(date));
             moments.extend(dates.collect::<BTreeSet<_>>().into_iter().map(|date| (date, list.bonds.clone())));
         }
-        // The issuer may have been in default on another bond already.
-        let bonds = &self.market.bonds;
-        let mut tainted: Vec<BondId> =
-            bonds.issuers_in_default(reviewed).flat_map(|issuer| bonds.of_issuer(issuer)).copied().collect();
-        tainted.sort_unstable();
-        tainted.dedup();
-        moments.push((reviewed, tainted));
         moments
     }
 

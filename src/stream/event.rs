@@ -1,13 +1,13 @@
 //! One line of a stream: a table's row as a JSON object.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use crate::date::{Date, Instant};
-use crate::input::{Format, Heading, Notation, Row};
+use crate::input::{CellBuffer, Format, Heading, Notation, Row};
 use crate::market::{Bonds, Chain, FutureQuote, FxRate, Order, PriceRow, Prices, Rate, Smile, Trade};
 use crate::number::Fixed;
 use crate::problem::{Place, Problem};
@@ -61,16 +61,16 @@ pub(crate) struct Parser {
     file: String,
     bonds: Arc<Bonds>,
     format: Format,
-    headings: Vec<Heading>,
+    /// Each with its keys as they are written.
+    headings: Vec<(String, Heading)>,
     cells: Cells,
 }
 
-/// A line's keys and values, end to end.
+/// A line's keys, and their values.
 #[derive(Default)]
 struct Cells {
-    text: String,
-    /// Where each key, and then its value, ends.
-    ends: Vec<usize>,
+    keys: CellBuffer,
+    values: CellBuffer,
 }
 
 impl Parser {
@@ -84,27 +84,24 @@ impl Parser {
                 .at(Place::new(&self.file, line, cause.column()))
                 .fix(r#"write one event a line, like {"table":"trades","time":"2026-03-02T10:00:00+03:00","id":"B1","price":99.5,"quantity":10}"#)
         })?;
-        let Cells { text, ends } = &self.cells;
-        let part = |at: usize| &text[at.checked_sub(1).map_or(0, |before| ends[before])..ends[at]];
-        let keys = || (0..ends.len()).step_by(2).map(part);
-        let is_alike = |heading: &Heading| {
-            heading.names.len() * 2 == ends.len() && keys().zip(&heading.names).all(|(a, b)| a.eq_ignore_ascii_case(b))
-        };
-        let known = self.headings.iter().position(is_alike).unwrap_or_else(|| {
+        let Cells { keys, values } = &self.cells;
+        let known = self.headings.iter().position(|(written, _)| written == keys.joined()).unwrap_or_else(|| {
             self.headings.truncate(MOST_HEADINGS);
-            let names = keys().map(|key| key.trim().to_lowercase()).collect();
-            self.headings
-                .insert(0, Heading { file: self.file.clone(), names, notation: Notation::for_json(&self.format) });
+            let names = keys.cells().iter().map(|key| key.trim().to_lowercase()).collect();
+            let heading = Heading { file: self.file.clone(), names, notation: Notation::for_json(&self.format) };
+            self.headings.insert(0, (keys.joined().to_owned(), heading));
             0
         });
-        let cells: Vec<&str> = (1..ends.len()).step_by(2).map(part).collect();
-        let event = self.event(&Row { heading: &self.headings[known], cells: &cells, line })?;
-        Ok(Parsed { event, fingerprint: BuildHasherDefault::<DefaultHasher>::default().hash_one(text) })
+        let event = self.event(&Row { heading: &self.headings[known].1, cells: values.cells(), line })?;
+        Ok(Parsed {
+            event,
+            fingerprint: BuildHasherDefault::<DefaultHasher>::default().hash_one((keys.joined(), values.joined())),
+        })
     }
 
     fn read_cells(&mut self, bytes: &[u8]) -> serde_json::Result<()> {
-        self.cells.text.clear();
-        self.cells.ends.clear();
+        self.cells.keys.clear();
+        self.cells.values.clear();
         let mut json = serde_json::Deserializer::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes));
         json.deserialize_map(Object(&mut self.cells))?;
         json.end()
@@ -152,20 +149,19 @@ impl<'de> Visitor<'de> for Object<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        while map.next_key_seed(Scalar(self.0))?.is_some() {
-            map.next_value_seed(Scalar(self.0))?;
+        while map.next_key_seed(Scalar(&mut self.0.keys))?.is_some() {
+            map.next_value_seed(Scalar(&mut self.0.values))?;
         }
         Ok(())
     }
 }
 
 /// Adds a key or a value to the cells, as text.
-struct Scalar<'c>(&'c mut Cells);
+struct Scalar<'c>(&'c mut CellBuffer);
 
 impl Scalar<'_> {
     fn push<E>(self, text: &str) -> Result<(), E> {
-        self.0.text.push_str(text);
-        self.0.ends.push(self.0.text.len());
+        self.0.push(text);
         Ok(())
     }
 }
@@ -207,7 +203,6 @@ impl Visitor<'_> for Scalar<'_> {
 
     /// The shortest digits that read back the same are the ones written, for up to 15 of them.
     fn visit_f64<E>(self, number: f64) -> Result<(), E> {
-        let _ = write!(self.0.text, "{number}");
-        self.push("")
+        self.push(&number.to_string())
     }
 }

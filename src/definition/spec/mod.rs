@@ -353,7 +353,10 @@ pub(crate) struct Pricing {
 impl Pricing {
     /// A text that is the same for settings that choose the same prices.
     pub fn identity(&self) -> String {
-        format!("{:?}", (self.source == Some(PriceSource::Mid), self.script.as_ref().map(|script| &script.compiled)))
+        match &self.script {
+            None => if self.source == Some(PriceSource::Mid) { "mid" } else { "" }.to_owned(),
+            Some(script) => format!("{:?}", script.compiled),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Price and total return indices: each day's level is the last one times the growth of the list's value.
 
 mod breakdown;
+mod layout;
 mod live;
 mod sums;
 mod sweep;

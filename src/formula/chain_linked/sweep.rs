@@ -1,9 +1,8 @@
 //! Values many lists over a run of days, valuing each bond once a day for all of them.
 
-use std::ops::Range;
-
 use rust_decimal::Decimal;
 
+use super::layout::Layout;
 use super::sums::{Sums, Totals};
 use crate::bond::Valuer;
 use crate::date::Date;
@@ -66,7 +65,7 @@ impl<'a> Basket<'a> {
         &self,
         market: &Market,
         date: Date,
-        groups: impl ExactSizeIterator<Item = (&'g Group<'g>, Sums)>,
+        groups: impl ExactSizeIterator<Item = (&'g Group<'g>, &'g Sums)>,
     ) -> Result<Totals, Problem> {
         let (mut parts, is_single) = (Vec::new(), groups.len() == 1);
         for (group, sums) in groups {
@@ -77,61 +76,6 @@ impl<'a> Basket<'a> {
             parts.push((sums.totals(group.unit_places), market.fx.rate(group.currency, currency, date)?));
         }
         Ok(Totals::converted(&parts))
-    }
-}
-
-/// The distinct holdings of many groups, laid out so that each group is a few runs of neighbours.
-/// A group's sum is then a few differences of running totals, however many bonds it has.
-struct Layout {
-    positions: Vec<(BondId, i64)>,
-    /// The positions after which a running total is kept.
-    cuts: Vec<usize>,
-    /// For each group, its runs as ranges of running totals.
-    runs: Vec<Vec<Range<usize>>>,
-}
-
-impl Layout {
-    fn new(groups: &[&Group<'_>], bonds: usize) -> Self {
-        let words = groups.len().div_ceil(64);
-        let (mut positions, mut holders) = (Vec::new(), Vec::<u64>::new());
-        let mut known: Vec<Vec<(i64, usize)>> = vec![Vec::new(); bonds];
-        let mut by_size: Vec<usize> = (0..groups.len()).collect();
-        by_size.sort_by_key(|group| std::cmp::Reverse(groups[*group].holdings.len()));
-        for (rank, group) in by_size.iter().enumerate() {
-            for &(bond, units) in &groups[*group].holdings {
-                let known = &mut known[bond as usize];
-                let position =
-                    known.iter().find(|(held, _)| *held == units).map(|(_, position)| *position).unwrap_or_else(|| {
-                        known.push((units, positions.len()));
-                        positions.push((bond, units));
-                        holders.resize(holders.len() + words, 0);
-                        positions.len() - 1
-                    });
-                holders[position * words + rank / 64] |= 1 << (63 - rank % 64);
-            }
-        }
-        let holders_of = |position: usize| &holders[position * words..][..words];
-        let mut order: Vec<usize> = (0..positions.len()).collect();
-        order.sort_by(|a, b| holders_of(*a).cmp(holders_of(*b)));
-
-        let mut layout = Self {
-            positions: order.iter().map(|at| positions[*at]).collect(),
-            cuts: Vec::new(),
-            runs: vec![Vec::new(); groups.len()],
-        };
-        for (cell, alike) in order.chunk_by(|a, b| holders_of(*a) == holders_of(*b)).enumerate() {
-            layout.cuts.push(layout.cuts.last().unwrap_or(&0) + alike.len());
-            let holders = holders_of(alike[0]);
-            for (_, group) in
-                by_size.iter().enumerate().filter(|(rank, _)| holders[rank / 64] >> (63 - rank % 64) & 1 == 1)
-            {
-                match layout.runs[*group].last_mut() {
-                    Some(run) if run.end == cell => run.end += 1,
-                    _ => layout.runs[*group].push(cell..cell + 1),
-                }
-            }
-        }
-        layout
     }
 }
 
@@ -159,7 +103,7 @@ pub(crate) fn sweep(
         .map(|(bond, cells)| (bond, Valuer::new(market, bond, pricing, days[0]), cells))
         .collect();
 
-    let (mut running, mut flows) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new());
+    let (mut running, mut flows, mut sums) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new(), Vec::new());
     for &date in days {
         running.fill(Sums::default());
         let (rows, mut row) = (market.prices.on(date), 0);
@@ -177,19 +121,12 @@ pub(crate) fn sweep(
             let before = running[cell - 1];
             running[cell].add(&before);
         }
-        let mut runs = layout.runs.iter().map(|runs| {
-            runs.iter().fold(Sums::default(), |mut sums, run| {
-                sums.add(&running[run.end]);
-                sums.subtract(&running[run.start]);
-                sums
-            })
-        });
-        let mut sums = Vec::new();
+        layout.sum_groups(&running, &mut sums);
+        let mut rest = &sums[..];
         for ((basket, groups), result) in baskets.iter().zip(&grouped).zip(&mut results) {
             let Ok(groups) = groups else { continue };
-            sums.clear();
-            sums.extend(runs.by_ref().take(groups.len()));
-            match (basket.totals(market, date, groups.iter().zip(sums.iter().copied())), result.as_mut()) {
+            let sums = rest.split_off(..groups.len()).unwrap_or_default();
+            match (basket.totals(market, date, groups.iter().zip(sums)), result.as_mut()) {
                 (Ok(totals), Ok(so_far)) => so_far.push(totals),
                 (Err(problem), Ok(_)) => *result = Err(problem),
                 (_, Err(_)) => {}
