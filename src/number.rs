@@ -60,6 +60,32 @@ pub(crate) fn divide_rounded(numerator: i128, denominator: i128) -> i128 {
     (numerator + numerator.signum() * (denominator / 2)) / denominator
 }
 
+/// `value * numerator / denominator` to 28 digits, for positive numbers of which the last two have one scale.
+/// It cuts off once, and takes a quarter of the time of a decimal division and product. `None` if it does not apply.
+#[inline]
+pub(crate) fn scaled_by(value: Decimal, numerator: Decimal, denominator: Decimal) -> Option<Decimal> {
+    const FULL: u128 = POWERS_OF_TEN[27];
+    let [digits, above, below] =
+        [value, numerator, denominator].map(|number| u128::try_from(number.mantissa()).unwrap_or(0));
+    if numerator.scale() != denominator.scale()
+        || digits == 0
+        || above / 2 >= below
+        || below / 2 >= above
+        || (above | below) >> 95 != 0
+    {
+        return None;
+    }
+    let missing = if digits >= FULL { 0 } else { (27 - digits.ilog10()).min(Decimal::MAX_SCALE - value.scale()) };
+    let digits = digits * POWERS_OF_TEN[missing as usize];
+    // Long division, 32 bits at a time, so that no step overflows.
+    let (mut quotient, mut rest) = (0, 0);
+    for shift in [64, 32, 0] {
+        let part = (rest << 32) + (digits >> shift & 0xffff_ffff) * above;
+        (quotient, rest) = ((quotient << 32) + part / below, part % below);
+    }
+    from_scaled(quotient as i128, value.scale() + missing)
+}
+
 /// A decimal with nine places in eight bytes: a price, a yield, or money for one bond.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Fixed(pub i64);
@@ -150,6 +176,20 @@ mod tests {
     fn halves_round_away_from_zero() {
         let rounded = ["100.125", "-100.125", "100.1", "-0.001"].map(|text| round(decimal(text), 2).to_string());
         assert_eq!(rounded, ["100.13", "-100.13", "100.10", "0.00"]);
+    }
+
+    #[test]
+    fn scaling_agrees_with_decimal_arithmetic() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..10_000 {
+            let (size, digits) = (random.u32(3..94), random.u32(20..96));
+            let [above, below] =
+                [(); 2].map(|()| Decimal::from_i128_with_scale(random.i128(2 << size >> 1..3 << size >> 1), 9));
+            let value = Decimal::from_i128_with_scale(random.i128(1 << (digits - 1)..1 << digits), digits / 4);
+            let (found, expected) = (scaled_by(value, above, below).unwrap(), value * (above / below));
+            assert!((found / expected - Decimal::ONE).abs() < Decimal::new(1, 26), "{value} * {above} / {below}");
+        }
+        assert_eq!(scaled_by(decimal("100"), decimal("8.01"), decimal("8.00")), Some(decimal("100.125")));
     }
 
     #[test]

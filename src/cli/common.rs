@@ -88,7 +88,7 @@ impl Definitions {
 
 /// Each distinct problem once, with the codes of the indices that have it.
 fn by_indices<'p>(problems: impl Iterator<Item = (&'p Index, &'p [Problem])>) -> Vec<Problem> {
-    let mut shared = IndexMap::<_, (&Problem, Vec<&str>)>::new();
+    let mut shared = IndexMap::<_, (&Problem, Vec<&str>), rustc_hash::FxBuildHasher>::default();
     for (index, problems) in problems {
         for problem in problems {
             let (_, codes) = shared

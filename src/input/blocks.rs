@@ -6,7 +6,6 @@ use super::cells::{CellBuffer, Cells};
 use super::encoding::decode_bytewise;
 use crate::problem::{Place, Problem};
 
-const BLOCK_BYTES: usize = 1 << 20;
 /// A longer line is not a row of any table, so reading stops rather than filling memory.
 pub(super) const LONGEST_LINE: usize = 1 << 16;
 
@@ -19,13 +18,16 @@ pub(super) struct Blocks<'a> {
     file: &'a str,
     source: Option<Box<dyn Read + Send + 'a>>,
     delimiter: u8,
+    block_bytes: usize,
     rest: Vec<u8>,
     line: usize,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(file: &'a str, source: Box<dyn Read + Send + 'a>, delimiter: u8, line: usize) -> Self {
-        Self { file, source: Some(source), delimiter, rest: Vec::new(), line }
+    pub fn new(file: &'a str, source: Box<dyn Read + Send + 'a>, size: u64, delimiter: u8, line: usize) -> Self {
+        // Small blocks stay in the processor's cache. Those of a long file are larger, so that fewer days are cut in two.
+        let block_bytes = (size / 256).clamp(4 * LONGEST_LINE as u64, 8 << 20) as usize;
+        Self { file, source: Some(source), delimiter, block_bytes, rest: Vec::new(), line }
     }
 }
 
@@ -34,13 +36,13 @@ impl Iterator for Blocks<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut source = self.source.take()?;
-        let mut bytes = Vec::with_capacity(BLOCK_BYTES + self.rest.len());
+        let mut bytes = Vec::with_capacity(self.block_bytes + self.rest.len());
         bytes.append(&mut self.rest);
-        let read = match source.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut bytes) {
+        let read = match source.by_ref().take(self.block_bytes as u64).read_to_end(&mut bytes) {
             Ok(read) => read,
             Err(cause) => return Some(Err(Problem::io("read", self.file, cause))),
         };
-        if read == BLOCK_BYTES {
+        if read == self.block_bytes {
             let Some(end) = end_of_rows(&bytes, self.delimiter) else {
                 return Some(Err(too_long(self.file, self.line)));
             };

@@ -51,7 +51,10 @@ pub(crate) trait Keyword: Copy + PartialEq + 'static {
 impl<K: Keyword> FromCell for K {
     #[inline(always)]
     fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
-        K::WORDS.iter().find(|(word, _)| word.as_bytes() == cells.bytes(at)).map(|(_, keyword)| *keyword)
+        K::WORDS
+            .iter()
+            .find(|(word, _)| word.len() == cells.bytes(at).len() && word.bytes().eq(cells.bytes(at).iter().copied()))
+            .map(|(_, keyword)| *keyword)
     }
 
     fn from_cell(text: &str, _: &Notation) -> Result<Self, Unreadable> {

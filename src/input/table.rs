@@ -49,7 +49,7 @@ struct Body {
 impl Body {
     fn blocks(&self) -> Result<Blocks<'_>, Problem> {
         let source = self.content.open_at(self.offset).map_err(|cause| Problem::io("read", &self.file, cause))?;
-        Ok(Blocks::new(&self.file, source, self.delimiter, self.first_line))
+        Ok(Blocks::new(&self.file, source, self.content.size(), self.delimiter, self.first_line))
     }
 
     fn evidence(&self) -> Evidence {

@@ -97,9 +97,12 @@ pub(crate) fn write(
             points.iter().for_each(|point| rows.push(index, point, decimals, &mut text));
             text
         };
-        let mut batches = pieces.chunks(16 * rayon::current_num_threads());
-        return batches.try_for_each(|batch| {
-            batch.par_iter().map(text).collect::<Vec<_>>().iter().try_for_each(|text| out.write_all(text))
+        // One batch is written while the next is made.
+        let (sender, batches) = std::sync::mpsc::sync_channel::<Vec<Vec<u8>>>(2);
+        return std::thread::scope(|scope| {
+            let mut shares = pieces.chunks(16 * rayon::current_num_threads());
+            scope.spawn(move || shares.try_for_each(|share| sender.send(share.par_iter().map(text).collect())));
+            batches.into_iter().flatten().try_for_each(|text| out.write_all(&text))
         });
     }
     let rows = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| row(index, point, decimals)));

@@ -31,7 +31,7 @@ pub(crate) use self::sitting::Verdict;
 use crate::date::Date;
 use crate::definition::spec::{Rules, Spec};
 use crate::definition::{Catalog, Index, Rule};
-use crate::market::{BondId, Market};
+use crate::market::{BondId, Market, Terms};
 use crate::problem::Problem;
 
 /// The members of an index from one day until its next list.
@@ -49,17 +49,22 @@ pub(crate) struct List {
 
 #[derive(Clone, Debug, PartialEq)]
 enum Volumes {
-    /// Each bond's whole issue on that date, which takes no room to store.
-    Issued(Date),
+    /// Each bond's whole issue at the review, which takes no room to store.
+    Issued,
     Set(Vec<Decimal>),
 }
 
 impl List {
     /// Each member with the number of its bonds that the index holds.
     pub fn holdings<'a>(&'a self, market: &'a Market) -> impl Iterator<Item = (BondId, Decimal)> + 'a {
-        self.bonds.iter().enumerate().map(|(at, &bond)| match &self.volumes {
-            Volumes::Issued(date) => (bond, market.bonds[bond].nearest_terms(*date).volume),
-            Volumes::Set(volumes) => (bond, volumes[at]),
+        self.members(market).map(|(bond, volume, _)| (bond, volume))
+    }
+
+    /// The same, with each member's terms at the review.
+    pub fn members<'m>(&self, market: &'m Market) -> impl Iterator<Item = (BondId, Decimal, &'m Terms)> {
+        self.bonds.iter().enumerate().map(|(at, &bond)| {
+            let terms = market.bonds[bond].nearest_terms(self.review.day);
+            (bond, if let Volumes::Set(volumes) = &self.volumes { volumes[at] } else { terms.volume }, terms)
         })
     }
 

@@ -38,13 +38,7 @@ impl Reviewer<'_> {
     ) -> Result<Weighed, Problem> {
         let market = self.market;
         let mut weighed = Weighed {
-            list: List {
-                from: day,
-                review: dates,
-                bonds: Vec::new(),
-                volumes: Volumes::Issued(dates.day),
-                frozen: false,
-            },
+            list: List { from: day, review: dates, bonds: Vec::new(), volumes: Volumes::Issued, frozen: false },
             priced_on: dates.day,
             cap_factors: Vec::new(),
         };

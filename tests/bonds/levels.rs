@@ -142,12 +142,7 @@ fn coupons_that_stop_short_of_maturity_give_a_warning() {
 #[test]
 fn absurd_sizes_are_errors() {
     Case::of("A B", "volume=9000000000000000000000000000").build().attempt("RGBI").fails().says("is too large");
-    Case::of("A B", "face_value=1000000000")
-        .always("A", "price=1000000")
-        .build()
-        .attempt("RGBI")
-        .fails()
-        .says("too large");
+    Case::of("A B", "face_value=1000000000").always("A", "price=300").build().attempt("RGBI").fails().says("too large");
 }
 
 fn in_two_currencies() -> Case {

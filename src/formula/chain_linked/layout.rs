@@ -9,7 +9,7 @@ use crate::bits::Bits;
 use crate::market::BondId;
 
 /// How many groups of about its size are searched for the one most like a group.
-const NEIGHBOURS: usize = 96;
+const NEIGHBOURS: usize = 48;
 
 pub(super) struct Layout {
     pub positions: Vec<(BondId, i64)>,

@@ -14,10 +14,11 @@ pub(crate) use self::sums::Totals;
 pub(crate) use self::sweep::{Basket, sweep};
 use crate::date::Date;
 use crate::definition::spec::{Formula, Kind};
+use crate::number::scaled_by;
 use crate::problem::Problem;
 
 /// Levels beyond this are no index, and would leave no room for decimals.
-const HIGHEST_LEVEL: Decimal = Decimal::from_parts(0xA4C6_8000, 0x3_8D7E, 0, false, 0);
+const HIGHEST_LEVEL: u64 = 10_u64.pow(15);
 
 /// One list's value at two closes.
 #[derive(Clone, Copy, Debug)]
@@ -51,10 +52,11 @@ impl Step {
     pub fn apply(&self, formula: &Formula, level: Decimal) -> Result<Decimal, Problem> {
         let out_of_range =
             || Problem::error(format!("the level is out of range on {}", self.to)).fix("check that day's prices");
-        let growth = self.after.checked_div(self.before).ok_or_else(out_of_range)?;
+        let growth = || self.after.checked_div(self.before);
         let next = match &formula.step {
-            None => level.checked_mul(growth),
+            None => scaled_by(level, self.after, self.before).or_else(|| level.checked_mul(growth()?)),
             Some(step) => {
+                let growth = growth().ok_or_else(out_of_range)?;
                 let field = |_: &_, name: &str| {
                     Ok(match name {
                         "level" => level.into(),
@@ -72,6 +74,7 @@ impl Step {
                 Some(next.map_err(|problem| problem.about(format!("the step to {}", self.to)))?)
             }
         };
-        next.filter(|next| *next < HIGHEST_LEVEL).ok_or_else(out_of_range)
+        // No decimal with that many places reaches it, and comparing across scales is slow.
+        next.filter(|next| next.scale() >= 14 || *next < HIGHEST_LEVEL.into()).ok_or_else(out_of_range)
     }
 }

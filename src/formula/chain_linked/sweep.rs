@@ -1,13 +1,11 @@
 //! Values many lists over a run of days, valuing each bond once a day for all of them.
 
-use rust_decimal::Decimal;
-
 use super::layout::Layout;
 use super::sums::{Sums, Totals};
 use crate::bond::Valuer;
 use crate::date::Date;
 use crate::definition::spec::Pricing;
-use crate::market::{BondId, Market, Terms};
+use crate::market::{BondId, Market};
 use crate::number::{round, to_float};
 use crate::problem::Problem;
 use crate::review::List;
@@ -32,9 +30,8 @@ const FACE_OF_UNITS: f64 = 1e18;
 
 impl<'a> Basket<'a> {
     pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Problem> {
-        let (mut unit_places, reviewed) = (0, self.list.review.day);
-        let with_terms = |(bond, volume)| (bond, volume, market.bonds[bond].nearest_terms(reviewed));
-        let members: Vec<(BondId, Decimal, &Terms)> = self.list.holdings(market).map(with_terms).collect();
+        let mut unit_places = 0;
+        let members: Vec<_> = self.list.members(market).collect();
         if members.iter().any(|(_, volume, _)| volume.scale() > 0 && !volume.is_integer()) {
             let faces = members.iter().map(|(_, volume, terms)| terms.face_value.float().max(1.0) * to_float(*volume));
             let largest = faces.fold(1e-9, f64::max);
