@@ -105,7 +105,7 @@ fn plain_number(text: &str, notation: &Notation) -> Option<(i64, u32)> {
             _ => return None,
         }
     }
-    let places = (text.len() - 1).saturating_sub(point) as u32;
+    let places = text.len().saturating_sub(point).saturating_sub(1) as u32;
     (notation.trusts_points || places != 3).then_some((digits, places))
 }
 
