@@ -105,6 +105,7 @@ pub(crate) struct PriceDay {
     pub date: Date,
     /// Ascending, without repeats.
     pub bonds: Vec<BondId>,
+    /// Only the first, if the rows follow one another in the file.
     lines: Vec<u32>,
     traded: Vec<bool>,
     figures: [Packed; 7],
@@ -125,10 +126,11 @@ impl PriceDay {
                 row.bond == first.bond
             });
         }
+        let in_a_run = rows.is_sorted_by(|a, b| b.line.wrapping_sub(a.line) == 1);
         Self {
             date,
             bonds: rows.iter().map(|row| row.bond).collect(),
-            lines: rows.iter().map(|row| row.line).collect(),
+            lines: rows.iter().map(|row| row.line).take(if in_a_run { 1 } else { rows.len() }).collect(),
             traded: rows.iter().map(|row| row.traded).collect(),
             figures: std::array::from_fn(|figure| Packed::new(rows.iter().map(|row| row.figures[figure]))),
         }
@@ -175,7 +177,7 @@ impl Quote<'_> {
     }
 
     pub fn line(self) -> usize {
-        self.day.lines[self.row] as usize
+        self.day.lines.get(self.row).map_or_else(|| self.day.lines[0] as usize + self.row, |line| *line as usize)
     }
 
     /// Whether it has a price and its count of trades is not zero.
