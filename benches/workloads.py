@@ -96,8 +96,12 @@ def variants(folder: Path, count: int) -> list[str]:
     parents = [code for code, definition in bond_definitions().items() if "universe" not in definition]
     for number in range(count):
         parent = parents[number % len(parents)]
-        rules = {"trading_days": {"field": "trading_days", "at_least": 40 + number // len(parents)}}
-        rules["quote_presence"] = {"field": "quote_presence", "at_least": 0.5 + number % len(parents) / 1000}
+        # Each has two limits of its own, which no other's verdicts can stand in for.
+        rules = {
+            "trading_days": {"field": "trading_days", "at_least": 40 + number // len(parents)},
+            "liquid": {"field": "quote_presence", "at_least": 0.45 + number / 10_000},
+            "long_enough": {"field": "duration", "above": 0.1 + number / 10_000},
+        }
         definition = {"code": f"V{number}", "name": f"Variant {number}", "extends": parent, "eligibility": rules}
         (folder / f"V{number}.yaml").write_text(yaml.safe_dump(definition, sort_keys=False))
     return [f"V{number}" for number in range(count)]

@@ -186,6 +186,13 @@ impl Rule {
         Ok(passes)
     }
 
+    /// Whether it tests nothing but its bounds, and those alike for members and newcomers.
+    pub fn is_plain_range(&self) -> bool {
+        let has_choices =
+            self.equals.is_some() || self.not_equals.is_some() || self.among.is_some() || self.not_in.is_some();
+        !has_choices && self.multiple_of.is_none() && self.for_members.is_none()
+    }
+
     /// The test in words, such as "above 1 and at most 3".
     pub fn condition(&self) -> String {
         if let Some(script) = &self.script {

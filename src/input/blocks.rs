@@ -143,20 +143,23 @@ fn split_simple(
     let mut last = [0; 64];
     last[..rest.len()].copy_from_slice(rest);
     last[rest.len()] = b'\n';
-    let (mut starts, mut row) = (vec![0], 0);
+    let (mut starts, mut cells, mut row) = (vec![0], 0, 0);
     for at in 0..=whole.len() {
-        let mut bits = separators(whole.get(at).unwrap_or(&last), delimiter);
+        let chunk = whole.get(at).unwrap_or(&last);
+        if starts.len() <= cells + chunk.len() {
+            starts.resize(2 * (cells + chunk.len()), 0);
+        }
+        let (starts, mut bits) = (&mut starts[..], separators(chunk, delimiter));
         while bits != 0 {
-            let end = at * 64 + bits.trailing_zeros() as usize;
-            bits &= bits - 1;
-            if bytes.get(end) == Some(&delimiter) {
-                starts.push(end + 1);
-                continue;
+            let offset = bits.trailing_zeros() as usize;
+            let end = at * 64 + offset;
+            (bits, cells) = (bits & (bits - 1), cells + 1);
+            starts[cells] = end + 1;
+            if chunk[offset] == b'\n' {
+                starts[cells] -= usize::from(bytes[..end].last() == Some(&b'\r'));
+                emit(row, end - starts[0], Cells { text, starts: &starts[..=cells] })?;
+                (starts[0], cells, row) = (end + 1, 0, row + 1);
             }
-            starts.push(end + usize::from(bytes[..end].last() != Some(&b'\r')));
-            emit(row, end - starts[0], Cells { text, starts: &starts })?;
-            starts.truncate(1);
-            (starts[0], row) = (end + 1, row + 1);
         }
     }
     Ok(())

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rust_decimal::Decimal;
 
 use super::Memo;
+use super::column::Column;
 use crate::bits::Bits;
 use crate::bond::{Mark, Schedule, Valuer};
 use crate::date::{DAYS_A_YEAR, Date};
@@ -42,7 +43,7 @@ pub(super) struct Facts<'a> {
     /// In order of id.
     pub rows: Vec<Candidate<'a>>,
     activity: OnceLock<Activity>,
-    columns: Memo<String, Arc<Vec<Value>>>,
+    columns: Memo<String, Arc<Column>>,
     passes: Memo<Arc<str>, Passes>,
     listable: Memo<Date, Bits>,
 }
@@ -150,10 +151,14 @@ impl<'a> Facts<'a> {
     /// The verdicts of a rule on a built-in field or column, shared by every index that has the same rule.
     pub fn passes(&self, rule: &Rule, field: &str) -> Passes {
         self.passes.get(rule.identity(), || {
-            let column = || Arc::new((0..self.rows.len()).map(|row| self.value(row, field)).collect());
-            let (values, mut passes) =
+            let column = || Arc::new(Column::new((0..self.rows.len()).map(|row| self.value(row, field)).collect()));
+            let (column, mut passes) =
                 (self.columns.get(field.to_owned(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
-            for (row, value) in values.iter().enumerate() {
+            if let Some(rows) = column.search(rule) {
+                rows.for_each(|row| passes[0].set(row, true));
+                return Ok(Arc::new([passes[0].clone(), passes[0].clone()]));
+            }
+            for (row, value) in column.values.iter().enumerate() {
                 let admits =
                     |member| rule.admits(value, member).map_err(|cause| format!("bond {}: {cause}", self.id(row)));
                 let newcomer = admits(false)?;

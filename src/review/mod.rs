@@ -2,6 +2,7 @@
 
 mod base;
 mod caps;
+mod column;
 mod decisions;
 mod facts;
 mod history;

@@ -137,3 +137,30 @@ fn a_rule_without_its_data_is_an_error_that_names_the_waiver() {
     market.attempt("MCXCBITR --waive rating").succeeds().says("rule `rating` is waived");
     market.command("run RUCBITRL1 --from 2021-01-11 --rebase 100").fails().says("--waive trading_days");
 }
+
+#[test]
+fn many_ranges_on_one_field_each_admit_their_own_bonds() {
+    let mut case = Case::of("A", "").always("A", "duration=365");
+    for (id, days) in [("B", 730), ("C", 730), ("D", 1095), ("E", 1460), ("F", 1825), ("G", 2190), ("H", 2555)] {
+        case = case.bond(id, "").always(id, &format!("duration={days}"));
+    }
+    let ranges = ["above: 2", "at_least: 2", "below: 4", "at_most: 4"].into_iter().zip([5, 7, 4, 5]);
+    let ranges = ranges
+        .chain(["above: 2, at_most: 5", "at_least: 2, below: 5", "above: 1, below: 3"].into_iter().zip([3, 4, 2]));
+    let ranges: Vec<_> = ranges.chain(["above: 0", "at_least: 6", "at_most: 2.5"].into_iter().zip([8, 2, 3])).collect();
+    for (at, (range, _)) in ranges.iter().enumerate() {
+        let rules = format!("eligibility: {{ duration: {{ field: duration, {range} }} }}");
+        case = case.file(&format!("indices/V{at}.yaml"), &format!("code: V{at}\nextends: RGBI\n{rules}"));
+    }
+    // Whichever come first are tested bond by bond, and the later ones by a search.
+    let (market, mut codes) = (case.build(), Vec::from_iter((0..ranges.len()).map(|at| format!("V{at}"))));
+    for _ in 0..2 {
+        let command = format!("run {} --from 2021-02-26 --rebase 100 --format csv", codes.join(" "));
+        let rows = crate::support::records(&market.command(&command).succeeds().stdout);
+        for (at, (range, count)) in ranges.iter().enumerate() {
+            let last = rows.iter().rfind(|row| row["index"] == format!("V{at}")).unwrap();
+            assert_eq!(last["constituents"], count.to_string(), "{range}");
+        }
+        codes.reverse();
+    }
+}
