@@ -28,6 +28,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
+        self.data.spare(self.output.output.as_deref())?;
         let (catalog, folder, log) = (definitions.load()?, Folder::open(&self.data.data)?, Log::default());
         let market = Market::read(&folder, &catalog.scales, &log);
         let doubts = market.doubts.iter().map(|doubt| doubt.problem(&market));

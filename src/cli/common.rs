@@ -8,11 +8,12 @@ use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
 use crate::date::Date;
+use crate::definition::spec::Family;
 use crate::definition::{Catalog, Index};
 use crate::engine::{Engine, Request, Run, check_waivers};
 use crate::files::write_atomically;
 use crate::input::Folder;
-use crate::market::Market;
+use crate::market::{LAYOUTS, Market};
 use crate::number::Fixed;
 use crate::output::{Document, Format, Style};
 use crate::problem::{Error, Problem, Result};
@@ -116,6 +117,27 @@ pub(super) struct Data {
     pub data: PathBuf,
 }
 
+impl Data {
+    /// Fails if `output` is one of the folder's tables.
+    pub fn spare(&self, output: Option<&Path>) -> Result<()> {
+        let Some(output) = output else { return Ok(()) };
+        let folder = Folder::open(&self.data)?;
+        let mut tables = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name));
+        Ok(tables.try_for_each(|name| spare(output, &self.data.join(name), "a table of the data folder"))?)
+    }
+}
+
+fn spare(output: &Path, file: &Path, what: &str) -> Result<(), Problem> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    match resolved(output) == resolved(file) {
+        true => {
+            Err(Problem::error(format!("the output {} is {what}", output.display()))
+                .fix("give the result another file"))
+        }
+        false => Ok(()),
+    }
+}
+
 /// Reads a data folder, and says what is doubtful in it.
 pub(super) fn load_market(path: &Path, catalog: &Catalog, definitions: &Definitions) -> Result<Market> {
     read_market(&Folder::open(path)?, catalog, definitions)
@@ -183,6 +205,9 @@ impl Period {
         if let Some((from, to)) = self.from.zip(self.to).filter(|(from, to)| from > to) {
             return Err(Problem::error(format!("--from {from} is after --to {to}")).into());
         }
+        if self.rebase.is_some() && indices.iter().all(|index| index.kind().family() != Family::Bonds) {
+            say("note: --rebase is passed over, as only bond indices have a level to set");
+        }
         Ok(Request { from: self.from, to: self.to, rebase: self.rebase, ..self.waivers.request(catalog, indices)? })
     }
 }
@@ -233,13 +258,9 @@ impl Output {
         self.format.or_else(|| format_of(self.output.as_ref()?))
     }
 
-    /// Fails if the result would be written over `ledger`.
-    pub fn spare(&self, ledger: &Path) -> Result<(), Problem> {
-        let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-        match self.output.as_deref().is_some_and(|output| resolved(output) == resolved(ledger)) {
-            true => Err(Problem::error("--output names the ledger itself").fix("give the result another file")),
-            false => Ok(()),
-        }
+    /// Fails if the result would be written over `file`.
+    pub fn spare(&self, file: &Path, what: &str) -> Result<(), Problem> {
+        self.output.iter().try_for_each(|output| spare(output, file, what))
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -271,6 +292,11 @@ impl Prose {
 /// Writes to the file, or else to standard output. A reader that has closed the pipe has all it wants.
 pub(super) fn write_to(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     if let Some(path) = file {
+        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xlsx") || end.eq_ignore_ascii_case("xls")) {
+            return Err(Problem::io("write", path, "workbooks are only read")
+                .fix("name a .csv file, which any spreadsheet opens")
+                .into());
+        }
         return write_atomically(path, write);
     }
     let mut out = io::BufWriter::new(io::stdout().lock());

@@ -42,7 +42,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Verdict> {
-        self.output.spare(&self.ledger)?;
+        self.output.spare(&self.ledger, "the ledger itself")?;
         let ledger = Ledger::open(&self.ledger)?;
         let last = match self.as_of {
             None => ledger.last_entry()?,

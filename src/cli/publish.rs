@@ -39,12 +39,13 @@ fn reason(text: &str) -> Result<String, &'static str> {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
+        self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
         let mut request = Request { from_start: true, ..self.period.request(&catalog, &indices)? };
         let files = Files::gather(&catalog, &Folder::open(&self.data.data)?)?;
         let market = read_market(&files.folder(&self.data.data.display().to_string())?, &catalog, definitions)?;
-        self.output.spare(&self.ledger)?;
+        self.output.spare(&self.ledger, "the ledger itself")?;
         let ledger = Ledger::create(&self.ledger)?;
         let (proposal, entry) = ledger.transaction(|| {
             request.levels = ledger.levels(&Engine::new(&catalog, &market, &request), &indices)?;
@@ -67,6 +68,11 @@ impl Args {
                 "note: {} would differ, but intraday values are never restated",
                 counted(intraday, "intraday value")
             ));
+        }
+        if let Some(first) = proposal.skipped.first() {
+            let (count, first) = (counted(proposal.skipped.len(), "value"), first.cells[..2].join(" on "));
+            say(Problem::warning(format!("the ledger has a gap of {count} before --from, beginning with {first}"))
+                .fix("give an earlier --from to fill it"));
         }
         match entry {
             Some(entry) => say(format!(

@@ -29,6 +29,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
+        self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
         let mut published = read_published(&self.published, index.code())?;

@@ -28,6 +28,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
+        self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
         let request = self.waivers.request(&catalog, &[index])?;

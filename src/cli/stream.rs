@@ -26,6 +26,9 @@ const MOST_WAITING: usize = 50_000;
 /// Calculate as events come in, one JSON object a line, and write each value as it falls due
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook stream RGBI ZCYC --data market --input events.jsonl --every 15")]
+#[command(mut_arg("to", |to| to.hide(true)))]
+#[command(mut_arg("format", |format| format.help("How to write the values [default: csv, or as the extension of --output says]")))]
+#[command(mut_arg("output", |output| output.help("Add the values to this file instead of writing them to standard output")))]
 pub(super) struct Args {
     /// The indices to calculate
     #[arg(value_name = "CODE", required = true)]
@@ -84,6 +87,7 @@ impl Outlet<'_> {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
+        self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
         let mut request =
@@ -93,6 +97,7 @@ impl Args {
                 .fix("leave out --to; it ends with its input")
                 .into());
         }
+        self.input.iter().try_for_each(|input| self.output.spare(input, "the input itself"))?;
         let (name, input) = self.open_input()?;
         let mut folder = Folder::open(&self.data.data)?;
         let files = self.ledger.as_ref().map(|_| Files::gather(&catalog, &folder)).transpose()?;
@@ -100,7 +105,7 @@ impl Args {
             folder = files.folder(&self.data.data.display().to_string())?;
         }
         let market = read_market(&folder, &catalog, definitions)?;
-        self.ledger.iter().try_for_each(|ledger| self.output.spare(ledger))?;
+        self.ledger.iter().try_for_each(|ledger| self.output.spare(ledger, "the ledger itself"))?;
         let ledger = self.ledger.as_deref().map(Ledger::create).transpose()?;
         if let Some(ledger) = &ledger {
             request.levels = ledger.levels(&Engine::new(&catalog, &market, &request), &indices)?;

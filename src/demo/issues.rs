@@ -108,6 +108,12 @@ impl Issues {
                 ..
             } = bond;
             let (Issuer { name, industry, .. }, sector) = (&self.issuers[bond.issuer], bond.sector.word());
+            // A default of the state itself would put every other government bond in doubt.
+            let name = if bond.sector == Sector::Government && bond.defaults_on.is_some() {
+                &format!("Demo Agency {id}")
+            } else {
+                name
+            };
             for (from, in_default) in [(*issued, false)].into_iter().chain(bond.defaults_on.map(|date| (date, true))) {
                 write!(
                     out,

@@ -19,7 +19,7 @@ use crate::review::{History, List};
 
 /// Long enough to pay for setting up, short enough to share out between threads.
 const LONGEST_SEGMENT: usize = 70;
-/// How many doubtful prices a run names for one index.
+/// How many doubts about its members a run names for one index.
 const MOST_DOUBTS: usize = 5;
 
 /// The lists of all the indices that have the same rules and start.
@@ -94,7 +94,7 @@ pub(super) fn run(engine: &Engine<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
     chains.iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
     let segments = segments(&books, &days);
     let bar = crate::progress::bar("calculating", segments.len());
-    for batch in segments.chunks(4 * rayon::current_num_threads()) {
+    for batch in segments.chunks(2 * rayon::current_num_threads()) {
         let totals: Vec<_> = batch.par_iter().map(|days| value_books(market, &books, days)).collect();
         chains.par_iter_mut().for_each(|slot| {
             for (days, totals) in batch.iter().zip(&totals) {
@@ -254,15 +254,14 @@ impl<'a> Chain<'a> {
             }
         }
         if let Some((first, last)) = self.run.points.first().zip(self.run.points.last()) {
-            let (dates, history) = (first.time.date()..=last.time.date(), &self.run.history);
+            let (first, last, history) = (first.time.date(), last.time.date(), &self.run.history);
             let is_held = |doubt: &&Doubt| {
-                let held_on =
-                    |date| dates.contains(&date) && history.on(date).is_some_and(|list| list.contains(doubt.bond));
-                held_on(doubt.date) || held_on(doubt.until.min(*dates.end()).max(doubt.date))
+                let lists = history.between(doubt.date.max(first), doubt.until.min(last));
+                lists.iter().any(|list| list.contains(doubt.bond))
             };
             let mut doubts = market.doubts.iter().filter(is_held);
             self.run.warnings.extend(doubts.by_ref().take(MOST_DOUBTS).map(|doubt| doubt.problem(market)));
-            let more = Problem::warning("more members have stale or jumping prices").fix("`rulebook check` lists them");
+            let more = Problem::warning("more members have doubtful data").fix("`rulebook check` lists them");
             self.run.warnings.extend(doubts.next().map(|_| more));
         }
         if engine.request.to.is_some_and(|to| market.calendar.on_or_after(last + 1) <= to) {

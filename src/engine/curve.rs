@@ -53,7 +53,7 @@ pub(crate) struct Tracker<'a> {
 }
 
 pub(crate) fn curve_of(index: &Index, date: Date) -> Result<&Curve, Problem> {
-    index.at(date).curve.as_ref().ok_or_else(|| Problem::error(format!("{} is not a yield curve", index.code())))
+    index.at(date).curve.as_ref().ok_or_else(|| Problem::error("this index is not a yield curve"))
 }
 
 /// A point of a curve, but for its term and value. There is no `session` on a day that is only evaluated.

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::definition::Zone;
+use crate::number::Fixed;
 
 /// The optional `format.yaml` of a data folder.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -37,6 +38,13 @@ pub(crate) struct Limits {
     pub largest_jump: u32,
     /// In calendar days. A price that stands for longer is warned of.
     pub longest_stale: u16,
+}
+
+impl Limits {
+    #[inline]
+    pub fn is_jump(self, before: Fixed, after: Fixed) -> bool {
+        i128::from(after.0.abs_diff(before.0)) * 100 > i128::from(before.0) * i128::from(self.largest_jump)
+    }
 }
 
 impl Default for Limits {

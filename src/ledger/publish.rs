@@ -19,6 +19,8 @@ pub(crate) struct Proposal {
     pub new: Vec<Figure>,
     /// Each value on record, with what would be recorded after it.
     pub changed: Vec<(Figure, Figure)>,
+    /// Values that come after one on record, but before the first date asked for, and so stay unpublished.
+    pub skipped: Vec<Figure>,
     /// Levels that change only beyond their published decimals. A later day may go on from them.
     refined: Vec<Figure>,
 }
@@ -75,13 +77,19 @@ impl Ledger {
             spans.extend(
                 run.points.first().zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
             );
+            let mut has_begun = false;
             for point in &run.points {
                 let (figure, is_wanted) = (Figure::new(Role::Published, index, point), from <= Some(point.time.date()));
                 let known = recorded.remove(&figure.key()).unwrap_or_default();
                 let Some((_, standing, _)) = known.iter().rfind(|(.., stands)| *stands) else {
-                    proposal.new.extend(is_wanted.then_some(figure));
+                    if is_wanted {
+                        proposal.new.push(figure);
+                    } else if has_begun {
+                        proposal.skipped.push(figure);
+                    }
                     continue;
                 };
+                has_begun = true;
                 // A run's first level is given, so it has no status of its own, and may have no list to give a yield.
                 let is_start = run.start.is_some_and(|(date, _)| date == point.time.date());
                 let starts_alike = |other: &Figure| {

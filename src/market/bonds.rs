@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
-use super::as_of;
+use super::{Doubt, as_of};
 use crate::bond::Schedule;
 use crate::date::Date;
 use crate::input::{ColumnName, FromCell, Keyword, Layout, Row, ShortText, Table};
 use crate::number::Fixed;
-use crate::problem::{Log, Problem};
+use crate::problem::{Log, Place, Problem};
 use crate::value::{Type, Value};
 
 pub(super) const LAYOUT: Layout = Layout {
@@ -96,6 +96,8 @@ pub(crate) struct Bonds {
     filled: Vec<String>,
     /// Whether some rows could not be read, so that an unknown id elsewhere may be no fault of its own.
     pub(super) incomplete: bool,
+    /// About terms and payments, until the market takes them.
+    pub(super) doubts: Vec<Doubt>,
 }
 
 impl std::ops::Index<BondId> for Bonds {
@@ -146,7 +148,11 @@ impl Bonds {
         bonds.filled.extend(has(&|terms| terms.issue_date.is_some()).then(|| "issue_date".to_owned()));
         bonds.sectors =
             Sector::WORDS.iter().map(|(_, sector)| *sector).filter(|s| has(&|terms| terms.sector == *s)).collect();
-        for ((id, from, terms), _) in rows {
+        let mut currencies = indexmap::IndexSet::new();
+        for ((id, from, mut terms), line) in rows {
+            let (known, _) = currencies.insert_full(terms.currency);
+            terms.currency = currencies[known].clone();
+            bonds.doubt_face(&id, (from, &terms), || table.place(line, "face_value"));
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
                 bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
                 bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
@@ -162,6 +168,25 @@ impl Bonds {
         }
         bonds.incomplete = log.errors() > errors;
         bonds
+    }
+
+    /// Doubts a row that lowers the face of the bond read last. Indexation moves it by less.
+    fn doubt_face(&mut self, id: &str, (from, terms): (Date, &Terms), place: impl Fn() -> Place) {
+        const LEAST_FALL: f64 = 0.005;
+        let Some((_, before)) = self.all.last().filter(|bond| *bond.id == *id).and_then(|bond| bond.history.last())
+        else {
+            return;
+        };
+        if terms.face_value.float() <= before.face_value.float() * (1.0 - LEAST_FALL) {
+            let message = format!(
+                "the face value of {id} falls from {} to {} on {from}, which counts as a loss",
+                before.face_value, terms.face_value
+            );
+            let problem = Problem::warning(message)
+                .at(place())
+                .fix("give the face at issue in every row, and each repayment in the cashflows table");
+            self.doubts.push(Doubt::about_terms(self.all.len() as BondId - 1, from..=from + 7, problem));
+        }
     }
 
     pub fn len(&self) -> usize {

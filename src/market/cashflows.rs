@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::Doubt;
 use super::bonds::{Bond, BondId, Bonds};
 use crate::bond::{Flow, FlowKind, Schedule};
 use crate::date::Date;
@@ -43,7 +44,7 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
         let rows = table.unique_rows(log, parse, key, &["id", "date", "type"]);
         rows.into_iter().filter_map(|(entry, line)| Some((entry?, line))).collect()
     });
-    bonds.all.par_iter_mut().enumerate().for_each(|(id, bond)| {
+    let doubts = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
         let first_of = |id: usize| rows.partition_point(|(entry, _)| entry.bond < id as BondId);
         let own = &rows[first_of(id)..first_of(id + 1)];
         bond.schedules = schedules(bond, own);
@@ -51,7 +52,9 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
             check_principal(bond, own, table, log);
             check_coupons(bond, own, table, log);
         }
+        table.as_ref().map_or(Vec::new(), |table| doubts(id as BondId, bond, own, table))
     });
+    bonds.doubts.append(&mut doubts.collect());
 }
 
 /// The flows as known on `date`. A coupon to be set later is there without its amount; other rows are not there yet.
@@ -94,6 +97,46 @@ fn check_coupons(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log)
         let fix = "list the rest, with an empty amount if it is not set; until then, it counts as paying no more";
         log.add(Problem::warning(message).at(table.place(*line, "date")).fix(fix));
     }
+}
+
+/// What may be so, but would make a level wrong without any sign if it were not.
+fn doubts(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Vec<Doubt> {
+    /// A coupon's period may start a weekend or a holiday after the last one's end.
+    const LONGEST_GAP_DAYS: i32 = 14;
+    let (mut doubts, name) = (Vec::new(), &bond.id);
+    let mut doubt = |dates, message: String, line, column, fix| {
+        doubts.push(Doubt::about_terms(id, dates, Problem::warning(message).at(table.place(line, column)).fix(fix)));
+    };
+    if rows.is_empty() {
+        let fix = "list its payments; for a bond without coupons, list the principal";
+        doubt(
+            Date::MIN..=Date::MAX,
+            format!("{name} has no payments listed, so it counts as paying no coupon"),
+            0,
+            "",
+            fix,
+        );
+    }
+    let coupons: Vec<_> = known_on(rows, Date::MAX).filter(|(flow, _)| flow.kind == FlowKind::Coupon).collect();
+    for ((before, _), (after, line)) in coupons.iter().zip(coupons.iter().skip(1)) {
+        if let Some(start) = after.start.filter(|start| *start - before.date > LONGEST_GAP_DAYS) {
+            let message = format!("no coupon of {name} covers {} to {start}", before.date);
+            doubt(
+                Date::MIN..=start,
+                message,
+                *line,
+                "start",
+                "add the missing coupon, with an empty amount if it is not set",
+            );
+        }
+    }
+    let schedule = bond.schedule(Date::MAX);
+    if let Some(date) = schedule.redemption().filter(|date| bond.nearest_terms(*date).in_default) {
+        let message = format!("{name} is in default, yet counts as repaid in full on {date}");
+        let fix = "unless it was, remove it by a decision before then, or move its maturity and its unpaid rows";
+        doubt(date..=date + LONGEST_GAP_DAYS, message, rows.last().map_or(0, |(_, line)| *line), "date", fix);
+    }
+    doubts
 }
 
 fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {

@@ -1,4 +1,4 @@
-//! Prices that can be read but are probably wrong.
+//! Data that can be read but are probably wrong.
 
 use std::collections::HashSet;
 
@@ -16,16 +16,22 @@ use crate::text::counted;
 
 const LONGEST_GAP_YEARS: i32 = 30;
 
-#[derive(Clone, Copy, Debug)]
+/// About one bond. A run tells of it if the bond is a member on any day that it holds.
+#[derive(Clone, Debug)]
 pub(crate) struct Doubt {
     pub bond: BondId,
     /// The first and last day on which it holds.
     pub date: Date,
     pub until: Date,
-    /// The last price before it.
-    last: Seen,
-    /// The price that jumped, or `None` if the last one is stale.
-    jump: Option<Seen>,
+    cause: Cause,
+}
+
+/// Those about prices may be very many, so they are put into words only when told.
+#[derive(Clone, Debug)]
+enum Cause {
+    Terms(Problem),
+    Stale(Seen),
+    Jump(Seen, Seen),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,23 +43,29 @@ struct Seen {
 }
 
 impl Doubt {
+    pub(super) fn about_terms(bond: BondId, dates: std::ops::RangeInclusive<Date>, warning: Problem) -> Self {
+        Self { bond, date: *dates.start(), until: *dates.end(), cause: Cause::Terms(warning) }
+    }
+
+    pub(super) fn is_about_terms(&self) -> bool {
+        matches!(self.cause, Cause::Terms(_))
+    }
+
     pub fn problem(&self, market: &Market) -> Problem {
-        let (id, Seen { date, price, .. }) = (&market.bonds[self.bond].id, self.last);
-        let (message, fix) = match self.jump {
-            Some(jump) => (
+        let (id, until) = (&market.bonds[self.bond].id, self.until);
+        let (message, fix, at) = match &self.cause {
+            Cause::Terms(warning) => return warning.clone(),
+            Cause::Jump(Seen { date, price, .. }, jump) => (
                 format!("the price of {id} jumps from {price} on {date} to {} on {}", jump.price, jump.date),
                 "check both prices and their units; `limits.largest_jump` in format.yaml sets what counts as a jump",
+                jump,
             ),
-            None => (
-                format!(
-                    "the price of {id} is stale: {price} of {date} stands for {} days, to {}",
-                    self.until - date,
-                    self.until
-                ),
+            Cause::Stale(last @ Seen { date, price, .. }) => (
+                format!("the price of {id} is stale: {price} of {date} stands for {} days, to {until}", until - *date),
                 "add the missing prices; `limits.longest_stale` in format.yaml sets what counts as stale",
+                last,
             ),
         };
-        let at = self.jump.unwrap_or(self.last);
         Problem::warning(message).at(market.prices.place(at.line as usize, at.figure)).fix(fix)
     }
 }
@@ -91,6 +103,17 @@ pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) ->
             Problem::error(message).at(prices.place(*line, Figure::Yield)).fix("give yields in percent, like 7.5");
         log.add(if calculated.is_some() { problem } else { problem.into_warning() });
     }
+    let mut all_prices = prices
+        .days()
+        .iter()
+        .flat_map(PriceDay::quotes)
+        .filter_map(|quote| Some((quote.line(), quote.get(Figure::Price)?)));
+    if let Some((line, _)) = all_prices.clone().next().filter(|_| all_prices.all(|(_, price)| price < Fixed::whole(2)))
+    {
+        let problem =
+            Problem::warning("every price is below 2, so they look like fractions instead of percent of face");
+        log.add(problem.at(prices.place(line, Figure::Price)).fix("give prices in percent, like 99.5"));
+    }
     let mut doubts = doubts.concat();
     doubts.sort_unstable_by_key(|doubt| (doubt.date, doubt.bond));
     doubts
@@ -102,8 +125,9 @@ type Fraction = (usize, Fixed, Option<f64>);
 fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<BondId>) -> (Vec<Doubt>, Vec<Fraction>) {
     let (mut doubts, mut fractions, mut flows) = (Vec::new(), Vec::new(), Vec::new());
     let mut last: Vec<Option<Seen>> = vec![None; ids.len()];
-    let (longest, growth) = (i32::from(limits.longest_stale), 1.0 + f64::from(limits.largest_jump) / 100.0);
-    let stale = |bond, last: Seen, until| Doubt { bond, date: last.date + longest + 1, until, last, jump: None };
+    let longest = i32::from(limits.longest_stale);
+    let stale =
+        |bond, last: Seen, until| Doubt { bond, date: last.date + longest + 1, until, cause: Cause::Stale(last) };
     let is_small = |given: &Fixed| given.0.abs() < Fixed::ONE.0;
     let all_small = prices.days().iter().flat_map(|day| day.quotes()).filter_map(|quote| quote.get(Figure::Yield));
     let all_small = prices.has(Figure::Yield) && { all_small }.all(|given| is_small(&given));
@@ -117,9 +141,8 @@ fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<Bon
                 if day.date - last.date > longest + 1 {
                     doubts.push(stale(bond, last, day.date - 1));
                 }
-                let (before, after) = (last.price.0 as f64, price.0 as f64);
-                if after > before * growth || after < before * (2.0 - growth) {
-                    doubts.push(Doubt { bond, date: day.date, until: day.date, last, jump: Some(seen) });
+                if limits.is_jump(last.price, price) {
+                    doubts.push(Doubt { bond, date: day.date, until: day.date, cause: Cause::Jump(last, seen) });
                 }
             }
             if let Some(given) = quote.get(Figure::Yield).filter(|given| is_small(given) && *given > Fixed::ZERO) {

@@ -33,7 +33,7 @@ pub(crate) use self::prices::Prices;
 pub(crate) use self::ratings::Ratings;
 use crate::date::{Date, Instant};
 use crate::definition::{Catalog, Scales};
-use crate::input::{Folder, Layout};
+use crate::input::{Folder, Layout, Limits};
 use crate::problem::{Log, Problem, Result};
 
 /// The file that labels a folder as made up.
@@ -63,8 +63,9 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
 pub struct Market {
     pub(crate) bonds: Arc<Bonds>,
     pub(crate) prices: Prices,
-    /// In date order.
+    /// Those about terms and payments, then those about prices in date order.
     pub(crate) doubts: Vec<Doubt>,
+    pub(crate) limits: Limits,
     pub(crate) ratings: Arc<Ratings>,
     pub(crate) calendar: Calendar,
     pub(crate) anchors: Anchors,
@@ -109,7 +110,8 @@ impl Market {
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
         let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, folder.format.limits, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
-        let doubts = doubts::find(&bonds, &prices, folder.format.limits, log);
+        let mut doubts = std::mem::take(&mut bonds.doubts);
+        doubts.extend(doubts::find(&bonds, &prices, folder.format.limits, log));
         let trades = dealing::read(table(&dealing::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         Self {
             first_trade: trades.first().map(|trade| trade.time),
@@ -131,6 +133,7 @@ impl Market {
             bonds: Arc::new(bonds),
             prices,
             doubts,
+            limits: folder.format.limits,
             calendar,
         }
     }
@@ -138,7 +141,7 @@ impl Market {
     /// Forgets the prices from `date` on, and takes out its trades and orders before `time`; later ones are dropped.
     pub(crate) fn cut_off(&mut self, date: Date, time: Instant) -> (Vec<Trade>, Vec<Order>) {
         self.prices.cut_off(date);
-        self.doubts.retain(|doubt| doubt.until < date);
+        self.doubts.retain(|doubt| doubt.is_about_terms() || doubt.until < date);
         self.trades.retain(|trade| trade.time < time);
         self.orders.retain(|order| order.time < time);
         self.first_trade = self.trades.first().map(|trade| trade.time);

@@ -149,7 +149,7 @@ impl PriceDay {
         self.bonds.binary_search(&bond).ok().map(|row| self.at(row))
     }
 
-    pub fn quotes(&self) -> impl Iterator<Item = Quote<'_>> {
+    pub fn quotes(&self) -> impl Iterator<Item = Quote<'_>> + Clone {
         (0..self.bonds.len()).map(|row| self.at(row))
     }
 }

@@ -155,8 +155,7 @@ impl<'a> Facts<'a> {
             let (column, mut passes) =
                 (self.columns.get(field.to_owned(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
             if let Some(rows) = column.search(rule) {
-                rows.for_each(|row| passes[0].set(row, true));
-                return Ok(Arc::new([passes[0].clone(), passes[0].clone()]));
+                return Ok(Arc::new([rows.clone(), rows]));
             }
             for (row, value) in column.values.iter().enumerate() {
                 let admits =

@@ -23,6 +23,12 @@ impl History {
         self.lists[..self.lists.partition_point(|list| list.from <= day)].last()
     }
 
+    /// The lists in force on any day from `first` to `last`.
+    pub fn between(&self, first: Date, last: Date) -> &[List] {
+        let through = |day: Date| self.lists.partition_point(|list| list.from <= day);
+        if first > last { &[] } else { &self.lists[through(first).saturating_sub(1)..through(last)] }
+    }
+
     fn push_if_new(&mut self, list: List) {
         let is_same =
             |last: &List| (last.review, &last.bonds, &last.volumes) == (list.review, &list.bonds, &list.volumes);

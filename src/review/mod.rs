@@ -69,6 +69,10 @@ impl List {
         })
     }
 
+    pub fn holds_whole_issues(&self) -> bool {
+        self.volumes == Volumes::Issued
+    }
+
     pub fn contains(&self, bond: BondId) -> bool {
         self.bonds.binary_search(&bond).is_ok()
     }

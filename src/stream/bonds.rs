@@ -9,7 +9,7 @@ use super::Plan;
 use super::cadence::Thinner;
 use super::outbox::Outbox;
 use crate::bond::{CashFlow, Mark, Valuer};
-use crate::date::{Date, Instant, Moment};
+use crate::date::{Date, Instant, Moment, rfc3339};
 use crate::definition::Index;
 use crate::definition::spec::{Frequency, PriceSource};
 use crate::engine::bonds::{basket, next_point};
@@ -46,6 +46,8 @@ struct Dealt {
     turnover: Decimal,
     quantity: Decimal,
     average: Option<Fixed>,
+    /// Whether a jump has been told today.
+    has_jumped: bool,
     /// For a member of a real-time index: its mark, and what a buyer receives if all of it is set.
     held: Option<Box<(Mark, Option<Vec<CashFlow>>)>>,
 }
@@ -138,9 +140,24 @@ impl<'a> Desk<'a> {
         Ok(())
     }
 
-    pub fn trade(&mut self, trade: &Trade, out: &mut Outbox<'a>) -> Result<(), Problem> {
+    pub fn trade(&mut self, market: &Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<(), Problem> {
         let Some(day) = &mut self.day else { return Ok(()) };
         let dealt = &mut day.dealt[trade.bond as usize];
+        let last = || market.prices.back_from(trade.bond, day.previous).find_map(|quote| quote.get(Figure::Price));
+        if let Some(before) = dealt
+            .average
+            .or_else(last)
+            .filter(|before| !dealt.has_jumped && market.limits.is_jump(*before, trade.price))
+        {
+            let (id, time) = (&market.bonds[trade.bond].id, rfc3339(trade.time));
+            let message =
+                format!("the price of {id} jumps from {before} to {} at {time}; the trade is used", trade.price);
+            out.warn(
+                Problem::warning(message)
+                    .fix("if it is wrong, send the day's right price as a row of `prices` before the close"),
+            );
+            dealt.has_jumped = true;
+        }
         let sums = || {
             let turnover =
                 dealt.turnover.checked_add(Decimal::new(trade.price.0, Fixed::PLACES).checked_mul(trade.quantity)?)?;

@@ -109,7 +109,7 @@ impl<'a> Floor<'a> {
 
     fn trade(&mut self, market: &mut Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<()> {
         self.bonds.turn_to(self.plan, market, self.bonds.date_of(trade.time), trade.time, out)?;
-        self.bonds.trade(trade, out)?;
+        self.bonds.trade(market, trade, out)?;
         let Some(index) = self.curves.first().map(|curve| curve.index) else { return Ok(()) };
         let date = index.date_of(trade.time);
         if market.trades[self.own_trades..].last().is_none_or(|last| index.date_of(last.time) < date) {

@@ -6,6 +6,7 @@ mod support;
 mod amendments;
 mod case;
 mod decisions;
+mod doubts;
 mod eligibility;
 mod errors;
 mod eurobonds;

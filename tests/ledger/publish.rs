@@ -103,3 +103,13 @@ fn the_output_cannot_replace_the_ledger() {
         scratch.run(&format!("{command} --ledger L --output ./L")).fails().says("the ledger itself");
     }
 }
+
+#[test]
+fn a_gap_before_the_first_date_is_told() {
+    let scratch = market("2021-03-05");
+    assert!(!scratch.publish("PX --from 2021-03-01 --to 2021-03-01").succeeds().stderr.contains("gap"));
+    scratch
+        .publish("PX --from 2021-03-04")
+        .succeeds()
+        .says("a gap of 2 values before --from, beginning with PX on 2021-03-02");
+}

@@ -125,3 +125,13 @@ fn a_stream_needs_a_close_to_start_from() {
     let input = trade("2021-02-26T10:00:00", "A", 100.0, 1);
     market(START).feed("stream PX --data data", &input).fails().says("no close before 2021-02-26");
 }
+
+#[test]
+fn a_jump_is_used_but_told_once_a_day() {
+    let input = [("00", 101.0), ("01", 10.1), ("02", 10.2)]
+        .map(|(second, price)| trade(&format!("2021-03-01T10:00:{second}"), "A", price, 1));
+    let outcome =
+        market(START).feed("stream PX --data data", &input.concat()).succeeds().says("jumps from 101 to 10.1");
+    assert_eq!(outcome.stderr.matches("jumps").count(), 1);
+    assert_eq!(during_the_day(&records(&outcome.stdout), "PX").len(), 3);
+}

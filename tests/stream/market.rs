@@ -49,7 +49,8 @@ pub fn market(last: &str) -> Scratch {
     scratch.write("data/bonds.csv", format!("{header}\n{bonds}"));
     let coupon = |year: i32| format!("A,{year}-03-10,coupon,40,{}-03-10\n", year - 1);
     let coupons: String = (2021..=2024).map(coupon).collect();
-    scratch.write("data/cashflows.csv", format!("id,date,type,amount,start\n{coupons}"));
+    let principal = "B,2024-03-10,principal,1000,\nC,2024-03-10,principal,1000,\n";
+    scratch.write("data/cashflows.csv", format!("id,date,type,amount,start\n{coupons}{principal}"));
     scratch.write("data/calendar.csv", "date,open\n2020-01-01,false\n");
     scratch.write("data/prices.csv", prices(FIRST, last));
     define(&scratch, "PX", "RGBI", "");

@@ -5,7 +5,7 @@ use super::sums::{Sums, Totals};
 use crate::bond::Valuer;
 use crate::date::Date;
 use crate::definition::spec::Pricing;
-use crate::market::{BondId, Market};
+use crate::market::{BondId, Market, Terms};
 use crate::number::{round, to_float};
 use crate::problem::Problem;
 use crate::review::List;
@@ -25,10 +25,32 @@ pub(super) struct Group<'a> {
     pub holdings: Vec<(BondId, i64)>,
 }
 
+/// A review's day, and a bond's volume and currency on it.
+type Issue<'a> = (Date, i64, &'a str);
+
 /// The face value of a list's units stays near this, which keeps about 15 digits of each volume.
 const FACE_OF_UNITS: f64 = 1e18;
 
 impl<'a> Basket<'a> {
+    /// The usual list, of whole issues in one currency, from what earlier lists have found of its bonds.
+    fn whole_issues(&self, market: &'a Market, known: &mut [Option<Issue<'a>>]) -> Option<Group<'a>> {
+        let (reviewed, first) =
+            (self.list.review.day, *self.list.bonds.first().filter(|_| self.list.holds_whole_issues())?);
+        let currency = &*market.bonds[first].nearest_terms(reviewed).currency;
+        let mut holdings = Vec::with_capacity(self.list.bonds.len());
+        for &bond in &self.list.bonds {
+            let slot = &mut known[bond as usize];
+            if slot.is_none_or(|(day, ..)| day != reviewed) {
+                let Terms { volume, currency, .. } = market.bonds[bond].nearest_terms(reviewed);
+                *slot =
+                    Some((reviewed, i64::try_from(volume.mantissa()).ok().filter(|_| volume.scale() == 0)?, currency));
+            }
+            // The bonds table holds each currency's name once.
+            holdings.push(slot.filter(|(.., own)| std::ptr::eq(*own, currency)).map(|(_, units, _)| (bond, units))?);
+        }
+        Some(Group { currency, unit_places: 0, holdings })
+    }
+
     pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Problem> {
         let mut unit_places = 0;
         let members: Vec<_> = self.list.members(market).collect();
@@ -44,7 +66,7 @@ impl<'a> Basket<'a> {
             let units =
                 units.ok_or_else(|| Problem::error(format!("the volume of {} is too large", market.bonds[bond].id)))?;
             let currency = &*terms.currency;
-            match groups.iter_mut().find(|group| group.currency.bytes().eq(currency.bytes())) {
+            match groups.iter_mut().find(|group| group.currency == currency) {
                 Some(group) => group.holdings.push((bond, units)),
                 None => groups.push(Group { currency, unit_places, holdings: vec![(bond, units)] }),
             }
@@ -77,13 +99,17 @@ impl<'a> Basket<'a> {
 }
 
 /// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
-pub(crate) fn sweep(
-    market: &Market,
+pub(crate) fn sweep<'a>(
+    market: &'a Market,
     pricing: &Pricing,
-    baskets: &[Basket<'_>],
+    baskets: &[Basket<'a>],
     days: &[Date],
 ) -> Vec<Result<Vec<Totals>, Problem>> {
-    let grouped: Vec<_> = baskets.iter().map(|basket| basket.groups(market)).collect();
+    let mut known = vec![None; market.bonds.len()];
+    let groups = |basket: &Basket<'a>| {
+        basket.whole_issues(market, &mut known).map_or_else(|| basket.groups(market), |group| Ok(vec![group]))
+    };
+    let grouped: Vec<_> = baskets.iter().map(groups).collect();
     let layout = Layout::new(&grouped.iter().flatten().flatten().collect::<Vec<_>>(), market.bonds.len());
     let mut results: Vec<_> = grouped
         .iter()
