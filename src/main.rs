@@ -1,4 +1,4 @@
-/// It takes memory from the system in large pages. The usual allocator's page faults are a fifth of a long run.
+/// Faster than the system's at many small allocations on several threads.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

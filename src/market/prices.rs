@@ -37,6 +37,41 @@ struct Block {
     run: usize,
     days: Vec<(Date, Vec<PriceRow>)>,
     day_of: BTreeMap<Date, usize>,
+    roll: Roll,
+}
+
+/// One day's ids mostly come in the order of the day before. Following it is faster than looking each up in a map,
+/// which for many bonds does not fit the processor's cache.
+#[derive(Default)]
+struct Roll {
+    before: Vec<(ShortText, BondId)>,
+    next: usize,
+    now: Vec<(ShortText, BondId)>,
+}
+
+impl Roll {
+    /// How many bonds in a row may have gone since the day before.
+    const REACH: usize = 4;
+
+    fn turn_day(&mut self) {
+        std::mem::swap(&mut self.before, &mut self.now);
+        self.now.clear();
+        self.next = 0;
+    }
+
+    #[inline(always)]
+    fn bond(&mut self, row: &Row<'_>, id: &Column<'_>, bonds: &Bonds) -> Result<Option<BondId>, Problem> {
+        let Some(text) = ShortText::new(row.raw(id)) else { return bonds.named_in(row, id) };
+        let bond = match self.before[self.next..].iter().take(Self::REACH).position(|(known, _)| *known == text) {
+            Some(gone) => {
+                self.next += gone + 1;
+                Some(self.before[self.next - 1].1)
+            }
+            None => bonds.named_in(row, id)?,
+        };
+        self.now.extend(bond.map(|bond| (text, bond)));
+        Ok(bond)
+    }
 }
 
 struct Columns<'a> {
@@ -76,8 +111,9 @@ impl Block {
                 self.days.push((date, Vec::with_capacity(like_the_last)));
             }
             self.run_text = text;
+            self.roll.turn_day();
         }
-        let Some(bond) = bonds.named_in(row, &columns.id)? else { return Ok(()) };
+        let Some(bond) = self.roll.bond(row, &columns.id, bonds)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
         for (figure, column, usual) in &columns.figures {
             match row.optional::<Fixed>(column)? {
