@@ -68,3 +68,8 @@ pub(crate) fn cite(clause: Option<&impl Display>) -> String {
         None => String::new(),
     }
 }
+
+/// Two lower-case digits for each byte.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -98,6 +98,13 @@ fn bounds(limits: [&Option<Literal>; 4]) -> impl Iterator<Item = Bound<'_>> {
         .filter_map(|(limit, (key, side, inclusive))| Some(Bound { key, limit: limit.as_ref()?, side, inclusive }))
 }
 
+impl Bound<'_> {
+    /// Whether a value that stands in this order to the limit passes.
+    pub fn allows(&self, order: Ordering) -> bool {
+        order == self.side || self.inclusive && order.is_eq()
+    }
+}
+
 impl Limits {
     pub fn bounds(&self) -> impl Iterator<Item = Bound<'_>> {
         bounds([&self.above, &self.at_least, &self.below, &self.at_most])
@@ -114,7 +121,7 @@ fn within<'a>(value: &Value, mut bounds: impl Iterator<Item = Bound<'a>>) -> Res
             return Err(format!("{} has no order, so `{}` does not apply to it", value.described(), bound.key));
         }
         let order = order(value, bound.limit)?;
-        Ok(passes && (order == bound.side || bound.inclusive && order.is_eq()))
+        Ok(passes && bound.allows(order))
     })
 }
 

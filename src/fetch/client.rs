@@ -123,7 +123,7 @@ impl Client {
     }
 
     fn cached(&self, path: &str) -> PathBuf {
-        let name: String = Sha256::digest(self.url(path)).iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        let name = crate::text::hex(&Sha256::digest(self.url(path))[..16]);
         self.cache.join(name)
     }
 

@@ -203,13 +203,10 @@ fn named((name, position): (&String, usize)) -> String {
 
 /// Whether a column of the user's own is neither all numbers nor all dates, so that `1E5` or `007.10` in it is a code.
 fn holds_text(table: &Table, position: usize) -> bool {
-    fn reads_as<T: FromCell>(row: &Row<'_>, text: &str) -> bool {
-        text.is_empty() || T::from_cell(text, &row.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
-    }
     let fits = table.rows(&Log::default(), |row| {
         let text = row.text(&Column { name: "", position: Some(position) });
         let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        Ok((reads_as::<Decimal>(row, text) && !is_code, reads_as::<Moment>(row, text)))
+        Ok((row.could_be::<Decimal>(text) && !is_code, row.could_be::<Moment>(text)))
     });
     !fits.iter().all(|((is_number, _), _)| *is_number) && !fits.iter().all(|((_, is_date), _)| *is_date)
 }

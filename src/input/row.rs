@@ -97,6 +97,11 @@ impl<'a> Row<'a> {
         self.optional(column)?.ok_or_else(|| self.empty(column))
     }
 
+    /// Whether `text` is empty or a `T`, or would be one once a setting says how to read it.
+    pub fn could_be<T: FromCell>(&self, text: &str) -> bool {
+        text.is_empty() || T::from_cell(text, &self.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
+    }
+
     /// Text that must be there, such as an id.
     #[inline]
     pub fn name(&self, column: impl ColumnName) -> Result<&'a str, Problem> {

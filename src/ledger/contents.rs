@@ -12,10 +12,7 @@ use sha2::{Digest, Sha256};
 use super::Ledger;
 use super::delta::{Pieces, encode};
 use crate::problem::Result;
-
-pub(super) fn hex(digest: &[u8]) -> String {
-    digest.iter().map(|byte| format!("{byte:02x}")).collect()
-}
+use crate::text::hex;
 
 pub(super) fn compress(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(4));

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Ledger;
-use super::contents::{Stored, hex};
+use super::contents::Stored;
 use super::figure::Figure;
 use crate::date::Date;
 use crate::definition::Index;
@@ -17,6 +17,7 @@ use crate::engine::{Request, Run};
 use crate::input::Keyword;
 use crate::number::Fixed;
 use crate::problem::Result;
+use crate::text::hex;
 
 pub(super) const PUBLISH: &str = "publish";
 /// The start of a stream, with its inputs.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Doubt, as_of};
 use crate::bond::Schedule;
 use crate::date::Date;
-use crate::input::{ColumnName, FromCell, Keyword, Layout, Row, ShortText, Table};
+use crate::input::{ColumnName, Keyword, Layout, Row, ShortText, Table};
 use crate::number::Fixed;
 use crate::problem::{Log, Place, Problem};
 use crate::value::{Type, Value};
@@ -263,9 +263,6 @@ fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Problem> {
 
 /// The type of a column: the stated one, or for a user's own, the first that all its cells have.
 fn column_type(table: &Table, name: &str) -> Type {
-    fn reads_as<T: FromCell>(row: &Row<'_>, text: &str) -> bool {
-        T::from_cell(text, &row.heading.notation).map_or_else(|why| why.is_ambiguous(), |_| true)
-    }
     if let Some(kind) = crate::fields::BOND.kind_of(name).filter(|_| LAYOUT.optional.contains(&name)) {
         return kind;
     }
@@ -273,9 +270,8 @@ fn column_type(table: &Table, name: &str) -> Type {
         let text = row.text(name);
         // Leading zeros mark a code, not a quantity.
         let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
-        let fits =
-            [reads_as::<Decimal>(row, text) && !is_code, reads_as::<bool>(row, text), reads_as::<Date>(row, text)];
-        Ok(fits.map(|fits| fits || text.is_empty()))
+        let fits = [row.could_be::<Decimal>(text) && !is_code, row.could_be::<bool>(text), row.could_be::<Date>(text)];
+        Ok(fits)
     };
     let rows = table.rows(&Log::default(), fits);
     let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();

@@ -65,10 +65,7 @@ impl Column {
             // A limit that is no number is for the ordinary test to report.
             bound.limit.order_of(&Decimal::ZERO.into())?;
             let passes = |(number, _): &(Decimal, usize)| {
-                bound
-                    .limit
-                    .order_of(&(*number).into())
-                    .is_some_and(|order| order == bound.side || bound.inclusive && order.is_eq())
+                bound.limit.order_of(&(*number).into()).is_some_and(|order| bound.allows(order))
             };
             match bound.side {
                 Ordering::Less => end = end.min(sorted.numbers.partition_point(passes)),
