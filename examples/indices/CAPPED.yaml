@@ -2,6 +2,7 @@
 code: CAPPED
 name: Corporate bonds, at most 5% of one issuer and 25% of one industry
 extends: MCXCBITR
+inception: { date: 2021-02-26, value: 100 }
 columns: [industry]
 weighting:
   caps:

@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=../../schemas/index.schema.json
 code: HIGHYIELD
-name: The 20 highest corporate yields; a member stays while it is in the top 30
+name: The 20 highest corporate yields; a constituent stays while it is in the top 30
 extends: MCXCBITR
+inception: { date: 2021-02-26, value: 100 }
 selection:
   top: { count: 20, by: yield, buffer: 10, ties: [{ by: issue_amount }] }
