@@ -3,7 +3,7 @@
 //! `FUZZ_SEED=1000 FUZZ_ROUNDS=20000 cargo test --lib fuzz -- --nocapture` runs longer. Round N has the seed
 //! `FUZZ_SEED + N` and prints it first, so that a hang can be repeated too.
 
-#[path = "../tests/data/spelling.rs"]
+#[path = "../tests/tables/spelling.rs"]
 mod spelling;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,12 +12,16 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::definition::{Catalog, Index, Source};
-use crate::engine::{Engine, Request};
-use crate::import::{Gathered, Importer, Mapping};
-use crate::input::{Answer, Folder};
+use crate::basics::diagnostic::{Log, Result};
+use crate::basics::revision::Revision;
+use crate::basics::yaml::Source;
+use crate::families::{Calculator, Request};
+use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::problem::{Log, Result};
+use crate::sources::moex::Mapping;
+use crate::sources::moex::import::{Importer, ParsedResponse};
+use crate::sources::moex::response::IssResponse;
+use crate::tables::DataFolder;
 
 const NUMBERS: &str = "0 -0 -1 1 2 0.5 100 399 65535 65536 1999999999 2147483647 -2147483648 4294967295 1e15 -1e15 \
     999999999999999 9223372036854775807 79228162514264337593543950335 -79228162514264337593543950335 1e308 1e999 \
@@ -127,7 +131,7 @@ fn fuzz(usual_rounds: u64, round: impl Fn(&mut Rng) -> Result<()>) {
 fn calculate(catalog: &Catalog, market: &Market, indices: &[&Index]) {
     let request =
         Request { waived: ["trading_days", "quote_presence"].map(str::to_owned).into(), ..Request::default() };
-    for (index, run) in indices.iter().zip(Engine::new(catalog, market, &request).run(indices)) {
+    for (index, run) in indices.iter().zip(Calculator::new(catalog, market, &request).run(indices)) {
         for point in run.iter().flat_map(|run| &run.points) {
             point.published(&index.at(point.time.date()).rounding, None);
         }
@@ -136,7 +140,7 @@ fn calculate(catalog: &Catalog, market: &Market, indices: &[&Index]) {
 
 #[test]
 fn tables() {
-    let (catalog, sound) = (Catalog::load(&[] as &[&str]).unwrap(), samples("tests/data/market"));
+    let (catalog, sound) = (Catalog::shipped().unwrap(), samples("tests/market/sample"));
     let indices =
         ["RGBI", "RGBI-tr", "MCXCBITR", "RUABITR", "RUEURAIF", "RVI", "ZCYC"].map(|c| catalog.get(c).unwrap());
     fuzz(30, |random| {
@@ -157,17 +161,21 @@ fn tables() {
             _ => text.into_bytes(),
         };
         let log = Log::default();
-        let market = Market::read(&Folder::in_memory("data", files)?, &catalog.scales, &log);
-        market.doubts.iter().map(|doubt| doubt.problem(&market)).for_each(|problem| log.add(problem));
-        market.days_without_prices().into_iter().for_each(|problem| log.add(problem));
+        let market = Market::read(&DataFolder::in_memory("data", files)?, &catalog.scales, Revision::CURRENT, &log);
+        market
+            .data_warnings
+            .iter()
+            .map(|warning| warning.diagnostic(&market))
+            .for_each(|diagnostic| log.add(diagnostic));
+        market.days_without_prices().into_iter().for_each(|diagnostic| log.add(diagnostic));
         calculate(&catalog, &market, &indices);
         log.finish().map(drop)
     });
 }
 
 #[test]
-fn answers() {
-    let (catalog, sound) = (Catalog::load(&[] as &[&str]).unwrap(), samples("tests/data/answers"));
+fn responses() {
+    let (catalog, sound) = (Catalog::shipped().unwrap(), samples("tests/sources/responses"));
     let (mapping, time) = (Mapping::load(None, None).unwrap(), "2026-03-03T15:00:00+03:00".parse().ok());
     fuzz(40, |random| {
         let (mut texts, folder) = (sound.clone(), tempfile::tempdir().unwrap());
@@ -179,10 +187,10 @@ fn answers() {
         for batch in (0..texts.len()).collect::<Vec<_>>().chunks(texts.len().div_ceil(2)) {
             let mut importer = Importer::new(folder.path(), &mapping, random.bool())?;
             for &at in batch {
-                let bytes = pick(random, &spelling::ANSWER_FORMS)(&texts[at].1);
+                let bytes = pick(random, &spelling::RESPONSE_FORMS)(&texts[at].1);
                 let bytes = if at == damaged && random.u8(..3) == 0 { mutate_bytes(random, bytes) } else { bytes };
-                let Some(answer) = Answer::parse(&texts[at].0, &bytes, mapping.time_zone)? else { continue };
-                importer.merge(Gathered::new(&answer, &mapping, time.filter(|_| random.u8(..8) > 0))?)?;
+                let Some(response) = IssResponse::parse(&texts[at].0, &bytes, mapping.time_zone)? else { continue };
+                importer.merge(ParsedResponse::new(&response, &mapping, time.filter(|_| random.u8(..8) > 0))?)?;
             }
             importer.finish(&catalog.scales)?;
         }
@@ -199,9 +207,9 @@ fn definitions() {
     sound.extend(
         samples("examples/indices").into_iter().filter(|(name, _)| examples.contains(&name.trim_end_matches(".yaml"))),
     );
-    let scales = Catalog::load(&[] as &[&str]).unwrap().scales;
-    let folder = Folder::in_memory("data", as_bytes(samples("tests/data/market"))).unwrap();
-    let market = Market::from_folder(&folder, &scales).unwrap();
+    let scales = Catalog::shipped().unwrap().scales;
+    let folder = DataFolder::in_memory("data", as_bytes(samples("tests/market/sample"))).unwrap();
+    let market = Market::from_folder(&folder, &scales, Revision::CURRENT).unwrap();
     fuzz(25, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
@@ -210,7 +218,7 @@ fn definitions() {
             files[at].1 = mutate_bytes(random, files[at].1.clone());
         }
         let sources = files.into_iter().map(|(name, bytes)| Source::decode(name, &bytes));
-        let catalog = Catalog::resolve(vec![sources.collect::<Result<Vec<Arc<Source>>, _>>()?], Log::default())?;
+        let catalog = Catalog::from_layers(vec![sources.collect::<Result<Vec<Arc<Source>>, _>>()?], Log::default())?;
         calculate(&catalog, &market, &catalog.indices().collect::<Vec<_>>());
         Ok(())
     });

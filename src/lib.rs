@@ -2,50 +2,69 @@
 //!
 //! Load a [`Catalog`] of definitions and a [`Market`] of data, then [`calculate`] an [`Index`].
 //!
-//! ```no_run
-//! let catalog = rulebook::Catalog::load(&["my-indices"])?;
-//! let market = rulebook::Market::load("data", &catalog)?;
-//! let calculation = rulebook::calculate(catalog.get("MYBANKS")?, &catalog, &market, &Default::default())?;
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! let catalog = rulebook::Catalog::shipped()?;
+//! let mut demo = rulebook::DemoOptions::default();
+//! (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+//! rulebook::write_demo_market(&folder, &demo, &catalog)?;
+//!
+//! let market = rulebook::Market::load(&folder, &catalog)?;
+//! let calculation = rulebook::calculate(catalog.get("RGBI")?, &catalog, &market, &Default::default())?;
+//! assert_eq!(calculation.rows[0].value.to_string(), "100.00");
 //! for row in &calculation.rows {
 //!     println!("{} {}", row.time, row.value);
 //! }
-//! # Ok::<(), rulebook::Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Whatever the `rulebook` command does, a program can do:
+//!
+//! | to | use |
+//! |---|---|
+//! | Load and check definitions | [`Catalog`], [`Catalog::lints`], [`show`], [`schema`] |
+//! | Get and check data | [`Market`], [`DataFolder`], [`check`], [`import`], [`fetch`], [`write_demo_market`] |
+//! | Calculate | [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
+//! | Understand a value or a change | [`explain`], [`diff`], [`run_tests`], [`reconcile`], [`write_report`] |
+//! | Keep the record | [`Ledger`] |
+//!
+//! A failure is an [`Error`], which holds a [`Diagnostic`] for each fault.
 
-#![warn(missing_docs)]
+#![deny(missing_docs)]
 
-mod api;
-mod bits;
-mod bond;
+// These are layers. `docs/architecture.md` gives their order.
+mod analysis;
+mod basics;
 mod cli;
-mod date;
-mod definition;
 mod demo;
 mod engine;
-mod fetch;
-mod fields;
-mod files;
-mod formula;
-#[cfg(test)]
-mod fuzz;
-mod hooks;
-mod import;
-mod input;
+mod families;
+mod language;
 mod ledger;
 mod market;
-mod number;
-mod output;
-mod problem;
-mod progress;
+mod report;
 mod review;
-mod staff;
-mod stream;
-mod text;
-mod value;
+mod sources;
+mod tables;
 
-pub use api::{Calculation, Options, Row, calculate};
+#[cfg(test)]
+mod fuzz;
+
+pub use analysis::{DataCheck, Reconciliation, TestOutcome, check, diff, explain, reconcile, run_tests, schema, show};
+pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
+pub use basics::tolerance::Tolerance;
 pub use cli::run_command_line;
-pub use definition::{Catalog, Index};
-pub use engine::Status;
+pub use demo::{DemoOptions, write_demo_market};
+pub use engine::stream::{Feed, Update, stream};
+pub use engine::{
+    Calculation, Calculations, Options, Review, ReviewedBond, Row, calculate, calculate_all, curve, review,
+};
+pub use families::{CurveTable, Status};
+pub use language::{Catalog, Index, Lint};
+pub use ledger::{
+    CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record, Replay, Role,
+};
 pub use market::Market;
-pub use problem::Error;
+pub use report::write_report;
+pub use sources::moex::{FetchOptions, ImportOptions, ImportSummary, fetch, import};
+pub use tables::{DataFolder, Document, Format, Style};

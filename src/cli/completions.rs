@@ -1,8 +1,8 @@
 use clap::CommandFactory;
 
-use super::Verdict;
-use super::common::write_to;
-use crate::problem::Result;
+use super::output::write_to;
+use super::{Cli, Verdict};
+use crate::basics::diagnostic::Result;
 
 /// Write a script that completes commands and flags in a shell
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Verdict> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut super::Cli::command(), "rulebook", &mut script);
+        clap_complete::generate(self.shell, &mut Cli::command(), "rulebook", &mut script);
         write_to(None, |out| out.write_all(&script))?;
         Ok(Verdict::Passed)
     }

@@ -1,11 +1,10 @@
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Output, Terms, Waivers, load_market};
-use crate::date::Date;
-use crate::engine::Engine;
-use crate::engine::curve::{curve_of, picture};
-use crate::number::Fixed;
-use crate::output::curve;
-use crate::problem::Result;
+use super::common::{Data, Decimals, Definitions, Terms, Waivers};
+use super::output::Output;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::engine::Options;
+use crate::families::CurveTable;
 
 /// Evaluate one day's yield curve: its yields, its bonds or its parameters
 #[derive(clap::Args)]
@@ -17,7 +16,7 @@ pub(super) struct Args {
     date: Option<Date>,
     /// Which table to write
     #[arg(long, default_value = "yields")]
-    table: Table,
+    table: CurveTable,
     #[command(flatten)]
     terms: Terms,
     #[command(flatten)]
@@ -30,37 +29,15 @@ pub(super) struct Args {
     output: Output,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Table {
-    /// Spot, forward and par yields, and discount factors
-    Yields,
-    /// Each bond's estimated price and yield, correction and residual
-    Bonds,
-    /// The parameters, as curve.csv holds them
-    Parameters,
-    /// The base with its corrections, as curve_bonds.csv holds it
-    Base,
-}
-
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
-        let request = self.waivers.request(&catalog, &[index])?;
-        let market = load_market(&self.data.data, &catalog, definitions)?;
-        let picture = picture(&Engine::new(&catalog, &market, &request), index, self.date)
-            .map_err(|error| error.about(index.code()))?;
-        definitions.warn(&picture.warnings);
-
-        let own = curve_of(index, picture.state.date)?.terms.iter().filter_map(|term| Fixed::from_decimal(term.0));
-        let terms = if self.terms.terms.is_empty() { own.collect() } else { self.terms.terms };
-        let grid = match self.table {
-            Table::Yields => curve::yields(&picture, &terms, self.decimals.decimals.unwrap_or(4)),
-            Table::Bonds => curve::bonds(&picture, &market, self.decimals.decimals.unwrap_or(4)),
-            Table::Parameters => curve::parameters(&picture, self.decimals.decimals),
-            Table::Base => curve::base(&picture, &market),
-        };
-        self.output.write(|out| grid.write(self.output.format(), out))?;
+        let options = Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.waivers.options() };
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let document = crate::curve(index, self.date.map(Date::civil), self.table, &catalog, &market, &options)?;
+        definitions.warn(document.warnings());
+        self.output.write(|out| document.tables().try_for_each(|table| table.write(self.output.format(), out)))?;
         Ok(Verdict::Passed)
     }
 }

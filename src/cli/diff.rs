@@ -1,12 +1,14 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Decimals, Definitions, Period, Prose, load_market};
-use crate::engine::Engine;
-use crate::market::Market;
-use crate::output::Cell;
-use crate::problem::Result;
-use crate::staff::{diff, revision};
+use super::common::{Decimals, Definitions, Period};
+use super::hints::with_hint;
+use super::output::Prose;
+use crate::analysis::diff::changes;
+use crate::basics::diagnostic::Result;
+use crate::engine::Options;
+use crate::language::Catalog;
+use crate::tables::DataFolder;
 
 /// Compare two sets of definitions: the rules that change, and their effect on history
 #[derive(clap::Args)]
@@ -32,32 +34,14 @@ impl Args {
         // Against a folder, a bare revision means that same folder as it was.
         let named = [&self.old, &self.new].into_iter().map(PathBuf::from).filter(|path| path.is_dir());
         let folders = if definitions.indices.is_empty() { named.collect() } else { definitions.folders() };
-        let (old, new) = (revision::load(&self.old, &folders)?, revision::load(&self.new, &folders)?);
-        definitions.warn(old.warnings.iter().chain(&new.warnings));
-        let changes = diff::changes([&old, &new]);
-        let document = match self.data.as_ref().filter(|_| !changes.is_empty()) {
-            None => diff::describe([&old, &new], &changes, None, None)?,
-            Some(data) => {
-                let request = self.period.request(&new, &new.indices().chain(old.indices()).collect::<Vec<_>>())?;
-                let market = load_market(data, &new, definitions)?;
-                let old_market = (old.scale_texts != new.scale_texts).then(|| Market::load(data, &old)).transpose()?;
-                let engines = [
-                    Engine::new(&old, old_market.as_ref().unwrap_or(&market), &request),
-                    Engine::new(&new, &market, &request),
-                ];
-                let mut document =
-                    diff::describe([&old, &new], &changes, Some(engines.each_ref()), self.decimals.decimals)?;
-                // A pull request's reader sees only the document, not what went to standard error.
-                document.keys([("waived", Cell::List(request.waived.clone()))]);
-                if !request.waived.is_empty() {
-                    document.note(format!("Calculated with these rules waived: {}.", request.waived.join(", ")));
-                }
-                if market.is_made_up {
-                    document.note("A made-up market: none of these values is real.");
-                }
-                document
-            }
-        };
+        let (old, new) = (Catalog::load_revision(&self.old, &folders)?, Catalog::load_revision(&self.new, &folders)?);
+        definitions.warn(old.warnings().iter().chain(new.warnings()));
+        // A change that touches no index needs no data, which may then be absent.
+        let data = self.data.filter(|_| !changes([&old, &new]).is_empty()).map(DataFolder::open).transpose()?;
+        let options = Options { decimals: self.decimals.decimals, ..self.period.options(&[])? };
+        let mut document = crate::diff(&old, &new, data.as_ref(), &options)?;
+        document.map_faults(with_hint);
+        definitions.warn(document.warnings());
         self.output.write(&document)?;
         Ok(Verdict::Passed)
     }

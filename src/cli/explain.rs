@@ -1,11 +1,11 @@
 use rust_decimal::Decimal;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Period, Prose, Waivers, level, load_market};
-use crate::date::{Date, Moment};
-use crate::engine::Engine;
-use crate::problem::Result;
-use crate::staff::explain::{Question, explain};
+use super::common::{Data, Decimals, Definitions, Period, Waivers, level};
+use super::output::Prose;
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::Result;
+use crate::engine::Options;
 
 /// Show how one value came about
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ pub(super) struct Args {
     /// Give each rule's verdict on this bond instead
     #[arg(long, value_name = "ID")]
     bond: Option<String>,
-    /// List every member or strike, not only those that matter most
+    /// List every constituent or strike, not only those that matter most
     #[arg(long)]
     all: bool,
     #[command(flatten)]
@@ -43,14 +43,11 @@ impl Args {
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };
-        let request = crate::engine::Request { from_start: true, ..period.request(&catalog, &[index])? };
-        let market = load_market(&self.data.data, &catalog, definitions)?;
-        let question =
-            Question { at: self.at, bond: self.bond.as_deref(), all: self.all, decimals: self.decimals.decimals };
-        let (document, warnings) = explain(&Engine::new(&catalog, &market, &request), index, &question)
-            .map_err(|error| error.about(index.code()))?;
-        definitions.warn(&warnings);
-        self.output.write(&document)?;
+        let options = Options { decimals: self.decimals.decimals, ..period.options(&[index])? };
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let document = crate::explain(index, &self.at.to_string(), self.bond.as_deref(), &catalog, &market, &options)?;
+        definitions.warn(document.warnings());
+        self.output.write(&if self.all { document.in_full() } else { document })?;
         Ok(Verdict::Passed)
     }
 }

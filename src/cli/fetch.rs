@@ -1,14 +1,12 @@
 use std::time::Duration;
 
 use super::Verdict;
-use super::common::{Data, Definitions, say, select};
+use super::common::{Data, Definitions, select};
 use super::import::{Merging, report};
-use crate::date::Date;
-use crate::definition::spec::Family;
-use crate::fetch::{Client, Download, Settings};
-use crate::import::{Importer, Mapping};
-use crate::problem::{Problem, Result};
-use crate::text::counted;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::basics::text::counted;
+use crate::sources::moex::FetchOptions;
 
 /// Download from the Moscow Exchange what indices need, and import it
 #[derive(clap::Args)]
@@ -26,7 +24,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "DATE")]
     to: Option<Date>,
     /// The address of the ISS service
-    #[arg(long, value_name = "URL", default_value = "https://iss.moex.com")]
+    #[arg(long, value_name = "URL", default_value_t = FetchOptions::default().base_url)]
     base_url: String,
     /// The pause between requests; it doubles with each retry
     #[arg(long, value_name = "SECONDS", default_value = "0.25", value_parser = seconds)]
@@ -48,35 +46,17 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let (catalog, data) = (definitions.load()?, &self.data.data);
-        let (indices, mapping) =
-            (select(&catalog, &self.codes)?, Mapping::load(self.merging.mapping.as_deref(), Some(data))?);
-        let today = Date::from(chrono::Utc::now().with_timezone(&mapping.time_zone.0).date_naive());
-        let to = self.to.map_or(today - 1, |to| to.min(today));
-        let from = self.from.unwrap_or(to);
-        if from > to {
-            return Err(Problem::error(format!("--from {from} is after the last date, {to}")).into());
-        }
-        let settings =
-            Settings { base_url: self.base_url, delay: self.delay, timeout: self.timeout, retries: self.retries };
-        let mut client = Client::new(settings, data.join(".fetch"), mapping.time_zone)?;
-        let mut importer = Importer::new(data, &mapping, self.merging.overwrite)?;
-        Download { client: &mut client, importer: &mut importer, from, to }.all(&catalog, &indices)?;
-        let outcome = importer.finish(&catalog.scales)?;
-        client.finish();
-
-        let has = |family| indices.iter().any(|index| index.kind().family() == family);
-        if has(Family::Bonds) {
-            say("note: the exchange publishes no quote presence and no ratings; supply them, or waive their rules");
-        }
-        if has(Family::Volatility) {
-            say("note: option boards are as they stand now, whatever the dates; the exchange keeps no history of them");
-        }
-        let resumed = if client.resumed > 0 {
-            format!(", and resumed with {}", counted(client.resumed, "answer"))
-        } else {
-            String::new()
-        };
-        report(vec![format!("made {}{resumed}", counted(client.requests, "request"))], &outcome, definitions)
+        let catalog = definitions.load()?;
+        let Self { base_url, delay, timeout, retries, .. } = self;
+        let (from, to, import) = (self.from.map(Date::civil), self.to.map(Date::civil), self.merging.options());
+        let options = FetchOptions { from, to, base_url, delay, timeout, retries, import };
+        let summary = crate::fetch(&select(&catalog, &self.codes)?, &self.data.data, &catalog, &options)?;
+        let resumed =
+            (summary.resumed > 0).then(|| format!(", and resumed with {}", counted(summary.resumed, "response")));
+        report(
+            vec![format!("made {}{}", counted(summary.requests, "request"), resumed.unwrap_or_default())],
+            &summary,
+            definitions,
+        )
     }
 }

@@ -1,16 +1,12 @@
-use std::collections::HashMap;
-use std::collections::hash_map::Entry as Slot;
 use std::path::PathBuf;
 
-use chrono::{SecondsFormat, Utc};
-
 use super::Verdict;
-use super::common::Output;
-use crate::date::{Date, Moment};
-use crate::input::Keyword;
-use crate::ledger::{Entry, Filter, Ledger, Role, versions};
-use crate::output::{Cell, Sheet, values};
-use crate::problem::{Problem, Result};
+use super::output::Output;
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::Result;
+use crate::engine::rows::COLUMNS;
+use crate::ledger::{Entry, HistoryQuery, HistoryRow, Ledger};
+use crate::tables::{Cell, Keyword, Sheet};
 
 /// Show the values in a ledger
 #[derive(clap::Args)]
@@ -43,84 +39,46 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Verdict> {
         self.output.spare(&self.ledger, "the ledger itself")?;
-        let ledger = Ledger::open(&self.ledger)?;
-        let last = match self.as_of {
-            None => ledger.last_entry()?,
-            Some(Moment::Day(date)) => ledger.last_entry_by(&format!("{date}T24"))?,
-            Some(Moment::At(time)) => {
-                ledger.last_entry_by(&time.with_timezone(&Utc).to_rfc3339_opts(SecondsFormat::Micros, true))?
-            }
-        };
-        let runs = ledger.runs()?;
-        let known: indexmap::IndexSet<String> = runs.iter().flat_map(|entry| entry.asked().codes).collect();
-        let spelt = |code: &String| {
-            known.get(code).or_else(|| known.iter().find(|known| known.eq_ignore_ascii_case(code))).cloned().ok_or_else(
-                || {
-                    let problem = Problem::error(format!("{} has no values of {code}", self.ledger.display()));
-                    if known.is_empty() {
-                        problem
-                    } else {
-                        problem.fix(crate::text::suggest(code, known.iter().map(String::as_str)))
-                    }
-                },
-            )
-        };
-        let codes = self.codes.iter().map(spelt).collect::<Result<Vec<_>, _>>()?;
+        let (ledger, format) = (Ledger::open(&self.ledger)?, self.output.format());
+        let (from, to, as_of) =
+            (self.from.map(Date::civil), self.to.map(Date::civil), self.as_of.map(|time| time.to_string()));
+        let query = HistoryQuery { codes: self.codes, from, to, as_of, all_versions: self.all };
         if self.entries {
-            let is_wanted = |entry: &&Entry| {
-                entry.id <= last && (codes.is_empty() || entry.asked().codes.iter().any(|code| codes.contains(code)))
-            };
-            return self.write_entries(runs.iter().filter(is_wanted)).map(|()| Verdict::Passed);
+            let columns = ["entry", "kind", "recorded_at", "engine", "waived", "reason", "seal", "indices", "revision"];
+            let rows = ledger.entries(&query)?.into_iter().map(|entry| {
+                let (waived, indices, revision) =
+                    (Cell::List(entry.waived()), Cell::List(entry.indices()), entry.revision().into());
+                let Entry { id, kind, recorded_at, engine, reason, seal, .. } = entry;
+                [
+                    (id as usize).into(),
+                    kind.into(),
+                    recorded_at.into(),
+                    engine.into(),
+                    waived,
+                    reason.into(),
+                    seal.into(),
+                    indices,
+                    revision,
+                ]
+            });
+            self.output.write(|out| Sheet::write(format, &columns, rows, out))?;
+        } else {
+            let (history, columns) = (
+                ledger.history(&query)?,
+                [&COLUMNS[..], &["entry", "recorded_at", "role", "current", "reason"]].concat(),
+            );
+            let rows = history.iter().map(|HistoryRow { record, entry, is_current }| {
+                let about = [
+                    (entry.id as usize).into(),
+                    entry.recorded_at.as_str().into(),
+                    record.role.word().into(),
+                    (*is_current).into(),
+                    entry.reason.as_deref().into(),
+                ];
+                [&record.row()[..], &about].concat()
+            });
+            self.output.write(|out| Sheet::write(format, &columns, rows, out))?;
         }
-
-        let filter = Filter { codes, from: self.from, to: self.to, entries: Some((0, last)), published_only: false };
-        let figures = versions(ledger.figures(&filter)?).into_values().flatten();
-        let mut figures: Vec<_> =
-            figures.filter(|(_, figure, stands)| *stands || self.all && figure.role != Role::Noted).collect();
-        // A day's close comes after its intraday values.
-        figures.sort_by_cached_key(|(_, figure, _)| {
-            (figure.code().to_owned(), figure.time().map(Moment::date), !figure.is_intraday())
-        });
-        let mut entries = HashMap::new();
-        for (id, ..) in &figures {
-            if let Slot::Vacant(slot) = entries.entry(*id) {
-                let Entry { recorded_at, reason, .. } = ledger.entry(*id)?;
-                slot.insert((recorded_at, reason));
-            }
-        }
-        let columns = [&values::COLUMNS[..], &["entry", "recorded_at", "role", "current", "reason"]].concat();
-        let rows = figures.iter().map(|(id, figure, stands)| {
-            let (recorded_at, reason) = &entries[id];
-            let record = [
-                (*id as usize).into(),
-                recorded_at.as_str().into(),
-                figure.role.word().into(),
-                (*stands).into(),
-                reason.as_deref().into(),
-            ];
-            [&figure.row()[..], &record].concat()
-        });
-        self.output.write(|out| Sheet::write(self.output.format(), &columns, rows, out))?;
         Ok(Verdict::Passed)
-    }
-
-    fn write_entries<'e>(&self, entries: impl Iterator<Item = &'e Entry>) -> Result<()> {
-        let rows = entries.map(|entry| -> [Cell<'_>; 8] {
-            let (asked, text) = (entry.asked(), |text: &'e String| Cell::from(text.as_str()));
-            let (indices, waived, reason) =
-                (Cell::List(asked.codes), Cell::List(asked.waived), entry.reason.as_deref().into());
-            [
-                (entry.id as usize).into(),
-                text(&entry.kind),
-                text(&entry.recorded_at),
-                text(&entry.engine),
-                waived,
-                reason,
-                text(&entry.seal),
-                indices,
-            ]
-        });
-        let columns = ["entry", "kind", "recorded_at", "engine", "waived", "reason", "seal", "indices"];
-        self.output.write(|out| Sheet::write(self.output.format(), &columns, rows, out))
     }
 }

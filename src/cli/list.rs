@@ -1,8 +1,9 @@
 use super::Verdict;
-use super::common::{Definitions, Output};
-use crate::definition::spec::Frequency;
-use crate::output::{Cell, Sheet};
-use crate::problem::Result;
+use super::common::Definitions;
+use super::output::Output;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::tables::{Cell, Sheet};
 
 /// List the indices
 #[derive(clap::Args)]
@@ -16,13 +17,12 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
         let rows = catalog.indices().map(|index| -> [Cell<'_>; 6] {
-            let spec = index.latest();
             [
                 index.code().into(),
-                index.kind().name().into(),
-                if spec.frequency == Frequency::RealTime { "real_time" } else { "end_of_day" }.into(),
-                spec.inception.as_ref().map(|inception| inception.date).into(),
-                spec.inception.as_ref().map(|inception| inception.value.0).into(),
+                index.kind().into(),
+                if index.is_real_time() { "real_time" } else { "end_of_day" }.into(),
+                index.inception().map(|(date, _)| Date::from(date)).into(),
+                index.inception().map(|(_, level)| level).into(),
                 index.name().into(),
             ]
         });

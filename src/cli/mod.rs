@@ -8,9 +8,11 @@ mod demo;
 mod diff;
 mod explain;
 mod fetch;
+mod hints;
 mod history;
 mod import;
 mod list;
+mod output;
 mod publish;
 mod reconcile;
 mod replay;
@@ -27,7 +29,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::problem::Result;
+use crate::basics::diagnostic::Result;
+use crate::basics::progress::show_on_a_terminal;
 
 /// A declarative index engine: an index is a YAML file.
 #[derive(Parser)]
@@ -103,14 +106,15 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
     }
 }
 
-/// Runs the `rulebook` command on the process's arguments: 0 if done, 1 for bad input or a failed check, 2 for wrong usage.
+/// Runs the `rulebook` command on the process's arguments: 0 if done, 1 for bad input or a failed check, 2 for wrong
+/// usage.
 pub fn run_command_line() -> ExitCode {
-    crate::progress::show_on_a_terminal();
+    show_on_a_terminal();
     match dispatch(Cli::parse()) {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::FAILURE,
         Err(error) => {
-            common::say(error);
+            common::say(error.diagnostics().iter().map(hints::render).collect::<Vec<_>>().join("\n\n"));
             ExitCode::FAILURE
         }
     }

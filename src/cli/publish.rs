@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Data, Definitions, Output, Period, read_market, say, select};
-use crate::engine::{Engine, Request};
-use crate::input::Folder;
-use crate::ledger::{Asked, Files, Ledger, Proposal, Role};
-use crate::output::{Cell, Format, Sheet, values};
-use crate::problem::{Problem, Result};
-use crate::text::counted;
+use super::common::{Data, Definitions, Period, say, select};
+use super::output::Output;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::text::counted;
+use crate::engine::rows::COLUMNS;
+use crate::ledger::{Inputs, Ledger, Publication, PublishOutcome, Record, Role};
+use crate::tables::{Cell, DataFolder, Format, Sheet};
 
 /// In a table; CSV and JSON have them all.
 const MOST_ROWS: usize = 100;
@@ -42,63 +42,42 @@ impl Args {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
-        let mut request = Request { from_start: true, ..self.period.request(&catalog, &indices)? };
-        let files = Files::gather(&catalog, &Folder::open(&self.data.data)?)?;
-        let market = read_market(&files.folder(&self.data.data.display().to_string())?, &catalog, definitions)?;
+        let options = self.period.options(&indices)?;
+        let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
+        definitions.introduce(inputs.market());
         self.output.spare(&self.ledger, "the ledger itself")?;
-        let ledger = Ledger::create(&self.ledger)?;
-        let (proposal, entry) = ledger.transaction(|| {
-            request.levels = ledger.levels(&Engine::new(&catalog, &market, &request), &indices)?;
-            let runs =
-                definitions.calculate(&Engine::new(&catalog, &market, &request), &indices, !self.codes.is_empty())?;
-            let proposal = ledger.propose(&runs, request.from)?;
-            let is_due = if proposal.changed.is_empty() { !proposal.new.is_empty() } else { self.reason.is_some() };
-            let served: Vec<_> = runs.iter().map(|(index, _)| *index).collect();
-            let asked = Asked::new(&request, &served, runs.iter().map(|(index, run)| (*index, run)));
-            let entry = is_due
-                .then(|| ledger.publish(&proposal, &asked, &files.with_lists(&market, &runs), self.reason.clone()));
-            Ok((proposal, entry.transpose()?))
-        })?;
-
-        self.print(&proposal, entry.is_some())?;
-        let count = |role| proposal.changed.iter().filter(|(_, new)| new.role == role).count();
-        let (intraday, daily) = (count(Role::Noted), count(Role::Published) + count(Role::Withdrawn));
+        let publication = Ledger::create(&self.ledger)?.publish(&indices, &inputs, &options, self.reason.as_deref())?;
+        definitions.warn(&publication.warnings);
+        self.print(&publication)?;
+        let intraday = publication.changed.iter().filter(|(_, new)| new.role == Role::Noted).count();
         if intraday > 0 {
             say(format!(
                 "note: {} would differ, but intraday values are never restated",
                 counted(intraday, "intraday value")
             ));
         }
-        if let Some(first) = proposal.skipped.first() {
-            let (count, first) = (counted(proposal.skipped.len(), "value"), first.cells[..2].join(" on "));
-            say(Problem::warning(format!("the ledger has a gap of {count} before --from, beginning with {first}"))
-                .fix("give an earlier --from to fill it"));
+        if let Some(Record { index, time, .. }) = publication.gap.first() {
+            let count = counted(publication.gap.len(), "value");
+            let message = format!("the ledger has a gap of {count} before --from, beginning with {index} on {time}");
+            say(Diagnostic::warning(Code::MissingData, message).fix("give an earlier --from to fill it"));
         }
-        match entry {
-            Some(entry) => say(format!(
-                "published {} and restated {daily}, as entry {} with the seal {}",
-                counted(proposal.new.len(), "new value"),
-                entry.id,
-                entry.seal
+        let (new, restated) = (counted(publication.new.len(), "new value"), publication.changed.len() - intraday);
+        match publication.outcome {
+            PublishOutcome::Recorded(entry) => say(format!(
+                "published {new} and restated {restated}, as entry {} with the seal {}",
+                entry.id, entry.seal
             )),
-            None if proposal.changed.is_empty() => say("nothing new to publish"),
-            None => {
-                let message = format!(
-                    "{} would change, so nothing is published",
-                    counted(proposal.changed.len(), "published value")
-                );
-                return Err(Problem::error(message)
-                    .fix("if the new data and rules are right, say why with --reason")
-                    .into());
-            }
+            PublishOutcome::NothingNew => say("nothing new to publish"),
+            PublishOutcome::Refused(error) => return Err(error),
         }
         Ok(Verdict::Passed)
     }
 
     /// The values that change, and those that are new if they are recorded.
-    fn print(&self, proposal: &Proposal, is_recorded: bool) -> Result<()> {
-        let columns = [&values::COLUMNS[..], &["change", "was"]].concat();
-        let changed = proposal.changed.iter().map(|(old, new)| {
+    fn print(&self, publication: &Publication) -> Result<()> {
+        let is_recorded = matches!(publication.outcome, PublishOutcome::Recorded(_));
+        let columns = [&COLUMNS[..], &["change", "was"]].concat();
+        let changed = publication.changed.iter().map(|(old, new)| {
             let change = match (new.role, is_recorded) {
                 (Role::Noted, _) => "left standing",
                 (Role::Withdrawn, true) => "withdrawn",
@@ -108,14 +87,14 @@ impl Args {
             };
             [new.row(), vec![change.into(), old.describe().into()]].concat()
         });
-        let (format, new) = (self.output.format(), if is_recorded { &proposal.new[..] } else { &[] });
+        let (format, new) = (self.output.format(), if is_recorded { &publication.new[..] } else { &[] });
         let shown = if format == Format::Table { MOST_ROWS } else { usize::MAX };
         let latest = new[new.len().saturating_sub(shown)..]
             .iter()
             .map(|new| [new.row(), vec!["new".into(), Cell::Empty]].concat());
-        if proposal.changed.len().max(new.len()) > shown {
+        if publication.changed.len().max(new.len()) > shown {
             say(format!("note: at most {shown} changed and {shown} new values are shown; --format csv gives all"));
-        } else if format == Format::Table && proposal.changed.len() + new.len() == 0 {
+        } else if format == Format::Table && publication.changed.len() + new.len() == 0 {
             return Ok(());
         }
         self.output.write(|out| Sheet::write(format, &columns, changed.take(shown).chain(latest), out))

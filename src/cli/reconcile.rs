@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Period, Prose, load_market};
-use crate::engine::{Engine, Request, Series};
-use crate::problem::Result;
-use crate::staff::reconcile::{Tolerance, compare, read_published};
+use super::common::{Data, Decimals, Definitions, Period};
+use super::output::Prose;
+use crate::basics::diagnostic::Result;
+use crate::basics::tolerance::Tolerance;
+use crate::engine::Options;
 
 /// Compare calculated values with published ones
 #[derive(clap::Args)]
@@ -32,20 +33,11 @@ impl Args {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
-        let mut published = read_published(&self.published, index.code())?;
-        published.retain(|(_, date), _| {
-            self.period.from.is_none_or(|from| from <= *date) && self.period.to.is_none_or(|to| *date <= to)
-        });
-        let terms =
-            published.keys().filter_map(|(series, _)| if let Series::Term(term) = series { Some(*term) } else { None });
-        let terms = terms.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
-        let request = Request { terms, ..self.period.request(&catalog, &[index])? };
-        let market = load_market(&self.data.data, &catalog, definitions)?;
-        let run = Engine::new(&catalog, &market, &request).run_one(index)?;
-        definitions.warn(&run.warnings);
-        let tolerance = self.tolerance.unwrap_or(Tolerance::usual(index.kind().family()));
-        let (document, passed) = compare(index, &run, &published, tolerance, self.decimals.decimals)?;
-        self.output.write(&document)?;
-        Ok(Verdict::of(passed))
+        let options = Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? };
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let result = crate::reconcile(index, &self.published, self.tolerance, &catalog, &market, &options)?;
+        definitions.warn(result.document.warnings());
+        self.output.write(&result.document)?;
+        Ok(Verdict::of(result.passed))
     }
 }

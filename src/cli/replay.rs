@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::write_to;
-use crate::ledger::Ledger;
-use crate::problem::{Error, Problem, Result};
-use crate::text::counted;
+use super::output::write_to;
+use crate::basics::diagnostic::Result;
+use crate::basics::text::counted;
+use crate::ledger::{CorrectedValue, Ledger, Record, Replay};
 
 /// Recalculate a ledger's values from the ledger alone, and check that no record has changed
 #[derive(clap::Args)]
@@ -25,34 +25,29 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Verdict> {
-        let ledger = Ledger::open(&self.ledger)?;
-        let (last, mut lines) = (ledger.last_entry()?, Vec::new());
-        let only = self.entry.iter().map(|id| match id {
-            1.. if *id <= last => ledger.run_of(*id),
-            _ => Err(Problem::error(format!("the ledger has no entry {id}"))
-                .fix("`rulebook history --entries` lists them")
-                .into()),
-        });
-        let only = only.collect::<Result<Vec<_>>>()?;
-        for (folder, id) in
-            self.extract.iter().flat_map(|folder| only.iter().map(|id| (folder.join(id.to_string()), id)))
+        let (ledger, mut lines) = (Ledger::open(&self.ledger)?, Vec::new());
+        for (entry, below) in self.extract.iter().flat_map(|below| self.entry.iter().map(move |entry| (*entry, below)))
         {
+            let (folder, count) = ledger.extract(entry, below)?;
+            lines.push(format!("wrote {} to {}", counted(count, "file"), folder.display()));
+        }
+        let Replay { runs, values, corrected, last } = ledger.replay(&self.entry)?;
+        lines.extend(corrected.iter().map(|CorrectedValue { entry, recorded, now, corrections }| {
+            let (subject, now) =
+                (recorded.subject().join(" "), now.as_ref().map_or("no value".to_owned(), Record::describe));
+            let (subject, recorded, names) = (subject.trim_end(), recorded.describe(), corrections.join(", "));
+            format!("corrected: {subject} is on record in entry {entry} as {recorded}, and is now {now} ({names})")
+        }));
+        lines.push(format!("{} of {} recalculate as recorded", counted(values, "value"), counted(runs, "run")));
+        if !corrected.is_empty() {
             lines.push(format!(
-                "wrote {} to {}",
-                counted(ledger.files_of(*id)?.extract(&folder)?, "file"),
-                folder.display()
+                "by the method of their time; today's corrects {}, which `publish --reason` restates",
+                corrected.len()
             ));
         }
-        let findings = ledger.replay(&only)?;
-        Error::unless_empty(findings.problems)?;
-        lines.push(format!(
-            "{} of {} recalculate as recorded",
-            counted(findings.values, "value"),
-            counted(findings.entries, "run")
-        ));
-        if last > 0 {
-            lines.push(format!("every seal holds; that of the last entry, {last}, is {}", ledger.entry(last)?.seal));
-        }
+        lines.extend(
+            last.map(|last| format!("every seal holds; that of the last entry, {}, is {}", last.id, last.seal)),
+        );
         if let Some(copy) = &self.backup {
             ledger.back_up(copy)?;
             lines.push(format!("wrote a copy to {}", copy.display()));

@@ -1,12 +1,12 @@
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Output, Waivers, load_market, say};
-use crate::date::Date;
-use crate::engine::Engine;
-use crate::number::{brief, round};
-use crate::output::values::WEIGHT_DECIMALS;
-use crate::output::{Cell, Format, Sheet};
-use crate::problem::Result;
-use crate::text::counted;
+use super::common::{Data, Decimals, Definitions, Waivers, say};
+use super::output::Output;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::basics::number::{brief, round};
+use crate::basics::text::counted;
+use crate::engine::rows::WEIGHT_DECIMALS;
+use crate::tables::{Cell, Format, Sheet};
 
 /// Show the list that a review gives, and why each bond is in or out
 #[derive(clap::Args)]
@@ -30,35 +30,33 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
-        let request = self.waivers.request(&catalog, &[index])?;
-        let market = load_market(&self.data.data, &catalog, definitions)?;
-        let engine = Engine::new(&catalog, &market, &request);
-        let mut report = engine.review(index, self.date).map_err(|error| error.about(index.code()))?;
-        definitions.warn(&report.warnings);
+        let (index, options) = (catalog.get(&self.code)?, self.waivers.options());
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let mut review = crate::review(index, self.date.civil(), &catalog, &market, &options)?;
+        definitions.warn(&review.warnings);
 
         let format = self.output.format();
-        let members = report.outcomes.iter().filter(|outcome| outcome.included).count();
-        let frozen = if report.frozen { ", too few for the level to move" } else { "" };
+        let constituents = review.bonds.iter().filter(|bond| bond.included).count();
+        let frozen = if review.frozen { ", too few for the level to move" } else { "" };
         say(format!(
             "{}: the review of {} lists {} from {}{frozen}",
             index.code(),
             self.date,
-            counted(members, "bond"),
-            report.dates.effective
+            counted(constituents, "bond"),
+            review.effective
         ));
         if format == Format::Table {
-            report.outcomes.sort_by_key(|outcome| std::cmp::Reverse((outcome.included, outcome.weight)));
+            review.bonds.sort_by_key(|bond| std::cmp::Reverse((bond.included, bond.weight)));
         }
         let decimals = self.decimals.decimals.unwrap_or(if format == Format::Table { 6 } else { WEIGHT_DECIMALS });
-        let rows = report.outcomes.iter().map(|outcome| -> [Cell<'_>; 6] {
+        let rows = review.bonds.iter().map(|bond| -> [Cell<'_>; 6] {
             [
                 index.code().into(),
-                (&*market.bonds[outcome.bond].id).into(),
-                outcome.included.into(),
-                outcome.weight.map(|weight| round(weight, decimals)).into(),
-                outcome.volume.map(|volume| brief(volume, decimals.max(6))).into(),
-                outcome.reason.as_str().into(),
+                bond.id.as_str().into(),
+                bond.included.into(),
+                bond.weight.map(|weight| round(weight, decimals)).into(),
+                bond.volume.map(|volume| brief(volume, decimals.max(6))).into(),
+                bond.reason.as_str().into(),
             ]
         });
         self.output

@@ -1,11 +1,13 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Output, Period, Terms, format_of, load_market, select};
-use crate::engine::{Engine, Request};
-use crate::files::write_atomically;
-use crate::output::{Format, values};
-use crate::problem::Result;
+use super::common::{Data, Decimals, Definitions, Period, Terms, select};
+use super::output::{Output, format_of};
+use crate::basics::diagnostic::Result;
+use crate::basics::files::write_atomically;
+use crate::engine::rows::write_summary;
+use crate::engine::{Options, calculate_all};
+use crate::tables::Format;
 
 /// Calculate indices over history
 #[derive(clap::Args)]
@@ -20,7 +22,7 @@ pub(super) struct Args {
     period: Period,
     #[command(flatten)]
     terms: Terms,
-    /// Also write each day's members and weights to this CSV or JSON file
+    /// Also write each day's constituents and weights to this CSV or JSON file
     #[arg(long, value_name = "FILE")]
     constituents: Option<PathBuf>,
     #[command(flatten)]
@@ -36,22 +38,20 @@ impl Args {
         self.constituents.iter().try_for_each(|path| self.output.spare(path, "the file for the constituents too"))?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
-        let request = Request { terms: self.terms.terms, ..self.period.request(&catalog, &indices)? };
-        let market = load_market(&self.data.data, &catalog, definitions)?;
-        let engine = Engine::new(&catalog, &market, &request);
-        let runs = definitions.calculate(&engine, &indices, !self.codes.is_empty())?;
+        let options =
+            Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.period.options(&indices)? };
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let calculations = calculate_all(&indices, &catalog, &market, &options)?;
+        definitions.accept(&calculations)?;
         if let Some(path) = &self.constituents {
-            write_atomically(path, |out| {
-                values::write_constituents(&market, &runs, format_of(path).unwrap_or(Format::Csv), out)
-            })?;
+            write_atomically(path, |out| calculations.write_constituents(format_of(path).unwrap_or(Format::Csv), out))?;
         }
-        let (format, decimals) = (self.output.format(), self.decimals.decimals);
-        self.output.write(|out| match format {
-            Format::Table if self.codes.is_empty() => values::write_summary(&runs, decimals, out),
-            _ => values::write(&runs, format, decimals, out),
+        self.output.write(|out| match self.output.format() {
+            Format::Table if self.codes.is_empty() => write_summary(&calculations.runs, options.decimals, out),
+            format => calculations.write(format, out),
         })?;
         // The process is about to end, which frees all this much faster than freeing it piece by piece.
-        std::mem::forget((runs, engine));
+        std::mem::forget(calculations);
         std::mem::forget((market, catalog));
         Ok(Verdict::Passed)
     }

@@ -1,13 +1,12 @@
-use std::path::{Path, PathBuf};
-
-use rayon::prelude::*;
+use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Definitions, Output};
-use crate::definition::{Catalog, Source};
-use crate::output::{Cell, Format, Sheet};
-use crate::problem::{Log, Problem, Result};
-use crate::staff::cases::{Outcome, run_file};
+use super::common::Definitions;
+use super::hints::render;
+use super::output::Output;
+use crate::analysis::{TestOutcome, run_tests};
+use crate::basics::diagnostic::Result;
+use crate::tables::{Cell, Format, Sheet};
 
 /// Run test cases written in YAML
 #[derive(clap::Args)]
@@ -25,50 +24,16 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let log = Log::default();
-        let mut layers = vec![Source::shipped()];
-        layers.extend(definitions.folders().iter().map(|folder| Source::find(folder, &log)));
-        let named: Vec<_> = self.paths.iter().map(|path| Source::find(path, &log)).collect();
-        let mut files: Vec<_> = if named.is_empty() { &layers } else { &named }
-            .iter()
-            .flatten()
-            .filter(|source| source.holds_cases())
-            .cloned()
-            .collect();
-        // As with definitions, a user's copy replaces the shipped file, so that it can follow a changed rule.
-        let name = |file: &Source| Path::new(&file.name).file_name().map(ToOwned::to_owned);
-        let own: Vec<_> = files.iter().filter(|file| !file.is_shipped()).map(|file| name(file)).collect();
-        files.retain(|file| !file.is_shipped() || !own.contains(&name(file)));
-        for (path, found) in self.paths.iter().zip(named) {
-            layers.push(if path.is_file() {
-                Source::definitions_in(path.parent().unwrap_or(Path::new("")))
-            } else {
-                found
-            });
-        }
-        let catalog = Catalog::resolve(layers, log)?;
-        if files.is_empty() {
-            return Err(Problem::error("no test cases found")
-                .fix("a case file is YAML with a `cases` list: see docs/staff-tools.md")
-                .into());
-        }
-
-        let outcomes: Vec<Vec<Outcome>> = files
-            .par_iter()
-            .map(|file| run_file(file, &catalog, self.record))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<_>>()?;
-        let outcomes: Vec<Outcome> = outcomes.into_iter().flatten().collect();
+        let outcomes = run_tests(&definitions.folders(), &self.paths, self.record)?;
         let failed = outcomes.iter().filter(|outcome| !outcome.failures.is_empty()).count();
         self.output.write(|out| {
             if self.output.format() != Format::Table {
-                let row = |outcome: &Outcome| {
+                let row = |outcome: &TestOutcome| {
                     [
                         outcome.file.clone().into(),
                         outcome.name.clone().into(),
                         outcome.failures.is_empty().into(),
-                        Cell::List(outcome.failures.clone()),
+                        Cell::List(outcome.failures.iter().map(render).collect()),
                     ]
                 };
                 return Sheet::write(
@@ -78,15 +43,19 @@ impl Args {
                     out,
                 );
             }
-            for Outcome { file, name, failures } in &outcomes {
+            for TestOutcome { file, name, failures } in &outcomes {
                 writeln!(out, "{}  {file}: {name}", if failures.is_empty() { "ok    " } else { "FAILED" })?;
                 failures
                     .iter()
-                    .flat_map(|failure| failure.lines())
+                    .map(render)
+                    .collect::<Vec<_>>()
+                    .join("\n")
+                    .lines()
                     .try_for_each(|line| writeln!(out, "        {line}"))?;
             }
             writeln!(out, "{} passed, {failed} failed", outcomes.len() - failed)
         })?;
+
         Ok(Verdict::of(failed == 0))
     }
 }

@@ -3,11 +3,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Verdict;
-use super::common::{Definitions, Prose, say, write_to};
-use crate::definition::Catalog;
-use crate::output::Style;
-use crate::problem::{Problem, Result};
-use crate::text::counted;
+use super::common::{Definitions, say};
+use super::output::{Prose, write_to};
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::text::counted;
+use crate::language::Catalog;
+use crate::tables::Style;
 
 /// Check definitions: report every fault in one pass, and warn of what is probably not meant
 #[derive(clap::Args)]
@@ -28,7 +29,7 @@ impl Args {
         let (as_json, file) = (self.output.style() == Style::Json, self.output.output.as_deref());
         let catalog = match Catalog::load(&[definitions.folders(), self.paths].concat()) {
             Err(error) if as_json => {
-                let errors: Vec<_> = error.problems().iter().map(Problem::json).collect();
+                let errors: Vec<_> = error.diagnostics().iter().map(Diagnostic::json).collect();
                 write_to(file, |out| {
                     writeln!(out, "{:#}", json!({ "valid": false, "errors": errors, "warnings": [] }))
                 })?;
@@ -37,16 +38,16 @@ impl Args {
             catalog => catalog?,
         };
         let (lints, count) = (catalog.lints(), catalog.indices().count());
-        let open: Vec<&Problem> = catalog
-            .warnings
+        let open: Vec<&Diagnostic> = catalog
+            .warnings()
             .iter()
-            .chain(lints.iter().filter(|lint| lint.acknowledged.is_none()).map(|lint| &lint.problem))
+            .chain(lints.iter().filter(|lint| lint.acknowledged.is_none()).map(|lint| &lint.diagnostic))
             .collect();
         let accepted = || lints.iter().filter_map(|lint| Some((lint, lint.acknowledged.as_ref()?)));
         if as_json {
-            let warnings: Vec<_> = open.iter().map(|problem| problem.json()).collect();
+            let warnings: Vec<_> = open.iter().map(|diagnostic| diagnostic.json()).collect();
             let acknowledged: Vec<_> = accepted()
-                .map(|(lint, reason)| json!({ "id": lint.id, "message": lint.problem.message(), "reason": reason }))
+                .map(|(lint, reason)| json!({ "id": lint.id, "message": lint.diagnostic.message(), "reason": reason }))
                 .collect();
             write_to(file, |out| {
                 writeln!(
@@ -57,8 +58,9 @@ impl Args {
             })?;
         } else {
             definitions.warn(open.iter().copied());
-            accepted()
-                .for_each(|(lint, reason)| say(format!("acknowledged warning: {} ({reason})", lint.problem.message())));
+            accepted().for_each(|(lint, reason)| {
+                say(format!("acknowledged warning: {} ({reason})", lint.diagnostic.message()))
+            });
             write_to(file, |out| writeln!(out, "{} are valid", counted(count, "index")))?;
         }
         Ok(Verdict::of(open.is_empty() || !self.strict))

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use chrono::Datelike;
 
-use super::{Settings, random, wobble};
-use crate::date::Date;
+use super::{DemoOptions, random, wobble};
+use crate::basics::date::Date;
 
 const HOLIDAYS: [(u32, u32); 8] = [(1, 1), (1, 2), (1, 7), (2, 23), (3, 8), (5, 1), (6, 12), (11, 4)];
 
@@ -40,7 +40,7 @@ fn is_holiday(date: Date) -> bool {
 }
 
 impl Economy {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &DemoOptions) -> Self {
         let first = Date::new(2020, 11, 1).unwrap_or(Date::MIN);
         let last = first.add_months(12 * settings.years) - 1;
         let (mut random, mut shifts) = (random(settings.seed, 1, 0), [0.0; 4]);

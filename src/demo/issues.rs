@@ -5,12 +5,12 @@ use std::io::{self, Write};
 use fastrand::Rng;
 
 use super::economy::Economy;
-use super::{Settings, random};
-use crate::bond::{Flow, FlowKind, Schedule};
-use crate::date::Date;
-use crate::input::Keyword;
+use super::{DemoOptions, random};
+use crate::basics::date::Date;
+use crate::basics::number::Fixed;
 use crate::market::Sector;
-use crate::number::Fixed;
+use crate::market::bond::{Flow, FlowKind, Schedule};
+use crate::tables::Keyword;
 
 const FACE: Fixed = Fixed::whole(1000);
 const COUPON_DAYS: i32 = 182;
@@ -65,7 +65,7 @@ pub(super) struct Issues {
 }
 
 impl Issues {
-    pub fn new(settings: &Settings, economy: &Economy) -> Self {
+    pub fn new(settings: &DemoOptions, economy: &Economy) -> Self {
         let sovereign = Issuer { name: SOVEREIGN.to_owned(), industry: "state", grades: vec![(economy.first - 30, 2)] };
         let mut market = Self { issuers: vec![sovereign], bonds: Vec::new() };
         let mut latest = [(0, 0); 4];

@@ -5,11 +5,10 @@ use std::io::{self, Write};
 use chrono::TimeZone;
 
 use super::economy::Economy;
-use super::{Settings, random, wobble};
-use crate::date::{Date, rfc3339};
-use crate::formula::variance::black;
-use crate::input::Keyword;
-use crate::market::Right;
+use super::{DemoOptions, random, wobble};
+use crate::basics::date::{Date, rfc3339};
+use crate::market::{Right, black};
+use crate::tables::Keyword;
 
 const DAYS: usize = 10;
 const RATE_PERCENT: f64 = 1.0;
@@ -61,7 +60,7 @@ const UNDERLYINGS: [Underlying; 3] = [
 ];
 
 /// The options, futures and rates tables.
-pub(super) fn tables(settings: &Settings, economy: &Economy) -> io::Result<[Vec<u8>; 3]> {
+pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[Vec<u8>; 3]> {
     let (mut options, mut futures, mut rates) = (Vec::new(), Vec::new(), Vec::new());
     writeln!(options, "time,underlying,expiry,strike,type,bid,ask,theoretical,future")?;
     writeln!(futures, "time,id,bid,ask,last,settlement")?;

@@ -7,9 +7,11 @@ use rayon::prelude::*;
 
 use super::economy::{Day, Economy};
 use super::issues::{Issue, Issues};
-use super::{Settings, random, wobble};
-use crate::bond::{CashFlow, Yield};
+use super::{DemoOptions, random, wobble};
+use crate::basics::date::Date;
+use crate::basics::progress::bar;
 use crate::market::Sector;
+use crate::market::bond::{CashFlow, Yield};
 
 /// Dollar rates are this share of rouble rates.
 const DOLLAR_SHARE: f64 = 0.45;
@@ -26,7 +28,7 @@ pub(super) fn fair_price(bond: &Issue, day: &Day, flows: &mut Vec<CashFlow>) -> 
 }
 
 pub(super) fn write_prices(
-    settings: &Settings,
+    settings: &DemoOptions,
     economy: &Economy,
     market: &Issues,
     out: &mut dyn Write,
@@ -36,7 +38,7 @@ pub(super) fn write_prices(
         "date,id,price,bid,ask,{}trades,quote_presence",
         if settings.analytics { "accrued,yield,duration," } else { "" }
     )?;
-    let bar = crate::progress::bar("making up prices", economy.days.len());
+    let bar = bar("making up prices", economy.days.len());
     for days in economy.days.chunks(64) {
         let texts: Vec<String> = days.par_iter().map(|day| rows_of(settings, market, day)).collect();
         texts.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
@@ -45,8 +47,8 @@ pub(super) fn write_prices(
     Ok(())
 }
 
-fn rows_of(settings: &Settings, market: &Issues, day: &Day) -> String {
-    let mut random = random(settings.seed, 3, (day.date - crate::date::Date::MIN) as u64);
+fn rows_of(settings: &DemoOptions, market: &Issues, day: &Day) -> String {
+    let mut random = random(settings.seed, 3, (day.date - Date::MIN) as u64);
     let (date, mut text, mut flows) = (day.date.to_string(), String::new(), Vec::new());
     for bond in market.bonds.iter().filter(|bond| (bond.issued..bond.maturity).contains(&day.date)) {
         let fair = fair_price(bond, day, &mut flows);

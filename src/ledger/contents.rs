@@ -11,8 +11,8 @@ use sha2::{Digest, Sha256};
 
 use super::Ledger;
 use super::delta::{Pieces, encode};
-use crate::problem::Result;
-use crate::text::hex;
+use crate::basics::diagnostic::Result;
+use crate::basics::text::hex;
 
 pub(super) fn compress(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(4));

@@ -5,23 +5,46 @@ use std::sync::Arc;
 
 use super::Ledger;
 use super::contents::{Cache, Stored};
-use crate::definition::{Catalog, Index, Source};
-use crate::engine::Run;
-use crate::files::write_atomically;
-use crate::input::Folder;
+use crate::basics::diagnostic::{Log, Result};
+use crate::basics::files::write_atomically;
+use crate::basics::number::brief;
+use crate::basics::yaml::Source;
+use crate::families::Run;
+use crate::language::{Catalog, Index};
 use crate::market::{LAYOUTS, MADE_UP_LABEL, Market};
-use crate::output::{Cell, push_csv_row};
-use crate::problem::{Log, Result};
+use crate::tables::{Cell, DataFolder, push_csv_row};
 
 const MANIFEST: &str = "manifest";
+
+/// Definitions and data, read once, so that what a ledger records is what the values were calculated from.
+pub struct Inputs<'a> {
+    pub(super) catalog: &'a Catalog,
+    pub(super) files: Files,
+    pub(super) market: Market,
+}
+
+impl<'a> Inputs<'a> {
+    /// Reads the tables of `data` into memory.
+    ///
+    /// # Errors
+    /// As [`Market::load`].
+    pub fn read(catalog: &'a Catalog, data: &DataFolder) -> Result<Self> {
+        let files = Files::gather(catalog, data)?;
+        Ok(Self { catalog, market: Market::new(&files.folder(&data.path().display().to_string())?, catalog)?, files })
+    }
+
+    /// The market, for its warnings or for other calculations.
+    pub fn market(&self) -> &Market {
+        &self.market
+    }
+}
 
 /// Each file is named `indices/LAYER/PATH`, `data/NAME` or `lists/CODE.csv`.
 #[derive(Clone, Default)]
 pub(crate) struct Files(Vec<(String, Arc<Vec<u8>>)>);
 
 impl Files {
-    /// Reads the data once, so that what is recorded is what is calculated from.
-    pub fn gather(catalog: &Catalog, folder: &Folder) -> Result<Self> {
+    fn gather(catalog: &Catalog, folder: &DataFolder) -> Result<Self> {
         let mut files = Vec::new();
         for (layer, sources) in catalog.sources.iter().enumerate() {
             let used = sources.iter().filter(|source| !source.holds_cases());
@@ -39,8 +62,8 @@ impl Files {
     }
 
     /// The data. `label` stands for the folder in messages.
-    pub fn folder(&self, label: &str) -> Result<Folder> {
-        Folder::shared(label, self.below("data/").map(|(name, bytes)| (name.to_owned(), bytes.clone())))
+    pub fn folder(&self, label: &str) -> Result<DataFolder> {
+        DataFolder::shared(label, self.below("data/").map(|(name, bytes)| (name.to_owned(), bytes.clone())))
     }
 
     pub fn catalog(&self) -> Result<Catalog> {
@@ -50,16 +73,16 @@ impl Files {
             Arc::new(Source { name: (*name).to_owned(), text: String::from_utf8_lossy(bytes).into_owned() })
         };
         let layers = sources.chunk_by(|a, b| a.0.0 == b.0.0).map(|layer| layer.iter().map(source).collect());
-        Catalog::resolve(layers.collect(), Log::default())
+        Catalog::from_layers(layers.collect(), Log::default())
     }
 
-    /// Adds the lists of bond indices, one row for each member.
+    /// Adds the lists of bond indices, one row for each constituent.
     pub fn with_lists(mut self, market: &Market, runs: &[(&Index, Run)]) -> Self {
-        for (index, run) in runs.iter().filter(|(_, run)| !run.history.lists.is_empty()) {
+        for (index, run) in runs.iter().filter(|(_, run)| !run.history.compositions.is_empty()) {
             let mut csv = b"from,review,id,volume\n".to_vec();
-            for list in &run.history.lists {
+            for list in &run.history.compositions {
                 for (bond, volume) in list.holdings(market) {
-                    let (id, volume) = (&*market.bonds[bond].id, crate::number::brief(volume, 6));
+                    let (id, volume) = (&*market.bonds[bond].id, brief(volume, 6));
                     push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }
             }

@@ -3,23 +3,29 @@
 mod contents;
 mod delta;
 mod entry;
-mod figure;
+mod history;
 mod inputs;
+mod proposal;
 mod publish;
+mod recalculate;
+mod record;
 mod recorder;
 mod replay;
+mod request;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-pub(crate) use self::entry::{Asked, Entry};
-pub(crate) use self::figure::{Filter, Role, versions};
-pub(crate) use self::inputs::Files;
-pub(crate) use self::publish::Proposal;
-pub(crate) use self::recorder::Recorder;
-use crate::problem::{Problem, Result};
+pub use self::entry::Entry;
+pub use self::history::{HistoryQuery, HistoryRow};
+pub use self::inputs::Inputs;
+pub use self::publish::{Publication, PublishOutcome};
+pub use self::record::{Record, Role};
+pub use self::replay::{CorrectedValue, Replay};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::files::stage;
 
 /// "RULB", by which SQLite's header marks the file as ours.
 const APPLICATION_ID: i32 = 0x5255_4C42;
@@ -27,20 +33,41 @@ const FORMAT_VERSION: i32 = 1;
 /// How long one writer waits for another.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-pub(crate) struct Ledger {
+/// The record of published values, with the definitions and data that gave them. `docs/ledger.md` describes it.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let catalog = rulebook::Catalog::shipped()?;
+/// # let mut demo = rulebook::DemoOptions::default();
+/// # (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+/// # rulebook::write_demo_market(folder.path(), &demo, &catalog)?;
+/// use rulebook::{DataFolder, Inputs, Ledger, PublishOutcome};
+///
+/// let ledger = Ledger::create(folder.path().join("published.ledger"))?;
+/// let inputs = Inputs::read(&catalog, &DataFolder::open(&folder)?)?;
+/// let publication = ledger.publish(&[catalog.get("RGBI")?], &inputs, &Default::default(), None)?;
+/// assert!(matches!(publication.outcome, PublishOutcome::Recorded(_)));
+/// assert_eq!(ledger.replay(&[])?.values, publication.new.len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Ledger {
     db: Connection,
     path: PathBuf,
 }
 
 impl Ledger {
     /// Opens the ledger, making it first if there is none.
-    pub fn create(path: &Path) -> Result<Self> {
+    ///
+    /// # Errors
+    /// As [`Self::open`], or if it cannot be made.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         let mut journal = path.as_os_str().to_owned();
         journal.push("-journal");
         // Made under another name, so that a crash never leaves an empty file, which would look like a lost ledger.
         // A deleted ledger's journal would be rolled into it, though; SQLite discards that only beside an empty file.
         if !path.exists() && !Path::new(&journal).exists() {
-            let staged = crate::files::stage(path, |_| Ok(())).map_err(|cause| Problem::io("create", path, cause))?;
+            let staged = stage(path, |_| Ok(())).map_err(|cause| Diagnostic::io("create", path, cause))?;
             let staged = staged.into_temp_path();
             Self { path: path.to_owned(), ..Self::connect(&staged, OpenFlags::empty())? }.lay_out()?;
             // If another writer has made it meanwhile, that one serves.
@@ -66,13 +93,25 @@ impl Ledger {
         self.check_format()
     }
 
-    pub fn open(path: &Path) -> Result<Self> {
-        std::fs::metadata(path)
-            .map_err(|cause| Problem::io("read the ledger", path, cause).fix("`rulebook publish` makes one"))?;
+    /// Opens a ledger that exists.
+    ///
+    /// # Errors
+    /// If there is none, or the file is no ledger that this release can read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        std::fs::metadata(path).map_err(|cause| {
+            Diagnostic::error(Code::LedgerMissing, format!("cannot read the ledger {}: {cause}", path.display()))
+                .fix("the first publication makes one")
+        })?;
         let ledger = Self::connect(path, OpenFlags::empty())?;
         if ledger.is_blank()? {
             let fix = "if it had entries, restore it from a backup";
-            return Err(Problem::error(format!("{} is empty, and so no ledger", path.display())).fix(fix).into());
+            return Err(Diagnostic::error(
+                Code::LedgerUnusable,
+                format!("{} is empty, and so no ledger", path.display()),
+            )
+            .fix(fix)
+            .into());
         }
         ledger.check_format()
     }
@@ -82,7 +121,7 @@ impl Ledger {
         // Joined to a folder, no name is taken for one of SQLite's special ones, such as `:memory:`.
         let db = Connection::open_with_flags(Path::new(".").join(path), flags | OpenFlags::SQLITE_OPEN_READ_WRITE);
         let ledger =
-            Self { db: db.map_err(|cause| Problem::io("open the ledger", path, cause))?, path: path.to_owned() };
+            Self { db: db.map_err(|cause| Diagnostic::io("open the ledger", path, cause))?, path: path.to_owned() };
         ledger.checked(ledger.db.busy_timeout(PATIENCE))?;
         ledger.checked(ledger.db.execute_batch("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF;"))?;
         Ok(ledger)
@@ -99,10 +138,14 @@ impl Ledger {
     fn check_format(self) -> Result<Self> {
         let (file, version) = (self.path.display(), self.number("PRAGMA user_version")?);
         if self.number("PRAGMA application_id")? != APPLICATION_ID {
-            Err(Problem::error(format!("{file} is a database, but not a ledger")).fix("check the path").into())
+            Err(Diagnostic::error(Code::LedgerUnusable, format!("{file} is a database, but not a ledger"))
+                .fix("check the path")
+                .into())
         } else if version != FORMAT_VERSION {
             let message = format!("{file} has format version {version}, and this release knows only {FORMAT_VERSION}");
-            Err(Problem::error(message).fix("use the newer release of rulebook that wrote it").into())
+            Err(Diagnostic::error(Code::LedgerUnusable, message)
+                .fix("use the newer release of rulebook that wrote it")
+                .into())
         } else if self.is_cut_short()? {
             Err(self.damaged("its last page is cut short".to_owned()).into())
         } else {
@@ -119,16 +162,20 @@ impl Ledger {
     }
 
     /// Does `work` as the only writer. All that it adds is on disk when this returns, or none of it is.
-    pub fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let transaction = rusqlite::Transaction::new_unchecked(&self.db, rusqlite::TransactionBehavior::Immediate);
         let (transaction, result) = (self.checked(transaction)?, work()?);
         self.checked(transaction.commit()).map(|()| result)
     }
 
     /// Writes a whole copy to a file that does not exist yet.
-    pub fn back_up(&self, copy: &Path) -> Result<()> {
-        let unwritable = |cause: &dyn std::fmt::Display| Problem::io("write", copy, cause);
-        let staged = crate::files::stage(copy, |_| Ok(())).map_err(|cause| unwritable(&cause))?;
+    ///
+    /// # Errors
+    /// If that file exists or cannot be written.
+    pub fn back_up(&self, copy: impl AsRef<Path>) -> Result<()> {
+        let copy = copy.as_ref();
+        let unwritable = |cause: &dyn std::fmt::Display| Diagnostic::io("write", copy, cause);
+        let staged = stage(copy, |_| Ok(())).map_err(|cause| unwritable(&cause))?;
         let name = std::path::absolute(staged.path()).map_err(|cause| unwritable(&cause))?;
         self.db.execute("VACUUM INTO ?", [name.to_string_lossy()]).map_err(|cause| unwritable(&cause))?;
         staged.as_file().sync_all().map_err(|cause| unwritable(&cause))?;
@@ -136,14 +183,15 @@ impl Ledger {
         Ok(())
     }
 
-    fn damaged(&self, what: String) -> Problem {
-        Problem::error(format!("the ledger {} is damaged: {what}", self.path.display())).fix("restore it from a backup")
+    fn damaged(&self, what: String) -> Diagnostic {
+        Diagnostic::error(Code::LedgerDamaged, format!("the ledger {} is damaged: {what}", self.path.display()))
+            .fix("restore it from a backup")
     }
 
     fn checked<T>(&self, result: rusqlite::Result<T>) -> Result<T> {
         result.map_err(|cause| {
-            let failed = Problem::io("use the ledger", &self.path, &cause);
-            let problem = match cause.sqlite_error_code() {
+            let failed = Diagnostic::io("use the ledger", &self.path, &cause);
+            let diagnostic = match cause.sqlite_error_code() {
                 Some(ErrorCode::NotADatabase) => {
                     failed.fix("it is not a ledger, or is damaged; check the path, or restore a backup")
                 }
@@ -158,7 +206,7 @@ impl Ledger {
                 }
                 _ => self.damaged(cause.to_string()),
             };
-            problem.into()
+            diagnostic.into()
         })
     }
 }

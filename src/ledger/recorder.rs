@@ -1,25 +1,66 @@
 //! A stream's record. Its state is the events themselves: a restart goes through them again.
 
-use super::contents::{compress, decompress};
-use super::entry::{Asked, END, EVENTS, Entry, STREAM};
-use super::figure::{Figure, Role};
-use super::{Files, Ledger};
-use crate::date::Date;
-use crate::problem::{Problem, Result};
-use crate::stream::{Outbox, Parser, Stream};
+use std::io;
 
-pub(crate) struct Recorder<'l> {
+use super::Ledger;
+use super::contents::{compress, decompress};
+use super::entry::{END, EVENTS, Entry, STREAM};
+use super::inputs::{Files, Inputs};
+use super::publish::check_rounding;
+use super::record::{Record, Role};
+use super::request::RecordedRequest;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::progress::bar;
+use crate::engine::Options;
+use crate::engine::stream::{Feed, Stream, Update, deliver, pump};
+use crate::families::{Calculator, Outbox};
+use crate::language::Index;
+
+struct Recorder<'l> {
     ledger: &'l Ledger,
     start: Entry,
     /// The closes given when earlier inputs ended, which are not recorded again unless they change.
-    last_closes: Vec<Figure>,
+    last_closes: Vec<Record>,
 }
 
-fn overlap(entry: &Entry, asked: &Asked) -> bool {
-    entry.kind == STREAM && entry.asked().codes.iter().any(|code| asked.codes.contains(code))
+fn overlap(entry: &Entry, request: &RecordedRequest) -> bool {
+    entry.kind == STREAM && entry.recorded_request().codes.iter().any(|code| request.codes.contains(code))
 }
 
 impl Ledger {
+    /// Like [`stream`](crate::stream), but records events and values before `receive` gets them, and goes on from
+    /// where the last stream of these indices stopped.
+    ///
+    /// # Errors
+    /// As [`stream`](crate::stream), or if the ledger cannot be written or another stream has taken over an index.
+    pub fn stream(
+        &self,
+        indices: &[&Index],
+        inputs: Inputs<'_>,
+        options: &Options,
+        feed: Feed,
+        mut receive: impl FnMut(Update<'_>) -> io::Result<()>,
+    ) -> Result<()> {
+        check_rounding(options)?;
+        let Inputs { catalog, files, market } = inputs;
+        let mut plan = feed.plan(indices, catalog, options)?;
+        plan.request.levels = self.levels(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
+        let covered = plan.indices.iter().map(|index| index.family().last_day(&market, index)).min().flatten();
+        let mut stream = Stream::new(&plan, market)?;
+        let request = RecordedRequest {
+            every: plan.every,
+            ..RecordedRequest::new(&plan.request, &plan.indices, stream.starts())
+        };
+        let mut recorder = Recorder::start(self, request, &files, covered, &mut stream)?;
+        drop(files);
+        // After a failure, the last batch is left out whole. A restart gets its events again.
+        pump(feed, &mut stream, |stream, is_end| {
+            recorder.record(&mut stream.out, stream.reached.1, is_end)?;
+            deliver(stream, None, &mut receive)
+        })
+    }
+
     pub(super) fn events(&self, entry: &Entry) -> Result<Vec<u8>> {
         let events = entry.events.as_deref().map_or(Some(Vec::new()), decompress);
         Ok(events.ok_or_else(|| self.damaged(format!("the events of entry {} cannot be unpacked", entry.id)))?)
@@ -44,15 +85,21 @@ impl Ledger {
 
     /// The last day of the events of `streams`.
     fn day_reached(&self, streams: &[i64]) -> Result<Option<Date>> {
-        self.batches(EVENTS, streams)?.last().map_or(Ok(None), |id| Ok(self.entry(*id)?.asked().to))
+        self.batches(EVENTS, streams)?.last().map_or(Ok(None), |id| Ok(self.entry(*id)?.recorded_request().to))
     }
 
     /// Fails if an index was last recorded by a stream that is none of `ancestors`, on a day that is not `covered`:
     /// its events would be missed.
-    fn check_one_lineage(&self, runs: &[Entry], asked: &Asked, ancestors: &[i64], covered: Option<Date>) -> Result<()> {
+    fn check_one_lineage(
+        &self,
+        runs: &[Entry],
+        request: &RecordedRequest,
+        ancestors: &[i64],
+        covered: Option<Date>,
+    ) -> Result<()> {
         let streams: Vec<_> =
-            runs.iter().filter(|run| run.kind == STREAM).map(|run| (run, run.asked().codes)).collect();
-        for code in &asked.codes {
+            runs.iter().filter(|run| run.kind == STREAM).map(|run| (run, run.recorded_request().codes)).collect();
+        for code in &request.codes {
             let Some((last, _)) = streams.iter().rfind(|(_, codes)| codes.contains(code)) else { continue };
             if ancestors.contains(&last.id) {
                 continue;
@@ -61,29 +108,23 @@ impl Ledger {
             if let Some(day) = reached.filter(|_| reached > covered) {
                 let message = format!("{code} was streamed apart from the others (entry {}), up to {day}", last.id);
                 let fix = "stream them apart as before, until the data folder has that day";
-                return Err(Problem::error(message).fix(fix).into());
+                return Err(Diagnostic::error(Code::StreamConflict, message).fix(fix).into());
             }
         }
         Ok(())
     }
 
     /// Brings `stream` to where the streams before `start` left off.
-    pub(super) fn catch_up(
-        &self,
-        start: &Entry,
-        files: &Files,
-        stream: &mut Stream<'_>,
-        parser: &mut Parser,
-    ) -> Result<()> {
-        let (since, ids) = (start.asked().since, self.batches(EVENTS, &self.ancestors(start)?)?);
-        if let Some(day) = since.filter(|_| start.asked().covered) {
+    pub(super) fn catch_up(&self, start: &Entry, files: &Files, stream: &mut Stream<'_>) -> Result<()> {
+        let (since, ids) = (start.recorded_request().since, self.batches(EVENTS, &self.ancestors(start)?)?);
+        if let Some(day) = since.filter(|_| start.recorded_request().covered) {
             stream.hand_over_after(day, &files.folder("data")?)?;
         }
-        for id in crate::progress::bar("catching up", ids.len()).wrap_iter(ids.iter()) {
+        for id in bar("catching up", ids.len()).wrap_iter(ids.iter()) {
             let entry = self.entry(*id)?;
-            let held = entry.asked();
+            let held = entry.recorded_request();
             if held.to >= since || held.rates {
-                stream.replay(parser, &self.events(&entry)?, since)?;
+                stream.replay(&self.events(&entry)?, since)?;
                 stream.out.clear();
             }
         }
@@ -97,38 +138,39 @@ impl Ledger {
 impl<'l> Recorder<'l> {
     /// Records a start, and takes up from the last stream of any of the same indices. `covered` is the last day that
     /// the data folder has for all of them.
-    pub fn start(
+    fn start(
         ledger: &'l Ledger,
-        mut asked: Asked,
+        mut request: RecordedRequest,
         files: &Files,
         covered: Option<Date>,
         stream: &mut Stream<'_>,
-        parser: &mut Parser,
     ) -> Result<Self> {
         let start = ledger.transaction(|| {
             let runs = ledger.runs()?;
-            let earlier = runs.iter().rfind(|entry| overlap(entry, &asked));
+            let earlier = runs.iter().rfind(|entry| overlap(entry, &request));
             let mut start = Entry {
                 parent: earlier.as_ref().map(|entry| entry.id),
                 manifest: Some(ledger.store_files(files)?),
                 ..Entry::default()
             };
             let ancestors = ledger.ancestors(&start)?;
-            ledger.check_one_lineage(&runs, &asked, &ancestors, covered)?;
+            ledger.check_one_lineage(&runs, &request, &ancestors, covered)?;
             let reached = ledger.day_reached(&ancestors)?;
-            (asked.since, asked.covered) = match earlier {
-                Some(earlier) if earlier.manifest == start.manifest => (earlier.asked().since, earlier.asked().covered),
+            (request.since, request.covered) = match earlier {
+                Some(earlier) if earlier.manifest == start.manifest => {
+                    (earlier.recorded_request().since, earlier.recorded_request().covered)
+                }
                 // The days that the folder has gained replace the stream's own, but for the one that may be unfinished.
                 _ => (covered.map(|covered| covered + 1).min(reached), reached.is_some() && covered >= reached),
             };
-            start = Entry { parent: start.parent, manifest: start.manifest, ..Entry::new(STREAM, Some(&asked)) };
+            start = Entry { parent: start.parent, manifest: start.manifest, ..Entry::new(STREAM, Some(&request)) };
             ledger.append(start, &[])
         })?;
-        ledger.catch_up(&start, files, stream, parser)?;
+        ledger.catch_up(&start, files, stream)?;
         let mut last_closes = Vec::new();
         for id in ledger.batches(END, &ledger.ancestors(&start)?)? {
-            if ledger.entry(id)?.asked().to >= stream.reached.1.map(|reached| reached - 1) {
-                last_closes.extend(ledger.figures_of(id)?);
+            if ledger.entry(id)?.recorded_request().to >= stream.reached.1.map(|reached| reached - 1) {
+                last_closes.extend(ledger.records_of(id)?);
             }
         }
         stream.out.events = Some(Vec::new());
@@ -137,20 +179,20 @@ impl<'l> Recorder<'l> {
 
     /// Commits the outbox's events and values, having taken from it those that are on record already.
     /// `reached` is the stream's date; `is_end` says that the values are the closes after its input ended.
-    pub fn record(&mut self, out: &mut Outbox<'_>, reached: Option<Date>, is_end: bool) -> Result<()> {
-        let mut figures: Vec<Figure> = out.values.iter().map(Figure::of_stream).collect();
-        let is_new = |figure: &Figure| {
-            let last = self.last_closes.iter().rfind(|close| close.cells[..3] == figure.cells[..3]);
-            figure.role != Role::Indicative || !last.is_some_and(|close| close.agrees_with(figure))
+    fn record(&mut self, out: &mut Outbox<'_>, reached: Option<Date>, is_end: bool) -> Result<()> {
+        let mut records: Vec<Record> = out.values.iter().map(Record::of_stream).collect();
+        let is_new = |record: &Record| {
+            let last = self.last_closes.iter().rfind(|close| close.subject() == record.subject());
+            record.role != Role::Indicative || !last.is_some_and(|close| close.agrees_with(record))
         };
-        let mut kept = figures.iter().map(is_new);
+        let mut kept = records.iter().map(is_new);
         out.values.retain(|_| kept.next().unwrap_or(true));
-        figures.retain(is_new);
+        records.retain(is_new);
         let events = out.events.as_deref().filter(|events| !events.is_empty()).map(compress);
-        if figures.is_empty() && events.is_none() {
+        if records.is_empty() && events.is_none() {
             return Ok(());
         }
-        let (ledger, asked) = (self.ledger, self.start.asked());
+        let (ledger, own) = (self.ledger, self.start.recorded_request());
         let request = Some(serde_json::json!({ "to": reached, "rates": out.has_rates }).to_string());
         let entry = Entry {
             parent: Some(self.start.id),
@@ -160,15 +202,17 @@ impl<'l> Recorder<'l> {
         };
         ledger.transaction(|| {
             for id in ledger.entry_ids("kind = ? AND id > ?", (STREAM, self.start.id))? {
-                if overlap(&ledger.entry(id)?, &asked) {
+                if overlap(&ledger.entry(id)?, &own) {
                     let message = format!(
                         "a later stream (entry {id}) now records some of these indices in {}",
                         ledger.path.display()
                     );
-                    return Err(Problem::error(message).fix("run one stream for an index at a time").into());
+                    return Err(Diagnostic::error(Code::StreamConflict, message)
+                        .fix("run one stream for an index at a time")
+                        .into());
                 }
             }
-            ledger.append(entry, &figures).map(drop)
+            ledger.append(entry, &records).map(drop)
         })
     }
 }

@@ -1,72 +1,57 @@
 //! Checks a ledger: that no record has changed, and that its inputs still give its values.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
+use super::Ledger;
 use super::contents::Cache;
-use super::entry::{END, EVENTS, Entry, PUBLISH, STREAM};
-use super::figure::{Figure, Filter, Role};
-use super::{Files, Ledger};
-use crate::definition::{Catalog, Index};
-use crate::engine::Engine;
-use crate::market::Market;
-use crate::problem::{Problem, Result};
-use crate::stream::{Parser, Plan, Stream};
+use super::entry::{Entry, PUBLISH, STREAM};
+use super::recalculate::{Differences, RecordedRun};
+use super::record::Record;
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::progress::bar;
+use crate::basics::revision::{CORRECTIONS, Revision};
 
 /// How many differences of one entry are named.
 const MOST_DIFFERENCES: usize = 10;
 
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub entries: usize,
+/// What a replay found in a sound ledger.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Replay {
+    /// How many publications and streams were recalculated.
+    pub runs: usize,
+    /// How many values they hold. Each came out as recorded, by the method that made it.
     pub values: usize,
-    pub problems: Vec<Problem>,
+    /// Those of the values that today's method calculates differently.
+    pub corrected: Vec<CorrectedValue>,
+    /// The ledger's last entry, whose seal covers all the others.
+    pub last: Option<Entry>,
 }
 
-impl Findings {
-    fn differ(&mut self, entry: &Entry, differences: impl Iterator<Item = String>) {
-        let mut differences = differences.map(|text| Problem::error(format!("entry {} differs: {text}", entry.id)));
-        let fix = format!("it was recorded by rulebook {}, and this is {}", entry.engine, env!("CARGO_PKG_VERSION"));
-        self.problems.extend(differences.by_ref().take(MOST_DIFFERENCES).map(|problem| problem.fix(&fix)));
-        let more = differences.count();
-        self.problems
-            .extend((more > 0).then(|| Problem::error(format!("entry {} has {more} more differences", entry.id))));
-    }
-}
-
-fn difference(recorded: &Figure, found: Option<&Figure>) -> Option<String> {
-    let agrees = if recorded.role == Role::Withdrawn {
-        found.is_none()
-    } else {
-        found.is_some_and(|found| found.agrees_with(recorded))
-    };
-    let what = recorded.cells[..3].join(" ");
-    let found = found.map_or("no value".to_owned(), Figure::describe);
-    (!agrees)
-        .then(|| format!("{} is on record as {}, and its inputs give {found}", what.trim_end(), recorded.describe()))
+/// A recorded value that a later revision of the method calculates differently.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CorrectedValue {
+    /// The number of the entry that holds it.
+    pub entry: i64,
+    /// As it is on record.
+    pub recorded: Record,
+    /// What the same inputs give today, if they still give a value.
+    pub now: Option<Record>,
+    /// The names of the corrections that move it.
+    pub corrections: Vec<&'static str>,
 }
 
 impl Ledger {
-    pub(super) fn figures_of(&self, id: i64) -> Result<Vec<Figure>> {
-        Ok(self
-            .figures(&Filter { entries: Some((id, id)), ..Filter::default() })?
-            .into_iter()
-            .map(|(_, figure)| figure)
-            .collect())
-    }
-
-    /// The publication or stream that an entry is, or belongs to.
-    pub fn run_of(&self, id: i64) -> Result<i64> {
-        self.entry(id).map(|entry| entry.parent.filter(|_| entry.manifest.is_none()).unwrap_or(id))
-    }
-
-    /// The definitions, data and lists of a publication or stream.
-    pub fn files_of(&self, id: i64) -> Result<Files> {
-        self.files(self.entry(id)?.manifest.map_or(0, |stored| stored.id), &mut Cache::default())
-    }
-
-    /// Checks every seal, and recalculates the publications and streams `only`, or else all of them.
-    pub fn replay(&self, only: &[i64]) -> Result<Findings> {
-        let (mut findings, last) = (Findings::default(), self.last_entry()?);
+    /// Checks every seal, and recalculates the publications and streams `only`, or with none all of them, from the
+    /// ledger alone.
+    ///
+    /// # Errors
+    /// If a seal does not hold, or an entry's inputs do not give its values by the revision of the method that made it.
+    pub fn replay(&self, only: &[i64]) -> Result<Replay> {
+        let only = only.iter().map(|id| self.run_of(*id)).collect::<Result<Vec<_>>>()?;
+        let (mut replay, mut faults, last) = (Replay::default(), Vec::new(), self.last_entry()?);
         let soundness: String = self.checked(self.db.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0)))?;
         if soundness != "ok" {
             return Err(self.damaged(soundness.replace('\n', " ")).into());
@@ -78,100 +63,114 @@ impl Ledger {
                   + (SELECT count(*) FROM contents
                         WHERE id NOT BETWEEN 1 AND (SELECT coalesce(max(manifest), 0) FROM entries))",
         )?;
-        findings.problems.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
-
-        let (mut previous, mut cache) = (String::new(), Cache::default());
-        for id in crate::progress::bar("replaying", last as usize).wrap_iter(1..=last) {
-            let (entry, figures) = (self.entry(id)?, self.figures_of(id)?);
-            if entry.seal_after(&previous, figures.iter()) != entry.seal {
-                findings.problems.push(self.damaged(format!("entry {id} or its values do not match its seal")));
+        faults.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
+        let mut cache = Cache::default();
+        for id in bar("replaying", last as usize).wrap_iter(1..=last) {
+            let (entry, records) = (self.entry(id)?, self.records_of(id)?);
+            if entry.seal_after(replay.last.as_ref().map_or("", |last| &last.seal), records.iter()) != entry.seal {
+                faults.push(self.damaged(format!("entry {id} or its values do not match its seal")));
             }
-            let outcome = match entry.kind.as_str() {
-                _ if !only.is_empty() && !only.contains(&id) => Ok(()),
-                PUBLISH | STREAM => self.recalculate(&entry, &figures, last, &mut cache, &mut findings),
-                _ => Ok(()),
-            };
-            if let Err(error) = outcome {
-                findings.problems.extend(error.about(format!("entry {id}")).problems().iter().cloned());
+            if [PUBLISH, STREAM].contains(&entry.kind.as_str()) && (only.is_empty() || only.contains(&id)) {
+                let found = self.replay_run(&entry, &records, last, &mut cache, &mut replay);
+                faults.extend(found.unwrap_or_else(|error| error.about(format!("entry {id}")).diagnostics().to_vec()));
             }
-            previous = entry.seal;
+            replay.last = Some(entry);
         }
-        Ok(findings)
+        Error::unless_empty(faults).map(|()| replay)
     }
 
-    fn recalculate(
+    /// Writes the definitions, data and lists of an entry to a folder of its number below `folder`. Returns that
+    /// folder, and how many files it holds.
+    ///
+    /// # Errors
+    /// If there is no such entry, or a file is damaged or cannot be written.
+    pub fn extract(&self, entry: i64, folder: impl AsRef<Path>) -> Result<(PathBuf, usize)> {
+        let id = self.run_of(entry)?;
+        let files = self.files(self.entry(id)?.manifest.map_or(0, |stored| stored.id), &mut Cache::default())?;
+        let folder = folder.as_ref().join(id.to_string());
+        files.extract(&folder).map(|count| (folder, count))
+    }
+
+    /// The publication or stream that an entry is, or belongs to.
+    fn run_of(&self, id: i64) -> Result<i64> {
+        if !(1..=self.last_entry()?).contains(&id) {
+            return Err(Diagnostic::error(Code::UnknownEntry, format!("the ledger has no entry {id}"))
+                .fix("give a number from its list of entries")
+                .into());
+        }
+        self.entry(id).map(|entry| entry.parent.filter(|_| entry.manifest.is_none()).unwrap_or(id))
+    }
+
+    /// Adds one publication or stream to `replay`, and returns what its own revision does not reproduce.
+    fn replay_run(
         &self,
         entry: &Entry,
-        figures: &[Figure],
+        records: &[Record],
         last: i64,
         cache: &mut Cache,
-        findings: &mut Findings,
-    ) -> Result<()> {
-        let files = self.files(entry.manifest.as_ref().map_or(0, |stored| stored.id), cache)?;
-        let (catalog, folder, asked) = (files.catalog()?, files.folder("data")?, entry.asked());
-        let market = Market::from_folder(&folder, &catalog.scales)?;
-        let indices = asked.codes.iter().map(|code| catalog.get(code)).collect::<Result<Vec<_>>>()?;
-        findings.entries += 1;
-        if entry.kind == PUBLISH {
-            return check_publication(entry, figures, (&catalog, &market, &indices), &files, findings);
-        }
-        let plan = Plan { catalog: &catalog, indices, request: asked.request(), every: asked.every };
-        let mut parser = Parser::new("events", market.bonds.clone(), folder.format);
-        let mut stream = Stream::new(&plan, market)?;
-        self.catch_up(entry, &files, &mut stream, &mut parser)?;
-        for id in
-            self.entry_ids("kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4", (EVENTS, END, entry.id, last))?
-        {
-            let (batch, recorded) = (self.entry(id)?, self.figures_of(id)?);
-            if batch.kind == END {
-                stream.close()?
-            } else {
-                stream.replay(&mut parser, &self.events(&batch)?, None)?
-            }
-            let mut found: Vec<Figure> = stream.out.values.iter().map(Figure::of_stream).collect();
-            stream.out.clear();
-            // A close that an earlier start had recorded is not recorded again.
-            found.retain(|figure| {
-                figure.role == Role::Live || recorded.iter().any(|known| known.cells[..3] == figure.cells[..3])
-            });
-            let extra = found
-                .get(recorded.len())
-                .map(|extra| format!("its events also give {}", extra.cells.join(" ").trim_end()));
-            findings.differ(
-                &batch,
-                recorded.iter().enumerate().filter_map(|(at, figure)| difference(figure, found.get(at))).chain(extra),
+        replay: &mut Replay,
+    ) -> Result<Vec<Diagnostic>> {
+        let own = entry.recorded_request().revision;
+        if own > Revision::CURRENT {
+            let message = format!(
+                "it was made by revision {} of the method, and this release knows only up to {}",
+                own.0,
+                Revision::CURRENT.0
             );
-            findings.values += recorded.len();
+            return Err(Diagnostic::error(Code::LedgerUnusable, message)
+                .fix("use the newer release of rulebook that wrote it")
+                .into());
         }
-        Ok(())
+        let files = self.files(entry.manifest.as_ref().map_or(0, |stored| stored.id), cache)?;
+        let run = RecordedRun { ledger: self, entry, records, last, catalog: &files.catalog()?, files: &files };
+        let found = run.recalculate(own)?;
+        (replay.runs, replay.values) = (replay.runs + 1, replay.values + found.values);
+        Error::unless_empty(found.failures)?;
+        let fix = format!("it was recorded by rulebook {}, and this is {}", entry.engine, env!("CARGO_PKG_VERSION"));
+        let differing = found.differences.iter().map(|((id, _), (recorded, now))| {
+            let (subject, now) =
+                (recorded.subject().join(" "), now.as_ref().map_or("no value".to_owned(), Record::describe));
+            (*id, format!("{} is on record as {}, and its inputs give {now}", subject.trim_end(), recorded.describe()))
+        });
+        let mut differing = differing.chain(found.others);
+        let named = differing.by_ref().take(MOST_DIFFERENCES);
+        let mut faults: Vec<_> = named
+            .map(|(id, text)| Diagnostic::error(Code::ReplayDiffers, format!("entry {id} differs: {text}")).fix(&fix))
+            .collect();
+        let more = differing.count();
+        faults.extend((more > 0).then(|| {
+            Diagnostic::error(Code::ReplayDiffers, format!("entry {} has {more} more differences", entry.id))
+        }));
+        if faults.is_empty() && own < Revision::CURRENT {
+            let by = |revision| run.recalculate(revision).map(|found| found.differences);
+            let (today, mut causes) = (by(Revision::CURRENT)?, BTreeMap::new());
+            attribute((own, &Differences::new()), (Revision::CURRENT, &today), &by, &mut causes)?;
+            replay.corrected.extend(today.into_iter().map(|(key, (recorded, now))| CorrectedValue {
+                entry: key.0,
+                recorded,
+                now,
+                corrections: causes.remove(&key).unwrap_or_default(),
+            }));
+        }
+        Ok(faults)
     }
 }
 
-fn check_publication(
-    entry: &Entry,
-    figures: &[Figure],
-    (catalog, market, indices): (&Catalog, &Market, &[&Index]),
-    files: &Files,
-    findings: &mut Findings,
+/// Notes which corrections between two revisions move each value, by halving the range wherever its ends differ.
+fn attribute(
+    (earlier, before): (Revision, &Differences),
+    (later, after): (Revision, &Differences),
+    by: &impl Fn(Revision) -> Result<Differences>,
+    causes: &mut BTreeMap<(i64, usize), Vec<&'static str>>,
 ) -> Result<()> {
-    let request = entry.asked().request();
-    let runs = indices.iter().zip(Engine::new(catalog, market, &request).run(indices));
-    let runs = runs
-        .map(|(index, run)| Ok((*index, run.map_err(|error| error.about(index.code()))?)))
-        .collect::<Result<Vec<_>>>()?;
-    let first = figures.iter().filter_map(Figure::time).map(|time| time.date()).min();
-    let points = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| (*index, point)));
-    let found = points
-        .filter(|(_, point)| Some(point.time.date()) >= first)
-        .map(|(index, point)| Figure::new(Role::Published, index, point));
-    let found: BTreeMap<_, _> = found.map(|figure| (figure.key(), figure)).collect();
-    let lists = Files::default().with_lists(market, &runs);
-    let lists = files
-        .lists_differing_from(&lists)
-        .into_iter()
-        .map(|name| format!("its inputs give other lists than those in {name}"));
-    findings
-        .differ(entry, figures.iter().filter_map(|figure| difference(figure, found.get(&figure.key()))).chain(lists));
-    findings.values += figures.len();
+    let keys: BTreeSet<_> = before.keys().chain(after.keys()).filter(|key| before.get(key) != after.get(key)).collect();
+    if later.0 == earlier.0 + 1 {
+        keys.into_iter().for_each(|key| causes.entry(*key).or_default().push(CORRECTIONS[earlier.0].name));
+    } else if !keys.is_empty() {
+        let middle = Revision(earlier.0.midpoint(later.0));
+        let between = by(middle)?;
+        attribute((earlier, before), (middle, &between), by, causes)?;
+        attribute((middle, &between), (later, after), by, causes)?;
+    }
     Ok(())
 }

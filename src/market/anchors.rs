@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use crate::date::Date;
-use crate::input::{Layout, Row, Table};
-use crate::problem::Log;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Log;
+use crate::tables::{Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout { name: "anchors", required: &["index", "date", "value"], optional: &[] };
 

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
-use super::{Doubt, as_of};
-use crate::bond::Schedule;
-use crate::date::Date;
-use crate::input::{ColumnName, Keyword, Layout, Row, ShortText, Table};
-use crate::number::Fixed;
-use crate::problem::{Log, Place, Problem};
-use crate::value::{Type, Value};
+use super::as_of;
+use super::bond::Schedule;
+use super::value::{Type, Value};
+use super::warnings::DataWarning;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::number::Fixed;
+use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
@@ -97,7 +98,7 @@ pub(crate) struct Bonds {
     /// Whether some rows could not be read, so that an unknown id elsewhere may be no fault of its own.
     pub(super) incomplete: bool,
     /// About terms and payments, until the market takes them.
-    pub(super) doubts: Vec<Doubt>,
+    pub(super) data_warnings: Vec<DataWarning>,
 }
 
 impl std::ops::Index<BondId> for Bonds {
@@ -108,7 +109,7 @@ impl std::ops::Index<BondId> for Bonds {
 }
 
 /// A currency code in capitals. The exchange writes the rouble as SUR.
-pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Problem> {
+pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Diagnostic> {
     match row.name(column)?.to_uppercase().as_str() {
         "SUR" | "RUR" => Ok("RUB".into()),
         code if code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase()) => Ok(code.into()),
@@ -152,7 +153,7 @@ impl Bonds {
         for ((id, from, mut terms), line) in rows {
             let (known, _) = currencies.insert_full(terms.currency);
             terms.currency = currencies[known].clone();
-            bonds.doubt_face(&id, (from, &terms), || table.place(line, "face_value"));
+            bonds.check_face(&id, (from, &terms), || table.place(line, "face_value"));
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
                 bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
                 bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
@@ -171,7 +172,7 @@ impl Bonds {
     }
 
     /// Doubts a row that lowers the face of the bond read last. Indexation moves it by less.
-    fn doubt_face(&mut self, id: &str, (from, terms): (Date, &Terms), place: impl Fn() -> Place) {
+    fn check_face(&mut self, id: &str, (from, terms): (Date, &Terms), place: impl Fn() -> Place) {
         const LEAST_FALL: f64 = 0.005;
         let Some((_, before)) = self.all.last().filter(|bond| *bond.id == *id).and_then(|bond| bond.history.last())
         else {
@@ -182,10 +183,14 @@ impl Bonds {
                 "the face value of {id} falls from {} to {} on {from}, which counts as a loss",
                 before.face_value, terms.face_value
             );
-            let problem = Problem::warning(message)
+            let diagnostic = Diagnostic::warning(Code::SuspectData, message)
                 .at(place())
                 .fix("give the face at issue in every row, and each repayment in the cashflows table");
-            self.doubts.push(Doubt::about_terms(self.all.len() as BondId - 1, from..=from + 7, problem));
+            self.data_warnings.push(DataWarning::about_terms(
+                self.all.len() as BondId - 1,
+                from..=from + 7,
+                diagnostic,
+            ));
         }
     }
 
@@ -204,7 +209,7 @@ impl Bonds {
 
     /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
     #[inline(always)]
-    pub fn named_in(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Problem> {
+    pub fn named_in(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Diagnostic> {
         match ShortText::new(row.raw(column)).and_then(|short| self.by_short_id.get(&short)) {
             Some(bond) => Ok(Some(*bond)),
             None => self.named_otherwise(row, column),
@@ -212,7 +217,7 @@ impl Bonds {
     }
 
     #[inline(never)]
-    fn named_otherwise(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Problem> {
+    fn named_otherwise(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Diagnostic> {
         let id = row.name(column)?;
         match self.find(id) {
             None if !self.incomplete => {
@@ -252,7 +257,7 @@ impl Bonds {
     }
 }
 
-fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Problem> {
+fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Diagnostic> {
     Ok(match kind {
         Type::Number => row.optional::<Decimal>(column)?.into(),
         Type::Flag => row.optional::<bool>(column)?.into(),
@@ -263,8 +268,10 @@ fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Problem> {
 
 /// The type of a column: the stated one, or for a user's own, the first that all its cells have.
 fn column_type(table: &Table, name: &str) -> Type {
-    if let Some(kind) = crate::fields::BOND.kind_of(name).filter(|_| LAYOUT.optional.contains(&name)) {
-        return kind;
+    match name {
+        "listing_level" => return Type::Number,
+        "subordinated" | "callable" | "policy_approved" => return Type::Flag,
+        _ => {}
     }
     let fits = |row: &Row<'_>| {
         let text = row.text(name);

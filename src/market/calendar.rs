@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::date::Date;
-use crate::input::{Layout, Table};
-use crate::problem::Log;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Log;
+use crate::tables::{Layout, Table};
 
 pub(super) const LAYOUT: Layout = Layout { name: "calendar", required: &["date", "open"], optional: &[] };
 

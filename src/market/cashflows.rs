@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::Doubt;
+use super::bond::{Flow, FlowKind, Schedule};
 use super::bonds::{Bond, BondId, Bonds};
-use crate::bond::{Flow, FlowKind, Schedule};
-use crate::date::Date;
-use crate::input::{Keyword, Layout, Row, Table};
-use crate::number::Fixed;
-use crate::problem::{Log, Problem};
+use super::warnings::DataWarning;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::number::Fixed;
+use crate::tables::{Keyword, Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout =
     Layout { name: "cashflows", required: &["id", "date", "type", "amount"], optional: &["start", "known_from"] };
@@ -44,7 +44,7 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
         let rows = table.unique_rows(log, parse, key, &["id", "date", "type"]);
         rows.into_iter().filter_map(|(entry, line)| Some((entry?, line))).collect()
     });
-    let doubts = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
+    let data_warnings = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
         let first_of = |id: usize| rows.partition_point(|(entry, _)| entry.bond < id as BondId);
         let own = &rows[first_of(id)..first_of(id + 1)];
         bond.schedules = schedules(bond, own);
@@ -52,9 +52,9 @@ pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
             check_principal(bond, own, table, log);
             check_coupons(bond, own, table, log);
         }
-        table.as_ref().map_or(Vec::new(), |table| doubts(id as BondId, bond, own, table))
+        table.as_ref().map_or(Vec::new(), |table| data_warnings(id as BondId, bond, own, table))
     });
-    bonds.doubts.append(&mut doubts.collect());
+    bonds.data_warnings.append(&mut data_warnings.collect());
 }
 
 /// The flows as known on `date`. A coupon to be set later is there without its amount; other rows are not there yet.
@@ -95,21 +95,25 @@ fn check_coupons(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log)
     if let Some(horizon) = horizon.filter(|horizon| *horizon - last.flow.date > LONGEST_GAP_DAYS) {
         let message = format!("the coupons of {} end on {}, but it runs to {horizon}", bond.id, last.flow.date);
         let fix = "list the rest, with an empty amount if it is not set; until then, it counts as paying no more";
-        log.add(Problem::warning(message).at(table.place(*line, "date")).fix(fix));
+        log.add(Diagnostic::warning(Code::SuspectData, message).at(table.place(*line, "date")).fix(fix));
     }
 }
 
 /// What may be so, but would make a level wrong without any sign if it were not.
-fn doubts(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Vec<Doubt> {
+fn data_warnings(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Vec<DataWarning> {
     /// A coupon's period may start a weekend or a holiday after the last one's end.
     const LONGEST_GAP_DAYS: i32 = 14;
-    let (mut doubts, name) = (Vec::new(), &bond.id);
-    let mut doubt = |dates, message: String, line, column, fix| {
-        doubts.push(Doubt::about_terms(id, dates, Problem::warning(message).at(table.place(line, column)).fix(fix)));
+    let (mut data_warnings, name) = (Vec::new(), &bond.id);
+    let mut warning = |dates, message: String, line, column, fix| {
+        data_warnings.push(DataWarning::about_terms(
+            id,
+            dates,
+            Diagnostic::warning(Code::SuspectData, message).at(table.place(line, column)).fix(fix),
+        ));
     };
     if rows.is_empty() {
         let fix = "list its payments; for a bond without coupons, list the principal";
-        doubt(
+        warning(
             Date::MIN..=Date::MAX,
             format!("{name} has no payments listed, so it counts as paying no coupon"),
             0,
@@ -121,7 +125,7 @@ fn doubts(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Ve
     for ((before, _), (after, line)) in coupons.iter().zip(coupons.iter().skip(1)) {
         if let Some(start) = after.start.filter(|start| *start - before.date > LONGEST_GAP_DAYS) {
             let message = format!("no coupon of {name} covers {} to {start}", before.date);
-            doubt(
+            warning(
                 Date::MIN..=start,
                 message,
                 *line,
@@ -134,9 +138,9 @@ fn doubts(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Ve
     if let Some(date) = schedule.redemption().filter(|date| bond.nearest_terms(*date).in_default) {
         let message = format!("{name} is in default, yet counts as repaid in full on {date}");
         let fix = "unless it was, remove it by a decision before then, or move its maturity and its unpaid rows";
-        doubt(date..=date + LONGEST_GAP_DAYS, message, rows.last().map_or(0, |(_, line)| *line), "date", fix);
+        warning(date..=date + LONGEST_GAP_DAYS, message, rows.last().map_or(0, |(_, line)| *line), "date", fix);
     }
-    doubts
+    data_warnings
 }
 
 fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
@@ -150,12 +154,12 @@ fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Lo
         if repaid > face + slack {
             let message = format!("the principal of {} comes to {repaid}, above its face value of {face}", bond.id);
             let fix = "give each repayment in money for one bond, and the face value at issue";
-            return log.add(Problem::error(message).at(table.place(line, "amount")).fix(fix));
+            return log.add(Diagnostic::error(Code::InvalidCell, message).at(table.place(line, "amount")).fix(fix));
         }
     }
     if let Some((_, line)) = last.filter(|(date, _)| Some(*date) >= terms.maturity_date && repaid + slack < face) {
         let message = format!("the principal of {} comes to only {repaid} of its face value of {face}", bond.id);
         let fix = "list every repayment since issue; until then, the rest counts as repaid at maturity";
-        log.add(Problem::warning(message).at(table.place(line, "amount")).fix(fix));
+        log.add(Diagnostic::warning(Code::SuspectData, message).at(table.place(line, "amount")).fix(fix));
     }
 }

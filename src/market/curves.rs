@@ -1,10 +1,10 @@
 //! Published curve parameters, and calculation bases set by the exchange.
 
 use super::bonds::{BondId, Bonds};
-use crate::date::Date;
-use crate::input::{Layout, Row, Table};
-use crate::problem::{Log, Place, Problem};
-use crate::text::some_of;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::text::some_of;
+use crate::tables::{Layout, Row, Table};
 
 pub(crate) const CURVE: Layout = Layout {
     name: "curve",
@@ -56,23 +56,25 @@ pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<
         let bond = bonds.find(row.name("id")?).ok_or_else(|| (row.text("id").to_owned(), row.place("id")));
         Ok((date, bond.map(|bond| CurveBond { bond, correction, weight, is_base_issue, sigma })))
     };
-    let key = |(date, member): &(Date, Result<CurveBond, (String, Place)>)| {
-        (*date, member.as_ref().map(|member| member.bond).map_err(Clone::clone))
+    let key = |(date, constituent): &(Date, Result<CurveBond, (String, Place)>)| {
+        (*date, constituent.as_ref().map(|constituent| constituent.bond).map_err(Clone::clone))
     };
     let (mut rows, mut unknown) = (Vec::new(), indexmap::IndexMap::new());
-    for ((date, member), _) in table.iter().flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"])) {
-        match member {
-            Ok(member) => rows.push((date, member)),
+    for ((date, constituent), _) in table.iter().flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"])) {
+        match constituent {
+            Ok(constituent) => rows.push((date, constituent)),
             Err((id, place)) => _ = unknown.entry(id).or_insert(place),
         }
     }
     if let Some((_, place)) = unknown.first().filter(|_| !bonds.incomplete && bonds.len() > 0) {
         let message = format!("rows with an unknown id are left out of the base: {}", some_of(unknown.keys(), 5));
         log.add(
-            Problem::warning(message).at(place.clone()).fix("add the bonds to the bonds table, or correct the ids"),
+            Diagnostic::warning(Code::SuspectData, message)
+                .at(place.clone())
+                .fix("add the bonds to the bonds table, or correct the ids"),
         );
     }
     rows.chunk_by(|a, b| a.0 == b.0)
-        .map(|day| (day[0].0, day.iter().map(|(_, member)| member.clone()).collect()))
+        .map(|day| (day[0].0, day.iter().map(|(_, constituent)| constituent.clone()).collect()))
         .collect()
 }

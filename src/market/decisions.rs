@@ -5,9 +5,9 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::bonds::{BondId, Bonds};
-use crate::date::Date;
-use crate::input::{Keyword, Layout, Row, Table};
-use crate::problem::{Log, Place, Problem};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Diagnostic, Log, Place};
+use crate::tables::{Keyword, Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "decisions",
@@ -32,7 +32,7 @@ impl Keyword for Verb {
     ];
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Action {
     Exclude,
     ReplaceWith(BondId),
@@ -88,10 +88,10 @@ impl Decisions {
             found.as_ref().map(|d| (d.date, d.index.to_uppercase(), d.bond, matches!(d.action, Action::SetVolume(_))))
         };
         let rows = table.unique_rows(log, |row| parse(row, bonds), key, &["date", "index", "id"]);
-        let placed = |(decision, line): (Option<Decision>, usize)| {
+        let fitted = |(decision, line): (Option<Decision>, usize)| {
             Some(Decision { place: table.place(line, "id"), ..decision? })
         };
-        let mut decisions: Vec<Decision> = rows.into_iter().filter_map(placed).collect();
+        let mut decisions: Vec<Decision> = rows.into_iter().filter_map(fitted).collect();
         decisions.sort_by_key(|decision| (decision.date, decision.action));
         Self(decisions)
     }
@@ -105,7 +105,7 @@ impl Decisions {
     }
 }
 
-fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Problem> {
+fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
     let verb: Verb = row.get("action")?;
     if matches!(verb, Verb::Replace | Verb::SetVolume) && row.text("value").is_empty() {
         let wanted = if verb == Verb::Replace { "the id of the bond that comes in" } else { "the number of bonds" };

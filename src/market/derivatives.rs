@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::as_of;
 use super::bonds::currency;
-use crate::date::{Date, Instant, Moment};
-use crate::input::{Layout, Row, Table};
-use crate::number::Fixed;
-use crate::problem::{Log, Problem};
+use super::options::Cycle;
+use crate::basics::date::{Date, Instant, Moment};
+use crate::basics::diagnostic::{Diagnostic, Log};
+use crate::basics::number::Fixed;
+use crate::tables::{Layout, Row, Table};
 
 pub(super) const FUTURES: Layout =
     Layout { name: "futures", required: &["time", "id"], optional: &["bid", "ask", "last", "settlement"] };
@@ -31,8 +32,8 @@ pub(crate) struct FutureQuote {
 }
 
 impl FutureQuote {
-    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
-        let price = |column| Ok::<_, Problem>(row.unsigned::<Fixed>(column)?.filter(|price| *price > Fixed::ZERO));
+    pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
+        let price = |column| Ok::<_, Diagnostic>(row.unsigned::<Fixed>(column)?.filter(|price| *price > Fixed::ZERO));
         let (time, id) = (row.get("time")?, row.get("id")?);
         Ok(Self {
             time,
@@ -59,13 +60,13 @@ pub(crate) struct Smile {
     pub underlying: Arc<str>,
     pub expiry: Moment,
     pub future: Option<Arc<str>>,
-    pub cycle: Option<super::Cycle>,
+    pub cycle: Option<Cycle>,
     /// s, a, b, c, d and e.
     pub parameters: [f64; 6],
 }
 
 impl Smile {
-    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
+    pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
         Ok(Self {
             time: row.get("time")?,
             underlying: row.name("underlying")?.to_uppercase().into(),
@@ -99,7 +100,7 @@ pub(crate) struct Rate {
 }
 
 impl Rate {
-    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
+    pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
         let days = row.unsigned("days")?.ok_or_else(|| row.empty("days"))?;
         Ok(Self { currency: currency(row, "currency")?, date: row.get("date")?, days, percent: row.get("rate")? })
     }

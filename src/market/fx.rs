@@ -7,9 +7,9 @@ use rust_decimal::Decimal;
 
 use super::as_of;
 use super::bonds::currency;
-use crate::date::Date;
-use crate::input::{Layout, Row, Table};
-use crate::problem::{Log, Problem};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::tables::{Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout { name: "fx", required: &["date", "from", "to", "rate"], optional: &[] };
 
@@ -25,7 +25,7 @@ pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
 pub(crate) struct FxRate(Pair, Date, Decimal);
 
 impl FxRate {
-    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
+    pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
         Ok(Self((currency(row, "from")?, currency(row, "to")?), row.get("date")?, row.positive("rate")?))
     }
 
@@ -65,7 +65,7 @@ impl Fx {
     }
 
     /// Units of `to` for one `from`: quoted, or crossed through a third currency if that is more recent.
-    pub fn rate(&self, from: &str, to: &str, date: Date) -> Result<Decimal, Problem> {
+    pub fn rate(&self, from: &str, to: &str, date: Date) -> Result<Decimal, Diagnostic> {
         if from == to {
             return Ok(Decimal::ONE);
         }
@@ -83,6 +83,7 @@ impl Fx {
             Some((dated, _)) => format!("on {date} the last {from}/{to} rate in the fx table is from {dated}"),
             None => format!("the fx table has no {from}/{to} rate on or before {date}"),
         };
-        Err(Problem::lack(message).fix("add the rates to fx.csv, as date, from, to, rate"))
+        Err(Diagnostic::missing_data(Code::MissingData, message)
+            .fix("add the rates to fx.csv, as date, from, to, rate"))
     }
 }

@@ -1,40 +1,49 @@
 //! Market facts as of a date. Nothing here knows of any index.
 
 mod anchors;
+mod black;
+pub(crate) mod bond;
 mod bonds;
 mod calendar;
 mod cashflows;
 mod curves;
-mod dealing;
 mod decisions;
 mod derivatives;
-mod doubts;
 mod fx;
 mod options;
 mod price_day;
 mod prices;
 mod ratings;
+mod scales;
+mod trades;
+mod value;
+mod warnings;
 
-use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use self::anchors::Anchors;
+use self::anchors::Anchors;
+pub(crate) use self::black::black;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
-pub(crate) use self::curves::{CURVE, CURVE_BONDS, CurveBond, Parameters, T1};
-pub(crate) use self::dealing::{Order, OrderChange, Side, Trade};
-pub(crate) use self::decisions::{Action, Decision, Decisions};
+use self::curves::CurveBond;
+pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
+use self::decisions::Decisions;
+pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
-pub(crate) use self::doubts::Doubt;
-pub(crate) use self::fx::{Fx, FxRate};
+use self::fx::Fx;
+pub(crate) use self::fx::FxRate;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
 pub(crate) use self::prices::Prices;
-pub(crate) use self::ratings::Ratings;
-use crate::date::{Date, Instant};
-use crate::definition::{Catalog, Scales};
-use crate::input::{Folder, Layout, Limits};
-use crate::problem::{Log, Problem, Result};
+use self::ratings::Ratings;
+pub(crate) use self::scales::{Rating, ScaleSpec, Scales};
+pub(crate) use self::trades::{Order, OrderChange, Side, Trade};
+pub(crate) use self::value::{Type, Value};
+pub(crate) use self::warnings::DataWarning;
+use crate::basics::date::{Date, Instant};
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::revision::Revision;
+use crate::tables::{DataFolder, DataFormat, Layout};
 
 /// The file that labels a folder as made up.
 pub(crate) const MADE_UP_LABEL: &str = "MADE-UP.txt";
@@ -53,8 +62,8 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &derivatives::FUTURES,
     &derivatives::SMILES,
     &derivatives::RATES,
-    &dealing::TRADES,
-    &dealing::ORDERS,
+    &trades::TRADES,
+    &trades::ORDERS,
     &CURVE,
     &CURVE_BONDS,
 ];
@@ -64,8 +73,10 @@ pub struct Market {
     pub(crate) bonds: Arc<Bonds>,
     pub(crate) prices: Prices,
     /// Those about terms and payments, then those about prices in date order.
-    pub(crate) doubts: Vec<Doubt>,
-    pub(crate) limits: Limits,
+    pub(crate) data_warnings: Vec<DataWarning>,
+    pub(crate) format: DataFormat,
+    /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.
+    pub(crate) revision: Revision,
     pub(crate) ratings: Arc<Ratings>,
     pub(crate) calendar: Calendar,
     pub(crate) anchors: Anchors,
@@ -82,41 +93,42 @@ pub struct Market {
     pub(crate) curve: Vec<(Date, Parameters)>,
     pub(crate) curve_bonds: Vec<(Date, Vec<CurveBond>)>,
     tables: Vec<&'static str>,
-    /// Whether the folder is labelled as coming from `rulebook demo`.
-    pub(crate) is_made_up: bool,
-    pub(crate) warnings: Vec<Problem>,
+    is_made_up: bool,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Market {
-    /// Reads every table in `folder`. The catalog supplies the rating scales.
-    ///
-    /// # Errors
-    /// Every unreadable or contradictory row, each with its file, line and column.
-    pub fn load(folder: impl AsRef<Path>, catalog: &Catalog) -> Result<Self> {
-        Self::from_folder(&Folder::open(folder.as_ref())?, &catalog.scales)
+    /// What is doubtful in the tables as a whole. Warnings about one bond come with the indices that hold it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
-    pub(crate) fn from_folder(folder: &Folder, scales: &Scales) -> Result<Self> {
+    /// Whether this is a demo market, none of whose values is real.
+    pub fn is_made_up(&self) -> bool {
+        self.is_made_up
+    }
+
+    pub(crate) fn from_folder(folder: &DataFolder, scales: &Scales, revision: Revision) -> Result<Self> {
         let log = Log::default();
-        let market = Self::read(folder, scales, &log);
+        let market = Self::read(folder, scales, revision, &log);
         Ok(Self { warnings: log.finish()?, ..market })
     }
 
     /// Reads what is sound, and notes the rest in `log`.
-    pub(crate) fn read(folder: &Folder, scales: &Scales, log: &Log) -> Self {
+    pub(crate) fn read(folder: &DataFolder, scales: &Scales, revision: Revision, log: &Log) -> Self {
         let table = |layout: &Layout| folder.table(layout, log);
         let mut bonds = Bonds::read(table(&bonds::LAYOUT), log);
         cashflows::read(table(&cashflows::LAYOUT), &mut bonds, log);
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
         let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, folder.format.limits, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
-        let mut doubts = std::mem::take(&mut bonds.doubts);
-        doubts.extend(doubts::find(&bonds, &prices, folder.format.limits, log));
-        let trades = dealing::read(table(&dealing::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
+        let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
+        data_warnings.extend(warnings::find(&bonds, &prices, folder.format.limits, log));
+        let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         Self {
             first_trade: trades.first().map(|trade| trade.time),
             trades,
-            orders: dealing::read(table(&dealing::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
+            orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
             curve: curves::read_parameters(table(&CURVE), log),
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
             ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, log)),
@@ -132,8 +144,9 @@ impl Market {
             warnings: Vec::new(),
             bonds: Arc::new(bonds),
             prices,
-            doubts,
-            limits: folder.format.limits,
+            data_warnings,
+            format: folder.format.clone(),
+            revision,
             calendar,
         }
     }
@@ -141,7 +154,7 @@ impl Market {
     /// Forgets the prices from `date` on, and takes out its trades and orders before `time`; later ones are dropped.
     pub(crate) fn cut_off(&mut self, date: Date, time: Instant) -> (Vec<Trade>, Vec<Order>) {
         self.prices.cut_off(date);
-        self.doubts.retain(|doubt| doubt.is_about_terms() || doubt.until < date);
+        self.data_warnings.retain(|warning| warning.is_about_terms() || warning.until < date);
         self.trades.retain(|trade| trade.time < time);
         self.orders.retain(|order| order.time < time);
         self.first_trade = self.trades.first().map(|trade| trade.time);
@@ -157,13 +170,13 @@ impl Market {
     }
 
     /// Fails, as a lack, unless the folder has all of `tables`.
-    pub(crate) fn require(&self, tables: &[&str]) -> Result<(), Problem> {
+    pub(crate) fn require(&self, tables: &[&str]) -> Result<(), Diagnostic> {
         let absent: Vec<String> =
             tables.iter().filter(|table| !self.has(table)).map(|table| format!("{table}.csv")).collect();
         if absent.is_empty() {
             return Ok(());
         }
-        Err(Problem::lack(format!("the data folder has no {}", absent.join(", ")))
+        Err(Diagnostic::missing_data(Code::MissingTable, format!("the data folder has no {}", absent.join(", ")))
             .fix("docs/data.md describes each table"))
     }
 }

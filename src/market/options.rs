@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::date::{Instant, Moment, rfc3339};
-use crate::input::{Column, Keyword, Layout, Row, Table};
-use crate::number::Fixed;
-use crate::problem::{Log, Problem};
+use crate::basics::date::{Instant, Moment, rfc3339};
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::number::Fixed;
+use crate::tables::{Column, Keyword, Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "options",
@@ -116,7 +116,7 @@ impl<'a> Columns<'a> {
     }
 
     #[inline(always)]
-    fn quote(&self, row: &Row<'_>) -> Result<OptionQuote, Problem> {
+    fn quote(&self, row: &Row<'_>) -> Result<OptionQuote, Diagnostic> {
         let mut quote = OptionQuote::unlisted(row.positive(&self.strike)?, row.get(&self.right)?);
         for (price, column) in quote.prices.iter_mut().zip(&self.prices).filter(|(_, column)| column.position.is_some())
         {
@@ -132,7 +132,7 @@ impl<'a> Columns<'a> {
 
 impl Chain {
     /// A chain of this one row.
-    pub fn parse(row: &Row<'_>) -> Result<Self, Problem> {
+    pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
         Ok(Self {
             time: row.get("time")?,
             underlying: row.name("underlying")?.to_uppercase().into(),
@@ -199,9 +199,10 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
                     rfc3339(*time),
                     first.line
                 );
-                let problem =
-                    Problem::error(message).at(table.place(quote.line as usize, "strike")).fix("keep one of the rows");
-                log.add(if quote.prices == first.prices { problem.into_warning() } else { problem });
+                let diagnostic = Diagnostic::error(Code::ConflictingRows, message)
+                    .at(table.place(quote.line as usize, "strike"))
+                    .fix("keep one of the rows");
+                log.add(if quote.prices == first.prices { diagnostic.into_warning() } else { diagnostic });
             }
             repeated
         });

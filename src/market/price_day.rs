@@ -1,8 +1,8 @@
 //! One day of the prices table, stored by column.
 
 use super::bonds::BondId;
-use crate::date::Date;
-use crate::number::Fixed;
+use crate::basics::date::Date;
+use crate::basics::number::Fixed;
 
 /// The numeric columns of the prices table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,11 +8,12 @@ use rayon::prelude::*;
 use super::bonds::{BondId, Bonds};
 use super::calendar::Calendar;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
-use crate::date::Date;
-use crate::input::{Column, Heading, Layout, Limits, Row, ShortText, Table};
-use crate::number::Fixed;
-use crate::problem::{Log, Place, Problem};
-use crate::text::{counted, some_of};
+use super::warnings::without_far_days;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::number::Fixed;
+use crate::basics::text::{counted, some_of};
+use crate::tables::{Column, Heading, Layout, Limits, Row, ShortText, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
@@ -37,19 +38,19 @@ struct Block {
     run: usize,
     days: Vec<(Date, Vec<PriceRow>)>,
     day_of: BTreeMap<Date, usize>,
-    roll: Roll,
+    id_order: IdOrder,
 }
 
 /// One day's ids mostly come in the order of the day before. Following it is faster than looking each up in a map,
 /// which for many bonds does not fit the processor's cache.
 #[derive(Default)]
-struct Roll {
+struct IdOrder {
     before: Vec<(ShortText, BondId)>,
     next: usize,
     now: Vec<(ShortText, BondId)>,
 }
 
-impl Roll {
+impl IdOrder {
     /// How many bonds in a row may have gone since the day before.
     const REACH: usize = 4;
 
@@ -60,7 +61,7 @@ impl Roll {
     }
 
     #[inline(always)]
-    fn bond(&mut self, row: &Row<'_>, id: &Column<'_>, bonds: &Bonds) -> Result<Option<BondId>, Problem> {
+    fn bond(&mut self, row: &Row<'_>, id: &Column<'_>, bonds: &Bonds) -> Result<Option<BondId>, Diagnostic> {
         let Some(text) = ShortText::new(row.raw(id)) else { return bonds.named_in(row, id) };
         let bond = match self.before[self.next..].iter().take(Self::REACH).position(|(known, _)| *known == text) {
             Some(gone) => {
@@ -101,7 +102,7 @@ impl Columns<'static> {
 
 impl Block {
     #[inline]
-    fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Problem> {
+    fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Diagnostic> {
         let text = ShortText::new(row.raw(&columns.date));
         if text.is_none() || text != self.run_text {
             let date = row.get(&columns.date)?;
@@ -111,9 +112,9 @@ impl Block {
                 self.days.push((date, Vec::with_capacity(like_the_last)));
             }
             self.run_text = text;
-            self.roll.turn_day();
+            self.id_order.turn_day();
         }
-        let Some(bond) = self.roll.bond(row, &columns.id, bonds)? else { return Ok(()) };
+        let Some(bond) = self.id_order.bond(row, &columns.id, bonds)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
         for (figure, column, usual) in &columns.figures {
             match row.optional::<Fixed>(column)? {
@@ -130,7 +131,7 @@ impl Block {
 
 /// For a value beyond the usual ones.
 #[cold]
-fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> Result<Option<Fixed>, Problem> {
+fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> Result<Option<Fixed>, Diagnostic> {
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),
@@ -157,7 +158,7 @@ impl Prices {
         let Some(table) = table else { return Self::default() };
         if !table.has("price") && !table.has("bid") {
             log.add(
-                Problem::error("the header has no column `price`")
+                Diagnostic::error(Code::InvalidTable, "the header has no column `price`")
                     .at(table.place(0, ""))
                     .fix("add it, or `bid` and `ask`"),
             );
@@ -185,9 +186,13 @@ impl Prices {
             let dates = some_of(closed.iter().map(|day| day.date), 5);
             let message = format!("prices of {} are left out: {dates}", counted(closed.len(), "closed day"));
             let place = table.place(first.at(0).line(), "date");
-            log.add(Problem::warning(message).at(place).fix("if the market was open, say so in the calendar table"));
+            log.add(
+                Diagnostic::warning(Code::SuspectData, message)
+                    .at(place)
+                    .fix("if the market was open, say so in the calendar table"),
+            );
         }
-        let days = super::doubts::without_far_days(days, &table, log);
+        let days = without_far_days(days, &table, log);
         let origin = (table.heading.file.clone(), table.heading.names.clone());
         let mut prices =
             Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()], origin };
@@ -196,7 +201,7 @@ impl Prices {
     }
 
     /// One row by itself.
-    pub fn parse_row(row: &Row<'_>, bonds: &Bonds, limits: Limits) -> Result<Option<(Date, PriceRow)>, Problem> {
+    pub fn parse_row(row: &Row<'_>, bonds: &Bonds, limits: Limits) -> Result<Option<(Date, PriceRow)>, Diagnostic> {
         let mut block = Block::default();
         block.add(row, &Columns::new(row.heading, limits), bonds)?;
         Ok(block.days.pop().and_then(|(date, mut rows)| Some((date, rows.pop()?))))

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::as_of;
-use crate::date::Date;
-use crate::definition::{Rating, Scales};
-use crate::input::{Layout, Row, Table};
-use crate::problem::{Log, Problem};
-use crate::text::{counted, quoted};
+use super::scales::{Rating, Scales};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::text::{counted, quoted};
+use crate::tables::{Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout =
     Layout { name: "ratings", required: &["date", "subject", "agency", "rating"], optional: &[] };
@@ -81,7 +81,7 @@ impl Ratings {
                 format!("{grade} is on no known scale and counts as no rating ({})", counted(lines.len(), "row"));
             let place = table.place(lines.into_iter().min().unwrap_or(0), "rating");
             log.add(
-                Problem::warning(message)
+                Diagnostic::warning(Code::SuspectData, message)
                     .at(place)
                     .fix("correct it, or add the agency's scale: see docs/definitions.md"),
             );

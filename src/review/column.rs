@@ -2,13 +2,14 @@
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rust_decimal::Decimal;
 
-use crate::bits::Bits;
-use crate::definition::Rule;
-use crate::value::Value;
+use crate::basics::bits::Bits;
+use crate::language::Rule;
+use crate::market::Value;
 
 /// Sorting costs about as much as testing every row against this many rules.
 const RULES_BEFORE_SORTING: usize = 3;

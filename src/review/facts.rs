@@ -4,21 +4,22 @@ use std::sync::{Arc, OnceLock};
 
 use rust_decimal::Decimal;
 
-use super::Memo;
 use super::column::Column;
-use crate::bits::Bits;
-use crate::bond::{Mark, Schedule, Valuer};
-use crate::date::{DAYS_A_YEAR, Date};
-use crate::definition::Rule;
-use crate::definition::spec::{Pricing, Spec};
-use crate::input::Keyword;
-use crate::market::{BondId, Figure, Market, Terms};
-use crate::number::Fixed;
-use crate::problem::Problem;
-use crate::value::Value;
+use super::valuer::{Mark, Valuer};
+use crate::basics::bits::Bits;
+use crate::basics::date::{DAYS_A_YEAR, Date};
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::memo::Memo;
+use crate::basics::number::Fixed;
+use crate::language::fields::{BondField, Field};
+use crate::language::spec::Pricing;
+use crate::language::{Rule, RuleKey};
+use crate::market::bond::Schedule;
+use crate::market::{BondId, Figure, Market, Terms, Value};
+use crate::tables::Keyword;
 
 /// A bond that is in the bonds table and not yet redeemed.
-pub(super) struct Candidate<'a> {
+pub(crate) struct Candidate<'a> {
     pub bond: BondId,
     pub terms: &'a Terms,
     pub schedule: &'a Schedule,
@@ -33,18 +34,18 @@ struct Activity {
     bonds: Vec<(i32, Fixed)>,
 }
 
-/// The rows that pass as newcomers, and those that pass as members; or why some bond cannot be tested.
+/// The rows that pass as newcomers, and those that pass as constituents; or why some bond cannot be tested.
 pub(super) type Passes = Result<Arc<[Bits; 2]>, String>;
 
-pub(super) struct Facts<'a> {
+pub(crate) struct Facts<'a> {
     pub market: &'a Market,
     pub date: Date,
     window: Option<(Date, Date)>,
     /// In order of id.
     pub rows: Vec<Candidate<'a>>,
     activity: OnceLock<Activity>,
-    columns: Memo<String, Arc<Column>>,
-    passes: Memo<Arc<str>, Passes>,
+    columns: Memo<Field, Arc<Column>>,
+    passes: Memo<Arc<RuleKey>, Passes>,
     listable: Memo<Date, Bits>,
 }
 
@@ -55,7 +56,7 @@ impl<'a> Facts<'a> {
         date: Date,
         window: Option<(Date, Date)>,
         bonds: impl IntoIterator<Item = BondId>,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, Diagnostic> {
         let mut rows = Vec::new();
         for bond in bonds {
             let schedule = market.bonds[bond].schedule(date);
@@ -97,69 +98,77 @@ impl<'a> Facts<'a> {
     }
 
     /// A built-in field or a column of the bonds table.
-    pub fn value(&self, row: usize, field: &str) -> Value {
+    pub fn value(&self, row: usize, field: &Field) -> Value {
         let Candidate { bond, terms, schedule, mark } = &self.rows[row];
         let (market, date) = (self.market, self.date);
         let years = |days: Decimal| days / Decimal::from(DAYS_A_YEAR);
         let rating = |subject: &str| market.ratings.of(subject, date).cloned();
-        match field {
-            "id" => self.id(row).clone().into(),
-            "issuer" => terms.issuer.clone().into(),
-            "sector" => terms.sector.word().into(),
-            "currency" => terms.currency.clone().into(),
-            "face_value" => terms.face_value.into(),
-            "volume" => terms.volume.into(),
-            "maturity_date" => terms.maturity_date.into(),
-            "issue_date" => terms.issue_date.into(),
-            "in_default" => terms.in_default.into(),
-            "issuer_in_default" => market.bonds.is_issuer_in_default(&terms.issuer, date).into(),
-            "price" => mark.map(|mark| mark.price).into(),
-            "accrued" => {
+        let Some(built_in) = field.built_in() else { return market.bonds.other(terms, field) };
+        match built_in {
+            BondField::Id => self.id(row).clone().into(),
+            BondField::Issuer => terms.issuer.clone().into(),
+            BondField::Sector => terms.sector.word().into(),
+            BondField::Currency => terms.currency.clone().into(),
+            BondField::FaceValue => terms.face_value.into(),
+            BondField::Volume => terms.volume.into(),
+            BondField::MaturityDate => terms.maturity_date.into(),
+            BondField::IssueDate => terms.issue_date.into(),
+            BondField::InDefault => terms.in_default.into(),
+            BondField::IssuerInDefault => market.bonds.is_issuer_in_default(&terms.issuer, date).into(),
+            BondField::Price => mark.map(|mark| mark.price).into(),
+            BondField::Accrued => {
                 schedule.period(date).accrued(date).filter(|_| mark.is_none()).or(mark.and_then(|m| m.accrued)).into()
             }
-            "yield" => mark.and_then(|mark| mark.yield_percent).into(),
-            "duration" => mark.and_then(|mark| mark.duration_days).map(|days| years(days.decimal())).into(),
-            "term" => schedule.horizon(date).map(|horizon| years((horizon - date).into())).into(),
-            "outstanding_face" => schedule.period(date).face.into(),
-            "issue_amount" => (schedule.period(date).face.decimal() * terms.volume).into(),
-            "market_value" => mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into(),
-            "months_since_issue" => terms.issue_date.map(|issued| issued.months_until(date)).into(),
-            "months_to_maturity" => schedule.redemption().map(|last| date.months_until(last)).into(),
-            "coupons_set" => schedule.is_set_to_horizon(date).into(),
-            "amortising" => schedule.amortises().into(),
-            "rating" => rating(&terms.issuer).max(rating(self.id(row))).into(),
-            "issuer_rating" => rating(&terms.issuer).into(),
-            "issue_rating" => rating(self.id(row)).into(),
-            "trading_days" => self.activity().map(|activity| activity.bonds[*bond as usize].0).into(),
-            "quote_presence" => {
+            BondField::Yield => mark.and_then(|mark| mark.yield_percent).into(),
+            BondField::Duration => mark.and_then(|mark| mark.duration_days).map(|days| years(days.decimal())).into(),
+            BondField::Term => schedule.horizon(date).map(|horizon| years((horizon - date).into())).into(),
+            BondField::OutstandingFace => schedule.period(date).face.into(),
+            BondField::IssueAmount => (schedule.period(date).face.decimal() * terms.volume).into(),
+            BondField::MarketValue => {
+                mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into()
+            }
+            BondField::MonthsSinceIssue => terms.issue_date.map(|issued| issued.months_until(date)).into(),
+            BondField::MonthsToMaturity => schedule.redemption().map(|last| date.months_until(last)).into(),
+            BondField::CouponsSet => schedule.is_set_to_horizon(date).into(),
+            BondField::Amortising => schedule.amortises().into(),
+            BondField::Rating => rating(&terms.issuer).max(rating(self.id(row))).into(),
+            BondField::IssuerRating => rating(&terms.issuer).into(),
+            BondField::IssueRating => rating(self.id(row)).into(),
+            BondField::TradingDays => self.activity().map(|activity| activity.bonds[*bond as usize].0).into(),
+            BondField::QuotePresence => {
                 let mean = |activity: &Activity| {
                     activity.bonds[*bond as usize].1.decimal().checked_div(activity.trading_days.into())
                 };
                 self.activity().and_then(mean).into()
             }
-            column => market.bonds.other(terms, column),
+            BondField::ListingLevel | BondField::Subordinated | BondField::Callable | BondField::PolicyApproved => {
+                market.bonds.other(terms, field)
+            }
+            // Only an index knows this.
+            BondField::IsMember => Value::Missing,
         }
     }
 
     /// Judges those of `rules` whose verdicts are shared, ahead of need.
-    pub fn prepare<'r>(&self, rules: impl Iterator<Item = &'r Rule>, spec: &Spec) {
+    pub fn prepare<'r>(&self, rules: impl Iterator<Item = &'r Rule>) {
         for rule in rules {
-            rule.field.iter().filter(|field| spec.is_shared(field)).for_each(|field| _ = self.passes(rule, field));
+            rule.field.iter().filter(|field| field.is_shared()).for_each(|field| _ = self.passes(rule, field));
         }
     }
 
     /// The verdicts of a rule on a built-in field or column, shared by every index that has the same rule.
-    pub fn passes(&self, rule: &Rule, field: &str) -> Passes {
-        self.passes.get(rule.identity(), || {
+    pub fn passes(&self, rule: &Rule, field: &Field) -> Passes {
+        self.passes.get(rule.key(), || {
             let column = || Arc::new(Column::new((0..self.rows.len()).map(|row| self.value(row, field)).collect()));
             let (column, mut passes) =
-                (self.columns.get(field.to_owned(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
+                (self.columns.get(field.clone(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
             if let Some(rows) = column.search(rule) {
                 return Ok(Arc::new([rows.clone(), rows]));
             }
             for (row, value) in column.values.iter().enumerate() {
-                let admits =
-                    |member| rule.admits(value, member).map_err(|cause| format!("bond {}: {cause}", self.id(row)));
+                let admits = |constituent| {
+                    rule.admits(value, constituent).map_err(|cause| format!("bond {}: {cause}", self.id(row)))
+                };
                 let newcomer = admits(false)?;
                 passes[0].set(row, newcomer);
                 passes[1].set(row, newcomer || rule.for_members.is_some() && admits(true)?);

@@ -2,55 +2,58 @@
 
 use std::collections::BTreeSet;
 
+use super::schedule::{Dates, scheduled};
 use super::selection::Remarks;
-use super::{Dates, List, Reviewer, decisions, needs, scheduled};
-use crate::date::Date;
-use crate::definition::Index;
-use crate::definition::spec::Spec;
+use super::{Composition, Reviewer, decisions, needs};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::text::{cite, counted};
+use crate::language::Index;
+use crate::language::fields::{BondField, Field};
+use crate::language::spec::Spec;
 use crate::market::{BondId, Decision};
-use crate::problem::{Problem, Result};
-use crate::text::{cite, counted};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct History {
     /// In date order.
-    pub lists: Vec<List>,
-    pub warnings: Vec<Problem>,
+    pub compositions: Vec<Composition>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl History {
-    pub fn on(&self, day: Date) -> Option<&List> {
-        self.lists[..self.lists.partition_point(|list| list.from <= day)].last()
+    pub fn on(&self, day: Date) -> Option<&Composition> {
+        self.compositions[..self.compositions.partition_point(|list| list.from <= day)].last()
     }
 
     /// The lists in force on any day from `first` to `last`.
-    pub fn between(&self, first: Date, last: Date) -> &[List] {
-        let through = |day: Date| self.lists.partition_point(|list| list.from <= day);
-        if first > last { &[] } else { &self.lists[through(first).saturating_sub(1)..through(last)] }
+    pub fn between(&self, first: Date, last: Date) -> &[Composition] {
+        let through = |day: Date| self.compositions.partition_point(|list| list.from <= day);
+        if first > last { &[] } else { &self.compositions[through(first).saturating_sub(1)..through(last)] }
     }
 
-    fn push_if_new(&mut self, list: List) {
+    fn push_if_new(&mut self, list: Composition) {
         let is_same =
-            |last: &List| (last.review, &last.bonds, &last.volumes) == (list.review, &list.bonds, &list.volumes);
-        if !self.lists.last().is_some_and(is_same) {
-            self.lists.push(list);
+            |last: &Composition| (last.review, &last.bonds, &last.volumes) == (list.review, &list.bonds, &list.volumes);
+        if !self.compositions.last().is_some_and(is_same) {
+            self.compositions.push(list);
         }
     }
 }
 
-/// Whether a review depends on who the members were before it.
+/// Whether a review depends on who the constituents were before it.
 pub(super) fn has_memory(spec: &Spec) -> bool {
-    let reads_membership = |fields: Vec<&str>| fields.contains(&"is_member");
+    let reads_membership =
+        |fields: Vec<&Field>| fields.iter().any(|field| field.built_in() == Some(BondField::IsMember));
     spec.eligibility.values().any(|rule| rule.for_members.is_some() || reads_membership(needs::rule_inputs(spec, rule)))
         || spec.selection.top.as_ref().is_some_and(|top| top.buffer > 0)
         || spec.selection.one_per.as_ref().is_some_and(|one| one.buffer.is_some())
-        || needs::setting_inputs(spec).iter().any(|(_, field)| *field == "is_member")
+        || needs::setting_inputs(spec).iter().any(|(_, field)| field.built_in() == Some(BondField::IsMember))
 }
 
 impl Reviewer<'_> {
     /// The lists in force from `first` to `last`, with warnings of events that may call for a decision.
     pub fn history(&self, index: &Index, first: Date, last: Date) -> Result<History> {
-        let mut history = self.lists(index, first, last)?;
+        let mut history = self.compositions(index, first, last)?;
         let warnings = self.watch(index, &history, first, last)?;
         history.warnings.extend(warnings);
         Ok(history)
@@ -77,10 +80,10 @@ impl Reviewer<'_> {
         reviews.split_off(start)
     }
 
-    pub(super) fn lists(&self, index: &Index, first: Date, last: Date) -> Result<History> {
+    pub(super) fn compositions(&self, index: &Index, first: Date, last: Date) -> Result<History> {
         let reviews = self.reviews_for(index, first, last);
         if reviews.first().is_none_or(|dates| dates.effective > first) {
-            return Err(Problem::error(format!("no review takes effect by {first}")).into());
+            return Err(Diagnostic::error(Code::ReviewFailed, format!("no review takes effect by {first}")).into());
         }
         let mut history = History::default();
         for (at, dates) in reviews.iter().enumerate() {
@@ -91,7 +94,7 @@ impl Reviewer<'_> {
                 history.warnings.truncate(heard);
             }
         }
-        history.lists.drain(..history.lists.partition_point(|list| list.from <= first).saturating_sub(1));
+        history.compositions.drain(..history.compositions.partition_point(|list| list.from <= first).saturating_sub(1));
         Ok(history)
     }
 
@@ -100,13 +103,15 @@ impl Reviewer<'_> {
         let (spec, decided) = (index.at(dates.day), self.market.decisions.of(index.code()));
         let previous = history.on(dates.day).map(|list| list.bonds.clone()).unwrap_or_default();
         let review = self.check_needs(index, dates).and_then(|()| self.sources(spec, dates, needed_from, end));
-        // The members last decided on, and their list before any volume is set.
-        let mut current: Option<(Vec<BondId>, List)> = None;
+        // The constituents last decided on, and their list before any volume is set.
+        let mut current: Option<(Vec<BondId>, Composition)> = None;
         for day in self.change_days(&decided, review.as_deref().unwrap_or_default(), dates.effective, end) {
             let in_force = decisions::in_force(&decided, dates.day, day);
             let by_rules = match &review {
                 _ if decisions::give_initial_list(index, &in_force) => None,
-                Err(lack) if lack.is_lack() && self.predates_data(dates) && decisions::include_any(&in_force) => {
+                Err(missing)
+                    if missing.is_missing_data() && self.predates_data(dates) && decisions::include_any(&in_force) =>
+                {
                     history.warnings.extend(current.is_none().then(|| stand_in_warning(dates, day)));
                     None
                 }
@@ -119,18 +124,18 @@ impl Reviewer<'_> {
                 }
             };
             let warnings = &mut history.warnings;
-            let members =
+            let constituents =
                 decisions::apply(self.market, spec, by_rules.as_deref(), &in_force, dates.effective, warnings)?;
             let list = match current.take() {
-                Some((unchanged, list)) if unchanged == members => List { from: day, ..list },
+                Some((unchanged, list)) if unchanged == constituents => Composition { from: day, ..list },
                 _ => {
-                    let list = self.weigh(spec, dates, day, members.clone(), &previous, &in_force)?.list;
+                    let list = self.weigh(spec, dates, day, constituents.clone(), &previous, &in_force)?.list;
                     warnings.extend(list.frozen.then(|| frozen_warning(spec, &list)));
                     list
                 }
             };
             history.push_if_new(self.with_set_volumes(list.clone(), &in_force));
-            current = Some((members, list));
+            current = Some((constituents, list));
         }
         match review {
             Err(error) if history.on(needed_from).is_none_or(|list| list.review != dates) => Err(error),
@@ -141,21 +146,24 @@ impl Reviewer<'_> {
     /// The lists of the indices of a union. They reach back to the review's effective day if the data allow, so that
     /// weights are set on the same day wherever a run starts.
     fn sources(&self, spec: &Spec, dates: Dates, needed_from: Date, end: Date) -> Result<Vec<History>> {
-        let lists = |code: &String| {
+        let compositions = |code: &String| {
             let source = self.catalog.get(code)?;
-            match self.lists(source, dates.effective, end) {
-                Err(error) if error.is_lack() && dates.effective < needed_from => self.lists(source, needed_from, end),
-                lists => lists,
+            match self.compositions(source, dates.effective, end) {
+                Err(error) if error.is_missing_data() && dates.effective < needed_from => {
+                    self.compositions(source, needed_from, end)
+                }
+                compositions => compositions,
             }
             .map_err(|error| error.about(code))
         };
-        spec.universe.iter().flat_map(|universe| &universe.union_of).map(lists).collect()
+        spec.universe.iter().flat_map(|universe| &universe.union_of).map(compositions).collect()
     }
 
     /// `first`, and the trading days up to `last` on which a decision starts or ends or a source's list changes.
     fn change_days(&self, decided: &[&Decision], sources: &[History], first: Date, last: Date) -> BTreeSet<Date> {
         let dated = decided.iter().flat_map(|decision| [Some(decision.date), decision.until.map(|until| until + 1)]);
-        let changes = dated.flatten().chain(sources.iter().flat_map(|source| &source.lists).map(|list| list.from));
+        let changes =
+            dated.flatten().chain(sources.iter().flat_map(|source| &source.compositions).map(|list| list.from));
         let days = changes.map(|day| self.market.calendar.on_or_after(day));
         days.filter(|day| (first..=last).contains(day)).chain([first]).collect()
     }
@@ -167,26 +175,25 @@ impl Reviewer<'_> {
     }
 }
 
-/// The members of all `sources` on `day`; `None` if one of them has no list yet.
+/// The constituents of all `sources` on `day`; `None` if one of them has no list yet.
 fn union_on(sources: &[History], day: Date) -> Option<BTreeSet<BondId>> {
-    let lists = sources.iter().map(|source| source.on(day)).collect::<Option<Vec<_>>>()?;
-    Some(lists.iter().flat_map(|list| list.bonds.iter().copied()).collect())
+    let compositions = sources.iter().map(|source| source.on(day)).collect::<Option<Vec<_>>>()?;
+    Some(compositions.iter().flat_map(|list| list.bonds.iter().copied()).collect())
 }
 
 /// Without it, a mere addition could pass for the whole index.
-fn stand_in_warning(dates: Dates, day: Date) -> Problem {
+fn stand_in_warning(dates: Dates, day: Date) -> Diagnostic {
     let message = format!(
         "the data start too late for the review of {}, so from {day} the `include` decisions are the whole list",
         dates.day
     );
-    Problem::warning(message).fix("if they were meant as additions, supply earlier prices")
+    Diagnostic::warning(Code::SuspectValue, message).fix("if they were meant as additions, supply earlier prices")
 }
 
-fn frozen_warning(spec: &Spec, list: &List) -> Problem {
+fn frozen_warning(spec: &Spec, list: &Composition) -> Diagnostic {
     let clause = cite(spec.minimum.as_ref().and_then(|minimum| minimum.clause.as_ref()));
-    Problem::warning(format!(
-        "the list of {} has {}, so the level is frozen{clause}",
-        list.from,
-        counted(list.bonds.len(), "bond")
-    ))
+    Diagnostic::warning(
+        Code::SuspectValue,
+        format!("the list of {} has {}, so the level is frozen{clause}", list.from, counted(list.bonds.len(), "bond")),
+    )
 }

@@ -1,43 +1,46 @@
 //! Reviews: eligibility, selection, decisions, weighting and caps, giving an index's lists through time.
 
-mod base;
 mod caps;
 mod column;
+mod context;
 mod decisions;
 mod facts;
 mod history;
+mod holdings;
 mod needs;
 mod report;
 mod rules;
 mod schedule;
 mod selection;
-mod sitting;
+mod valuer;
 mod watch;
 mod weighting;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 use rust_decimal::Decimal;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-pub(crate) use self::base::{Base, BaseBond, Origin};
+pub(crate) use self::context::{Finding, ReviewContext, Verdict};
 pub(crate) use self::decisions::in_force as decisions_in_force;
-use self::facts::Facts;
+pub(crate) use self::facts::Facts;
 pub(crate) use self::history::History;
-pub(crate) use self::report::Report;
+pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids};
+pub(crate) use self::report::{Outcome, Report};
 pub(crate) use self::rules::first_failed;
 pub(crate) use self::schedule::{Dates, in_force, scheduled};
-pub(crate) use self::sitting::Verdict;
-use crate::date::Date;
-use crate::definition::spec::{Rules, Spec};
-use crate::definition::{Catalog, Index, Rule};
+pub(crate) use self::valuer::{Mark, Valuer};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::memo::Memo;
+use crate::language::spec::{PricingKey, Rules, Spec};
+use crate::language::{Catalog, Index, Rule};
 use crate::market::{BondId, Market, Terms};
-use crate::problem::Problem;
 
-/// The members of an index from one day until its next list.
+/// The constituents of an index from one day until its next list.
 #[derive(Clone, Debug)]
-pub(crate) struct List {
+pub(crate) struct Composition {
     /// The first day whose return it earns.
     pub from: Date,
     pub review: Dates,
@@ -55,14 +58,14 @@ enum Volumes {
     Set(Vec<Decimal>),
 }
 
-impl List {
-    /// Each member with the number of its bonds that the index holds.
+impl Composition {
+    /// Each constituent with the number of its bonds that the index holds.
     pub fn holdings<'a>(&'a self, market: &'a Market) -> impl Iterator<Item = (BondId, Decimal)> + 'a {
-        self.members(market).map(|(bond, volume, _)| (bond, volume))
+        self.constituents(market).map(|(bond, volume, _)| (bond, volume))
     }
 
-    /// The same, with each member's terms at the review.
-    pub fn members<'m>(&self, market: &'m Market) -> impl Iterator<Item = (BondId, Decimal, &'m Terms)> {
+    /// The same, with each constituent's terms at the review.
+    pub fn constituents<'m>(&self, market: &'m Market) -> impl Iterator<Item = (BondId, Decimal, &'m Terms)> {
         self.bonds.iter().enumerate().map(|(at, &bond)| {
             let terms = market.bonds[bond].nearest_terms(self.review.day);
             (bond, if let Volumes::Set(volumes) = &self.volumes { volumes[at] } else { terms.volume }, terms)
@@ -78,34 +81,18 @@ impl List {
     }
 }
 
-/// Values that are worked out once and then shared between threads.
-struct Memo<K, V>(Mutex<FxHashMap<K, Arc<OnceLock<V>>>>);
-
-impl<K, V> Default for Memo<K, V> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<K: Eq + std::hash::Hash, V: Clone> Memo<K, V> {
-    fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let cell = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        cell.get_or_init(make).clone()
-    }
-}
-
-type FactsKey = (Date, Option<(Date, Date)>, String);
+type FactsKey = (Date, Option<(Date, Date)>, PricingKey);
 
 /// Reviews any index on one market. Facts and the verdicts of rules are shared between the indices.
 pub(crate) struct Reviewer<'a> {
     pub catalog: &'a Catalog,
     pub market: &'a Market,
     waived: &'a [String],
-    facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Problem>>,
+    facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Diagnostic>>,
     /// The facts of the bonds to which something happens on a day between reviews.
-    event_facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Problem>>,
+    event_facts: Memo<FactsKey, Result<Arc<Facts<'a>>, Diagnostic>>,
     events: OnceLock<Vec<(Date, BondId)>>,
-    happenings: Memo<watch::WatchKey, watch::Happenings>,
+    watched_events: Memo<watch::WatchKey, watch::WatchedEvents>,
 }
 
 impl<'a> Reviewer<'a> {
@@ -117,7 +104,7 @@ impl<'a> Reviewer<'a> {
             facts: Memo::default(),
             event_facts: Memo::default(),
             events: OnceLock::new(),
-            happenings: Memo::default(),
+            watched_events: Memo::default(),
         }
     }
 
@@ -134,7 +121,7 @@ impl<'a> Reviewer<'a> {
     pub fn prepare<'i>(&self, indices: impl Iterator<Item = (&'i Index, Date)>, last: Date) {
         let (mut schedules, mut reviews) = (FxHashSet::default(), Vec::new());
         for (index, first) in indices {
-            if schedules.insert((first, format!("{:?}", (&index.latest().review, index.latest().pricing.identity())))) {
+            if schedules.insert((first, &index.latest().review, index.latest().pricing.key())) {
                 let held = scheduled(index, &self.market.calendar, first, last).into_iter();
                 reviews.extend(held.filter(|dates| dates.effective <= last).map(|dates| (index.at(dates.day), dates)));
             }
@@ -143,13 +130,13 @@ impl<'a> Reviewer<'a> {
         reviews.into_par_iter().for_each(|(spec, dates)| {
             _ = self
                 .facts(spec, dates)
-                .map(|facts| facts.prepare(self.applied(&spec.eligibility).map(|(_, rule)| rule), spec))
+                .map(|facts| facts.prepare(self.applied(&spec.eligibility).map(|(_, rule)| rule)))
         });
     }
 
     /// The facts of all bonds on the day of a review.
-    fn facts(&self, spec: &Spec, dates: Dates) -> Result<Arc<Facts<'a>>, Problem> {
-        let key = (dates.day, dates.window, spec.pricing.identity());
+    fn facts(&self, spec: &Spec, dates: Dates) -> Result<Arc<Facts<'a>>, Diagnostic> {
+        let key = (dates.day, dates.window, spec.pricing.key());
         self.facts.get(key, || {
             Facts::new(self.market, &spec.pricing, dates.day, dates.window, self.market.bonds.ids()).map(Arc::new)
         })

@@ -1,54 +1,53 @@
 //! Whether the data can answer an index's rules. A rule without its data is an error, never an empty index.
 
-use super::{Dates, Reviewer};
-use crate::definition::spec::{PriceSource, Spec};
-use crate::definition::{Index, Rule, Script};
-use crate::fields::BOND;
+use super::Reviewer;
+use super::schedule::{Dates, scheduled};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::text::{cite, nearest};
+use crate::language::fields::{BOND, Binding, BondField, Field};
+use crate::language::spec::{PriceSource, Spec};
+use crate::language::{Index, Rule, Script};
 use crate::market::{Figure, Market};
-use crate::problem::{Error, Problem, Result};
-use crate::text::{cite, nearest};
 
 /// The fields that a field or a hook reads, through any derived ones.
-pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s str>, script: Option<&'s Script>) -> Vec<&'s str> {
+pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Option<&'s Script>) -> Vec<&'s Field> {
     if script.is_none() && spec.fields.is_empty() {
         return Vec::from_iter(field);
     }
     let read_by = |script: &'s Script| script.hook().into_iter().flat_map(|hook| hook.reads(&BOND));
-    let mut found: indexmap::IndexSet<&str> = field.into_iter().chain(script.into_iter().flat_map(read_by)).collect();
+    let mut found: indexmap::IndexSet<&Field> = field.into_iter().chain(script.into_iter().flat_map(read_by)).collect();
     let mut next = 0;
     while let Some(name) = found.get_index(next).copied() {
-        found.extend(spec.fields.get(name).into_iter().flat_map(|derived| read_by(&derived.script)));
+        found.extend(spec.fields.get(&**name).into_iter().flat_map(|derived| read_by(&derived.script)));
         next += 1;
     }
-    found.into_iter().filter(|name| !spec.fields.contains_key(*name)).collect()
+    found.into_iter().filter(|name| !matches!(name.binding, Binding::Derived(_))).collect()
 }
 
-pub(super) fn rule_inputs<'s>(spec: &'s Spec, rule: &'s Rule) -> Vec<&'s str> {
-    inputs(spec, rule.field.as_deref(), rule.script.as_ref())
+pub(super) fn rule_inputs<'s>(spec: &'s Spec, rule: &'s Rule) -> Vec<&'s Field> {
+    inputs(spec, rule.field.as_ref(), rule.script.as_ref())
 }
 
 /// The fields that selection and weighting read, by the setting that reads them.
-pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &str)> {
-    let mut uses: Vec<(&str, Option<&str>, Option<&Script>)> =
+pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &Field)> {
+    let mut uses: Vec<(&str, Option<&Field>, Option<&Script>)> =
         vec![("weighting", None, spec.weighting.script.as_ref())];
     if let Some(one) = &spec.selection.one_per {
-        uses.extend([("one_per", Some(&*one.group), None), ("one_per", one.by.as_deref(), one.script.as_ref())]);
-        uses.extend(one.ties.iter().map(|tie| ("one_per", Some(&*tie.by), None)));
+        uses.extend([("one_per", Some(&one.group), None), ("one_per", one.by.as_ref(), one.script.as_ref())]);
+        uses.extend(one.ties.iter().map(|tie| ("one_per", Some(&tie.by), None)));
     }
     if let Some(top) = &spec.selection.top {
-        uses.push(("top", top.by.as_deref(), top.script.as_ref()));
-        uses.extend(top.ties.iter().map(|tie| ("top", Some(&*tie.by), None)));
+        uses.push(("top", top.by.as_ref(), top.script.as_ref()));
+        uses.extend(top.ties.iter().map(|tie| ("top", Some(&tie.by), None)));
     }
-    uses.extend(
-        spec.weighting.caps.values().filter(|cap| cap.per != "issue").map(|cap| ("caps", Some(&*cap.per), None)),
-    );
+    uses.extend(spec.weighting.caps.values().map(|cap| ("caps", Some(&cap.per), None)));
     uses.into_iter()
         .flat_map(|(setting, field, script)| inputs(spec, field, script).into_iter().map(move |f| (setting, f)))
         .collect()
 }
 
 /// What the data lack for `field`, as the end of "the rule needs ...".
-pub(super) fn lack(market: &Market, field: &str, dates: Dates) -> Option<String> {
+pub(super) fn missing(market: &Market, field: &Field, dates: Dates) -> Option<String> {
     let column = |name: &str| {
         (!market.bonds.has_column(name)).then(|| {
             let meant =
@@ -57,22 +56,25 @@ pub(super) fn lack(market: &Market, field: &str, dates: Dates) -> Option<String>
         })
     };
     let cashflows = || (!market.has("cashflows")).then(|| "the cashflows table".to_owned());
-    match field {
-        "rating" | "issuer_rating" | "issue_rating" => {
+    let Some(built_in) = field.built_in() else { return column(field) };
+    match built_in {
+        BondField::Rating | BondField::IssuerRating | BondField::IssueRating => {
             market.ratings.is_empty().then(|| "the ratings table".to_owned())
         }
-        "yield" if !market.prices.has(Figure::Yield) => cashflows(),
-        "duration" if !market.prices.has(Figure::Duration) => cashflows(),
-        "coupons_set" | "amortising" => cashflows(),
-        "issue_date" | "months_since_issue" => column("issue_date"),
-        "listing_level" | "subordinated" | "callable" | "policy_approved" => column(field),
-        "trading_days" | "quote_presence" => {
+        BondField::Yield if !market.prices.has(Figure::Yield) => cashflows(),
+        BondField::Duration if !market.prices.has(Figure::Duration) => cashflows(),
+        BondField::CouponsSet | BondField::Amortising => cashflows(),
+        BondField::IssueDate | BondField::MonthsSinceIssue => column("issue_date"),
+        BondField::ListingLevel | BondField::Subordinated | BondField::Callable | BondField::PolicyApproved => {
+            column(field)
+        }
+        BondField::TradingDays | BondField::QuotePresence => {
             let Some((first, last)) = dates.window else {
                 return Some("`review.look_back_months` in the definition".to_owned());
             };
             let days = market.prices.between(first, last);
             let data_start = market.prices.span().map_or(dates.day, |(start, _)| start);
-            if field == "quote_presence" && !market.prices.has(Figure::QuotePresence) {
+            if built_in == BondField::QuotePresence && !market.prices.has(Figure::QuotePresence) {
                 Some("a column `quote_presence` in the prices table, which has no values of it".to_owned())
             } else if market.calendar.on_or_after(first) < data_start {
                 Some(format!(
@@ -80,62 +82,72 @@ pub(super) fn lack(market: &Market, field: &str, dates: Dates) -> Option<String>
                     dates.day
                 ))
             } else {
-                let figure = if field == "quote_presence" { Figure::QuotePresence } else { Figure::Price };
+                let figure = if built_in == BondField::QuotePresence { Figure::QuotePresence } else { Figure::Price };
                 (!days.iter().any(|day| day.has(figure)))
                     .then(|| format!("`{}` in the prices table from {first} to {last}", figure.column()))
             }
         }
-        _ if BOND.kind_of(field).is_some() => None,
-        _ => column(field),
+        _ => None,
     }
 }
 
 impl Reviewer<'_> {
-    /// Fails, as a lack, with everything that the review on `dates` needs and the data do not have.
+    /// Fails, as missing data, with everything that the review on `dates` needs and the data do not have.
     pub fn check_needs(&self, index: &Index, dates: Dates) -> Result<()> {
         let (spec, market) = (index.at(dates.day), self.market);
-        let mut problems = self.lacks_of_rules(spec, dates);
+        let mut diagnostics = self.missing_for_rules(spec, dates);
         if spec.pricing.source == Some(PriceSource::Mid) && !market.prices.has(Figure::Bid) {
-            problems.push(Problem::lack("mid prices need the columns `bid` and `ask` in the prices table"));
+            diagnostics.push(Diagnostic::missing_data(
+                Code::MissingData,
+                "mid prices need the columns `bid` and `ask` in the prices table",
+            ));
         }
         if let Some((start, _)) = market.prices.span().filter(|(start, _)| dates.day < *start) {
-            let usable = super::scheduled(index, &market.calendar, start, start.add_months(13));
+            let usable = scheduled(index, &market.calendar, start, start.add_months(13));
             let fix = match usable.iter().find(|later| later.day >= start) {
                 Some(later) => format!("start on {} or later", market.calendar.on_or_before(later.effective - 1)),
                 None => "add earlier prices".to_owned(),
             };
             let message = format!("the list comes from the review of {}, but prices start on {start}", dates.day);
-            problems.push(Problem::lack(message).fix(format!("{fix}, or give an initial list in the decisions table")));
+            diagnostics.push(
+                Diagnostic::missing_data(Code::MissingData, message)
+                    .fix(format!("{fix}, or give an initial list in the decisions table")),
+            );
         }
-        Error::unless_empty(problems)
+        Error::unless_empty(diagnostics)
     }
 
-    pub(super) fn lacks_of_rules(&self, spec: &Spec, dates: Dates) -> Vec<Problem> {
-        let mut problems = Vec::new();
+    pub fn missing_for_rules(&self, spec: &Spec, dates: Dates) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
         for (id, rule) in self.applied(&spec.eligibility) {
-            for lack in rule_inputs(spec, rule).into_iter().filter_map(|field| lack(self.market, field, dates)) {
-                let problem = Problem::lack(format!("rule `{id}`{} needs {lack}", cite(rule.clause.as_ref())));
-                problems.push(problem.fix(format!("supply the data, or leave the rule out with --waive {id}")));
+            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| missing(self.market, field, dates)) {
+                let diagnostic = Diagnostic::missing_data(
+                    Code::RuleNeedsData,
+                    format!("rule `{id}`{} needs {missing}", cite(rule.clause.as_ref())),
+                );
+                diagnostics.push(diagnostic.with_subject(id).fix("supply the data, or waive the rule"));
             }
         }
         for (setting, field) in setting_inputs(spec) {
-            problems
-                .extend(lack(self.market, field, dates).map(|lack| Problem::lack(format!("`{setting}` needs {lack}"))));
+            diagnostics
+                .extend(missing(self.market, field, dates).map(|missing| {
+                    Diagnostic::missing_data(Code::MissingData, format!("`{setting}` needs {missing}"))
+                }));
         }
-        problems
+        diagnostics
     }
 
-    /// Fails, as a lack, if the bonds table has nothing of the sector that the index is about.
-    pub fn check_sector(&self, index: &Index) -> Result<(), Problem> {
+    /// Fails, as missing data, if the bonds table has nothing of the sector that the index is about.
+    pub fn check_sector(&self, index: &Index) -> Result<(), Diagnostic> {
         let bonds = &self.market.bonds;
         for (id, rule) in
             self.applied(&index.latest().eligibility).filter(|(_, rule)| rule.field.as_deref() == Some("sector"))
         {
             if !bonds.sectors().any(|sector| rule.admits(&sector.into(), false) == Ok(true)) {
-                return Err(Problem::lack(format!(
-                    "rule `{id}` admits nothing: no bond's sector is {}",
-                    rule.condition()
-                )));
+                return Err(Diagnostic::missing_data(
+                    Code::MissingData,
+                    format!("rule `{id}` admits nothing: no bond's sector is {}", rule.condition()),
+                ));
             }
         }
         Ok(())

@@ -4,31 +4,32 @@ use std::collections::BTreeSet;
 
 use rust_decimal::Decimal;
 
+use super::context::{Finding, ReviewContext, Verdict};
 use super::facts::Facts;
 use super::history::has_memory;
+use super::schedule::{Dates, in_force, scheduled};
 use super::selection::Remarks;
-use super::sitting::{Finding, Sitting, Verdict};
-use super::{Dates, Reviewer, decisions, scheduled, weighting};
-use crate::date::Date;
-use crate::definition::Index;
+use super::{Reviewer, decisions, weighting};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::number::brief;
+use crate::basics::text::cite;
+use crate::language::Index;
 use crate::market::{Action, BondId, Decision};
-use crate::number::brief;
-use crate::problem::{Problem, Result};
-use crate::text::cite;
 
 pub(crate) struct Report<'a> {
     pub dates: Dates,
     /// In order of id: every bond that the bonds table has by the review, and any that a decision names.
     pub outcomes: Vec<Outcome<'a>>,
     pub frozen: bool,
-    pub warnings: Vec<Problem>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) struct Outcome<'a> {
     pub bond: BondId,
     pub included: bool,
     pub volume: Option<Decimal>,
-    /// `None` if the bond is left out, or some member's value is unknown.
+    /// `None` if the bond is left out, or some constituent's value is unknown.
     pub weight: Option<Decimal>,
     pub reason: String,
     pub findings: Vec<Finding<'a>>,
@@ -38,16 +39,16 @@ impl<'a> Reviewer<'a> {
     /// What a review held on `day` gives, with the decisions that hold for its list.
     pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
         let (market, spec) = (self.market, index.at(day));
-        let dates =
-            Dates::on(index, &market.calendar, day).ok_or_else(|| Problem::error("this index has no reviews"))?;
+        let dates = Dates::on(index, &market.calendar, day)
+            .ok_or_else(|| Diagnostic::error(Code::ReviewFailed, "this index has no reviews"))?;
         let (since, until) = match scheduled(index, &market.calendar, day, day).last() {
             Some(regular) => (regular.day, regular.effective.max(day)),
             None => (day, dates.effective),
         };
         let in_force = decisions::in_force(&market.decisions.of(index.code()), since, until);
         let stands_in = || {
-            let lacks_data = self.check_needs(index, dates).is_err_and(|error| error.is_lack());
-            decisions::include_any(&in_force) && self.predates_data(dates) && lacks_data
+            let is_missing_data = self.check_needs(index, dates).is_err_and(|error| error.is_missing_data());
+            decisions::include_any(&in_force) && self.predates_data(dates) && is_missing_data
         };
         let initial = decisions::give_initial_list(index, &in_force) || stands_in();
         let mut warnings = Vec::new();
@@ -55,32 +56,33 @@ impl<'a> Reviewer<'a> {
             self.check_needs(index, dates)?;
         }
 
-        let previous = match self.lists(index, day, day) {
+        let previous = match self.compositions(index, day, day) {
             _ if !has_memory(spec) => Vec::new(),
             Ok(history) if self.remembers(index, day) => {
                 history.on(day).map(|list| list.bonds.clone()).unwrap_or_default()
             }
-            Err(error) if !error.is_lack() => return Err(error),
+            Err(error) if !error.is_missing_data() => return Err(error),
             _ => Vec::new(),
         };
         let universe = self.universe(index, day)?;
         let mut remarks = Remarks::new();
         let by_rules =
             if initial { None } else { Some(self.choose(spec, dates, &previous, universe.as_ref(), &mut remarks)?) };
-        let members = decisions::apply(market, spec, by_rules.as_deref(), &in_force, dates.effective, &mut warnings)?;
-        let weighed = self.weigh(spec, dates, dates.effective, members, &previous, &in_force)?;
+        let constituents =
+            decisions::apply(market, spec, by_rules.as_deref(), &in_force, dates.effective, &mut warnings)?;
+        let weighed = self.weigh(spec, dates, dates.effective, constituents, &previous, &in_force)?;
         let list = self.with_set_volumes(weighed.list, &in_force);
         let volumes: Vec<Decimal> = list.holdings(market).map(|(_, volume)| volume).collect();
 
         let priced = Facts::new(market, &spec.pricing, weighed.priced_on, dates.window, list.bonds.iter().copied())?;
-        let weighing = Sitting { facts: &priced, spec, effective: dates.effective, members: &previous };
+        let weighing = ReviewContext { facts: &priced, spec, effective: dates.effective, constituents: &previous };
         let units =
             (0..priced.rows.len()).map(|row| weighting::unit_value(&weighing, row)).collect::<Result<Vec<_>, _>>();
         let weights = units.and_then(|units| weighting::shares(&weighting::times(&units, &volumes)?));
-        let weights = weights.map_err(|problem| warnings.push(problem.into_warning())).ok();
+        let weights = weights.map_err(|diagnostic| warnings.push(diagnostic.into_warning())).ok();
 
         let facts = self.facts(spec, dates)?;
-        let sitting = Sitting { facts: &facts, spec, effective: dates.effective, members: &previous };
+        let context = ReviewContext { facts: &facts, spec, effective: dates.effective, constituents: &previous };
         let names = |decision: &&Decision, bond: BondId| decision.bond == bond || decision.entrant() == Some(bond);
         let mut outcomes = Vec::new();
         for bond in market.bonds.ids() {
@@ -99,7 +101,7 @@ impl<'a> Reviewer<'a> {
                 _ => None,
             };
             let findings = match row.filter(|_| !initial) {
-                Some(row) => sitting.findings(self, &spec.eligibility, row, obstacle.is_none())?,
+                Some(row) => context.findings(self, &spec.eligibility, row, obstacle.is_none())?,
                 None => Vec::new(),
             };
             let mut reasons: Vec<String> = decided.iter().map(|decision| decision.describe(&market.bonds)).collect();
@@ -131,16 +133,14 @@ impl<'a> Reviewer<'a> {
         Ok(Report { dates, outcomes, frozen: list.frozen, warnings })
     }
 
-    /// Whether the index has members on `day` for a buffer to keep: not before its first list.
+    /// Whether the index has constituents on `day` for a buffer to keep: not before its first list.
     fn remembers(&self, index: &Index, day: Date) -> bool {
         let calendar = &self.market.calendar;
         let first_return = index.latest().inception.as_ref().map(|inception| calendar.on_or_after(inception.date + 1));
-        first_return
-            .and_then(|first| super::in_force(index, calendar, first))
-            .is_none_or(|first| first.effective <= day)
+        first_return.and_then(|first| in_force(index, calendar, first)).is_none_or(|first| first.effective <= day)
     }
 
-    /// The members that reviews on `day` give the indices of a union.
+    /// The constituents that reviews on `day` give the indices of a union.
     fn universe(&self, index: &Index, day: Date) -> Result<Option<BTreeSet<BondId>>> {
         let Some(universe) = &index.at(day).universe else { return Ok(None) };
         let mut union = BTreeSet::new();

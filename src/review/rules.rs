@@ -1,25 +1,28 @@
 //! Eligibility rules on things other than bonds, such as option series and strikes.
 
-use crate::definition::Rule;
-use crate::definition::spec::Rules;
-use crate::problem::Problem;
-use crate::value::Value;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::language::Rule;
+use crate::language::fields::{BuiltIn, Field};
+use crate::language::spec::Rules;
+use crate::market::Value;
 
 /// The first rule, other than those `waived`, that turns away the thing with these fields.
-pub(crate) fn first_failed<'r>(
+pub(crate) fn first_failed<'r, T: BuiltIn>(
     rules: &'r Rules,
     waived: &[String],
-    field: impl Fn(&str) -> Value,
-) -> Result<Option<(&'r str, &'r Rule)>, Problem> {
+    value: impl Fn(T) -> Value,
+) -> Result<Option<(&'r str, &'r Rule)>, Diagnostic> {
     for (id, rule) in rules.iter().filter(|(id, _)| !waived.contains(id)) {
         let passes = match (&rule.script, &rule.field) {
-            (Some(script), _) => script.hook().and_then(|hook| match hook.run(|_, name| Ok(field(name)), None)? {
+            (Some(script), _) => script.hook().and_then(|hook| match hook.run_on(&value)? {
                 Value::Flag(passes) => Ok(passes),
                 other => Err(hook.wrong_result(&other.described(), "true or false")),
             }),
-            (None, name) => rule.admits(&field(name.as_deref().unwrap_or_default()), false).map_err(Problem::error),
+            (None, field) => rule
+                .admits(&field.as_ref().and_then(Field::built_in).map_or(Value::Missing, &value), false)
+                .map_err(|cause| Diagnostic::error(Code::ReviewFailed, cause)),
         };
-        if !passes.map_err(|problem| problem.about(format!("rule `{id}`")))? {
+        if !passes.map_err(|diagnostic| diagnostic.about(format!("rule `{id}`")))? {
             return Ok(Some((id, rule)));
         }
     }

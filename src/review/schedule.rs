@@ -1,8 +1,8 @@
 //! When reviews are held and when their lists take effect.
 
-use crate::date::Date;
-use crate::definition::Index;
-use crate::definition::spec::Review;
+use crate::basics::date::Date;
+use crate::language::Index;
+use crate::language::spec::ReviewSchedule;
 use crate::market::Calendar;
 
 /// No review is further than this from a day on which its list is in force.
@@ -25,7 +25,7 @@ fn day_of(month: Date, day: i32) -> Date {
 
 impl Dates {
     /// The review of the month starting on `month`, held on `day`.
-    fn new(review: &Review, calendar: &Calendar, month: Date, day: Date) -> Self {
+    fn new(review: &ReviewSchedule, calendar: &Calendar, month: Date, day: Date) -> Self {
         let effective = day_of(month.add_months(review.effective.months_later), review.effective.day);
         Self {
             day,

@@ -5,14 +5,15 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::sitting::Sitting;
-use super::{Dates, Reviewer};
-use crate::definition::Script;
-use crate::definition::spec::{Keep, OnePer, Spec, Tie, Top};
-use crate::market::BondId;
-use crate::problem::Problem;
-use crate::text::cite;
-use crate::value::Value;
+use super::Reviewer;
+use super::context::ReviewContext;
+use super::schedule::Dates;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::text::cite;
+use crate::language::Script;
+use crate::language::fields::Field;
+use crate::language::spec::{Keep, OnePer, Spec, Tie, Top};
+use crate::market::{BondId, Value};
 
 /// Why selection dropped a bond, or kept it.
 pub(super) type Remarks = Vec<(BondId, String)>;
@@ -23,19 +24,19 @@ impl Reviewer<'_> {
         &self,
         spec: &Spec,
         dates: Dates,
-        members: &[BondId],
+        constituents: &[BondId],
         universe: Option<&BTreeSet<BondId>>,
         remarks: &mut Remarks,
-    ) -> Result<Vec<BondId>, Problem> {
+    ) -> Result<Vec<BondId>, Diagnostic> {
         let facts = self.facts(spec, dates)?;
-        let sitting = Sitting { facts: &facts, spec, effective: dates.effective, members };
+        let context = ReviewContext { facts: &facts, spec, effective: dates.effective, constituents };
         let mut listable = facts.listable(dates.effective);
         if let Some(universe) = universe {
             listable.intersect(&facts.rows.iter().map(|candidate| universe.contains(&candidate.bond)).collect());
         }
-        let eligible = sitting.eligible(self, listable)?;
+        let eligible = context.eligible(self, listable)?;
         let mut chosen: Vec<BondId> =
-            select(&sitting, eligible, remarks)?.into_iter().map(|row| facts.rows[row].bond).collect();
+            select(&context, eligible, remarks)?.into_iter().map(|row| facts.rows[row].bond).collect();
         // A bond that a decision has brought into a source since the review could not be tested at it.
         let untested = |bond: &&BondId| {
             facts
@@ -50,7 +51,7 @@ impl Reviewer<'_> {
 
 struct Ranking<'r> {
     setting: &'static str,
-    by: Option<&'r str>,
+    by: Option<&'r Field>,
     script: Option<&'r Script>,
     keep: Keep,
     ties: &'r [Tie],
@@ -58,27 +59,30 @@ struct Ranking<'r> {
 
 impl Ranking<'_> {
     fn measure(&self) -> &str {
-        self.by.unwrap_or("score")
+        self.by.map_or("score", |field| field)
     }
 
     /// `rows` with their scores, best first. Rows are in order of id, which a stable sort makes the last tie-break.
-    fn rank(&self, sitting: &Sitting<'_>, rows: &[usize]) -> Result<Vec<(usize, Value)>, Problem> {
+    fn rank(&self, context: &ReviewContext<'_>, rows: &[usize]) -> Result<Vec<(usize, Value)>, Diagnostic> {
         let mut scored: Vec<(usize, Vec<Value>)> = Vec::with_capacity(rows.len());
         for &row in rows {
-            let keys = self.keys(sitting, row).and_then(|keys| {
+            let keys = self.keys(context, row).and_then(|keys| {
                 let first = scored.first().map_or(&keys, |(_, first)| first);
                 match keys.iter().zip(first).find(|(key, first)| key.compare(first).is_none()) {
-                    Some((Value::Missing, _)) => Err(Problem::error("a value to rank by is missing")
-                        .fix("add an eligibility rule that leaves out bonds without it")),
-                    Some((key, first)) => {
-                        Err(Problem::error(format!("{} cannot be ranked with {}", key.described(), first.described())))
+                    Some((Value::Missing, _)) => {
+                        Err(Diagnostic::error(Code::ReviewFailed, "a value to rank by is missing")
+                            .fix("add an eligibility rule that leaves out bonds without it"))
                     }
+                    Some((key, first)) => Err(Diagnostic::error(
+                        Code::ReviewFailed,
+                        format!("{} cannot be ranked with {}", key.described(), first.described()),
+                    )),
                     None => Ok(keys),
                 }
             });
             scored.push((
                 row,
-                keys.map_err(|problem| sitting.blame(&format!("selection `{}`", self.setting), row, problem))?,
+                keys.map_err(|diagnostic| context.blame(&format!("selection `{}`", self.setting), row, diagnostic))?,
             ));
         }
         let keeps: Vec<Keep> = std::iter::once(self.keep).chain(self.ties.iter().map(|tie| tie.keep)).collect();
@@ -93,89 +97,103 @@ impl Ranking<'_> {
         Ok(scored.into_iter().map(|(row, mut keys)| (row, keys.swap_remove(0))).collect())
     }
 
-    fn keys(&self, sitting: &Sitting<'_>, row: usize) -> Result<Vec<Value>, Problem> {
+    fn keys(&self, context: &ReviewContext<'_>, row: usize) -> Result<Vec<Value>, Diagnostic> {
         let score = match self.script {
-            Some(script) => sitting.run(script, row),
-            None => sitting.value(row, self.measure()),
+            Some(script) => context.run(script, row),
+            None => self.by.map_or(Ok(Value::Missing), |field| context.value(row, field)),
         };
-        std::iter::once(score).chain(self.ties.iter().map(|tie| sitting.value(row, &tie.by))).collect()
+        std::iter::once(score).chain(self.ties.iter().map(|tie| context.value(row, &tie.by))).collect()
     }
 }
 
 /// The value of `field` that puts a bond in a group.
-pub(super) fn group_of(sitting: &Sitting<'_>, row: usize, field: &str, setting: &str) -> Result<Value, Problem> {
-    let group =
-        sitting.value(row, field).and_then(|group| match group {
-            Value::Missing => Err(Problem::error(format!("`{field}` is missing"))
-                .fix("fill it in, or add a rule that leaves the bond out")),
-            group => Ok(group),
-        });
-    group.map_err(|problem| sitting.blame(setting, row, problem))
+pub(super) fn group_of(
+    context: &ReviewContext<'_>,
+    row: usize,
+    field: &Field,
+    setting: &str,
+) -> Result<Value, Diagnostic> {
+    let group = context.value(row, field).and_then(|group| match group {
+        Value::Missing => Err(Diagnostic::error(Code::ReviewFailed, format!("`{field}` is missing"))
+            .fix("fill it in, or add a rule that leaves the bond out")),
+        group => Ok(group),
+    });
+    group.map_err(|diagnostic| context.blame(setting, row, diagnostic))
 }
 
 /// The selected ones of `rows`, in order of id.
 pub(super) fn select(
-    sitting: &Sitting<'_>,
+    context: &ReviewContext<'_>,
     mut rows: Vec<usize>,
     remarks: &mut Remarks,
-) -> Result<Vec<usize>, Problem> {
-    if let Some(one) = &sitting.spec.selection.one_per {
-        rows = one_per(sitting, one, &rows, remarks)?;
+) -> Result<Vec<usize>, Diagnostic> {
+    if let Some(one) = &context.spec.selection.one_per {
+        rows = one_per(context, one, &rows, remarks)?;
         rows.sort_unstable();
     }
-    if let Some(top) = &sitting.spec.selection.top {
-        rows = best(sitting, top, &rows, remarks)?;
+    if let Some(top) = &context.spec.selection.top {
+        rows = best(context, top, &rows, remarks)?;
         rows.sort_unstable();
     }
     Ok(rows)
 }
 
-fn one_per(sitting: &Sitting<'_>, one: &OnePer, rows: &[usize], remarks: &mut Remarks) -> Result<Vec<usize>, Problem> {
+fn one_per(
+    context: &ReviewContext<'_>,
+    one: &OnePer,
+    rows: &[usize],
+    remarks: &mut Remarks,
+) -> Result<Vec<usize>, Diagnostic> {
     let ranking = Ranking {
         setting: "one_per",
-        by: one.by.as_deref(),
+        by: one.by.as_ref(),
         script: one.script.as_ref(),
         keep: one.keep,
         ties: &one.ties,
     };
     let mut groups = IndexMap::<Value, Vec<(usize, Value)>>::new();
-    for (row, score) in ranking.rank(sitting, rows)? {
-        groups.entry(group_of(sitting, row, &one.group, "selection `one_per`")?).or_default().push((row, score));
+    for (row, score) in ranking.rank(context, rows)? {
+        groups.entry(group_of(context, row, &one.group, "selection `one_per`")?).or_default().push((row, score));
     }
     let mut kept = Vec::new();
     for (group, ranked) in &groups {
         let within_buffer = |(row, score): &&(usize, Value)| {
             let lead = ranked[0].1.number().zip(score.number()).and_then(|(best, own)| best.checked_sub(own));
-            sitting.is_member(*row) && lead.zip(one.buffer).is_some_and(|(lead, buffer)| lead.abs() <= buffer.0)
+            context.is_member(*row) && lead.zip(one.buffer).is_some_and(|(lead, buffer)| lead.abs() <= buffer.0)
         };
         let (winner, winning) = ranked.iter().find(within_buffer).unwrap_or(&ranked[0]);
-        let how = if *winner == ranked[0].0 { "" } else { ", a member within the buffer," };
+        let how = if *winner == ranked[0].0 { "" } else { ", a constituent within the buffer," };
         for (row, score) in ranked.iter().filter(|(row, _)| row != winner) {
-            let (clause, measure, id) = (cite(one.clause.as_ref()), ranking.measure(), sitting.facts.id(*winner));
+            let (clause, measure, id) = (cite(one.clause.as_ref()), ranking.measure(), context.facts.id(*winner));
             let remark = format!(
                 "one per {}{clause}: {id}{how} stands for {group}, with {measure} {winning} against {score}",
                 one.group
             );
-            remarks.push((sitting.facts.rows[*row].bond, remark));
+            remarks.push((context.facts.rows[*row].bond, remark));
         }
         kept.push(*winner);
     }
     Ok(kept)
 }
 
-fn best(sitting: &Sitting<'_>, top: &Top, rows: &[usize], remarks: &mut Remarks) -> Result<Vec<usize>, Problem> {
+fn best(
+    context: &ReviewContext<'_>,
+    top: &Top,
+    rows: &[usize],
+    remarks: &mut Remarks,
+) -> Result<Vec<usize>, Diagnostic> {
     let ranking =
-        Ranking { setting: "top", by: top.by.as_deref(), script: top.script.as_ref(), keep: top.keep, ties: &top.ties };
-    let ranked = ranking.rank(sitting, rows)?;
+        Ranking { setting: "top", by: top.by.as_ref(), script: top.script.as_ref(), keep: top.keep, ties: &top.ties };
+    let ranked = ranking.rank(context, rows)?;
     let protected =
-        |place: &usize| top.buffer > 0 && *place < top.count + top.buffer && sitting.is_member(ranked[*place].0);
+        |place: &usize| top.buffer > 0 && *place < top.count + top.buffer && context.is_member(ranked[*place].0);
     let (first, rest): (Vec<usize>, Vec<usize>) = (0..ranked.len()).partition(protected);
     let mut kept = Vec::new();
     for (turn, place) in first.into_iter().chain(rest).enumerate() {
         let (row, score) = &ranked[place];
         let buffer = match (turn < top.count, place < top.count) {
             (true, false) => ", and stays within the buffer",
-            (false, true) => ", but members within the buffer fill the list",
+            (false, true) => ", but constituents within the buffer fill the list",
             _ => "",
         };
         let (clause, measure) = (cite(top.clause.as_ref()), ranking.measure());
@@ -185,7 +203,7 @@ fn best(sitting: &Sitting<'_>, top: &Top, rows: &[usize], remarks: &mut Remarks)
             place + 1,
             ranked.len()
         );
-        remarks.push((sitting.facts.rows[*row].bond, remark));
+        remarks.push((context.facts.rows[*row].bond, remark));
         kept.extend((turn < top.count).then_some(*row));
     }
     Ok(kept)

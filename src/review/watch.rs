@@ -5,30 +5,30 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::context::ReviewContext;
 use super::facts::{Candidate, Facts};
-use super::sitting::Sitting;
-use super::{History, List, Reviewer, needs};
-use crate::date::Date;
-use crate::definition::spec::{PriceSource, Spec, Watch};
-use crate::definition::{Clause, Index};
-use crate::market::BondId;
-use crate::problem::Problem;
-use crate::text::cite;
-use crate::value::Value;
+use super::history::History;
+use super::{Composition, Reviewer, needs};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::text::cite;
+use crate::language::spec::{PriceSource, Spec, Watch};
+use crate::language::{Clause, Index, RuleKey};
+use crate::market::{BondId, Value};
 
 #[derive(Clone)]
-pub(super) struct Happening {
+pub(super) struct WatchedEvent {
     date: Date,
     bond: BondId,
     what: Arc<str>,
     /// Of this bond alone.
-    warning: Problem,
+    warning: Diagnostic,
 }
 
-pub(super) type Happenings = Result<Arc<[Happening]>, Problem>;
+pub(super) type WatchedEvents = Result<Arc<[WatchedEvent]>, Diagnostic>;
 /// The review's day and look-back, the last day, the pricing, and the watch with its name and its rule.
 pub(super) type WatchKey =
-    (Date, Option<(Date, Date)>, Date, Option<PriceSource>, String, Watch, Option<(Arc<str>, Option<Clause>)>);
+    (Date, Option<(Date, Date)>, Date, Option<PriceSource>, String, Watch, Option<(Arc<RuleKey>, Option<Clause>)>);
 
 impl Reviewer<'_> {
     /// Each date on which something watchable happens to a bond, in order.
@@ -58,20 +58,21 @@ impl Reviewer<'_> {
         history: &History,
         first: Date,
         last: Date,
-    ) -> Result<Vec<Problem>, Problem> {
+    ) -> Result<Vec<Diagnostic>, Diagnostic> {
         let (mut warnings, mut told) = (Vec::new(), FxHashSet::default());
-        for (at, list) in history.lists.iter().enumerate() {
+        for (at, list) in history.compositions.iter().enumerate() {
             let spec = index.at(list.review.day);
-            let end = history.lists.get(at + 1).map_or(last, |next| next.from - 1);
+            let end = history.compositions.get(at + 1).map_or(last, |next| next.from - 1);
             let mut of_list = Vec::new();
             for (name, watch) in &spec.decisions.watch {
-                let all = self.happenings(spec, (name, watch), list, end)?;
+                let all = self.watched_events(spec, (name, watch), list, end)?;
                 // An event before a list takes effect is met again by that list, and is told once.
-                let is_news = |event: &&Happening| {
+                let is_news = |event: &&WatchedEvent| {
                     list.contains(event.bond) && told.insert((name, event.bond, event.what.clone()))
                 };
-                let happenings: Vec<&Happening> = all.iter().filter(is_news).collect();
-                for alike in happenings.chunk_by(|a, b| (a.date, &a.what) == (b.date, &b.what)).filter(|_| end >= first)
+                let watched_events: Vec<&WatchedEvent> = all.iter().filter(is_news).collect();
+                for alike in
+                    watched_events.chunk_by(|a, b| (a.date, &a.what) == (b.date, &b.what)).filter(|_| end >= first)
                 {
                     of_list.push((
                         alike[0].date,
@@ -102,16 +103,26 @@ impl Reviewer<'_> {
         date: Date,
         what: &str,
         bonds: impl ExactSizeIterator<Item = BondId>,
-    ) -> Problem {
-        let (noun, clause) = (if bonds.len() > 1 { "members" } else { "member" }, cite(watch.clause.as_ref()));
+    ) -> Diagnostic {
+        let (noun, clause) =
+            (if bonds.len() > 1 { "constituents" } else { "constituent" }, cite(watch.clause.as_ref()));
         let ids: Vec<&str> = bonds.map(|bond| &*self.market.bonds[bond].id).collect();
-        Problem::warning(format!("{name} of {noun} {} by {date}{clause}: {what}", ids.join(", ")))
-            .fix("a member stays until the next review, unless a decision removes it")
+        Diagnostic::warning(
+            Code::ConstituentEvent,
+            format!("{name} of {noun} {} by {date}{clause}: {what}", ids.join(", ")),
+        )
+        .fix("a constituent stays until the next review, unless a decision removes it")
     }
 
     /// What `watch` sees from a list's review to `end`, by date and then by kind. Unless it depends on the index, it
     /// is found once for all bonds, and shared.
-    fn happenings(&self, spec: &Spec, (name, watch): (&str, &Watch), list: &List, end: Date) -> Happenings {
+    fn watched_events(
+        &self,
+        spec: &Spec,
+        (name, watch): (&str, &Watch),
+        list: &Composition,
+        end: Date,
+    ) -> WatchedEvents {
         let rule =
             self.applied(&spec.eligibility).find(|(id, _)| Some(*id) == watch.rule.as_deref()).map(|(_, rule)| rule);
         let find = |is_shared: bool| {
@@ -123,17 +134,17 @@ impl Reviewer<'_> {
                 bonds.retain(|bond| is_shared || list.contains(*bond));
                 let facts = || Facts::new(self.market, &spec.pricing, date, list.review.window, bonds).map(Arc::new);
                 all.push(if is_shared {
-                    self.event_facts.get((date, list.review.window, spec.pricing.identity()), facts)
+                    self.event_facts.get((date, list.review.window, spec.pricing.key()), facts)
                 } else {
                     facts()
                 }?);
             }
             for facts in all {
-                let [then, now] = [&*reviewed, &*facts].map(|facts| Sitting {
+                let [then, now] = [&*reviewed, &*facts].map(|facts| ReviewContext {
                     facts,
                     spec,
                     effective: list.from,
-                    members: &list.bonds,
+                    constituents: &list.bonds,
                 });
                 let is_wanted = |(_, candidate): &(usize, &Candidate<'_>)| {
                     let is_tainted = || self.market.bonds.is_issuer_in_default(&candidate.terms.issuer, facts.date);
@@ -142,20 +153,20 @@ impl Reviewer<'_> {
                 for (row, &Candidate { bond, .. }) in facts.rows.iter().enumerate().filter(is_wanted) {
                     let Some(what) = self.event(watch, &then, &now, row, list) else { continue };
                     let warning = self.warning(name, watch, facts.date, &what, [bond].into_iter());
-                    found.push(Happening { date: facts.date, bond, what: what.into(), warning });
+                    found.push(WatchedEvent { date: facts.date, bond, what: what.into(), warning });
                 }
             }
             found.sort_by(|a, b| (a.date, &a.what, a.bond).cmp(&(b.date, &b.what, b.bond)));
             Ok(found.into())
         };
-        match watch.field.as_deref().or(rule.and_then(|rule| rule.field.as_deref())) {
+        match watch.field.as_ref().or(rule.and_then(|rule| rule.field.as_ref())) {
             None if rule.is_none() => Ok(Arc::default()),
             Some(field)
-                if spec.is_shared(field)
+                if field.is_shared()
                     && spec.pricing.script.is_none()
                     && rule.is_none_or(|rule| rule.for_members.is_none()) =>
             {
-                let rule = rule.map(|rule| (rule.identity(), rule.clause.clone()));
+                let rule = rule.map(|rule| (rule.key(), rule.clause.clone()));
                 let key = (
                     list.review.day,
                     list.review.window,
@@ -165,14 +176,14 @@ impl Reviewer<'_> {
                     watch.clone(),
                     rule,
                 );
-                self.happenings.get(key, || find(true))
+                self.watched_events.get(key, || find(true))
             }
             _ => find(false),
         }
     }
 
     /// The days after a list's review, to `end`, on which to look at some bonds again.
-    fn moments(&self, list: &List, end: Date, has_hook: bool) -> Vec<(Date, Vec<BondId>)> {
+    fn moments(&self, list: &Composition, end: Date, has_hook: bool) -> Vec<(Date, Vec<BondId>)> {
         let (events, reviewed) = (self.events(), list.review.day);
         let events = &events
             [events.partition_point(|(date, _)| *date <= reviewed)..events.partition_point(|(date, _)| *date <= end)];
@@ -188,7 +199,14 @@ impl Reviewer<'_> {
     }
 
     /// What has happened to the bond in `row` of `now`, if it is what `watch` looks for.
-    fn event(&self, watch: &Watch, then: &Sitting<'_>, now: &Sitting<'_>, row: usize, list: &List) -> Option<String> {
+    fn event(
+        &self,
+        watch: &Watch,
+        then: &ReviewContext<'_>,
+        now: &ReviewContext<'_>,
+        row: usize,
+        list: &Composition,
+    ) -> Option<String> {
         let earlier_row = then.facts.row_of(now.facts.rows[row].bond);
         if let Some(field) = &watch.field {
             let before = earlier_row.and_then(|row| then.value(row, field).ok()).unwrap_or_default();
@@ -201,11 +219,11 @@ impl Reviewer<'_> {
         }
         let (id, rule) = self.applied(&now.spec.eligibility).find(|(id, _)| Some(*id) == watch.rule.as_deref())?;
         let fields = needs::rule_inputs(now.spec, rule);
-        // A member that a decision let in against the rule, or without its data, has not newly failed it.
+        // A constituent that a decision let in against the rule, or without its data, has not newly failed it.
         let passed = earlier_row.is_none_or(|row| then.test(id, rule, row).unwrap_or(false));
         if !passed
             || now.test(id, rule, row).unwrap_or(false)
-            || fields.iter().any(|f| needs::lack(self.market, f, list.review).is_some())
+            || fields.iter().any(|f| needs::missing(self.market, f, list.review).is_some())
         {
             return None;
         }

@@ -4,8 +4,8 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::market::*;
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::*;
 use crate::support::Scratch;
 
 const KILLS: usize = 50;
@@ -152,7 +152,7 @@ fn writers_at_once_record_each_value_once() {
 #[test]
 fn a_publication_and_a_backup_go_ahead_while_a_stream_records() {
     let (scratch, events) = (market("2021-03-05"), trades("2021-03-08", "2021-03-31"));
-    let mut running = crate::running::Running::start(&scratch, "PX --ledger L");
+    let mut running = crate::engine::running::Running::start(&scratch, "PX --ledger L");
     std::thread::scope(|scope| {
         scope.spawn(|| {
             scratch.publish("TR").succeeds();

@@ -3,8 +3,8 @@
 use rusqlite::types::Value;
 use sha2::{Digest, Sha256};
 
-use crate::market::*;
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::*;
 use crate::support::Scratch;
 
 /// A publication, a restatement, and a stream with its events and its close.

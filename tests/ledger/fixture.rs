@@ -3,8 +3,8 @@
 //! It has: PX and TR published to 4 March 2021, and restated for A's price of the 3rd; TR streamed on the 5th and 8th,
 //! with a restart; VSMI published and RVI streamed; and ZCYC published, and streamed on the next day.
 
-use crate::market::*;
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::*;
 use crate::support::{Scratch, repository};
 
 fn opened() -> Scratch {

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use crate::market::{FIRST, market, weekdays};
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::{FIRST, market, weekdays};
 
 const BONDS: usize = 150;
 

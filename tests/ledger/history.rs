@@ -1,7 +1,7 @@
 //! Reading the ledger.
 
-use crate::market::{column, lines, market};
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::{column, lines, market};
 
 #[test]
 fn as_of_gives_what_was_known_then() {

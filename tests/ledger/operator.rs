@@ -1,6 +1,6 @@
 //! An operator's commands, on the folder `data` and the ledger `L`.
 
-use crate::market::{FIRST, price, prices};
+use crate::engine::market::{FIRST, price, prices};
 use crate::support::{Outcome, Record, Scratch};
 
 pub trait Operator {

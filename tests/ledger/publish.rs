@@ -1,9 +1,9 @@
 //! Publishing day after day.
 
-use crate::curve_market::{DAY, EVE, LADDER, Market, NORMAL};
-use crate::market::*;
-use crate::operator::Operator;
-use crate::options::{folder, write_tables};
+use super::operator::Operator;
+use crate::engine::market::*;
+use crate::engine::options::{folder, write_tables};
+use crate::families::curve::market::{DAY, EVE, LADDER, Market, NORMAL};
 use crate::support::{assert_near, number, records};
 
 #[test]

@@ -1,7 +1,7 @@
 //! Recalculating, extracting and backing up.
 
-use crate::market::*;
-use crate::operator::Operator;
+use super::operator::Operator;
+use crate::engine::market::*;
 use crate::support::Scratch;
 
 #[test]

@@ -1,10 +1,10 @@
 //! A stream that is stopped and started again gives what an unbroken one gives.
 
-use crate::curve_market::{DAY, EVE, LADDER, Market, NORMAL, plain};
-use crate::market::*;
-use crate::operator::Operator;
-use crate::options::{board, folder, write_tables};
-use crate::running::Running;
+use super::operator::Operator;
+use crate::engine::market::*;
+use crate::engine::options::{board, folder, write_tables};
+use crate::engine::running::Running;
+use crate::families::curve::market::{DAY, EVE, LADDER, Market, NORMAL, plain};
 use crate::support::{Scratch, records};
 
 /// Streams each of `inputs` in turn, calling `between` after each, and compares with a stream of `whole`.

@@ -1,8 +1,8 @@
 //! Corrections.
 
-use crate::market::*;
-use crate::operator::Operator;
-use crate::options::{board, folder, write_tables};
+use super::operator::Operator;
+use crate::engine::market::*;
+use crate::engine::options::{board, folder, write_tables};
 use crate::support::records;
 
 #[test]

@@ -1,8 +1,5 @@
 //! Runs the real program in a scratch folder.
 
-// Each test program uses its own part of this.
-#![allow(dead_code)]
-
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;

@@ -1,0 +1,180 @@
+//! What a change of definitions does: to the rules, and with data, to lists and values.
+
+use std::collections::{BTreeSet, HashMap};
+
+use indexmap::{IndexMap, IndexSet};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::effect;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::basics::text::counted;
+use crate::basics::yaml::read_settings;
+use crate::engine::Options;
+use crate::families::Calculator;
+use crate::language::{Catalog, Index};
+use crate::market::Market;
+use crate::tables::{Cell, DataFolder, Document, Grid};
+
+const FALLBACKS_SHOWN: usize = 20;
+
+/// One index that a change touches.
+pub(crate) struct Change<'a> {
+    pub code: &'a str,
+    pub sides: [Option<&'a Index>; 2],
+    /// From which date, which setting, and its value before and after.
+    settings: Vec<(Date, String, [Option<String>; 2])>,
+    /// What else it depends on that has changed.
+    through: Vec<String>,
+}
+
+pub(crate) fn changes<'a>(catalogs: [&'a Catalog; 2]) -> Vec<Change<'a>> {
+    let mut all = IndexMap::<&str, Change<'_>>::new();
+    for (side, index) in (0..2).flat_map(|side| catalogs[side].indices().map(move |index| (side, index))) {
+        let blank = Change { code: index.code(), sides: [None; 2], settings: Vec::new(), through: Vec::new() };
+        all.entry(index.code()).or_insert(blank).sides[side] = Some(index);
+    }
+    for change in all.values_mut() {
+        let dates: BTreeSet<Date> =
+            change.sides.iter().flatten().flat_map(|index| &index.versions).map(|version| version.from).collect();
+        let mut told = HashMap::new();
+        for date in dates {
+            let [old, new] = [0, 1]
+                .map(|side| change.sides[side].map(|index| catalogs[side].settings(index, date)).unwrap_or_default());
+            for setting in old.keys().chain(new.keys()).collect::<IndexSet<_>>() {
+                let values = [old.get(setting).cloned(), new.get(setting).cloned()];
+                // A difference that merely goes on past an amendment is told once.
+                if told.insert(setting.clone(), values.clone()).as_ref() != Some(&values) && values[0] != values[1] {
+                    change.settings.push((date, setting.clone(), values));
+                }
+            }
+        }
+        let reads_ratings = change.sides[1].is_some_and(|index| {
+            catalogs[1]
+                .settings(index, Date::MAX)
+                .iter()
+                .any(|(key, value)| !key.contains("watch") && value.contains("rating"))
+        });
+        change.through.extend(
+            (reads_ratings && catalogs[0].scale_texts != catalogs[1].scale_texts)
+                .then(|| "the rating scales".to_owned()),
+        );
+    }
+    let is_touched = |change: &Change<'_>| !change.settings.is_empty() || !change.through.is_empty();
+    loop {
+        let touched: BTreeSet<&str> =
+            all.values().filter(|change| is_touched(change)).map(|change| change.code).collect();
+        let mut spread = false;
+        for change in all.values_mut() {
+            for source in change.sides[1].into_iter().flat_map(Index::sources).filter(|source| touched.contains(source))
+            {
+                let reason = format!("its source {source}");
+                spread |= !change.through.contains(&reason);
+                change.through.extend((!change.through.contains(&reason)).then_some(reason));
+            }
+        }
+        if !spread {
+            let mut touched: Vec<_> = all.into_values().filter(is_touched).collect();
+            // The cause comes before its consequences.
+            touched.sort_by_key(|change| change.settings.is_empty());
+            return touched;
+        }
+    }
+}
+
+/// The definitions that one side has a file for, and the other only as shipped. Deleting a file cannot remove them.
+fn fallbacks(catalogs: [&Catalog; 2]) -> Grid {
+    #[derive(Deserialize, JsonSchema)]
+    struct Named {
+        code: Option<String>,
+        template: Option<String>,
+        scale: Option<String>,
+    }
+    let names = |catalog: &Catalog, shipped: bool| -> BTreeSet<String> {
+        let files = catalog.sources.iter().flatten().filter(|file| !file.is_script() && !file.holds_cases());
+        let named = files.filter(|file| file.is_shipped() == shipped).filter_map(|file| read_settings(file).ok());
+        named.filter_map(|named: Named| named.code.or(named.template).or(named.scale)).collect()
+    };
+    let [old, new] = catalogs.map(|catalog| names(catalog, false));
+    let shipped = if old == new { BTreeSet::new() } else { names(catalogs[1], true) };
+    let missing = old.difference(&new).map(|name| (name, "new")).chain(new.difference(&old).map(|name| (name, "old")));
+    let rows = missing.filter(|(name, _)| shipped.contains(*name));
+    Grid::new(&["name", "missing_from"], rows.map(|(name, side)| vec![name.clone().into(), side.into()]))
+}
+
+/// Compares two sets of definitions: the rules that change and, with `data`, their effect on lists and values.
+///
+/// # Errors
+/// If the data cannot be read, or a new definition fails on them for another reason than missing data.
+pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &Options) -> Result<Document> {
+    let changes = changes([old, new]);
+    let Some(data) = data.filter(|_| !changes.is_empty()) else { return describe([old, new], &changes, None, None) };
+    let request = options.request(new, &new.indices().chain(old.indices()).collect::<Vec<_>>())?;
+    let market = Market::new(data, new)?;
+    let old_market = (old.scale_texts != new.scale_texts).then(|| Market::new(data, old)).transpose()?;
+    let calculators = [
+        Calculator::new(old, old_market.as_ref().unwrap_or(&market), &request),
+        Calculator::new(new, &market, &request),
+    ];
+    let mut document = describe([old, new], &changes, Some(calculators.each_ref()), options.decimals)?;
+    // A pull request's reader sees only the document, not the warnings.
+    document.keys([("waived", Cell::List(request.waived.clone()))]);
+    if !request.waived.is_empty() {
+        document.note(format!("Calculated with these rules waived: {}.", request.waived.join(", ")));
+    }
+    if market.is_made_up() {
+        document.note("A made-up market: none of these values is real.");
+    }
+    document.warnings = market.warnings().to_vec();
+    Ok(document)
+}
+
+/// With `calculators`, each index's effect on history too.
+fn describe(
+    catalogs: [&Catalog; 2],
+    changes: &[Change<'_>],
+    calculators: Option<[&Calculator<'_>; 2]>,
+    decimals: Option<u32>,
+) -> Result<Document> {
+    let mut document = Document::new(if changes.is_empty() {
+        "No index changes".to_owned()
+    } else {
+        format!("The change touches {}", counted(changes.len(), "index"))
+    });
+    let title = "One side has no file for these, so the shipped definition stands in";
+    document.excerpt("fallbacks", title, fallbacks(catalogs), FALLBACKS_SHOWN);
+    let mut effects = calculators.map(|calculators| (calculators, effect::calculate(changes, calculators).into_iter()));
+    let mut parts = Vec::new();
+    for change in changes {
+        let verb = match change.sides {
+            [None, _] => "added",
+            [_, None] => "removed",
+            _ => "changed",
+        };
+        let through = if change.through.is_empty() { "" } else { " through " };
+        let mut part = Document::new(format!("{} is {verb}{through}{}", change.code, change.through.join(", ")));
+        part.keys([
+            ("index", change.code.to_owned().into()),
+            ("change", verb.into()),
+            ("through", Cell::List(change.through.clone())),
+        ]);
+        let rows = change.settings.iter().map(|(date, setting, [old, new])| {
+            vec![
+                setting.clone().into(),
+                (*date > Date::MIN).then_some(*date).into(),
+                old.clone().into(),
+                new.clone().into(),
+            ]
+        });
+        part.table("rules", "Rules", Grid::new(&["setting", "from", "before", "after"], rows));
+        if let Some((calculators, effect)) =
+            effects.as_mut().and_then(|(calculators, rest)| Some((*calculators, rest.next()?)))
+        {
+            effect.describe(calculators, decimals, &mut part).map_err(|error| error.about(change.code))?;
+        }
+        parts.push(part);
+    }
+    document.parts("indices", parts);
+    Ok(document)
+}

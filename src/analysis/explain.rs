@@ -1,0 +1,41 @@
+//! How one value came about.
+
+use indexmap::IndexSet;
+
+use crate::basics::date::Moment;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::engine::Options;
+use crate::families::{Calculator, Question, Request};
+use crate::language::{Catalog, Index};
+use crate::market::Market;
+use crate::tables::{Document, Grid};
+
+/// Explains the value of `index` at `at`, which is a date or an RFC 3339 time. With `bond`, it gives each rule's
+/// verdict on the bond of that id instead. `options` are those of the calculation that gave the value.
+///
+/// # Errors
+/// As [`calculate`](crate::calculate), or if the index has no value then.
+pub fn explain(
+    index: &Index,
+    at: &str,
+    bond: Option<&str>,
+    catalog: &Catalog,
+    market: &Market,
+    options: &Options,
+) -> Result<Document> {
+    let at: Moment = at.parse().map_err(|cause| Diagnostic::error(Code::InvalidOption, cause))?;
+    let request = Request { from_start: true, to: Some(at.date()), ..options.request(catalog, &[index])? };
+    let (calculator, question) =
+        (Calculator::new(catalog, market, &request), Question { at, bond, decimals: options.decimals });
+    let mut document =
+        index.family().explain(&calculator, index, &question).map_err(|error| error.about(index.code()))?;
+    if matches!(at, Moment::At(_)) && !index.family().is_intraday() {
+        document.note("This is the day's close: a time of day counts only for a volatility index.");
+    }
+    let of_sources = request.waived.iter().map(String::as_str).filter(|_| index.sources().next().is_some());
+    let rules = index.specs().flat_map(|spec| spec.rule_ids()).chain(of_sources);
+    let waived: IndexSet<&str> = rules.filter(|rule| calculator.reviewer.is_waived(rule)).collect();
+    let rows = waived.into_iter().map(|rule| vec![rule.to_owned().into()]);
+    document.table("waivers", "Waived rules", Grid::new(&["rule"], rows));
+    Ok(document)
+}

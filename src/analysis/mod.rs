@@ -1,0 +1,20 @@
+//! What a number is made of, what a change does, and whether definitions and data are right.
+
+mod cases;
+mod check;
+pub(crate) mod diff;
+mod effect;
+mod explain;
+mod git;
+mod reconcile;
+mod schema;
+mod show;
+mod snapshot;
+
+pub use self::cases::{TestOutcome, run_tests};
+pub use self::check::{DataCheck, check};
+pub use self::diff::diff;
+pub use self::explain::explain;
+pub use self::reconcile::{Reconciliation, reconcile};
+pub use self::schema::schema;
+pub use self::show::show;

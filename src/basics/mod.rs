@@ -1,0 +1,15 @@
+//! What every layer uses: dates, exact numbers, diagnostics, text and YAML.
+
+pub(crate) mod bits;
+mod code;
+pub(crate) mod date;
+pub(crate) mod diagnostic;
+pub(crate) mod encoding;
+pub(crate) mod files;
+pub(crate) mod memo;
+pub(crate) mod number;
+pub(crate) mod progress;
+pub(crate) mod revision;
+pub(crate) mod text;
+pub(crate) mod tolerance;
+pub(crate) mod yaml;

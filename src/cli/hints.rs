@@ -1,0 +1,46 @@
+//! Diagnostics as the command line prints them: the library's words, with the flag or command that helps.
+
+use crate::basics::diagnostic::{Code, Diagnostic};
+
+fn hint(diagnostic: &Diagnostic) -> Option<String> {
+    let hint = match diagnostic.code() {
+        Code::RuleNeedsData => return diagnostic.subject().map(|rule| format!("--waive {rule}")),
+        Code::UnknownIndex if diagnostic.subject().is_some() => {
+            "`rulebook list` shows the codes, and --indices adds a folder"
+        }
+        Code::NotApplicable if diagnostic.subject().is_some() => "leave out --bond",
+        Code::SnapshotDiffers => "`rulebook test --record`",
+        Code::NoStartingLevel => "--from DATE --rebase LEVEL",
+        Code::StartOutsideData => "see --from",
+        Code::EndOutsideData => "see --to",
+        Code::MoreSuspectData => "`rulebook check`",
+        Code::NoValue => "`rulebook run` shows the times that have a value",
+        Code::ResponseTimeMissing => "--time",
+        Code::ImportConflict => "--overwrite",
+        Code::ImportRefused => "--skip-refused",
+        Code::InvalidAddress => "--base-url",
+        Code::LedgerMissing => "`rulebook publish`",
+        Code::UnknownEntry => "`rulebook history --entries`",
+        Code::ReasonRequired => "--reason TEXT",
+        _ => return None,
+    };
+    Some(hint.to_owned())
+}
+
+pub(super) fn with_hint(diagnostic: &Diagnostic) -> Diagnostic {
+    match (hint(diagnostic), diagnostic.help()) {
+        (None, _) => diagnostic.clone(),
+        (Some(hint), None) => diagnostic.clone().fix(hint),
+        (Some(hint), Some(help)) => diagnostic.clone().fix(format!("{help} ({hint})")),
+    }
+}
+
+pub(super) fn render(diagnostic: &Diagnostic) -> String {
+    match diagnostic.code() {
+        Code::IndexSkipped | Code::CaseFailed | Code::SnapshotDiffers => {
+            let hinted = with_hint(diagnostic);
+            [hinted.message()].into_iter().chain(hinted.help()).collect::<Vec<_>>().join("\n")
+        }
+        _ => with_hint(diagnostic).to_string(),
+    }
+}

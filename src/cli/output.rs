@@ -1,0 +1,95 @@
+//! Where results go, and in what form.
+
+use std::io;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::files::write_atomically;
+use crate::tables::{Document, Format, Style};
+
+#[derive(clap::Args, Default)]
+pub(super) struct Output {
+    /// How to write the result [default: table, or as the extension of --output says]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write the result to this file instead of standard output
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+pub(super) fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "csv" => Some(Format::Csv),
+        "json" | "jsonl" => Some(Format::Json),
+        _ => None,
+    }
+}
+
+impl Output {
+    pub fn format(&self) -> Format {
+        self.stated_format().unwrap_or(Format::Table)
+    }
+
+    pub fn stated_format(&self) -> Option<Format> {
+        self.format.or_else(|| format_of(self.output.as_ref()?))
+    }
+
+    /// Fails if the result would be written over `file`.
+    pub fn spare(&self, file: &Path, what: &str) -> Result<(), Diagnostic> {
+        self.output.iter().try_for_each(|output| spare(output, file, what))
+    }
+
+    pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        write_to(self.output.as_deref(), write)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Prose {
+    /// How to write the result [default: text, or as the extension of --output says]
+    #[arg(long)]
+    format: Option<Style>,
+    /// Write the result to this file instead of standard output
+    #[arg(long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+impl Prose {
+    pub fn style(&self) -> Style {
+        let extension = self.output.as_deref().and_then(Path::extension).and_then(|extension| extension.to_str());
+        self.format.or_else(|| clap::ValueEnum::from_str(extension?, true).ok()).unwrap_or(Style::Text)
+    }
+
+    pub fn write(&self, document: &Document) -> Result<()> {
+        write_to(self.output.as_deref(), |out| document.write(self.style(), out))
+    }
+}
+
+/// Writes to the file, or else to standard output. A reader that has closed the pipe has all it wants.
+pub(super) fn write_to(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    if let Some(path) = file {
+        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xlsx") || end.eq_ignore_ascii_case("xls")) {
+            return Err(Diagnostic::io("write", path, "workbooks are only read")
+                .fix("name a .csv file, which any spreadsheet opens")
+                .into());
+        }
+        return write_atomically(path, write);
+    }
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Diagnostic::io("write", "the result", cause).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn spare(output: &Path, file: &Path, what: &str) -> Result<(), Diagnostic> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    match resolved(output) == resolved(file) {
+        true => Err(Diagnostic::error(Code::InvalidOption, format!("the output {} is {what}", output.display()))
+            .fix("give the result another file")),
+        false => Ok(()),
+    }
+}

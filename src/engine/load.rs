@@ -1,0 +1,81 @@
+//! Loading the catalog of definitions, with every family's settings, and a market to go with it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::revision::Revision;
+use crate::basics::text::nearest;
+use crate::basics::yaml::Source;
+use crate::families::GRAMMAR;
+use crate::language::{Catalog, Index};
+use crate::market::{Decision, Market};
+use crate::tables::DataFolder;
+
+impl Catalog {
+    /// Loads and checks the shipped definitions and those in `folders`. A later folder replaces the definitions of the
+    /// same code before it.
+    ///
+    /// # Errors
+    /// Every fault in every file, each with its position.
+    pub fn load(folders: &[impl AsRef<Path>]) -> Result<Self> {
+        let log = Log::default();
+        let own = folders.iter().map(|folder| Source::find(folder.as_ref(), &log));
+        Self::from_layers(std::iter::once(Source::shipped()).chain(own).collect(), log)
+    }
+
+    /// The shipped definitions alone.
+    ///
+    /// # Errors
+    /// None, unless the build is faulty.
+    pub fn shipped() -> Result<Self> {
+        Self::load(&[] as &[&Path])
+    }
+
+    pub(crate) fn from_layers(layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
+        Self::resolve(&GRAMMAR, layers, log)
+    }
+
+    /// `indices` without repeats, or with none, all.
+    pub(crate) fn or_all<'c>(&'c self, indices: &[&'c Index]) -> Vec<&'c Index> {
+        let named: IndexMap<&str, &Index> = indices.iter().map(|index| (index.code(), *index)).collect();
+        if named.is_empty() { self.indices().collect() } else { named.into_values().collect() }
+    }
+}
+
+impl Market {
+    /// Reads every table in `folder`. The catalog supplies the rating scales.
+    ///
+    /// # Errors
+    /// Every unreadable or contradictory row, each with its file, line and column.
+    pub fn load(folder: impl AsRef<Path>, catalog: &Catalog) -> Result<Self> {
+        Self::new(&DataFolder::open(folder)?, catalog)
+    }
+
+    /// Reads tables that may be in memory: see [`DataFolder`].
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn new(data: &DataFolder, catalog: &Catalog) -> Result<Self> {
+        let mut market = Self::from_folder(data, &catalog.scales, Revision::CURRENT)?;
+        market.warnings.extend(stray_decisions(&market, catalog));
+        Ok(market)
+    }
+}
+
+/// A decision under a misspelt code would otherwise be passed over in silence.
+pub(crate) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnostic> {
+    let strays = market.decisions.all().iter().filter(|decision| catalog.get(&decision.index).is_err());
+    let stray = |decision: &Decision| {
+        let near = nearest(&decision.index, catalog.indices().map(Index::code));
+        Diagnostic::warning(
+            Code::UnknownIndex,
+            format!("this decision is for `{}`, which is not a known index", decision.index),
+        )
+        .at(decision.place.clone())
+        .fix(near.map_or("load the folder with its definition".to_owned(), |near| format!("did you mean `{near}`?")))
+    };
+    strays.map(stray).collect()
+}

@@ -1,0 +1,69 @@
+//! Reads and parses a stream's lines on a thread of their own, passing on all that has arrived at once.
+
+use std::io::{ErrorKind, Read};
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+
+use super::parser::{Parsed, Parser};
+use crate::basics::diagnostic::{Code, Diagnostic, Place};
+
+const READ_BYTES: usize = 1 << 16;
+/// No event is longer, so such a line is passed over rather than held.
+const LONGEST_LINE: usize = 1 << 16;
+/// How far reading may run ahead of calculating. It bounds memory.
+const BATCHES_AHEAD: usize = 4;
+
+pub(crate) struct Batch {
+    pub bytes: Vec<u8>,
+    /// Each line's number, its place in `bytes`, and what it says.
+    pub lines: Vec<(usize, Range<usize>, Result<Parsed, Diagnostic>)>,
+}
+
+/// It closes when the input ends. An error is the last thing sent.
+pub(crate) type Batches = Receiver<Result<Batch, Diagnostic>>;
+
+pub(crate) fn spawn(file: String, input: Box<dyn Read + Send>, parser: Parser) -> Batches {
+    let (sender, receiver) = sync_channel(BATCHES_AHEAD);
+    std::thread::spawn(move || read(&file, input, parser, &sender));
+    receiver
+}
+
+fn read(
+    file: &str,
+    mut input: Box<dyn Read + Send>,
+    mut parser: Parser,
+    sender: &SyncSender<Result<Batch, Diagnostic>>,
+) {
+    let (mut buffer, mut bytes, mut line, mut is_overlong) = (vec![0; READ_BYTES], Vec::new(), 0, false);
+    loop {
+        let count = match input.read(&mut buffer) {
+            Ok(count) => count,
+            Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
+            Err(cause) => return drop(sender.send(Err(Diagnostic::io("read", file, cause)))),
+        };
+        bytes.extend_from_slice(if count == 0 { b"\n" } else { &buffer[..count] });
+        let (mut lines, mut start) = (Vec::new(), 0);
+        for end in memchr::memchr_iter(b'\n', &bytes) {
+            line += 1;
+            if std::mem::take(&mut is_overlong) || end - start > LONGEST_LINE {
+                let message = format!("this line is longer than the limit of {} KiB", LONGEST_LINE >> 10);
+                lines.push((
+                    line,
+                    start..end,
+                    Err(Diagnostic::error(Code::LimitExceeded, message).at(Place::new(file, line, 0))),
+                ));
+            } else if !bytes[start..end].trim_ascii().is_empty() {
+                lines.push((line, start..end, parser.parse(&bytes[start..end], line)));
+            }
+            start = end + 1;
+        }
+        let mut rest = bytes.split_off(start);
+        if rest.len() > LONGEST_LINE {
+            (rest, is_overlong) = (Vec::new(), true);
+        }
+        let batch = Batch { bytes: std::mem::replace(&mut bytes, rest), lines };
+        if !batch.lines.is_empty() && sender.send(Ok(batch)).is_err() || count == 0 {
+            return;
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! Every streamed index at once: passes each event, and the passing of time, to each family.
+
+use crate::basics::date::{Date, Instant};
+use crate::basics::diagnostic::Result;
+use crate::families::{Event, LiveFamily, LiveStart, Outbox, Plan, Run, by_family};
+use crate::language::Index;
+use crate::market::Market;
+
+pub(super) struct LiveMarket<'a> {
+    families: Vec<Box<dyn LiveFamily<'a> + 'a>>,
+    now: Option<Instant>,
+}
+
+impl<'a> LiveMarket<'a> {
+    /// Cuts `market` off where the stream begins, on `date` and if known at `time`, and takes up from there.
+    pub fn open(
+        plan: &'a Plan<'a>,
+        market: &mut Market,
+        runs: &[(&'a Index, Run)],
+        (date, time): (Date, Option<Instant>),
+        out: &mut Outbox<'a>,
+    ) -> Result<Self> {
+        let time = time.unwrap_or_else(|| date.civil().and_time(chrono::NaiveTime::MIN).and_utc().fixed_offset());
+        let (trades, orders) = market.cut_off(date, time);
+        let (start, mut families) = (LiveStart { plan, market, date, time, runs }, by_family(&plan.indices));
+        // A day's intraday values come before its closes. Ledgers hold a stream's values in this order.
+        families.sort_by_key(|(family, _)| !family.is_intraday());
+        let families =
+            families.into_iter().map(|(family, own)| family.open_live(&start, own)).collect::<Result<_>>()?;
+        let mut live = Self { families, now: None };
+        // The folder's earlier trades and orders of the first day count, but their values are past.
+        let mut earlier: Vec<Event> =
+            trades.into_iter().map(Event::Trade).chain(orders.into_iter().map(Event::Order)).collect();
+        earlier.sort_by_key(Event::time);
+        for event in earlier {
+            live.take(market, &event, out)?;
+            out.values.retain(|(_, point)| point.time.date() < date);
+        }
+        Ok(live)
+    }
+
+    pub fn take(&mut self, market: &mut Market, event: &Event, out: &mut Outbox<'a>) -> Result<()> {
+        if let Some(time) = event.time().filter(|time| self.now < Some(*time)) {
+            self.now = Some(time);
+            self.families.iter_mut().try_for_each(|family| family.advance(market, time, out))?;
+        }
+        self.families.iter_mut().try_for_each(|family| family.take(market, event, out))
+    }
+
+    pub fn is_waiting(&self, time: Instant) -> bool {
+        self.families.iter().any(|family| family.is_waiting(time))
+    }
+
+    pub fn pause(&mut self, market: &Market, out: &mut Outbox<'a>) -> Result<()> {
+        self.families.iter_mut().try_for_each(|family| family.pause(market, self.now, out))
+    }
+
+    pub fn close(&mut self, market: &mut Market, out: &mut Outbox<'a>) -> Result<()> {
+        self.families.iter_mut().try_for_each(|family| family.close(market, out))
+    }
+}

@@ -1,0 +1,154 @@
+//! A bond index's step on one day.
+
+use rust_decimal::Decimal;
+
+use super::Kind;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::number::{Fixed, round};
+use crate::families::Question;
+use crate::families::calculator::Calculator;
+use crate::families::point::Status;
+use crate::families::verdicts::decisions;
+use crate::language::Index;
+use crate::language::spec::Spec;
+use crate::review::{Holding, holdings};
+use crate::tables::{Document, Grid};
+
+const LARGEST_SHOWN: usize = 5;
+
+/// A holding's value at the previous close, and its gains from price, accrued interest and coupons.
+fn gains(holding: &Holding, kind: Kind) -> Option<[Decimal; 4]> {
+    let ((before, old_rate), (after, new_rate)) = (holding.before, holding.after);
+    let income = |money: Option<Fixed>, rate| {
+        if kind == Kind::TotalReturn { holding.worth(money?, rate) } else { Some(Decimal::ZERO) }
+    };
+    let (clean, accrued) = (holding.worth(before.clean, old_rate)?, income(before.accrued, old_rate)?);
+    let price = holding.worth(after.clean + after.principal?, new_rate)? - clean;
+    Some([
+        clean.checked_add(accrued)?,
+        price,
+        income(after.accrued, new_rate)? - accrued,
+        income(after.coupon, new_rate)?,
+    ])
+}
+
+pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
+    let (market, date) = (calculator.market, question.at.date());
+    let (run, spec) = (calculator.run_one_unnamed(index)?, index.at(date));
+    let at = run.points.iter().position(|point| point.time.date() == date).ok_or_else(|| {
+        let last = run.points.last().map_or(String::new(), |last| format!("; the last before it is on {}", last.time));
+        Diagnostic::error(Code::NoValue, format!("there is no value on {date}{last}"))
+            .fix("give a trading day within the data")
+    })?;
+    let point = &run.points[at];
+    let (value, yield_percent, duration) = point.published(&spec.rounding, question.decimals);
+    let mut document = Document::new(format!("{} on {date}", index.code()));
+    document.warnings.clone_from(&run.warnings);
+    document.facts([
+        ("index", index.code().to_owned().into()),
+        ("time", date.into()),
+        ("value", value.into()),
+        ("status", point.status.name().into()),
+        ("yield", yield_percent.into()),
+        ("duration", duration.into()),
+        ("constituents", point.constituents.into()),
+        ("start", run.origin.clone().into()),
+    ]);
+    let (Some(previous), Some(list)) = (at.checked_sub(1).map(|before| &run.points[before]), run.history.on(date))
+    else {
+        document.note("This is the first day of the run, so there is no step to explain.");
+        return Ok(document);
+    };
+    document
+        .note(format!("The list comes from the review of {} and is in force since {}.", list.review.day, list.from));
+    if point.status == Status::Frozen {
+        document.note(format!("Too few constituents are left, so the level stays as it was on {}.", previous.time));
+    } else {
+        let constituents = holdings(market, index, list, date)?;
+        step(calculator, spec, &constituents, (previous.value, point.value), question, &mut document)
+            .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the list's value is too large to explain"))?;
+        let carried = constituents
+            .iter()
+            .map(|holding| (holding.bond, holding.after.0))
+            .filter(|(_, mark)| mark.priced_on < date && !mark.is_redeemed());
+        let rows = carried.map(|(bond, mark)| {
+            vec![market.bonds[bond].id.to_string().into(), mark.price.into(), mark.priced_on.into()]
+        });
+        document.table("carried_prices", "Carried prices", Grid::new(&["id", "price", "priced_on"], rows));
+    }
+    let decided = decisions(calculator, index, list, date)
+        .into_iter()
+        .map(|decision| vec![decision.index.to_string().into(), decision.describe(&market.bonds).into()]);
+    document.table("decisions", "Decisions in force", Grid::new(&["index", "decision"], decided));
+    Ok(document)
+}
+
+fn step(
+    calculator: &Calculator<'_>,
+    spec: &Spec,
+    constituents: &[Holding],
+    (previous, level): (Decimal, Decimal),
+    question: &Question<'_>,
+    document: &mut Document,
+) -> Option<()> {
+    let kind = Kind::of(&spec.formula);
+    let gains: Vec<[Decimal; 4]> = constituents.iter().map(|holding| gains(holding, kind)).collect::<Option<_>>()?;
+    let total = |part: usize| gains.iter().try_fold(Decimal::ZERO, |sum, gains| sum.checked_add(gains[part]));
+    let (before, [price, accrued, coupon]) = (total(0)?, [total(1)?, total(2)?, total(3)?]);
+    let after = before.checked_add(price)?.checked_add(accrued)?.checked_add(coupon)?;
+    let points = |money: Decimal| money.checked_div(before)?.checked_mul(previous);
+    let places = question.decimals.unwrap_or(0).max(8);
+
+    let formula =
+        if kind == Kind::TotalReturn { "sum (P + A + G + R) N / sum (P' + A') N" } else { "sum (P + R) N / sum P' N" };
+    let chained = points(after)?;
+    let numbers = format!(
+        "{} x {} / {} = {}",
+        round(previous, places),
+        round(after, 2),
+        round(before, 2),
+        round(chained, places)
+    );
+    document.note(format!("level = previous x {formula}\n      = {numbers}"));
+    let income = if kind == Kind::TotalReturn { "A accrued interest, G coupon, " } else { "" };
+    document.note(format!("P is the clean price, {income}R repaid principal, N bonds held; ' marks the last close."));
+    let mut parts = vec![
+        ("previous", previous),
+        ("price", points(price)?),
+        ("accrued", points(accrued)?),
+        ("coupon", points(coupon)?),
+    ];
+    parts.extend(spec.formula.step.is_some().then_some(("step_hook", level - chained)));
+    document
+        .facts(parts.into_iter().chain([("level", level)]).map(|(part, points)| (part, round(points, places).into())));
+
+    let mut ranked: Vec<_> = constituents
+        .iter()
+        .zip(&gains)
+        .map(|(holding, [_, price, accrued, coupon])| (price + accrued + coupon, holding))
+        .collect();
+    ranked.sort_by_key(|(gain, _)| std::cmp::Reverse(gain.abs()));
+    let rows = ranked.into_iter().map(|(gain, holding)| {
+        let (before, after) = (holding.before.0, holding.after.0);
+        let paid = |money: Option<Fixed>| money.filter(|money| *money != Fixed::ZERO).into();
+        let (id, points, weight) = (
+            calculator.market.bonds[holding.bond].id.to_string(),
+            points(gain).map(|p| round(p, places)),
+            holding.weight.map(|w| round(w, 6)),
+        );
+        vec![
+            id.into(),
+            points.into(),
+            weight.into(),
+            before.price.into(),
+            after.price.into(),
+            after.accrued.into(),
+            paid(after.coupon),
+            paid(after.principal),
+        ]
+    });
+    let grid =
+        Grid::new(&["id", "points", "weight", "previous_price", "price", "accrued", "coupon", "principal"], rows);
+    document.excerpt("contributors", "Largest contributors, in index points", grid, LARGEST_SHOWN);
+    Some(())
+}

@@ -1,0 +1,67 @@
+//! A bond index's part of its factsheet.
+
+use rust_decimal::Decimal;
+
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::basics::number::{Fixed, round};
+use crate::basics::text::some_of;
+use crate::families::calculator::Calculator;
+use crate::families::panel::{Chart, Panel, time_series};
+use crate::families::point::Point;
+use crate::families::run::Run;
+use crate::language::Index;
+use crate::review::{Holding, enter_and_leave, holdings};
+use crate::tables::{Cell, Grid};
+
+const LARGEST_SHOWN: usize = 10;
+
+pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date: Date) -> Result<Vec<Panel>> {
+    let market = calculator.market;
+    let mut constituents = run.history.on(date).map_or(Ok(Vec::new()), |list| holdings(market, index, list, date))?;
+    constituents.retain(|holding| !holding.after.0.is_redeemed());
+    constituents.sort_by_key(|holding| std::cmp::Reverse(holding.weight));
+    let weights = |holdings: &[Holding]| {
+        let rows = holdings.iter().map(|holding| {
+            let (bond, mark) = (&market.bonds[holding.bond], holding.after.0);
+            let (terms, rounded) = (bond.nearest_terms(date), |figure: Option<Fixed>, places| {
+                Cell::from(figure.map(|figure| figure.rounded(places)))
+            });
+            let weight = holding.weight.map(|weight| round(weight * Decimal::ONE_HUNDRED, 2));
+            let figures = [
+                weight.into(),
+                rounded(Some(mark.price), 2),
+                rounded(mark.yield_percent, 2),
+                rounded(mark.duration_days, 0),
+            ];
+            [bond.id.to_string().into(), terms.issuer.to_string().into(), terms.maturity_date.into()]
+                .into_iter()
+                .chain(figures)
+                .collect()
+        });
+        Grid::new(&["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"], rows)
+    };
+    let (largest, rest) = constituents.split_at(constituents.len().min(LARGEST_SHOWN));
+    let lists = &run.history.compositions;
+    let changes = lists.iter().enumerate().rev().map(|(at, list)| {
+        let moves = at.checked_sub(1).map(|before| enter_and_leave(market, &lists[before].bonds, &list.bonds));
+        let [enter, leave] = moves.unwrap_or_default().map(|ids| Cell::from(some_of(ids, 12)));
+        vec![list.from.into(), list.review.day.into(), list.bonds.len().into(), enter, leave]
+    });
+    let chart = |title, figure: fn(&Point) -> Option<Fixed>| {
+        Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))
+    };
+    let mut panels = vec![
+        Panel::Heading("Yield and duration"),
+        Panel::Charts(vec![
+            chart("Yield, %", |point| point.yield_percent),
+            chart("Duration, days", |point| point.duration_days),
+        ]),
+        Panel::Heading("Largest weights"),
+        Panel::Table(weights(largest)),
+    ];
+    panels.extend((!rest.is_empty()).then(|| Panel::Folded(format!("The other {}", rest.len()), weights(rest))));
+    panels.push(Panel::Heading("Review changes"));
+    panels.push(Panel::Table(Grid::new(&["effective", "review", "bonds", "entered", "left"], changes)));
+    Ok(panels)
+}

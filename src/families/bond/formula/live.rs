@@ -1,0 +1,61 @@
+//! A list's totals during a day, kept up to date as one price after another changes.
+
+use rust_decimal::Decimal;
+use rustc_hash::FxHashMap;
+
+use super::sums::{Sums, Totals};
+use super::valuation::Basket;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Diagnostic;
+use crate::market::{BondId, Market};
+use crate::review::Mark;
+
+pub(crate) struct LiveTotals {
+    date: Date,
+    /// For each currency: the sums, the places of a unit, and the rate into the index's currency.
+    groups: Vec<(Sums, u32, Decimal)>,
+    /// Each constituent's group and units.
+    holdings: FxHashMap<BondId, (usize, i64)>,
+}
+
+impl LiveTotals {
+    pub fn new(
+        market: &Market,
+        basket: Basket<'_>,
+        date: Date,
+        mark: impl Fn(BondId) -> Option<Mark>,
+    ) -> Result<Self, Diagnostic> {
+        let mut live = Self { date, groups: Vec::new(), holdings: FxHashMap::default() };
+        for (at, group) in basket.groups(market)?.into_iter().enumerate() {
+            let mut sums = Sums::default();
+            for &(bond, units) in &group.holdings {
+                let mark = mark(bond);
+                sums.add(&Sums::of(mark.as_ref(), mark.is_some_and(|mark| mark.priced_on == date), units));
+                live.holdings.insert(bond, (at, units));
+            }
+            let rate = market.fx.rate(group.currency, basket.currency.unwrap_or(group.currency), date)?;
+            live.groups.push((sums, group.unit_places, rate));
+        }
+        Ok(live)
+    }
+
+    pub fn holds(&self, bond: BondId) -> bool {
+        self.holdings.contains_key(&bond)
+    }
+
+    pub fn replace(&mut self, bond: BondId, old: &Mark, new: &Mark) {
+        if let Some(&(group, units)) = self.holdings.get(&bond) {
+            self.groups[group].0.subtract(&Sums::of(Some(old), old.priced_on == self.date, units));
+            self.groups[group].0.add(&Sums::of(Some(new), new.priced_on == self.date, units));
+        }
+    }
+
+    pub fn totals(&self) -> Totals {
+        match &self.groups[..] {
+            [(sums, places, rate)] => Totals::converted(&[(sums.totals(*places), *rate)]),
+            groups => Totals::converted(&Vec::from_iter(
+                groups.iter().map(|(sums, places, rate)| (sums.totals(*places), *rate)),
+            )),
+        }
+    }
+}

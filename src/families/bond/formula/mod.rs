@@ -1,0 +1,80 @@
+//! Price and total return indices: each day's level is the last one times the growth of the list's value.
+
+mod layout;
+mod live;
+mod sums;
+mod valuation;
+
+use rust_decimal::Decimal;
+
+pub(crate) use self::live::LiveTotals;
+pub(crate) use self::sums::Totals;
+pub(crate) use self::valuation::{Basket, value_baskets};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::number::scaled_by;
+use crate::families::bond::Kind;
+use crate::language::fields::StepField;
+use crate::language::spec::Formula;
+
+/// Levels beyond this are no index, and would leave no room for decimals.
+const HIGHEST_LEVEL: u64 = 10_u64.pow(15);
+
+/// One list's value at two closes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub from: Date,
+    pub to: Date,
+    /// The formula's denominator.
+    pub before: Decimal,
+    /// The formula's numerator, with the payments in between.
+    pub after: Decimal,
+}
+
+impl Step {
+    /// `None` if the totals lack something that this kind of formula needs.
+    pub fn new(kind: Kind, (from, before): (Date, &Totals), (to, after): (Date, &Totals)) -> Option<Self> {
+        let (before, after) = if kind == Kind::TotalReturn {
+            let income = after.accrued?.checked_add(after.coupon?)?.checked_add(after.principal?)?;
+            (before.clean?.checked_add(before.accrued?)?, after.clean?.checked_add(income)?)
+        } else {
+            (before.clean?, after.clean?.checked_add(after.principal?)?)
+        };
+        Some(Self { from, to, before, after })
+    }
+
+    /// Whether the list is worth nothing, as when all its bonds are redeemed.
+    pub fn is_void(&self) -> bool {
+        self.before.is_zero()
+    }
+
+    /// The level that follows `level`, unrounded.
+    pub fn apply(&self, formula: &Formula, level: Decimal) -> Result<Decimal, Diagnostic> {
+        let out_of_range = || {
+            Diagnostic::error(Code::CalculationFailed, format!("the level is out of range on {}", self.to))
+                .fix("check that day's prices")
+        };
+        let growth = || self.after.checked_div(self.before);
+        let next = match &formula.step {
+            None => scaled_by(level, self.after, self.before).or_else(|| level.checked_mul(growth()?)),
+            Some(step) => {
+                let growth = growth().ok_or_else(out_of_range)?;
+                let field = |field| match field {
+                    StepField::Level => level.into(),
+                    StepField::Growth => growth.into(),
+                    StepField::Days => (self.to - self.from).into(),
+                    StepField::Date => self.to.into(),
+                    StepField::PreviousDate => self.from.into(),
+                };
+                let hook = step.script.hook()?;
+                let next = hook.run_on(field).and_then(|value| {
+                    let level = value.number().filter(|level| *level > Decimal::ZERO);
+                    level.ok_or_else(|| hook.wrong_result(&value.described(), "a level above zero"))
+                });
+                Some(next.map_err(|diagnostic| diagnostic.about(format!("the step to {}", self.to)))?)
+            }
+        };
+        // No decimal with that many places reaches it, and comparing across scales is slow.
+        next.filter(|next| next.scale() >= 14 || *next < HIGHEST_LEVEL.into()).ok_or_else(out_of_range)
+    }
+}

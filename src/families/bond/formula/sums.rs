@@ -1,0 +1,149 @@
+//! Sums over a list's holdings.
+//!
+//! They are whole numbers, so they are exact and do not depend on the order of addition, on the number of threads,
+//! or on which other indices are calculated alongside.
+
+use rust_decimal::Decimal;
+
+use crate::basics::number::{Fixed, from_scaled};
+use crate::review::Mark;
+
+/// Yields and durations are averaged to six decimals, which leaves room for their weights.
+const ANALYTIC_UNIT: i64 = 1_000;
+
+#[derive(Clone, Copy)]
+enum Part {
+    Clean,
+    Accrued,
+    Coupon,
+    Principal,
+    Yield,
+    Duration,
+}
+
+/// Money times units, for holdings in one currency.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sums {
+    parts: [i128; 6],
+    /// For each part, the holdings for which it is unknown; then those not redeemed; then those priced that day.
+    counts: [i32; 8],
+}
+
+const LIVE: usize = 6;
+const FRESH: usize = 7;
+
+/// No holding may come to more, so that 4,096 of the largest still add up. A weighted duration is the largest part.
+const LARGEST_PART: i128 = i128::MAX >> 12;
+
+impl Sums {
+    /// `units` bonds at `mark`, or of a bond that has no price yet.
+    #[inline]
+    pub fn of(mark: Option<&Mark>, is_fresh: bool, units: i64) -> Self {
+        let Some(mark) = mark else { return Self { parts: [0; 6], counts: [1, 1, 1, 1, 1, 1, 0, 0] } };
+        let mut sums = Self::default();
+        let mut set = |part: Part, value: Option<i128>| match value.filter(|value| value.abs() < LARGEST_PART) {
+            Some(value) => sums.parts[part as usize] = value,
+            None => sums.counts[part as usize] = 1,
+        };
+        let held = |money: Fixed| i128::from(money.0) * i128::from(units);
+        set(Part::Clean, Some(held(mark.clean)));
+        set(Part::Accrued, mark.accrued.map(held));
+        set(Part::Coupon, mark.coupon.map(held));
+        set(Part::Principal, mark.principal.map(held));
+        if !mark.is_redeemed() {
+            let weighted = |figure: Option<Fixed>| {
+                let (weight, figure) =
+                    (held(mark.dirty()?), (figure?.0 + figure?.0.signum() * ANALYTIC_UNIT / 2) / ANALYTIC_UNIT);
+                let fits = weight.unsigned_abs().leading_zeros() + figure.unsigned_abs().leading_zeros() > 65;
+                fits.then(|| weight * i128::from(figure))
+            };
+            set(Part::Yield, weighted(mark.yield_percent));
+            set(Part::Duration, weighted(mark.duration_days));
+            sums.counts[LIVE] = 1;
+            sums.counts[FRESH] = is_fresh.into();
+        }
+        sums
+    }
+
+    /// Running totals may wrap around; the difference of two is still exact.
+    #[inline]
+    pub fn add(&mut self, other: &Self) {
+        self.parts.iter_mut().zip(other.parts).for_each(|(sum, part)| *sum = sum.wrapping_add(part));
+        self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum += count);
+    }
+
+    #[inline]
+    pub fn subtract(&mut self, other: &Self) {
+        self.parts.iter_mut().zip(other.parts).for_each(|(sum, part)| *sum = sum.wrapping_sub(part));
+        self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum -= count);
+    }
+
+    fn part(&self, part: Part) -> Option<i128> {
+        (self.counts[part as usize] == 0).then_some(self.parts[part as usize])
+    }
+
+    /// In money, where a unit is `10^-unit_places` of a bond.
+    pub fn totals(&self, unit_places: u32) -> Totals {
+        let money = |part| from_scaled(self.part(part)?, Fixed::PLACES + unit_places);
+        let dirty = self.part(Part::Clean).zip(self.part(Part::Accrued)).map(|(clean, accrued)| clean + accrued);
+        // Cut off rather than rounded, so that the one rounding is the published one.
+        let mean = |part| Fixed::from_raw(self.part(part)?.checked_div(dirty?)? * i128::from(ANALYTIC_UNIT));
+        Totals {
+            clean: money(Part::Clean),
+            accrued: money(Part::Accrued),
+            coupon: money(Part::Coupon),
+            principal: money(Part::Principal),
+            yield_percent: mean(Part::Yield),
+            duration_days: mean(Part::Duration),
+            live: self.counts[LIVE] as u32,
+            fresh: self.counts[FRESH] as u32,
+        }
+    }
+}
+
+/// A list at one close. A figure is `None` if it is unknown for any constituent.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Totals {
+    pub clean: Option<Decimal>,
+    pub accrued: Option<Decimal>,
+    pub coupon: Option<Decimal>,
+    pub principal: Option<Decimal>,
+    /// Weighted by dirty value, as is the duration.
+    pub yield_percent: Option<Fixed>,
+    pub duration_days: Option<Fixed>,
+    /// Constituents not yet redeemed.
+    pub live: u32,
+    /// Live constituents with a price of that day.
+    pub fresh: u32,
+}
+
+impl Totals {
+    /// The totals of several currencies in one, each given with its rate.
+    pub(super) fn converted(parts: &[(Self, Decimal)]) -> Self {
+        if let [(only, rate)] = parts
+            && *rate == Decimal::ONE
+        {
+            return *only;
+        }
+        let sum = |of: &dyn Fn(&Self) -> Option<Decimal>| {
+            parts.iter().try_fold(Decimal::ZERO, |sum, (part, rate)| sum.checked_add(of(part)?.checked_mul(*rate)?))
+        };
+        let dirty = |part: &Self| part.clean?.checked_add(part.accrued?);
+        let mean = |of: fn(&Self) -> Option<Fixed>| {
+            let weighted = |part: &Self| {
+                if dirty(part)?.is_zero() { Some(Decimal::ZERO) } else { dirty(part)?.checked_mul(of(part)?.decimal()) }
+            };
+            Fixed::from_decimal(sum(&weighted)?.checked_div(sum(&dirty)?)?)
+        };
+        Self {
+            clean: sum(&|part| part.clean),
+            accrued: sum(&|part| part.accrued),
+            coupon: sum(&|part| part.coupon),
+            principal: sum(&|part| part.principal),
+            yield_percent: mean(|part| part.yield_percent),
+            duration_days: mean(|part| part.duration_days),
+            live: parts.iter().map(|(part, _)| part.live).sum(),
+            fresh: parts.iter().map(|(part, _)| part.fresh).sum(),
+        }
+    }
+}

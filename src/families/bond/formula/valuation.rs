@@ -1,0 +1,165 @@
+//! Values many lists over a run of days, valuing each bond once a day for all of them.
+
+use super::layout::Layout;
+use super::sums::{Sums, Totals};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::number::{round, to_float};
+use crate::language::spec::Pricing;
+use crate::market::{BondId, Market, Terms};
+use crate::review::{Composition, Valuer};
+
+/// A list, and the currency to value it in.
+#[derive(Clone, Copy)]
+pub(crate) struct Basket<'a> {
+    pub list: &'a Composition,
+    pub currency: Option<&'a str>,
+}
+
+/// A basket's holdings in one currency.
+pub(super) struct Group<'a> {
+    pub currency: &'a str,
+    /// A unit is `10^-unit_places` of a bond, so that fractional volumes are whole numbers of units.
+    pub unit_places: u32,
+    pub holdings: Vec<(BondId, i64)>,
+}
+
+/// A review's day, and a bond's volume and currency on it.
+type Issue<'a> = (Date, i64, &'a str);
+
+/// The face value of a list's units stays near this, which keeps about 15 digits of each volume.
+const FACE_OF_UNITS: f64 = 1e18;
+
+impl<'a> Basket<'a> {
+    /// The usual list, of whole issues in one currency, from what earlier lists have found of its bonds.
+    fn whole_issues(&self, market: &'a Market, known: &mut [Option<Issue<'a>>]) -> Option<Group<'a>> {
+        let (reviewed, first) =
+            (self.list.review.day, *self.list.bonds.first().filter(|_| self.list.holds_whole_issues())?);
+        let currency = &*market.bonds[first].nearest_terms(reviewed).currency;
+        let mut holdings = Vec::with_capacity(self.list.bonds.len());
+        for &bond in &self.list.bonds {
+            let slot = &mut known[bond as usize];
+            if slot.is_none_or(|(day, ..)| day != reviewed) {
+                let Terms { volume, currency, .. } = market.bonds[bond].nearest_terms(reviewed);
+                *slot =
+                    Some((reviewed, i64::try_from(volume.mantissa()).ok().filter(|_| volume.scale() == 0)?, currency));
+            }
+            // The bonds table holds each currency's name once.
+            holdings.push(slot.filter(|(.., own)| std::ptr::eq(*own, currency)).map(|(_, units, _)| (bond, units))?);
+        }
+        Some(Group { currency, unit_places: 0, holdings })
+    }
+
+    pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Diagnostic> {
+        let mut unit_places = 0;
+        let constituents: Vec<_> = self.list.constituents(market).collect();
+        if constituents.iter().any(|(_, volume, _)| volume.scale() > 0 && !volume.is_integer()) {
+            let faces =
+                constituents.iter().map(|(_, volume, terms)| terms.face_value.float().max(1.0) * to_float(*volume));
+            let largest = faces.fold(1e-9, f64::max);
+            unit_places = (FACE_OF_UNITS / largest).log10().clamp(3.0, 21.0) as u32 - 3;
+        }
+        let mut groups: Vec<Group<'a>> = Vec::new();
+        for (bond, volume, terms) in constituents {
+            let scaled = if volume.scale() == unit_places { volume } else { round(volume, unit_places) };
+            let units = i64::try_from(scaled.mantissa()).ok().filter(|_| scaled.scale() == unit_places);
+            let units = units.ok_or_else(|| {
+                Diagnostic::error(
+                    Code::CalculationFailed,
+                    format!("the volume of {} is too large", market.bonds[bond].id),
+                )
+            })?;
+            let currency = &*terms.currency;
+            match groups.iter_mut().find(|group| group.currency == currency) {
+                Some(group) => group.holdings.push((bond, units)),
+                None => groups.push(Group { currency, unit_places, holdings: vec![(bond, units)] }),
+            }
+        }
+        if let (None, [first, second, ..]) = (self.currency, &groups[..]) {
+            let message =
+                format!("the list of {} has bonds in both {} and {}", self.list.from, first.currency, second.currency);
+            return Err(Diagnostic::error(Code::CalculationFailed, message)
+                .fix("set `currency` in the definition, and supply the fx table"));
+        }
+        Ok(groups)
+    }
+
+    /// The totals on `date` of groups with these sums.
+    pub(super) fn totals<'g>(
+        &self,
+        market: &Market,
+        date: Date,
+        groups: impl ExactSizeIterator<Item = (&'g Group<'g>, &'g Sums)>,
+    ) -> Result<Totals, Diagnostic> {
+        let (mut parts, is_single) = (Vec::new(), groups.len() == 1);
+        for (group, sums) in groups {
+            let currency = self.currency.unwrap_or(group.currency);
+            if is_single && currency == group.currency {
+                return Ok(sums.totals(group.unit_places));
+            }
+            parts.push((sums.totals(group.unit_places), market.fx.rate(group.currency, currency, date)?));
+        }
+        Ok(Totals::converted(&parts))
+    }
+}
+
+/// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
+pub(crate) fn value_baskets<'a>(
+    market: &'a Market,
+    pricing: &Pricing,
+    baskets: &[Basket<'a>],
+    days: &[Date],
+) -> Vec<Result<Vec<Totals>, Diagnostic>> {
+    let mut known = vec![None; market.bonds.len()];
+    let groups = |basket: &Basket<'a>| {
+        basket.whole_issues(market, &mut known).map_or_else(|| basket.groups(market), |group| Ok(vec![group]))
+    };
+    let grouped: Vec<_> = baskets.iter().map(groups).collect();
+    let layout = Layout::new(&grouped.iter().flatten().flatten().collect::<Vec<_>>(), market.bonds.len());
+    let mut results: Vec<_> = grouped
+        .iter()
+        .map(|groups| groups.as_ref().map(|_| Vec::with_capacity(days.len())).map_err(Clone::clone))
+        .collect();
+
+    // Bonds are valued in order of id, which is the order of each day's rows.
+    let mut by_bond: Vec<usize> = (0..layout.positions.len()).collect();
+    by_bond.sort_unstable_by_key(|position| layout.positions[*position].0);
+    let fitted =
+        |position: &usize| (layout.cuts.partition_point(|cut| cut <= position) + 1, layout.positions[*position].1);
+    let mut bonds: Vec<_> = (by_bond.chunk_by(|a, b| layout.positions[*a].0 == layout.positions[*b].0))
+        .map(|positions| (layout.positions[positions[0]].0, positions.iter().map(fitted).collect::<Vec<_>>()))
+        .map(|(bond, cells)| (bond, Valuer::new(market, bond, pricing, days[0]), cells))
+        .collect();
+
+    let (mut running, mut flows, mut sums) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new(), Vec::new());
+    for &date in days {
+        running.fill(Sums::default());
+        let (rows, mut row) = (market.prices.on(date), 0);
+        for (bond, valuer, cells) in &mut bonds {
+            let quote = rows.and_then(|rows| {
+                row += rows.bonds[row..].iter().take_while(|listed| **listed < *bond).count();
+                (rows.bonds.get(row) == Some(bond)).then(|| rows.at(row))
+            });
+            // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
+            let mark = valuer.as_mut().ok().and_then(|valuer| valuer.mark(date, quote, &mut flows).ok()?);
+            let is_fresh = mark.as_ref().is_some_and(|mark| mark.priced_on == date);
+            cells.iter().for_each(|(cell, units)| running[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units)));
+        }
+        for cell in 1..running.len() {
+            let before = running[cell - 1];
+            running[cell].add(&before);
+        }
+        layout.sum_groups(&running, &mut sums);
+        let mut rest = &sums[..];
+        for ((basket, groups), result) in baskets.iter().zip(&grouped).zip(&mut results) {
+            let Ok(groups) = groups else { continue };
+            let sums = rest.split_off(..groups.len()).unwrap_or_default();
+            match (basket.totals(market, date, groups.iter().zip(sums)), result.as_mut()) {
+                (Ok(totals), Ok(so_far)) => so_far.push(totals),
+                (Err(diagnostic), Ok(_)) => *result = Err(diagnostic),
+                (_, Err(_)) => {}
+            }
+        }
+    }
+    results
+}

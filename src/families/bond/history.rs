@@ -1,0 +1,350 @@
+//! Runs bond indices together: indices with the same lists share them, and all share each bond's daily value.
+
+use std::collections::BTreeSet;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+use rust_decimal::Decimal;
+
+use super::formula::{Basket, Step, Totals, value_baskets};
+use super::start::Start;
+use super::{Kind, start};
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::progress::bar;
+use crate::basics::text::some_of;
+use crate::families::calculator::Calculator;
+use crate::families::point::{Point, Series, Status};
+use crate::families::run::Run;
+use crate::language::Index;
+use crate::language::spec::{Formula, PricingKey, Spec};
+use crate::market::{DataWarning, Market};
+use crate::review::{Composition, History, Holding, holdings};
+
+/// Long enough to pay for setting up, short enough to share out between threads.
+const LONGEST_SEGMENT: usize = 70;
+/// How many warnings about its constituents a run names for one index.
+const MOST_DATA_WARNINGS: usize = 5;
+
+/// The lists of all the indices that have the same rules and start.
+struct SharedCompositions<'a> {
+    index: &'a Index,
+    /// The last trading day on or before the start.
+    base: Date,
+    history: Result<Arc<History>>,
+}
+
+/// One index's level on its way through the days.
+struct ChainedLevel<'a> {
+    index: &'a Index,
+    shared: usize,
+    level: Decimal,
+    run: Run,
+    warned: [bool; 2],
+}
+
+pub(super) fn basket<'a>(spec: &'a Spec, list: &'a Composition) -> Basket<'a> {
+    Basket { list, currency: spec.currency.as_deref() }
+}
+
+pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
+    let market = calculator.market;
+    let span = market.require(&["bonds", "prices"]).and_then(|()| {
+        market.prices.span().ok_or_else(|| Diagnostic::missing_data(Code::MissingData, "the prices table is empty"))
+    });
+    let (first, last_price) = match span {
+        Ok(span) => span,
+        Err(missing) => return indices.iter().map(|_| Err(missing.clone().into())).collect(),
+    };
+    let last = calculator.request.to.map_or(last_price, |to| to.min(last_price));
+
+    let starts: Vec<_> = indices.par_iter().map(|index| begin(calculator, index, (first, last_price), last)).collect();
+    let mut first_with_key = IndexMap::new();
+    let mut chains: Vec<Result<ChainedLevel<'_>>> = Vec::new();
+    for (&index, start) in indices.iter().zip(starts) {
+        chains.push(start.map(|start| {
+            let entry = first_with_key.entry((sharing_key(market, index), market.calendar.on_or_before(start.date)));
+            let shared = entry.index();
+            entry.or_insert(index);
+            ChainedLevel::new(calculator, index, shared, &start)
+        }));
+    }
+    calculator.reviewer.prepare(first_with_key.iter().map(|((_, base), index)| (*index, *base + 1)), last);
+    let firsts: Vec<(&Index, Date)> = first_with_key.iter().map(|((_, base), index)| (*index, *base)).collect();
+    let open =
+        |(index, base)| SharedCompositions { index, base, history: compositions_from(calculator, index, base, last) };
+    let all_shared: Vec<SharedCompositions<'_>> = firsts.into_par_iter().map(open).collect();
+    for chain in &mut chains {
+        match chain.as_mut().map(|chain| (&all_shared[chain.shared].history, chain)) {
+            Ok((Ok(history), chain)) => {
+                (chain.run.history, chain.run.warnings) = (history.clone(), history.warnings.clone())
+            }
+            Ok((Err(error), _)) => *chain = Err(error.clone()),
+            Err(_) => {}
+        }
+    }
+
+    let earliest =
+        all_shared.iter().filter(|shared| shared.history.is_ok()).map(|shared| shared.base).min().unwrap_or(Date::MAX);
+    let days: Vec<Date> = market.calendar.days(earliest, last).collect();
+    let wanted = days.iter().filter(|date| calculator.request.wants(**date)).count();
+    chains.iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
+    let segments = segments(&all_shared, &days);
+    let bar = bar("calculating", segments.len());
+    for batch in segments.chunks(2 * rayon::current_num_threads()) {
+        let totals: Vec<_> = batch.par_iter().map(|days| value_all(market, &all_shared, days)).collect();
+        chains.par_iter_mut().for_each(|slot| {
+            for (days, totals) in batch.iter().zip(&totals) {
+                let Ok(chain) = slot else { return };
+                if let Some(Err(diagnostic)) =
+                    totals[chain.shared].as_ref().map(|totals| chain.advance(calculator, days, totals))
+                {
+                    *slot = Err(diagnostic.into());
+                }
+            }
+        });
+        bar.inc(batch.len() as u64);
+    }
+    chains.into_iter().map(|chain| chain.map(|chain| chain.finish(calculator, last))).collect()
+}
+
+/// Equal for indices with the same compositions and valuation.
+fn sharing_key<'i>(market: &Market, index: &'i Index) -> impl Eq + Hash + use<'i> {
+    let decisions = market.decisions.of(index.code()).into_iter();
+    let decided: Vec<_> =
+        decisions.map(|decision| (decision.date, decision.bond, decision.action, decision.until)).collect();
+    let rules: Vec<_> = index.versions.iter().map(|version| (version.from, version.spec.composition_key())).collect();
+    (decided, rules)
+}
+
+fn begin(calculator: &Calculator<'_>, index: &Index, span: (Date, Date), last: Date) -> Result<Start> {
+    if index.specs().any(|spec| Kind::of(&spec.formula) == Kind::TotalReturn) {
+        calculator.market.require(&["cashflows"])?;
+    }
+    calculator.reviewer.check_sector(index)?;
+    let start = start::find(calculator, index, span)?;
+    if let Some(from) = calculator.request.from.filter(|from| *from > span.1) {
+        return Err(Diagnostic::missing_data(
+            Code::StartOutsideData,
+            format!("the first date, {from}, is after the last prices, of {}", span.1),
+        )
+        .into());
+    } else if start.date > last {
+        return Err(Diagnostic::missing_data(
+            Code::EndOutsideData,
+            format!("the last date, {last}, is before its start on {}", start.date),
+        )
+        .into());
+    }
+    Ok(start)
+}
+
+fn compositions_from(calculator: &Calculator<'_>, index: &Index, base: Date, last: Date) -> Result<Arc<History>> {
+    let first_return = calculator.market.calendar.on_or_after(base + 1);
+    if first_return > last {
+        // The start day needs no list, but its yield and duration are given if it has one.
+        return Ok(Arc::new(calculator.reviewer.history(index, base, base).unwrap_or_default()));
+    }
+    calculator.reviewer.history(index, first_return, last).map(Arc::new)
+}
+
+/// Runs of days over which no composition changes. Each begins with the close that its first return is measured from.
+fn segments<'d>(all_shared: &[SharedCompositions<'_>], days: &'d [Date]) -> Vec<&'d [Date]> {
+    let mut changes = BTreeSet::from([days.len()]);
+    for shared in all_shared {
+        let lists = shared.history.iter().flat_map(|history| &history.compositions).map(|list| list.from);
+        let dates = lists.chain(shared.index.versions.iter().map(|version| version.from)).chain([shared.base + 1]);
+        changes.extend(dates.map(|date| days.partition_point(|day| *day < date)));
+    }
+    let (mut segments, mut start) = (Vec::new(), 1);
+    for change in changes {
+        while start < change {
+            let end = change.min(start + LONGEST_SEGMENT);
+            segments.push(&days[start - 1..end]);
+            start = end;
+        }
+    }
+    segments
+}
+
+/// Each group's totals on `days`; `None` for one that has not started.
+fn value_all(
+    market: &Market,
+    all_shared: &[SharedCompositions<'_>],
+    days: &[Date],
+) -> Vec<Option<Result<Vec<Totals>, Diagnostic>>> {
+    let mut by_pricing = IndexMap::<PricingKey, (&Spec, Vec<usize>, Vec<Basket<'_>>)>::new();
+    for (at, shared) in all_shared.iter().enumerate().filter(|(_, shared)| shared.base <= days[0]) {
+        let spec = shared.index.at(days[1]);
+        if let Some(list) = shared.history.as_ref().ok().and_then(|history| history.on(days[1])) {
+            let (_, owners, baskets) = by_pricing.entry(spec.pricing.key()).or_insert((spec, Vec::new(), Vec::new()));
+            owners.push(at);
+            baskets.push(basket(spec, list));
+        }
+    }
+    let mut totals = vec![None; all_shared.len()];
+    for (spec, owners, baskets) in by_pricing.into_values() {
+        owners
+            .into_iter()
+            .zip(value_baskets(market, &spec.pricing, &baskets, days))
+            .for_each(|(at, swept)| totals[at] = Some(swept));
+    }
+    totals
+}
+
+impl<'a> ChainedLevel<'a> {
+    fn new(calculator: &Calculator<'_>, index: &'a Index, shared: usize, start: &Start) -> Self {
+        let mut run = Run {
+            origin: format!("{} on {}, from {}", start.level, start.date, start.source),
+            start: Some((start.date, start.level)),
+            ..Run::default()
+        };
+        let is_wanted = calculator.request.wants(start.date);
+        run.points
+            .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
+        Self { index, shared, level: start.level, run, warned: [false; 2] }
+    }
+
+    fn advance(
+        &mut self,
+        calculator: &Calculator<'_>,
+        days: &[Date],
+        totals: &Result<Vec<Totals>, Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        let (history, formula) = (self.run.history.clone(), &self.index.at(days[1]).formula);
+        let Some(list) = history.on(days[1]) else { return Ok(()) };
+        let totals = totals.as_ref().map_err(Clone::clone)?;
+        for (days, totals) in days.windows(2).zip(totals.windows(2)) {
+            let (before, today) = ((days[0], &totals[0]), (Moment::Day(days[1]), &totals[1]));
+            let point = next_point((formula, list.frozen, self.level), before, today)?;
+            let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
+            self.level = point.value;
+            if calculator.request.wants(days[1]) {
+                self.warn(calculator.market, list, &point);
+                self.run.points.push(point);
+            }
+        }
+        Ok(())
+    }
+
+    /// Warns of the first day of each kind whose value is not all it seems.
+    fn warn(&mut self, market: &Market, list: &Composition, point: &Point) {
+        let date = point.time.date();
+        if point.status == Status::Carried && !std::mem::replace(&mut self.warned[0], true) {
+            self.run.warnings.push(Diagnostic::warning(
+                Code::SuspectValue,
+                format!("no constituent has a price on {date}; such days are marked `carried`"),
+            ));
+        }
+        let is_blank = point.status != Status::Frozen
+            && point.constituents > Some(0)
+            && point.yield_percent.and(point.duration_days).is_none();
+        if is_blank && !std::mem::replace(&mut self.warned[1], true) {
+            let constituents = holdings(market, self.index, list, date).unwrap_or_default();
+            let lacking = constituents.iter().filter(|holding| {
+                let mark = holding.after.0;
+                !mark.is_redeemed() && mark.yield_percent.and(mark.duration_days).and(mark.accrued).is_none()
+            });
+            let ids = some_of(lacking.map(|holding| &market.bonds[holding.bond].id), 5);
+            let message =
+                format!("yield and duration are left empty on {date} and days like it: they are unknown for {ids}");
+            self.run.warnings.push(
+                Diagnostic::warning(Code::SuspectValue, message)
+                    .fix("set the payments up to the next put or maturity, or give both in prices"),
+            );
+        }
+    }
+
+    fn finish(mut self, calculator: &Calculator<'_>, last: Date) -> Run {
+        let market = calculator.market;
+        if let Some(first) = self.run.points.first_mut().filter(|point| point.constituents.is_none()) {
+            let (date, spec) = (first.time.date(), self.index.at(first.time.date()));
+            if let Some(list) = self.run.history.on(date)
+                && let Some(Ok(totals)) = value_baskets(market, &spec.pricing, &[basket(spec, list)], &[date]).pop()
+            {
+                first.status = if list.frozen { Status::Frozen } else { Status::Ok };
+                *first = with_analytics(*first, &totals[0]);
+            }
+        }
+        if let Some((first, last)) = self.run.points.first().zip(self.run.points.last()) {
+            let (first, last, history) = (first.time.date(), last.time.date(), &self.run.history);
+            let is_held = |warning: &&DataWarning| {
+                let lists = history.between(warning.date.max(first), warning.until.min(last));
+                lists.iter().any(|list| list.contains(warning.bond))
+            };
+            let mut data_warnings = market.data_warnings.iter().filter(is_held);
+            self.run
+                .warnings
+                .extend(data_warnings.by_ref().take(MOST_DATA_WARNINGS).map(|warning| warning.diagnostic(market)));
+            let more = Diagnostic::warning(Code::MoreSuspectData, "more constituents have doubtful data")
+                .fix("a check of the data folder lists them");
+            self.run.warnings.extend(data_warnings.next().map(|_| more));
+        }
+        if calculator.request.to.is_some_and(|to| market.calendar.on_or_after(last + 1) <= to) {
+            self.run.warnings.push(Diagnostic::warning(
+                Code::EndOutsideData,
+                format!("prices end on {last}, before the last date asked for"),
+            ));
+        }
+        self.run
+    }
+}
+
+/// The value that follows `level` when a list goes from one total to another. `None` if they lack something.
+#[inline]
+pub(super) fn next_point(
+    (formula, is_frozen, level): (&Formula, bool, Decimal),
+    before: (Date, &Totals),
+    (time, today): (Moment, &Totals),
+) -> Result<Option<Point>, Diagnostic> {
+    let mut point = Point::new(time, Series::Main, level, Status::Frozen);
+    if !is_frozen {
+        let Some(step) = Step::new(Kind::of(formula), before, (time.date(), today)) else { return Ok(None) };
+        if !step.is_void() {
+            point.value = step.apply(formula, level)?;
+            point.status = if today.fresh == 0 && today.live > 0 { Status::Carried } else { Status::Ok };
+        }
+    }
+    Ok(Some(with_analytics(point, today)))
+}
+
+/// Why a step could not be made.
+#[cold]
+pub(super) fn diagnose(market: &Market, index: &Index, list: &Composition, date: Date) -> Diagnostic {
+    let kind = Kind::of(&index.at(date).formula);
+    let cause = |holding: &Holding| {
+        Some(format!("on {date} constituent {} {}", market.bonds[holding.bond].id, gap(holding, kind)?))
+    };
+    match holdings(market, index, list, date).map(|constituents| constituents.iter().find_map(cause)) {
+        Err(diagnostic) => diagnostic,
+        Ok(Some(gap)) => Diagnostic::error(Code::CalculationFailed, gap)
+            .fix("complete its rows in the cashflows table, or remove it by a decision"),
+        Ok(None) => Diagnostic::error(Code::CalculationFailed, format!("on {date} the list's value is too large"))
+            .fix("check the units of volumes and prices"),
+    }
+}
+
+fn with_analytics(point: Point, totals: &Totals) -> Point {
+    let moving = |figure: Option<_>| figure.filter(|_| point.status != Status::Frozen);
+    Point {
+        yield_percent: moving(totals.yield_percent),
+        duration_days: moving(totals.duration_days),
+        constituents: Some(totals.live),
+        ..point
+    }
+}
+
+/// What stops a formula of this kind from using the holding.
+fn gap(holding: &Holding, kind: Kind) -> Option<&'static str> {
+    let (before, after) = (&holding.before.0, &holding.after.0);
+    match kind {
+        _ if after.principal.is_none() => Some("repays an amount that is not set"),
+        Kind::TotalReturn if after.coupon.is_none() => Some("pays a coupon that is not set"),
+        Kind::TotalReturn if before.accrued.and(after.accrued).is_none() => {
+            Some("has no accrued interest, because its current coupon's amount or start is unknown")
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,323 @@
+//! Bond indices in a stream. During a day they move on running weighted average prices; the close is then
+//! calculated as `run` calculates it, from a day of prices made of those averages.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+
+use super::formula::{LiveTotals, Totals, value_baskets};
+use super::history::{basket, diagnose, next_point};
+use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::number::Fixed;
+use crate::families::cadence::Throttle;
+use crate::families::calculator::{Calculator, Request};
+use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday};
+use crate::families::outbox::Outbox;
+use crate::families::point::Point;
+use crate::families::run::Run;
+use crate::language::Index;
+use crate::language::spec::{Frequency, PriceSource};
+use crate::market::bond::CashFlow;
+use crate::market::{BondId, Figure, Market, PriceDay, PriceRow, Trade};
+use crate::review::{Mark, Valuer};
+
+/// Without a calendar, a longer gap before a day is more likely missing data than a holiday.
+const LONGEST_HOLIDAY_DAYS: i32 = 12;
+
+pub(super) struct LiveBonds<'a> {
+    plan: &'a Plan<'a>,
+    /// Each index with its last close, unrounded.
+    closes: Vec<(&'a Index, Date, Decimal)>,
+    day: Option<Day<'a>>,
+    /// The latest date begun, whether or not the market was open on it.
+    reached: Option<Date>,
+}
+
+struct Day<'a> {
+    date: Date,
+    previous: Date,
+    /// By bond.
+    trading: Vec<DayTrading>,
+    /// The stream's rows of the prices table, whose figures prevail at the close.
+    given: BTreeMap<BondId, PriceRow>,
+    live: Vec<LiveIndex<'a>>,
+}
+
+#[derive(Clone, Default)]
+struct DayTrading {
+    /// The sums of price times quantity, and of quantity.
+    turnover: Decimal,
+    quantity: Decimal,
+    average: Option<Fixed>,
+    /// Whether a jump has been told today.
+    has_jumped: bool,
+    /// For a constituent of a real-time index: its mark, and what a buyer receives if all of it is set.
+    held: Option<Box<(Mark, Option<Vec<CashFlow>>)>>,
+}
+
+/// A real-time index during the day.
+struct LiveIndex<'a> {
+    index: &'a Index,
+    level: Decimal,
+    before: Totals,
+    now: LiveTotals,
+    is_frozen: bool,
+    throttle: Throttle,
+}
+
+impl<'a> LiveBonds<'a> {
+    /// Starts from each index's last close before `date`.
+    pub fn open(start: &LiveStart<'a, '_>, indices: &[&Index]) -> Result<Self> {
+        let date = start.date;
+        let close = |(index, run): &(&'a Index, Run)| {
+            let last = run.points.iter().rfind(|point| point.time.date() < date).ok_or_else(|| {
+                Diagnostic::error(
+                    Code::NoStartingLevel,
+                    format!("{}: the data folder gives no close before {date}, the stream's first day", index.code()),
+                )
+                .fix("add earlier prices, and a level to start from")
+            })?;
+            Ok::<_, Error>((*index, last.time.date(), last.value))
+        };
+        let runs = start.runs.iter().filter(|(index, _)| indices.iter().any(|own| own.code() == index.code()));
+        Ok(Self { plan: start.plan, closes: runs.map(close).collect::<Result<_>>()?, day: None, reached: None })
+    }
+
+    fn date_of(&self, time: Instant) -> Date {
+        self.closes.first().map_or(Date::of(time), |(index, ..)| index.date_of(time))
+    }
+
+    /// Makes `date` the open day. `time` is any on it.
+    fn turn_to(&mut self, market: &mut Market, date: Date, time: Instant, out: &mut Outbox<'a>) -> Result<()> {
+        if self.reached >= Some(date) {
+            return Ok(());
+        }
+        self.close_day(market, None, out)?;
+        self.reached = Some(date);
+        if !market.calendar.allows(date) {
+            out.warn(Diagnostic::warning(
+                Code::SuspectData,
+                format!("the trades of {date} are left out of bond indices: the calendar has it closed"),
+            ));
+            return Ok(());
+        }
+        market.calendar.observe([date]);
+        let previous = market.calendar.on_or_before(date - 1);
+        match self.closes.iter().map(|(_, closed, _)| *closed).min() {
+            Some(closed) if closed < previous => {
+                self.add_day(market, PriceDay::new(previous, &mut Vec::new(), |_, _| ()), out)?
+            }
+            Some(closed) if date - closed > LONGEST_HOLIDAY_DAYS => {
+                let message = format!("the previous close is that of {closed}, long before {date}");
+                out.warn(
+                    Diagnostic::warning(Code::SuspectData, message)
+                        .fix("add the prices of the days between to the data folder"),
+                );
+            }
+            _ => {}
+        }
+        let mut day = Day {
+            date,
+            previous,
+            trading: vec![DayTrading::default(); market.bonds.len()],
+            given: BTreeMap::new(),
+            live: Vec::new(),
+        };
+        let calculator = Calculator::new(self.plan.catalog, market, &self.plan.request);
+        for &(index, _, level) in
+            self.closes.iter().filter(|(index, ..)| index.at(date).frequency == Frequency::RealTime)
+        {
+            let pricing = &index.at(date).pricing;
+            if pricing.script.is_some() || pricing.source == Some(PriceSource::Mid) {
+                out.warn_of(
+                    index,
+                    [Diagnostic::warning(
+                        Code::SuspectValue,
+                        "it is not priced from trades, so it has values only at the close",
+                    )],
+                );
+            } else {
+                let throttle = Throttle::new(index, time, self.plan.every);
+                day.follow(&calculator, index, level, throttle).map_err(|error| error.about(index.code()))?;
+            }
+        }
+        self.day = Some(day);
+        Ok(())
+    }
+
+    fn trade(&mut self, market: &Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+        let Some(day) = &mut self.day else { return Ok(()) };
+        let trading = &mut day.trading[trade.bond as usize];
+        let last = || market.prices.back_from(trade.bond, day.previous).find_map(|quote| quote.get(Figure::Price));
+        if let Some(before) = trading
+            .average
+            .or_else(last)
+            .filter(|before| !trading.has_jumped && market.format.limits.is_jump(*before, trade.price))
+        {
+            let (id, time) = (&market.bonds[trade.bond].id, rfc3339(trade.time));
+            let message =
+                format!("the price of {id} jumps from {before} to {} at {time}; the trade is used", trade.price);
+            out.warn(
+                Diagnostic::warning(Code::SuspectData, message)
+                    .fix("if it is wrong, send the day's right price as a row of `prices` before the close"),
+            );
+            trading.has_jumped = true;
+        }
+        let sums = || {
+            let turnover = trading
+                .turnover
+                .checked_add(Decimal::new(trade.price.0, Fixed::PLACES).checked_mul(trade.quantity)?)?;
+            let quantity = trading.quantity.checked_add(trade.quantity)?;
+            Some((turnover, quantity, Fixed::from_decimal(turnover.checked_div(quantity)?)?))
+        };
+        let Some((turnover, quantity, average)) = sums() else {
+            out.warn(Diagnostic::warning(
+                Code::SuspectValue,
+                format!("the trade at {} is too large to calculate with, and is not used", trade.time),
+            ));
+            return Ok(());
+        };
+        (trading.turnover, trading.quantity, trading.average) = (turnover, quantity, Some(average));
+        let Some((mark, flows)) = trading.held.as_deref_mut() else { return Ok(()) };
+        let Some(new) = mark.at_price(average, day.date, flows.as_deref()) else { return Ok(()) };
+        let old = std::mem::replace(mark, new);
+        for live in day.live.iter_mut().filter(|live| live.now.holds(trade.bond)) {
+            live.now.replace(trade.bond, &old, &new);
+            if let Some(time) = live.throttle.event(trade.time) {
+                live.emit(day.previous, day.date, time, out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the values that were held back; `now` is `None` when the input has ended.
+    fn release(&mut self, now: Option<Instant>, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+        let Some(day) = &mut self.day else { return Ok(()) };
+        day.live.iter_mut().try_for_each(|live| {
+            live.throttle.due(now).map_or(Ok(()), |time| live.emit(day.previous, day.date, time, out))
+        })
+    }
+
+    /// Closes the open day, if `now` is past it or not given.
+    fn close_day(&mut self, market: &mut Market, now: Option<Instant>, out: &mut Outbox<'a>) -> Result<()> {
+        if self.day.as_ref().is_none_or(|day| now.is_some_and(|now| self.date_of(now) <= day.date)) {
+            return Ok(());
+        }
+        self.release(None, out)?;
+        let Some(Day { date, trading, mut given, .. }) = self.day.take() else { return Ok(()) };
+        for (bond, average) in (0..)
+            .zip(&trading)
+            .filter(|(_, trading)| trading.average.is_some())
+            .map(|(bond, trading)| (bond, trading.average))
+        {
+            let row = given.entry(bond).or_insert(PriceRow::new(bond, 0));
+            row.set(Figure::Price, row.get(Figure::Price).or(average));
+            row.traded = true;
+        }
+        self.add_day(market, PriceDay::new(date, &mut given.into_values().collect(), |_, _| ()), out)
+    }
+
+    /// Adds a day of prices, and gives the closes up to it.
+    fn add_day(&mut self, market: &mut Market, prices: PriceDay, out: &mut Outbox<'a>) -> Result<()> {
+        let date = prices.date;
+        market.prices.push(prices);
+        let levels =
+            self.closes.iter().map(|(index, closed, level)| (index.code().to_owned(), vec![(*closed, *level)]));
+        let request =
+            Request { waived: self.plan.request.waived.clone(), levels: levels.collect(), ..Request::default() };
+        let indices: Vec<&Index> = self.closes.iter().map(|(index, ..)| *index).collect();
+        for ((index, closed, level), run) in
+            self.closes.iter_mut().zip(Calculator::new(self.plan.catalog, market, &request).run(&indices))
+        {
+            let run = run.map_err(|error| error.about(index.code()))?;
+            for point in run.points.into_iter().filter(|point| point.time.date() > *closed) {
+                *level = point.value;
+                out.value(index, point);
+            }
+            *closed = date;
+            out.warn_of(index, run.warnings);
+        }
+        Ok(())
+    }
+}
+
+impl<'a> LiveFamily<'a> for LiveBonds<'a> {
+    fn advance(&mut self, market: &mut Market, time: Instant, out: &mut Outbox<'a>) -> Result<()> {
+        self.release(Some(time), out)?;
+        self.close_day(market, Some(time), out)
+    }
+
+    fn take(&mut self, market: &mut Market, event: &Event, out: &mut Outbox<'a>) -> Result<()> {
+        match event {
+            Event::Trade(trade) => {
+                self.turn_to(market, self.date_of(trade.time), trade.time, out)?;
+                self.trade(market, trade, out)?;
+            }
+            Event::Price(date, row) => {
+                self.turn_to(market, *date, midday(*date), out)?;
+                self.day.iter_mut().for_each(|day| _ = day.given.insert(row.bond, *row));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn is_waiting(&self, now: Instant) -> bool {
+        self.day.as_ref().is_some_and(|day| {
+            day.date < self.date_of(now) || day.live.iter().any(|live| live.throttle.is_due(Some(now)))
+        })
+    }
+
+    fn pause(&mut self, _: &Market, _: Option<Instant>, out: &mut Outbox<'a>) -> Result<()> {
+        Ok(self.release(None, out)?)
+    }
+
+    fn close(&mut self, market: &mut Market, out: &mut Outbox<'a>) -> Result<()> {
+        self.close_day(market, None, out)
+    }
+}
+
+impl<'a> Day<'a> {
+    /// Values `index` as it stands before the day's first trade.
+    fn follow(
+        &mut self,
+        calculator: &Calculator<'_>,
+        index: &'a Index,
+        level: Decimal,
+        throttle: Throttle,
+    ) -> Result<()> {
+        let (market, spec) = (calculator.market, index.at(self.date));
+        let history = calculator.reviewer.history(index, self.date, self.date)?;
+        let Some(list) = history.on(self.date) else { return Ok(()) };
+        for &bond in &list.bonds {
+            let mut flows = Vec::new();
+            let mark = Valuer::new(market, bond, &spec.pricing, self.previous)?.mark(self.date, None, &mut flows)?;
+            let flows = market.bonds[bond].schedule(self.date).cash_flows(self.date, &mut flows).then_some(flows);
+            self.trading[bond as usize].held = mark.map(|mark| Box::new((mark, flows)));
+        }
+        let before = value_baskets(market, &spec.pricing, &[basket(spec, list)], &[self.previous]).pop().transpose()?;
+        let mark = |bond: BondId| self.trading[bond as usize].held.as_ref().map(|held| held.0);
+        let now = LiveTotals::new(market, basket(spec, list), self.date, mark)?;
+        let before = before.and_then(|totals| totals.first().copied()).unwrap_or_default();
+        let live = LiveIndex { index, level, before, now, is_frozen: list.frozen, throttle };
+        // What is unknown now stays so all day, and is better told before the first value.
+        let formula = (&spec.formula, list.frozen, level);
+        if next_point(formula, (self.previous, &live.before), (Moment::Day(self.date), &live.now.totals()))?.is_none() {
+            return Err(diagnose(market, index, list, self.date).into());
+        }
+        self.live.push(live);
+        Ok(())
+    }
+}
+
+impl<'a> LiveIndex<'a> {
+    fn emit(&self, previous: Date, date: Date, time: Instant, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+        let formula = (&self.index.at(date).formula, self.is_frozen, self.level);
+        let point = next_point(formula, (previous, &self.before), (Moment::Day(date), &self.now.totals()));
+        if let Some(point) = point.map_err(|diagnostic| diagnostic.about(self.index.code()))? {
+            out.value(self.index, Point { time: Moment::At(time), ..point });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! Where a bond index's level starts.
+
+use rust_decimal::Decimal;
+
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::families::calculator::Calculator;
+use crate::language::Index;
+use crate::market::as_of;
+use crate::review::in_force;
+
+pub(super) struct Start {
+    pub date: Date,
+    pub level: Decimal,
+    pub source: &'static str,
+}
+
+/// A rebase, else a level to continue from, else inception if the data reach it, else an anchor.
+pub(super) fn find(
+    calculator: &Calculator<'_>,
+    index: &Index,
+    (first, last): (Date, Date),
+) -> Result<Start, Diagnostic> {
+    let (market, from) = (calculator.market, calculator.request.from);
+    let covered = |date: Date| (first..=last).contains(&date);
+    if let (Some(level), Some(date)) = (calculator.request.rebase, from) {
+        return covered(date).then_some(Start { date, level, source: "a rebase" }).ok_or_else(|| {
+            Diagnostic::missing_data(
+                Code::StartOutsideData,
+                format!("the first date, {date}, is outside the prices, which run from {first} to {last}"),
+            )
+        });
+    }
+    let has_list = |(date, _): &&(Date, Decimal)| {
+        let day = market.calendar.on_or_after(*date + 1);
+        let review = in_force(index, &market.calendar, day);
+        // An initial list serves where the data allow no review.
+        review.is_some_and(|dates| calculator.reviewer.check_needs(index, dates).is_ok())
+            || !market.decisions.of(index.code()).is_empty() && calculator.reviewer.history(index, day, day).is_ok()
+    };
+    let within =
+        |levels: &[(Date, Decimal)]| levels.iter().copied().filter(|(date, _)| covered(*date)).collect::<Vec<_>>();
+    let levels = calculator.request.levels.get(index.code()).map_or(Vec::new(), |levels| within(levels));
+    if let Some(&(date, level)) = levels.iter().filter(|_| levels.len() > 1).find(has_list).or(levels.last()) {
+        return Ok(Start { date, level, source: "an earlier value" });
+    }
+    let inception = index.latest().inception.as_ref();
+    if let Some(inception) = inception.filter(|inception| covered(inception.date)) {
+        return Ok(Start { date: inception.date, level: inception.value.0, source: "its inception" });
+    }
+
+    let anchors = &within(market.anchors.of(index.code()));
+    let anchor = match from {
+        Some(from) => as_of(anchors, from),
+        None => anchors.iter().find(has_list).or(anchors.first()),
+    };
+    anchor.map(|&(date, level)| Start { date, level, source: "an anchor" }).ok_or_else(|| {
+        let inception = inception
+            .map_or("it has no inception".to_owned(), |at| format!("its inception on {} is outside them", at.date));
+        let by = from.map_or(String::new(), |from| format!(" by {from}"));
+        Diagnostic::missing_data(Code::NoStartingLevel, format!(
+            "no level to start from: prices run from {first} to {last}, {inception}, and no anchor is within them{by}"
+        ))
+        .fix("give a first date and a level to rebase to, or put a published level in anchors.csv as index, date, value")
+    })
+}

@@ -1,0 +1,74 @@
+//! What a family calculates with.
+
+use rust_decimal::Decimal;
+
+use super::run::Run;
+use super::{FAMILIES, by_family};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Result;
+use crate::basics::number::Fixed;
+use crate::language::{Catalog, Index};
+use crate::market::Market;
+use crate::review::Reviewer;
+
+/// What to calculate, beyond which indices.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub from: Option<Date>,
+    /// Whether an index with a level gives its values from its start, `from` serving only to choose that start.
+    pub from_start: bool,
+    pub to: Option<Date>,
+    /// The level at the close of `from`.
+    pub rebase: Option<Decimal>,
+    /// By code: earlier levels to continue from, in date order. They come before an inception or an anchor.
+    pub levels: std::collections::BTreeMap<String, Vec<(Date, Decimal)>>,
+    /// The ids of eligibility rules to leave out.
+    pub waived: Vec<String>,
+    /// The terms of a curve, in years, instead of its definition's.
+    pub terms: Vec<Fixed>,
+}
+
+impl Request {
+    pub fn wants(&self, date: Date) -> bool {
+        self.from_start || self.from.is_none_or(|from| from <= date)
+    }
+}
+
+/// Definitions, data and a request, with the work that the indices of one calculation share.
+pub(crate) struct Calculator<'a> {
+    pub catalog: &'a Catalog,
+    pub market: &'a Market,
+    pub request: &'a Request,
+    pub reviewer: Reviewer<'a>,
+}
+
+impl<'a> Calculator<'a> {
+    pub fn new(catalog: &'a Catalog, market: &'a Market, request: &'a Request) -> Self {
+        Self { catalog, market, request, reviewer: Reviewer::new(catalog, market, &request.waived) }
+    }
+
+    /// Each index's run, or why it has none. One index's failure does not stop the others.
+    pub fn run(&self, indices: &[&Index]) -> Vec<Result<Run>> {
+        let mut runs: Vec<_> = FAMILIES.iter().map(|_| Vec::new().into_iter()).collect();
+        for (family, own) in by_family(indices) {
+            runs[own[0].versions[0].family] = family.history(self, &own).into_iter();
+        }
+        indices.iter().filter_map(|index| runs[index.versions[0].family].next()).collect()
+    }
+
+    /// The runs of all `indices`, or the first failure.
+    pub fn run_all<'i>(&self, indices: &[&'i Index]) -> Result<Vec<(&'i Index, Run)>> {
+        let named =
+            |(index, run): (&&'i Index, Result<Run>)| Ok((*index, run.map_err(|error| error.about(index.code()))?));
+        indices.iter().zip(self.run(indices)).map(named).collect()
+    }
+
+    pub fn run_one(&self, index: &Index) -> Result<Run> {
+        self.run_one_unnamed(index).map_err(|error| error.about(index.code()))
+    }
+
+    /// For a caller that puts the index's code in front of errors itself.
+    pub fn run_one_unnamed(&self, index: &Index) -> Result<Run> {
+        self.run(&[index]).pop().unwrap_or_else(|| Ok(Run::default()))
+    }
+}

@@ -1,0 +1,467 @@
+//! The curve through one trading day. Yields and spreads are in basis points.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::BP;
+use super::book::Book;
+use super::constituent::{Constituent, Estimate};
+use super::filter::{Filter, PARAMETERS};
+use super::fit::{Observation, fit, median, with_t1};
+use crate::basics::date::{Date, Instant};
+use crate::basics::number::{Fixed, to_float};
+use crate::families::curve::settings::Curve;
+use crate::market::{BondId, Order, Parameters, Side, T1, Trade};
+
+/// Yields are linear in the parameters to a hundredth of a basis point over this range, in basis points and years.
+const LINEAR_RANGE: (f64, f64) = (2.0, 0.002);
+
+/// A cold start on fewer bonds cannot settle the level, slope, hump and time scale.
+const FEW_BONDS: usize = 4;
+
+/// All that one day hands to the next.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub date: Date,
+    pub parameters: Parameters,
+    pub corrections: BTreeMap<BondId, f64>,
+}
+
+/// A constituent, with what the day has brought it.
+struct ConstituentState {
+    constituent: Constituent,
+    /// At the session's reference parameters.
+    estimate: Option<Estimate>,
+    book: Book,
+    /// The bid and the ask that count, with their yields; and until when they hold, in milliseconds.
+    quotes: [Option<(Fixed, f64)>; 2],
+    quotes_until: i64,
+    latest_yields: VecDeque<f64>,
+    /// The day's lowest and highest traded yields.
+    extremes: Option<[f64; 2]>,
+    /// The part of its correction that is there only to bring it between its quotes.
+    stopgap: f64,
+    /// Of its correction's move in a day.
+    daily_variance: f64,
+}
+
+/// A trade or order that was not used, and why.
+pub(crate) type Remark = (BondId, String);
+
+pub(crate) struct Session<'a> {
+    curve: &'a Curve,
+    date: Date,
+    /// In order of id.
+    states: Vec<ConstituentState>,
+    filter: Filter,
+    /// Whether there were no parameters to start from, so that the day's curve is a fit to its trades.
+    is_cold: bool,
+    /// Whether the parameters mean anything yet.
+    has_curve: bool,
+    reference: Parameters,
+    /// In milliseconds.
+    clock: Option<i64>,
+    has_orders: bool,
+    /// The bonds of the absurd trades since the last sound one, and whether their yields were high.
+    outliers: (Vec<usize>, bool),
+    pub remarks: Vec<Remark>,
+}
+
+impl<'a> Session<'a> {
+    /// `nights` is the count of trading days since the state `before`.
+    pub fn open(
+        curve: &'a Curve,
+        date: Date,
+        constituents: Vec<Constituent>,
+        before: Option<&State>,
+        nights: usize,
+    ) -> Self {
+        let correction = |constituent: &Constituent| before?.corrections.get(&constituent.terms.bond).copied();
+        let corrections = constituents
+            .iter()
+            .map(|constituent| correction(constituent).filter(|_| !constituent.terms.is_base_issue).unwrap_or(0.0));
+        let mut filter = Filter::new(
+            before.map_or(Parameters::default(), |state| state.parameters).into_iter().chain(corrections).collect(),
+        );
+        for (at, _) in constituents
+            .iter()
+            .enumerate()
+            .filter(|(_, constituent)| correction(constituent).is_none() && !constituent.terms.is_base_issue)
+        {
+            filter.add_variance(PARAMETERS + at, curve.corrections.newcomer_step.powi(2));
+        }
+        let watch = |(constituent, correction): (Constituent, &f64)| ConstituentState {
+            daily_variance: curve.corrections.step.powi(2) + (curve.corrections.relative_step * correction).powi(2),
+            constituent,
+            estimate: None,
+            book: Book::default(),
+            quotes: [None; 2],
+            quotes_until: i64::MAX,
+            latest_yields: VecDeque::new(),
+            extremes: None,
+            stopgap: 0.0,
+        };
+        let mut session = Self {
+            curve,
+            date,
+            states: constituents.into_iter().zip(&filter.state[PARAMETERS..]).map(watch).collect(),
+            filter,
+            is_cold: before.is_none(),
+            has_curve: before.is_some(),
+            reference: Parameters::default(),
+            clock: None,
+            has_orders: false,
+            outliers: (Vec::new(), false),
+            remarks: Vec::new(),
+        };
+        session.pass(nights as f64);
+        session.linearise();
+        session
+    }
+
+    pub fn constituents(&self) -> impl ExactSizeIterator<Item = &Constituent> {
+        self.states.iter().map(|states| &states.constituent)
+    }
+
+    pub fn is_cold(&self) -> bool {
+        self.is_cold
+    }
+
+    /// Whether the day has had an order, or a trade that counts.
+    pub fn has_news(&self) -> bool {
+        self.has_orders || self.states.iter().any(|states| states.extremes.is_some())
+    }
+
+    pub fn parameters(&self) -> Option<Parameters> {
+        self.has_curve.then(|| self.filter.parameters())
+    }
+
+    pub fn state(&self) -> Option<State> {
+        let corrections = self
+            .constituents()
+            .map(|constituent| constituent.terms.bond)
+            .zip(self.filter.state[PARAMETERS..].iter().copied());
+        Some(State { date: self.date, parameters: self.parameters()?, corrections: corrections.collect() })
+    }
+
+    /// A constituent's yields at its last trade, its bid and its ask.
+    pub fn market_yields(&self, at: usize) -> [Option<f64>; 3] {
+        let ConstituentState { latest_yields, quotes: [bid, ask], .. } = &self.states[at];
+        [latest_yields.back().copied(), bid.map(|(_, bp)| bp), ask.map(|(_, bp)| bp)]
+    }
+
+    fn find(&self, bond: BondId) -> Option<usize> {
+        self.states.binary_search_by_key(&bond, |states| states.constituent.terms.bond).ok()
+    }
+
+    /// Lets `days` go by: corrections fade, and everything grows less certain.
+    fn pass(&mut self, days: f64) {
+        let (steps, corrections) = (&self.curve.steps, &self.curve.corrections);
+        for (at, step) in steps.b.iter().chain([&steps.t1]).chain(&steps.g).enumerate() {
+            self.filter.add_variance(at, step * step * days);
+        }
+        let kept = corrections.damping.powf(days);
+        for (at, states) in self.states.iter_mut().enumerate().filter(|(_, w)| !w.constituent.terms.is_base_issue) {
+            states.stopgap *= kept;
+            self.filter.state[PARAMETERS + at] *= kept;
+            self.filter.add_variance(PARAMETERS + at, states.daily_variance * days);
+        }
+    }
+
+    fn advance_to(&mut self, time: Instant) -> i64 {
+        let now = time.timestamp_millis().max(self.clock.unwrap_or(i64::MIN));
+        if let Some(before) = self.clock.replace(now).filter(|before| *before < now) {
+            self.pass((now - before) as f64 / 1000.0 / f64::from(self.curve.steps.seconds_a_day));
+        }
+        now
+    }
+
+    fn linearise(&mut self) {
+        self.reference = self.filter.parameters();
+        for states in self.states.iter_mut().filter(|_| self.has_curve) {
+            states.estimate = states.constituent.estimate(&self.reference);
+        }
+    }
+
+    /// A day can start with T1 beyond its bounds. Moving T1 alone would move the curve, so the rest make up for it.
+    fn enter_bounds(&mut self) {
+        let (bounds, x) = (&self.curve.t1, self.filter.parameters());
+        let t1 = x[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
+        if t1 != x[T1] {
+            self.filter.state[..PARAMETERS].copy_from_slice(&with_t1(self.curve, &x, t1));
+            self.linearise();
+        }
+    }
+
+    /// Keeps T1 within its bounds, and the estimates near the parameters.
+    fn constrain_parameters(&mut self) {
+        let bounds = &self.curve.t1;
+        // The part of an update that T1 cannot take goes to the rest; otherwise the curve would lag at a bound.
+        self.filter.pin(T1, self.filter.state[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least));
+        let state = &self.filter.state;
+        let range = |at: usize| if at == T1 { LINEAR_RANGE.1 } else { LINEAR_RANGE.0 };
+        if (0..PARAMETERS).any(|at| (state[at] - self.reference[at]).abs() > range(at)) {
+            self.linearise();
+        }
+    }
+
+    #[inline]
+    fn corrected_yield(&self, at: usize) -> Option<f64> {
+        let (estimate, state) = (self.states[at].estimate.as_ref()?, &self.filter.state);
+        let moved: f64 = estimate
+            .gradient
+            .iter()
+            .zip(state)
+            .zip(&self.reference)
+            .map(|((slope, now), then)| slope * (now - then))
+            .sum();
+        Some(estimate.yield_bp + moved + state[PARAMETERS + at])
+    }
+
+    /// The variance of a constituent's traded yield about its true one.
+    fn noise(&self, at: usize) -> f64 {
+        let ConstituentState { constituent, estimate, quotes: [bid, ask], .. } = &self.states[at];
+        let years = estimate.filter(|_| !self.is_cold).map_or(constituent.years(), |estimate| estimate.years);
+        // Chance in a price is its bounce between bid and ask, so a two-sided book puts a limit on it.
+        let bounce = bid.zip(*ask).map_or(f64::MAX, |((_, high), (_, low))| (high - low).abs() / 2.0);
+        (constituent.terms.sigma.powi(2) + bounce.min(self.curve.trades.price_noise / years).powi(2))
+            / constituent.terms.weight
+    }
+
+    /// Moves the curve towards a constituent's yield `spread` away. Returns the variance that the spread was given.
+    fn follow(&mut self, at: usize, spread: f64) -> Option<f64> {
+        let variance = self.filter.look_at(at, &self.states[at].estimate?.gradient) + self.noise(at);
+        let variance = variance * (spread.abs() / variance.sqrt() / self.curve.trades.trusted_deviations).max(1.0);
+        self.filter.follow(spread, variance);
+        self.constrain_parameters();
+        Some(variance)
+    }
+
+    /// Returns whether the bond is in the base.
+    pub fn trade(&mut self, trade: &Trade) -> bool {
+        let Some(at) = self.find(trade.bond) else { return false };
+        let now = self.advance_to(trade.time);
+        if to_float(trade.quantity) >= self.curve.trades.least_quantity {
+            let traded = self.states[at].constituent.settled.yield_at(trade.price);
+            if let Some(traded) = traded.filter(|traded| self.is_cold || self.take_yield(at, *traded)) {
+                let ConstituentState { latest_yields: latest, extremes, .. } = &mut self.states[at];
+                *extremes = Some(extremes.map_or([traded; 2], |[low, high]| [low.min(traded), high.max(traded)]));
+                latest.push_back(traded);
+                latest.drain(..latest.len().saturating_sub(self.curve.cold_start.latest_trades));
+            } else {
+                let yielding =
+                    traded.map_or("no finite yield".to_owned(), |bp| format!("a yield of {:.2}%", bp / 100.0));
+                self.remarks.push((
+                    trade.bond,
+                    format!("the trade at {} has {yielding}, which is absurd and is not used", trade.price),
+                ));
+            }
+        }
+        if !self.is_cold {
+            self.match_orders(now);
+        }
+        true
+    }
+
+    /// Updates the curve on a trade, unless its yield is absurd.
+    fn take_yield(&mut self, at: usize, traded: f64) -> bool {
+        self.enter_bounds();
+        // Left in, the stopgaps would hide from every trade how far off the curve is. The orders set them afresh.
+        for (correction, states) in self.filter.state[PARAMETERS..].iter_mut().zip(&mut self.states) {
+            *correction -= std::mem::take(&mut states.stopgap);
+        }
+        let Some(spread) = self.corrected_yield(at).map(|corrected| traded - corrected) else { return false };
+        if spread.abs() > self.curve.trades.absurd_spread {
+            let (bonds, were_high) = &mut self.outliers;
+            if std::mem::replace(were_high, spread > 0.0) != (spread > 0.0) {
+                bonds.clear();
+            }
+            bonds.extend((!bonds.contains(&at)).then_some(at));
+            if bonds.len() < self.curve.trades.jump_bonds.min(self.states.len().max(2)) {
+                return false;
+            }
+            (0..T1).for_each(|level_slope_or_hump| self.filter.add_variance(level_slope_or_hump, spread * spread));
+            self.remarks.push((
+                self.states[at].constituent.terms.bond,
+                format!("the market has jumped by about {spread:.0} bp, and the curve follows"),
+            ));
+        }
+        self.outliers.0.clear();
+        self.follow(at, spread).map(|variance| self.filter.learn(variance)).is_some()
+    }
+
+    /// Returns whether the bond is in the base.
+    pub fn order(&mut self, order: &Order) -> bool {
+        let Some(at) = self.find(order.bond) else { return false };
+        let now = self.advance_to(order.time);
+        if let Err(rejection) = self.states[at].book.apply(&order.number, order.change, now) {
+            self.remarks.push((order.bond, format!("order {} {rejection}, and its row is not used", order.number)));
+        }
+        (self.states[at].quotes_until, self.has_orders) = (i64::MIN, true);
+        if !self.is_cold {
+            self.match_orders(now);
+        }
+        true
+    }
+
+    fn refresh_quotes(&mut self, now: i64) {
+        let rule = &self.curve.orders;
+        for at in 0..self.states.len() {
+            if self.states[at].quotes_until > now {
+                continue;
+            }
+            let corrected = self.corrected_yield(at).unwrap_or(f64::NAN);
+            let ConstituentState { constituent, book, quotes, quotes_until, .. } = &mut self.states[at];
+            *quotes_until = i64::MAX;
+            for (side, sign) in [(Side::Buy, 1.0), (Side::Sell, -1.0)] {
+                let (price, until) =
+                    book.best(side, now, i64::from(rule.least_age_seconds) * 1000, rule.least_quantity);
+                *quotes_until = until.min(*quotes_until);
+                if price != quotes[side as usize].map(|(price, _)| price) {
+                    quotes[side as usize] = price.and_then(|price| Some((price, constituent.settled.yield_at(price)?)));
+                    let absurd = quotes[side as usize]
+                        .filter(|(_, quoted)| sign * (corrected - quoted) > self.curve.trades.absurd_spread);
+                    self.remarks.extend(absurd.map(|(price, _)| {
+                        (constituent.terms.bond, format!("the quote at {price} is absurd and is not used"))
+                    }));
+                }
+            }
+        }
+    }
+
+    /// How far a constituent's corrected yield must move to lie between its quotes.
+    #[inline]
+    fn discrepancy(&self, at: usize) -> f64 {
+        let [bid, ask] = self.states[at].quotes;
+        // A bid's yield is the upper bound and an ask's the lower.
+        let (high, low) = (bid.map_or(f64::MAX, |(_, bp)| bp), ask.map_or(f64::MIN, |(_, bp)| bp));
+        let corrected = self.corrected_yield(at).filter(|_| low <= high);
+        corrected
+            .map(|corrected| corrected.clamp(low, high) - corrected)
+            .filter(|gap| gap.abs() <= self.curve.trades.absurd_spread)
+            .unwrap_or(0.0)
+    }
+
+    /// The sum of the weighted discrepancies, and the constituent with the largest.
+    fn accuracy(&self) -> (f64, usize) {
+        let (mut sum, mut worst) = (0.0, (0.0, 0));
+        for (at, states) in self.states.iter().enumerate() {
+            let weighted = self.discrepancy(at).abs() * states.constituent.terms.weight;
+            sum += weighted;
+            worst = if weighted > worst.0 { (weighted, at) } else { worst };
+        }
+        (sum, worst.1)
+    }
+
+    /// Makes virtual trades at the quotes that the curve misses, until all are met, the match gets worse, or the
+    /// iterations run out. The corrections of non-base issues then close what is left.
+    fn match_orders(&mut self, now: i64) {
+        /// Rounding leaves this much of a discrepancy that has been closed.
+        const MET: f64 = 1e-6;
+        if !self.has_orders {
+            return;
+        }
+        self.refresh_quotes(now);
+        let (mut accuracy, mut worst) = self.accuracy();
+        if accuracy < MET {
+            return;
+        }
+        self.enter_bounds();
+        let mut before = self.filter.state.clone();
+        for _ in 0..self.curve.orders.most_iterations {
+            self.follow(worst, self.discrepancy(worst));
+            let (next, next_worst) = self.accuracy();
+            if next > accuracy {
+                self.filter.state = before;
+                self.constrain_parameters();
+                break;
+            } else if next < MET {
+                return;
+            }
+            (accuracy, worst) = (next, next_worst);
+            before.copy_from_slice(&self.filter.state);
+        }
+        for at in 0..self.states.len() {
+            if !self.states[at].constituent.terms.is_base_issue {
+                let gap = self.discrepancy(at);
+                self.filter.state[PARAMETERS + at] += gap;
+                self.states[at].stopgap += gap;
+            }
+        }
+    }
+
+    /// On a cold start, fits the curve afresh to each bond's latest trades. Otherwise it is up to date already.
+    pub fn refit(&mut self) {
+        if !self.is_cold {
+            return;
+        }
+        // An earlier fit of the day has looked at the books, and must leave no trace in this one.
+        self.states.iter_mut().for_each(|states| (states.quotes, states.quotes_until) = ([None; 2], i64::MIN));
+        let limit = self.curve.trades.absurd_spread;
+        // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
+        // therefore waits for a fit to the others, and then counts by the trades that lie near it.
+        let observe = |at: usize, guide: Option<&Parameters>| {
+            let ConstituentState { constituent, latest_yields, .. } = &self.states[at];
+            let mut yield_bp = median(latest_yields.iter().copied())?;
+            if latest_yields.iter().any(|traded| (traded - yield_bp).abs() > limit / 2.0) {
+                let expected = constituent.estimate(guide?)?.yield_bp;
+                let near = latest_yields.iter().copied().filter(|traded| (traded - expected).abs() <= limit);
+                yield_bp = median(near).unwrap_or(yield_bp);
+            }
+            Some(Observation { constituent, yield_bp, deviation: self.noise(at).sqrt() })
+        };
+        let observe_all = |guide: Option<&Parameters>| -> Vec<_> {
+            (0..self.states.len()).filter_map(|at| observe(at, guide)).collect()
+        };
+        let mut observations = observe_all(None);
+        if observations.len() < self.states.iter().filter(|states| states.extremes.is_some()).count() {
+            let flat = || {
+                let level = median(self.states.iter().flat_map(|states| states.latest_yields.iter().copied()))?;
+                let mut x = Parameters::default();
+                (x[0], x[T1]) = (BP * (level / BP).ln_1p(), 1.0);
+                Some(x)
+            };
+            observations = observe_all(fit(self.curve, &mut observations).map(|(x, _)| x).or_else(flat).as_ref());
+        }
+        let Some((parameters, absurd)) = fit(self.curve, &mut observations) else { return };
+        let residual = |constituent: &Constituent| {
+            observations
+                .iter()
+                .find(|seen| seen.constituent.terms.bond == constituent.terms.bond)
+                .map(|seen| seen.residual(&parameters))
+        };
+        let corrections = self
+            .constituents()
+            .map(|constituent| residual(constituent).filter(|_| !constituent.terms.is_base_issue).unwrap_or(0.0));
+        let state = parameters.into_iter().chain(corrections).collect();
+        let remark = |seen: &Observation<'_>| {
+            (
+                seen.constituent.terms.bond,
+                format!("its yield of {:.2}% is absurd beside the other bonds' and is not used", seen.yield_bp / 100.0),
+            )
+        };
+        let mut remarks: Vec<Remark> = absurd.iter().map(remark).collect();
+        for seen in &observations {
+            let bond = seen.constituent.terms.bond;
+            let extremes = self.find(bond).and_then(|at| self.states[at].extremes).into_iter().flatten();
+            remarks.extend(extremes.filter(|traded| (traded - seen.yield_bp).abs() > limit).map(|traded| {
+                (
+                    bond,
+                    format!("a trade at a yield of {:.2}% is absurd beside its others and is not used", traded / 100.0),
+                )
+            }));
+        }
+        let longest = observations.iter().map(|seen| seen.constituent).max_by(|a, b| a.years().total_cmp(&b.years()));
+        remarks.extend(longest.filter(|_| observations.len() < FEW_BONDS).map(|constituent| {
+            let count = observations.len();
+            (
+                constituent.terms.bond,
+                format!("it is the longest of only {count} in the cold start, so the curve's shape is a guess"),
+            )
+        }));
+        self.remarks.extend(remarks);
+        (self.filter, self.has_curve) = (Filter::new(state), true);
+        self.states.iter_mut().for_each(|states| states.stopgap = 0.0);
+        self.linearise();
+        self.match_orders(self.clock.unwrap_or(0));
+    }
+}

@@ -1,0 +1,81 @@
+//! The tables of one day's yield curve.
+
+use super::snapshot::CurveSnapshot;
+use crate::basics::number::Fixed;
+use crate::market::{CURVE, CURVE_BONDS, Market};
+use crate::tables::{Cell, Grid};
+
+pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -> Grid {
+    let (shape, x) = (&snapshot.shape, &snapshot.state.parameters);
+    let row = |term: &Fixed| {
+        let [spot, forward, par] = [
+            shape.spot_percent(x, term.float()),
+            shape.forward_percent(x, term.float()),
+            shape.par_percent(x, term.float()),
+        ];
+        let discount = Cell::float(shape.discount(x, term.float()), decimals + 4);
+        vec![
+            snapshot.state.date.into(),
+            (*term).into(),
+            Cell::float(spot, decimals),
+            discount,
+            Cell::float(forward, decimals),
+            Cell::float(par, decimals),
+        ]
+    };
+    Grid::new(&["date", "term", "spot", "discount", "forward", "par"], terms.iter().map(row))
+}
+
+pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) -> Grid {
+    let percent = |bp: Option<f64>| bp.map_or(Cell::Empty, |bp| Cell::float(bp / 100.0, decimals));
+    let rows = snapshot.bonds.iter().map(|fitted| {
+        let (corrected, [traded, bid, ask]) = (fitted.estimate.yield_bp + fitted.correction, fitted.market_yields);
+        vec![
+            market.bonds[fitted.terms.bond].id.to_string().into(),
+            Cell::float(fitted.years, 2),
+            Cell::float(fitted.estimate.price, decimals),
+            percent(Some(fitted.estimate.yield_bp)),
+            Cell::float(fitted.correction, decimals.saturating_sub(2)),
+            percent(Some(corrected)),
+            Cell::float(fitted.corrected_price, decimals),
+            percent(traded),
+            traded.map_or(Cell::Empty, |traded| Cell::float(traded - corrected, decimals.saturating_sub(2))),
+            percent(bid),
+            percent(ask),
+            Cell::float(fitted.terms.weight, 4),
+            fitted.terms.is_base_issue.into(),
+        ]
+    });
+    let estimated =
+        ["id", "term", "estimated_price", "estimated_yield", "correction", "corrected_yield", "corrected_price"];
+    Grid::new(
+        &[&estimated[..], &["trade_yield", "residual", "bid_yield", "ask_yield", "weight", "base"]].concat(),
+        rows,
+    )
+}
+
+/// As a row of the curve table. Without `decimals`, in full, so that a run which continues from it loses nothing.
+pub(crate) fn parameters(snapshot: &CurveSnapshot, decimals: Option<u32>) -> Grid {
+    let cells = snapshot
+        .state
+        .parameters
+        .map(|parameter| decimals.map_or(Cell::exact(parameter), |places| Cell::float(parameter, places)));
+    Grid::new(CURVE.required, [std::iter::once(snapshot.state.date.into()).chain(cells).collect()])
+}
+
+/// As rows of the curve_bonds table.
+pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Grid {
+    let rows = snapshot.bonds.iter().map(|fitted| {
+        let (date, id, terms) =
+            (snapshot.state.date.into(), market.bonds[fitted.terms.bond].id.to_string().into(), fitted.terms);
+        vec![
+            date,
+            id,
+            Cell::exact(fitted.correction),
+            Cell::exact(terms.weight),
+            terms.is_base_issue.into(),
+            Cell::exact(terms.sigma),
+        ]
+    });
+    Grid::new(&CURVE_BONDS.columns().collect::<Vec<_>>(), rows)
+}

@@ -1,0 +1,142 @@
+//! The families of indices. Each has a folder, and the rest of the program knows it only through [`Family`].
+
+mod bond;
+pub(crate) mod cadence;
+mod calculator;
+mod curve;
+mod live;
+mod outbox;
+mod panel;
+mod point;
+mod run;
+mod verdicts;
+mod volatility;
+
+use std::sync::LazyLock;
+
+pub(crate) use self::calculator::{Calculator, Request};
+pub(crate) use self::live::{Event, LiveFamily, LiveStart, Plan, midday};
+pub(crate) use self::outbox::Outbox;
+pub(crate) use self::panel::{Axis, Chart, Panel, time_series};
+pub use self::point::Status;
+pub(crate) use self::point::{Point, Series};
+pub(crate) use self::run::Run;
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::tolerance::Tolerance;
+use crate::language::{Grammar, Index, Syntax};
+use crate::market::Market;
+use crate::review::Report;
+use crate::tables::Document;
+
+/// Every family. This is the one place where they are named.
+pub(crate) static FAMILIES: &[&dyn Family] = &[&bond::BondFamily, &volatility::VolatilityFamily, &curve::CurveFamily];
+
+/// The definition language, with every family's settings.
+pub(crate) static GRAMMAR: LazyLock<Grammar> =
+    LazyLock::new(|| Grammar::new(FAMILIES.iter().map(|family| family.syntax()).collect()));
+
+/// The formula kinds that share their settings, their data and their way of being calculated.
+pub(crate) trait Family: Sync {
+    /// Its formula kinds and settings, with their checks and their description.
+    fn syntax(&self) -> &'static Syntax;
+
+    /// Whether a value is a level that is chained from a start, rather than a rate or a volatility in percent.
+    fn has_level(&self) -> bool {
+        false
+    }
+
+    /// Whether its history has values within the day. Those of a stream are then as final as published ones.
+    fn is_intraday(&self) -> bool {
+        false
+    }
+
+    /// The error against published values that a replication from public data can be expected to stay within.
+    fn usual_tolerance(&self) -> Tolerance;
+
+    /// The heading of an index in a report's overview, given the nearest template that it extends.
+    fn heading(&self, template: Option<&str>) -> String;
+
+    /// What a source has to supply for `index`.
+    fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>>;
+
+    /// The last day for which `market` has what `index` is calculated from.
+    fn last_day(&self, market: &Market, index: &Index) -> Option<Date>;
+
+    /// The day on which the level would start, if the index has a level and the data allow.
+    fn start_date(&self, _: &Calculator<'_>, _: &Index) -> Option<Date> {
+        None
+    }
+
+    /// A run or an error for each of `indices`, in order. They come together so that they can share work.
+    fn history(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>>;
+
+    /// Makes `indices` ready for the events of a stream.
+    fn open_live<'a>(&self, start: &LiveStart<'a, '_>, indices: Vec<&'a Index>)
+    -> Result<Box<dyn LiveFamily<'a> + 'a>>;
+
+    /// What a review on `day` gives.
+    fn review<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, day: Date) -> Result<Report<'a>>;
+
+    /// How one value came about, from the reasons that the calculation itself returns.
+    fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document>;
+
+    /// The family's own part of a factsheet whose last value is at `time`.
+    fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>>;
+
+    /// One table of the curve on `date`, or on the last day.
+    fn curve_table(
+        &self,
+        _: &Calculator<'_>,
+        _: &Index,
+        _: Option<Date>,
+        _: CurveTable,
+        _decimals: Option<u32>,
+    ) -> Result<Document> {
+        Err(Diagnostic::error(Code::NotApplicable, "this index is not a yield curve").into())
+    }
+}
+
+impl Index {
+    pub(crate) fn family(&self) -> &'static dyn Family {
+        FAMILIES[self.versions[0].family]
+    }
+}
+
+/// Those of `indices` that belong to each family, in the order of [`FAMILIES`]. A family without any is left out.
+pub(crate) fn by_family<'i>(indices: &[&'i Index]) -> Vec<(&'static dyn Family, Vec<&'i Index>)> {
+    let of = |family| indices.iter().copied().filter(|index| index.versions[0].family == family).collect::<Vec<_>>();
+    FAMILIES.iter().enumerate().map(|(at, family)| (*family, of(at))).filter(|(_, own)| !own.is_empty()).collect()
+}
+
+/// What an index is calculated from, in the terms of a provider of data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DataNeed<'i> {
+    /// Prices, terms and payments of bonds, and a published level to start from.
+    BondPrices,
+    /// Options and futures on this underlying.
+    OptionChains(&'i str),
+    CurveParameters,
+}
+
+/// What an explanation is asked for.
+pub(crate) struct Question<'a> {
+    pub at: Moment,
+    /// The id of a bond whose verdicts to give.
+    pub bond: Option<&'a str>,
+    pub decimals: Option<u32>,
+}
+
+/// The tables that describe a yield curve on one day.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum CurveTable {
+    /// Spot, forward and par yields, and discount factors
+    Yields,
+    /// Each bond's estimated price and yield, correction and residual
+    Bonds,
+    /// The parameters, as curve.csv holds them
+    Parameters,
+    /// The base with its corrections, as curve_bonds.csv holds it
+    Base,
+}

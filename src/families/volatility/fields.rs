@@ -1,0 +1,41 @@
+//! What rules and hooks can read of a series, a strike and an option.
+
+use crate::language::fields::vocabulary;
+
+vocabulary! {
+    enum SeriesField in SERIES("series", open: false) {
+        Expiry "expiry": Date,
+        Days "days": Number,
+        CalendarDays "calendar_days": Number,
+        Cycle "cycle": Text,
+        IsNew "is_new": Flag,
+    }
+}
+
+vocabulary! {
+    enum StrikeField in STRIKE("strike", open: false) {
+        Strike "strike": Number,
+        Moneyness "moneyness": Number,
+        CallBid "call_bid": Number,
+        PutBid "put_bid": Number,
+        CallPrice "call_price": Number,
+        PutPrice "put_price": Number,
+    }
+}
+
+vocabulary! {
+    enum OptionField in OPTION("option", open: false) {
+        Strike "strike": Number,
+        Right "right": Text,
+        Expiry "expiry": Date,
+        FastMarket "fast_market": Flag,
+        Bid "bid": Number,
+        Ask "ask": Number,
+        Trade "trade": Number,
+        SessionTrade "session_trade": Number,
+        Mid "mid": Number,
+        Latest "latest": Number,
+        Settlement "settlement": Number,
+        Theoretical "theoretical": Number,
+    }
+}

@@ -1,0 +1,205 @@
+//! Runs a volatility index: a value for each snapshot, and the last one where none can be calculated.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+
+use super::formula::{Board, Calculation, Fault, Setting, calculate, volatility};
+use super::settings::Variance;
+use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::number::from_float;
+use crate::families::calculator::Calculator;
+use crate::families::point::{Point, Series, Status};
+use crate::families::run::Run;
+use crate::language::Index;
+use crate::language::spec::Hours;
+use crate::market::{Chain, FutureQuote, Market, Smile};
+
+/// A row that changes the board.
+#[derive(Clone, Copy)]
+pub(crate) enum BoardUpdate<'a> {
+    Chain(&'a Chain),
+    Smile(&'a Smile),
+    Future(&'a FutureQuote),
+}
+
+impl BoardUpdate<'_> {
+    pub fn time(self) -> Instant {
+        match self {
+            Self::Chain(chain) => chain.time,
+            Self::Smile(smile) => smile.time,
+            Self::Future(quote) => quote.time,
+        }
+    }
+}
+
+/// One index's state from one snapshot to the next.
+pub(crate) struct VolatilityState<'a> {
+    index: &'a Index,
+    waived: &'a [String],
+    board: Board,
+    last: BTreeMap<Series, Decimal>,
+    /// The faults of the last snapshot, so that one that lasts is told once.
+    faults: Vec<(Series, &'static str)>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl<'a> VolatilityState<'a> {
+    pub fn new(index: &'a Index, waived: &'a [String]) -> Self {
+        Self { index, waived, board: Board::default(), last: BTreeMap::new(), faults: Vec::new(), warnings: Vec::new() }
+    }
+
+    fn settings(&self, time: Instant) -> Option<(&'a Variance, &'a Hours)> {
+        let spec = self.index.at(self.index.date_of(time));
+        spec.section::<Variance>().zip(spec.hours.as_ref())
+    }
+
+    /// Takes in a row. For one of this index's series, returns how many options it leaves as they were.
+    pub fn take(&mut self, update: BoardUpdate<'_>) -> Option<usize> {
+        let (variance, hours) = self.settings(update.time())?;
+        let is_ours = |underlying: &str| underlying.eq_ignore_ascii_case(&variance.underlying);
+        match update {
+            BoardUpdate::Chain(chain) if is_ours(&chain.underlying) => {
+                return Some(self.board.quote(chain, variance, hours));
+            }
+            BoardUpdate::Smile(smile) if is_ours(&smile.underlying) => self.board.smile(smile, variance, hours),
+            BoardUpdate::Future(quote) => self.board.future_quote(quote),
+            _ => return None,
+        }
+        matches!(update, BoardUpdate::Smile(_)).then_some(0)
+    }
+
+    /// Adds the values at `time` to `points`.
+    pub fn read(&mut self, market: &Market, time: Instant, points: &mut Vec<Point>) -> Result<Calculation, Diagnostic> {
+        let (variance, hours) = self
+            .settings(time)
+            .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the definition has no `variance`"))?;
+        let calculation =
+            calculate(&self.board, Setting { variance, hours, rates: &market.rates, waived: self.waived, time })?;
+        let main = (Series::Main, calculation.blended.as_ref().map(|blended| blended.variance));
+        let subs = calculation
+            .expiries
+            .iter()
+            .map(|expiry| (Series::Expiry(expiry.date), expiry.strip.as_ref().map(|s| s.variance)));
+
+        let (mut faults, mut last) = (Vec::<(Series, Fault, &str)>::new(), BTreeMap::new());
+        for (series, outcome) in std::iter::once(main).chain(subs) {
+            let is_published = series == Series::Main || variance.series.sub_indices;
+            let fresh = outcome.ok().and_then(|variance| from_float(volatility(variance)));
+            let value = fresh.or(self.last.get(&series).copied()).filter(|_| is_published);
+            let status = if fresh.is_some() { Status::Ok } else { Status::Carried };
+            points.extend(value.map(|value| Point::new(Moment::At(time), series, value, status)));
+            last.extend(value.map(|value| (series, value)));
+            match outcome {
+                Err(fault) => faults.push((
+                    series,
+                    fault.clone(),
+                    if value.is_some() { "; its last value stands" } else { "; it has no value" },
+                )),
+                Ok(variance) if variance < 0.0 => {
+                    faults.push((
+                        series,
+                        Fault { cause: "negative variance", detail: format!("the blend is {variance:.6}") },
+                        "; its size is used",
+                    ));
+                }
+                Ok(_) => {}
+            }
+        }
+        self.last = last;
+        faults.extend(calculation.warnings.iter().map(|(date, fault)| (Series::Expiry(*date), fault.clone(), "")));
+        for (series, fault, effect) in
+            faults.iter().rev().filter(|(series, fault, _)| !self.faults.contains(&(*series, fault.cause)))
+        {
+            let subject =
+                if *series == Series::Main { "the main index".to_owned() } else { format!("series {series}") };
+            self.warnings.push(Diagnostic::warning(
+                Code::SuspectValue,
+                format!("{subject} at {}: {fault}{effect}", rfc3339(time)),
+            ));
+        }
+        self.faults = faults.iter().map(|(series, fault, _)| (*series, fault.cause)).collect();
+        Ok(calculation)
+    }
+
+    /// Drops the warnings so far, so that a fault that lasts is told again.
+    pub fn forget_faults(&mut self) {
+        self.warnings.clear();
+        self.faults.clear();
+    }
+
+    /// Goes through the data folder's snapshots while `wanted`, passing each one's values to `visit`.
+    pub fn replay(
+        &mut self,
+        market: &Market,
+        wanted: impl Fn(Instant) -> bool,
+        mut visit: impl FnMut(&mut Self, &[Point], Calculation),
+    ) -> Result<(), Diagnostic> {
+        let futures = market.futures.iter().map(BoardUpdate::Future);
+        let mut updates: Vec<BoardUpdate<'_>> = futures
+            .chain(market.smiles.iter().map(BoardUpdate::Smile))
+            .chain(market.chains.iter().map(BoardUpdate::Chain))
+            .collect();
+        updates.sort_by_key(|update| update.time());
+        let (mut points, mut told_partial) = (Vec::new(), false);
+        for snapshot in updates.chunk_by(|a, b| a.time() == b.time()).take_while(|snapshot| wanted(snapshot[0].time()))
+        {
+            let mut time = None;
+            for update in snapshot {
+                let Some(left) = self.take(*update) else { continue };
+                time = Some(update.time());
+                if let (BoardUpdate::Chain(chain), true) = (update, left > 0 && !told_partial) {
+                    told_partial = true;
+                    let (series, time) = (chain.expiry.date(), rfc3339(chain.time));
+                    let message = format!(
+                        "series {series} at {time}: the snapshot leaves out {left} options, whose earlier rows of the day stand"
+                    );
+                    self.warnings.push(Diagnostic::warning(Code::SuspectValue, message));
+                }
+            }
+            if let Some(time) = time {
+                points.clear();
+                let calculation = self.read(market, time, &mut points)?;
+                visit(self, &points, calculation);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
+    let (market, request) = (calculator.market, calculator.request);
+    let (from, to) = (request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX));
+    let (mut run, mut snapshots) = (Run::default(), 0);
+    let keep = |state: &mut VolatilityState<'_>, points: &[Point], calculation: Calculation| {
+        let warnings = std::mem::take(&mut state.warnings);
+        if index.date_of(calculation.time) >= from {
+            snapshots += 1;
+            run.points.extend(points);
+            run.warnings.extend(warnings);
+        } else {
+            state.forget_faults();
+        }
+    };
+    VolatilityState::new(index, &request.waived).replay(market, |time| index.date_of(time) <= to, keep)?;
+    if snapshots == 0 {
+        let underlying = index.latest().section::<Variance>().map_or("", |variance| &variance.underlying);
+        let dates = if request.from.or(request.to).is_some() { " on those dates" } else { "" };
+        return Err(Diagnostic::missing_data(
+            Code::MissingData,
+            format!("the data have no options or smiles on {underlying}{dates}"),
+        )
+        .into());
+    }
+    if run.points.is_empty() {
+        Error::unless_empty(
+            run.warnings
+                .iter()
+                .take(20)
+                .map(|warning| Diagnostic::error(Code::CalculationFailed, warning.message()))
+                .collect(),
+        )?;
+    }
+    Ok(run)
+}

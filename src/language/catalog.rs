@@ -1,0 +1,277 @@
+//! All definitions together: layers of files, resolved into indices.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rayon::prelude::*;
+
+use super::check::{Resources, check};
+use super::grammar::Grammar;
+use super::index::{Index, Version};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::text::{nearest, quoted, suggest};
+use crate::basics::yaml::{Node, Source, Validator, require_keys, schema_for};
+use crate::market::{ScaleSpec, Scales};
+
+const LONGEST_CHAIN: usize = 32;
+
+/// The shipped definitions, with any folders of your own laid over them.
+#[derive(Debug)]
+pub struct Catalog {
+    indices: IndexMap<String, Index>,
+    pub(super) grammar: &'static Grammar,
+    pub(crate) scales: Arc<Scales>,
+    /// Each scale in a form that differs only if its meaning may.
+    pub(crate) scale_texts: Vec<String>,
+    /// The files that it was made from, by layer.
+    pub(crate) sources: Vec<Vec<Arc<Source>>>,
+    warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Index,
+    Template,
+    Scale,
+}
+
+const ROLES: [(&str, Role); 3] = [("code", Role::Index), ("template", Role::Template), ("scale", Role::Scale)];
+
+struct File {
+    role: Role,
+    name: String,
+    node: Node,
+}
+
+impl File {
+    fn read(grammar: &Grammar, source: &Arc<Source>, log: &Log) -> Option<Self> {
+        let mut node = Node::parse(source, log)?;
+        let mut roles = ROLES.into_iter().filter_map(|(key, role)| Some((role, node.get(key)?.clone())));
+        let (first, second) = (roles.next(), roles.next());
+        if first.as_ref().is_none_or(|(role, _)| *role != Role::Scale) {
+            grammar.file_validator().check(&mut node, log);
+        }
+        let fix = "start an index with `code`, a template with `template`, or a rating scale with `scale`";
+        match (first, second) {
+            (Some((role, name)), None) => return Some(Self { role, name: name.text()?.to_owned(), node }),
+            (_, Some((_, second))) => log
+                .add(Diagnostic::error(Code::InvalidDefinition, "this file has two names").at(second.place()).fix(fix)),
+            (None, _) if node.is_map() => {
+                log.add(Diagnostic::error(Code::InvalidDefinition, "this file has no `code`").at(node.place()).fix(fix))
+            }
+            (None, _) => {}
+        }
+        None
+    }
+
+    fn name_node(&self) -> &Node {
+        ROLES.iter().find_map(|(key, _)| self.node.get(key)).unwrap_or(&self.node)
+    }
+}
+
+impl Catalog {
+    pub(crate) fn resolve(grammar: &'static Grammar, layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
+        let (scale_files, files) = read_layers(grammar, &layers, &log);
+        let scale_texts = scale_files.values().map(|file| file.node.to_json().to_string()).collect();
+        let validator = Validator::new(schema_for::<ScaleSpec>());
+        let scale = |file: File| Some((validator.read(file.node.clone(), &log)?, file.node));
+        let scales = Arc::new(Scales::new(&scale_files.into_values().filter_map(scale).collect::<Vec<_>>(), &log));
+
+        let scripts: Vec<_> = layers.iter().flatten().filter(|source| source.is_script()).cloned().collect();
+        let resources = Resources { grammar, scales: &scales, scripts: &scripts, log: &log };
+        let listed: Vec<&File> = files.values().collect();
+        let resolved: Vec<Index> =
+            listed.par_iter().filter_map(|file| resolve_file(file, &files, &resources)).collect();
+        let indices: IndexMap<String, Index> = resolved.into_iter().map(|index| (index.code.clone(), index)).collect();
+        indices.values().for_each(|index| check_union(index, &indices, &files, &log));
+        Ok(Self { indices, grammar, scales, scale_texts, sources: layers, warnings: log.finish()? })
+    }
+
+    /// Every index, in the order of their files.
+    pub fn indices(&self) -> impl Iterator<Item = &Index> {
+        self.indices.values()
+    }
+
+    /// What loading found doubtful. [`Self::lints`] looks further.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The index with this code. Letter case matters only between codes that differ in nothing else.
+    ///
+    /// # Errors
+    /// If there is none, with the nearest code as a suggestion.
+    pub fn get(&self, code: &str) -> Result<&Index> {
+        let mut alike = self.indices().filter(|index| index.code.eq_ignore_ascii_case(code));
+        self.indices.get(code).or_else(|| alike.next().filter(|_| alike.next().is_none())).ok_or_else(|| {
+            let fix = match nearest(code, self.indices.keys().map(String::as_str)) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "check the code, and that the folder with its definition is loaded".to_owned(),
+            };
+            Diagnostic::error(Code::UnknownIndex, format!("there is no index {}", quoted(code)))
+                .with_subject(code)
+                .fix(fix)
+                .into()
+        })
+    }
+}
+
+/// The scales, and the indices and templates, by name.
+fn read_layers(
+    grammar: &Grammar,
+    layers: &[Vec<Arc<Source>>],
+    log: &Log,
+) -> (IndexMap<String, File>, IndexMap<String, File>) {
+    let (mut scales, mut files) = (IndexMap::new(), IndexMap::new());
+    for layer in layers {
+        let yaml = layer.par_iter().filter(|source| !source.is_script() && !source.holds_cases());
+        let mut seen = IndexMap::new();
+        for file in yaml.filter_map(|source| File::read(grammar, source, log)).collect::<Vec<_>>() {
+            let place = file.name_node().place();
+            if let Some(first) = seen.insert((file.role == Role::Scale, file.name.clone()), place.clone()) {
+                let message = format!("the code {} is used twice; it is also at {first}", quoted(&file.name));
+                log.add(
+                    Diagnostic::error(Code::InvalidDefinition, message).at(place).fix("give one of them another code"),
+                );
+            }
+            if file.role == Role::Scale { &mut scales } else { &mut files }.insert(file.name.clone(), file);
+        }
+    }
+    (scales, files)
+}
+
+/// `file` and all that it extends, nearest first.
+fn ancestry<'a>(file: &'a File, files: &'a IndexMap<String, File>) -> Result<Vec<&'a File>, Option<Diagnostic>> {
+    let mut chain = vec![file];
+    while let Some(link) = chain.last().and_then(|last| last.node.get("extends")) {
+        let name = link.text().unwrap_or_default();
+        let Some(parent) = files.get(name) else {
+            let fix = match nearest(name, files.keys().map(String::as_str)) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => "name a template, or the code of an index".to_owned(),
+            };
+            return Err(Some(
+                Diagnostic::error(Code::InvalidDefinition, format!("there is no {} to extend", quoted(name)))
+                    .at(link.place())
+                    .fix(fix),
+            ));
+        };
+        if let Some(start) = chain.iter().position(|seen| seen.name == name) {
+            let cycle: Vec<&str> = chain.iter().map(|file| file.name.as_str()).chain([name]).collect();
+            // Only the files on it report a cycle.
+            return Err((start == 0).then(|| {
+                Diagnostic::error(Code::InvalidDefinition, format!("`extends` forms a cycle: {}", cycle.join(" -> ")))
+                    .at(file.node.nearest(&["extends"]).place())
+                    .fix("extend a template instead, or give the variant a code of its own")
+            }));
+        }
+        if chain.len() == LONGEST_CHAIN {
+            let message = format!("`extends` goes deeper than the limit of {LONGEST_CHAIN} files");
+            return Err(Some(
+                Diagnostic::error(Code::LimitExceeded, message).at(link.place()).fix("extend a nearer parent"),
+            ));
+        }
+        chain.push(parent);
+    }
+    Ok(chain)
+}
+
+fn amendments(file: &File) -> Vec<(Date, &Node)> {
+    let dated = |node| Some((Node::get(node, "effective")?.text()?.parse().ok()?, node));
+    let mut dated: Vec<_> = file.node.get("amendments").into_iter().flat_map(Node::items).filter_map(dated).collect();
+    dated.sort_by_key(|(date, _)| *date);
+    dated
+}
+
+/// Checks a file with all it inherits. A template is checked as far as it goes, and gives no index.
+fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resources<'_>) -> Option<Index> {
+    let ancestry =
+        ancestry(file, files).map_err(|diagnostic| diagnostic.map(|diagnostic| resources.log.add(diagnostic)));
+    // Without its parents, a file's own rules can still be checked.
+    let is_whole = ancestry.is_ok() && file.role == Role::Index;
+    let chain = ancestry.unwrap_or_else(|_| vec![file]);
+    let layers: Vec<_> = chain.iter().rev().map(|file| (*file, amendments(file))).collect();
+    let mut dates: Vec<Date> = layers.iter().flat_map(|(_, dated)| dated.iter().map(|(date, _)| *date)).collect();
+    dates.push(Date::MIN);
+    dates.sort();
+    dates.dedup();
+
+    let (grammar, unheard) = (resources.grammar, Log::default());
+    let version = |from: Date| {
+        let mut tree = file.node.emptied();
+        let mut reasons = Vec::new();
+        for (layer, dated) in &layers {
+            let inherited = !std::ptr::eq(*layer, file);
+            // A child may drop a rule that its parent has only at some dates, so only the latest rules are judged.
+            let judged = is_whole && dates.last() == Some(&from);
+            let log = if judged { resources.log } else { &unheard };
+            grammar.lay_over(&mut tree, &layer.node, inherited, log);
+            for (date, amendment) in dated.iter().filter(|(date, _)| *date <= from) {
+                grammar.lay_over(&mut tree, amendment, inherited, log);
+                reasons.extend(amendment.get("reason").and_then(Node::text).filter(|_| *date == from));
+            }
+        }
+        let complete = require_keys(&mut tree, &grammar.resolved, if is_whole { resources.log } else { &unheard });
+        let readable = if complete { tree.clone() } else { with_any_formula(grammar, &tree)? };
+        let mut spec = resources.log.keep(grammar.read(readable))?;
+        let family = grammar.family_of(&spec.formula.kind).filter(|_| complete);
+        check(&mut spec, &tree, family.map(|(_, syntax)| syntax).filter(|_| is_whole), resources);
+        let reason = (!reasons.is_empty()).then(|| reasons.join("; "));
+        family.map(|(family, syntax)| Version { from, reason, spec, tree, family, syntax })
+    };
+    let versions: Vec<Option<Version>> = dates.iter().copied().map(version).collect();
+    let mut families = versions.iter().flatten().map(|version| (version.family, &version.tree));
+    if let Some((_, tree)) = families.next().and_then(|(first, _)| families.find(|(family, _)| *family != first)) {
+        let diagnostic =
+            Diagnostic::error(Code::InvalidDefinition, "an amendment cannot change what an index measures")
+                .fix("define a new index");
+        resources.log.add(diagnostic.at(tree.nearest(&["formula", "kind"]).place()));
+    }
+    Some(Index {
+        code: file.name.clone(),
+        file: file.node.position.source.name.clone(),
+        parents: chain[1..].iter().map(|parent| parent.name.clone()).collect(),
+        versions: versions.into_iter().collect::<Option<_>>().filter(|_| is_whole)?,
+    })
+}
+
+/// A stand-in for a missing formula, so that the rules beside it are still checked.
+fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
+    let source = Arc::new(Source { name: String::new(), text: "formula: { kind: any }".to_owned() });
+    let (mut tree, log) = (tree.clone(), Log::default());
+    grammar.lay_over(&mut tree, &Node::parse(&source, &log)?, false, &log);
+    Some(tree)
+}
+
+fn check_union(index: &Index, indices: &IndexMap<String, Index>, files: &IndexMap<String, File>, log: &Log) {
+    for version in &index.versions {
+        for (at, code) in version.spec.universe.iter().flat_map(|universe| &universe.union_of).enumerate() {
+            let place = || version.tree.nearest(&["universe", "union_of", &at.to_string()]).place();
+            let has_constituents =
+                indices.get(code).is_none_or(|source| source.version_at(Date::MAX).syntax.allows("universe"));
+            if !has_constituents || files.get(code).is_none_or(|file| file.role != Role::Index) {
+                let fix = suggest(code, indices.keys().map(String::as_str));
+                log.add(
+                    Diagnostic::error(Code::InvalidDefinition, format!("there is no bond index {}", quoted(code)))
+                        .at(place())
+                        .fix(fix),
+                );
+                continue;
+            }
+            let mut reached = indexmap::IndexSet::from([code.as_str()]);
+            let mut next = 0;
+            while let Some(source) = reached.get_index(next).copied() {
+                reached.extend(indices.get(source).into_iter().flat_map(Index::sources));
+                next += 1;
+            }
+            if reached.contains(index.code()) {
+                let diagnostic = Diagnostic::error(
+                    Code::InvalidDefinition,
+                    format!("`union_of` forms a cycle: {code} leads back to {}", index.code),
+                );
+                log.add(diagnostic.at(place()).fix("make the union of other indices"));
+            }
+        }
+    }
+}

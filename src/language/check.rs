@@ -1,0 +1,336 @@
+//! What a schema cannot check: field names, ratings, empty ranges, hooks, and settings that contradict each other.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::fields;
+use super::fields::{Binding, Field, Vocabulary};
+use super::grammar::{Grammar, Syntax};
+use super::hooks::{Hook, HookError};
+use super::rule::{Bound, Rule, Script};
+use super::spec::{Rules, Scheme, Spec, Tie};
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::text::{quoted, slip_of, suggest};
+use crate::basics::yaml::{Node, Source};
+use crate::market::{Cycle, Scales, Sector, Type};
+use crate::tables::Keyword;
+
+pub(super) struct Resources<'a> {
+    pub grammar: &'static Grammar,
+    pub scales: &'a Arc<Scales>,
+    pub scripts: &'a [Arc<Source>],
+    pub log: &'a Log,
+}
+
+/// Checks `spec`, resolves its fields, reads its ratings and compiles its hooks. There is no `syntax` for a template,
+/// which may lack settings.
+pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resources: &Resources<'_>) {
+    let checker =
+        Checker { tree, resources, columns: spec.columns.clone(), derived: spec.fields.keys().cloned().collect() };
+    checker.fields(spec);
+    checker.rules(&mut spec.eligibility, &["eligibility"], &fields::BOND);
+    checker.selection(spec);
+    checker.weighting(spec);
+    checker.calculation(spec);
+    checker.hours(spec);
+    spec.sections.iter_mut().for_each(|section| section.check(&checker));
+    if let Some(syntax) = syntax {
+        checker.settings_of_kind(spec, syntax);
+        (syntax.check)(spec, &checker);
+    }
+}
+
+pub(crate) struct Checker<'a> {
+    tree: &'a Node,
+    resources: &'a Resources<'a>,
+    /// The names under `columns`, and those under `fields`.
+    columns: Vec<String>,
+    derived: Vec<String>,
+}
+
+fn below<'a>(path: &[&'a str], key: &'a str) -> Vec<&'a str> {
+    [path, &[key]].concat()
+}
+
+impl Checker<'_> {
+    pub fn fault(&self, path: &[&str], message: impl Into<String>, fix: impl Into<String>) {
+        let node = self.tree.nearest(path);
+        if !node.pruned {
+            self.resources.log.add(Diagnostic::error(Code::InvalidDefinition, message).at(node.place()).fix(fix));
+        }
+    }
+
+    /// The fix for `name`, if it is not a field. Any other name may be a column of the user's bonds table.
+    fn misnamed(&self, name: &str, vocabulary: &Vocabulary) -> Option<String> {
+        let own = self.columns.iter().chain(&self.derived).map(String::as_str).filter(|_| vocabulary.open);
+        let known: Vec<&str> = vocabulary.fields.iter().map(|(name, _)| *name).chain(own).collect();
+        if known.contains(&name) {
+            None
+        } else if !vocabulary.open {
+            Some(suggest(name, known))
+        } else if let Some(meant) = slip_of(name, known) {
+            Some(format!("did you mean `{meant}`? If it is a column of your own, list it under `columns`"))
+        } else {
+            (name != name.to_lowercase()).then(|| "write a column's name in lower case".to_owned())
+        }
+    }
+
+    fn resolve(&self, name: &str, vocabulary: &Vocabulary) -> Field {
+        let derived = self.derived.iter().position(|own| own == name).filter(|_| vocabulary.open);
+        let built_in = vocabulary.fields.iter().position(|(known, _)| *known == name);
+        let mut field = Field::from(name.to_owned());
+        field.binding = derived.map(Binding::Derived).or(built_in.map(Binding::BuiltIn)).unwrap_or(Binding::Column);
+        field
+    }
+
+    fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
+        *field = self.resolve(field, vocabulary);
+        if let Some(fix) = self.misnamed(field, vocabulary) {
+            self.fault(path, format!("unknown field {}", quoted(field)), fix);
+        }
+    }
+
+    fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
+        if first.1 == second.1 {
+            let message =
+                format!("{} needs either `{}` or `{}`", quoted(path.last().unwrap_or(&"")), first.0, second.0);
+            self.fault(path, message, "give exactly one of them");
+        }
+    }
+
+    /// Compiles the script below `path`, which may use the variables in `scope`.
+    pub fn script(&self, script: Option<&mut Script>, path: &[&str], scope: &[&'static Vocabulary]) {
+        let Some(script) = script else { return };
+        let path = below(path, "script");
+        let node = self.tree.nearest(&path);
+        let name = script.text.trim();
+        let file = if name.ends_with(".rhai") && !name.contains('\n') {
+            let found = self.resources.scripts.iter().find(|file| file.is_at(name, &node.position.source));
+            if found.is_none() {
+                let fix = "give its path from this file's folder, and keep it within the definitions folder";
+                return self.fault(&path, format!("there is no script file {}", quoted(name)), fix);
+            }
+            found
+        } else {
+            None
+        };
+        let text = file.map_or(&script.text, |file| &file.text);
+        let place = |at: (usize, usize), width| match file {
+            Some(file) => file.place(at.0, at.1, width),
+            None => place_in_script(node, text, at, width),
+        };
+        let report = |error: HookError| {
+            let diagnostic = Diagnostic::error(Code::InvalidHook, format!("faulty hook: {}", error.message))
+                .at(place(error.at, error.width));
+            self.resources.log.add(diagnostic.fix(error.fix));
+        };
+        let resolve =
+            |vocabulary: &Vocabulary, name: &str| (self.resolve(name, vocabulary), self.misnamed(name, vocabulary));
+        match Hook::compile(text, scope, self.resources.scales, &resolve, place((1, 1), 1)) {
+            Ok(hook) => script.compiled = Some(Arc::new(hook)),
+            Err(errors) => errors.into_iter().for_each(report),
+        }
+    }
+
+    fn fields(&self, spec: &mut Spec) {
+        for (name, field) in &mut spec.fields {
+            if fields::BOND.kind_of(name).is_some() {
+                self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
+            }
+            self.script(Some(&mut field.script), &["fields", name], fields::REVIEW_SCOPE);
+        }
+        // Fields whose inputs are all settled are settled in turn; what remains depends on a cycle.
+        let inputs = |script: &Script| {
+            script.compiled.iter().flat_map(|hook| hook.reads(&fields::BOND)).map(Field::to_string).collect()
+        };
+        let mut open: HashMap<&String, Vec<String>> =
+            spec.fields.iter().map(|(name, f)| (name, inputs(&f.script))).collect();
+        for _ in 0..fields::DEEPEST_DERIVATION {
+            let before = open.clone();
+            open.retain(|_, inputs| inputs.iter().any(|input| before.contains_key(input)));
+        }
+        for name in open.keys() {
+            let message = format!("the field `{name}` depends on itself, or on too long a chain of others");
+            self.fault(&["fields", name], message, "derive it from built-in fields and columns");
+        }
+    }
+
+    pub fn rules(&self, rules: &mut Rules, path: &[&str], vocabulary: &'static Vocabulary) {
+        for (id, rule) in rules {
+            let path = below(path, id);
+            self.exactly_one(&path, [("field", rule.field.is_some()), ("script", rule.script.is_some())]);
+            let tests = !rule.literals_mut().is_empty() || rule.multiple_of.is_some();
+            if rule.script.is_some() && rule.field.is_none() && tests {
+                self.fault(&path, format!("rule `{id}` has both a script and limits"), "put the limits in the script");
+            }
+            let scope = if vocabulary.open { fields::REVIEW_SCOPE } else { &[vocabulary][..] };
+            self.script(rule.script.as_mut(), &path, scope);
+            rule.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), vocabulary));
+            rule.set_key();
+            let Some(field) = rule.field.clone() else { continue };
+            if !tests && rule.script.is_none() {
+                let fix = "add above, at_least, below, at_most, equals, not_equals, in or not_in";
+                self.fault(&path, format!("rule `{id}` tests nothing"), fix);
+            }
+            if self.literals(rule, &field, vocabulary.kind_of(&field), &path) {
+                self.range(rule.bounds().collect(), &path);
+                let for_members = rule.for_members.iter().flat_map(|limits| limits.bounds());
+                self.range(for_members.collect(), &below(&path, "for_members"));
+            }
+        }
+    }
+
+    /// Whether each limit and choice suits the field.
+    fn literals(&self, rule: &mut Rule, field: &str, kind: Option<Type>, path: &[&str]) -> bool {
+        let scales = self.resources.scales;
+        if let (Some(bound), Some(kind @ (Type::Text | Type::Flag))) = (rule.bounds().next(), kind) {
+            self.fault(
+                &below(path, bound.key),
+                format!("`{field}` is {kind}, which has no range"),
+                "use `equals` or `in`",
+            );
+            return false;
+        }
+        let mut sound = true;
+        for (keys, literal) in rule.literals_mut() {
+            let path: Vec<&str> = path.iter().copied().chain(keys.iter().map(String::as_str)).collect();
+            if let Some(rating) = scales.named(literal.text()).filter(|_| matches!(kind, None | Some(Type::Rating))) {
+                literal.read_as_rating(rating.clone());
+            }
+            let (text, sectors) = (literal.text(), Sector::WORDS.iter().map(|(word, _)| *word));
+            let (message, fix) = match kind {
+                _ if field == "sector" && sectors.clone().all(|sector| sector != text) => {
+                    (format!("unknown sector {}", quoted(text)), suggest(text, sectors))
+                }
+                _ if field == "cycle" && !Cycle::WORDS.iter().any(|(word, _)| *word == text) && kind.is_some() => (
+                    format!("unknown cycle {}", quoted(text)),
+                    suggest(text, Cycle::WORDS.iter().map(|(word, _)| *word)),
+                ),
+                _ if field == "currency" && text != text.to_uppercase() => {
+                    (format!("unknown currency {}", quoted(text)), format!("did you mean `{}`?", text.to_uppercase()))
+                }
+                Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => match kind {
+                    Type::Rating => (format!("unknown rating {}", quoted(text)), scales.suggest(text)),
+                    _ => (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}")),
+                },
+                _ => continue,
+            };
+            self.fault(&path, message, fix);
+            sound = false;
+        }
+        sound
+    }
+
+    fn range(&self, bounds: Vec<Bound<'_>>, path: &[&str]) {
+        for (first, second) in bounds.iter().zip(bounds.iter().skip(1)) {
+            let place = below(path, second.key);
+            if first.side == second.side {
+                self.fault(&place, format!("`{}` and `{}` limit the same side", first.key, second.key), "keep one");
+                continue;
+            }
+            let order = first.limit.readings().first().and_then(|lower| second.limit.order_of(lower));
+            if order == Some(Ordering::Greater)
+                || order == Some(Ordering::Equal) && !(first.inclusive && second.inclusive)
+            {
+                let [lower, upper] =
+                    [first, second].map(|bound| format!("{} {}", bound.key.replace('_', " "), bound.limit));
+                let fix = "swap or widen the limits; a better rating counts as the greater";
+                self.fault(&place, format!("empty range: nothing is {lower} and {upper}"), fix);
+            }
+        }
+    }
+
+    fn ranking(&self, by: Option<&mut Field>, script: Option<&mut Script>, ties: &mut [Tie], path: &[&str]) {
+        self.exactly_one(path, [("by", by.is_some()), ("script", script.is_some())]);
+        by.into_iter().for_each(|by| self.field(by, &below(path, "by"), &fields::BOND));
+        self.script(script, path, fields::REVIEW_SCOPE);
+        for (at, tie) in ties.iter_mut().enumerate() {
+            self.field(&mut tie.by, &[path, &["ties", &at.to_string(), "by"]].concat(), &fields::BOND);
+        }
+    }
+
+    fn selection(&self, spec: &mut Spec) {
+        if let Some(one) = &mut spec.selection.one_per {
+            self.field(&mut one.group, &["selection", "one_per", "group"], &fields::BOND);
+            self.ranking(one.by.as_mut(), one.script.as_mut(), &mut one.ties, &["selection", "one_per"]);
+        }
+        if let Some(top) = &mut spec.selection.top {
+            self.ranking(top.by.as_mut(), top.script.as_mut(), &mut top.ties, &["selection", "top"]);
+        }
+    }
+
+    fn weighting(&self, spec: &mut Spec) {
+        let weighting = &mut spec.weighting;
+        if (weighting.scheme == Scheme::Script) != weighting.script.is_some() {
+            let fix = "give `scheme: script` with a `script`, or drop an inherited one with `script: null`";
+            self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
+        }
+        self.script(weighting.script.as_mut(), &["weighting"], fields::REVIEW_SCOPE);
+        for (id, cap) in &mut weighting.caps {
+            match &*cap.per {
+                "issue" => cap.per.binding = self.resolve("id", &fields::BOND).binding,
+                _ => self.field(&mut cap.per, &["weighting", "caps", id, "per"], &fields::BOND),
+            }
+        }
+        for (id, watch) in &mut spec.decisions.watch {
+            let path = ["decisions", "watch", id];
+            self.exactly_one(&path, [("rule", watch.rule.is_some()), ("field", watch.field.is_some())]);
+            let absent = watch.rule.as_ref().filter(|rule| !spec.eligibility.contains_key(*rule));
+            if let Some((rule, meant)) =
+                absent.and_then(|rule| Some((rule, slip_of(rule, spec.eligibility.keys().map(String::as_str))?)))
+            {
+                self.fault(
+                    &below(&path, "rule"),
+                    format!("there is no rule `{rule}` to watch"),
+                    format!("did you mean `{meant}`?"),
+                );
+            }
+            watch.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), &fields::BOND));
+        }
+    }
+
+    fn calculation(&self, spec: &mut Spec) {
+        if spec.pricing.source.is_some() {
+            self.exactly_one(&["pricing"], [("source", true), ("script", spec.pricing.script.is_some())]);
+        }
+        self.script(spec.pricing.script.as_mut(), &["pricing"], &[&fields::QUOTE]);
+        self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
+    }
+
+    fn hours(&self, spec: &Spec) {
+        for (id, session) in
+            spec.hours.iter().flat_map(|hours| &hours.sessions).filter(|(_, session)| session.close <= session.open)
+        {
+            let message = format!("the session opens at {} and closes at {}", session.open.0, session.close.0);
+            self.fault(&["hours", "sessions", id], message, "make it close later on the same day");
+        }
+    }
+
+    /// A setting that the formula would ignore is an error, since its author expects it to do something.
+    fn settings_of_kind(&self, spec: &Spec, syntax: &Syntax) {
+        let kind = &spec.formula.kind;
+        let given = self.tree.entries().map(|(key, _)| key).chain(spec.formula.step.as_ref().map(|_| "formula.step"));
+        for setting in given.filter(|setting| !syntax.allows(setting)) {
+            let path: Vec<&str> = setting.split('.').collect();
+            self.fault(&path, format!("`{setting}` does not apply to the formula kind {kind}"), "remove it");
+        }
+        for key in syntax.required.iter().filter(|key| self.tree.get(key).is_none()) {
+            self.fault(
+                &[],
+                format!("the formula kind {kind} needs `{key}`"),
+                "add it, or extend a definition that has it",
+            );
+        }
+    }
+}
+
+/// Where line and column `at` of an inline script are in its YAML file; the script's start if that cannot be told.
+fn place_in_script(node: &Node, script: &str, (line, column): (usize, usize), width: usize) -> Place {
+    let (source, first) = (&node.position.source, node.position.line);
+    let wanted = script.lines().nth(line.saturating_sub(1)).filter(|text| !text.trim().is_empty());
+    let candidates = (first + line.saturating_sub(1)..).zip(source.text.lines().skip((first + line).saturating_sub(2)));
+    let mut found =
+        candidates.take(2).filter_map(|(number, text)| Some((number, text[..text.rfind(wanted?)?].chars().count())));
+    found.next().map_or_else(|| node.place(), |(number, indent)| source.place(number, indent + column.max(1), width))
+}

@@ -1,0 +1,161 @@
+//! A definition in plain sentences, to set beside its rulebook.
+
+mod review;
+
+use std::fmt::Display;
+
+use rust_decimal::Decimal;
+
+use super::index::Version;
+use super::literal::Clause;
+use super::rule::Script;
+use super::spec::{Frequency, Rules, Spec};
+use crate::basics::number::brief;
+use crate::basics::text::{counted, some_of};
+
+pub(crate) struct Sentence {
+    /// The setting's path, such as `eligibility.duration`.
+    pub setting: String,
+    pub text: String,
+    pub clause: Option<String>,
+    /// The file that last set it, with the line; empty for a default.
+    pub file: String,
+}
+
+pub(crate) struct Describer<'a> {
+    version: &'a Version,
+    sentences: Vec<Sentence>,
+}
+
+pub(crate) fn percent(share: Decimal) -> String {
+    format!("{}%", brief(share * Decimal::ONE_HUNDRED, 6))
+}
+
+pub(crate) fn hook(script: &Script) -> String {
+    format!("the hook `{}`", script.text.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+pub(crate) fn all(items: impl IntoIterator<Item = impl Display>) -> String {
+    some_of(items, usize::MAX)
+}
+
+/// " text" if there is any.
+pub(crate) fn also(text: Option<impl Display>) -> String {
+    text.map_or(String::new(), |text| format!(" {text}"))
+}
+
+fn field_in_words(field: &str) -> String {
+    match field {
+        "duration" => "duration in years",
+        "term" => "term to the next put or maturity, in years,",
+        "yield" => "yield in percent",
+        "rating" => "highest rating of the issuer or the issue",
+        "issue_amount" => "outstanding amount at face value",
+        "trading_days" => "number of days with trades in the look-back",
+        "quote_presence" => "share of the look-back with two-sided quotes",
+        "months_since_issue" => "number of whole months since placement",
+        "months_to_maturity" => "number of whole months to maturity",
+        "days" => "time to expiry in days",
+        "calendar_days" => "number of calendar days to expiry",
+        other => return other.replace('_', " "),
+    }
+    .to_owned()
+}
+
+fn flag_in_words(field: &str) -> Option<&'static str> {
+    Some(match field {
+        "in_default" => "be in default",
+        "subordinated" => "be subordinated",
+        "callable" => "be callable",
+        "policy_approved" => "meet the investment policy",
+        "coupons_set" => "have every payment set, up to its next put or maturity",
+        "amortising" => "repay its principal in parts",
+        "is_new" => "be on its first trading day",
+        _ => return None,
+    })
+}
+
+impl Version {
+    pub fn sentences(&self) -> Vec<Sentence> {
+        let (mut describer, spec) = (Describer { version: self, sentences: Vec::new() }, &self.spec);
+        describer.calculation(spec);
+        describer.review(spec);
+        (self.syntax.describe)(spec, &mut describer);
+        describer.sentences
+    }
+}
+
+impl Describer<'_> {
+    pub fn say(&mut self, path: &[&str], clause: &Option<Clause>, text: impl Into<String>) {
+        let node = path.iter().try_fold(&self.version.tree, |node, key| node.get(key));
+        let file =
+            node.map_or(String::new(), |node| format!("{}:{}", node.key_position.source.name, node.key_position.line));
+        self.sentences.push(Sentence {
+            setting: path.join("."),
+            text: text.into(),
+            clause: clause.as_ref().map(Clause::to_string),
+            file,
+        });
+    }
+
+    pub fn rules(&mut self, path: &[&str], subject: &str, rules: &Rules) {
+        for (id, rule) in rules {
+            let (field, condition) = (rule.field.as_deref().unwrap_or_default(), rule.condition());
+            let text = match (&rule.script, flag_in_words(field), condition.as_str()) {
+                (Some(script), ..) => format!("A {subject} must pass {}.", hook(script)),
+                (_, Some(state), "true") => format!("A {subject} must {state}."),
+                (_, Some(state), "false") => format!("A {subject} must not {state}."),
+                _ => format!("The {} must be {condition}.", field_in_words(field)),
+            };
+            self.say(
+                &[path, &[id]].concat(),
+                &rule.clause,
+                format!("{text}{}", also(rule.note.as_ref().map(|note| format!("({note})")))),
+            );
+        }
+    }
+
+    fn calculation(&mut self, spec: &Spec) {
+        for kind in self.version.syntax.kinds.iter().filter(|kind| kind.name == spec.formula.kind) {
+            self.say(&["formula"], &spec.formula.clause, kind.description);
+        }
+        if let Some(step) = &spec.formula.step {
+            self.say(
+                &["formula", "step"],
+                &step.clause,
+                format!("Each day's level is given by {}.", hook(&step.script)),
+            );
+        }
+        if let Some(start) = &spec.inception {
+            self.say(&["inception"], &start.clause, format!("It starts at {} on {}.", start.value.0, start.date));
+        }
+        let currency = also(spec.currency.as_ref().map(|currency| format!("in {currency}")));
+        let when =
+            if spec.frequency == Frequency::RealTime { "during the day and at the close" } else { "at the close" };
+        self.say(&["frequency"], &None, format!("It is calculated{currency} {when}."));
+        if let Some(hours) = &spec.hours {
+            let pace =
+                hours.every_seconds.map_or("on every event".to_owned(), |seconds| format!("every {seconds} seconds"));
+            let sessions =
+                all(hours.sessions.values().map(|session| format!("from {} to {}", session.open.0, session.close.0)));
+            let delay = also(
+                (hours.delay_seconds > 0)
+                    .then(|| format!("The first is {} seconds after each open.", hours.delay_seconds)),
+            );
+            self.say(
+                &["hours"],
+                &hours.clause,
+                format!(
+                    "Values come {pace}{}, {} time.{delay}",
+                    also(Some(sessions).filter(|s| !s.is_empty())),
+                    hours.time_zone.0
+                ),
+            );
+        }
+        self.say(
+            &["rounding"],
+            &spec.rounding.clause,
+            format!("Values are published to {}.", counted(spec.rounding.value as usize, "decimal")),
+        );
+    }
+}

@@ -1,0 +1,24 @@
+//! YAML to a resolved index: parse, check against the schema, follow `extends`, apply amendments, check the meaning.
+
+mod catalog;
+mod check;
+pub(crate) mod describe;
+pub(crate) mod fields;
+mod files;
+mod grammar;
+pub(crate) mod hooks;
+mod index;
+mod lint;
+mod literal;
+mod merge;
+mod rule;
+mod schema;
+pub(crate) mod spec;
+
+pub use self::catalog::Catalog;
+pub(crate) use self::check::Checker;
+pub(crate) use self::grammar::{FamilySettings, FormulaKind, Grammar, Section, Syntax};
+pub use self::index::Index;
+pub use self::lint::Lint;
+pub(crate) use self::literal::Clause;
+pub(crate) use self::rule::{Rule, RuleKey, Script};

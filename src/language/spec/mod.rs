@@ -1,0 +1,370 @@
+//! The settings of a definition. Their comments become the descriptions in the JSON Schema.
+
+mod hours;
+
+use std::any::Any;
+use std::hash::Hash;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub(crate) use self::hours::{Hours, Session};
+use super::fields::Field;
+use super::grammar::FamilySettings;
+use super::literal::Clause;
+use super::rule::{Rule, Script};
+use crate::basics::date::Date;
+use crate::basics::yaml::Number;
+
+/// Rules by id. A child adds one, replaces one, or drops one with `null`.
+pub(crate) type Rules = IndexMap<String, Rule>;
+
+/// An index, or a template that indices extend.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Spec {
+    /// The full name. It is not inherited.
+    pub name: Option<String>,
+    /// A remark for readers. It is not inherited.
+    pub note: Option<String>,
+    /// The rulebook that the clauses refer to.
+    pub methodology: Option<String>,
+    pub inception: Option<Inception>,
+    pub formula: Formula,
+    /// `real_time` gives values during the day as well as at the close.
+    #[serde(default)]
+    pub frequency: Frequency,
+    /// The currency of the calculation. Bonds in another are converted through the fx table.
+    #[schemars(regex(pattern = "^[A-Z]{3}$"))]
+    pub currency: Option<String>,
+    #[serde(default)]
+    pub rounding: Rounding,
+    pub review: Option<ReviewSchedule>,
+    pub universe: Option<Universe>,
+    /// Columns of your own in the bonds table. One needs naming only if it looks like a misspelt built-in field.
+    #[serde(default)]
+    pub columns: Vec<String>,
+    /// Derived fields by name, for rules, rankings, caps and other hooks to use.
+    #[serde(default)]
+    pub fields: IndexMap<String, Scripted>,
+    /// Rules by id. A child adds one, replaces one, or drops one with `null`.
+    #[serde(default)]
+    pub eligibility: Rules,
+    #[serde(default)]
+    pub selection: Selection,
+    pub minimum: Option<Minimum>,
+    #[serde(default)]
+    pub weighting: Weighting,
+    #[serde(default)]
+    pub pricing: Pricing,
+    #[serde(default)]
+    pub decisions: Decisions,
+    pub hours: Option<Hours>,
+    #[serde(skip)]
+    pub(super) sections: Vec<Box<dyn FamilySettings>>,
+    /// Warnings of `validate` that are meant, by their id, each with the reason. It is not inherited.
+    #[serde(default)]
+    pub acknowledge: IndexMap<String, String>,
+}
+
+impl Spec {
+    /// A family's own settings.
+    pub fn section<T: FamilySettings>(&self) -> Option<&T> {
+        self.sections.iter().find_map(|section| (&**section as &dyn Any).downcast_ref())
+    }
+
+    /// Every set of eligibility rules, by its path.
+    pub fn rule_sets(&self) -> impl Iterator<Item = (&'static [&'static str], &Rules)> {
+        self.sections.iter().flat_map(|section| section.rule_sets()).chain([(&["eligibility"][..], &self.eligibility)])
+    }
+
+    /// The ids of the rules that can be waived.
+    pub fn rule_ids(&self) -> impl Iterator<Item = &str> {
+        self.rule_sets().flat_map(|(_, rules)| rules.keys()).map(String::as_str)
+    }
+
+    /// Equal for settings that give the same compositions, valued in the same way.
+    pub fn composition_key(&self) -> impl Eq + Hash + Send + Sync + '_ {
+        let Weighting { scheme, script, caps, clause } = &self.weighting;
+        let rules = self.eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause));
+        (
+            self.inception.as_ref().map(|inception| inception.date),
+            (&self.review, &self.universe, self.fields.as_slice()),
+            (rules.collect::<Vec<_>>(), &self.selection, &self.minimum),
+            (scheme, script, caps.as_slice(), clause),
+            (&self.decisions.additions, self.decisions.watch.as_slice()),
+            (self.pricing.key(), &self.currency),
+        )
+    }
+}
+
+/// The first value.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Inception {
+    pub date: Date,
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub value: Number,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Formula {
+    pub kind: String,
+    /// A hook that gives each day's level, in place of `step.level * step.growth`.
+    pub step: Option<Scripted>,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Frequency {
+    RealTime,
+    #[default]
+    EndOfDay,
+}
+
+/// Decimal places of published figures. Halves round away from zero; calculation goes on unrounded.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Rounding {
+    /// 2 unless set.
+    #[schemars(range(max = 18))]
+    pub value: u32,
+    /// Of the yield in percent; 2 unless set.
+    #[serde(rename = "yield")]
+    #[schemars(range(max = 6))]
+    pub yield_percent: u32,
+    /// Of the duration in days; 0 unless set.
+    #[schemars(range(max = 6))]
+    pub duration: u32,
+    pub clause: Option<Clause>,
+}
+
+impl Default for Rounding {
+    fn default() -> Self {
+        Self { value: 2, yield_percent: 2, duration: 0, clause: None }
+    }
+}
+
+/// When the list is reviewed. A date that is not a trading day moves to the next one that is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ReviewSchedule {
+    /// The months with a review, 1 to 12.
+    #[schemars(length(min = 1), inner(range(min = 1, max = 12)))]
+    pub months: Vec<u32>,
+    /// The day of the month.
+    #[schemars(range(min = 1, max = 31))]
+    pub day: i32,
+    pub effective: Effective,
+    /// How many whole months before the review's month count for trading activity.
+    #[schemars(range(min = 1, max = 24))]
+    pub look_back_months: Option<i32>,
+    pub clause: Option<Clause>,
+}
+
+/// When the new list takes effect.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Effective {
+    /// 0 for the review's own month.
+    #[schemars(range(min = 0, max = 11))]
+    pub months_later: i32,
+    #[schemars(range(min = 1, max = 31))]
+    pub day: i32,
+}
+
+/// Where candidates come from, if not from the whole bonds table.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Universe {
+    /// The codes of the indices whose constituents are the candidates.
+    #[schemars(length(min = 1))]
+    pub union_of: Vec<String>,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Scripted {
+    /// A Rhai hook, or the path of a `.rhai` file.
+    pub script: Script,
+    pub clause: Option<Clause>,
+}
+
+/// With a shorter list, the level stands still.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Minimum {
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub count: usize,
+    pub clause: Option<Clause>,
+}
+
+/// Narrows the eligible bonds: first `one_per`, then `top`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Selection {
+    pub one_per: Option<OnePer>,
+    pub top: Option<Top>,
+}
+
+/// Keeps the best bond of each group.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OnePer {
+    /// The field that makes a group, such as `issuer`.
+    pub group: Field,
+    /// The field to rank by.
+    pub by: Option<Field>,
+    /// A hook that gives the score to rank by.
+    pub script: Option<Script>,
+    #[serde(default)]
+    pub keep: Keep,
+    /// Tie-breaks, in order. The last one is always the lowest id.
+    #[serde(default)]
+    pub ties: Vec<Tie>,
+    /// A constituent stays unless a rival's score is better by more than this.
+    #[schemars(range(min = 0))]
+    pub buffer: Option<Number>,
+    pub clause: Option<Clause>,
+}
+
+/// Keeps the best `count` bonds.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Top {
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub count: usize,
+    /// The field to rank by.
+    pub by: Option<Field>,
+    /// A hook that gives the score to rank by.
+    pub script: Option<Script>,
+    #[serde(default)]
+    pub keep: Keep,
+    /// Tie-breaks, in order. The last one is always the lowest id.
+    #[serde(default)]
+    pub ties: Vec<Tie>,
+    /// A constituent stays while it ranks within this many places beyond `count`.
+    #[serde(default)]
+    #[schemars(range(max = 1_000_000))]
+    pub buffer: usize,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Tie {
+    pub by: Field,
+    #[serde(default)]
+    pub keep: Keep,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Keep {
+    #[default]
+    Highest,
+    Lowest,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Weighting {
+    /// `market_value` unless set.
+    #[serde(default)]
+    pub scheme: Scheme,
+    /// For the `script` scheme: a hook that gives a number to which the bond's weight is proportional.
+    pub script: Option<Script>,
+    /// Caps by id. All of them hold at once.
+    #[serde(default)]
+    pub caps: IndexMap<String, Cap>,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Scheme {
+    #[default]
+    MarketValue,
+    Equal,
+    Script,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cap {
+    /// `issue`, or the field that makes a group, such as `issuer`.
+    pub per: Field,
+    /// The largest weight, as a fraction: 0.13 is 13%.
+    #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
+    pub max: Number,
+    pub clause: Option<Clause>,
+}
+
+/// Which price a bond has each day. On a day without one, the last stands.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Pricing {
+    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask.
+    pub source: Option<PriceSource>,
+    /// A hook that gives the price in percent of face, or `()` for none.
+    pub script: Option<Script>,
+    pub clause: Option<Clause>,
+}
+
+/// Equal for settings that choose the same prices.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct PricingKey(PriceSource, Option<Script>);
+
+impl Pricing {
+    pub fn key(&self) -> PricingKey {
+        PricingKey(self.source.unwrap_or(PriceSource::Traded), self.script.clone())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PriceSource {
+    Traded,
+    Mid,
+}
+
+/// Limits on the decisions table, and the events that call for a decision.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Decisions {
+    pub additions: Option<Additions>,
+    /// Events between reviews to warn of, by id.
+    #[serde(default)]
+    pub watch: IndexMap<String, Watch>,
+}
+
+/// Limits on bonds that a decision includes although the rules do not.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Additions {
+    /// More additions at once are an error.
+    #[schemars(range(max = 1_000_000))]
+    pub at_most: Option<usize>,
+    /// Additions give a warning if the rules alone already list this many bonds.
+    #[schemars(range(max = 1_000_000))]
+    pub when_fewer_than: Option<usize>,
+    /// Additions give a warning if they make the list longer than this.
+    #[schemars(range(max = 1_000_000))]
+    pub up_to: Option<usize>,
+    pub clause: Option<Clause>,
+}
+
+/// Warns when a constituent stops passing a `rule`, or when its `field` rises, turns true or goes missing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Watch {
+    /// The id of an eligibility rule. If the index has no such rule, nothing is watched.
+    pub rule: Option<String>,
+    pub field: Option<Field>,
+    pub clause: Option<Clause>,
+}

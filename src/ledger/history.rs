@@ -1,0 +1,100 @@
+//! Reading a ledger: its values, and its entries.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use chrono::{NaiveDate, SecondsFormat, Utc};
+use indexmap::IndexSet;
+
+use super::Ledger;
+use super::entry::Entry;
+use super::record::{Filter, Record, Role, versions};
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::text::suggest;
+
+/// Which part of a ledger to read. Start from `HistoryQuery::default()`, which is all that stands now.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct HistoryQuery {
+    /// With none, every index.
+    pub codes: Vec<String>,
+    /// The first date of the values.
+    pub from: Option<NaiveDate>,
+    /// The last date of the values.
+    pub to: Option<NaiveDate>,
+    /// What was on record at this RFC 3339 time, or at the end of this date in UTC.
+    pub as_of: Option<String>,
+    /// Every version of each value, not only the one that stands.
+    pub all_versions: bool,
+}
+
+/// One version of a value.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct HistoryRow {
+    /// The value.
+    pub record: Record,
+    /// The entry that recorded it.
+    pub entry: Arc<Entry>,
+    /// Whether it stands, or stood at the time asked for.
+    pub is_current: bool,
+}
+
+impl Ledger {
+    /// The values, by index and time.
+    ///
+    /// # Errors
+    /// If the ledger has no values of a code, or cannot be read.
+    pub fn history(&self, query: &HistoryQuery) -> Result<Vec<HistoryRow>> {
+        let (from, to, entries) =
+            (query.from.map(Date::from), query.to.map(Date::from), Some((0, self.last_entry_of(query)?)));
+        let filter = Filter { codes: self.codes_of(query)?, from, to, entries, published_only: false };
+        let mut records: Vec<_> = versions(self.records(&filter)?).into_values().flatten().collect();
+        records.retain(|(_, record, stands)| *stands || query.all_versions && record.role != Role::Noted);
+        // A day's close comes after its intraday values.
+        records.sort_by_cached_key(|(_, record, _)| {
+            (record.index.clone(), record.moment().map(Moment::date), !record.is_intraday())
+        });
+        let ids: BTreeSet<i64> = records.iter().map(|(id, ..)| *id).collect();
+        let entry = |id| Ok((id, Arc::new(Entry { events: None, ..self.entry(id)? })));
+        let entries: HashMap<i64, Arc<Entry>> = ids.into_iter().map(entry).collect::<Result<_>>()?;
+        let row = |(id, record, is_current)| HistoryRow { record, entry: entries[&id].clone(), is_current };
+        Ok(records.into_iter().map(row).collect())
+    }
+
+    /// The publications and streams of the query's `codes` by its `as_of`, in order.
+    ///
+    /// # Errors
+    /// As [`Self::history`].
+    pub fn entries(&self, query: &HistoryQuery) -> Result<Vec<Entry>> {
+        let (last, codes, mut runs) = (self.last_entry_of(query)?, self.codes_of(query)?, self.runs()?);
+        runs.retain(|run| {
+            run.id <= last && (codes.is_empty() || run.indices().iter().any(|code| codes.contains(code)))
+        });
+        Ok(runs)
+    }
+
+    fn last_entry_of(&self, query: &HistoryQuery) -> Result<i64> {
+        let Some(time) = &query.as_of else { return self.last_entry() };
+        self.last_entry_by(&match time.parse().map_err(|cause| Diagnostic::error(Code::InvalidOption, cause))? {
+            Moment::Day(date) => format!("{date}T24"),
+            Moment::At(time) => time.with_timezone(&Utc).to_rfc3339_opts(SecondsFormat::Micros, true),
+        })
+    }
+
+    /// The query's codes, as the ledger spells them.
+    fn codes_of(&self, query: &HistoryQuery) -> Result<Vec<String>> {
+        let known: IndexSet<String> = self.runs()?.iter().flat_map(Entry::indices).collect();
+        let spelt = |code: &String| {
+            let found = known.get(code).or_else(|| known.iter().find(|known| known.eq_ignore_ascii_case(code)));
+            found.cloned().ok_or_else(|| {
+                let unknown =
+                    Diagnostic::error(Code::UnknownIndex, format!("{} has no values of {code}", self.path.display()));
+                if known.is_empty() { unknown } else { unknown.fix(suggest(code, known.iter().map(String::as_str))) }
+                    .into()
+            })
+        };
+        query.codes.iter().map(spelt).collect()
+    }
+}

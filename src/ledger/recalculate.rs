@@ -1,0 +1,124 @@
+//! Calculates a publication or a stream again from its stored inputs, by any revision of the method.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::Ledger;
+use super::entry::{END, EVENTS, Entry, PUBLISH};
+use super::inputs::Files;
+use super::record::{Record, Role};
+use crate::basics::date::Moment;
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::revision::Revision;
+use crate::basics::text::counted;
+use crate::engine::stream::Stream;
+use crate::families::{Calculator, Plan};
+use crate::language::Catalog;
+use crate::market::Market;
+
+/// By entry and position: each recorded value that does not come out as recorded, with what comes out instead.
+pub(super) type Differences = BTreeMap<(i64, usize), (Record, Option<Record>)>;
+
+#[derive(Default)]
+pub(super) struct Recalculation {
+    /// How many values are on record.
+    pub values: usize,
+    pub differences: Differences,
+    /// By entry, in words: differences other than in a recorded value.
+    pub others: Vec<(i64, String)>,
+    /// Why some values could not be calculated at all.
+    pub failures: Vec<Diagnostic>,
+}
+
+impl Recalculation {
+    fn compare<'f>(&mut self, entry: i64, records: &[Record], found: impl Fn(usize, &Record) -> Option<&'f Record>) {
+        for (at, recorded) in records.iter().enumerate() {
+            let found = found(at, recorded);
+            let agrees = match recorded.role {
+                Role::Withdrawn => found.is_none(),
+                _ => found.is_some_and(|found| found.agrees_with(recorded)),
+            };
+            if !agrees {
+                // Only published digits count, so that a correction beyond them is not named as a cause.
+                let found = found.map(|found| Record { exact: String::new(), ..found.clone() });
+                self.differences.insert((entry, at), (recorded.clone(), found));
+            }
+        }
+        self.values += records.len();
+    }
+
+    fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.failures.extend_from_slice(error.diagnostics())).ok()
+    }
+}
+
+pub(super) struct RecordedRun<'a> {
+    pub ledger: &'a Ledger,
+    pub entry: &'a Entry,
+    pub records: &'a [Record],
+    /// The ledger's last entry when the replay began. A stream may have added more since.
+    pub last: i64,
+    pub catalog: &'a Catalog,
+    pub files: &'a Files,
+}
+
+impl RecordedRun<'_> {
+    pub fn recalculate(&self, revision: Revision) -> Result<Recalculation> {
+        let (catalog, recorded) = (self.catalog, self.entry.recorded_request());
+        let market = Market::from_folder(&self.files.folder("data")?, &catalog.scales, revision)?;
+        let indices = recorded.codes.iter().map(|code| catalog.get(code)).collect::<Result<_>>()?;
+        let plan = Plan { catalog, indices, request: recorded.to_request(), every: recorded.every };
+        if self.entry.kind == PUBLISH { Ok(self.publication(&plan, &market)) } else { self.stream(&plan, market) }
+    }
+
+    fn publication(&self, plan: &Plan<'_>, market: &Market) -> Recalculation {
+        let mut result = Recalculation::default();
+        let runs = plan.indices.iter().zip(Calculator::new(plan.catalog, market, &plan.request).run(&plan.indices));
+        let runs: Vec<_> = runs
+            .filter_map(|(index, run)| Some((*index, result.keep(run.map_err(|error| error.about(index.code())))?)))
+            .collect();
+        let first = self.records.iter().filter_map(Record::moment).map(Moment::date).min();
+        let points = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| (*index, point)));
+        let found = points
+            .filter(|(_, point)| Some(point.time.date()) >= first)
+            .map(|(index, point)| Record::new(Role::Published, index, point));
+        let found: BTreeMap<_, _> = found.map(|record| (record.key(), record)).collect();
+        result.compare(self.entry.id, self.records, |_, recorded| found.get(&recorded.key()));
+        let lists = self.files.lists_differing_from(&Files::default().with_lists(market, &runs));
+        result.others.extend(
+            lists.iter().map(|name| (self.entry.id, format!("its inputs give other lists than those in {name}"))),
+        );
+        result
+    }
+
+    fn stream(&self, plan: &Plan<'_>, market: Market) -> Result<Recalculation> {
+        let (ledger, mut result) = (self.ledger, Recalculation::default());
+        let open = |mut stream| ledger.catch_up(self.entry, self.files, &mut stream).map(|()| stream);
+        let mut stream = result.keep(Stream::new(plan, market).and_then(open));
+        let condition = "kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4";
+        for id in ledger.entry_ids(condition, (EVENTS, END, self.entry.id, self.last))? {
+            let (batch, recorded) = (ledger.entry(id)?, ledger.records_of(id)?);
+            let (events, mut found) = (ledger.events(&batch)?, Vec::new());
+            stream = stream.and_then(|mut stream| {
+                result.keep(if batch.kind == END { stream.close() } else { stream.replay(&events, None) })?;
+                found.extend(stream.out.values.iter().map(Record::of_stream));
+                stream.out.clear();
+                Some(stream)
+            });
+            // A close that an earlier start had recorded is not recorded again.
+            found.retain(|record| {
+                record.role == Role::Live || recorded.iter().any(|known| known.subject() == record.subject())
+            });
+            if found.len() == recorded.len() {
+                result.compare(id, &recorded, |at, _| found.get(at));
+            } else {
+                let by_subject: HashMap<_, _> =
+                    found.iter().map(|record| (record.subject().join(" "), record)).collect();
+                result.compare(id, &recorded, |_, recorded| by_subject.get(&recorded.subject().join(" ")).copied());
+                result
+                    .others
+                    .push((id, format!("its events give {}, not {}", counted(found.len(), "value"), recorded.len())));
+            }
+        }
+        Ok(result)
+    }
+}

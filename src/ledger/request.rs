@@ -1,0 +1,73 @@
+//! What an entry was asked to calculate.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+
+use crate::basics::date::Date;
+use crate::basics::number::Fixed;
+use crate::basics::revision::Revision;
+use crate::families::{Request, Run};
+use crate::language::Index;
+
+/// What was asked for. Its JSON is part of the ledger's format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RecordedRequest {
+    pub codes: Vec<String>,
+    pub from: Option<Date>,
+    pub to: Option<Date>,
+    pub waived: Vec<String>,
+    /// Whether the bond indices' start was given by hand.
+    pub rebased: bool,
+    /// Each bond index's first date and level.
+    pub starts: BTreeMap<String, (Date, String)>,
+    /// A stream's curve terms in years, and its thinning in milliseconds.
+    pub terms: Vec<String>,
+    pub every: Option<i64>,
+    /// The first day of the earlier streams' events that this one takes up.
+    pub since: Option<Date>,
+    /// Whether the data folder has that day too, and so replaces the stream's own once it is over.
+    pub covered: bool,
+    /// Whether an entry's events have rates among them, which may be for days after its `to`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub rates: bool,
+    /// Of the calculation method. Entries of the first release have none, which is 0.
+    pub revision: Revision,
+}
+
+impl RecordedRequest {
+    pub fn new<'r>(request: &Request, indices: &[&Index], runs: impl Iterator<Item = (&'r Index, &'r Run)>) -> Self {
+        let start = |(index, run): (&Index, &Run)| {
+            run.start.map(|(date, level)| (index.code().to_owned(), (date, level.to_string())))
+        };
+        Self {
+            codes: indices.iter().map(|index| index.code().to_owned()).collect(),
+            from: request.from,
+            to: request.to,
+            waived: request.waived.clone(),
+            rebased: request.rebase.is_some(),
+            starts: runs.filter_map(start).collect(),
+            terms: request.terms.iter().map(Fixed::to_string).collect(),
+            revision: Revision::CURRENT,
+            ..Self::default()
+        }
+    }
+
+    /// The request that gives the same values again.
+    pub fn to_request(&self) -> Request {
+        let level = |(code, (date, level)): (&String, &(Date, String))| {
+            Some((code.clone(), vec![(*date, level.parse::<Decimal>().ok()?)]))
+        };
+        Request {
+            from: self.from,
+            from_start: true,
+            to: self.to,
+            rebase: None,
+            levels: self.starts.iter().filter_map(level).collect(),
+            waived: self.waived.clone(),
+            terms: self.terms.iter().filter_map(|term| Fixed::from_decimal(term.parse().ok()?)).collect(),
+        }
+    }
+}

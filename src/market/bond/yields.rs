@@ -1,0 +1,87 @@
+//! Yield and duration from cash flows.
+
+use crate::basics::date::DAYS_A_YEAR;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CashFlow {
+    /// From the valuation date, ACT/365.
+    pub years: f64,
+    pub amount: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Yield {
+    /// Continuously compounded, as a fraction.
+    pub rate: f64,
+    /// Macaulay duration.
+    pub years: f64,
+}
+
+impl Yield {
+    /// `None` if no finite yield gives `dirty_price`.
+    pub fn from_dirty_price(flows: &[CashFlow], dirty_price: f64) -> Option<Self> {
+        Self::near(0.0, flows, dirty_price)
+    }
+
+    /// The same, in fewer steps if `guess` is near the continuous rate.
+    pub fn near(guess: f64, flows: &[CashFlow], dirty_price: f64) -> Option<Self> {
+        // The logarithm of the price is convex and nearly straight in the rate, so Newton's method holds from anywhere.
+        let mut rate = if guess.abs() < 1.0 { guess } else { 0.0 };
+        for _ in 0..50 {
+            let (mut value, mut weighted) = (0.0, 0.0);
+            for flow in flows {
+                let present = if rate == 0.0 { flow.amount } else { flow.amount * f64::exp(-rate * flow.years) };
+                value += present;
+                weighted += present * flow.years;
+            }
+            let (years, gap) = (weighted / value, f64::ln(value / dirty_price));
+            rate += gap / years;
+            if !rate.is_finite() {
+                return None;
+            }
+            if gap.abs() < 1e-12 {
+                return Some(Self { rate, years });
+            }
+        }
+        None
+    }
+
+    /// Effective annual.
+    pub fn percent(self) -> f64 {
+        self.rate.exp_m1() * 100.0
+    }
+
+    pub fn days(self) -> f64 {
+        self.years * f64::from(DAYS_A_YEAR)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_annual_bond_at_par_yields_its_coupon() {
+        let flows = [CashFlow { years: 1.0, amount: 10.0 }, CashFlow { years: 2.0, amount: 110.0 }];
+        let found = Yield::from_dirty_price(&flows, 100.0).unwrap();
+        assert!((found.percent() - 10.0).abs() < 1e-10);
+        // (10 / 1.1 + 2 * 110 / 1.21) / 100
+        assert!((found.years - 21.0 / 11.0).abs() < 1e-10);
+    }
+
+    #[test]
+    fn yields_far_from_zero_are_found() {
+        let flows: Vec<_> = (1..=60)
+            .map(|n| CashFlow { years: f64::from(n) / 2.0, amount: if n == 60 { 105.0 } else { 5.0 } })
+            .collect();
+        for percent in [-20.0, -0.5, 0.0, 8.0, 400.0] {
+            let price = flows.iter().map(|flow| flow.amount / (1.0_f64 + percent / 100.0).powf(flow.years)).sum();
+            assert!((Yield::from_dirty_price(&flows, price).unwrap().percent() - percent).abs() < 1e-8, "{percent}");
+        }
+    }
+
+    #[test]
+    fn nothing_to_receive_has_no_yield() {
+        assert!(Yield::from_dirty_price(&[], 100.0).is_none());
+    }
+}

@@ -1,0 +1,110 @@
+//! Trades and orders in bonds.
+
+use rust_decimal::Decimal;
+
+use super::bonds::{BondId, Bonds};
+use crate::basics::date::Instant;
+use crate::basics::diagnostic::{Diagnostic, Log};
+use crate::basics::number::Fixed;
+use crate::tables::{Keyword, Layout, Row, Table};
+
+pub(super) const TRADES: Layout =
+    Layout { name: "trades", required: &["time", "id", "price", "quantity"], optional: &[] };
+pub(super) const ORDERS: Layout =
+    Layout { name: "orders", required: &["time", "id", "order", "action"], optional: &["side", "price", "quantity"] };
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trade {
+    pub time: Instant,
+    pub bond: BondId,
+    /// Clean, in percent of face.
+    pub price: Fixed,
+    /// In bonds.
+    pub quantity: Decimal,
+}
+
+impl Trade {
+    pub fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Self>, Diagnostic> {
+        let (time, price, quantity) = (row.get("time")?, row.positive("price")?, row.positive("quantity")?);
+        Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, price, quantity }))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Buy,
+    Sell,
+}
+
+impl Keyword for Side {
+    const WORDS: &'static [(&'static str, Self)] = &[
+        ("buy", Self::Buy),
+        ("sell", Self::Sell),
+        ("bid", Self::Buy),
+        ("ask", Self::Sell),
+        ("offer", Self::Sell),
+        ("b", Self::Buy),
+        ("s", Self::Sell),
+    ];
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verb {
+    Add,
+    Cancel,
+    Fill,
+}
+
+impl Keyword for Verb {
+    const WORDS: &'static [(&'static str, Self)] =
+        &[("add", Self::Add), ("cancel", Self::Cancel), ("fill", Self::Fill)];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum OrderChange {
+    Add {
+        side: Side,
+        price: Fixed,
+        quantity: f64,
+    },
+    Cancel,
+    /// Of that many bonds, or else of all that is left.
+    Fill(Option<f64>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    pub time: Instant,
+    pub bond: BondId,
+    pub number: Box<str>,
+    pub change: OrderChange,
+}
+
+impl Order {
+    pub fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Self>, Diagnostic> {
+        let change = match row.get("action")? {
+            Verb::Add => OrderChange::Add {
+                side: row.get("side")?,
+                price: row.positive("price")?,
+                quantity: row.positive("quantity")?,
+            },
+            Verb::Cancel => OrderChange::Cancel,
+            Verb::Fill => OrderChange::Fill(row.unsigned("quantity")?),
+        };
+        let (time, number) = (row.get("time")?, row.name("order")?.into());
+        Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, number, change }))
+    }
+}
+
+/// In time order; rows of one time keep the order of the file, which is the only sequence they have.
+pub(super) fn read<T: Send>(
+    table: Option<Table>,
+    log: &Log,
+    parse: impl Fn(&Row<'_>) -> Result<Option<T>, Diagnostic> + Sync,
+    time: impl Fn(&T) -> Instant,
+) -> Vec<T> {
+    let mut events: Vec<T> =
+        table.into_iter().flat_map(|table| table.rows(log, &parse)).filter_map(|(event, _)| event).collect();
+    events.sort_by_key(time);
+    events
+}

@@ -1,0 +1,137 @@
+//! Self-contained HTML: an overview, and a factsheet for each index. The templates escape all text.
+
+mod chart;
+mod factsheet;
+
+use std::path::{Path, PathBuf};
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use rayon::prelude::*;
+use rust_decimal::Decimal;
+
+pub(crate) use self::factsheet::factsheet;
+use crate::basics::diagnostic::Result;
+use crate::basics::files::write_atomically;
+use crate::basics::number::{round, to_float};
+use crate::basics::text::counted;
+use crate::engine::Calculations;
+use crate::families::{Calculator, Point, Run, Series, time_series};
+use crate::language::Index;
+use crate::tables::{Cell, Grid};
+
+const OVERVIEW_FILE: &str = "index.html";
+
+/// Writes an overview and a factsheet for each index into `folder`, and returns the overview's path.
+///
+/// # Errors
+/// If an index has no value to report, or a file cannot be written.
+pub fn write_report(calculations: &Calculations<'_>, folder: impl AsRef<Path>) -> Result<PathBuf> {
+    let (calculator, runs, decimals) = (calculations.calculator(), &calculations.runs, calculations.decimals);
+    let page = |(index, run): &(&Index, Run)| {
+        let html = factsheet(&calculator, index, run, decimals).map_err(|error| error.about(index.code()))?;
+        Ok((file_name(index), html))
+    };
+    let pages: Vec<(String, String)> = runs.par_iter().map(page).collect::<Result<_>>()?;
+    for (name, html) in pages.into_iter().chain([(OVERVIEW_FILE.to_owned(), overview(&calculator, runs, decimals))]) {
+        write_atomically(&folder.as_ref().join(name), |out| out.write_all(html.as_bytes()))?;
+    }
+    Ok(folder.as_ref().join(OVERVIEW_FILE))
+}
+
+/// A code has only characters that are safe in a file name and a link.
+pub(crate) fn file_name(index: &Index) -> String {
+    format!("{}{}.html", index.code(), if index.code().eq_ignore_ascii_case("index") { "~" } else { "" })
+}
+
+fn page(calculator: &Calculator<'_>, title: &str, above: Markup, below: &str, body: Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                header { p { (above) } h1 { (title) } p { (below) } }
+                main {
+                    @if calculator.market.is_made_up() { p.notice { "A made-up market: none of these values is real." } }
+                    @if !calculator.request.waived.is_empty() { p.notice { "Calculated with these rules waived: " (calculator.request.waived.join(", ")) "." } }
+                    (body)
+                }
+                footer { "Calculated by rulebook " (env!("CARGO_PKG_VERSION")) " from the data supplied. These are not the administrator's official values." }
+            }
+        }
+    };
+    page.into_string()
+}
+
+/// Columns without any value are left out.
+fn table(grid: &Grid) -> Markup {
+    let any = |at: usize, test: fn(&Cell<'_>) -> bool| grid.rows.iter().any(|row| test(&row[at]));
+    let shown = (0..grid.columns.len()).filter(|at| any(*at, |cell| !cell.plain().is_empty()));
+    let shown: Vec<(usize, bool)> = shown.map(|at| (at, any(at, |cell| matches!(cell, Cell::Number(_))))).collect();
+    html! {
+        div.scroll { table {
+            thead { tr { @for (at, numeric) in &shown { th.number[*numeric] { (grid.columns[*at].replace('_', " ")) } } } }
+            tbody { @for row in &grid.rows {
+                tr { @for (at, numeric) in &shown { td.number[*numeric].date[matches!(row[*at], Cell::Time(_))] { (row[*at].plain()) } } }
+            } }
+        } }
+    }
+}
+
+/// In percent for a level, and in points for a value that is itself a percentage.
+fn change(index: &Index, from: &Point, to: &Point) -> String {
+    let (change, unit) = match index.family().has_level() {
+        true => (
+            to.value
+                .checked_div(from.value)
+                .and_then(|growth| (growth - Decimal::ONE).checked_mul(Decimal::ONE_HUNDRED)),
+            "%",
+        ),
+        false => (Some(to.value - from.value), ""),
+    };
+    change.map_or(String::new(), |change| format!("{:+}{unit}", round(change, 2)))
+}
+
+pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], decimals: Option<u32>) -> String {
+    let mut groups = indexmap::IndexMap::<String, Vec<_>>::new();
+    for (index, run) in runs {
+        let template = index.parents.iter().find(|parent| calculator.catalog.get(parent).is_err());
+        let group = index.family().heading(template.map(String::as_str));
+        groups
+            .entry(group)
+            .or_default()
+            .extend(run.headline().next().zip(run.headline().next_back()).map(|ends| (*index, run, ends)));
+    }
+    let body = html! { @for (group, constituents) in &groups {
+        @let of_bonds = constituents.iter().any(|(index, ..)| index.family().has_level());
+        h2 { (group) }
+        div.scroll { table {
+            thead { tr {
+                th { "Code" } th.wide { "Name" } th { "Trend" } th.number { "Value" } th.number { "Change" }
+                @if of_bonds { th.number.wide { "Yield, %" } th.number.wide { "Duration, days" } th.number.wide { "Bonds" } }
+            } }
+            tbody { @for (index, run, (first, last)) in constituents {
+                @let (value, yield_percent, duration) = last.published(&index.at(last.time.date()).rounding, decimals);
+                tr {
+                    td.date { a href=(file_name(index)) { (index.code()) } }
+                    td.wide { (index.name()) @if last.series != Series::Main { " (" (last.series.to_string()) ")" } }
+                    td { (chart::sparkline(&time_series(run.headline(), |point| Some(to_float(point.value))))) }
+                    td.number { (value.to_string()) }
+                    td.number { (change(index, first, last)) }
+                    @if of_bonds { @for figure in [yield_percent.into(), duration.into(), Cell::from(last.constituents)] { td.number.wide { (figure.plain()) } } }
+                }
+            } }
+        } }
+    } };
+    let dates = || {
+        runs.iter()
+            .flat_map(|(_, run)| run.points.first().into_iter().chain(run.points.last()))
+            .map(|point| point.time.date())
+    };
+    let period = dates().min().zip(dates().max()).map_or(String::new(), |(first, last)| format!(", {first} to {last}"));
+    page(calculator, "Index overview", html! { "Rulebook" }, &format!("{}{period}", counted(runs.len(), "index")), body)
+}

@@ -1,0 +1,174 @@
+//! One index looking at one day's facts: its own fields, its hooks and its eligibility rules.
+
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
+use super::Reviewer;
+use super::facts::Facts;
+use crate::basics::bits::Bits;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::text::cite;
+use crate::language::fields::{BOND, Binding, BondField, Field, REVIEW, ReviewField, Vocabulary};
+use crate::language::hooks::RatingOf;
+use crate::language::spec::{Rules, Spec};
+use crate::language::{Rule, Script};
+use crate::market::{BondId, Value};
+
+pub(crate) struct ReviewContext<'s> {
+    pub facts: &'s Facts<'s>,
+    pub spec: &'s Spec,
+    pub effective: Date,
+    /// The constituents on the day, ascending.
+    pub constituents: &'s [BondId],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Pass,
+    Fail,
+    Waived,
+    /// A hook that did not run, because another rule had already turned the bond away.
+    NotReached,
+}
+
+/// What one rule made of one bond.
+#[derive(Clone, Debug)]
+pub(crate) struct Finding<'s> {
+    pub id: &'s str,
+    pub rule: &'s Rule,
+    /// The fields that the rule read, with their values.
+    pub values: Vec<(&'s Field, Value)>,
+    pub verdict: Verdict,
+}
+
+impl Finding<'_> {
+    pub fn describe_failure(&self) -> String {
+        let values: Vec<String> = self.values.iter().map(|(field, value)| format!("{field} is {value}")).collect();
+        let (id, clause, values) = (self.id, cite(self.rule.clause.as_ref()), values.join(", "));
+        match self.rule.script {
+            Some(_) => format!(
+                "fails {id}{clause}: the hook gives false{}{values}",
+                if values.is_empty() { "" } else { " when " }
+            ),
+            None => format!("fails {id}{clause}: {values} but must be {}", self.rule.condition()),
+        }
+    }
+}
+
+impl ReviewContext<'_> {
+    pub fn is_member(&self, row: usize) -> bool {
+        self.constituents.binary_search(&self.facts.rows[row].bond).is_ok()
+    }
+
+    /// Units of the index's currency for one of the bond's.
+    pub fn fx(&self, row: usize) -> Result<Decimal, Diagnostic> {
+        let (own, facts) = (&self.facts.rows[row].terms.currency, self.facts);
+        facts.market.fx.rate(own, self.spec.currency.as_deref().unwrap_or(own), facts.date)
+    }
+
+    pub fn value(&self, row: usize, field: &Field) -> Result<Value, Diagnostic> {
+        match field.binding {
+            Binding::Derived(at) => self
+                .run(&self.spec.fields[at].script, row)
+                .map_err(|diagnostic| diagnostic.about(format!("field `{field}`"))),
+            _ if field.built_in() == Some(BondField::IsMember) => Ok(self.is_member(row).into()),
+            _ => Ok(self.facts.value(row, field)),
+        }
+    }
+
+    pub fn run(&self, script: &Script, row: usize) -> Result<Value, Diagnostic> {
+        let (ratings, date) = (self.facts.market.ratings.clone(), self.facts.date);
+        let rating_of: RatingOf = Arc::new(move |subject| ratings.of(subject, date).cloned());
+        let field = |variable: &Vocabulary, field: &Field| match field.built_in() {
+            _ if variable.variable != REVIEW.variable => self.value(row, field),
+            Some(ReviewField::Effective) => Ok(self.effective.into()),
+            Some(ReviewField::Date) | None => Ok(date.into()),
+        };
+        script.hook()?.run(field, Some(&rating_of))
+    }
+
+    /// Puts the setting, the bond and the day in front of a problem.
+    pub fn blame(&self, setting: &str, row: usize, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.about(format!("{setting}, for bond {} on {}", self.facts.id(row), self.facts.date))
+    }
+
+    pub fn test(&self, id: &str, rule: &Rule, row: usize) -> Result<bool, Diagnostic> {
+        let passes = match (&rule.script, &rule.field) {
+            (Some(script), _) => self.run(script, row).and_then(|value| match value {
+                Value::Flag(passes) => Ok(passes),
+                other => Err(script.hook()?.wrong_result(&other.described(), "true or false")),
+            }),
+            (None, field) => {
+                field.as_ref().map_or(Ok(Value::Missing), |field| self.value(row, field)).and_then(|value| {
+                    rule.admits(&value, self.is_member(row))
+                        .map_err(|cause| Diagnostic::error(Code::ReviewFailed, cause))
+                })
+            }
+        };
+        passes.map_err(|diagnostic| self.blame(&format!("rule `{id}`"), row, diagnostic))
+    }
+
+    /// The field of a rule that needs no hook.
+    fn plain_field<'r>(&self, rule: &'r Rule) -> Option<&'r Field> {
+        rule.field.as_ref().filter(|field| field.is_shared())
+    }
+
+    /// Those of `rows` that pass every rule. Hooks run last, and only for bonds that have passed so far.
+    pub fn eligible(&self, reviewer: &Reviewer<'_>, mut rows: Bits) -> Result<Vec<usize>, Diagnostic> {
+        let mut hooked = Vec::new();
+        for (id, rule) in reviewer.applied(&self.spec.eligibility) {
+            let Some(field) = self.plain_field(rule) else {
+                hooked.push((id, rule));
+                continue;
+            };
+            let passes = self.facts.passes(rule, field).map_err(|cause| {
+                Diagnostic::error(Code::ReviewFailed, format!("rule `{id}`, for {cause}"))
+                    .fix(format!("make the rule and the column `{field}` agree in type"))
+            })?;
+            let [newcomers, constituents] = &*passes;
+            rows.intersect(constituents);
+            if rule.for_members.is_some() {
+                let buffered: Vec<usize> = rows.without(newcomers).ones().collect();
+                buffered.into_iter().for_each(|row| rows.set(row, self.is_member(row)));
+            }
+        }
+        let mut rows: Vec<usize> = rows.ones().collect();
+        for (id, rule) in hooked {
+            let passes = rows.iter().map(|&row| self.test(id, rule, row)).collect::<Result<Vec<_>, _>>()?;
+            rows = rows.into_iter().zip(passes).filter_map(|(row, passes)| passes.then_some(row)).collect();
+        }
+        Ok(rows)
+    }
+
+    /// Each rule's verdict on one bond. Unless the bond is a `candidate`, its hooks are not reached.
+    pub fn findings<'r>(
+        &self,
+        reviewer: &Reviewer<'_>,
+        rules: &'r Rules,
+        row: usize,
+        candidate: bool,
+    ) -> Result<Vec<Finding<'r>>, Diagnostic> {
+        let start =
+            |(id, rule): (&'r String, &'r Rule)| Finding { id, rule, values: Vec::new(), verdict: Verdict::NotReached };
+        let mut findings: Vec<_> = rules.iter().map(start).collect();
+        let mut passing = candidate;
+        for plain in [true, false] {
+            for finding in findings.iter_mut().filter(|finding| self.plain_field(finding.rule).is_some() == plain) {
+                if reviewer.is_waived(finding.id) {
+                    finding.verdict = Verdict::Waived;
+                } else if plain || passing {
+                    let passes = self.test(finding.id, finding.rule, row)?;
+                    let read = finding.rule.script.iter().flat_map(Script::hook).flat_map(|hook| hook.reads(&BOND));
+                    let fields = finding.rule.field.iter().chain(read);
+                    finding.values =
+                        fields.map(|field| Ok((field, self.value(row, field)?))).collect::<Result<_, Diagnostic>>()?;
+                    finding.verdict = if passes { Verdict::Pass } else { Verdict::Fail };
+                    passing &= passes;
+                }
+            }
+        }
+        Ok(findings)
+    }
+}

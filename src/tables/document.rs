@@ -1,0 +1,234 @@
+//! An explanation or comparison, written as text, Markdown or JSON.
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value as Json};
+
+use super::sheet::{Cell, Format, Grid, Sheet};
+use crate::basics::diagnostic::{Diagnostic, Error};
+
+/// How a [`Document`] is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Style {
+    /// For a terminal
+    #[value(alias = "table", alias = "yaml")]
+    Text,
+    /// For a pull request
+    #[value(alias = "md")]
+    Markdown,
+    /// With every row of every table
+    Json,
+}
+
+#[derive(Clone, Debug)]
+enum Block {
+    /// A sentence, and the faults that complete it.
+    Note(String, Vec<Diagnostic>),
+    /// Each key is a JSON key and, with spaces for underscores, a label.
+    Facts(Vec<(&'static str, Cell<'static>)>),
+    /// Facts for JSON alone, which the title or a note gives in words.
+    Keys(Vec<(&'static str, Cell<'static>)>),
+    /// Only `shown` rows are printed as text or Markdown.
+    Table {
+        key: &'static str,
+        title: String,
+        grid: Grid,
+        shown: usize,
+    },
+    Parts(&'static str, Vec<Document>),
+}
+
+/// An explanation or a comparison: facts, notes and tables under a title.
+#[derive(Clone, Debug)]
+pub struct Document {
+    title: String,
+    blocks: Vec<Block>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+fn sentence(lead: &str, faults: &[Diagnostic]) -> String {
+    let told = faults.iter().map(|fault| match fault.help() {
+        Some(help) => format!("{} ({help})", fault.message()),
+        None => fault.message().to_owned(),
+    });
+    if faults.is_empty() { lead.to_owned() } else { format!("{lead}: {}.", told.collect::<Vec<_>>().join("; ")) }
+}
+
+/// Text that Markdown shows as it is.
+fn escaped(text: &str) -> String {
+    let escape = |c: char| {
+        if "\\`*_[]<>|&~$@#!".contains(c) {
+            format!("\\{c}")
+        } else if c.is_control() {
+            " ".into()
+        } else {
+            c.to_string()
+        }
+    };
+    text.chars().map(escape).collect()
+}
+
+impl Document {
+    pub(crate) fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), blocks: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(crate) fn note(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Note(text.into(), Vec::new()));
+    }
+
+    /// A note that reads "`lead`: each fault (its help)."
+    pub(crate) fn note_faults(&mut self, lead: impl Into<String>, error: &Error) {
+        self.blocks.push(Block::Note(lead.into(), error.diagnostics().to_vec()));
+    }
+
+    /// Lets a front end add its hints to the faults in the notes.
+    pub(crate) fn map_faults(&mut self, change: fn(&Diagnostic) -> Diagnostic) {
+        for block in &mut self.blocks {
+            match block {
+                Block::Note(_, faults) => *faults = faults.iter().map(change).collect(),
+                Block::Parts(_, parts) => parts.iter_mut().for_each(|part| part.map_faults(change)),
+                _ => {}
+            }
+        }
+    }
+
+    pub(crate) fn facts(&mut self, facts: impl IntoIterator<Item = (&'static str, Cell<'static>)>) {
+        self.blocks.push(Block::Facts(facts.into_iter().collect()));
+    }
+
+    pub(crate) fn keys(&mut self, keys: impl IntoIterator<Item = (&'static str, Cell<'static>)>) {
+        self.blocks.push(Block::Keys(keys.into_iter().collect()));
+    }
+
+    pub(crate) fn table(&mut self, key: &'static str, title: impl Into<String>, grid: Grid) {
+        self.excerpt(key, title, grid, usize::MAX);
+    }
+
+    pub(crate) fn excerpt(&mut self, key: &'static str, title: impl Into<String>, grid: Grid, shown: usize) {
+        self.blocks.push(Block::Table { key, title: title.into(), grid, shown });
+    }
+
+    pub(crate) fn parts(&mut self, key: &'static str, parts: Vec<Self>) {
+        self.blocks.push(Block::Parts(key, parts));
+    }
+
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &Grid> {
+        self.blocks.iter().filter_map(|block| if let Block::Table { grid, .. } = block { Some(grid) } else { None })
+    }
+
+    /// The warnings of the calculation behind it. They are not written with it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The same with every row of each table, where text and Markdown would show only those that matter most.
+    #[must_use]
+    pub fn in_full(mut self) -> Self {
+        for block in &mut self.blocks {
+            match block {
+                Block::Table { shown, .. } => *shown = usize::MAX,
+                Block::Parts(_, parts) => *parts = parts.drain(..).map(Self::in_full).collect(),
+                _ => {}
+            }
+        }
+        self
+    }
+
+    /// Writes it in `style`.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
+        match style {
+            Style::Json => writeln!(out, "{:#}", self.to_json()),
+            Style::Text => self.text(out),
+            Style::Markdown => self.markdown(2, out),
+        }
+    }
+
+    /// Its facts and tables by their keys, as [`Style::Json`] writes them.
+    pub fn to_json(&self) -> Json {
+        let (mut object, mut notes) = (Map::from_iter([("title".to_owned(), self.title.as_str().into())]), Vec::new());
+        for block in &self.blocks {
+            match block {
+                Block::Note(text, faults) => notes.push(sentence(text, faults)),
+                Block::Facts(facts) | Block::Keys(facts) => {
+                    object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json())))
+                }
+                Block::Table { key, grid, .. } => drop(object.insert((*key).to_owned(), grid.json())),
+                Block::Parts(key, parts) => {
+                    drop(object.insert((*key).to_owned(), parts.iter().map(Self::to_json).collect()))
+                }
+            }
+        }
+        object.insert("notes".to_owned(), notes.into());
+        object.into()
+    }
+
+    fn text(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", self.title)?;
+        for block in &self.blocks {
+            match block {
+                Block::Note(text, faults) => writeln!(out, "\n{}", sentence(text, faults))?,
+                Block::Facts(facts) => {
+                    let width = facts.iter().map(|(key, _)| key.len()).max().unwrap_or(0);
+                    writeln!(out)?;
+                    for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
+                        writeln!(out, "  {:width$}  {}", key.replace('_', " "), cell.plain())?;
+                    }
+                }
+                Block::Keys(_) => {}
+                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
+                Block::Table { title, grid, shown, .. } => {
+                    writeln!(out, "\n{title}")?;
+                    Sheet::write(Format::Table, &grid.columns, grid.rows.iter().take(*shown), out)?;
+                    grid.rows
+                        .len()
+                        .checked_sub(*shown)
+                        .filter(|rest| *rest > 0)
+                        .map_or(Ok(()), |rest| writeln!(out, "and {rest} more"))?;
+                }
+                Block::Parts(_, parts) => {
+                    parts.iter().try_for_each(|part| write!(out, "\n== ").and_then(|()| part.text(out)))?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn markdown(&self, depth: usize, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{} {}\n", "#".repeat(depth), escaped(&self.title))?;
+        let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
+        for block in &self.blocks {
+            match block {
+                Block::Note(text, faults) => writeln!(out, "{}\n", escaped(&sentence(text, faults)))?,
+                Block::Facts(facts) => {
+                    for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
+                        writeln!(out, "- {}: {}", key.replace('_', " "), escaped(&cell.plain()))?;
+                    }
+                    writeln!(out)?;
+                }
+                Block::Keys(_) => {}
+                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
+                Block::Table { title, grid, shown, .. } => {
+                    writeln!(
+                        out,
+                        "**{}**\n\n{}",
+                        escaped(title),
+                        line(grid.columns.iter().map(|name| name.replace('_', " ")).collect())
+                    )?;
+                    writeln!(out, "{}", line(vec!["---".to_owned(); grid.columns.len()]))?;
+                    for row in grid.rows.iter().take(*shown) {
+                        writeln!(out, "{}", line(row.iter().map(|cell| escaped(&cell.plain())).collect()))?;
+                    }
+                    let rest = grid.rows.len().saturating_sub(*shown);
+                    writeln!(out, "{}", if rest > 0 { format!("\nand {rest} more\n") } else { String::new() })?;
+                }
+                Block::Parts(_, parts) => parts.iter().try_for_each(|part| part.markdown(depth + 1, out))?,
+            }
+        }
+        Ok(())
+    }
+}

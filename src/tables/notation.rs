@@ -1,0 +1,186 @@
+//! How a file writes numbers and dates, where the cell alone does not say.
+
+use std::sync::OnceLock;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::basics::number::Fixed;
+use crate::basics::yaml::Zone;
+
+/// The optional `format.yaml` of a data folder.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Format")]
+pub(crate) struct DataFormat {
+    /// Whether `1,234` is a little over one (`comma`) or over a thousand (`point`).
+    pub decimal_mark: Option<DecimalMark>,
+    /// Whether `03/04/2019` is in April (`day_first`) or March (`month_first`).
+    pub date_order: Option<DateOrder>,
+    /// The zone of times written without an offset.
+    pub time_zone: Option<Zone>,
+    #[serde(default)]
+    pub limits: Limits,
+}
+
+impl DataFormat {
+    pub fn has_decimal_commas(&self) -> bool {
+        self.decimal_mark == Some(DecimalMark::Comma)
+    }
+}
+
+/// Where the checks of bond prices draw their lines.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Limits {
+    /// In percent of face. A higher price is refused as money instead of percent.
+    pub highest_price: u32,
+    /// In percent. A larger move from one price to the next is warned of.
+    pub largest_jump: u32,
+    /// In calendar days. A price that stands for longer is warned of.
+    pub longest_stale: u16,
+}
+
+impl Limits {
+    #[inline]
+    pub fn is_jump(self, before: Fixed, after: Fixed) -> bool {
+        i128::from(after.0.abs_diff(before.0)) * 100 > i128::from(before.0) * i128::from(self.largest_jump)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { highest_price: 400, largest_jump: 25, longest_stale: 30 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DecimalMark {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// What a file's unambiguous cells show of its notation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Evidence {
+    points: bool,
+    commas: bool,
+    day_first: bool,
+    month_first: bool,
+}
+
+impl Evidence {
+    /// The points in a workbook's cells are no evidence: numbers are unpacked with them.
+    pub fn observe(&mut self, cell: &str, is_workbook: bool) {
+        match marks_of(cell) {
+            Marks::Settled(DecimalMark::Point) => self.points |= !is_workbook,
+            Marks::Settled(DecimalMark::Comma) => self.commas = true,
+            Marks::None | Marks::Open(_) => {}
+        }
+        let mut parts = cell.split('/').map(str::parse::<u32>);
+        if let (Some(Ok(first @ ..=31)), Some(Ok(second)), Some(_)) = (parts.next(), parts.next(), parts.next()) {
+            self.day_first |= first > 12;
+            self.month_first |= second > 12;
+        }
+    }
+}
+
+/// What the points and commas of one number say about its decimal mark.
+pub(super) enum Marks {
+    None,
+    Settled(DecimalMark),
+    /// One mark before exactly three digits, which may be either kind.
+    Open(DecimalMark),
+}
+
+pub(super) fn is_digit_space(c: char) -> bool {
+    matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '\u{2019}')
+}
+
+pub(super) fn marks_of(cell: &str) -> Marks {
+    let digits = cell.trim_start_matches(['-', '+', '\u{2212}']);
+    let numeric = digits.chars().all(|c| c.is_ascii_digit() || c == '.' || c == ',' || is_digit_space(c));
+    let Some(last) = digits.rfind(['.', ',']).filter(|_| numeric) else { return Marks::None };
+    let (whole, fraction) = (&digits[..last], &digits[last + 1..]);
+    let (sign, mark, other) = match digits.as_bytes()[last] {
+        b'.' => ('.', DecimalMark::Point, DecimalMark::Comma),
+        _ => (',', DecimalMark::Comma, DecimalMark::Point),
+    };
+    if whole.contains(sign) {
+        // Repeated marks group thousands, unless this is a date.
+        let grouped = digits.split(sign).skip(1).all(|group| group.len() == 3);
+        return if grouped { Marks::Settled(other) } else { Marks::None };
+    }
+    let could_group = fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+    if could_group { Marks::Open(mark) } else { Marks::Settled(mark) }
+}
+
+/// A folder's settings, with the evidence of one file, which is gathered only if some cell needs it.
+pub(crate) struct Notation {
+    pub format: DataFormat,
+    /// Whether `1.234` needs no evidence: a file separated by commas does not group thousands by points.
+    pub(super) trusts_points: bool,
+    is_comma_separated: bool,
+    evidence: OnceLock<Evidence>,
+    gather: Box<dyn Fn() -> Evidence + Send + Sync>,
+}
+
+impl Default for Notation {
+    fn default() -> Self {
+        Self::stated(DataFormat::default())
+    }
+}
+
+impl Notation {
+    pub(super) fn new(format: DataFormat, commas: bool, gather: Box<dyn Fn() -> Evidence + Send + Sync>) -> Self {
+        let trusts_points = format.decimal_mark.map_or(commas, |mark| mark == DecimalMark::Point);
+        Self { format, trusts_points, is_comma_separated: commas, evidence: OnceLock::new(), gather }
+    }
+
+    /// For cells that have no file to gather evidence from.
+    pub fn stated(format: DataFormat) -> Self {
+        Self::new(format, true, Box::new(Evidence::default))
+    }
+
+    /// A folder's settings, but for the decimal mark: JSON has points.
+    pub fn for_json(format: &DataFormat) -> Self {
+        Self::stated(DataFormat { decimal_mark: Some(DecimalMark::Point), ..format.clone() })
+    }
+
+    fn evidence(&self) -> Evidence {
+        *self.evidence.get_or_init(&self.gather)
+    }
+
+    /// The decimal mark of a number such as `1,234`, whose only mark is `written`.
+    pub(super) fn decimal_mark(&self, written: DecimalMark) -> Option<DecimalMark> {
+        if written == DecimalMark::Point && self.trusts_points {
+            return Some(written);
+        }
+        // The setting is for the whole folder, whose files may differ, so what a file itself shows comes first.
+        match (self.evidence().points, self.evidence().commas, written) {
+            (true, false, _) => Some(DecimalMark::Point),
+            (false, true, DecimalMark::Comma) => Some(DecimalMark::Comma),
+            (false, false, DecimalMark::Point) => {
+                self.format.decimal_mark.filter(|_| !self.is_comma_separated).or(Some(written))
+            }
+            // A point among decimal commas may be a thousands mark or a cell that was typed as text.
+            _ => self.format.decimal_mark,
+        }
+    }
+
+    pub(super) fn date_order(&self) -> Option<DateOrder> {
+        self.format.date_order.or_else(|| match (self.evidence().day_first, self.evidence().month_first) {
+            (true, false) => Some(DateOrder::DayFirst),
+            (false, true) => Some(DateOrder::MonthFirst),
+            _ => None,
+        })
+    }
+}

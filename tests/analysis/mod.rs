@@ -1,0 +1,10 @@
+//! The tools for methodology staff.
+
+mod cases;
+mod check;
+mod diff;
+mod explain;
+pub mod office;
+mod reconcile;
+mod show;
+mod validate;

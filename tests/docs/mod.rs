@@ -1,0 +1,4 @@
+//! The docs and the examples, followed to the letter.
+
+mod examples;
+mod tutorial;

@@ -1,0 +1,163 @@
+//! The docs, followed to the letter.
+
+use std::process::Command;
+
+use crate::analysis::office::{column, float, json, row, rows};
+use crate::sources::fetch::exchange;
+use crate::sources::server::{Reply, Server};
+use crate::support::{Scratch, read_records, real_data, repository};
+
+/// The code blocks of one language under a heading of a page.
+fn blocks(page: &str, heading: &str, language: &str) -> Vec<String> {
+    let text = std::fs::read_to_string(repository(&format!("docs/{page}"))).unwrap();
+    let section = text.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
+    let fenced = section.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| Some(block.strip_prefix(language)?.trim_start().to_owned())).collect()
+}
+
+/// Follows `page` in `scratch`: saves each block that starts with its path, runs each command as `adapt` rewrites it,
+/// and with `compares_output`, looks for each line of a text block in the output of the commands before it.
+fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compares_output: bool) -> usize {
+    let (mut output, mut commands) = (String::new(), 0);
+    for (language, block) in page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+        match language {
+            "yaml" => drop(scratch.write(block.lines().next().unwrap().strip_prefix("# ").unwrap(), block)),
+            "text" => {
+                for line in block.lines().filter(|line| compares_output && *line != "...") {
+                    assert!(output.contains(line), "the docs promise `{line}`, but the output is:\n{output}");
+                }
+            }
+            "sh" => {
+                output.clear();
+                for line in block.lines() {
+                    let (command, comment) = line.split_once('#').unwrap_or((line, ""));
+                    match command.split_once(' ').unwrap() {
+                        ("rulebook", arguments) => {
+                            let outcome = scratch.run(&adapt(arguments));
+                            let outcome = if comment.contains("fails") { outcome.fails() } else { outcome.succeeds() };
+                            (output, commands) = (output + &outcome.stdout + &outcome.stderr, commands + 1);
+                        }
+                        ("mkdir", folders) => folders
+                            .split_whitespace()
+                            .skip(1)
+                            .for_each(|folder| std::fs::create_dir_all(scratch.path(folder)).unwrap()),
+                        // These build the program and run these tests.
+                        ("cargo", _) => {}
+                        other => panic!("{other:?}"),
+                    }
+                }
+            }
+            other => panic!("a block of {other}"),
+        }
+    }
+    commands
+}
+
+fn page(path: &str) -> String {
+    std::fs::read_to_string(repository(path)).unwrap()
+}
+
+#[test]
+fn every_command_of_the_tutorial_does_what_it_says() {
+    let scratch = Scratch::new();
+    assert!(follow(&scratch, &page("docs/tutorial.md"), str::to_owned, true) > 10);
+    assert_eq!(read_records(scratch.path("values.csv"))[0]["value"], "1000.00");
+    assert!(scratch.read("report/RGBI-tr.html").contains("must be above 3"));
+    scratch.write("old.test.yaml", scratch.read("proposal/limit.test.yaml"));
+    scratch.run("test old.test.yaml").fails().prints("TWO is in the list");
+
+    let changed = &json(&scratch, "diff current proposal --data demo-market")["indices"];
+    assert_eq!(column(changed, "index"), ["RGBI-tr"]);
+    assert!(leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/tutorial.md").contains(id)));
+}
+
+/// The bonds that the tutorial's proposal drops at the first review, each of which fails the new limit alone.
+fn leavers(scratch: &Scratch, data: &str, day: &str) -> Vec<String> {
+    let changed = &json(scratch, &format!("diff current proposal --data {data}"))["indices"][0];
+    assert!(float(&row(&changed["values"], "figure", "duration")["change"]) > 0.0);
+    let leavers = Vec::from_iter(rows(&changed["lists"][0]["leave"]).iter().map(|id| id.as_str().unwrap().to_owned()));
+    for id in &leavers {
+        let explanation =
+            json(scratch, &format!("explain RGBI-tr --indices proposal --at {day} --bond {id} --data {data}"));
+        let rule = row(&explanation["rules"], "rule", "duration");
+        assert!(rule["verdict"] == "fail" && (1.0..=3.0).contains(&float(&rule["value"])), "{rule}");
+    }
+    leavers
+}
+
+#[test]
+fn every_command_of_the_readme_does_what_it_says() {
+    let server = Server::start(|path, _| match path.strip_prefix("history/engines/stock/markets/index/securities/") {
+        Some(rest) if path.ends_with("start=0") => Reply::Response(format!(
+            "history\nSECID;TRADEDATE;CLOSE\n{};2026-02-27;100",
+            rest.split('.').next().unwrap()
+        )),
+        Some(_) => Reply::Response("history\nSECID;TRADEDATE;CLOSE".to_owned()),
+        None => exchange(path, true),
+    });
+    let adapt =
+        |line: &str| if line.starts_with("fetch") { format!("{line} {}", server.flags()) } else { line.to_owned() };
+    assert!(follow(&Scratch::new(), &page("README.md"), adapt, true) > 5);
+}
+
+#[test]
+fn every_example_definition_runs_on_the_demo_market() {
+    let scratch = Scratch::new();
+    scratch.run("demo data").succeeds();
+    let files = std::fs::read_dir(repository("examples/indices")).unwrap().map(|file| file.unwrap().file_name());
+    let mut codes = Vec::from_iter(files.filter_map(|name| Some(name.to_str()?.strip_suffix(".yaml")?.to_owned())));
+    codes.retain(|code| !code.ends_with(".test"));
+    let values = scratch.csv(&format!("run {} --indices {{repo}}/examples/indices --data data", codes.join(" ")));
+    for code in &codes {
+        assert!(values.iter().filter(|row| row["index"] == *code && row["status"] == "ok").count() > 1, "{code}");
+    }
+}
+
+#[test]
+fn the_manuals_case_passes() {
+    let scratch = Scratch::new();
+    scratch.write("manual.test.yaml", &blocks("staff-tools.md", "test", "yaml")[0]);
+    scratch.run("test manual.test.yaml").succeeds().prints("1 passed");
+}
+
+/// The page as headless Chromium has parsed it.
+fn in_chromium(scratch: &Scratch, page: &str) -> String {
+    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+                 --disable-component-update --disable-sync --dump-dom";
+    // Chromium's sandbox refuses to run as root.
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
+    let open = |program| {
+        let mut browser = Command::new(program);
+        browser.args(flags.split_whitespace()).args(is_root.then_some("--no-sandbox"));
+        browser.arg(format!("--user-data-dir={}", scratch.path("profile").display()));
+        browser.arg(format!("file://{}", scratch.path(page).display())).output().ok()
+    };
+    let output = ["chromium", "chromium-browser"].into_iter().find_map(open).expect("Chromium must be on the PATH");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+#[ignore = "reads real market data, and needs Chromium"]
+fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
+    let (scratch, data) = (Scratch::new(), "{real}/ofz-2026 --waive trading_days --waive quote_presence");
+    let adapt = |line: &str| {
+        line.replace("demo-market", data).replace("2021-03-01", "2026-03-02").replace("DEMO000087G", "SU26207RMFS9")
+    };
+    follow(&scratch, page("docs/tutorial.md").split_once("## Review a change").unwrap().1, adapt, false);
+    let leavers = leavers(&scratch, data, "2026-03-02");
+
+    // A duration is at most the term, and for these coupons over two thirds of a term of up to five years.
+    let bonds = read_records(real_data("ofz-2026/bonds.csv"));
+    for bond in bonds.iter().filter(|bond| bond["id"].starts_with("SU26")) {
+        let (maturity, leaves) = (bond["maturity_date"].as_str(), leavers.contains(&bond["id"]));
+        assert!(leaves || !("2027-08-16".."2029-02-15").contains(&maturity), "{bond:?}");
+        assert!(!leaves || ("2027-02-16".."2030-08-16").contains(&maturity), "{bond:?}");
+    }
+
+    let page = in_chromium(&scratch, "report/RGBI-tr.html");
+    let last = scratch.csv(&format!("run RGBI-tr --indices proposal --data {data}")).pop().unwrap();
+    assert!(page.contains(&format!("<dd>{}</dd>", last["value"])), "{page}");
+    assert_eq!(page.matches("<svg role=\"img\"").count(), 3);
+    assert!(page.contains("<h2>Largest weights</h2>") && leavers.iter().all(|id| !page.contains(id)));
+}

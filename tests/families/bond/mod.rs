@@ -1,0 +1,10 @@
+//! Bond indices.
+
+pub mod case;
+mod eurobonds;
+mod levels;
+mod properties;
+mod real_data;
+mod shipped;
+mod snapshots;
+mod start;

@@ -1,0 +1,5 @@
+//! Each family of indices over history.
+
+pub mod bond;
+pub mod curve;
+pub mod volatility;

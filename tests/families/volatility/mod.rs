@@ -1,0 +1,9 @@
+//! Volatility indices.
+
+mod bad_chains;
+pub mod chain;
+mod generic;
+mod published;
+mod rvi;
+mod snapshots;
+mod vsmi;

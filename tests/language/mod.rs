@@ -1,0 +1,5 @@
+//! Definitions and their errors.
+
+mod amendments;
+mod errors;
+mod hooks;

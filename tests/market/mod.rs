@@ -1,0 +1,3 @@
+//! Checks of market data.
+
+mod warnings;

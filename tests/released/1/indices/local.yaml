@@ -1,0 +1,3 @@
+scale: local
+agencies: [Local Agency]
+grades: { L1: BBB, L2: BB }

@@ -1,0 +1,3 @@
+//! What earlier releases wrote. Never make these files anew or edit them.
+
+mod files;

@@ -1,0 +1,6 @@
+//! Reviews.
+
+mod decisions;
+mod eligibility;
+mod selection;
+mod weighting;

@@ -1,0 +1,10 @@
+//! The exchange's responses.
+
+mod bond_responses;
+pub mod fetch;
+pub mod folder;
+mod merging;
+mod other_responses;
+mod own_folder;
+mod real_data;
+pub mod server;
