@@ -10,8 +10,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let ledger = Ledger::create(folder.path().join("published.ledger"))?;
     let inputs = Inputs::read(&catalog, &DataFolder::open(folder.path().join("data"))?)?;
-    let publication =
-        ledger.publish(&[catalog.get("RGBI")?, catalog.get("RGBI-tr")?], &inputs, &Options::default(), None)?;
+    let publication = ledger.publish(
+        &[catalog.get("RGBI")?, catalog.get("RGBI-tr")?],
+        &inputs,
+        &Options::default(),
+        &Default::default(),
+    )?;
     for warning in &publication.warnings {
         eprintln!("{}: {}", warning.code().as_str(), warning.message());
     }

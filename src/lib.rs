@@ -50,7 +50,9 @@ mod tables;
 #[cfg(test)]
 mod fuzz;
 
-pub use analysis::{DataCheck, Reconciliation, TestOutcome, check, diff, explain, reconcile, run_tests, schema, show};
+pub use analysis::{
+    DataCheck, Reconciliation, TestOptions, TestOutcome, check, diff, explain, reconcile, run_tests, schema, show,
+};
 pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
 pub use basics::tolerance::Tolerance;
 pub use cli::run_command_line;
@@ -62,7 +64,8 @@ pub use engine::{
 pub use families::{CurveTable, Status};
 pub use language::{Catalog, Index, Lint};
 pub use ledger::{
-    CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record, Replay, Role,
+    Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record,
+    Replay, Role,
 };
 pub use market::Market;
 pub use report::write_report;

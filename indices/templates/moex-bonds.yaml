@@ -15,7 +15,7 @@ review:
 minimum: { count: 2, clause: 4.3 }
 weighting: { scheme: market_value, clause: 5.1.1 }
 decisions:
-  additions: { at_most: 2, when_fewer_than: 2, clause: 3.1.8 }
+  additions: { at_most: 2, when_fewer_than: 2, may_fail: [trading_days, quote_presence], clause: 3.1.8 }
   watch:
     delisting: { field: listing_level, clause: 4.4 }
     downgrade: { rule: rating, clause: 4.5 }

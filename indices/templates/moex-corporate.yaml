@@ -4,7 +4,8 @@ extends: moex-bonds
 eligibility:
   sector: { field: sector, equals: corporate, clause: 1.1 }
   currency: { field: currency, equals: RUB, clause: 2.2.2 }
-  no_default: { field: in_default, equals: false, clause: 3.1.1 }
+  listed: { field: delisted, equals: false, clause: 3.1 }
+  no_default: { field: issuer_in_default, equals: false, clause: 3.1.1 }
   issue_amount: { field: issue_amount, at_least: 2000000000, clause: 3.1.2 } # 2 billion
   trading_days: { field: trading_days, at_least: 20, clause: 3.1.3 }
   quote_presence: { field: quote_presence, at_least: 0.2, clause: 3.1.4 }

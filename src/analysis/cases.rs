@@ -89,12 +89,25 @@ pub struct TestOutcome {
     pub failures: Vec<Diagnostic>,
 }
 
-/// Runs the test cases at `paths`, with the definitions beside them laid over those in `folders`. With no paths, it
-/// runs the cases beside all the definitions. With `record`, it writes the cases' snapshots instead of checking them.
+/// Which test cases to run, and how. Start from `TestOptions::default()`, which runs those of the shipped definitions.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TestOptions {
+    /// Folders of definitions, which are laid over the shipped ones.
+    pub definitions: Vec<PathBuf>,
+    /// Files or folders of cases, whose neighbouring definitions are laid on top. With none, the cases beside all the
+    /// definitions.
+    pub cases: Vec<PathBuf>,
+    /// Whether to write the cases' snapshots instead of checking them.
+    pub record: bool,
+}
+
+/// Runs test cases written in YAML.
 ///
 /// # Errors
 /// If a definition or a file of cases is faulty, or there are no cases. A case that fails is not an error.
-pub fn run_tests(folders: &[PathBuf], paths: &[PathBuf], record: bool) -> Result<Vec<TestOutcome>> {
+pub fn run_tests(options: &TestOptions) -> Result<Vec<TestOutcome>> {
+    let (folders, paths, record) = (&options.definitions, &options.cases, options.record);
     let log = Log::default();
     let mut layers = vec![Source::shipped()];
     layers.extend(folders.iter().map(|folder| Source::find(folder, &log)));
@@ -219,12 +232,13 @@ impl Case {
 
         if let Some(day) = self.review {
             let report = index.family().review(&calculator, index, day)?;
-            let outcome = |id: &str| report.outcomes.iter().find(|outcome| *market.bonds[outcome.bond].id == *id);
+            let outcome =
+                |id: &str| report.outcomes.iter().find(|outcome| **market.bonds[outcome.bond].id_on(day) == *id);
             let listed: BTreeSet<&str> = report
                 .outcomes
                 .iter()
                 .filter(|outcome| outcome.included)
-                .map(|outcome| &*market.bonds[outcome.bond].id)
+                .map(|outcome| &**market.bonds[outcome.bond].id_on(day))
                 .collect();
             let expected = expect
                 .constituents

@@ -151,7 +151,7 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
         let turnover = round(total(Decimal::ONE).max(total(Decimal::NEGATIVE_ONE)) * Decimal::ONE_HUNDRED, 2);
         let turnover = is_known.then_some(turnover);
         if old.bonds != new.bonds || turnover.is_some_and(|turnover| !turnover.is_zero()) {
-            let [enter, leave] = enter_and_leave(calculators[1].market, &old.bonds, &new.bonds).map(Cell::List);
+            let [enter, leave] = enter_and_leave(calculators[1].market, old, new).map(Cell::List);
             grid.rows.push(vec![
                 new.review.day.into(),
                 date.into(),

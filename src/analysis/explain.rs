@@ -30,7 +30,7 @@ pub fn explain(
     let mut document =
         index.family().explain(&calculator, index, &question).map_err(|error| error.about(index.code()))?;
     if matches!(at, Moment::At(_)) && !index.family().is_intraday() {
-        document.note("This is the day's close: a time of day counts only for a volatility index.");
+        document.note("This is the day's close: this index has no history within a day.");
     }
     let of_sources = request.waived.iter().map(String::as_str).filter(|_| index.sources().next().is_some());
     let rules = index.specs().flat_map(|spec| spec.rule_ids()).chain(of_sources);

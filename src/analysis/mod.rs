@@ -11,7 +11,7 @@ mod schema;
 mod show;
 mod snapshot;
 
-pub use self::cases::{TestOutcome, run_tests};
+pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};
 pub use self::diff::diff;
 pub use self::explain::explain;

@@ -29,7 +29,7 @@ pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
     }
     text.push_str("\n# Lists\n");
     for list in &run.history.compositions {
-        let _ = writeln!(text, "{}: {}", list.from, some_of(ids(market, &list.bonds), usize::MAX));
+        let _ = writeln!(text, "{}: {}", list.from, some_of(ids(market, list.from, &list.bonds), usize::MAX));
     }
     let mut csv = Vec::new();
     let _ = Sheet::write(

@@ -26,6 +26,8 @@ impl Date {
     pub const MIN: Self = Self(-700_000);
     pub const MAX: Self = Self(3_000_000);
 
+    pub const EPOCH: Self = Self(0);
+
     pub fn new(year: i32, month: u32, day: u32) -> Option<Self> {
         NaiveDate::from_ymd_opt(year, month, day).filter(|_| (1900..=9999).contains(&year)).map(Self::from)
     }

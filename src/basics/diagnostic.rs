@@ -217,7 +217,7 @@ impl Error {
         self.0.iter().map(Diagnostic::message).collect::<Vec<_>>().join("; ")
     }
 
-    /// Fails with all of `problems`, if there are any.
+    /// Fails with all of `diagnostics`, if there are any.
     pub(crate) fn unless_empty(diagnostics: Vec<Diagnostic>) -> Result<()> {
         if diagnostics.is_empty() { Ok(()) } else { Err(Self(diagnostics)) }
     }
@@ -235,9 +235,11 @@ impl fmt::Display for Error {
     }
 }
 
+impl std::error::Error for Diagnostic {}
+
 impl std::error::Error for Error {}
 
-/// Collects problems, so that reading can go on past the first.
+/// Collects diagnostics, so that reading can go on past the first.
 #[derive(Debug, Default)]
 pub(crate) struct Log(Mutex<Vec<Diagnostic>>);
 
@@ -260,7 +262,7 @@ impl Log {
         result.map_err(|error| error.into().0.into_iter().for_each(|diagnostic| self.add(diagnostic))).ok()
     }
 
-    /// All problems without repeats, in file order whichever thread found them.
+    /// All diagnostics without repeats, in file order whichever thread found them.
     pub fn into_sorted(self) -> Vec<Diagnostic> {
         let mut diagnostics = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         diagnostics.sort_by(|a, b| (a.place(), a.message()).cmp(&(b.place(), b.message())));

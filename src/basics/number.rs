@@ -130,6 +130,12 @@ impl Fixed {
         self.0 as f64 / Self::ONE.0 as f64
     }
 
+    /// `self * numerator / denominator`, rounded; `None` unless the denominator is positive and the result in range.
+    pub fn times_ratio(self, numerator: i64, denominator: i64) -> Option<Self> {
+        let product = Some(i128::from(self.0) * i128::from(numerator)).filter(|_| denominator > 0)?;
+        Self::from_raw(divide_rounded(product, denominator.into()))
+    }
+
     /// `self` percent of `whole`; `None` if that is beyond [`Self::LIMIT`].
     pub fn percent_of(self, whole: Self) -> Option<Self> {
         // Face values are nearly always whole cents, which avoids a 128-bit division.

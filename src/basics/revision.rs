@@ -5,16 +5,29 @@
 
 use serde::{Deserialize, Serialize};
 
-/// A correction of results, by the name that a replay reports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Correction {
-    /// The first revision that has it.
-    pub revision: Revision,
-    pub name: &'static str,
+macro_rules! corrections {
+    ($($variant:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Correction {
+            $($variant,)*
+        }
+
+        /// The names that a replay reports. The first is that of revision 1.
+        pub(crate) const CORRECTIONS: &[&str] = &[$($name,)*];
+    };
 }
 
-/// In order, with revisions from 1. `docs/ledger.md` says what each changes.
-pub(crate) const CORRECTIONS: &[Correction] = &[];
+// Add only at the end: ledgers hold these positions. `docs/ledger.md` says what each changes.
+corrections! {
+    BondColumns "bond-columns",
+    PrincipalInDefault "principal-in-default",
+    MovedMaturity "moved-maturity",
+    CorrectedPayments "corrected-payments",
+    AccrualToPut "accrual-to-put",
+    AccruedRounding "accrued-rounding",
+    FaultyMids "faulty-mids",
+    NationalRatings "national-ratings",
+}
 
 /// How many corrections the method has had. The first release calculates by revision 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -22,4 +35,9 @@ pub(crate) struct Revision(pub usize);
 
 impl Revision {
     pub const CURRENT: Self = Self(CORRECTIONS.len());
+
+    #[inline]
+    pub fn has(self, correction: Correction) -> bool {
+        self.0 > correction as usize
+    }
 }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use rust_decimal::Decimal;
 
+use super::diagnostic::{Code, Diagnostic, Error};
 use super::number::to_float;
 
 /// The largest error of a value that still passes. It is parsed from points like `0.05`, or a percentage like `0.1%`.
@@ -16,7 +17,7 @@ pub struct Tolerance {
 }
 
 impl FromStr for Tolerance {
-    type Err = &'static str;
+    type Err = Error;
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let number = text.trim_end_matches('%');
         let size = number
@@ -25,18 +26,22 @@ impl FromStr for Tolerance {
             .ok()
             .filter(|size: &Decimal| !size.is_sign_negative());
         Ok(Self {
-            size: size.ok_or("give points like 0.05, or a percentage like 0.1%")?,
+            size: size.ok_or_else(|| {
+                Diagnostic::error(Code::InvalidOption, "give points like 0.05, or a percentage like 0.1%")
+            })?,
             is_relative: text.ends_with('%'),
         })
     }
 }
 
 impl Tolerance {
-    pub(crate) fn points(size: Decimal) -> Self {
+    /// In the value's own units.
+    pub fn points(size: Decimal) -> Self {
         Self { size, is_relative: false }
     }
 
-    pub(crate) fn percent(size: Decimal) -> Self {
+    /// In percent of the published value.
+    pub fn percent(size: Decimal) -> Self {
         Self { size, is_relative: true }
     }
 

@@ -12,12 +12,13 @@ use super::output::spare;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
-use crate::engine::{Calculations, Options};
+use crate::engine::{Calculations, Options, is_level};
 use crate::language::{Catalog, Index};
 use crate::market::{LAYOUTS, Market};
 use crate::tables::DataFolder;
 
 const MOST_WARNINGS: usize = 30;
+pub(super) const MADE_UP: &str = "note: this is a made-up market from `rulebook demo`; none of its values is real";
 
 /// Writes to standard error, which may be closed.
 pub(super) fn say(message: impl Display) {
@@ -49,7 +50,7 @@ impl Definitions {
     /// Says what is doubtful in a market that has been read.
     pub fn introduce(&self, market: &Market) {
         if market.is_made_up() {
-            say("note: this is a made-up market from `rulebook demo`; none of its values is real");
+            say(MADE_UP);
         }
         self.warn(market.warnings());
     }
@@ -60,8 +61,9 @@ impl Definitions {
 
     /// Fails unless the calculations are complete, and says their warnings.
     pub fn accept(&self, calculations: &Calculations<'_>) -> Result<()> {
+        self.warn(&calculations.skipped());
         calculations.ensure_complete()?;
-        self.warn(calculations.skipped().iter().chain(&calculations.warnings()));
+        self.warn(&calculations.warnings());
         Ok(())
     }
 
@@ -131,8 +133,7 @@ pub(super) struct Period {
 }
 
 pub(super) fn level(text: &str) -> Result<Decimal, &'static str> {
-    let plausible = |level: &Decimal| *level > Decimal::ZERO && *level < Decimal::from(10_u64.pow(15));
-    text.parse().ok().filter(plausible).ok_or("give a number above zero, like 100")
+    text.parse().ok().filter(|level| is_level(*level)).ok_or("give a number above zero, like 100")
 }
 
 impl Period {

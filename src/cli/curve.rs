@@ -1,4 +1,5 @@
 use super::Verdict;
+use super::choices::{CURVE_TABLES, one_of};
 use super::common::{Data, Decimals, Definitions, Terms, Waivers};
 use super::output::Output;
 use crate::basics::date::Date;
@@ -15,7 +16,7 @@ pub(super) struct Args {
     #[arg(long)]
     date: Option<Date>,
     /// Which table to write
-    #[arg(long, default_value = "yields")]
+    #[arg(long, default_value = "yields", value_parser = one_of(CURVE_TABLES))]
     table: CurveTable,
     #[command(flatten)]
     terms: Terms,

@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Decimals, Definitions, Period};
+use super::common::{Decimals, Definitions, MADE_UP, Period, say};
 use super::hints::with_hint;
 use super::output::Prose;
 use crate::analysis::diff::changes;
 use crate::basics::diagnostic::Result;
 use crate::engine::Options;
 use crate::language::Catalog;
+use crate::market::MADE_UP_LABEL;
 use crate::tables::DataFolder;
 
 /// Compare two sets of definitions: the rules that change, and their effect on history
@@ -38,7 +39,11 @@ impl Args {
         definitions.warn(old.warnings().iter().chain(new.warnings()));
         // A change that touches no index needs no data, which may then be absent.
         let data = self.data.filter(|_| !changes([&old, &new]).is_empty()).map(DataFolder::open).transpose()?;
-        let options = Options { decimals: self.decimals.decimals, ..self.period.options(&[])? };
+        let period = if data.is_some() { self.period.options(&[])? } else { Options::default() };
+        let options = Options { decimals: self.decimals.decimals, ..period };
+        if data.as_ref().is_some_and(|data| data.has_file(MADE_UP_LABEL)) {
+            say(MADE_UP);
+        }
         let mut document = crate::diff(&old, &new, data.as_ref(), &options)?;
         document.map_faults(with_hint);
         definitions.warn(document.warnings());

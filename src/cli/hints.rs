@@ -5,15 +5,17 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 fn hint(diagnostic: &Diagnostic) -> Option<String> {
     let hint = match diagnostic.code() {
         Code::RuleNeedsData => return diagnostic.subject().map(|rule| format!("--waive {rule}")),
-        Code::UnknownIndex if diagnostic.subject().is_some() => {
+        Code::UnknownIndex
+            if diagnostic.subject().is_some() && !diagnostic.help().is_some_and(|help| help.ends_with('?')) =>
+        {
             "`rulebook list` shows the codes, and --indices adds a folder"
         }
         Code::NotApplicable if diagnostic.subject().is_some() => "leave out --bond",
         Code::SnapshotDiffers => "`rulebook test --record`",
-        Code::NoStartingLevel => "--from DATE --rebase LEVEL",
+        Code::NoStartingLevel => "--from DATE --rebase LEVEL starts it at a level of your own",
         Code::StartOutsideData => "see --from",
-        Code::EndOutsideData => "see --to",
-        Code::MoreSuspectData => "`rulebook check`",
+        Code::EndOutsideData => "see --to, or --at",
+        Code::MoreSuspectData => "`rulebook check` lists them",
         Code::NoValue => "`rulebook run` shows the times that have a value",
         Code::ResponseTimeMissing => "--time",
         Code::ImportConflict => "--overwrite",
@@ -30,6 +32,10 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
 pub(super) fn with_hint(diagnostic: &Diagnostic) -> Diagnostic {
     match (hint(diagnostic), diagnostic.help()) {
         (None, _) => diagnostic.clone(),
+        // These hints say the same as the library's help, in the command's words.
+        (Some(hint), _) if matches!(diagnostic.code(), Code::NotApplicable | Code::MoreSuspectData) => {
+            diagnostic.clone().fix(hint)
+        }
         (Some(hint), None) => diagnostic.clone().fix(hint),
         (Some(hint), Some(help)) => diagnostic.clone().fix(format!("{help} ({hint})")),
     }

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
 mod check;
+mod choices;
 mod common;
 mod completions;
 mod curve;

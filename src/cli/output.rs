@@ -4,6 +4,7 @@ use std::io;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::choices::{FORMATS, STYLES, chosen, one_of};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::files::write_atomically;
 use crate::tables::{Document, Format, Style};
@@ -11,7 +12,7 @@ use crate::tables::{Document, Format, Style};
 #[derive(clap::Args, Default)]
 pub(super) struct Output {
     /// How to write the result [default: table, or as the extension of --output says]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(FORMATS))]
     format: Option<Format>,
     /// Write the result to this file instead of standard output
     #[arg(long, value_name = "FILE")]
@@ -48,7 +49,7 @@ impl Output {
 #[derive(clap::Args)]
 pub(super) struct Prose {
     /// How to write the result [default: text, or as the extension of --output says]
-    #[arg(long)]
+    #[arg(long, value_parser = one_of(STYLES))]
     format: Option<Style>,
     /// Write the result to this file instead of standard output
     #[arg(long, value_name = "FILE")]
@@ -58,7 +59,7 @@ pub(super) struct Prose {
 impl Prose {
     pub fn style(&self) -> Style {
         let extension = self.output.as_deref().and_then(Path::extension).and_then(|extension| extension.to_str());
-        self.format.or_else(|| clap::ValueEnum::from_str(extension?, true).ok()).unwrap_or(Style::Text)
+        self.format.or_else(|| chosen(STYLES, extension?)).unwrap_or(Style::Text)
     }
 
     pub fn write(&self, document: &Document) -> Result<()> {

@@ -6,7 +6,7 @@ use super::output::Output;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
 use crate::engine::rows::COLUMNS;
-use crate::ledger::{Inputs, Ledger, Publication, PublishOutcome, Record, Role};
+use crate::ledger::{Approval, Inputs, Ledger, Publication, PublishOutcome, Record, Role};
 use crate::tables::{Cell, DataFolder, Format, Sheet};
 
 /// In a table; CSV and JSON have them all.
@@ -46,7 +46,12 @@ impl Args {
         let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
         definitions.introduce(inputs.market());
         self.output.spare(&self.ledger, "the ledger itself")?;
-        let publication = Ledger::create(&self.ledger)?.publish(&indices, &inputs, &options, self.reason.as_deref())?;
+        let publication = Ledger::create(&self.ledger)?.publish(
+            &indices,
+            &inputs,
+            &options,
+            &Approval { reason: self.reason.clone() },
+        )?;
         definitions.warn(&publication.warnings);
         self.print(&publication)?;
         let intraday = publication.changed.iter().filter(|(_, new)| new.role == Role::Noted).count();

@@ -4,7 +4,7 @@ use super::Verdict;
 use super::common::Definitions;
 use super::hints::render;
 use super::output::Output;
-use crate::analysis::{TestOutcome, run_tests};
+use crate::analysis::{TestOptions, TestOutcome, run_tests};
 use crate::basics::diagnostic::Result;
 use crate::tables::{Cell, Format, Sheet};
 
@@ -24,7 +24,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let outcomes = run_tests(&definitions.folders(), &self.paths, self.record)?;
+        let outcomes =
+            run_tests(&TestOptions { definitions: definitions.folders(), cases: self.paths, record: self.record })?;
         let failed = outcomes.iter().filter(|outcome| !outcome.failures.is_empty()).count();
         self.output.write(|out| {
             if self.output.format() != Format::Table {

@@ -9,7 +9,7 @@ use super::{DemoOptions, random};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::market::Sector;
-use crate::market::bond::{Flow, FlowKind, Schedule};
+use crate::market::bond::{Conventions, Flow, FlowKind, Schedule};
 use crate::tables::Keyword;
 
 const FACE: Fixed = Fixed::whole(1000);
@@ -47,6 +47,7 @@ pub(super) struct Issue {
     pub maturity: Date,
     listing_level: u32,
     defaults_on: Option<Date>,
+    delisted_on: Option<Date>,
     /// Subordinated, callable, and approved by the investment policy.
     flags: [bool; 3],
     /// Each with the date from which its amount is known.
@@ -114,11 +115,10 @@ impl Issues {
             } else {
                 name
             };
-            for (from, in_default) in [(*issued, false)].into_iter().chain(bond.defaults_on.map(|date| (date, true))) {
-                write!(
-                    out,
-                    "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{listing_level},"
-                )?;
+            for from in [Some(*issued), bond.defaults_on, bond.delisted_on].into_iter().flatten() {
+let in_default = bond.defaults_on == Some(from);
+let level = if bond.delisted_on == Some(from) { String::new() } else { listing_level.to_string() };
+write!(out, "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{level},")?;
                 writeln!(out, "{in_default},{subordinated},{callable},{approved},{industry}")?;
             }
         }
@@ -129,7 +129,7 @@ impl Issues {
         writeln!(out, "id,date,type,amount,start,known_from")?;
         let text = |date: Option<Date>| date.map_or(String::new(), |date| date.to_string());
         for bond in &self.bonds {
-            for (Flow { date, kind, amount, start }, known_from) in &bond.flows {
+            for (Flow { date, kind, amount, start, .. }, known_from) in &bond.flows {
                 let amount = amount.unwrap_or_default();
                 writeln!(out, "{},{date},{},{amount},{},{}", bond.id, kind.word(), text(*start), text(*known_from))?;
             }
@@ -213,7 +213,7 @@ impl Issue {
             } else {
                 (number > put_after).then(|| issued + put_after * COUPON_DAYS - 10)
             };
-            let flow = |kind, amount, start| Flow { date, kind, amount: Some(amount), start };
+            let flow = |kind, amount, start| Flow::new(date, kind, Some(amount), start);
             flows.push((flow(FlowKind::Coupon, Fixed(cents * (Fixed::ONE.0 / 100)), Some(start)), known_from));
             if number == coupons || amortises && number > coupons - 4 {
                 let repaid = if number == coupons { outstanding } else { Fixed(FACE.0 / 4) };
@@ -235,7 +235,14 @@ impl Issue {
             volume: if is_small { 600_000 } else { random.u64(millions) * 1_000_000 + 250_000 },
             listing_level: if sector == Sector::Government { 1 } else { random.u32(1..=3) },
             defaults_on: defaults.then(|| issued + random.i32(1..coupons * COUPON_DAYS)),
-            schedule: Schedule::new(FACE, Some(maturity), Some(issued), flows.iter().map(|(flow, _)| *flow)),
+ delisted_on: (is_unquoted && !defaults && sector == Sector::Corporate).then_some(issued + COUPON_DAYS),
+            schedule: Schedule::new(
+                FACE,
+                Some(maturity),
+                Some(issued),
+                Conventions::default(),
+                flows.iter().map(|(flow, _)| *flow).collect(),
+            ),
             liquidity: if is_illiquid { 0.08 } else { 0.93 + 0.07 * random.f64() },
             quote_presence: if is_unquoted { 0.05 } else { 0.5 + 0.4 * random.f64() },
             issued,

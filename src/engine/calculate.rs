@@ -177,7 +177,7 @@ impl<'a> Calculations<'a> {
             let fix = "name an index to see how to supply what it needs";
             errors.push(Diagnostic::error(Code::MissingData, "these data can serve no index").fix(fix));
         }
-        if errors.is_empty() { Ok(()) } else { Error::unless_empty([self.skipped(), errors].concat()) }
+        Error::unless_empty(errors)
     }
 
     /// Writes every value, with the columns that `docs/commands.md` gives.
@@ -206,7 +206,7 @@ pub(crate) fn codes_by_reason<'f>(
     groups.into_iter().collect()
 }
 
-/// Each distinct problem once, with the codes of the indices that have it.
+/// Each distinct diagnostic once, with the codes of the indices that have it.
 fn by_indices<'p>(diagnostics: impl Iterator<Item = (&'p Index, &'p [Diagnostic])>) -> Vec<Diagnostic> {
     let mut shared = IndexMap::<_, (&Diagnostic, Vec<&str>), rustc_hash::FxBuildHasher>::default();
     for (index, diagnostics) in diagnostics {

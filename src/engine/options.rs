@@ -32,8 +32,10 @@ impl Options {
     /// The same, checked against `indices`.
     pub(crate) fn request(&self, catalog: &Catalog, indices: &[&Index]) -> Result<Request> {
         let invalid = |message| Diagnostic::error(Code::InvalidOption, message);
-        if self.rebase.is_some_and(|level| self.from.is_none() || level <= Decimal::ZERO) {
-            return Err(invalid("`rebase` needs a level above zero, and `from`").into());
+        if self.rebase.is_some_and(|level| self.from.is_none() || !is_level(level)) {
+            return Err(invalid("`rebase` needs `from`, and a level above zero and below 10^15").into());
+        } else if self.from.zip(self.to).is_some_and(|(from, to)| from > to) {
+            return Err(invalid("`from` is after `to`").into());
         } else if self.decimals > Some(18) {
             return Err(invalid("`decimals` can be at most 18").into());
         }
@@ -65,4 +67,9 @@ fn check_waivers(catalog: &Catalog, indices: &[&Index], waived: &[String]) -> Re
             .fix(suggest(id, rules.iter().copied()))
     };
     Error::unless_empty(unknown.map(diagnostic).collect())
+}
+
+/// Whether an index can start at `level`.
+pub(crate) fn is_level(level: Decimal) -> bool {
+    level > Decimal::ZERO && level < Decimal::from(10_u64.pow(15))
 }

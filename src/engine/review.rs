@@ -64,7 +64,7 @@ pub fn review(index: &Index, date: NaiveDate, catalog: &Catalog, market: &Market
     let report = index.family().review(&Calculator::new(catalog, market, &request), index, date.into());
     let Report { dates, outcomes, frozen, warnings } = report.map_err(|error| error.about(index.code()))?;
     let bond = |Outcome { bond, included, volume, weight, reason, .. }| ReviewedBond {
-        id: market.bonds[bond].id.to_string(),
+        id: market.bonds[bond].id_on(date.into()).to_string(),
         included,
         weight,
         volume,

@@ -200,12 +200,12 @@ pub(crate) fn write_constituents(
                 sheet.row(&[
                     index.code().into(),
                     date.into(),
-                    (&*market.bonds[holding.bond].id).into(),
+                    (&**market.bonds[holding.bond].id_on(date)).into(),
                     holding.weight.map(|weight| round(weight, WEIGHT_DECIMALS)).into(),
                     brief(holding.volume, 6).into(),
                     mark.price.into(),
                     mark.priced_on.into(),
-                    mark.accrued.into(),
+                    mark.quoted_accrued().into(),
                     mark.yield_percent.map(|figure| figure.rounded(6)).into(),
                     mark.duration_days.map(|figure| figure.rounded(3)).into(),
                 ])?;

@@ -128,7 +128,7 @@ pub(crate) struct Question<'a> {
 }
 
 /// The tables that describe a yield curve on one day.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CurveTable {
     /// Spot, forward and par yields, and discount factors

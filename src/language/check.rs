@@ -13,7 +13,7 @@ use super::spec::{Rules, Scheme, Spec, Tie};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::{quoted, slip_of, suggest};
 use crate::basics::yaml::{Node, Source};
-use crate::market::{Cycle, Scales, Sector, Type};
+use crate::market::{Cycle, LATER_FIELDS, Scales, Sector, Type};
 use crate::tables::Keyword;
 
 pub(super) struct Resources<'a> {
@@ -69,7 +69,7 @@ impl Checker<'_> {
             None
         } else if !vocabulary.open {
             Some(suggest(name, known))
-        } else if let Some(meant) = slip_of(name, known) {
+        } else if let Some(meant) = slip_of(name, known.into_iter().filter(|known| !LATER_FIELDS.contains(known))) {
             Some(format!("did you mean `{meant}`? If it is a column of your own, list it under `columns`"))
         } else {
             (name != name.to_lowercase()).then(|| "write a column's name in lower case".to_owned())
@@ -135,7 +135,7 @@ impl Checker<'_> {
 
     fn fields(&self, spec: &mut Spec) {
         for (name, field) in &mut spec.fields {
-            if fields::BOND.kind_of(name).is_some() {
+            if fields::BOND.kind_of(name).is_some() && !LATER_FIELDS.contains(&name.as_str()) {
                 self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
             }
             self.script(Some(&mut field.script), &["fields", name], fields::REVIEW_SCOPE);
@@ -173,7 +173,12 @@ impl Checker<'_> {
                 let fix = "add above, at_least, below, at_most, equals, not_equals, in or not_in";
                 self.fault(&path, format!("rule `{id}` tests nothing"), fix);
             }
-            if self.literals(rule, &field, vocabulary.kind_of(&field), &path) {
+            if self.literals(
+                rule,
+                &field,
+                vocabulary.kind_of(&field).filter(|_| !LATER_FIELDS.contains(&&*field)),
+                &path,
+            ) {
                 self.range(rule.bounds().collect(), &path);
                 let for_members = rule.for_members.iter().flat_map(|limits| limits.bounds());
                 self.range(for_members.collect(), &below(&path, "for_members"));

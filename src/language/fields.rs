@@ -144,6 +144,8 @@ vocabulary! {
         TradingDays "trading_days": Number,
         QuotePresence "quote_presence": Number,
         IsMember "is_member": Flag,
+        Delisted "delisted": Flag,
+        YieldToWorst "yield_to_worst": Number,
     }
 }
 
@@ -162,6 +164,7 @@ vocabulary! {
         Bid "bid": Number,
         Ask "ask": Number,
         Traded "traded": Flag,
+        Close "close": Number,
     }
 }
 

@@ -82,7 +82,7 @@ impl Files {
             let mut csv = b"from,review,id,volume\n".to_vec();
             for list in &run.history.compositions {
                 for (bond, volume) in list.holdings(market) {
-                    let (id, volume) = (&*market.bonds[bond].id, brief(volume, 6));
+                    let (id, volume) = (&**market.bonds[bond].id_on(list.from), brief(volume, 6));
                     push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }
             }

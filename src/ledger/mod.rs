@@ -21,7 +21,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 pub use self::entry::Entry;
 pub use self::history::{HistoryQuery, HistoryRow};
 pub use self::inputs::Inputs;
-pub use self::publish::{Publication, PublishOutcome};
+pub use self::publish::{Approval, Publication, PublishOutcome};
 pub use self::record::{Record, Role};
 pub use self::replay::{CorrectedValue, Replay};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -45,7 +45,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 ///
 /// let ledger = Ledger::create(folder.path().join("published.ledger"))?;
 /// let inputs = Inputs::read(&catalog, &DataFolder::open(&folder)?)?;
-/// let publication = ledger.publish(&[catalog.get("RGBI")?], &inputs, &Default::default(), None)?;
+/// let publication = ledger.publish(&[catalog.get("RGBI")?], &inputs, &Default::default(), &Default::default())?;
 /// assert!(matches!(publication.outcome, PublishOutcome::Recorded(_)));
 /// assert_eq!(ledger.replay(&[])?.values, publication.new.len());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -100,8 +100,13 @@ impl Ledger {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         std::fs::metadata(path).map_err(|cause| {
-            Diagnostic::error(Code::LedgerMissing, format!("cannot read the ledger {}: {cause}", path.display()))
-                .fix("the first publication makes one")
+            let message = format!("cannot read the ledger {}: {cause}", path.display());
+            match cause.kind() {
+                std::io::ErrorKind::NotFound => {
+                    Diagnostic::error(Code::LedgerMissing, message).fix("the first publication makes one")
+                }
+                _ => Diagnostic::error(Code::Io, message),
+            }
         })?;
         let ledger = Self::connect(path, OpenFlags::empty())?;
         if ledger.is_blank()? {
@@ -199,7 +204,7 @@ impl Ledger {
                     failed.fix("another writer holds it; try again when that has finished")
                 }
                 Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
-                    failed.fix("this step recorded nothing; free some room on the disk, and run the command again")
+                    failed.fix("this step recorded nothing; free some room on the disk, and try again")
                 }
                 Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
                     failed.fix("writing needs permission for the file and for its folder")

@@ -12,6 +12,14 @@ use crate::engine::{Calculations, Options};
 use crate::families::{Calculator, Request};
 use crate::language::Index;
 
+/// What allows a publication that would otherwise be refused. Start from `Approval::default()`, which allows nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Approval {
+    /// Why published values change. It is recorded with the entry.
+    pub reason: Option<String>,
+}
+
 /// What a call to publish did.
 #[derive(Clone, Debug)]
 #[must_use = "a publication may have been refused"]
@@ -43,7 +51,8 @@ pub enum PublishOutcome {
 
 impl Ledger {
     /// Calculates `indices`, or with none every index that the data can serve, and records the new values together with
-    /// `inputs`. If any published value would change, it is restated with `reason`; without one, nothing is recorded.
+    /// `inputs`. If any published value would change, it is restated if `approval` gives a reason; otherwise
+    /// nothing is recorded.
     ///
     /// # Errors
     /// If an index cannot be calculated, or the ledger cannot be written. Nothing is recorded then.
@@ -52,10 +61,10 @@ impl Ledger {
         indices: &[&Index],
         inputs: &Inputs<'_>,
         options: &Options,
-        reason: Option<&str>,
+        approval: &Approval,
     ) -> Result<Publication> {
         let (Inputs { catalog, files, market }, reason) =
-            (inputs, reason.map(str::trim).filter(|reason| !reason.is_empty()));
+            (inputs, approval.reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty()));
         let wanted = catalog.or_all(indices);
         check_rounding(options)?;
         let mut request = Request { from_start: true, ..options.request(catalog, &wanted)? };

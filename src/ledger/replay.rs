@@ -165,7 +165,7 @@ fn attribute(
 ) -> Result<()> {
     let keys: BTreeSet<_> = before.keys().chain(after.keys()).filter(|key| before.get(key) != after.get(key)).collect();
     if later.0 == earlier.0 + 1 {
-        keys.into_iter().for_each(|key| causes.entry(*key).or_default().push(CORRECTIONS[earlier.0].name));
+        keys.into_iter().for_each(|key| causes.entry(*key).or_default().push(CORRECTIONS[earlier.0]));
     } else if !keys.is_empty() {
         let middle = Revision(earlier.0.midpoint(later.0));
         let between = by(middle)?;

@@ -6,10 +6,12 @@ use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
 use super::as_of;
-use super::bond::Schedule;
+use super::bond::{Claim, FixedRate, Schedule};
+use super::later_columns::LaterColumns;
 use super::value::{Type, Value};
 use super::warnings::DataWarning;
 use crate::basics::date::Date;
+use crate::basics::day_count::DayCount;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
@@ -17,8 +19,26 @@ use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
     required: &["id", "issuer", "sector", "currency", "face_value", "volume", "maturity_date"],
-    optional: &["from", "issue_date", "listing_level", "in_default", "subordinated", "callable", "policy_approved"],
+    optional: &[
+        "from",
+        "issue_date",
+        "listing_level",
+        "in_default",
+        "subordinated",
+        "callable",
+        "policy_approved",
+        "day_count",
+        "coupon_rate",
+        "coupon_frequency",
+        "replaces",
+    ],
 };
+
+/// Built-in fields that came after the first release. A user's own column or derived field of such a name prevails.
+pub(crate) const LATER_FIELDS: [&str; 2] = ["yield_to_worst", "delisted"];
+
+/// As a fraction. Indexation lowers a face by less from one row to the next.
+pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;
 
 /// A bond's place in [`Bonds`], which is in order of id.
 pub(crate) type BondId = u32;
@@ -40,6 +60,20 @@ impl Keyword for Sector {
     ];
 }
 
+impl Keyword for DayCount {
+    const WORDS: &'static [(&'static str, Self)] = &[
+        ("ACT/ACT", Self::ActualActual),
+        ("30/360", Self::Thirty360),
+        ("30E/360", Self::ThirtyE360),
+        ("ACT/365", Self::Actual365),
+        ("ACT/360", Self::Actual360),
+        ("ACTUAL/ACTUAL", Self::ActualActual),
+        ("ACTUAL/365", Self::Actual365),
+        ("ACT/365F", Self::Actual365),
+        ("ACTUAL/360", Self::Actual360),
+    ];
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Terms {
     pub issuer: Arc<str>,
@@ -53,19 +87,67 @@ pub(crate) struct Terms {
     pub maturity_date: Option<Date>,
     pub issue_date: Option<Date>,
     pub in_default: bool,
+    pub day_count: DayCount,
+    /// Percent a year, and coupons a year.
+    coupon: Option<(Fixed, i32)>,
+    /// The id that the bond had before this row.
+    pub(super) replaces: Option<Arc<str>>,
     /// The cells of [`Bonds::other_columns`].
     others: Vec<Value>,
 }
 
+impl Terms {
+    pub fn fixed_rate(&self) -> Option<FixedRate> {
+        let ((percent, frequency), maturity) =
+            self.coupon.filter(|(_, frequency)| *frequency > 0).zip(self.maturity_date)?;
+        Some(FixedRate { percent, frequency, maturity, day_count: self.day_count })
+    }
+
+    /// Whether the terms say what the coupons are, if only that there are none.
+    pub(super) fn states_coupons(&self) -> bool {
+        self.fixed_rate().is_some() || self.coupon.is_some_and(|(percent, _)| percent == Fixed::ZERO)
+    }
+
+    /// Whether both give the same schedule of payments.
+    pub fn has_payments_of(&self, other: &Self) -> bool {
+        let basis = |terms: &Self| {
+            (terms.face_value, terms.maturity_date, terms.issue_date, terms.in_default, terms.day_count, terms.coupon)
+        };
+        basis(self) == basis(other)
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Bond {
+    /// Its first id.
     pub id: Arc<str>,
+    /// The ids that it has had since, each from its date.
+    pub later_ids: Vec<(Date, Arc<str>)>,
+    pub claims: Vec<Claim>,
     pub history: Vec<(Date, Terms)>,
     /// Its payments as they were known from each date.
     pub schedules: Vec<(Date, Schedule)>,
 }
 
 impl Bond {
+    pub fn id_on(&self, date: Date) -> &Arc<str> {
+        as_of(&self.later_ids, date).map_or(&self.id, |(_, id)| id)
+    }
+
+    /// The ids that it has had by `date`, the latest first.
+    pub fn ids_by(&self, date: Date) -> impl Iterator<Item = &Arc<str>> {
+        self.later_ids.iter().rev().filter(move |(from, _)| *from <= date).map(|(_, id)| id).chain([&self.id])
+    }
+
+    /// Whether this is only a later id of another bond, which has taken over its rows.
+    pub(super) fn is_alias(&self) -> bool {
+        self.history[0].0 == Date::MAX
+    }
+
+    pub fn is_in_default(&self, date: Date) -> bool {
+        self.terms(date).is_some_and(|terms| terms.in_default)
+    }
+
     /// `None` before the bond's first row.
     pub fn terms(&self, date: Date) -> Option<&Terms> {
         as_of(&self.history, date).map(|(_, terms)| terms)
@@ -118,13 +200,13 @@ pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Diagnost
 }
 
 impl Bonds {
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+    pub(super) fn read(table: Option<&Table>, later: &LaterColumns, log: &Log) -> Self {
         let errors = log.errors();
         let Some(table) = table else { return Self { incomplete: errors > 0, ..Self::default() } };
         let typed =
             |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
         let others = table.heading.names.iter().filter(|name| !typed(name));
-        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), column_type(&table, name))).collect();
+        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), column_type(table, name))).collect();
         let parse = |row: &Row<'_>| {
             let terms = Terms {
                 issuer: row.get("issuer")?,
@@ -135,6 +217,9 @@ impl Bonds {
                 maturity_date: row.optional("maturity_date")?,
                 issue_date: row.optional("issue_date")?,
                 in_default: row.optional("in_default")?.unwrap_or(false),
+                day_count: later.cell("day_count", || row.optional("day_count")).unwrap_or_default(),
+                coupon: coupon(row, later),
+                replaces: later.cell("replaces", || row.optional("replaces")),
                 others: others.iter().map(|(name, kind)| cell(row, name, *kind)).collect::<Result<_, _>>()?,
             };
             Ok((row.get::<Arc<str>>("id")?, row.optional("from")?.unwrap_or(Date::MIN), terms))
@@ -157,28 +242,63 @@ impl Bonds {
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
                 bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
                 bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
-                bonds.all.push(Bond { id, history: Vec::new(), schedules: Vec::new() });
+                bonds.all.push(Bond {
+                    id,
+                    later_ids: Vec::new(),
+                    claims: Vec::new(),
+                    history: Vec::new(),
+                    schedules: Vec::new(),
+                });
             }
-            let at = bonds.all.len() - 1;
-            let issued = bonds.by_issuer.entry(terms.issuer.clone()).or_default();
-            issued.extend((issued.last() != Some(&(at as BondId))).then_some(at as BondId));
-            if terms.in_default {
-                bonds.defaults.entry(terms.issuer.clone()).or_default().push(at as BondId);
-            }
-            bonds.all[at].history.push((from, terms));
+            let last = bonds.all.len() - 1;
+            bonds.all[last].history.push((from, terms));
+        }
+        bonds.index_issuers();
+        for name in LATER_FIELDS.into_iter().filter(|name| bonds.has_column(name)) {
+            let message = format!("the column `{name}` takes the place of the built-in field of that name");
+            log.add(
+                Diagnostic::warning(Code::SuspectData, message)
+                    .at(table.place(0, name))
+                    .fix("unless that is meant, rename it"),
+            );
         }
         bonds.incomplete = log.errors() > errors;
         bonds
     }
 
-    /// Doubts a row that lowers the face of the bond read last. Indexation moves it by less.
+    pub(super) fn index_issuers(&mut self) {
+        (self.by_issuer, self.defaults) = Default::default();
+        for (id, bond) in (0..).zip(&self.all).filter(|(_, bond)| !bond.is_alias()) {
+            for (_, terms) in &bond.history {
+                let issued = self.by_issuer.entry(terms.issuer.clone()).or_default();
+                issued.extend((issued.last() != Some(&id)).then_some(id));
+                if terms.in_default {
+                    self.defaults.entry(terms.issuer.clone()).or_default().push(id);
+                }
+            }
+        }
+    }
+
+    /// Makes `id` name `bond` from now on.
+    pub(super) fn redirect(&mut self, id: &Arc<str>, bond: BondId) {
+        self.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bond)));
+        self.by_id.insert(id.clone(), bond);
+    }
+
+    /// Whether the bond had a listing level by `date`, and has none on it.
+    pub fn is_delisted(&self, bond: BondId, date: Date) -> bool {
+        let rows = self[bond].history.iter().take_while(|(from, _)| *from <= date);
+        let listed: Vec<bool> = rows.map(|(_, terms)| !self.other(terms, "listing_level").is_missing()).collect();
+        listed.last() == Some(&false) && listed.contains(&true)
+    }
+
+    /// Warns of a row that lowers the face of the bond read last.
     fn check_face(&mut self, id: &str, (from, terms): (Date, &Terms), place: impl Fn() -> Place) {
-        const LEAST_FALL: f64 = 0.005;
         let Some((_, before)) = self.all.last().filter(|bond| *bond.id == *id).and_then(|bond| bond.history.last())
         else {
             return;
         };
-        if terms.face_value.float() <= before.face_value.float() * (1.0 - LEAST_FALL) {
+        if terms.face_value.float() <= before.face_value.float() * (1.0 - LEAST_FALL_OF_FACE) {
             let message = format!(
                 "the face value of {id} falls from {} to {} on {from}, which counts as a loss",
                 before.face_value, terms.face_value
@@ -255,6 +375,21 @@ impl Bonds {
     pub fn other(&self, terms: &Terms, column: &str) -> Value {
         self.other_columns.iter().position(|name| name == column).map_or(Value::Missing, |at| terms.others[at].clone())
     }
+}
+
+/// Both halves are needed, unless the rate is zero.
+fn coupon(row: &Row<'_>, later: &LaterColumns) -> Option<(Fixed, i32)> {
+    let percent = later.cell("coupon_rate", || row.unsigned::<Fixed>("coupon_rate"))?;
+    let frequency = later.cell("coupon_frequency", || {
+        let Some(given) = row.optional::<Fixed>("coupon_frequency")? else { return Ok(None) };
+        let usual = [0, 1, 2, 3, 4, 6, 12].into_iter().find(|count| Fixed::whole((*count).into()) == given);
+        let odd = || {
+            row.fault("coupon_frequency", "does not divide a year into whole months")
+                .fix("give 1, 2, 3, 4, 6 or 12 coupons a year")
+        };
+        usual.map(Some).ok_or_else(odd)
+    });
+    Some((percent, frequency.unwrap_or(0)))
 }
 
 fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Diagnostic> {

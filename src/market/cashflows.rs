@@ -2,164 +2,103 @@
 
 use rayon::prelude::*;
 
-use super::bond::{Flow, FlowKind, Schedule};
-use super::bonds::{Bond, BondId, Bonds};
-use super::warnings::DataWarning;
+use super::bond::{Flow, FlowKind, Life, ListedFlow};
+use super::bonds::{BondId, Bonds};
+use super::later_columns::LaterColumns;
+use super::payment_checks;
+use super::prices::Prices;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Log};
-use crate::basics::number::Fixed;
-use crate::tables::{Keyword, Layout, Row, Table};
+use crate::basics::diagnostic::{Diagnostic, Log};
+use crate::basics::revision::Revision;
+use crate::tables::{Keyword, Layout, Limits, Row, Table};
 
-pub(super) const LAYOUT: Layout =
-    Layout { name: "cashflows", required: &["id", "date", "type", "amount"], optional: &["start", "known_from"] };
+pub(super) const LAYOUT: Layout = Layout {
+    name: "cashflows",
+    required: &["id", "date", "type", "amount"],
+    optional: &["start", "known_from", "ex_date"],
+};
 
 impl Keyword for FlowKind {
-    const WORDS: &'static [(&'static str, Self)] =
-        &[("coupon", Self::Coupon), ("principal", Self::Principal), ("put", Self::Put)];
+    const WORDS: &'static [(&'static str, Self)] = &[
+        ("coupon", Self::Coupon),
+        ("principal", Self::Principal),
+        ("put", Self::Put),
+        ("call", Self::Call),
+        ("call_option", Self::CallOption),
+    ];
 }
 
-#[derive(PartialEq)]
-struct Entry {
-    bond: BondId,
-    flow: Flow,
-    known_from: Date,
+/// In order of bond, date, kind and the day they became known.
+pub(super) fn read(table: Option<&Table>, bonds: &Bonds, later: &LaterColumns, log: &Log) -> Vec<(BondId, ListedFlow)> {
+    let Some(table) = table else { return Vec::new() };
+    let key = |row: &Option<(BondId, ListedFlow)>| {
+        row.map(|(bond, row)| (bond, row.flow.date, row.flow.kind, row.known_from, row.id_from))
+    };
+    let rows = table.unique_rows(log, |row| parse(row, bonds, later), key, &["id", "date", "type"]);
+    let mut rows: Vec<_> =
+        rows.into_iter().filter_map(|(row, line)| row.map(|(bond, row)| (bond, ListedFlow { line, ..row }))).collect();
+    if bonds.all.iter().any(|bond| !bond.later_ids.is_empty()) {
+        rows = rows.chunk_by(|a, b| a.0 == b.0).flat_map(from_change_of_id).collect();
+        rows.sort_by_key(|row| key(&Some(*row)));
+    }
+    rows
 }
 
-pub(super) fn read(table: Option<Table>, bonds: &mut Bonds, log: &Log) {
-    let rows = table.as_ref().map_or(Vec::new(), |table| {
-        let parse = |row: &Row<'_>| {
-            let flow = Flow {
-                date: row.get("date")?,
-                kind: row.get("type")?,
-                amount: row.unsigned("amount")?,
-                start: row.optional("start")?,
-            };
-            if flow.kind == FlowKind::Coupon && flow.start.is_some_and(|start| start >= flow.date) {
-                return Err(row.fault("start", "is not before the coupon's date").fix("give the first day of accrual"));
-            }
-            let known_from = row.optional("known_from")?.unwrap_or(Date::MIN);
-            Ok(bonds.named_in(row, "id")?.map(|bond| Entry { bond, flow, known_from }))
-        };
-        let key = |entry: &Option<Entry>| entry.as_ref().map(|e| (e.bond, e.flow.date, e.flow.kind, e.known_from));
-        let rows = table.unique_rows(log, parse, key, &["id", "date", "type"]);
-        rows.into_iter().filter_map(|(entry, line)| Some((entry?, line))).collect()
-    });
-    let data_warnings = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
-        let first_of = |id: usize| rows.partition_point(|(entry, _)| entry.bond < id as BondId);
-        let own = &rows[first_of(id)..first_of(id + 1)];
-        bond.schedules = schedules(bond, own);
-        if let Some(table) = &table {
-            check_principal(bond, own, table, log);
-            check_coupons(bond, own, table, log);
+fn parse(row: &Row<'_>, bonds: &Bonds, later: &LaterColumns) -> Result<Option<(BondId, ListedFlow)>, Diagnostic> {
+    let mut flow = Flow::new(row.get("date")?, row.get("type")?, row.unsigned("amount")?, row.optional("start")?);
+    if flow.kind == FlowKind::Coupon && flow.start.is_some_and(|start| start >= flow.date) {
+        return Err(row.fault("start", "is not before the coupon's date").fix("give the first day of accrual"));
+    }
+    if flow.kind == FlowKind::Coupon {
+        flow.ex_date = later.cell("ex_date", || match row.optional("ex_date")? {
+            Some(day) if day > flow.date || Some(day) <= flow.start => Err(row
+                .fault("ex_date", "is not within the coupon's period")
+                .fix("give the first day without the coupon")),
+            day => Ok(day),
+        });
+    }
+    let known_from = row.optional("known_from")?.unwrap_or(Date::MIN);
+    Ok(bonds.named_in(row, "id")?.map(|bond| {
+        let later_id = bonds[bond].later_ids.iter().find(|(_, id)| **id == *row.text("id"));
+        (bond, ListedFlow { flow, known_from, id_from: later_id.map_or(Date::MIN, |(from, _)| *from), line: 0 })
+    }))
+}
+
+/// One bond's rows, of which those under a later id count only from the change, unless they are all that it has.
+fn from_change_of_id(rows: &[(BondId, ListedFlow)]) -> impl Iterator<Item = (BondId, ListedFlow)> {
+    let first = rows.iter().map(|(_, row)| row.id_from).min();
+    rows.iter().filter_map(move |&(bond, row)| {
+        if Some(row.id_from) == first {
+            return Some((bond, ListedFlow { id_from: Date::MIN, ..row }));
         }
-        table.as_ref().map_or(Vec::new(), |table| data_warnings(id as BondId, bond, own, table))
-    });
-    bonds.data_warnings.append(&mut data_warnings.collect());
-}
-
-/// The flows as known on `date`. A coupon to be set later is there without its amount; other rows are not there yet.
-fn known_on(rows: &[(Entry, usize)], date: Date) -> impl Iterator<Item = (Flow, usize)> {
-    let same_flow =
-        |(a, _): &(Entry, usize), (b, _): &(Entry, usize)| (a.flow.date, a.flow.kind) == (b.flow.date, b.flow.kind);
-    rows.chunk_by(same_flow).filter_map(move |versions| {
-        match versions.iter().rfind(|(entry, _)| entry.known_from <= date) {
-            Some((entry, line)) => Some((entry.flow, *line)),
-            None => Some((Flow { amount: None, ..versions[0].0.flow }, versions[0].1))
-                .filter(|(flow, _)| flow.kind == FlowKind::Coupon),
-        }
+        let is_news = row.flow.date.max(row.known_from) >= row.id_from;
+        is_news.then_some((bond, ListedFlow { known_from: row.known_from.max(row.id_from), ..row }))
     })
 }
 
-fn schedules(bond: &Bond, rows: &[(Entry, usize)]) -> Vec<(Date, Schedule)> {
-    let basis = |date| {
-        let terms = bond.nearest_terms(date);
-        (terms.face_value, terms.maturity_date, terms.issue_date)
-    };
-    let new_terms = bond.history.windows(2).filter(|pair| basis(pair[0].0) != basis(pair[1].0)).map(|pair| pair[1].0);
-    let mut dates: Vec<Date> =
-        rows.iter().map(|(entry, _)| entry.known_from).chain(new_terms).chain([Date::MIN]).collect();
-    dates.sort_unstable();
-    dates.dedup();
-    let schedule = |date| {
-        let (face, maturity, issued) = basis(date);
-        Schedule::new(face, maturity, issued, known_on(rows, date).map(|(flow, _)| flow))
-    };
-    dates.into_iter().map(|date| (date, schedule(date))).collect()
+/// Gives each bond its schedules, and checks them.
+pub(super) fn build_schedules(bonds: &mut Bonds, rows: &[(BondId, ListedFlow)], basis: &Basis<'_>, log: &Log) {
+    let Basis { first_day, limits, revision, .. } = *basis;
+    let warnings = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
+        let first_of = |id: usize| rows.partition_point(|(bond, _)| *bond < id as BondId);
+        let rows: Vec<ListedFlow> = rows[first_of(id)..first_of(id + 1)].iter().map(|(_, row)| *row).collect();
+        let life = Life { bond, rows: &rows, first_day, limits, revision };
+        let (schedules, claims, known) = (life.schedules(), life.claims(), life.known_on(Date::MAX));
+        (bond.schedules, bond.claims) = (schedules, claims);
+        let table = basis.table.filter(|_| !bond.is_alias());
+        let is_linked = basis.prices.gives_face_of(id as BondId);
+        table.map_or(Vec::new(), |table| payment_checks::check(id as BondId, bond, &known, is_linked, table, log))
+    });
+    bonds.data_warnings.append(&mut warnings.collect());
 }
 
-/// A list of coupons that stops short reads as a bond that pays no more, with a yield that is too low.
-fn check_coupons(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
-    const LONGEST_GAP_DAYS: i32 = 31;
-    let Some((last, line)) = rows.iter().rfind(|(entry, _)| entry.flow.kind == FlowKind::Coupon) else { return };
-    let horizon = bond.schedule(Date::MAX).horizon(last.flow.date - 1);
-    if let Some(horizon) = horizon.filter(|horizon| *horizon - last.flow.date > LONGEST_GAP_DAYS) {
-        let message = format!("the coupons of {} end on {}, but it runs to {horizon}", bond.id, last.flow.date);
-        let fix = "list the rest, with an empty amount if it is not set; until then, it counts as paying no more";
-        log.add(Diagnostic::warning(Code::SuspectData, message).at(table.place(*line, "date")).fix(fix));
-    }
-}
-
-/// What may be so, but would make a level wrong without any sign if it were not.
-fn data_warnings(id: BondId, bond: &Bond, rows: &[(Entry, usize)], table: &Table) -> Vec<DataWarning> {
-    /// A coupon's period may start a weekend or a holiday after the last one's end.
-    const LONGEST_GAP_DAYS: i32 = 14;
-    let (mut data_warnings, name) = (Vec::new(), &bond.id);
-    let mut warning = |dates, message: String, line, column, fix| {
-        data_warnings.push(DataWarning::about_terms(
-            id,
-            dates,
-            Diagnostic::warning(Code::SuspectData, message).at(table.place(line, column)).fix(fix),
-        ));
-    };
-    if rows.is_empty() {
-        let fix = "list its payments; for a bond without coupons, list the principal";
-        warning(
-            Date::MIN..=Date::MAX,
-            format!("{name} has no payments listed, so it counts as paying no coupon"),
-            0,
-            "",
-            fix,
-        );
-    }
-    let coupons: Vec<_> = known_on(rows, Date::MAX).filter(|(flow, _)| flow.kind == FlowKind::Coupon).collect();
-    for ((before, _), (after, line)) in coupons.iter().zip(coupons.iter().skip(1)) {
-        if let Some(start) = after.start.filter(|start| *start - before.date > LONGEST_GAP_DAYS) {
-            let message = format!("no coupon of {name} covers {} to {start}", before.date);
-            warning(
-                Date::MIN..=start,
-                message,
-                *line,
-                "start",
-                "add the missing coupon, with an empty amount if it is not set",
-            );
-        }
-    }
-    let schedule = bond.schedule(Date::MAX);
-    if let Some(date) = schedule.redemption().filter(|date| bond.nearest_terms(*date).in_default) {
-        let message = format!("{name} is in default, yet counts as repaid in full on {date}");
-        let fix = "unless it was, remove it by a decision before then, or move its maturity and its unpaid rows";
-        warning(date..=date + LONGEST_GAP_DAYS, message, rows.last().map_or(0, |(_, line)| *line), "date", fix);
-    }
-    data_warnings
-}
-
-fn check_principal(bond: &Bond, rows: &[(Entry, usize)], table: &Table, log: &Log) {
-    let terms = bond.nearest_terms(Date::MAX);
-    let (face, mut repaid, mut last) = (terms.face_value, Fixed::ZERO, None);
-    // Instalments are rounded to cents, so their sum may miss the face value by a little.
-    let slack = Fixed(face.0 / 10_000);
-    for (flow, line) in known_on(rows, Date::MAX).filter(|(flow, _)| flow.kind == FlowKind::Principal) {
-        let Some(amount) = flow.amount else { return };
-        (repaid, last) = (repaid + amount, Some((flow.date, line)));
-        if repaid > face + slack {
-            let message = format!("the principal of {} comes to {repaid}, above its face value of {face}", bond.id);
-            let fix = "give each repayment in money for one bond, and the face value at issue";
-            return log.add(Diagnostic::error(Code::InvalidCell, message).at(table.place(line, "amount")).fix(fix));
-        }
-    }
-    if let Some((_, line)) = last.filter(|(date, _)| Some(*date) >= terms.maturity_date && repaid + slack < face) {
-        let message = format!("the principal of {} comes to only {repaid} of its face value of {face}", bond.id);
-        let fix = "list every repayment since issue; until then, the rest counts as repaid at maturity";
-        log.add(Diagnostic::warning(Code::SuspectData, message).at(table.place(line, "amount")).fix(fix));
-    }
+/// What schedules depend on, besides the bonds and their rows.
+pub(super) struct Basis<'a> {
+    /// The table that warnings point at; `None` if the folder says nothing of payments.
+    pub table: Option<&'a Table>,
+    pub prices: &'a Prices,
+    /// The first day of any data.
+    pub first_day: Date,
+    pub limits: Limits,
+    pub revision: Revision,
 }

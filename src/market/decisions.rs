@@ -12,7 +12,7 @@ use crate::tables::{Keyword, Layout, Row, Table};
 pub(super) const LAYOUT: Layout = Layout {
     name: "decisions",
     required: &["date", "index", "action", "id", "reason", "author"],
-    optional: &["value", "until"],
+    optional: &["value", "until", "clause"],
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +49,8 @@ pub(crate) struct Decision {
     pub action: Action,
     /// Its last day. Without one, it lapses when the list of a later review takes effect.
     pub until: Option<Date>,
+    /// The clause of the rulebook that it is made under.
+    pub clause: Option<Arc<str>>,
     pub reason: Arc<str>,
     pub author: Arc<str>,
     pub place: Place,
@@ -65,11 +67,11 @@ impl Decision {
     }
 
     pub fn describe(&self, bonds: &Bonds) -> String {
-        let id = &bonds[self.bond].id;
+        let id = bonds[self.bond].id_on(self.date);
         let what = match self.action {
             Action::Include => format!("include {id}"),
             Action::Exclude => format!("exclude {id}"),
-            Action::ReplaceWith(entrant) => format!("replace {id} with {}", bonds[entrant].id),
+            Action::ReplaceWith(entrant) => format!("replace {id} with {}", bonds[entrant].id_on(self.date)),
             Action::SetVolume(volume) => format!("set the volume of {id} to {volume}"),
         };
         let until = self.until.map_or(String::new(), |until| format!(" until {until}"));
@@ -130,13 +132,14 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
         return Err(row.fault("until", "is before the decision's date").fix("give its last day, or leave it empty"));
     }
     let (index, reason, author) = (row.get("index")?, row.get("reason")?, row.get("author")?);
-    let bond = bonds.named_in(row, "id")?;
+    let (bond, clause) = (bonds.named_in(row, "id")?, row.optional("clause")?);
     Ok(bond.zip(action).map(|(bond, action)| Decision {
         date,
         index,
         bond,
         action,
         until,
+        clause,
         reason,
         author,
         place: Place::default(),

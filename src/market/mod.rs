@@ -10,8 +10,12 @@ mod curves;
 mod decisions;
 mod derivatives;
 mod fx;
+mod id_changes;
+mod later_columns;
 mod options;
+mod payment_checks;
 mod price_day;
+mod price_source;
 mod prices;
 mod ratings;
 mod scales;
@@ -23,8 +27,9 @@ use std::sync::Arc;
 
 use self::anchors::Anchors;
 pub(crate) use self::black::black;
-pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
+pub(crate) use self::bonds::{Bond, BondId, Bonds, LATER_FIELDS, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
+use self::cashflows::Basis;
 use self::curves::CurveBond;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
 use self::decisions::Decisions;
@@ -32,8 +37,10 @@ pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
 use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
+use self::later_columns::LaterColumns;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
+pub(crate) use self::price_source::PriceSource;
 pub(crate) use self::prices::Prices;
 use self::ratings::Ratings;
 pub(crate) use self::scales::{Rating, ScaleSpec, Scales};
@@ -117,21 +124,46 @@ impl Market {
     /// Reads what is sound, and notes the rest in `log`.
     pub(crate) fn read(folder: &DataFolder, scales: &Scales, revision: Revision, log: &Log) -> Self {
         let table = |layout: &Layout| folder.table(layout, log);
-        let mut bonds = Bonds::read(table(&bonds::LAYOUT), log);
-        cashflows::read(table(&cashflows::LAYOUT), &mut bonds, log);
+        let (later, limits) = (LaterColumns::new(revision), folder.format.limits);
+        let bonds_table = table(&bonds::LAYOUT);
+        let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
-        let prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, folder.format.limits, log);
+        let mut prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, limits, &later, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
-        let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
-        data_warnings.extend(warnings::find(&bonds, &prices, folder.format.limits, log));
+        bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
+        let curve = curves::read_parameters(table(&CURVE), log);
+
+        let flows_table = table(&cashflows::LAYOUT);
+        let flows = cashflows::read(flows_table.as_ref(), &bonds, &later, log);
+        let states_coupons = bonds.all.iter().flat_map(|bond| &bond.history).any(|(_, terms)| terms.states_coupons());
+        let firsts = [
+            prices.span().map(|(first, _)| first),
+            trades.first().map(|trade| Date::of(trade.time)),
+            curve.first().map(|(date, _)| *date),
+        ];
+        let first_day = firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH);
+        let table_of_payments = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| states_coupons));
+        cashflows::build_schedules(
+            &mut bonds,
+            &flows,
+            &Basis { table: table_of_payments, prices: &prices, first_day, limits, revision },
+            log,
+        );
+        later.report(log);
+
+        let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
+        data_warnings.extend(warnings::find(&bonds, &prices, limits, log));
+        // The bonds table can stand in for the cashflows table.
+        let is_present =
+            |name: &&str| !folder.files_of(name).is_empty() || *name == cashflows::LAYOUT.name && states_coupons;
         Self {
             first_trade: trades.first().map(|trade| trade.time),
             trades,
             orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
-            curve: curves::read_parameters(table(&CURVE), log),
+            curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
-            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, log)),
+            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, revision, log)),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
             fx: Fx::read(table(&fx::LAYOUT), log),
@@ -139,7 +171,7 @@ impl Market {
             futures: FutureQuote::read(table(&derivatives::FUTURES), log),
             smiles: Smile::read(table(&derivatives::SMILES), log),
             rates: Rates::read(table(&derivatives::RATES), log),
-            tables: LAYOUTS.iter().map(|layout| layout.name).filter(|name| !folder.files_of(name).is_empty()).collect(),
+            tables: LAYOUTS.iter().map(|layout| layout.name).filter(is_present).collect(),
             is_made_up: folder.has_file(MADE_UP_LABEL),
             warnings: Vec::new(),
             bonds: Arc::new(bonds),
@@ -169,7 +201,7 @@ impl Market {
         self.tables.contains(&table)
     }
 
-    /// Fails, as a lack, unless the folder has all of `tables`.
+    /// Fails, as missing data, unless the folder has all of `tables`.
     pub(crate) fn require(&self, tables: &[&str]) -> Result<(), Diagnostic> {
         let absent: Vec<String> =
             tables.iter().filter(|table| !self.has(table)).map(|table| format!("{table}.csv")).collect();

@@ -19,17 +19,36 @@ pub(crate) enum Figure {
     Duration,
     /// The share of the day with two-sided quotes.
     QuotePresence,
+    /// The day's last trade, clean, in percent of face.
+    Close,
+    /// Outstanding, in money for one bond.
+    FaceValue,
 }
 
 impl Figure {
-    pub const ALL: [Self; 7] =
-        [Self::Price, Self::Bid, Self::Ask, Self::Accrued, Self::Yield, Self::Duration, Self::QuotePresence];
+    pub const ALL: [Self; FIGURES] = [
+        Self::Price,
+        Self::Bid,
+        Self::Ask,
+        Self::Accrued,
+        Self::Yield,
+        Self::Duration,
+        Self::QuotePresence,
+        Self::Close,
+        Self::FaceValue,
+    ];
+
+    /// Whether it came after the first release; see [`LaterColumns`](super::later_columns::LaterColumns).
+    pub(super) fn is_later(self) -> bool {
+        matches!(self, Self::Close | Self::FaceValue)
+    }
 
     pub fn column(self) -> &'static str {
-        ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence"][self as usize]
+        ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence", "close", "face_value"][self as usize]
     }
 }
 
+const FIGURES: usize = 9;
 const EMPTY: i64 = i64::MIN;
 const NARROW_EMPTY: i32 = i32::MIN;
 
@@ -39,12 +58,12 @@ pub(crate) struct PriceRow {
     pub bond: BondId,
     pub line: u32,
     pub traded: bool,
-    figures: [i64; 7],
+    figures: [i64; FIGURES],
 }
 
 impl PriceRow {
     pub fn new(bond: BondId, line: u32) -> Self {
-        Self { bond, line, traded: false, figures: [EMPTY; 7] }
+        Self { bond, line, traded: false, figures: [EMPTY; FIGURES] }
     }
 
     #[inline]
@@ -108,7 +127,7 @@ pub(crate) struct PriceDay {
     /// Only the first, if the rows follow one another in the file.
     lines: Vec<u32>,
     traded: Vec<bool>,
-    figures: [Packed; 7],
+    figures: [Packed; FIGURES],
 }
 
 impl PriceDay {

@@ -5,20 +5,33 @@ use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
-use super::bonds::{BondId, Bonds};
+use super::bonds::{Bond, BondId, Bonds};
 use super::calendar::Calendar;
+use super::later_columns::LaterColumns;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
 use super::warnings::without_far_days;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Revision;
 use crate::basics::text::{counted, some_of};
 use crate::tables::{Column, Heading, Layout, Limits, Row, ShortText, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
     required: &["date", "id"],
-    optional: &["price", "bid", "ask", "accrued", "yield", "duration", "trades", "quote_presence"],
+    optional: &[
+        "price",
+        "bid",
+        "ask",
+        "accrued",
+        "yield",
+        "duration",
+        "trades",
+        "quote_presence",
+        "close",
+        "face_value",
+    ],
 };
 
 #[derive(Debug, Default)]
@@ -26,6 +39,8 @@ pub(crate) struct Prices {
     days: Vec<PriceDay>,
     /// The first and last date on which each bond has a row.
     spans: Vec<(Date, Date)>,
+    /// By bond: whether any row gives its face.
+    has_face: Vec<bool>,
     /// The file and the names of its columns.
     origin: (String, Vec<String>),
 }
@@ -81,12 +96,18 @@ struct Columns<'a> {
     trades: Column<'a>,
     /// Each with the values that need no further check.
     figures: Vec<(Figure, Column<'a>, RangeInclusive<Fixed>)>,
+    /// Without these, a close shows that the bond has traded.
+    has_price: bool,
+    later: &'a LaterColumns,
 }
 
-impl Columns<'static> {
-    fn new(heading: &Heading, limits: Limits) -> Self {
+impl<'a> Columns<'a> {
+    fn new(heading: &Heading, limits: Limits, later: &'a LaterColumns) -> Self {
         let usual = |figure| match figure {
-            Figure::Price | Figure::Bid | Figure::Ask => Fixed(1)..=Fixed::whole(limits.highest_price.into()),
+            Figure::FaceValue => Fixed(1)..=Fixed::LIMIT,
+            Figure::Price | Figure::Bid | Figure::Ask | Figure::Close => {
+                Fixed(1)..=Fixed::whole(limits.highest_price.into())
+            }
             Figure::QuotePresence => Fixed::ZERO..=Fixed::ONE,
             Figure::Accrued | Figure::Yield | Figure::Duration => Fixed::ZERO..=Fixed::LIMIT,
         };
@@ -96,6 +117,8 @@ impl Columns<'static> {
             id: heading.column("id"),
             trades: heading.column("trades"),
             figures: figures.filter(|(_, column, _)| column.position.is_some()).collect(),
+            has_price: heading.column("price").position.is_some() || heading.column("bid").position.is_some(),
+            later,
         }
     }
 }
@@ -117,13 +140,16 @@ impl Block {
         let Some(bond) = self.id_order.bond(row, &columns.id, bonds)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
         for (figure, column, usual) in &columns.figures {
-            match row.optional::<Fixed>(column)? {
-                Some(value) if !usual.contains(&value) => parsed.set(*figure, checked(*figure, value, row, column)?),
-                value => parsed.set(*figure, value),
-            }
+            let read = || match row.optional::<Fixed>(column)? {
+                Some(value) if !usual.contains(&value) => checked(*figure, value, row, column),
+                value => Ok(value),
+            };
+            parsed.set(*figure, if figure.is_later() { columns.later.cell(figure.column(), read) } else { read()? });
         }
         let trades = row.unsigned::<Fixed>(&columns.trades)?;
-        parsed.traded = parsed.get(Figure::Price).is_some() && trades != Some(Fixed::ZERO);
+        parsed.traded =
+            parsed.get(Figure::Price).or(parsed.get(Figure::Close).filter(|_| !columns.has_price)).is_some()
+                && trades != Some(Fixed::ZERO);
         self.days[self.run].1.push(parsed);
         Ok(())
     }
@@ -135,11 +161,13 @@ fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> 
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),
+        // Whether the bond is ex coupon is checked once the schedules are known.
+        Figure::Accrued => return Ok(Some(value)),
         _ if value < Fixed::ZERO => ("is negative", "correct the value"),
-        Figure::Bid | Figure::Ask if value == Fixed::ZERO => return Ok(None),
+        Figure::Bid | Figure::Ask | Figure::Close | Figure::FaceValue if value == Fixed::ZERO => return Ok(None),
         Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
         // An imported row names its source, whose units are known; structured notes do trade that high.
-        Figure::Price | Figure::Bid | Figure::Ask if !is_imported(row) => (
+        Figure::Price | Figure::Bid | Figure::Ask | Figure::Close if !is_imported(row) => (
             "looks like money instead of percent of face",
             "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml",
         ),
@@ -149,21 +177,42 @@ fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> 
     Err(row.fault(column, cause).fix(fix))
 }
 
+pub(super) const NEGATIVE_ACCRUED_FIX: &str =
+    "correct the value, or if the bond is ex coupon, give that coupon's `ex_date` in the cashflows table";
+
+/// Accrued interest is negative only ex coupon.
+#[inline]
+pub(super) fn is_possible_accrued(bond: &Bond, date: Date, accrued: Fixed) -> bool {
+    accrued >= Fixed::ZERO || bond.schedule(date).period(date).ex_coupon.is_some()
+}
+
 fn is_imported(row: &Row<'_>) -> bool {
     ["history", "snapshot", "previous_day"].contains(&row.text("source"))
 }
 
 impl Prices {
-    pub(super) fn read(table: Option<Table>, bonds: &Bonds, calendar: &Calendar, limits: Limits, log: &Log) -> Self {
-        let Some(table) = table else { return Self::default() };
-        if !table.has("price") && !table.has("bid") {
+    pub(super) fn read(
+        table: Option<Table>,
+        bonds: &Bonds,
+        calendar: &Calendar,
+        limits: Limits,
+        later: &LaterColumns,
+        log: &Log,
+    ) -> Self {
+        let empty = Self {
+            spans: vec![(Date::MAX, Date::MIN); bonds.len()],
+            has_face: vec![false; bonds.len()],
+            ..Self::default()
+        };
+        let Some(table) = table else { return empty };
+        if !table.has("price") && !table.has("bid") && !table.has("close") {
             log.add(
                 Diagnostic::error(Code::InvalidTable, "the header has no column `price`")
                     .at(table.place(0, ""))
                     .fix("add it, or `bid` and `ask`"),
             );
         }
-        let columns = Columns::new(&table.heading, limits);
+        let columns = Columns::new(&table.heading, limits, later);
         let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
         let pack = |block: Block| -> Vec<PriceDay> {
             block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
@@ -194,17 +243,48 @@ impl Prices {
         }
         let days = without_far_days(days, &table, log);
         let origin = (table.heading.file.clone(), table.heading.names.clone());
-        let mut prices =
-            Self { days: Vec::with_capacity(days.len()), spans: vec![(Date::MAX, Date::MIN); bonds.len()], origin };
+        let mut prices = Self { days: Vec::with_capacity(days.len()), origin, ..empty };
         days.into_iter().for_each(|day| prices.push(day));
         prices
     }
 
     /// One row by itself.
-    pub fn parse_row(row: &Row<'_>, bonds: &Bonds, limits: Limits) -> Result<Option<(Date, PriceRow)>, Diagnostic> {
-        let mut block = Block::default();
-        block.add(row, &Columns::new(row.heading, limits), bonds)?;
-        Ok(block.days.pop().and_then(|(date, mut rows)| Some((date, rows.pop()?))))
+    pub fn parse_row(
+        row: &Row<'_>,
+        bonds: &Bonds,
+        limits: Limits,
+        revision: Revision,
+    ) -> Result<Option<(Date, PriceRow)>, Diagnostic> {
+        let (mut block, later) = (Block::default(), LaterColumns::new(revision));
+        block.add(row, &Columns::new(row.heading, limits, &later), bonds)?;
+        let Some((date, parsed)) = block.days.pop().and_then(|(date, mut rows)| Some((date, rows.pop()?))) else {
+            return Ok(None);
+        };
+        if parsed.get(Figure::Accrued).is_some_and(|accrued| !is_possible_accrued(&bonds[parsed.bond], date, accrued)) {
+            return Err(row.fault("accrued", "is negative").fix(NEGATIVE_ACCRUED_FIX));
+        }
+        Ok(Some((date, parsed)))
+    }
+
+    /// Gives each row to the bond that `holders` name for its id. Of two rows of one bond and day, that under the id then
+    /// in use is kept.
+    pub(super) fn rename(&mut self, bonds: &Bonds, holders: &[BondId]) {
+        for day in std::mem::take(&mut self.days) {
+            let holder = |id: BondId| holders[id as usize];
+            if day.bonds.iter().all(|id| holder(*id) == *id) {
+                self.push(day);
+                continue;
+            }
+            let mut rows: Vec<PriceRow> = day.quotes().map(Quote::to_row).collect();
+            rows.sort_by_key(|row| (holder(row.bond), *bonds[holder(row.bond)].id_on(day.date) != bonds[row.bond].id));
+            rows.iter_mut().for_each(|row| row.bond = holder(row.bond));
+            rows.dedup_by_key(|row| row.bond);
+            self.push(PriceDay::new(day.date, &mut rows, |_, _| ()));
+        }
+    }
+
+    pub fn gives_face_of(&self, bond: BondId) -> bool {
+        self.has_face.get(bond as usize) == Some(&true)
     }
 
     /// Forgets the days from `date` on.
@@ -217,6 +297,10 @@ impl Prices {
         for bond in &day.bonds {
             let span = &mut self.spans[*bond as usize];
             *span = (span.0.min(day.date), span.1.max(day.date));
+        }
+        if day.has(Figure::FaceValue) {
+            day.quotes()
+                .for_each(|quote| self.has_face[quote.bond() as usize] |= quote.get(Figure::FaceValue).is_some());
         }
         self.days.push(day);
     }

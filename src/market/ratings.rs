@@ -9,6 +9,7 @@ use super::as_of;
 use super::scales::{Rating, Scales};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::{counted, quoted};
 use crate::tables::{Layout, Row, Table};
 
@@ -27,6 +28,23 @@ fn without_outlook(grade: &str) -> &str {
     outlook.map_or(grade, |(grade, _)| grade.trim_end_matches(marks))
 }
 
+/// Whether a grade carries the mark of a country, as do `AA(rus)`, `ruAA`, `Aa1.ru` and `AA|ru|`.
+fn is_national(grade: &str) -> bool {
+    /// Structured finance, and an expected rating.
+    const OTHER_MARKS: [&str; 2] = ["sf", "exp"];
+    let is_country = |mark: &str| {
+        (2..=3).contains(&mark.len())
+            && mark.bytes().all(|byte| byte.is_ascii_alphabetic())
+            && !OTHER_MARKS.contains(&mark.to_lowercase().as_str())
+    };
+    let suffix = grade.trim_end_matches([')', '|']).rsplit_once(['(', '|', '.']).map(|(_, mark)| mark.trim());
+    let prefix = grade.split_at_checked(2).filter(|(mark, rest)| {
+        let has_grade = rest.trim_start().starts_with(|letter: char| "ABCDSWАВСД".contains(letter));
+        has_grade && (mark.eq_ignore_ascii_case("ru") || mark.bytes().all(|byte| byte.is_ascii_lowercase()))
+    });
+    suffix.into_iter().chain(prefix.map(|(mark, _)| mark)).any(is_country)
+}
+
 /// For each issuer or bond, its highest current rating across agencies from each date.
 #[derive(Debug, Default)]
 pub(crate) struct Ratings(FxHashMap<Arc<str>, Vec<(Date, Option<Rating>)>>);
@@ -36,13 +54,15 @@ struct Entry {
     subject: Arc<str>,
     date: Date,
     agency: String,
+    /// Whether it is on the agency's scale for one country, which it keeps beside its international one.
+    is_national: bool,
     rating: Option<Rating>,
     /// The grade, if it is on no known scale.
     unknown: Option<String>,
 }
 
 impl Ratings {
-    pub(super) fn read(table: Option<Table>, scales: &Scales, log: &Log) -> Self {
+    pub(super) fn read(table: Option<Table>, scales: &Scales, revision: Revision, log: &Log) -> Self {
         let mut ratings = Self::default();
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {
@@ -54,18 +74,21 @@ impl Ratings {
                 subject: row.get("subject")?,
                 date: row.get("date")?,
                 agency: scales.agency_key(agency),
+                is_national: revision.has(Correction::NationalRatings) && is_national(without_outlook(grade)),
                 rating,
                 unknown,
             })
         };
         // An agency may rate on its national scale too, on the same day.
-        let key = |entry: &Entry| (entry.subject.clone(), entry.date, entry.agency.clone(), entry.unknown.is_none());
+        let key = |entry: &Entry| {
+            (entry.subject.clone(), entry.date, entry.agency.clone(), entry.is_national, entry.unknown.is_none())
+        };
         let rows = table.unique_rows(log, parse, key, &["date", "subject", "agency"]);
 
         for subject in rows.chunk_by(|(a, _), (b, _)| a.subject == b.subject) {
             let (mut current, mut history) = (BTreeMap::new(), Vec::<(Date, Option<Rating>)>::new());
             for (entry, _) in subject {
-                current.insert(&entry.agency, &entry.rating);
+                current.insert((&entry.agency, entry.is_national), &entry.rating);
                 history.pop_if(|(date, _)| *date == entry.date);
                 history.push((entry.date, current.values().copied().max().cloned().flatten()));
             }
@@ -93,8 +116,13 @@ impl Ratings {
         self.0.is_empty()
     }
 
+    /// The current rating, or since when it has had none; `None` if the table has no row of it by `date`.
+    pub fn latest(&self, subject: &str, date: Date) -> Option<Result<&Rating, Date>> {
+        as_of(self.0.get(subject)?, date).map(|(since, rating)| rating.as_ref().ok_or(*since))
+    }
+
     pub fn of(&self, subject: &str, date: Date) -> Option<&Rating> {
-        as_of(self.0.get(subject)?, date)?.1.as_ref()
+        self.latest(subject, date)?.ok()
     }
 
     /// Each subject with each date on which its ratings changed.

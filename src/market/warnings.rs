@@ -6,12 +6,14 @@ use rayon::prelude::*;
 
 use super::Market;
 use super::bond::{CashFlow, Yield};
-use super::bonds::{BondId, Bonds};
+use super::bonds::{BondId, Bonds, LEAST_FALL_OF_FACE};
 use super::price_day::{Figure, PriceDay, Quote};
-use super::prices::Prices;
+use super::price_source::PriceSource;
+use super::prices::{NEGATIVE_ACCRUED_FIX, Prices, is_possible_accrued};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Revision;
 use crate::basics::text::{counted, some_of};
 use crate::tables::{Limits, Table};
 
@@ -33,13 +35,15 @@ enum Cause {
     Terms(Diagnostic),
     Stale(Seen),
     Jump(Seen, Seen),
+    /// A bid and its ask, which give no mid.
+    FaultyQuote(Seen, Fixed),
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Seen {
     date: Date,
     price: Fixed,
-    figure: Figure,
+    source: PriceSource,
     line: u32,
 }
 
@@ -52,22 +56,49 @@ impl DataWarning {
         matches!(self.cause, Cause::Terms(_))
     }
 
+    /// Whether it bears on an index that is priced from `source`.
+    pub fn concerns(&self, source: PriceSource) -> bool {
+        match &self.cause {
+            Cause::Terms(_) => true,
+            Cause::Stale(seen) | Cause::Jump(seen, _) | Cause::FaultyQuote(seen, _) => seen.source == source,
+        }
+    }
+
     pub fn diagnostic(&self, market: &Market) -> Diagnostic {
-        let (id, until) = (&market.bonds[self.bond].id, self.until);
+        let (id, until) = (market.bonds[self.bond].id_on(self.date), self.until);
         let (message, fix, at) = match &self.cause {
             Cause::Terms(warning) => return warning.clone(),
-            Cause::Jump(Seen { date, price, .. }, jump) => (
-                format!("the price of {id} jumps from {price} on {date} to {} on {}", jump.price, jump.date),
+            Cause::Jump(Seen { date, price, source, .. }, jump) => (
+                format!(
+                    "the {} of {id} jumps from {price} on {date} to {} on {}",
+                    source.noun(),
+                    jump.price,
+                    jump.date
+                ),
                 "check both prices and their units; `limits.largest_jump` in format.yaml sets what counts as a jump",
                 jump,
             ),
-            Cause::Stale(last @ Seen { date, price, .. }) => (
-                format!("the price of {id} is stale: {price} of {date} stands for {} days, to {until}", until - *date),
+            Cause::FaultyQuote(bid @ Seen { date, price, .. }, ask) => (
+                format!(
+                    "the quote of {id} on {date} is {}, with a bid of {price} and an ask of {ask}, so its last mid price stands",
+                    if price > ask { "crossed" } else { "too wide" }
+                ),
+                "check the bid and the ask; `limits.widest_spread` in format.yaml sets what counts as too wide",
+                bid,
+            ),
+            Cause::Stale(last @ Seen { date, price, source, .. }) => (
+                format!(
+                    "the {} of {id} is stale: {price} of {date} stands for {} days, to {until}",
+                    source.noun(),
+                    until - *date
+                ),
                 "add the missing prices; `limits.longest_stale` in format.yaml sets what counts as stale",
                 last,
             ),
         };
-        Diagnostic::warning(Code::SuspectData, message).at(market.prices.place(at.line as usize, at.figure)).fix(fix)
+        Diagnostic::warning(Code::SuspectData, message)
+            .at(market.prices.place(at.line as usize, at.source.figure()))
+            .fix(fix)
     }
 }
 
@@ -89,13 +120,23 @@ pub(super) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log
     days
 }
 
-/// Jumps and stale prices, in date order. Yields given as fractions are errors, noted in `log`.
+/// Jumps, stale prices and faulty quotes, in date order. Impossible figures are errors, noted in `log`.
 pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) -> Vec<DataWarning> {
     let share = bonds.len().div_ceil(rayon::current_num_threads()).max(1);
     let firsts: Vec<BondId> = bonds.ids().step_by(share).collect();
     let scans = firsts.par_iter().map(|first| scan(bonds, prices, limits, *first..first + share as BondId));
-    let (data_warnings, fractions): (Vec<_>, Vec<_>) = scans.unzip();
-    let fractions = fractions.concat();
+    let scans: Vec<Scan> = scans.collect();
+    let fractions: Vec<Fraction> = scans.iter().flat_map(|scan| scan.fractions.iter().copied()).collect();
+    let negatives = || scans.iter().flat_map(|scan| &scan.negative_accrued);
+    if let Some((line, accrued)) = negatives().min() {
+        let message =
+            format!("`{accrued}` in column `accrued` is negative ({} like it)", counted(negatives().count(), "row"));
+        log.add(
+            Diagnostic::error(Code::InvalidCell, message)
+                .at(prices.place(*line, Figure::Accrued))
+                .fix(NEGATIVE_ACCRUED_FIX),
+        );
+    }
     if let Some((line, given, calculated)) = fractions.iter().min_by_key(|(line, ..)| *line) {
         let proof = calculated.map_or("every yield in the table is below 1".to_owned(), |calculated| {
             format!("the cash flows give {calculated:.2}%")
@@ -122,22 +163,27 @@ pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) ->
         );
         log.add(diagnostic.at(prices.place(line, Figure::Price)).fix("give prices in percent, like 99.5"));
     }
-    let mut data_warnings = data_warnings.concat();
-    data_warnings.sort_unstable_by_key(|warning| (warning.date, warning.bond));
+    let mut data_warnings: Vec<DataWarning> = scans.into_iter().flat_map(|scan| scan.warnings).collect();
+    data_warnings.sort_by_key(|warning| (warning.date, warning.bond));
     data_warnings
 }
 
 /// A row's line, its yield, and the one that its cash flows give.
 type Fraction = (usize, Fixed, Option<f64>);
 
-fn scan(
-    bonds: &Bonds,
-    prices: &Prices,
-    limits: Limits,
-    ids: std::ops::Range<BondId>,
-) -> (Vec<DataWarning>, Vec<Fraction>) {
-    let (mut data_warnings, mut fractions, mut flows) = (Vec::new(), Vec::new(), Vec::new());
-    let mut last: Vec<Option<Seen>> = vec![None; ids.len()];
+/// What one pass over some bonds' prices finds.
+#[derive(Default)]
+struct Scan {
+    warnings: Vec<DataWarning>,
+    fractions: Vec<Fraction>,
+    /// By line, where the bond is not ex coupon.
+    negative_accrued: Vec<(usize, Fixed)>,
+}
+
+fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<BondId>) -> Scan {
+    let (mut scan, mut flows) = (Scan::default(), Vec::new());
+    let mut last = PriceSource::ALL.map(|_| vec![None::<Seen>; ids.len()]);
+    let mut last_faces = vec![None; ids.len()];
     let longest = i32::from(limits.longest_stale);
     let stale =
         |bond, last: Seen, until| DataWarning { bond, date: last.date + longest + 1, until, cause: Cause::Stale(last) };
@@ -145,40 +191,84 @@ fn scan(
     let all_small = prices.days().iter().flat_map(|day| day.quotes()).filter_map(|quote| quote.get(Figure::Yield));
     let all_small = prices.has(Figure::Yield) && { all_small }.all(|given| is_small(&given));
     for day in prices.days() {
-        let row_of = |id| day.bonds.partition_point(|bond| *bond < id);
-        for quote in (row_of(ids.start)..row_of(ids.end)).map(|row| day.at(row)) {
-            let priced = |figure| Some((figure, quote.get(figure)?));
-            let Some((figure, price)) = priced(Figure::Price).or_else(|| priced(Figure::Bid)) else { continue };
-            let (bond, seen) = (quote.bond(), Seen { date: day.date, price, figure, line: quote.line() as u32 });
-            if let Some(last) = last[(bond - ids.start) as usize].replace(seen) {
-                if day.date - last.date > longest + 1 {
-                    data_warnings.push(stale(bond, last, day.date - 1));
+        let (date, row_of) = (day.date, |id| day.bonds.partition_point(|bond| *bond < id));
+        let rows = row_of(ids.start)..row_of(ids.end);
+        // Each figure that the day has, with its row.
+        let given = |figure| {
+            rows.clone()
+                .take(if day.has(figure) { usize::MAX } else { 0 })
+                .filter_map(move |row| Some((day.at(row), day.at(row).get(figure)?)))
+        };
+        for (source, last) in PriceSource::ALL.into_iter().zip(&mut last) {
+            for (quote, first) in given(source.figure()) {
+                let (bond, mut seen) = (quote.bond(), Seen { date, price: first, source, line: quote.line() as u32 });
+                let today = |cause| DataWarning { bond, date, until: date, cause };
+                let Some(price) = source.price(quote, limits, Revision::CURRENT) else {
+                    scan.warnings.extend(quote.get(Figure::Ask).map(|ask| today(Cause::FaultyQuote(seen, ask))));
+                    continue;
+                };
+                seen.price = price;
+                let Some(last) = last[(bond - ids.start) as usize].replace(seen) else { continue };
+                if date - last.date > longest + 1 {
+                    scan.warnings.push(stale(bond, last, date - 1));
                 }
                 if limits.is_jump(last.price, price) {
-                    data_warnings.push(DataWarning {
-                        bond,
-                        date: day.date,
-                        until: day.date,
-                        cause: Cause::Jump(last, seen),
-                    });
-                }
-            }
-            if let Some(given) = quote.get(Figure::Yield).filter(|given| is_small(given) && *given > Fixed::ZERO) {
-                let calculated = calculated_yield(bonds, quote, price, &mut flows);
-                let is_hundredth =
-                    |percent: f64| (percent / (100.0 * given.float()) - 1.0).abs() < 0.2 && percent > 2.0;
-                if calculated.map_or(all_small, is_hundredth) {
-                    fractions.push((quote.line(), given, calculated));
+                    scan.warnings.push(today(Cause::Jump(last, seen)));
                 }
             }
         }
+        for (quote, given) in given(Figure::Yield).filter(|(_, given)| is_small(given) && *given > Fixed::ZERO) {
+            let Some(price) = quote.get(Figure::Price).or(quote.get(Figure::Bid)) else { continue };
+            let calculated = calculated_yield(bonds, quote, price, &mut flows);
+            let is_hundredth = |percent: f64| (percent / (100.0 * given.float()) - 1.0).abs() < 0.2 && percent > 2.0;
+            if calculated.map_or(all_small, is_hundredth) {
+                scan.fractions.push((quote.line(), given, calculated));
+            }
+        }
+        let impossible = given(Figure::Accrued)
+            .filter(|(quote, accrued)| !is_possible_accrued(&bonds[quote.bond()], date, *accrued));
+        scan.negative_accrued.extend(impossible.map(|(quote, accrued)| (quote.line(), accrued)));
+        for (quote, face) in given(Figure::FaceValue) {
+            let before = last_faces[(quote.bond() - ids.start) as usize].replace((date, face));
+            scan.warnings.extend(before.and_then(|before| check_face(bonds, prices, quote, before, face)));
+        }
     }
     let end = prices.span().map_or(Date::MIN, |(_, end)| end);
-    for (bond, last) in ids.zip(last).filter_map(|(bond, last)| Some((bond, last?))) {
+    for (bond, last) in
+        last.into_iter().flat_map(|last| ids.clone().zip(last)).filter_map(|(bond, last)| Some((bond, last?)))
+    {
         let until = bonds[bond].schedule(end).redemption().map_or(end, |redemption| end.min(redemption - 1));
-        data_warnings.extend((until - last.date > longest).then(|| stale(bond, last, until)));
+        scan.warnings.extend((until - last.date > longest).then(|| stale(bond, last, until)));
     }
-    (data_warnings, fractions)
+    scan
+}
+
+/// A day's face must move with the repayments: a fall without one is a loss, and a repayment without one a gain.
+fn check_face(
+    bonds: &Bonds,
+    prices: &Prices,
+    quote: Quote<'_>,
+    (since, before): (Date, Fixed),
+    face: Fixed,
+) -> Option<DataWarning> {
+    let (bond, date) = (&bonds[quote.bond()], quote.date());
+    let (scheduled, repaid) =
+        (bond.schedule(date).face_on(date), bond.schedule(since).face_on(since) - bond.schedule(date).face_on(date));
+    let unexplained = (face + repaid - before).float() / before.float();
+    let is_odd =
+        scheduled > Fixed::ZERO && (unexplained <= -LEAST_FALL_OF_FACE || repaid > Fixed::ZERO && face >= before);
+    is_odd.then(|| {
+        let message = format!(
+            "the face value of {} goes from {before} to {face} on {date}, but its cash flows repay {repaid}",
+            bond.id_on(date)
+        );
+        let warning = Diagnostic::warning(Code::SuspectData, message).at(prices.place(quote.line(), Figure::FaceValue));
+        DataWarning::about_terms(
+            quote.bond(),
+            date..=date,
+            warning.fix("list each repayment in the cashflows table, on the day that the face falls"),
+        )
+    })
 }
 
 /// `None` too in a bond's last months, when a small error of price is a large one of yield.
@@ -213,8 +303,12 @@ impl Market {
                     .fix("add the prices, or close the days in the calendar table"),
             )
         };
-        let empty =
-            self.prices.days().iter().filter(|day| !day.has(Figure::Price) && !day.has(Figure::Bid)).map(|day| {
+        let empty = self
+            .prices
+            .days()
+            .iter()
+            .filter(|day| !PriceSource::ALL.iter().any(|source| day.has(source.figure())))
+            .map(|day| {
                 Diagnostic::warning(
                     Code::SuspectData,
                     format!("no prices on 1 trading day: the rows of {} are all empty", day.date),

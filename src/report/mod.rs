@@ -106,15 +106,15 @@ pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], deci
             .or_default()
             .extend(run.headline().next().zip(run.headline().next_back()).map(|ends| (*index, run, ends)));
     }
-    let body = html! { @for (group, constituents) in &groups {
-        @let of_bonds = constituents.iter().any(|(index, ..)| index.family().has_level());
+    let body = html! { @for (group, indices) in &groups {
+        @let of_bonds = indices.iter().any(|(index, ..)| index.family().has_level());
         h2 { (group) }
         div.scroll { table {
             thead { tr {
                 th { "Code" } th.wide { "Name" } th { "Trend" } th.number { "Value" } th.number { "Change" }
                 @if of_bonds { th.number.wide { "Yield, %" } th.number.wide { "Duration, days" } th.number.wide { "Bonds" } }
             } }
-            tbody { @for (index, run, (first, last)) in constituents {
+            tbody { @for (index, run, (first, last)) in indices {
                 @let (value, yield_percent, duration) = last.published(&index.at(last.time.date()).rounding, decimals);
                 tr {
                     td.date { a href=(file_name(index)) { (index.code()) } }

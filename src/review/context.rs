@@ -80,7 +80,13 @@ impl ReviewContext<'_> {
 
     pub fn run(&self, script: &Script, row: usize) -> Result<Value, Diagnostic> {
         let (ratings, date) = (self.facts.market.ratings.clone(), self.facts.date);
-        let rating_of: RatingOf = Arc::new(move |subject| ratings.of(subject, date).cloned());
+        let rating_of: RatingOf = Arc::new(move |subject| match ratings.latest(subject, date) {
+            Some(Ok(rating)) => Ok(rating.clone()),
+            Some(Err(since)) => {
+                Err(format!("the rating of `{subject}` was withdrawn on {since}, or is on no known scale"))
+            }
+            None => Err(format!("the ratings table has no current rating of `{subject}`")),
+        });
         let field = |variable: &Vocabulary, field: &Field| match field.built_in() {
             _ if variable.variable != REVIEW.variable => self.value(row, field),
             Some(ReviewField::Effective) => Ok(self.effective.into()),
@@ -89,7 +95,7 @@ impl ReviewContext<'_> {
         script.hook()?.run(field, Some(&rating_of))
     }
 
-    /// Puts the setting, the bond and the day in front of a problem.
+    /// Puts the setting, the bond and the day in front of a diagnostic.
     pub fn blame(&self, setting: &str, row: usize, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.about(format!("{setting}, for bond {} on {}", self.facts.id(row), self.facts.date))
     }

@@ -5,16 +5,17 @@ use std::sync::{Arc, OnceLock};
 use rust_decimal::Decimal;
 
 use super::column::Column;
-use super::valuer::{Mark, Valuer};
+use super::mark::Mark;
+use super::valuer::Valuer;
 use crate::basics::bits::Bits;
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
 use crate::basics::number::Fixed;
 use crate::language::fields::{BondField, Field};
-use crate::language::spec::Pricing;
+use crate::language::spec::Spec;
 use crate::language::{Rule, RuleKey};
-use crate::market::bond::Schedule;
+use crate::market::bond::{CashFlow, Schedule, Yield};
 use crate::market::{BondId, Figure, Market, Terms, Value};
 use crate::tables::Keyword;
 
@@ -52,7 +53,7 @@ pub(crate) struct Facts<'a> {
 impl<'a> Facts<'a> {
     pub fn new(
         market: &'a Market,
-        pricing: &Pricing,
+        spec: &Spec,
         date: Date,
         window: Option<(Date, Date)>,
         bonds: impl IntoIterator<Item = BondId>,
@@ -61,7 +62,7 @@ impl<'a> Facts<'a> {
         for bond in bonds {
             let schedule = market.bonds[bond].schedule(date);
             if let Some(terms) = market.bonds[bond].terms(date).filter(|_| !schedule.is_redeemed_by(date)) {
-                rows.push(Candidate { bond, terms, schedule, mark: Valuer::once(market, bond, pricing, date)? });
+                rows.push(Candidate { bond, terms, schedule, mark: Valuer::once(market, bond, spec, date)? });
             }
         }
         Ok(Self {
@@ -81,7 +82,7 @@ impl<'a> Facts<'a> {
     }
 
     pub fn id(&self, row: usize) -> &Arc<str> {
-        &self.market.bonds[self.rows[row].bond].id
+        self.market.bonds[self.rows[row].bond].id_on(self.date)
     }
 
     fn activity(&self) -> Option<&Activity> {
@@ -103,7 +104,16 @@ impl<'a> Facts<'a> {
         let (market, date) = (self.market, self.date);
         let years = |days: Decimal| days / Decimal::from(DAYS_A_YEAR);
         let rating = |subject: &str| market.ratings.of(subject, date).cloned();
-        let Some(built_in) = field.built_in() else { return market.bonds.other(terms, field) };
+        // A rating stays with the bond through a change of id, until the new id has a row of its own.
+        let issue_rating =
+            || market.bonds[*bond].ids_by(date).find_map(|id| market.ratings.latest(id, date))?.ok().cloned();
+        let face = || mark.map_or_else(|| schedule.face_on(date), |mark| mark.face);
+        let is_own_column = |built_in: &BondField| {
+            matches!(built_in, BondField::Delisted | BondField::YieldToWorst) && market.bonds.has_column(field)
+        };
+        let Some(built_in) = field.built_in().filter(|built_in| !is_own_column(built_in)) else {
+            return market.bonds.other(terms, field);
+        };
         match built_in {
             BondField::Id => self.id(row).clone().into(),
             BondField::Issuer => terms.issuer.clone().into(),
@@ -122,8 +132,8 @@ impl<'a> Facts<'a> {
             BondField::Yield => mark.and_then(|mark| mark.yield_percent).into(),
             BondField::Duration => mark.and_then(|mark| mark.duration_days).map(|days| years(days.decimal())).into(),
             BondField::Term => schedule.horizon(date).map(|horizon| years((horizon - date).into())).into(),
-            BondField::OutstandingFace => schedule.period(date).face.into(),
-            BondField::IssueAmount => (schedule.period(date).face.decimal() * terms.volume).into(),
+            BondField::OutstandingFace => face().into(),
+            BondField::IssueAmount => (face().decimal() * terms.volume).into(),
             BondField::MarketValue => {
                 mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into()
             }
@@ -131,9 +141,9 @@ impl<'a> Facts<'a> {
             BondField::MonthsToMaturity => schedule.redemption().map(|last| date.months_until(last)).into(),
             BondField::CouponsSet => schedule.is_set_to_horizon(date).into(),
             BondField::Amortising => schedule.amortises().into(),
-            BondField::Rating => rating(&terms.issuer).max(rating(self.id(row))).into(),
+            BondField::Rating => rating(&terms.issuer).max(issue_rating()).into(),
             BondField::IssuerRating => rating(&terms.issuer).into(),
-            BondField::IssueRating => rating(self.id(row)).into(),
+            BondField::IssueRating => issue_rating().into(),
             BondField::TradingDays => self.activity().map(|activity| activity.bonds[*bond as usize].0).into(),
             BondField::QuotePresence => {
                 let mean = |activity: &Activity| {
@@ -144,9 +154,31 @@ impl<'a> Facts<'a> {
             BondField::ListingLevel | BondField::Subordinated | BondField::Callable | BondField::PolicyApproved => {
                 market.bonds.other(terms, field)
             }
+            BondField::Delisted => market.bonds.is_delisted(*bond, date).into(),
+            BondField::YieldToWorst => self.yield_to_worst(row).into(),
             // Only an index knows this.
             BondField::IsMember => Value::Missing,
         }
+    }
+
+    /// The lowest of the yield and the yields to each call. A callable bond whose calls are not listed has none.
+    fn yield_to_worst(&self, row: usize) -> Option<Fixed> {
+        let Candidate { terms, schedule, mark, .. } = self.rows[row];
+        let mark = mark?;
+        let is_called =
+            schedule.redemption().is_some_and(|end| terms.maturity_date.is_none_or(|maturity| end < maturity));
+        if self.market.bonds.other(terms, "callable") == true.into() && !schedule.has_call_options() && !is_called {
+            return None;
+        }
+        let to_call = |flows: Option<Vec<CashFlow>>| {
+            Fixed::from_float(
+                Yield::from_dirty_price(&flows?, mark.invoice_price()?.float())?.percent().min(Fixed::LIMIT.float()),
+            )
+        };
+        let to_calls = schedule.cash_flows_to_calls(self.date, mark.indexation).map(to_call);
+        // A perpetual bond has no yield but those to its calls.
+        let own = schedule.horizon(self.date).map(|_| mark.yield_percent);
+        own.into_iter().chain(to_calls).min()?
     }
 
     /// Judges those of `rules` whose verdicts are shared, ahead of need.
@@ -177,9 +209,10 @@ impl<'a> Facts<'a> {
         })
     }
 
-    /// The rows that have a price, and are still outstanding on `effective`.
+    /// The rows that have a price, and have not matured by `effective`.
     pub fn listable(&self, effective: Date) -> Bits {
-        let is_listable = |row: &Candidate<'_>| row.mark.is_some() && !row.schedule.is_redeemed_by(effective);
+        let is_listable =
+            |row: &Candidate<'_>| row.mark.is_some() && row.schedule.end().is_none_or(|end| end > effective);
         self.listable.get(effective, || self.rows.iter().map(is_listable).collect())
     }
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::schedule::{Dates, scheduled};
 use super::selection::Remarks;
+use super::weighting::Weighed;
 use super::{Composition, Reviewer, decisions, needs};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::{cite, counted};
 use crate::language::Index;
 use crate::language::fields::{BondField, Field};
-use crate::language::spec::Spec;
+use crate::language::spec::{Spec, VolumeUpdates};
 use crate::market::{BondId, Decision};
 
 #[derive(Clone, Debug, Default)]
@@ -54,6 +55,7 @@ impl Reviewer<'_> {
     /// The lists in force from `first` to `last`, with warnings of events that may call for a decision.
     pub fn history(&self, index: &Index, first: Date, last: Date) -> Result<History> {
         let mut history = self.compositions(index, first, last)?;
+        self.mark_late_entries(index, &mut history, first);
         let warnings = self.watch(index, &history, first, last)?;
         history.warnings.extend(warnings);
         Ok(history)
@@ -104,8 +106,9 @@ impl Reviewer<'_> {
         let previous = history.on(dates.day).map(|list| list.bonds.clone()).unwrap_or_default();
         let review = self.check_needs(index, dates).and_then(|()| self.sources(spec, dates, needed_from, end));
         // The constituents last decided on, and their list before any volume is set.
-        let mut current: Option<(Vec<BondId>, Composition)> = None;
-        for day in self.change_days(&decided, review.as_deref().unwrap_or_default(), dates.effective, end) {
+        let mut current: Option<(Vec<BondId>, Weighed)> = None;
+        let days = self.change_days(&decided, review.as_deref().unwrap_or_default(), dates.effective, end);
+        for &day in &days {
             let in_force = decisions::in_force(&decided, dates.day, day);
             let by_rules = match &review {
                 _ if decisions::give_initial_list(index, &in_force) => None,
@@ -124,18 +127,25 @@ impl Reviewer<'_> {
                 }
             };
             let warnings = &mut history.warnings;
-            let constituents =
-                decisions::apply(self.market, spec, by_rules.as_deref(), &in_force, dates.effective, warnings)?;
-            let list = match current.take() {
-                Some((unchanged, list)) if unchanged == constituents => Composition { from: day, ..list },
+            let constituents = self.apply_decisions(spec, dates, by_rules.as_deref(), &in_force, warnings)?;
+            let weighed = match current.take() {
+                Some((unchanged, weighed)) if unchanged == constituents => weighed,
                 _ => {
-                    let list = self.weigh(spec, dates, day, constituents.clone(), &previous, &in_force)?.list;
-                    warnings.extend(list.frozen.then(|| frozen_warning(spec, &list)));
-                    list
+                    let weighed = self.weigh(spec, dates, day, constituents.clone(), &previous, &in_force)?;
+                    warnings.extend(weighed.list.frozen.then(|| frozen_warning(spec, &weighed.list)));
+                    weighed
                 }
             };
-            history.push_if_new(self.with_set_volumes(list.clone(), &in_force));
-            current = Some((constituents, list));
+            if spec.valuation.volumes == VolumeUpdates::Daily {
+                let last = days.range(day + 1..).next().map_or(end, |next| *next - 1);
+                for day in [day].into_iter().chain(self.volume_change_days(&weighed.list.bonds, day, last)) {
+                    history.push_if_new(self.with_set_volumes(self.with_daily_volumes(&weighed, day), &in_force));
+                }
+            } else {
+                history
+                    .push_if_new(self.with_set_volumes(Composition { from: day, ..weighed.list.clone() }, &in_force));
+            }
+            current = Some((constituents, weighed));
         }
         match review {
             Err(error) if history.on(needed_from).is_none_or(|list| list.review != dates) => Err(error),

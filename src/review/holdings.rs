@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use rust_decimal::Decimal;
 
 use super::Composition;
-use super::valuer::{Mark, Valuer};
+use super::mark::Mark;
+use super::valuer::Valuer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
 use crate::language::Index;
-use crate::language::spec::Spec;
 use crate::market::{BondId, Market};
 
 pub(crate) struct Holding {
@@ -37,20 +37,19 @@ pub(crate) fn holdings(
     list: &Composition,
     date: Date,
 ) -> Result<Vec<Holding>, Diagnostic> {
-    let Spec { pricing, currency, .. } = index.at(date);
+    let spec = index.at(date);
     let is_first_day = date < list.from || market.prices.span().is_some_and(|(first, _)| date <= first);
     let from = if is_first_day { date } else { market.calendar.on_or_before(date - 1) };
     let (mut holdings, mut flows) = (Vec::new(), Vec::new());
     for (bond, volume) in list.holdings(market) {
-        let mut valuer = Valuer::new(market, bond, pricing, from)?;
+        let mut valuer = Valuer::new(market, bond, spec, from)?.bought_on(list.bought_on(bond));
         let own = &market.bonds[bond].nearest_terms(list.review.day).currency;
         let mut close = |date: Date| {
             let quote = market.prices.on(date).and_then(|day| day.quote(bond));
-            let unpriced = || {
-                Diagnostic::error(Code::CalculationFailed, format!("{} has no price by {date}", market.bonds[bond].id))
-            };
+            let unpriced =
+                || Diagnostic::error(Code::MissingData, format!("{} has no price by {date}", market.bonds[bond].id));
             let mark = valuer.mark(date, quote, &mut flows)?.ok_or_else(unpriced)?;
-            Ok::<_, Diagnostic>((mark, market.fx.rate(own, currency.as_deref().unwrap_or(own), date)?))
+            Ok::<_, Diagnostic>((mark, market.fx.rate(own, spec.currency.as_deref().unwrap_or(own), date)?))
         };
         holdings.push(Holding { bond, volume, before: close(from)?, after: close(date)?, weight: None });
     }
@@ -62,12 +61,13 @@ pub(crate) fn holdings(
     Ok(holdings)
 }
 
-pub(crate) fn ids<'a>(market: &Market, bonds: impl IntoIterator<Item = &'a BondId>) -> Vec<String> {
-    bonds.into_iter().map(|bond| market.bonds[*bond].id.to_string()).collect()
+pub(crate) fn ids<'a>(market: &Market, date: Date, bonds: impl IntoIterator<Item = &'a BondId>) -> Vec<String> {
+    bonds.into_iter().map(|bond| market.bonds[*bond].id_on(date).to_string()).collect()
 }
 
 /// The ids of the bonds that are only in `after`, and of those only in `before`.
-pub(crate) fn enter_and_leave(market: &Market, before: &[BondId], after: &[BondId]) -> [Vec<String>; 2] {
-    let [before, after] = [before, after].map(|bonds| bonds.iter().copied().collect::<BTreeSet<_>>());
-    [ids(market, after.difference(&before)), ids(market, before.difference(&after))]
+pub(crate) fn enter_and_leave(market: &Market, before: &Composition, after: &Composition) -> [Vec<String>; 2] {
+    let date = after.from;
+    let [before, after] = [before, after].map(|list| list.bonds.iter().copied().collect::<BTreeSet<_>>());
+    [ids(market, date, after.difference(&before)), ids(market, date, before.difference(&after))]
 }

@@ -1,12 +1,15 @@
 //! Reviews: eligibility, selection, decisions, weighting and caps, giving an index's lists through time.
 
 mod caps;
+mod claims;
 mod column;
 mod context;
+mod daily_volumes;
 mod decisions;
 mod facts;
 mod history;
 mod holdings;
+mod mark;
 mod needs;
 mod report;
 mod rules;
@@ -27,14 +30,15 @@ pub(crate) use self::decisions::in_force as decisions_in_force;
 pub(crate) use self::facts::Facts;
 pub(crate) use self::history::History;
 pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids};
+pub(crate) use self::mark::Mark;
 pub(crate) use self::report::{Outcome, Report};
 pub(crate) use self::rules::first_failed;
 pub(crate) use self::schedule::{Dates, in_force, scheduled};
-pub(crate) use self::valuer::{Mark, Valuer};
+pub(crate) use self::valuer::Valuer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
-use crate::language::spec::{PricingKey, Rules, Spec};
+use crate::language::spec::{Rules, Spec, ValuationKey};
 use crate::language::{Catalog, Index, Rule};
 use crate::market::{BondId, Market, Terms};
 
@@ -47,6 +51,8 @@ pub(crate) struct Composition {
     /// Ascending.
     pub bonds: Vec<BondId>,
     volumes: Volumes,
+    /// The constituents that were bought too late for a coupon that is still to be settled, each with its record date.
+    late_entries: Vec<(BondId, Date)>,
     /// Whether it is too short for the index to move.
     pub frozen: bool,
 }
@@ -72,6 +78,15 @@ impl Composition {
         })
     }
 
+    /// The index has no claim to this bond's coupons whose record date is this or earlier.
+    pub fn bought_on(&self, bond: BondId) -> Date {
+        self.late_entries.iter().filter(|(late, _)| *late == bond).map(|(_, date)| *date).max().unwrap_or(Date::MIN)
+    }
+
+    pub fn has_late_entries(&self) -> bool {
+        !self.late_entries.is_empty()
+    }
+
     pub fn holds_whole_issues(&self) -> bool {
         self.volumes == Volumes::Issued
     }
@@ -81,7 +96,7 @@ impl Composition {
     }
 }
 
-type FactsKey = (Date, Option<(Date, Date)>, PricingKey);
+type FactsKey = (Date, Option<(Date, Date)>, ValuationKey);
 
 /// Reviews any index on one market. Facts and the verdicts of rules are shared between the indices.
 pub(crate) struct Reviewer<'a> {
@@ -121,7 +136,7 @@ impl<'a> Reviewer<'a> {
     pub fn prepare<'i>(&self, indices: impl Iterator<Item = (&'i Index, Date)>, last: Date) {
         let (mut schedules, mut reviews) = (FxHashSet::default(), Vec::new());
         for (index, first) in indices {
-            if schedules.insert((first, &index.latest().review, index.latest().pricing.key())) {
+            if schedules.insert((first, &index.latest().review, index.latest().valuation_key())) {
                 let held = scheduled(index, &self.market.calendar, first, last).into_iter();
                 reviews.extend(held.filter(|dates| dates.effective <= last).map(|dates| (index.at(dates.day), dates)));
             }
@@ -136,9 +151,8 @@ impl<'a> Reviewer<'a> {
 
     /// The facts of all bonds on the day of a review.
     fn facts(&self, spec: &Spec, dates: Dates) -> Result<Arc<Facts<'a>>, Diagnostic> {
-        let key = (dates.day, dates.window, spec.pricing.key());
-        self.facts.get(key, || {
-            Facts::new(self.market, &spec.pricing, dates.day, dates.window, self.market.bonds.ids()).map(Arc::new)
-        })
+        let key = (dates.day, dates.window, spec.valuation_key());
+        self.facts
+            .get(key, || Facts::new(self.market, spec, dates.day, dates.window, self.market.bonds.ids()).map(Arc::new))
     }
 }

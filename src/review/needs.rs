@@ -5,9 +5,9 @@ use super::schedule::{Dates, scheduled};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::text::{cite, nearest};
 use crate::language::fields::{BOND, Binding, BondField, Field};
-use crate::language::spec::{PriceSource, Spec};
+use crate::language::spec::Spec;
 use crate::language::{Index, Rule, Script};
-use crate::market::{Figure, Market};
+use crate::market::{Figure, Market, PriceSource};
 
 /// The fields that a field or a hook reads, through any derived ones.
 pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Option<&'s Script>) -> Vec<&'s Field> {
@@ -61,6 +61,7 @@ pub(super) fn missing(market: &Market, field: &Field, dates: Dates) -> Option<St
         BondField::Rating | BondField::IssuerRating | BondField::IssueRating => {
             market.ratings.is_empty().then(|| "the ratings table".to_owned())
         }
+        BondField::YieldToWorst if !market.bonds.has_column(field) => cashflows(),
         BondField::Yield if !market.prices.has(Figure::Yield) => cashflows(),
         BondField::Duration if !market.prices.has(Figure::Duration) => cashflows(),
         BondField::CouponsSet | BondField::Amortising => cashflows(),
@@ -100,6 +101,12 @@ impl Reviewer<'_> {
             diagnostics.push(Diagnostic::missing_data(
                 Code::MissingData,
                 "mid prices need the columns `bid` and `ask` in the prices table",
+            ));
+        }
+        if spec.pricing.source == Some(PriceSource::Close) && !market.prices.has(Figure::Close) {
+            diagnostics.push(Diagnostic::missing_data(
+                Code::MissingData,
+                "closing prices need the column `close` in the prices table",
             ));
         }
         if let Some((start, _)) = market.prices.span().filter(|(start, _)| dates.day < *start) {

@@ -40,7 +40,7 @@ impl<'a> Reviewer<'a> {
     pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
         let (market, spec) = (self.market, index.at(day));
         let dates = Dates::on(index, &market.calendar, day)
-            .ok_or_else(|| Diagnostic::error(Code::ReviewFailed, "this index has no reviews"))?;
+            .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
         let (since, until) = match scheduled(index, &market.calendar, day, day).last() {
             Some(regular) => (regular.day, regular.effective.max(day)),
             None => (day, dates.effective),
@@ -68,13 +68,12 @@ impl<'a> Reviewer<'a> {
         let mut remarks = Remarks::new();
         let by_rules =
             if initial { None } else { Some(self.choose(spec, dates, &previous, universe.as_ref(), &mut remarks)?) };
-        let constituents =
-            decisions::apply(market, spec, by_rules.as_deref(), &in_force, dates.effective, &mut warnings)?;
+        let constituents = self.apply_decisions(spec, dates, by_rules.as_deref(), &in_force, &mut warnings)?;
         let weighed = self.weigh(spec, dates, dates.effective, constituents, &previous, &in_force)?;
         let list = self.with_set_volumes(weighed.list, &in_force);
         let volumes: Vec<Decimal> = list.holdings(market).map(|(_, volume)| volume).collect();
 
-        let priced = Facts::new(market, &spec.pricing, weighed.priced_on, dates.window, list.bonds.iter().copied())?;
+        let priced = Facts::new(market, spec, weighed.priced_on, dates.window, list.bonds.iter().copied())?;
         let weighing = ReviewContext { facts: &priced, spec, effective: dates.effective, constituents: &previous };
         let units =
             (0..priced.rows.len()).map(|row| weighting::unit_value(&weighing, row)).collect::<Result<Vec<_>, _>>();
@@ -91,7 +90,10 @@ impl<'a> Reviewer<'a> {
                 continue;
             }
             let (row, place) = (facts.row_of(bond), list.bonds.binary_search(&bond).ok());
-            let obstacle = match (market.bonds[bond].schedule(day).redemption(), &spec.universe) {
+            let obstacle = match (market.bonds[bond].schedule(day).end(), &spec.universe) {
+                (Some(date), _) if date <= dates.effective && market.bonds[bond].is_in_default(date.min(day)) => {
+                    Some(format!("due on {date}, and in default"))
+                }
                 (Some(date), _) if date <= dates.effective => Some(format!("redeemed on {date}")),
                 _ if row.is_none_or(|row| facts.rows[row].mark.is_none()) => Some("no price yet".to_owned()),
                 _ if initial => place.is_none().then(|| "not on the initial list".to_owned()),

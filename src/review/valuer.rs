@@ -1,99 +1,79 @@
 //! Values one bond from day to day.
 
+use super::mark::Mark;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Correction;
 use crate::language::Script;
 use crate::language::fields::QuoteField;
-use crate::language::spec::{PriceSource, Pricing};
-use crate::market::bond::{CashFlow, FlowKind, Period, Schedule, Yield};
+use crate::language::spec::{InterestInDefault, Spec};
+use crate::market::bond::{CashFlow, Flow, FlowKind, Period, Schedule};
 use crate::market::{Bond, BondId, Figure, Market, Quote, Value};
-
-/// A bond at one day's close. Money is for one bond, in its own currency.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark {
-    /// Clean, in percent of the outstanding face.
-    pub price: Fixed,
-    /// Earlier than the day if the price is carried.
-    pub priced_on: Date,
-    pub face: Fixed,
-    pub clean: Fixed,
-    /// `None`, here and below, if the data do not settle it.
-    pub accrued: Option<Fixed>,
-    /// Paid since the previous day valued.
-    pub coupon: Option<Fixed>,
-    pub principal: Option<Fixed>,
-    pub yield_percent: Option<Fixed>,
-    pub duration_days: Option<Fixed>,
-}
-
-impl Mark {
-    pub fn is_redeemed(&self) -> bool {
-        self.face == Fixed::ZERO
-    }
-
-    pub fn dirty(&self) -> Option<Fixed> {
-        Some(self.clean + self.accrued?)
-    }
-
-    /// The same bond at a new price of `date`. `None` if it is redeemed, or too dear to calculate with.
-    pub fn at_price(&self, price: Fixed, date: Date, flows: Option<&[CashFlow]>) -> Option<Self> {
-        let clean = price.percent_of(self.face).filter(|_| !self.is_redeemed())?;
-        let mut mark = Self { price, priced_on: date, clean, yield_percent: None, duration_days: None, ..*self };
-        let guess = self.yield_percent.map_or(0.0, |percent| (percent.float() / 100.0).ln_1p());
-        flows.into_iter().for_each(|flows| _ = mark.solve(flows, guess));
-        Some(mark)
-    }
-
-    /// Fills in the yield and duration where they are not given. `guess` and the result are continuous rates.
-    #[inline]
-    fn solve(&mut self, flows: &[CashFlow], guess: f64) -> Option<f64> {
-        let found = Yield::near(guess, flows, self.dirty()?.float())?;
-        self.yield_percent = self.yield_percent.or_else(|| Fixed::from_float(found.percent()));
-        self.duration_days = self.duration_days.or_else(|| Fixed::from_float(found.days()));
-        Some(found.rate)
-    }
-}
 
 #[derive(Clone)]
 pub(crate) struct Valuer<'a> {
+    market: &'a Market,
     bond: &'a Bond,
-    pricing: &'a Pricing,
+    spec: &'a Spec,
+    /// The holder has no claim to a coupon whose record date is this or earlier.
+    bought_on: Date,
     schedule: &'a Schedule,
     period: Period,
     date: Date,
     last_price: Option<(Fixed, Date)>,
+    /// How far the last face in the prices table was above the scheduled one.
+    face_premium: Fixed,
 }
 
 impl<'a> Valuer<'a> {
-    /// Ready to value `date` and later days. Payments up to `date` are in the past.
-    pub fn new(market: &'a Market, id: BondId, pricing: &'a Pricing, date: Date) -> Result<Self, Diagnostic> {
+    /// Ready to value `date` and later days, for one who has always held the bond. Payments up to `date` are past.
+    pub fn new(market: &'a Market, id: BondId, spec: &'a Spec, date: Date) -> Result<Self, Diagnostic> {
         let bond = &market.bonds[id];
         let (schedule, period) = period_of(bond, date);
-        let mut valuer = Self { bond, pricing, schedule, period, date, last_price: None };
+        let mut valuer = Self {
+            market,
+            bond,
+            spec,
+            bought_on: Date::MIN,
+            schedule,
+            period,
+            date,
+            last_price: None,
+            face_premium: Fixed::ZERO,
+        };
         for quote in market.prices.back_from(id, date) {
             valuer.observe(quote)?;
             if valuer.last_price.is_some() {
                 break;
             }
         }
+        if market.prices.gives_face_of(id) {
+            let premium = |quote: Quote<'_>| {
+                let scheduled = bond.schedule(quote.date()).face_on(quote.date());
+                quote.get(Figure::FaceValue).filter(|_| scheduled > Fixed::ZERO).map(|face| face - scheduled)
+            };
+            valuer.face_premium = market.prices.back_from(id, date).find_map(premium).unwrap_or_default();
+        }
         Ok(valuer)
     }
 
-    /// A bond's mark on one day; `None` if it has had no price by then.
-    pub fn once(market: &'a Market, id: BondId, pricing: &'a Pricing, date: Date) -> Result<Option<Mark>, Diagnostic> {
+    /// The same for one who bought it at the close of `date`.
+    pub fn bought_on(self, date: Date) -> Self {
+        Self { bought_on: date, ..self }
+    }
+
+    /// A bond's mark for one who buys it on `date`; `None` if it has had no price by then.
+    pub fn once(market: &'a Market, id: BondId, spec: &'a Spec, date: Date) -> Result<Option<Mark>, Diagnostic> {
         let quote = market.prices.on(date).and_then(|day| day.quote(id));
-        Self::new(market, id, pricing, date)?.mark(date, quote, &mut Vec::new())
+        Self::new(market, id, spec, date)?.bought_on(date).mark(date, quote, &mut Vec::new())
     }
 
     #[inline]
     fn observe(&mut self, quote: Quote<'_>) -> Result<(), Diagnostic> {
-        let price = match (&self.pricing.script, self.pricing.source) {
-            (Some(script), _) => self.scripted_price(script, quote)?,
-            (None, Some(PriceSource::Mid)) => {
-                quote.get(Figure::Bid).zip(quote.get(Figure::Ask)).map(|(bid, ask)| Fixed((bid + ask).0 / 2))
-            }
-            (None, _) => quote.get(Figure::Price),
+        let price = match &self.spec.pricing.script {
+            Some(script) => self.scripted_price(script, quote)?,
+            None => self.spec.pricing.source().price(quote, self.market.format.limits, self.market.revision),
         };
         if let Some(price) = price {
             self.last_price = Some((price, quote.date()));
@@ -104,10 +84,11 @@ impl<'a> Valuer<'a> {
     #[cold]
     fn scripted_price(&self, script: &Script, quote: Quote<'_>) -> Result<Option<Fixed>, Diagnostic> {
         let field = |field| match field {
-            QuoteField::Id => self.bond.id.clone().into(),
+            QuoteField::Id => self.bond.id_on(quote.date()).clone().into(),
             QuoteField::Date => quote.date().into(),
             QuoteField::Traded => quote.traded().into(),
             QuoteField::Price => quote.get(Figure::Price).into(),
+            QuoteField::Close => quote.get(Figure::Close).into(),
             QuoteField::Bid => quote.get(Figure::Bid).into(),
             QuoteField::Ask => quote.get(Figure::Ask).into(),
         };
@@ -120,6 +101,63 @@ impl<'a> Valuer<'a> {
         price.map_err(|diagnostic| diagnostic.about(format!("the price of {} on {}", self.bond.id, quote.date())))
     }
 
+    #[inline]
+    fn pays_interest(&self, date: Date) -> bool {
+        self.spec.valuation.interest_in_default == InterestInDefault::AsData || !self.bond.is_in_default(date)
+    }
+
+    /// The outstanding face, and its ratio to the scheduled one.
+    #[inline]
+    fn face(&self) -> (Fixed, f64) {
+        let scheduled = self.period.face;
+        if self.face_premium == Fixed::ZERO || scheduled == Fixed::ZERO {
+            return (scheduled, 1.0);
+        }
+        let face = (scheduled + self.face_premium).max(Fixed(1));
+        (face, face.float() / scheduled.float())
+    }
+
+    /// Moves into the period of `date`, and returns the coupons and the principal received on the way.
+    #[inline(never)]
+    fn collect(&mut self, date: Date, given_face: Option<Fixed>) -> [Option<Fixed>; 2] {
+        let (old, before) = (self.schedule, self.date);
+        let scheduled_before = self.period.face;
+        (self.schedule, self.period) = period_of(self.bond, date);
+        let new = self.schedule;
+        // On the day of redemption, a face in the prices table is the one that is redeemed.
+        let scheduled = if self.period.face == Fixed::ZERO { scheduled_before } else { self.period.face };
+        let face = given_face.unwrap_or(scheduled + self.face_premium);
+        let linked = |money: Fixed| money.times_ratio(face.0, scheduled.0).unwrap_or(money);
+
+        let is_ours = |flow: &&Flow| flow.record_date() > self.bought_on && self.pays_interest(flow.date);
+        let amount =
+            |flow: &Flow| flow.amount.map(|amount| if flow.yearly.is_some() { linked(amount) } else { amount });
+        let mut coupon = new
+            .payments(FlowKind::Coupon, before, date)
+            .filter(is_ours)
+            .try_fold(Fixed::ZERO, |sum, flow| Some(sum + amount(flow)?));
+        let mut repaid = Fixed::ZERO;
+        if !std::ptr::eq(old, new) {
+            // A correction leaves the days before it as they were, and counts on the day it is known.
+            let past = |schedule: &'a Schedule, kind| schedule.payments(kind, Date::MIN, before);
+            repaid = total(past(new, FlowKind::Principal)) - total(past(old, FlowKind::Principal));
+            if self.market.revision.has(Correction::CorrectedPayments) {
+                let unset: Vec<Date> = past(old, FlowKind::Coupon)
+                    .chain(past(new, FlowKind::Coupon))
+                    .filter(|flow| flow.amount.is_none())
+                    .map(|flow| flow.date)
+                    .collect();
+                let received = |schedule| {
+                    total(past(schedule, FlowKind::Coupon).filter(is_ours).filter(|flow| !unset.contains(&flow.date)))
+                };
+                coupon = coupon.map(|coupon| coupon + received(new) - received(old));
+            }
+        }
+        let principal =
+            new.payments(FlowKind::Principal, before, date).try_fold(repaid, |sum, flow| Some(sum + flow.amount?));
+        [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
+    }
+
     /// Moves on to `date`, whose row is `quote`. `flows` is working space. `None` if there has been no price.
     #[inline]
     pub fn mark(
@@ -128,53 +166,73 @@ impl<'a> Valuer<'a> {
         quote: Option<Quote<'_>>,
         flows: &mut Vec<CashFlow>,
     ) -> Result<Option<Mark>, Diagnostic> {
-        let (mut coupon, mut principal) = (Some(Fixed::ZERO), Some(Fixed::ZERO));
-        if date >= self.period.until {
-            let repaid = self.schedule.repaid_by(self.date);
-            (self.schedule, self.period) = period_of(self.bond, date);
-            coupon = self.schedule.paid(FlowKind::Coupon, self.date, date);
-            // As a difference, a repayment that became known only after its date still counts once.
-            principal = self
-                .schedule
-                .paid(FlowKind::Principal, self.date, date)
-                .map(|_| self.schedule.repaid_by(date) - repaid);
-        }
+        let given_face = quote.and_then(|quote| quote.get(Figure::FaceValue));
+        let [coupon, principal] =
+            if date >= self.period.until { self.collect(date, given_face) } else { [Some(Fixed::ZERO); 2] };
         self.date = date;
-        let face = self.period.face;
-        let quote = quote.filter(|_| face > Fixed::ZERO);
+        let quote = quote.filter(|_| self.period.face > Fixed::ZERO);
         if let Some(quote) = quote {
             self.observe(quote)?;
+            self.face_premium = given_face.map_or(self.face_premium, |face| face - self.period.face);
         }
         let Some((price, priced_on)) = self.last_price else { return Ok(None) };
-        let given = |figure| quote.and_then(|quote| quote.get(figure));
+        let (given, (face, indexation)) = (|figure| quote.and_then(|quote| quote.get(figure)), self.face());
+        let (accrued, receivable) = self.interest(date, given(Figure::Accrued), face);
         let mut mark = Mark {
             price,
             priced_on,
             face,
-            clean: self.clean(price)?,
-            accrued: given(Figure::Accrued).or_else(|| self.period.accrued(date)),
+            indexation,
+            clean: price.percent_of(face).ok_or_else(|| self.too_dear(price))?,
+            receivable,
+            accrued,
             coupon,
             principal,
             yield_percent: given(Figure::Yield),
             duration_days: given(Figure::Duration),
         };
-        if mark.yield_percent.and(mark.duration_days).is_none() && self.schedule.cash_flows(date, flows) {
+        if mark.yield_percent.and(mark.duration_days).is_none()
+            && self.schedule.linked_cash_flows(date, indexation, flows)
+        {
             mark.solve(flows, 0.0);
         }
         Ok(Some(mark))
     }
 
-    /// The money that `price` percent of the outstanding face comes to.
+    /// The holder's accrued interest, and the part of it that is a coupon gone ex.
     #[inline]
-    pub fn clean(&self, price: Fixed) -> Result<Fixed, Diagnostic> {
-        price.percent_of(self.period.face).ok_or_else(|| {
-            Diagnostic::error(
-                Code::CalculationFailed,
-                format!("{} at {price}% of its face value is too large to calculate with", self.bond.id),
-            )
-            .fix("check the units of its price and face value")
-        })
+    fn interest(&self, date: Date, given: Option<Fixed>, face: Fixed) -> (Option<Fixed>, Fixed) {
+        if !self.pays_interest(date) {
+            return (Some(Fixed::ZERO), Fixed::ZERO);
+        }
+        let period = &self.period;
+        let linked = |money: Fixed| {
+            if period.follows_face && face != period.face {
+                money.times_ratio(face.0, period.face.0)
+            } else {
+                Some(money)
+            }
+        };
+        let quoted = given.or_else(|| linked(period.accrued(date)?));
+        let Some(flow) = period.ex_coupon else { return (quoted, Fixed::ZERO) };
+        let Some((quoted, coupon)) = quoted.zip(flow.amount.and_then(linked)) else { return (None, Fixed::ZERO) };
+        // Some vendors go on accruing through the ex-coupon period.
+        let quoted = if quoted.0 > coupon.0 / 2 { quoted - coupon } else { quoted };
+        let receivable = if flow.record_date() > self.bought_on { coupon } else { Fixed::ZERO };
+        (Some(quoted + receivable), receivable)
     }
+
+    #[cold]
+    fn too_dear(&self, price: Fixed) -> Diagnostic {
+        let message =
+            format!("{} at {price}% of its face value is too large to calculate with", self.bond.id_on(self.date));
+        Diagnostic::error(Code::CalculationFailed, message).fix("check the units of its price and face value")
+    }
+}
+
+/// Of the amounts that are set.
+fn total<'f>(flows: impl Iterator<Item = &'f Flow>) -> Fixed {
+    flows.filter_map(|flow| flow.amount).fold(Fixed::ZERO, |sum, amount| sum + amount)
 }
 
 /// The schedule known on `date`, and its period, cut short where a later schedule takes over.

@@ -12,7 +12,7 @@ use super::{Composition, Reviewer, needs};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::cite;
-use crate::language::spec::{PriceSource, Spec, Watch};
+use crate::language::spec::{Spec, ValuationKey, Watch};
 use crate::language::{Clause, Index, RuleKey};
 use crate::market::{BondId, Value};
 
@@ -28,7 +28,7 @@ pub(super) struct WatchedEvent {
 pub(super) type WatchedEvents = Result<Arc<[WatchedEvent]>, Diagnostic>;
 /// The review's day and look-back, the last day, the pricing, and the watch with its name and its rule.
 pub(super) type WatchKey =
-    (Date, Option<(Date, Date)>, Date, Option<PriceSource>, String, Watch, Option<(Arc<RuleKey>, Option<Clause>)>);
+    (Date, Option<(Date, Date)>, Date, ValuationKey, String, Watch, Option<(Arc<RuleKey>, Option<Clause>)>);
 
 impl Reviewer<'_> {
     /// Each date on which something watchable happens to a bond, in order.
@@ -106,7 +106,7 @@ impl Reviewer<'_> {
     ) -> Diagnostic {
         let (noun, clause) =
             (if bonds.len() > 1 { "constituents" } else { "constituent" }, cite(watch.clause.as_ref()));
-        let ids: Vec<&str> = bonds.map(|bond| &*self.market.bonds[bond].id).collect();
+        let ids: Vec<&str> = bonds.map(|bond| &**self.market.bonds[bond].id_on(date)).collect();
         Diagnostic::warning(
             Code::ConstituentEvent,
             format!("{name} of {noun} {} by {date}{clause}: {what}", ids.join(", ")),
@@ -132,9 +132,9 @@ impl Reviewer<'_> {
             let mut all = Vec::from_iter(watch.field.as_ref().map(|_| reviewed.clone()));
             for (date, mut bonds) in self.moments(list, end, has_hook) {
                 bonds.retain(|bond| is_shared || list.contains(*bond));
-                let facts = || Facts::new(self.market, &spec.pricing, date, list.review.window, bonds).map(Arc::new);
+                let facts = || Facts::new(self.market, spec, date, list.review.window, bonds).map(Arc::new);
                 all.push(if is_shared {
-                    self.event_facts.get((date, list.review.window, spec.pricing.key()), facts)
+                    self.event_facts.get((date, list.review.window, spec.valuation_key()), facts)
                 } else {
                     facts()
                 }?);
@@ -171,7 +171,7 @@ impl Reviewer<'_> {
                     list.review.day,
                     list.review.window,
                     end,
-                    spec.pricing.source,
+                    spec.valuation_key(),
                     name.to_owned(),
                     watch.clone(),
                     rule,
@@ -221,11 +221,14 @@ impl Reviewer<'_> {
         let fields = needs::rule_inputs(now.spec, rule);
         // A constituent that a decision let in against the rule, or without its data, has not newly failed it.
         let passed = earlier_row.is_none_or(|row| then.test(id, rule, row).unwrap_or(false));
-        if !passed
-            || now.test(id, rule, row).unwrap_or(false)
-            || fields.iter().any(|f| needs::missing(self.market, f, list.review).is_some())
+        let passes = now.test(id, rule, row);
+        if !passed || passes == Ok(true) || fields.iter().any(|f| needs::missing(self.market, f, list.review).is_some())
         {
             return None;
+        }
+        if let Err(fault) = passes {
+            let cause = fault.message().split_once(": ").map_or(fault.message(), |(_, cause)| cause);
+            return Some(format!("rule `{id}` can no longer be tested: {cause}"));
         }
         let values: Vec<String> =
             fields.iter().map(|field| format!("{field} is {}", now.facts.value(row, field))).collect();

@@ -23,6 +23,8 @@ pub(super) struct Weighed {
     pub priced_on: Date,
     /// What the caps scaled each constituent by; empty if there are none.
     pub cap_factors: Vec<Decimal>,
+    /// The volume of each whole issue, from which the index's own was worked out; empty if it holds those of the review.
+    pub issued: Vec<Decimal>,
 }
 
 impl Reviewer<'_> {
@@ -39,9 +41,17 @@ impl Reviewer<'_> {
     ) -> Result<Weighed, Diagnostic> {
         let market = self.market;
         let mut weighed = Weighed {
-            list: Composition { from: day, review: dates, bonds: Vec::new(), volumes: Volumes::Issued, frozen: false },
+            list: Composition {
+                from: day,
+                review: dates,
+                bonds: Vec::new(),
+                volumes: Volumes::Issued,
+                late_entries: Vec::new(),
+                frozen: false,
+            },
             priced_on: dates.day,
             cap_factors: Vec::new(),
+            issued: Vec::new(),
         };
         let is_short =
             |constituents: &[BondId]| spec.minimum.as_ref().is_some_and(|minimum| constituents.len() < minimum.count);
@@ -68,6 +78,7 @@ impl Reviewer<'_> {
                 at_review.unwrap_or_else(|| market.bonds[*bond].nearest_terms(entry.map_or(eve, |d| d.date - 1))).volume
             };
             let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
+            weighed.issued.clone_from(&volumes);
             if !plain && !is_short(&constituents) {
                 let context = ReviewContext { facts: &facts, spec, effective: day, constituents: previous };
                 (volumes, weighed.cap_factors) = volumes_and_factors(&context, &volumes)?;
@@ -99,7 +110,7 @@ impl Reviewer<'_> {
         let latest = market.prices.span().map_or(eve, |(start, _)| eve.max(start));
         let mut unpriced = None;
         for date in is_effective_day.then_some(reviewed).into_iter().chain([latest]) {
-            let facts = Facts::new(market, &spec.pricing, date, dates.window, live.iter().copied())?;
+            let facts = Facts::new(market, spec, date, dates.window, live.iter().copied())?;
             unpriced = live.iter().find(|bond| facts.row_of(**bond).is_none_or(|row| facts.rows[row].mark.is_none()));
             if unpriced.is_none() {
                 return Ok(facts);
@@ -162,7 +173,7 @@ fn holds_whole_issues(weighting: &Weighting) -> bool {
     weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty()
 }
 
-/// The volume of each of the sitting's bonds under the scheme and the caps, and what the caps scaled it by.
+/// The volume of each bond under review under the scheme and the caps, and what the caps scaled it by.
 fn volumes_and_factors(
     context: &ReviewContext<'_>,
     issued: &[Decimal],

@@ -8,14 +8,12 @@ use super::sheet::{Cell, Format, Grid, Sheet};
 use crate::basics::diagnostic::{Diagnostic, Error};
 
 /// How a [`Document`] is written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Style {
     /// For a terminal
-    #[value(alias = "table", alias = "yaml")]
     Text,
     /// For a pull request
-    #[value(alias = "md")]
     Markdown,
     /// With every row of every table
     Json,

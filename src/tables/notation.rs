@@ -29,7 +29,7 @@ impl DataFormat {
     }
 }
 
-/// Where the checks of bond prices draw their lines.
+/// Where the checks of bond data draw their lines.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Limits {
@@ -39,6 +39,12 @@ pub(crate) struct Limits {
     pub largest_jump: u32,
     /// In calendar days. A price that stands for longer is warned of.
     pub longest_stale: u16,
+    /// In percent of the mid. A quote with a wider spread gives no mid price.
+    pub widest_spread: u32,
+    /// In percent. A constituent with a higher yield is warned of, because it distorts the index's.
+    pub highest_yield: u32,
+    /// In calendar days. Up to a put this far into a period whose coupon is not set, interest accrues at the last rate.
+    pub longest_unset_accrual: u16,
 }
 
 impl Limits {
@@ -50,7 +56,14 @@ impl Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { highest_price: 400, largest_jump: 25, longest_stale: 30 }
+        Self {
+            highest_price: 400,
+            largest_jump: 25,
+            longest_stale: 30,
+            widest_spread: 25,
+            highest_yield: 100,
+            longest_unset_accrual: 14,
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::basics::date::{Date, Moment};
 use crate::basics::number::{Fixed, from_float, round};
 
 /// How rows are written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
     /// Aligned columns, for reading

@@ -114,7 +114,7 @@ fn the_cause_comes_before_the_indices_that_it_is_a_source_of() {
     scratch.write("new/RGBI.yaml", edited(&shipped("bonds/government/RGBI.yaml"), "above: 1", "above: 2"));
     definitions(&scratch, "new");
     let answer = json(&scratch, "diff indices new");
-    assert_eq!(column(&answer["indices"], "index"), ["RGBI", "RUABICP", "RUABITR"]);
+    assert_eq!(column(&answer["indices"], "index"), ["RGBI", "RUABICP"]);
     assert_eq!(answer["indices"][1]["through"], json!(["its source RGBI"]));
 }
 

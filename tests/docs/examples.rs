@@ -63,3 +63,9 @@ fn net_of_fee_pays_for_each_calendar_day() {
     let monday = 100.0 * (1.0 - 0.005 * 3.0 / 365.0);
     values.is("2021-03-01", monday).is("2021-03-02", monday * 1.05 * (1.0 - 0.005 / 365.0));
 }
+
+#[test]
+fn the_published_rgbi_weighs_its_yield_by_duration_in_2021() {
+    let case = Case::of("A B", "").always("A", "yield=6 duration=500").always("B", "yield=10 duration=1500");
+    assert_eq!(crate::support::number(case.build().run(&example("RGBIPUB")).on("2021-03-02"), "yield"), 9.0);
+}

@@ -135,3 +135,16 @@ fn a_jump_is_used_but_told_once_a_day() {
     assert_eq!(outcome.stderr.matches("jumps").count(), 1);
     assert_eq!(during_the_day(&records(&outcome.stdout), "PX").len(), 3);
 }
+
+#[test]
+fn closes_equal_a_run_through_an_ex_coupon_period_a_correction_and_a_call() {
+    let scratch = market(START);
+    let flows = "id,date,type,amount,start,known_from,ex_date\nA,2021-03-10,coupon,40,2020-03-10,,2021-03-04\n\
+        A,2021-03-10,coupon,25,,2021-03-16,\nA,2024-03-10,coupon,120,,,\nB,2021-03-24,call,101,,2021-03-17,\n";
+    let rows =
+        streamed(scratch.write("data/cashflows.csv", flows), "PX TR", &trades("2021-03-01", "2021-03-31").concat());
+    scratch.write("data/prices.csv", prices(FIRST, "2021-03-31"));
+    let run = scratch.csv("run PX TR --data data --from 2021-03-01");
+    assert_eq!(closes(&rows), lines(&run));
+    assert_eq!(run[run.len() - 1]["constituents"], "1");
+}

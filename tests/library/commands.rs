@@ -103,7 +103,11 @@ fn values_are_published_restated_streamed_and_replayed() {
     let (scratch, options) = (Scratch::new(), Options::default());
     let (catalog, ledger) = (catalog(&scratch, ""), Ledger::create(scratch.path("L")).unwrap());
     let (indices, inputs) = ([catalog.get("X").unwrap()], |price| Inputs::read(&catalog, &data(price)).unwrap());
-    let publish = |price, reason| ledger.publish(&indices, &inputs(price), &options, reason).unwrap().outcome;
+    let publish = |price, reason: Option<&str>| {
+        let mut approval = rulebook::Approval::default();
+        approval.reason = reason.map(String::from);
+        ledger.publish(&indices, &inputs(price), &options, &approval).unwrap().outcome
+    };
     assert!(matches!(publish("104", None), PublishOutcome::Recorded(entry) if entry.id == 1));
     assert!(matches!(publish("104", None), PublishOutcome::NothingNew));
     assert!(
@@ -147,6 +151,8 @@ fn responses_are_imported_and_test_cases_run() {
     assert!(summary.unwrap().tables.contains(&("anchors", 0, 1)));
     assert!(scratch.read("data/anchors.csv").contains("RGBI,2026-03-02,120.5"));
 
-    let outcomes = run_tests(&[], &[repository("indices/volatility").into()], false).unwrap();
+    let mut options = rulebook::TestOptions::default();
+    options.cases.push(repository("indices/volatility").into());
+    let outcomes = run_tests(&options).unwrap();
     assert!(!outcomes.is_empty() && outcomes.iter().all(|outcome| outcome.failures.is_empty()));
 }

@@ -12,7 +12,7 @@ fn doubtful_payments_and_terms_of_a_constituent_are_told() {
         (paid().bond("A", "from=2021-03-02 face_value=750"), "the face value of A falls from 1000 to 750"),
         (
             paid().bond("A", "from=2021-03-02 in_default=true maturity_date=2021-03-03"),
-            "A is in default, yet counts as repaid",
+            "A is in default, so it is not repaid on 2021-03-03",
         ),
     ] {
         let market = case.until("2021-03-05").build();

@@ -113,7 +113,7 @@ fn the_aggregate_is_the_union_of_three_lists_and_follows_their_decisions() {
     let case =
         Case::of("G H", "").bond("C", "sector=corporate").bond("M", "sector=municipal").bond("N", "sector=municipal");
     let case = case.rated("c n", "B").rated("m", "BB").bond("S", "maturity_date=2021-12-01");
-    let case = case.quote("C", "2021-03-01", "price=108").decision("2021-04-01,RGBI,exclude,H");
+    let case = case.quote("C", "2021-03-01", "price=108").decision("2021-04-01,RGBI-tr,exclude,H");
     let values = case.build().run("RUABITR");
     assert_eq!([values.list("2021-03-31"), values.list("2021-04-01")], ["C G H M", "C G M"]);
     values.is("2021-04-01", 102.0);

@@ -4,3 +4,5 @@ mod decisions;
 mod eligibility;
 mod selection;
 mod weighting;
+
+mod rulebook;

@@ -103,7 +103,7 @@ fn passing_failures_are_retried() {
 #[test]
 fn retries_are_bounded_and_a_lasting_failure_gets_none() {
     for (reply, requests, cause) in
-        [(Reply::Status(500), 3, "in 3 tries: the service answers 500"), (Reply::Status(404), 1, "404")]
+        [(Reply::Status(500), 3, "in 3 tries: the service responds with 500"), (Reply::Status(404), 1, "404")]
     {
         let (scratch, server) = (Scratch::new(), Server::start(move |_, _| reply.clone()));
         server.fetch(&scratch, &format!("{CURVE} --retries 2")).fails().says(cause).says("zcyc.json");

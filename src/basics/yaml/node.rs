@@ -55,7 +55,7 @@ pub(crate) enum Content {
 }
 
 impl Node {
-    /// `None` if the text is not YAML. Every problem goes to `log`.
+    /// `None` if the text is not YAML. Every diagnostic goes to `log`.
     pub fn parse(source: &Arc<Source>, log: &Log) -> Option<Self> {
         let parser = Parser::new_from_str(&source.text);
         log.keep(Builder { source, parser, anchors: HashMap::new(), size: Size::default(), log }.document())

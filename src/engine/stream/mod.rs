@@ -67,7 +67,7 @@ impl<'a> Stream<'a> {
     }
 
     pub fn parser(&self, input: &str) -> Parser {
-        Parser::new(input, self.market.bonds.clone(), self.market.format.clone())
+        Parser::new(input, &self.market)
     }
 
     /// Where each level starts.

@@ -8,9 +8,10 @@ use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, suggest};
 use crate::families::Event;
-use crate::market::{Bonds, Chain, FutureQuote, FxRate, Order, Prices, Rate, Smile, Trade};
+use crate::market::{Bonds, Chain, FutureQuote, FxRate, Market, Order, Prices, Rate, Smile, Trade};
 use crate::tables::{CellBuffer, DataFormat, Heading, Notation, Row};
 
 const TABLES: [&str; 9] = ["trades", "orders", "options", "futures", "smiles", "prices", "rates", "fx", "clock"];
@@ -28,6 +29,7 @@ pub(crate) struct Parser {
     file: String,
     bonds: Arc<Bonds>,
     format: DataFormat,
+    revision: Revision,
     /// Each with its keys as they are written.
     headings: Vec<(String, Heading)>,
     cells: Cells,
@@ -41,8 +43,9 @@ struct Cells {
 }
 
 impl Parser {
-    pub fn new(file: &str, bonds: Arc<Bonds>, format: DataFormat) -> Self {
-        Self { file: file.to_owned(), bonds, format, headings: Vec::new(), cells: Cells::default() }
+    pub fn new(file: &str, market: &Market) -> Self {
+        let (bonds, format, revision) = (market.bonds.clone(), market.format.clone(), market.revision);
+        Self { file: file.to_owned(), bonds, format, revision, headings: Vec::new(), cells: Cells::default() }
     }
 
     pub fn parse(&mut self, bytes: &[u8], line: usize) -> Result<Parsed, Diagnostic> {
@@ -92,7 +95,8 @@ impl Parser {
             Some("futures") => Event::Future(FutureQuote::parse(row)?),
             Some("smiles") => Event::Smile(Smile::parse(row)?),
             Some("prices") => {
-                let (date, parsed) = Prices::parse_row(row, &self.bonds, self.format.limits)?.ok_or_else(unknown)?;
+                let (date, parsed) =
+                    Prices::parse_row(row, &self.bonds, self.format.limits, self.revision)?.ok_or_else(unknown)?;
                 Event::Price(date, parsed)
             }
             Some("rates") => Event::Rate(Rate::parse(row)?),

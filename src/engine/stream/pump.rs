@@ -38,6 +38,9 @@ impl Feed {
     }
 
     pub(crate) fn plan<'a>(&self, indices: &[&'a Index], catalog: &'a Catalog, options: &Options) -> Result<Plan<'a>> {
+        if indices.is_empty() {
+            return Err(Diagnostic::error(Code::InvalidOption, "a stream needs at least one index").into());
+        }
         let request = Request { from_start: true, ..options.request(catalog, indices)? };
         if request.to.is_some() {
             return Err(Diagnostic::error(Code::InvalidOption, "a stream has no last date")
@@ -45,7 +48,7 @@ impl Feed {
                 .into());
         }
         let every = self.every.map(|every| i64::try_from(every.as_millis()).unwrap_or(i64::MAX).max(1));
-        Ok(Plan { catalog, indices: indices.to_vec(), request, every })
+        Ok(Plan { catalog, indices: catalog.or_all(indices), request, every })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Keeps a stream in order: turns away late and repeated events, and doubts a leap in time.
+//! Keeps a stream in order: turns away late and repeated events, and warns of a leap in time.
 
 use rustc_hash::FxHashSet;
 

@@ -1,8 +1,9 @@
 //! How constituents are weighted and priced, in sentences.
 
 use crate::basics::text::counted;
-use crate::language::describe::{Describer, also, hook, percent};
-use crate::language::spec::{PriceSource, Scheme, Spec};
+use crate::language::describe::{Describer, all, also, hook, percent};
+use crate::language::spec::{InterestInDefault, Scheme, Spec, Valuation, VolumeUpdates, YieldWeights};
+use crate::market::PriceSource;
 
 pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
     if let Some(minimum) = &spec.minimum {
@@ -32,6 +33,7 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
     let price = match (&spec.pricing.script, spec.pricing.source) {
         (Some(script), _) => format!("given by {}", hook(script)),
         (_, Some(PriceSource::Mid)) => "halfway between its bid and ask".to_owned(),
+        (_, Some(PriceSource::Close)) => "the day's last trade".to_owned(),
         _ => "the day's weighted average".to_owned(),
     };
     describer.say(
@@ -39,11 +41,31 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
         &spec.pricing.clause,
         format!("A bond's price is {price}; without one, the last stands."),
     );
+    let Valuation { volumes, interest_in_default, yield_weights, clause } = &spec.valuation;
+    let departures = [
+        ("volumes", *volumes == VolumeUpdates::Daily, "Each volume follows that of the issue on the day before."),
+        (
+            "interest_in_default",
+            *interest_in_default == InterestInDefault::None,
+            "A bond in default has no accrued interest and pays no coupons.",
+        ),
+        ("yield_weights", *yield_weights == YieldWeights::Duration, "The yield is averaged by value times duration."),
+    ];
+    for (key, _, text) in departures.into_iter().filter(|(_, holds, _)| *holds) {
+        describer.say(&["valuation", key], clause, text);
+    }
     if let Some(limits) = &spec.decisions.additions {
         let most = limits.at_most.map_or("bonds".to_owned(), |most| format!("at most {}", counted(most, "bond")));
         let when = also(limits.when_fewer_than.map(|enough| format!("to a list of fewer than {enough}")));
         let length = also(limits.up_to.map(|longest| format!("up to {longest} in all")));
         describer.say(&["decisions", "additions"], &limits.clause, format!("A decision may add {most}{when}{length}."));
+        if let Some(rules) = &limits.may_fail {
+            describer.say(
+                &["decisions", "additions", "may_fail"],
+                &limits.clause,
+                format!("An addition gets a warning if it fails any rule but {}.", all(rules)),
+            );
+        }
     }
     for (name, watch) in spec
         .decisions

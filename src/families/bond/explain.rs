@@ -72,7 +72,11 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
             .map(|holding| (holding.bond, holding.after.0))
             .filter(|(_, mark)| mark.priced_on < date && !mark.is_redeemed());
         let rows = carried.map(|(bond, mark)| {
-            vec![market.bonds[bond].id.to_string().into(), mark.price.into(), mark.priced_on.into()]
+            vec![
+                market.bonds[bond].id_on(question.at.date()).to_string().into(),
+                mark.price.into(),
+                mark.priced_on.into(),
+            ]
         });
         document.table("carried_prices", "Carried prices", Grid::new(&["id", "price", "priced_on"], rows));
     }
@@ -132,7 +136,7 @@ fn step(
         let (before, after) = (holding.before.0, holding.after.0);
         let paid = |money: Option<Fixed>| money.filter(|money| *money != Fixed::ZERO).into();
         let (id, points, weight) = (
-            calculator.market.bonds[holding.bond].id.to_string(),
+            calculator.market.bonds[holding.bond].id_on(question.at.date()).to_string(),
             points(gain).map(|p| round(p, places)),
             holding.weight.map(|w| round(w, 6)),
         );

@@ -34,7 +34,7 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
                 rounded(mark.yield_percent, 2),
                 rounded(mark.duration_days, 0),
             ];
-            [bond.id.to_string().into(), terms.issuer.to_string().into(), terms.maturity_date.into()]
+            [bond.id_on(date).to_string().into(), terms.issuer.to_string().into(), terms.maturity_date.into()]
                 .into_iter()
                 .chain(figures)
                 .collect()
@@ -44,7 +44,7 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     let (largest, rest) = constituents.split_at(constituents.len().min(LARGEST_SHOWN));
     let lists = &run.history.compositions;
     let changes = lists.iter().enumerate().rev().map(|(at, list)| {
-        let moves = at.checked_sub(1).map(|before| enter_and_leave(market, &lists[before].bonds, &list.bonds));
+        let moves = at.checked_sub(1).map(|before| enter_and_leave(market, &lists[before], list));
         let [enter, leave] = moves.unwrap_or_default().map(|ids| Cell::from(some_of(ids, 12)));
         vec![list.from.into(), list.review.day.into(), list.bonds.len().into(), enter, leave]
     });

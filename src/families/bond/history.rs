@@ -10,23 +10,21 @@ use rust_decimal::Decimal;
 
 use super::formula::{Basket, Step, Totals, value_baskets};
 use super::start::Start;
+use super::warnings::{Cautions, about_data};
 use super::{Kind, start};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress::bar;
-use crate::basics::text::some_of;
 use crate::families::calculator::Calculator;
 use crate::families::point::{Point, Series, Status};
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::language::spec::{Formula, PricingKey, Spec};
-use crate::market::{DataWarning, Market};
+use crate::language::spec::{Formula, Spec, ValuationKey};
+use crate::market::Market;
 use crate::review::{Composition, History, Holding, holdings};
 
 /// Long enough to pay for setting up, short enough to share out between threads.
 const LONGEST_SEGMENT: usize = 70;
-/// How many warnings about its constituents a run names for one index.
-const MOST_DATA_WARNINGS: usize = 5;
 
 /// The lists of all the indices that have the same rules and start.
 struct SharedCompositions<'a> {
@@ -42,7 +40,7 @@ struct ChainedLevel<'a> {
     shared: usize,
     level: Decimal,
     run: Run,
-    warned: [bool; 2],
+    cautions: Cautions,
 }
 
 pub(super) fn basket<'a>(spec: &'a Spec, list: &'a Composition) -> Basket<'a> {
@@ -175,11 +173,11 @@ fn value_all(
     all_shared: &[SharedCompositions<'_>],
     days: &[Date],
 ) -> Vec<Option<Result<Vec<Totals>, Diagnostic>>> {
-    let mut by_pricing = IndexMap::<PricingKey, (&Spec, Vec<usize>, Vec<Basket<'_>>)>::new();
+    let mut by_pricing = IndexMap::<ValuationKey, (&Spec, Vec<usize>, Vec<Basket<'_>>)>::new();
     for (at, shared) in all_shared.iter().enumerate().filter(|(_, shared)| shared.base <= days[0]) {
         let spec = shared.index.at(days[1]);
         if let Some(list) = shared.history.as_ref().ok().and_then(|history| history.on(days[1])) {
-            let (_, owners, baskets) = by_pricing.entry(spec.pricing.key()).or_insert((spec, Vec::new(), Vec::new()));
+            let (_, owners, baskets) = by_pricing.entry(spec.valuation_key()).or_insert((spec, Vec::new(), Vec::new()));
             owners.push(at);
             baskets.push(basket(spec, list));
         }
@@ -188,8 +186,8 @@ fn value_all(
     for (spec, owners, baskets) in by_pricing.into_values() {
         owners
             .into_iter()
-            .zip(value_baskets(market, &spec.pricing, &baskets, days))
-            .for_each(|(at, swept)| totals[at] = Some(swept));
+            .zip(value_baskets(market, spec, &baskets, days))
+            .for_each(|(at, valued)| totals[at] = Some(valued));
     }
     totals
 }
@@ -204,7 +202,7 @@ impl<'a> ChainedLevel<'a> {
         let is_wanted = calculator.request.wants(start.date);
         run.points
             .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
-        Self { index, shared, level: start.level, run, warned: [false; 2] }
+        Self { index, shared, level: start.level, run, cautions: Cautions::default() }
     }
 
     fn advance(
@@ -222,39 +220,11 @@ impl<'a> ChainedLevel<'a> {
             let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
             self.level = point.value;
             if calculator.request.wants(days[1]) {
-                self.warn(calculator.market, list, &point);
+                self.cautions.check(calculator.market, self.index, list, (&point, &totals[1]), &mut self.run.warnings);
                 self.run.points.push(point);
             }
         }
         Ok(())
-    }
-
-    /// Warns of the first day of each kind whose value is not all it seems.
-    fn warn(&mut self, market: &Market, list: &Composition, point: &Point) {
-        let date = point.time.date();
-        if point.status == Status::Carried && !std::mem::replace(&mut self.warned[0], true) {
-            self.run.warnings.push(Diagnostic::warning(
-                Code::SuspectValue,
-                format!("no constituent has a price on {date}; such days are marked `carried`"),
-            ));
-        }
-        let is_blank = point.status != Status::Frozen
-            && point.constituents > Some(0)
-            && point.yield_percent.and(point.duration_days).is_none();
-        if is_blank && !std::mem::replace(&mut self.warned[1], true) {
-            let constituents = holdings(market, self.index, list, date).unwrap_or_default();
-            let lacking = constituents.iter().filter(|holding| {
-                let mark = holding.after.0;
-                !mark.is_redeemed() && mark.yield_percent.and(mark.duration_days).and(mark.accrued).is_none()
-            });
-            let ids = some_of(lacking.map(|holding| &market.bonds[holding.bond].id), 5);
-            let message =
-                format!("yield and duration are left empty on {date} and days like it: they are unknown for {ids}");
-            self.run.warnings.push(
-                Diagnostic::warning(Code::SuspectValue, message)
-                    .fix("set the payments up to the next put or maturity, or give both in prices"),
-            );
-        }
     }
 
     fn finish(mut self, calculator: &Calculator<'_>, last: Date) -> Run {
@@ -262,29 +232,19 @@ impl<'a> ChainedLevel<'a> {
         if let Some(first) = self.run.points.first_mut().filter(|point| point.constituents.is_none()) {
             let (date, spec) = (first.time.date(), self.index.at(first.time.date()));
             if let Some(list) = self.run.history.on(date)
-                && let Some(Ok(totals)) = value_baskets(market, &spec.pricing, &[basket(spec, list)], &[date]).pop()
+                && let Some(Ok(totals)) = value_baskets(market, spec, &[basket(spec, list)], &[date]).pop()
             {
                 first.status = if list.frozen { Status::Frozen } else { Status::Ok };
                 *first = with_analytics(*first, &totals[0]);
             }
         }
         if let Some((first, last)) = self.run.points.first().zip(self.run.points.last()) {
-            let (first, last, history) = (first.time.date(), last.time.date(), &self.run.history);
-            let is_held = |warning: &&DataWarning| {
-                let lists = history.between(warning.date.max(first), warning.until.min(last));
-                lists.iter().any(|list| list.contains(warning.bond))
-            };
-            let mut data_warnings = market.data_warnings.iter().filter(is_held);
-            self.run
-                .warnings
-                .extend(data_warnings.by_ref().take(MOST_DATA_WARNINGS).map(|warning| warning.diagnostic(market)));
-            let more = Diagnostic::warning(Code::MoreSuspectData, "more constituents have doubtful data")
-                .fix("a check of the data folder lists them");
-            self.run.warnings.extend(data_warnings.next().map(|_| more));
+            let found = about_data(market, self.index, &self.run.history, (first.time.date(), last.time.date()));
+            self.run.warnings.extend(found);
         }
         if calculator.request.to.is_some_and(|to| market.calendar.on_or_after(last + 1) <= to) {
             self.run.warnings.push(Diagnostic::warning(
-                Code::EndOutsideData,
+                Code::MissingData,
                 format!("prices end on {last}, before the last date asked for"),
             ));
         }

@@ -17,9 +17,9 @@ use crate::families::outbox::Outbox;
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::language::spec::{Frequency, PriceSource};
+use crate::language::spec::{Frequency, ValuationKey};
 use crate::market::bond::CashFlow;
-use crate::market::{BondId, Figure, Market, PriceDay, PriceRow, Trade};
+use crate::market::{BondId, Figure, Market, PriceDay, PriceRow, PriceSource, Trade};
 use crate::review::{Mark, Valuer};
 
 /// Without a calendar, a longer gap before a day is more likely missing data than a holiday.
@@ -50,10 +50,23 @@ struct DayTrading {
     turnover: Decimal,
     quantity: Decimal,
     average: Option<Fixed>,
+    last: Option<Fixed>,
     /// Whether a jump has been told today.
     has_jumped: bool,
-    /// For a constituent of a real-time index: its mark, and what a buyer receives if all of it is set.
-    held: Option<Box<(Mark, Option<Vec<CashFlow>>)>>,
+    /// For a constituent of real-time indices: each different way in which they value it.
+    held: Vec<Held>,
+}
+
+#[derive(Clone)]
+struct Held {
+    /// The valuation, and when the bond was bought.
+    key: (ValuationKey, Date),
+    source: PriceSource,
+    mark: Mark,
+    /// What a buyer receives, if all of it is set.
+    flows: Option<Vec<CashFlow>>,
+    /// The places in [`Day::live`] of the indices that hold it so.
+    holders: Vec<usize>,
 }
 
 /// A real-time index during the day.
@@ -97,7 +110,7 @@ impl<'a> LiveBonds<'a> {
         self.reached = Some(date);
         if !market.calendar.allows(date) {
             out.warn(Diagnostic::warning(
-                Code::SuspectData,
+                Code::EventRejected,
                 format!("the trades of {date} are left out of bond indices: the calendar has it closed"),
             ));
             return Ok(());
@@ -133,7 +146,7 @@ impl<'a> LiveBonds<'a> {
                 out.warn_of(
                     index,
                     [Diagnostic::warning(
-                        Code::SuspectValue,
+                        Code::NotApplicable,
                         "it is not priced from trades, so it has values only at the close",
                     )],
                 );
@@ -173,19 +186,25 @@ impl<'a> LiveBonds<'a> {
         };
         let Some((turnover, quantity, average)) = sums() else {
             out.warn(Diagnostic::warning(
-                Code::SuspectValue,
+                Code::EventRejected,
                 format!("the trade at {} is too large to calculate with, and is not used", trade.time),
             ));
             return Ok(());
         };
         (trading.turnover, trading.quantity, trading.average) = (turnover, quantity, Some(average));
-        let Some((mark, flows)) = trading.held.as_deref_mut() else { return Ok(()) };
-        let Some(new) = mark.at_price(average, day.date, flows.as_deref()) else { return Ok(()) };
-        let old = std::mem::replace(mark, new);
-        for live in day.live.iter_mut().filter(|live| live.now.holds(trade.bond)) {
-            live.now.replace(trade.bond, &old, &new);
-            if let Some(time) = live.throttle.event(trade.time) {
-                live.emit(day.previous, day.date, time, out)?;
+        trading.last = Some(trade.price);
+        let mut moved = Vec::new();
+        for Held { source, mark, flows, holders, .. } in &mut trading.held {
+            let price = if *source == PriceSource::Close { trade.price } else { average };
+            let Some(new) = mark.at_price(price, day.date, flows.as_deref()) else { continue };
+            let old = std::mem::replace(mark, new);
+            holders.iter().for_each(|at| day.live[*at].now.replace(trade.bond, &old, &new));
+            moved.extend_from_slice(holders);
+        }
+        moved.sort_unstable();
+        for at in moved {
+            if let Some(time) = day.live[at].throttle.event(trade.time) {
+                day.live[at].emit(day.previous, day.date, time, out)?;
             }
         }
         Ok(())
@@ -206,13 +225,10 @@ impl<'a> LiveBonds<'a> {
         }
         self.release(None, out)?;
         let Some(Day { date, trading, mut given, .. }) = self.day.take() else { return Ok(()) };
-        for (bond, average) in (0..)
-            .zip(&trading)
-            .filter(|(_, trading)| trading.average.is_some())
-            .map(|(bond, trading)| (bond, trading.average))
-        {
+        for (bond, trading) in (0..).zip(&trading).filter(|(_, trading)| trading.average.is_some()) {
             let row = given.entry(bond).or_insert(PriceRow::new(bond, 0));
-            row.set(Figure::Price, row.get(Figure::Price).or(average));
+            row.set(Figure::Price, row.get(Figure::Price).or(trading.average));
+            row.set(Figure::Close, row.get(Figure::Close).or(trading.last));
             row.traded = true;
         }
         self.add_day(market, PriceDay::new(date, &mut given.into_values().collect(), |_, _| ()), out)
@@ -290,15 +306,31 @@ impl<'a> Day<'a> {
         let (market, spec) = (calculator.market, index.at(self.date));
         let history = calculator.reviewer.history(index, self.date, self.date)?;
         let Some(list) = history.on(self.date) else { return Ok(()) };
+        let key = |bond| (spec.valuation_key(), list.bought_on(bond));
         for &bond in &list.bonds {
-            let mut flows = Vec::new();
-            let mark = Valuer::new(market, bond, &spec.pricing, self.previous)?.mark(self.date, None, &mut flows)?;
-            let flows = market.bonds[bond].schedule(self.date).cash_flows(self.date, &mut flows).then_some(flows);
-            self.trading[bond as usize].held = mark.map(|mark| Box::new((mark, flows)));
+            let held = &mut self.trading[bond as usize].held;
+            if let Some(alike) = held.iter_mut().find(|held| held.key == key(bond)) {
+                alike.holders.push(self.live.len());
+                continue;
+            }
+            let (mut valuer, mut flows) =
+                (Valuer::new(market, bond, spec, self.previous)?.bought_on(list.bought_on(bond)), Vec::new());
+            let Some(mark) = valuer.mark(self.date, None, &mut flows)? else { continue };
+            let is_set =
+                market.bonds[bond].schedule(self.date).linked_cash_flows(self.date, mark.indexation, &mut flows);
+            held.push(Held {
+                key: key(bond),
+                source: spec.pricing.source(),
+                mark,
+                flows: is_set.then_some(flows),
+                holders: vec![self.live.len()],
+            });
         }
-        let before = value_baskets(market, &spec.pricing, &[basket(spec, list)], &[self.previous]).pop().transpose()?;
-        let mark = |bond: BondId| self.trading[bond as usize].held.as_ref().map(|held| held.0);
-        let now = LiveTotals::new(market, basket(spec, list), self.date, mark)?;
+        let before = value_baskets(market, spec, &[basket(spec, list)], &[self.previous]).pop().transpose()?;
+        let mark = |bond: BondId| {
+            self.trading[bond as usize].held.iter().find(|held| held.key == key(bond)).map(|held| held.mark)
+        };
+        let now = LiveTotals::new(market, spec, basket(spec, list), self.date, mark)?;
         let before = before.and_then(|totals| totals.first().copied()).unwrap_or_default();
         let live = LiveIndex { index, level, before, now, is_frozen: list.frozen, throttle };
         // What is unknown now stays so all day, and is better told before the first value.

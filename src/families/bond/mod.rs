@@ -7,6 +7,7 @@ mod formula;
 mod history;
 mod live;
 mod start;
+mod warnings;
 
 use rust_decimal::Decimal;
 
@@ -50,6 +51,7 @@ static SYNTAX: Syntax = Syntax {
         "minimum",
         "weighting",
         "pricing",
+        "valuation",
         "decisions",
         "hours",
     ],

@@ -94,7 +94,7 @@ impl Origin {
 fn base_facts<'a>(reviewer: &Reviewer<'a>, index: &Index, day: Date, judged_on: Date) -> Result<Facts<'a>> {
     let spec = index.at(day);
     Error::unless_empty(reviewer.missing_for_rules(spec, Dates { day: judged_on, effective: day, window: None }))?;
-    Ok(Facts::new(reviewer.market, &spec.pricing, judged_on, None, reviewer.market.bonds.ids())?)
+    Ok(Facts::new(reviewer.market, spec, judged_on, None, reviewer.market.bonds.ids())?)
 }
 
 fn trading(reviewer: &Reviewer<'_>, index: &Index, curve: &Curve, bond: BondId, mut trades: Vec<&Trade>) -> Trading {
@@ -251,7 +251,7 @@ impl Base {
         let spec = index.at(day);
         let curve = spec
             .section::<Curve>()
-            .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the definition has no `curve`"))?;
+            .ok_or_else(|| Diagnostic::error(Code::InvalidDefinition, "the definition has no `curve`"))?;
         let mut eligible = None;
         if let Some(judged_on) = origin.judged_on(index) {
             let facts = base_facts(reviewer, index, day, judged_on)?;

@@ -126,7 +126,7 @@ impl<'a> Tracker<'a> {
                 Some(constituent) => constituents.push(constituent),
                 None if bond.schedule(date).is_redeemed_by(settlement) => {}
                 None => self.warnings.push(Diagnostic::warning(
-                    Code::SuspectValue,
+                    Code::SuspectData,
                     format!("{} is left out of the base: not all its payments are set", bond.id),
                 )),
             }
@@ -186,7 +186,7 @@ impl<'a> Tracker<'a> {
         for (bond, remark) in session.remarks.drain(..) {
             self.remarks += 1;
             self.warnings.extend((self.remarks <= MOST_REMARKS).then(|| {
-                Diagnostic::warning(Code::SuspectValue, format!("{} {when}: {remark}", market.bonds[bond].id))
+                Diagnostic::warning(Code::SuspectData, format!("{} {when}: {remark}", market.bonds[bond].id))
             }));
         }
     }
@@ -197,7 +197,7 @@ impl<'a> Tracker<'a> {
         self.report_remarks(market, session, &format!("on {date}"));
         if self.remarks > MOST_REMARKS {
             self.warnings.push(Diagnostic::warning(
-                Code::SuspectValue,
+                Code::SuspectData,
                 format!("{} more trades and orders of {date} are not used", self.remarks - MOST_REMARKS),
             ));
         }

@@ -31,7 +31,7 @@ pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) ->
     let rows = snapshot.bonds.iter().map(|fitted| {
         let (corrected, [traded, bid, ask]) = (fitted.estimate.yield_bp + fitted.correction, fitted.market_yields);
         vec![
-            market.bonds[fitted.terms.bond].id.to_string().into(),
+            market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into(),
             Cell::float(fitted.years, 2),
             Cell::float(fitted.estimate.price, decimals),
             percent(Some(fitted.estimate.yield_bp)),
@@ -66,8 +66,11 @@ pub(crate) fn parameters(snapshot: &CurveSnapshot, decimals: Option<u32>) -> Gri
 /// As rows of the curve_bonds table.
 pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Grid {
     let rows = snapshot.bonds.iter().map(|fitted| {
-        let (date, id, terms) =
-            (snapshot.state.date.into(), market.bonds[fitted.terms.bond].id.to_string().into(), fitted.terms);
+        let (date, id, terms) = (
+            snapshot.state.date.into(),
+            market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into(),
+            fitted.terms,
+        );
         vec![
             date,
             id,

@@ -74,7 +74,7 @@ impl<'a> VolatilityState<'a> {
     pub fn read(&mut self, market: &Market, time: Instant, points: &mut Vec<Point>) -> Result<Calculation, Diagnostic> {
         let (variance, hours) = self
             .settings(time)
-            .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the definition has no `variance`"))?;
+            .ok_or_else(|| Diagnostic::error(Code::InvalidDefinition, "the definition has no `variance`"))?;
         let calculation =
             calculate(&self.board, Setting { variance, hours, rates: &market.rates, waived: self.waived, time })?;
         let main = (Series::Main, calculation.blended.as_ref().map(|blended| blended.variance));

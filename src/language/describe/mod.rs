@@ -67,6 +67,8 @@ fn flag_in_words(field: &str) -> Option<&'static str> {
         "in_default" => "be in default",
         "subordinated" => "be subordinated",
         "callable" => "be callable",
+        "issuer_in_default" => "have an issuer that is in default on any bond",
+        "delisted" => "have been delisted",
         "policy_approved" => "meet the investment policy",
         "coupons_set" => "have every payment set, up to its next put or maturity",
         "amortising" => "repay its principal in parts",

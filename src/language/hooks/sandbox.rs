@@ -20,8 +20,8 @@ const FIELD_NAMES: [&str; 8] = ["yield", "default", "public", "new", "shared", "
 
 pub(super) type Outcome<T> = Result<T, Box<EvalAltResult>>;
 
-/// The rating of an issuer or a bond on the day of a review.
-pub(crate) type RatingOf = Arc<dyn Fn(&str) -> Option<Rating> + Send + Sync>;
+/// The rating of an issuer or a bond on the day of a review, or why it has none.
+pub(crate) type RatingOf = Arc<dyn Fn(&str) -> Result<Rating, String> + Send + Sync>;
 
 /// A variable such as `bond`, holding the fields that the script reads.
 #[derive(Clone)]
@@ -73,8 +73,7 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     });
     engine.register_fn("rating_of", |subject: &mut Subject, name: &str| -> Outcome<Graded> {
         let rating_of = subject.rating_of.as_ref().ok_or("`rating_of` is known only at a review")?;
-        let rating = rating_of(name).ok_or_else(|| format!("the ratings table has no current rating of `{name}`"))?;
-        Ok(Graded(rating, subject.scales.clone()))
+        Ok(Graded(rating_of(name)?, subject.scales.clone()))
     });
     register(&mut engine);
     engine

@@ -16,6 +16,7 @@ use super::literal::Clause;
 use super::rule::{Rule, Script};
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
+use crate::market::PriceSource;
 
 /// Rules by id. A child adds one, replaces one, or drops one with `null`.
 pub(crate) type Rules = IndexMap<String, Rule>;
@@ -59,6 +60,8 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub pricing: Pricing,
     #[serde(default)]
+    pub valuation: Valuation,
+    #[serde(default)]
     pub decisions: Decisions,
     pub hours: Option<Hours>,
     #[serde(skip)]
@@ -84,6 +87,11 @@ impl Spec {
         self.rule_sets().flat_map(|(_, rules)| rules.keys()).map(String::as_str)
     }
 
+    pub fn valuation_key(&self) -> ValuationKey {
+        let Self { pricing, valuation, .. } = self;
+        ValuationKey(pricing.source(), pricing.script.clone(), valuation.interest_in_default, valuation.yield_weights)
+    }
+
     /// Equal for settings that give the same compositions, valued in the same way.
     pub fn composition_key(&self) -> impl Eq + Hash + Send + Sync + '_ {
         let Weighting { scheme, script, caps, clause } = &self.weighting;
@@ -94,7 +102,7 @@ impl Spec {
             (rules.collect::<Vec<_>>(), &self.selection, &self.minimum),
             (scheme, script, caps.as_slice(), clause),
             (&self.decisions.additions, self.decisions.watch.as_slice()),
-            (self.pricing.key(), &self.currency),
+            (self.valuation_key(), self.valuation.volumes, &self.currency),
         )
     }
 }
@@ -309,28 +317,61 @@ pub(crate) struct Cap {
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pricing {
-    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask.
+    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask; `close` is the last trade.
     pub source: Option<PriceSource>,
     /// A hook that gives the price in percent of face, or `()` for none.
     pub script: Option<Script>,
     pub clause: Option<Clause>,
 }
 
-/// Equal for settings that choose the same prices.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct PricingKey(PriceSource, Option<Script>);
-
 impl Pricing {
-    pub fn key(&self) -> PricingKey {
-        PricingKey(self.source.unwrap_or(PriceSource::Traded), self.script.clone())
+    pub fn source(&self) -> PriceSource {
+        self.source.unwrap_or(PriceSource::Traded)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+/// Equal for settings that value a bond, and average the yields, in the same way.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights);
+
+/// How the constituents are valued between reviews.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Valuation {
+    /// `review`, the default, fixes each volume at the review. With `daily` it follows the volume of the day before.
+    #[serde(default)]
+    pub volumes: VolumeUpdates,
+    /// While a bond is in default: `as_data`, the default, or `none` for no accrued interest and no coupons.
+    #[serde(default)]
+    pub interest_in_default: InterestInDefault,
+    /// What the index's yield is averaged by: `value`, the default, or `duration` for value times duration.
+    #[serde(default)]
+    pub yield_weights: YieldWeights,
+    pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum PriceSource {
-    Traded,
-    Mid,
+pub(crate) enum VolumeUpdates {
+    #[default]
+    Review,
+    Daily,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum InterestInDefault {
+    #[default]
+    AsData,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum YieldWeights {
+    #[default]
+    Value,
+    Duration,
 }
 
 /// Limits on the decisions table, and the events that call for a decision.
@@ -347,7 +388,7 @@ pub(crate) struct Decisions {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Additions {
-    /// More additions at once are an error.
+    /// More additions at once are an error, unless the list is too long for this clause to apply.
     #[schemars(range(max = 1_000_000))]
     pub at_most: Option<usize>,
     /// Additions give a warning if the rules alone already list this many bonds.
@@ -356,6 +397,8 @@ pub(crate) struct Additions {
     /// Additions give a warning if they make the list longer than this.
     #[schemars(range(max = 1_000_000))]
     pub up_to: Option<usize>,
+    /// The ids of the rules that an addition may fail. It gets a warning if it fails any other.
+    pub may_fail: Option<Vec<String>>,
     pub clause: Option<Clause>,
 }
 

@@ -1,126 +1,193 @@
 //! A bond's payments, as known on some date. Amounts are money for one bond.
 
+use super::accrual::{Accrual, Conventions};
+use super::flow::{Flow, FlowKind};
 use super::yields::CashFlow;
 use crate::basics::date::{DAYS_A_YEAR, Date};
-use crate::basics::number::{Fixed, divide_rounded};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum FlowKind {
-    Coupon,
-    Principal,
-    Put,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Flow {
-    pub date: Date,
-    pub kind: FlowKind,
-    /// For a put, percent of the outstanding face. `None` if it is not set yet.
-    pub amount: Option<Fixed>,
-    /// A coupon's first day of accrual.
-    pub start: Option<Date>,
-}
+use crate::basics::number::Fixed;
 
 #[derive(Debug)]
 pub(crate) struct Schedule {
     face: Fixed,
-    /// By date, then kind; each with the face outstanding after it. It ends with the redemption, if there is one.
+    conventions: Conventions,
+    /// Coupons, principal and puts by date, each with the face outstanding after it. It ends with the redemption, if
+    /// there is one.
     flows: Vec<(Flow, Fixed)>,
+    call_options: Vec<Flow>,
+    /// The day on which the bond should have been redeemed, if it was not.
+    pub overdue_since: Option<Date>,
 }
 
-/// The days between two payments, over which nothing but accrued interest changes.
+/// A run of days over which nothing but accrued interest changes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Period {
-    /// The next payment's date.
+    /// The first day after it.
     pub until: Date,
     pub face: Fixed,
-    next_coupon: Option<Flow>,
+    /// The coming coupon, once a buyer no longer gets it.
+    pub ex_coupon: Option<Flow>,
+    /// Whether the coupon is a rate on the face, and so grows with a linked bond's face.
+    pub follows_face: bool,
+    /// `None` if the coupon's start is unknown.
+    accrual: Option<Accrual>,
+    conventions: Conventions,
 }
 
 impl Period {
-    /// In proportion to days and rounded to 0.01. `None` if the coupon or its start is unknown.
+    /// What a buyer pays for, which is negative ex coupon. `None` if the coupon or its start is unknown.
     #[inline]
     pub fn accrued(&self, date: Date) -> Option<Fixed> {
-        const CENT: i64 = Fixed::ONE.0 / 100;
-        let Some(coupon) = self.next_coupon else { return Some(Fixed::ZERO) };
-        let start = coupon.start?;
-        if date <= start {
-            return Some(Fixed::ZERO);
-        }
-        let (earned, whole) =
-            (i128::from(coupon.amount?.0) * i128::from(date - start), i64::from(coupon.date - start) * CENT);
-        let cents = match i64::try_from(earned + i128::from(whole / 2)) {
-            Ok(earned) => earned / whole,
-            Err(_) => divide_rounded(earned, whole.into()) as i64,
-        };
-        Some(Fixed(cents * CENT))
+        let earned = self.accrual?.by(date, &self.conventions)?;
+        self.ex_coupon.map_or(Some(earned), |coupon| Some(earned - coupon.amount?))
     }
 }
 
 impl Schedule {
     /// `listed` is in order of date and kind. Face that no row repays is repaid at maturity.
-    pub fn new(face: Fixed, maturity: Option<Date>, issued: Option<Date>, listed: impl Iterator<Item = Flow>) -> Self {
-        let mut listed: Vec<Flow> = listed.collect();
+    pub fn new(
+        face: Fixed,
+        maturity: Option<Date>,
+        issued: Option<Date>,
+        conventions: Conventions,
+        mut listed: Vec<Flow>,
+    ) -> Self {
+        let call_options = listed.extract_if(.., |flow| flow.kind == FlowKind::CallOption).collect();
         let last_repayment = listed.iter().rfind(|flow| flow.kind == FlowKind::Principal).map(|flow| flow.date);
         let redemption = maturity.map(|maturity| last_repayment.map_or(maturity, |last| last.max(maturity)));
         if let Some(date) = redemption.filter(|_| redemption != last_repayment) {
             let at = listed.partition_point(|flow| (flow.date, flow.kind) < (date, FlowKind::Principal));
-            listed.insert(at, Flow { date, kind: FlowKind::Principal, amount: Some(face), start: None });
+            listed.insert(at, Flow::new(date, FlowKind::Principal, Some(face), None));
         }
+
         let (mut flows, mut outstanding, mut accrues_from) = (Vec::with_capacity(listed.len()), face, issued);
         let mut listed = listed.into_iter();
         for mut flow in listed.by_ref() {
             match flow.kind {
-                FlowKind::Coupon => {
+                FlowKind::Coupon if flow.accrues() => {
                     flow.start = flow.start.or(accrues_from.filter(|start| *start < flow.date));
                     accrues_from = Some(flow.date);
                 }
                 FlowKind::Principal => {
                     let is_last = Some(flow.date) == redemption;
-                    flow.amount = flow.amount.map(|amount| if is_last { outstanding } else { amount.min(outstanding) });
+                    flow.amount = flow
+                        .amount
+                        .map(|amount| if is_last && !flow.is_reduced { outstanding } else { amount.min(outstanding) });
                     outstanding = if is_last { Fixed::ZERO } else { outstanding - flow.amount.unwrap_or_default() };
                 }
-                FlowKind::Put => {}
+                FlowKind::Call => {
+                    (flow.kind, flow.amount) =
+                        (FlowKind::Principal, flow.amount.and_then(|price| price.percent_of(outstanding)));
+                    outstanding = Fixed::ZERO;
+                }
+                FlowKind::Coupon | FlowKind::Put | FlowKind::CallOption => {}
             }
             flows.push((flow, outstanding));
             if outstanding == Fixed::ZERO {
                 break;
             }
         }
+        let mut schedule = Self { face, conventions, flows, call_options, overdue_since: None };
         // A redemption within a coupon period pays the interest accrued to it.
-        if let Some(coupon) = listed.find(|flow| flow.kind == FlowKind::Coupon)
-            && let Some(&(Flow { date, .. }, _)) = flows.last()
+        if let Some(coupon) = listed.find(Flow::accrues)
+            && let Some(&(Flow { date, .. }, _)) = schedule.flows.last()
             && let Some(start) =
                 coupon.start.or(accrues_from).filter(|start| *start < date && accrues_from != Some(date))
         {
-            let coupon = Flow { start: Some(start), ..coupon };
-            let amount = Period { until: date, face, next_coupon: Some(coupon) }.accrued(date);
-            let before = flows.iter().rev().nth(1).map_or(face, |(_, face)| *face);
-            flows.insert(flows.len() - 1, (Flow { date, amount, ..coupon }, before));
+            let coupon = Flow { start: Some(start), ex_date: None, ..coupon };
+            let amount = schedule.accrual(&coupon, Some(date)).and_then(|accrual| accrual.by(date, &conventions));
+            let before = schedule.flows.iter().rev().nth(1).map_or(face, |(_, face)| *face);
+            schedule.flows.insert(schedule.flows.len() - 1, (Flow { date, amount, ..coupon }, before));
         }
-        Self { face, flows }
+        schedule
     }
 
-    fn after(&self, date: Date) -> &[(Flow, Fixed)] {
-        &self.flows[self.flows.partition_point(|(flow, _)| flow.date <= date)..]
+    /// Moves each repayment to the day that `paid_on` gives for its date. One without a day stays outstanding.
+    pub fn defer_principal(&mut self, paid_on: impl Fn(Date) -> Option<Date>) {
+        let (redemption, mut before, mut arrears) = (self.redemption(), self.face, Fixed::ZERO);
+        let mut moved = Vec::with_capacity(self.flows.len());
+        for &(mut flow, after) in &self.flows {
+            let mut repaid = std::mem::replace(&mut before, after) - after;
+            if flow.kind == FlowKind::Principal {
+                let Some(date) = paid_on(flow.date) else {
+                    arrears = arrears + repaid;
+                    continue;
+                };
+                let owed = if after == Fixed::ZERO { arrears } else { Fixed::ZERO };
+                (flow.date, flow.amount, repaid) = (date, flow.amount.map(|amount| amount + owed), repaid + owed);
+            }
+            moved.push((flow, repaid));
+        }
+        moved.sort_by_key(|(flow, _)| (flow.date, flow.kind));
+        let mut outstanding = self.face;
+        for (_, face) in &mut moved {
+            outstanding = outstanding - *face;
+            *face = outstanding;
+        }
+        self.flows = moved;
+        self.overdue_since = redemption.filter(|_| self.redemption().is_none());
+    }
+
+    /// The flows on or before `date`, and those after it.
+    fn split(&self, date: Date) -> (&Flows, &Flows) {
+        self.flows.split_at(self.flows.partition_point(|(flow, _)| flow.date <= date))
+    }
+
+    fn after(&self, date: Date) -> &Flows {
+        self.split(date).1
+    }
+
+    pub fn face_on(&self, date: Date) -> Fixed {
+        self.split(date).0.last().map_or(self.face, |(_, face)| *face)
+    }
+
+    /// How `coupon` accrues. If it is not set and the bond can be ended on `end`, soon after the period starts, it
+    /// accrues as the coupon before it did.
+    fn accrual(&self, coupon: &Flow, end: Option<Date>) -> Option<Accrual> {
+        let own = Accrual::of(coupon, self.conventions.day_count)?;
+        if own.amount.is_some() || end.is_none_or(|end| end - own.start > self.conventions.unset_days) {
+            return Some(own);
+        }
+        let as_before = || {
+            let (last, _) = self.split(own.start).0.iter().rfind(|(flow, _)| flow.accrues())?;
+            let last = Accrual::of(last, self.conventions.day_count)?;
+            let amount = last.amount?.times_ratio(self.face_on(own.start).0, self.face_on(last.start).0);
+            Some(Accrual { start: own.start, amount, days: last.days })
+        };
+        as_before().or(Some(own))
     }
 
     pub fn period(&self, date: Date) -> Period {
         let later = self.after(date);
-        let face = self.flows[..self.flows.len() - later.len()].last().map_or(self.face, |(_, face)| *face);
-        let next_coupon = later.iter().map(|(flow, _)| *flow).find(|flow| flow.kind == FlowKind::Coupon);
-        Period { until: later.first().map_or(Date::MAX, |(flow, _)| flow.date), face, next_coupon }
+        let nothing = Some(Accrual { start: Date::MAX, amount: None, days: 1 });
+        let until = later.first().map_or(Date::MAX, |(flow, _)| flow.date);
+        let mut period = Period {
+            until,
+            face: self.face_on(date),
+            ex_coupon: None,
+            follows_face: false,
+            accrual: nothing,
+            conventions: self.conventions,
+        };
+        let Some((coupon, _)) = later.iter().find(|(flow, _)| flow.accrues()) else { return period };
+        let puts =
+            self.after(date - 1).iter().take_while(|(flow, _)| coupon.amount.is_none() && flow.date < coupon.date);
+        let put = puts.filter(|(flow, _)| flow.kind == FlowKind::Put).map(|(flow, _)| flow.date).next();
+        let changes = [put.map(|put| put + 1), coupon.ex_date.filter(|ex_date| *ex_date > date)];
+        period.until = changes.into_iter().flatten().fold(until, Date::min);
+        period.ex_coupon = (coupon.record_date() <= date).then_some(*coupon);
+        (period.accrual, period.follows_face) = (self.accrual(coupon, put), coupon.yearly.is_some());
+        period
     }
 
-    /// The sum of the payments of one kind after `after` and through `through`; `None` if any is not set.
-    pub fn paid(&self, kind: FlowKind, after: Date, through: Date) -> Option<Fixed> {
-        let due =
-            self.after(after).iter().take_while(|(flow, _)| flow.date <= through).filter(|(flow, _)| flow.kind == kind);
-        due.map(|(flow, _)| flow.amount).try_fold(Fixed::ZERO, |sum, amount| Some(sum + amount?))
+    /// The payments of one kind after `after` and through `through`.
+    pub fn payments(&self, kind: FlowKind, after: Date, through: Date) -> impl Iterator<Item = &Flow> + Clone {
+        let due = self.after(after).iter().map(|(flow, _)| flow).take_while(move |flow| flow.date <= through);
+        due.filter(move |flow| flow.kind == kind)
     }
 
-    pub fn repaid_by(&self, date: Date) -> Fixed {
-        self.face - self.period(date).face
+    /// The day on which it is redeemed, or should have been.
+    pub fn end(&self) -> Option<Date> {
+        self.redemption().or(self.overdue_since)
     }
 
     pub fn redemption(&self) -> Option<Date> {
@@ -142,7 +209,7 @@ impl Schedule {
     }
 
     /// The flows after `date` up to the nearest later put, else to redemption. `None` if neither is to come.
-    fn to_horizon(&self, date: Date) -> Option<&[(Flow, Fixed)]> {
+    fn to_horizon(&self, date: Date) -> Option<&Flows> {
         let later = self.after(date);
         later
             .iter()
@@ -161,17 +228,57 @@ impl Schedule {
 
     /// Fills `flows` with what a buyer on `date` receives up to the horizon. False if any amount is not set.
     pub fn cash_flows(&self, date: Date, flows: &mut Vec<CashFlow>) -> bool {
+        self.linked_cash_flows(date, 1.0, flows)
+    }
+
+    /// The same for a bond whose face has grown to `indexation` times the scheduled one, and stays there.
+    pub fn linked_cash_flows(&self, date: Date, indexation: f64, flows: &mut Vec<CashFlow>) -> bool {
+        self.to_horizon(date).is_some_and(|due| self.fill(date, indexation, due.iter().copied(), flows))
+    }
+
+    pub fn has_call_options(&self) -> bool {
+        !self.call_options.is_empty()
+    }
+
+    /// For each day before the horizon on which the issuer may call, what a buyer on `date` then receives.
+    /// `None` for a call before which some amount is not set.
+    pub fn cash_flows_to_calls(&self, date: Date, indexation: f64) -> impl Iterator<Item = Option<Vec<CashFlow>>> {
+        let horizon = self.horizon(date).unwrap_or(Date::MAX);
+        self.call_options.iter().filter(move |call| date < call.date && call.date <= horizon).map(move |call| {
+            let before = self
+                .after(date)
+                .iter()
+                .copied()
+                .filter(|(flow, _)| flow.date <= call.date && flow.kind != FlowKind::Put);
+            let mut flows = Vec::new();
+            self.fill(date, indexation, before.chain([(*call, self.face_on(call.date))]), &mut flows).then_some(flows)
+        })
+    }
+
+    #[inline]
+    fn fill(
+        &self,
+        date: Date,
+        indexation: f64,
+        due: impl Iterator<Item = (Flow, Fixed)>,
+        flows: &mut Vec<CashFlow>,
+    ) -> bool {
         flows.clear();
-        let mut add = |(flow, face): &(Flow, Fixed)| {
+        let add = |(flow, face): (Flow, Fixed)| {
             let amount = match flow.kind {
-                // A put between coupon dates also pays the interest accrued to it.
-                FlowKind::Put => flow.amount?.percent_of(*face)? + self.period(flow.date).accrued(flow.date)?,
-                FlowKind::Coupon | FlowKind::Principal => flow.amount?,
+                FlowKind::Coupon if flow.yearly.is_none() => flow.amount?.float(),
+                FlowKind::Coupon | FlowKind::Principal => flow.amount?.float() * indexation,
+                // Between coupon dates, these also pay the interest accrued.
+                FlowKind::Put | FlowKind::Call | FlowKind::CallOption => {
+                    let period = Period { ex_coupon: None, ..self.period(flow.date) };
+                    (flow.amount?.percent_of(face)? + period.accrued(flow.date)?).float() * indexation
+                }
             };
-            flows
-                .push(CashFlow { years: f64::from(flow.date - date) / f64::from(DAYS_A_YEAR), amount: amount.float() });
+            flows.push(CashFlow { years: f64::from(flow.date - date) / f64::from(DAYS_A_YEAR), amount });
             Some(())
         };
-        self.to_horizon(date).is_some_and(|due| due.iter().try_for_each(&mut add).is_some())
+        due.filter(|(flow, _)| flow.record_date() > date).try_for_each(add).is_some()
     }
 }
+
+type Flows = [(Flow, Fixed)];

@@ -31,6 +31,11 @@ fn cells(text: &str) -> BTreeMap<&str, &str> {
     text.split_whitespace().map(|cell| cell.split_once('=').unwrap()).collect()
 }
 
+/// The cells of `usual`, and an empty one for each other column that `rows` name.
+fn with_columns_of<'a>(usual: &'a str, rows: impl Iterator<Item = &'a String>) -> BTreeMap<&'a str, &'a str> {
+    rows.flat_map(|row| cells(row).into_keys()).map(|name| (name, "")).chain(cells(usual)).collect()
+}
+
 fn joined<'a>(cells: impl Iterator<Item = &'a str>) -> String {
     cells.collect::<Vec<_>>().join(",")
 }
@@ -73,9 +78,9 @@ impl Case {
         self
     }
 
-    /// `id,date,type,amount[,start[,known_from]]`
+    /// `id,date,type,amount[,start[,known_from[,ex_date]]]`
     pub fn flow(self, row: &str) -> Self {
-        self.row("cashflows", &format!("{row}{}", ",".repeat(5 - row.matches(',').count())))
+        self.row("cashflows", &format!("{row}{}", ",".repeat(6 - row.matches(',').count())))
     }
 
     /// `date,subject,agency,rating`
@@ -130,9 +135,10 @@ impl Case {
         let is_open = |day: &NaiveDate| {
             day.weekday().number_from_monday() < 6 && !self.rows.contains(&("calendar", format!("{day},false")))
         };
-        let mut table = format!("date,id,{}\n", joined(cells(QUOTE).into_keys()));
+        let usual = with_columns_of(QUOTE, self.quotes.iter().map(|(.., cells)| cells));
+        let mut table = format!("date,id,{}\n", joined(usual.keys().copied()));
         for id in ids {
-            let mut quote = cells(QUOTE);
+            let mut quote = usual.clone();
             let mut changes: Vec<_> = self.quotes.iter().filter(|(of, ..)| of == id).collect();
             changes.sort_by_key(|(_, from, _)| *from);
             let mut changes = changes.into_iter().peekable();
@@ -149,11 +155,15 @@ impl Case {
     /// Writes the tables below `data/`.
     pub fn build(&self) -> Built {
         let scratch = Scratch::new();
-        let bonds: String = self.bonds.iter().map(|(_, terms)| joined(cells(terms).into_values()) + "\n").collect();
-        scratch.write("data/bonds.csv", format!("{}\n{bonds}", joined(cells(BOND).into_keys())));
+        let usual = with_columns_of(BOND, self.bonds.iter().map(|(_, terms)| terms));
+        let row = |terms| {
+            joined(usual.clone().into_iter().chain(cells(terms)).collect::<BTreeMap<_, _>>().into_values()) + "\n"
+        };
+        let bonds: String = self.bonds.iter().map(|(_, terms)| row(terms)).collect();
+        scratch.write("data/bonds.csv", format!("{}\n{bonds}", joined(usual.keys().copied())));
         scratch.write("data/prices.csv", self.prices());
         for (table, header) in [
-            ("cashflows", "id,date,type,amount,start,known_from"),
+            ("cashflows", "id,date,type,amount,start,known_from,ex_date"),
             ("ratings", "date,subject,agency,rating"),
             ("decisions", "date,index,action,id,value,until,reason,author"),
             ("fx", "date,from,to,rate"),

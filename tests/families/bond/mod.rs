@@ -8,3 +8,8 @@ mod real_data;
 mod shipped;
 mod snapshots;
 mod start;
+
+mod conventions;
+mod coupons;
+mod ends;
+mod prices;

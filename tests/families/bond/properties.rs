@@ -1,11 +1,12 @@
 //! What must hold on any market.
 
+use chrono::NaiveDate;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::case::{Case, date};
-use crate::support::assert_near;
+use crate::support::{Record, assert_near};
 
 /// Millions issued, a price, and a later price with the days after 1 February from which it holds.
 type Bond = (u64, u32, u32, u64);
@@ -34,6 +35,26 @@ fn moving(bonds: &[Bond], scale: u64) -> Case {
         let case = case.flow(&format!("{id},{day},coupon,{price}")).flow(&format!("{id},2025-02-14,coupon,200"));
         case.flow(&format!("{id},{day},principal,{}", at * 20)).quote(&id, &day.to_string(), &format!("price={price}"))
     })
+}
+
+const FACTS: u8 = 12;
+
+/// Adds one fact about a bond, whose coupon is `paid` on that day. It becomes `known`, and may concern the day `due`.
+fn with_fact(case: Case, kind: u8, (id, paid): (&str, NaiveDate), known: NaiveDate, due: NaiveDate) -> Case {
+    match kind {
+        0 => case.bond(id, &format!("from={known} in_default=true")),
+        1 => case.bond(id, &format!("from={known} maturity_date={}", due + chrono::Days::new(200))),
+        2 => case.bond(id, &format!("from={known} maturity_date=2030-01-01")),
+        3 => case.bond(id, &format!("from={known} volume=77000000 listing_level=")),
+        4 => case.bond(id, &format!("from={known} day_count=30/360")),
+        5 => case.flow(&format!("{id},{due},call,101,,{known}")),
+        6 => case.flow(&format!("{id},{due},put,100,,{known}")),
+        7 => case.flow(&format!("{id},{paid},coupon,3,,{known}")),
+        8 => case.flow(&format!("{id},2025-02-14,coupon,90,,{known},2025-02-07")),
+        9 => case.flow(&format!("{id},2023-05-05,principal,100,,{known}")),
+        10 => case.rating(&format!("{known},{id},S&P,D")).quote(id, &known.to_string(), "face_value=1100 price=60"),
+        _ => case.decision(&format!("{known},X,exclude,{id}")),
+    }
 }
 
 fn published(market: &super::case::Built, flags: &str) -> String {
@@ -75,11 +96,32 @@ proptest! {
         let case = moving(&bonds, 1).bond("B00", &format!("from={next} in_default=true volume=5")).bond("NEW", &format!("from={next}"));
         let case = case.flow(&format!("B01,2022-01-10,put,100,,{next}")).decision(&format!("{next},X,exclude,B02"));
         let all = published(&case.build(), "");
-        let is_past = |line: &&str| line.split(',').nth(1).unwrap().parse().map_or(true, |day: chrono::NaiveDate| day <= last);
+        let is_past = |line: &&str| line.split(',').nth(1).unwrap().parse().map_or(true, |day: NaiveDate| day <= last);
         prop_assert_eq!(past.lines().collect::<Vec<_>>(), all.lines().filter(is_past).collect::<Vec<_>>());
     }
 
     #[test]
+fn no_fact_that_became_known_later_changes_a_value_or_a_list(bonds in bonds(), days in 5..110_u64, facts in vec((0..FACTS, 0..10_usize, 1..25_u64, 0..60_u64), 8)) {
+    let last = date("2021-03-01") + chrono::Days::new(days);
+    let case = moving(&bonds, 1).bond("G", "coupon_rate=7 coupon_frequency=12 maturity_date=2024-03-20");
+    let case = case.file("indices/Y.yaml", "code: Y\nextends: X\nvaluation: { volumes: daily, interest_in_default: none }\n");
+    let until_last = |case: &Case| {
+        let values = case.build().run("RGBI X Y");
+        let is_past = |row: &Record| date(row.get("time").or(row.get("date")).unwrap()) <= last;
+        values.rows.into_iter().chain(values.constituents).filter(is_past).collect::<Vec<_>>()
+    };
+    let mut facts = facts;
+    facts.sort_by_key(|(_, bond, ..)| *bond);
+    facts.dedup_by_key(|(_, bond, ..)| *bond);
+    let later = facts.iter().fold(case.clone(), |case, (kind, bond, wait, ahead)| {
+        let known = last + chrono::Days::new(*wait);
+        with_fact(case, *kind, (&id(*bond), date("2021-02-01") + chrono::Days::new(bonds[*bond].3)), known, known + chrono::Days::new(*ahead))
+    });
+    let later = later.flow(&format!("G,2021-02-20,coupon,0,,{}", last.succ_opt().unwrap()));
+    prop_assert_eq!(until_last(&case.until(&last.to_string())), until_last(&later));
+}
+
+#[test]
     fn weights_sum_to_one_within_the_caps_and_uncapped_bonds_keep_their_proportions(bonds in bonds()) {
         let review = market(&bonds, 1).build().review("X");
         let weights: Vec<f64> = (0..bonds.len()).map(|at| review.weight(&id(at))).collect();

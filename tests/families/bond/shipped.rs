@@ -41,12 +41,16 @@ fn files_below(folder: impl AsRef<Path>) -> Vec<PathBuf> {
 fn every_row_of_the_appendix_is_declared_as_printed() {
     let rows = read_records(repository("../shared/methodology/appendix-1.csv"));
     assert_eq!(rows.len(), 72);
+    let sources = |method: &str| match method {
+        "price" => r#"["RGBI","MCXCBICP","MICEXMBICP"]"#,
+        _ => r#"["RGBI-tr","MCXCBITR","MICEXMBITR"]"#,
+    };
     for row in rows {
         let (code, index) = (&row["code"], &BOND_INDICES[&row["code"]]);
         let setting = |path: &str| index.pointer(path).map(plain).unwrap_or_default();
         for (column, cell) in &row {
             let declared = match column.split_once('_').unwrap_or((column, "")) {
-                ("sector", _) if setting("/universe/union_of") == r#"["RGBI","MCXCBITR","MICEXMBITR"]"# => {
+                ("sector", _) if setting("/universe/union_of") == sources(&row["method"]) => {
                     "aggregate".to_owned()
                 }
                 ("sector" | "listing", _) => setting(&format!("/eligibility/{column}/equals")),

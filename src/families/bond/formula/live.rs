@@ -3,15 +3,17 @@
 use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
-use super::sums::{Sums, Totals};
+use super::sums::{Averaging, Sums, Totals};
 use super::valuation::Basket;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
+use crate::language::spec::Spec;
 use crate::market::{BondId, Market};
 use crate::review::Mark;
 
 pub(crate) struct LiveTotals {
     date: Date,
+    averaging: Averaging,
     /// For each currency: the sums, the places of a unit, and the rate into the index's currency.
     groups: Vec<(Sums, u32, Decimal)>,
     /// Each constituent's group and units.
@@ -21,16 +23,18 @@ pub(crate) struct LiveTotals {
 impl LiveTotals {
     pub fn new(
         market: &Market,
+        spec: &Spec,
         basket: Basket<'_>,
         date: Date,
         mark: impl Fn(BondId) -> Option<Mark>,
     ) -> Result<Self, Diagnostic> {
-        let mut live = Self { date, groups: Vec::new(), holdings: FxHashMap::default() };
+        let averaging = Averaging::new(market, spec);
+        let mut live = Self { date, averaging, groups: Vec::new(), holdings: FxHashMap::default() };
         for (at, group) in basket.groups(market)?.into_iter().enumerate() {
             let mut sums = Sums::default();
             for &(bond, units) in &group.holdings {
                 let mark = mark(bond);
-                sums.add(&Sums::of(mark.as_ref(), mark.is_some_and(|mark| mark.priced_on == date), units));
+                sums.add(&Sums::of(mark.as_ref(), mark.is_some_and(|mark| mark.priced_on == date), units, averaging));
                 live.holdings.insert(bond, (at, units));
             }
             let rate = market.fx.rate(group.currency, basket.currency.unwrap_or(group.currency), date)?;
@@ -39,23 +43,19 @@ impl LiveTotals {
         Ok(live)
     }
 
-    pub fn holds(&self, bond: BondId) -> bool {
-        self.holdings.contains_key(&bond)
-    }
-
     pub fn replace(&mut self, bond: BondId, old: &Mark, new: &Mark) {
         if let Some(&(group, units)) = self.holdings.get(&bond) {
-            self.groups[group].0.subtract(&Sums::of(Some(old), old.priced_on == self.date, units));
-            self.groups[group].0.add(&Sums::of(Some(new), new.priced_on == self.date, units));
+            self.groups[group].0.subtract(&Sums::of(Some(old), old.priced_on == self.date, units, self.averaging));
+            self.groups[group].0.add(&Sums::of(Some(new), new.priced_on == self.date, units, self.averaging));
         }
     }
 
     pub fn totals(&self) -> Totals {
-        match &self.groups[..] {
+        self.averaging.finish(match &self.groups[..] {
             [(sums, places, rate)] => Totals::converted(&[(sums.totals(*places), *rate)]),
             groups => Totals::converted(&Vec::from_iter(
                 groups.iter().map(|(sums, places, rate)| (sums.totals(*places), *rate)),
             )),
-        }
+        })
     }
 }

@@ -6,6 +6,8 @@
 use rust_decimal::Decimal;
 
 use crate::basics::number::{Fixed, from_scaled};
+use crate::language::spec::{Spec, YieldWeights};
+use crate::market::Market;
 use crate::review::Mark;
 
 /// Yields and durations are averaged to six decimals, which leaves room for their weights.
@@ -25,21 +27,49 @@ enum Part {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sums {
     parts: [i128; 6],
-    /// For each part, the holdings for which it is unknown; then those not redeemed; then those priced that day.
-    counts: [i32; 8],
+    /// For each part, the holdings for which it is unknown; then those not redeemed; then those priced that day;
+    /// then those with an extreme yield.
+    counts: [i32; 9],
 }
 
 const LIVE: usize = 6;
 const FRESH: usize = 7;
+const EXTREME: usize = 8;
 
 /// No holding may come to more, so that 4,096 of the largest still add up. A weighted duration is the largest part.
 const LARGEST_PART: i128 = i128::MAX >> 12;
 
+/// How yields enter the sums.
+#[derive(Clone, Copy)]
+pub(super) struct Averaging {
+    weights: YieldWeights,
+    /// In percent. A higher yield counts as extreme.
+    highest: Fixed,
+}
+
+impl Averaging {
+    pub fn new(market: &Market, spec: &Spec) -> Self {
+        Self { weights: spec.valuation.yield_weights, highest: Fixed::whole(market.format.limits.highest_yield.into()) }
+    }
+
+    /// With weights by duration, the sums hold the mean of yield times duration, which this divides by the mean duration.
+    #[inline]
+    pub fn finish(self, mut totals: Totals) -> Totals {
+        if self.weights == YieldWeights::Duration {
+            totals.yield_percent = totals
+                .yield_percent
+                .zip(totals.duration_days)
+                .and_then(|(product, days)| product.times_ratio(Fixed::ONE.0, days.0));
+        }
+        totals
+    }
+}
+
 impl Sums {
     /// `units` bonds at `mark`, or of a bond that has no price yet.
     #[inline]
-    pub fn of(mark: Option<&Mark>, is_fresh: bool, units: i64) -> Self {
-        let Some(mark) = mark else { return Self { parts: [0; 6], counts: [1, 1, 1, 1, 1, 1, 0, 0] } };
+    pub fn of(mark: Option<&Mark>, is_fresh: bool, units: i64, averaging: Averaging) -> Self {
+        let Some(mark) = mark else { return Self { parts: [0; 6], counts: [1, 1, 1, 1, 1, 1, 0, 0, 0] } };
         let mut sums = Self::default();
         let mut set = |part: Part, value: Option<i128>| match value.filter(|value| value.abs() < LARGEST_PART) {
             Some(value) => sums.parts[part as usize] = value,
@@ -57,9 +87,17 @@ impl Sums {
                 let fits = weight.unsigned_abs().leading_zeros() + figure.unsigned_abs().leading_zeros() > 65;
                 fits.then(|| weight * i128::from(figure))
             };
-            set(Part::Yield, weighted(mark.yield_percent));
+            let times_duration = |percent: Fixed| percent.times_ratio(mark.duration_days?.0, Fixed::ONE.0);
+            set(
+                Part::Yield,
+                weighted(match averaging.weights {
+                    YieldWeights::Value => mark.yield_percent,
+                    YieldWeights::Duration => mark.yield_percent.and_then(times_duration),
+                }),
+            );
             set(Part::Duration, weighted(mark.duration_days));
             sums.counts[LIVE] = 1;
+            sums.counts[EXTREME] = (mark.yield_percent > Some(averaging.highest)).into();
             sums.counts[FRESH] = is_fresh.into();
         }
         sums
@@ -97,6 +135,7 @@ impl Sums {
             duration_days: mean(Part::Duration),
             live: self.counts[LIVE] as u32,
             fresh: self.counts[FRESH] as u32,
+            extreme: self.counts[EXTREME] as u32,
         }
     }
 }
@@ -115,6 +154,8 @@ pub(crate) struct Totals {
     pub live: u32,
     /// Live constituents with a price of that day.
     pub fresh: u32,
+    /// Live constituents whose yield is above the limit.
+    pub extreme: u32,
 }
 
 impl Totals {
@@ -144,6 +185,7 @@ impl Totals {
             duration_days: mean(|part| part.duration_days),
             live: parts.iter().map(|(part, _)| part.live).sum(),
             fresh: parts.iter().map(|(part, _)| part.fresh).sum(),
+            extreme: parts.iter().map(|(part, _)| part.extreme).sum(),
         }
     }
 }

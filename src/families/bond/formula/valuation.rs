@@ -1,11 +1,13 @@
 //! Values many lists over a run of days, valuing each bond once a day for all of them.
 
+use indexmap::IndexSet;
+
 use super::layout::Layout;
-use super::sums::{Sums, Totals};
+use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{round, to_float};
-use crate::language::spec::Pricing;
+use crate::language::spec::Spec;
 use crate::market::{BondId, Market, Terms};
 use crate::review::{Composition, Valuer};
 
@@ -106,7 +108,7 @@ impl<'a> Basket<'a> {
 /// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
 pub(crate) fn value_baskets<'a>(
     market: &'a Market,
-    pricing: &Pricing,
+    spec: &Spec,
     baskets: &[Basket<'a>],
     days: &[Date],
 ) -> Vec<Result<Vec<Totals>, Diagnostic>> {
@@ -114,8 +116,20 @@ pub(crate) fn value_baskets<'a>(
     let groups = |basket: &Basket<'a>| {
         basket.whole_issues(market, &mut known).map_or_else(|| basket.groups(market), |group| Ok(vec![group]))
     };
-    let grouped: Vec<_> = baskets.iter().map(groups).collect();
-    let layout = Layout::new(&grouped.iter().flatten().flatten().collect::<Vec<_>>(), market.bonds.len());
+    let mut grouped: Vec<_> = baskets.iter().map(groups).collect();
+    // A bond that was bought too late for a coupon is valued apart, under a number beyond those of the bonds.
+    let mut late = IndexSet::new();
+    for (basket, groups) in baskets.iter().zip(&mut grouped).filter(|(basket, _)| basket.list.has_late_entries()) {
+        for (bond, _) in groups.iter_mut().flatten().flat_map(|group| &mut group.holdings) {
+            if basket.list.bought_on(*bond) > Date::MIN {
+                *bond = (market.bonds.len() + late.insert_full((*bond, basket.list.bought_on(*bond))).0) as BondId;
+            }
+        }
+    }
+    let lot =
+        |number: BondId| (number as usize).checked_sub(market.bonds.len()).map_or((number, Date::MIN), |at| late[at]);
+    let layout = Layout::new(&grouped.iter().flatten().flatten().collect::<Vec<_>>(), market.bonds.len() + late.len());
+    let averaging = Averaging::new(market, spec);
     let mut results: Vec<_> = grouped
         .iter()
         .map(|groups| groups.as_ref().map(|_| Vec::with_capacity(days.len())).map_err(Clone::clone))
@@ -123,12 +137,14 @@ pub(crate) fn value_baskets<'a>(
 
     // Bonds are valued in order of id, which is the order of each day's rows.
     let mut by_bond: Vec<usize> = (0..layout.positions.len()).collect();
-    by_bond.sort_unstable_by_key(|position| layout.positions[*position].0);
-    let fitted =
+    by_bond.sort_unstable_by_key(|position| lot(layout.positions[*position].0));
+    let placed =
         |position: &usize| (layout.cuts.partition_point(|cut| cut <= position) + 1, layout.positions[*position].1);
     let mut bonds: Vec<_> = (by_bond.chunk_by(|a, b| layout.positions[*a].0 == layout.positions[*b].0))
-        .map(|positions| (layout.positions[positions[0]].0, positions.iter().map(fitted).collect::<Vec<_>>()))
-        .map(|(bond, cells)| (bond, Valuer::new(market, bond, pricing, days[0]), cells))
+        .map(|positions| (lot(layout.positions[positions[0]].0), positions.iter().map(placed).collect::<Vec<_>>()))
+        .map(|((bond, bought), cells)| {
+            (bond, Valuer::new(market, bond, spec, days[0]).map(|valuer| valuer.bought_on(bought)), cells)
+        })
         .collect();
 
     let (mut running, mut flows, mut sums) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new(), Vec::new());
@@ -143,7 +159,9 @@ pub(crate) fn value_baskets<'a>(
             // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
             let mark = valuer.as_mut().ok().and_then(|valuer| valuer.mark(date, quote, &mut flows).ok()?);
             let is_fresh = mark.as_ref().is_some_and(|mark| mark.priced_on == date);
-            cells.iter().for_each(|(cell, units)| running[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units)));
+            cells
+                .iter()
+                .for_each(|(cell, units)| running[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units, averaging)));
         }
         for cell in 1..running.len() {
             let before = running[cell - 1];
@@ -155,7 +173,7 @@ pub(crate) fn value_baskets<'a>(
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
             match (basket.totals(market, date, groups.iter().zip(sums)), result.as_mut()) {
-                (Ok(totals), Ok(so_far)) => so_far.push(totals),
+                (Ok(totals), Ok(so_far)) => so_far.push(averaging.finish(totals)),
                 (Err(diagnostic), Ok(_)) => *result = Err(diagnostic),
                 (_, Err(_)) => {}
             }

@@ -119,7 +119,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn constituents(&self) -> impl ExactSizeIterator<Item = &Constituent> {
-        self.states.iter().map(|states| &states.constituent)
+        self.states.iter().map(|state| &state.constituent)
     }
 
     pub fn is_cold(&self) -> bool {
@@ -128,7 +128,7 @@ impl<'a> Session<'a> {
 
     /// Whether the day has had an order, or a trade that counts.
     pub fn has_news(&self) -> bool {
-        self.has_orders || self.states.iter().any(|states| states.extremes.is_some())
+        self.has_orders || self.states.iter().any(|state| state.extremes.is_some())
     }
 
     pub fn parameters(&self) -> Option<Parameters> {
@@ -150,7 +150,7 @@ impl<'a> Session<'a> {
     }
 
     fn find(&self, bond: BondId) -> Option<usize> {
-        self.states.binary_search_by_key(&bond, |states| states.constituent.terms.bond).ok()
+        self.states.binary_search_by_key(&bond, |state| state.constituent.terms.bond).ok()
     }
 
     /// Lets `days` go by: corrections fade, and everything grows less certain.
@@ -160,10 +160,12 @@ impl<'a> Session<'a> {
             self.filter.add_variance(at, step * step * days);
         }
         let kept = corrections.damping.powf(days);
-        for (at, states) in self.states.iter_mut().enumerate().filter(|(_, w)| !w.constituent.terms.is_base_issue) {
-            states.stopgap *= kept;
+        for (at, state) in
+            self.states.iter_mut().enumerate().filter(|(_, state)| !state.constituent.terms.is_base_issue)
+        {
+            state.stopgap *= kept;
             self.filter.state[PARAMETERS + at] *= kept;
-            self.filter.add_variance(PARAMETERS + at, states.daily_variance * days);
+            self.filter.add_variance(PARAMETERS + at, state.daily_variance * days);
         }
     }
 
@@ -177,8 +179,8 @@ impl<'a> Session<'a> {
 
     fn linearise(&mut self) {
         self.reference = self.filter.parameters();
-        for states in self.states.iter_mut().filter(|_| self.has_curve) {
-            states.estimate = states.constituent.estimate(&self.reference);
+        for state in self.states.iter_mut().filter(|_| self.has_curve) {
+            state.estimate = state.constituent.estimate(&self.reference);
         }
     }
 
@@ -266,8 +268,8 @@ impl<'a> Session<'a> {
     fn take_yield(&mut self, at: usize, traded: f64) -> bool {
         self.enter_bounds();
         // Left in, the stopgaps would hide from every trade how far off the curve is. The orders set them afresh.
-        for (correction, states) in self.filter.state[PARAMETERS..].iter_mut().zip(&mut self.states) {
-            *correction -= std::mem::take(&mut states.stopgap);
+        for (correction, state) in self.filter.state[PARAMETERS..].iter_mut().zip(&mut self.states) {
+            *correction -= std::mem::take(&mut state.stopgap);
         }
         let Some(spread) = self.corrected_yield(at).map(|corrected| traded - corrected) else { return false };
         if spread.abs() > self.curve.trades.absurd_spread {
@@ -344,8 +346,8 @@ impl<'a> Session<'a> {
     /// The sum of the weighted discrepancies, and the constituent with the largest.
     fn accuracy(&self) -> (f64, usize) {
         let (mut sum, mut worst) = (0.0, (0.0, 0));
-        for (at, states) in self.states.iter().enumerate() {
-            let weighted = self.discrepancy(at).abs() * states.constituent.terms.weight;
+        for (at, state) in self.states.iter().enumerate() {
+            let weighted = self.discrepancy(at).abs() * state.constituent.terms.weight;
             sum += weighted;
             worst = if weighted > worst.0 { (weighted, at) } else { worst };
         }
@@ -395,7 +397,7 @@ impl<'a> Session<'a> {
             return;
         }
         // An earlier fit of the day has looked at the books, and must leave no trace in this one.
-        self.states.iter_mut().for_each(|states| (states.quotes, states.quotes_until) = ([None; 2], i64::MIN));
+        self.states.iter_mut().for_each(|state| (state.quotes, state.quotes_until) = ([None; 2], i64::MIN));
         let limit = self.curve.trades.absurd_spread;
         // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
         // therefore waits for a fit to the others, and then counts by the trades that lie near it.
@@ -413,9 +415,9 @@ impl<'a> Session<'a> {
             (0..self.states.len()).filter_map(|at| observe(at, guide)).collect()
         };
         let mut observations = observe_all(None);
-        if observations.len() < self.states.iter().filter(|states| states.extremes.is_some()).count() {
+        if observations.len() < self.states.iter().filter(|state| state.extremes.is_some()).count() {
             let flat = || {
-                let level = median(self.states.iter().flat_map(|states| states.latest_yields.iter().copied()))?;
+                let level = median(self.states.iter().flat_map(|state| state.latest_yields.iter().copied()))?;
                 let mut x = Parameters::default();
                 (x[0], x[T1]) = (BP * (level / BP).ln_1p(), 1.0);
                 Some(x)
@@ -460,7 +462,7 @@ impl<'a> Session<'a> {
         }));
         self.remarks.extend(remarks);
         (self.filter, self.has_curve) = (Filter::new(state), true);
-        self.states.iter_mut().for_each(|states| states.stopgap = 0.0);
+        self.states.iter_mut().for_each(|state| state.stopgap = 0.0);
         self.linearise();
         self.match_orders(self.clock.unwrap_or(0));
     }

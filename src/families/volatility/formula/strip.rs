@@ -79,7 +79,7 @@ fn minimum_price(spec: &Variance) -> Option<Fixed> {
     spec.strikes.minimum_price.and_then(|price| Fixed::from_decimal(price.0))
 }
 
-/// Either stops a strip: a problem is the definition's or the data folder's, a fault this snapshot's.
+/// Either stops a strip: a diagnostic is the definition's or the data folder's, a fault this snapshot's.
 enum Stop {
     Diagnostic(Diagnostic),
     Fault(Fault),

@@ -102,7 +102,7 @@ impl Client {
                 let _ = fs::remove_file(self.cached(&page_path));
                 let message = format!("{} gives no new rows after {start} of {total}", page.file);
                 return Err(Diagnostic::error(Code::DownloadFailed, message)
-                    .fix("run the command again; it resumes where it stopped")
+                    .fix("try again; it resumes where it stopped")
                     .into());
             }
             start += rows;
@@ -143,7 +143,7 @@ impl Client {
                 }
                 Err(Failure { cause, .. }) => {
                     let tries = if tries == 1 { String::new() } else { format!(" in {tries} tries") };
-                    let fix = "the tables are as they were; run the command again, and it resumes where it stopped";
+                    let fix = "the tables are as they were; try again, and it resumes where it stopped";
                     return Err(Diagnostic::error(
                         Code::DownloadFailed,
                         format!("cannot download {url}{tries}: {cause}"),
@@ -162,7 +162,7 @@ impl Client {
             let asked = response.headers().get("retry-after").and_then(|value| value.to_str().ok()?.parse().ok());
             let is_passing = status.is_server_error() || matches!(status.as_u16(), 408 | 429);
             let retry_after = is_passing.then(|| Duration::from_secs(asked.unwrap_or(0)));
-            return Err(Failure { cause: format!("the service answers {status}"), retry_after });
+            return Err(Failure { cause: format!("the service responds with {status}"), retry_after });
         }
         let bytes = response.body_mut().with_config().limit(IssResponse::LARGEST).read_to_vec().map_err(passing)?;
         match IssResponse::parse(url, &bytes, self.zone) {

@@ -151,7 +151,7 @@ impl Download<'_, '_> {
         underlyings.into_iter().try_for_each(|underlying| self.options(underlying))?;
         if self.importer.is_empty() {
             let message = format!("the service has no data from {} to {}", self.from, self.to);
-            return Err(Diagnostic::error(Code::StartOutsideData, message).fix("ask for trading days").into());
+            return Err(Diagnostic::error(Code::MissingData, message).fix("ask for trading days").into());
         }
         Ok(())
     }

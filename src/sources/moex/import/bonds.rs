@@ -86,7 +86,7 @@ pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), 
                 "accrued" => {
                     theirs.names().find(|name| !row.text(*name).is_empty()).map(|name| row.get(name)).transpose()?
                 }
-                "yield" | "duration" if price.is_none() => None,
+                "close" | "yield" | "duration" if price.is_none() => None,
                 "yield" => first_number(row, theirs)?
                     .filter(|percent| *percent > -Decimal::ONE_HUNDRED && percent.abs() < Decimal::from(1_000_000)),
                 _ => first_number(row, theirs)?,

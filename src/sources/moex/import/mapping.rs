@@ -24,6 +24,7 @@ pub(crate) struct Mapping {
     pub share_boards: Vec<String>,
     pub price: Columns,
     pub previous_price: Columns,
+    pub previous_close: Columns,
     pub history_price: Columns,
     pub history_sessions: Vec<String>,
     pub price_columns: IndexMap<String, Columns>,

@@ -10,12 +10,13 @@ share_boards: [TQBR, TQBS, TQNE, TQNL, TQLV, TQLI, TQDE, TQPI, TQBD, FQBR, SMAL,
 price: [MARKETPRICETODAY]
 # The same for PREVDATE, used only where the folder has no price of that day.
 previous_price: [MARKETPRICE]
+previous_close: [PREVPRICE]
 history_price: [MARKETPRICE3, MARKETPRICE2, WAPRICE]
 # Of several history rows for a bond and day: the day's total, an unmarked row, the main session.
 history_sessions: ['3', '', '1']
 # More columns of the prices table. Market data's ACCRUEDINT is not among them: it runs to the settlement date.
-price_columns: {}
-history_columns: { accrued: [ACCINT], yield: [YIELDATWAP], duration: [DURATION] }
+price_columns: { close: [LAST] }
+history_columns: { close: [CLOSE], accrued: [ACCINT], yield: [YIELDATWAP], duration: [DURATION] }
 
 volume: [ISSUESIZEPLACED, ISSUESIZE]
 # More columns of the bonds table.

@@ -49,8 +49,10 @@ impl Kind {
                 &["id", "date", "type", "known_from"],
                 &["start"],
             ),
-            // A count of trades depends on the hour of the download.
-            Self::Prices => shape("prices", &["date", "id", "price", "trades", "source"], &["date", "id"], &["trades"]),
+            // The count of trades and the last trade depend on the hour of the download.
+            Self::Prices => {
+                shape("prices", &["date", "id", "price", "trades", "source"], &["date", "id"], &["trades", "close"])
+            }
             Self::Trades => shape("trades", &["time", "id", "price", "quantity", "number"], &["time", "number"], &[]),
             Self::Anchors => shape("anchors", &["index", "date", "value"], &["index", "date"], &[]),
             Self::Published => {

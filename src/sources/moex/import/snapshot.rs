@@ -60,6 +60,7 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
     let rank = |row: &Row<'_>| mapping.board_rank(row);
     // For each bond described: `None` if it is left out, else whether it traded on the day before.
     let mut described = HashMap::new();
+    let mut previous_closes = HashMap::new();
     if let Some(securities) = response.block_with("securities", &["secid", "matdate"]) {
         note_other_boards(batch, securities);
         each_best(securities, &["secid"], rank, |row| {
@@ -67,6 +68,7 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
             let terms = terms(mapping, row, Origin::Snapshot)?;
             let had_trades = !securities.has("prevprice") || !row.text("prevprice").is_empty();
             described.insert(id.to_owned(), terms.as_ref().map(|_| had_trades));
+            previous_closes.insert(id.to_owned(), first_number(row, &mapping.previous_close)?);
             match terms {
                 Some(terms) if terms.get("face_value").is_empty() => {}
                 Some(terms) => {
@@ -94,7 +96,12 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
         if let Some((date, price)) =
             days.previous.zip(first_number(row, &mapping.previous_price)?).filter(|_| had_trades)
         {
-            batch.add(Kind::Prices, dated(Origin::PreviousDay, date).with("price", price), row);
+            let close = previous_closes.get(id).copied().flatten();
+            batch.add(
+                Kind::Prices,
+                dated(Origin::PreviousDay, date).with("price", price).with_any("close", close),
+                row,
+            );
         }
         let trades = row.optional::<Decimal>("numtrades")?;
         if let Some(price) =

@@ -134,9 +134,12 @@ impl Store {
             self.put(record);
             return Ok(());
         };
+        let is_later_in_day = held.origin() == Some(Origin::Snapshot)
+            && (record.origin() == Some(Origin::History) || held.number("trades") < record.number("trades"));
         if held.is_provisional() && !record.is_provisional() {
             // Cells that the user has added, such as quote presence, stay.
-            held.0.retain(|(name, _)| !self.shape.columns.contains(&name.as_str()) && record.get(name).is_empty());
+            let is_imported = |name: &str| self.shape.columns.iter().chain(self.shape.lenient).any(|own| *own == name);
+held.0.retain(|(name, _)| !is_imported(name) && record.get(name).is_empty());
             held.0.splice(..0, record.0.iter().cloned());
         } else if held.origin() == Some(Origin::Description) {
             // A bondization response gives fewer terms than a description does.
@@ -153,8 +156,9 @@ impl Store {
         for (column, text) in
             record.0.iter().filter(|(name, _)| name != "source" && !self.shape.key.contains(&name.as_str()))
         {
-            let is_open =
-                held.get(column).is_empty() || column == "trades" && held.number(column) < record.number(column);
+            let is_open = held.get(column).is_empty()
+                || column == "trades" && held.number(column) < record.number(column)
+                || column == "close" && (is_later_in_day || overwrite);
             let differs = !is_open && !held.agrees_on(record, column) && !self.shape.lenient.contains(&column.as_str());
             if differs && !overwrite {
                 return Err(Conflict { column: column.clone(), held: held.get(column).to_owned() });

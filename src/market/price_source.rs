@@ -1,0 +1,57 @@
+//! Which of a day's prices a bond is valued at.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::price_day::{Figure, Quote};
+use crate::basics::number::Fixed;
+use crate::basics::revision::{Correction, Revision};
+use crate::tables::Limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PriceSource {
+    Traded,
+    Mid,
+    Close,
+}
+
+impl PriceSource {
+    pub const ALL: [Self; 3] = [Self::Traded, Self::Mid, Self::Close];
+
+    /// The column without which there is no such price.
+    pub fn figure(self) -> Figure {
+        match self {
+            Self::Traded => Figure::Price,
+            Self::Mid => Figure::Bid,
+            Self::Close => Figure::Close,
+        }
+    }
+
+    /// For messages.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Traded => "price",
+            Self::Mid => "mid price",
+            Self::Close => "closing price",
+        }
+    }
+
+    /// Clean, in percent of face.
+    #[inline]
+    pub fn price(self, quote: Quote<'_>, limits: Limits, revision: Revision) -> Option<Fixed> {
+        let first = quote.get(self.figure())?;
+        if self != Self::Mid {
+            return Some(first);
+        }
+        let ask = quote
+            .get(Figure::Ask)
+            .filter(|ask| !revision.has(Correction::FaultyMids) || is_sound(first, *ask, limits))?;
+        Some(Fixed((first + ask).0 / 2))
+    }
+}
+
+/// Whether a quote is neither crossed nor absurdly wide.
+fn is_sound(bid: Fixed, ask: Fixed, limits: Limits) -> bool {
+    bid <= ask && i128::from((ask - bid).0) * 200 <= i128::from((ask + bid).0) * i128::from(limits.widest_spread)
+}
