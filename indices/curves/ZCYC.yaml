@@ -24,7 +24,7 @@ eligibility:
 curve:
   terms: [0.25, 0.5, 0.75, 1, 2, 3, 5, 7, 10, 15, 20, 30]
   bumps: { first_width: 0.6, growth: 1.6, clause: 4.1 }
-  t1: { at_least: 0.3 } # inferred from the published parameters
+  t1: { at_least: 0.3, g_scale: 3 } # the bound is inferred from the published parameters
   base: # reconstructed, except for the groups' limits and the 5%
     groups:
       short: { up_to_months: 24, least_liquidity: 0.1, clause: 3.3.6 }
@@ -56,8 +56,16 @@ curve:
     relative_step: 0.4
     damping: 0.992
     newcomer_step: 5
+    refit_share: 0.2
     clause: 6.1, 6.4 and 7.5
-  cold_start: { t1_starts: [0.6, 1, 1.8, 4], latest_trades: 5, b_scale: 500, g_scale: 3 } # not in the rulebook
+  cold_start: # not in the rulebook
+    t1_starts: [0.6, 1, 1.8, 4]
+    latest_trades: 5
+    b_scale: 500
+    g_scale: 0.35
+    power: 8
+    volume_power: 0.11
+  published: { restart: state }
 amendments:
   - effective: 2024-06-05
     reason: From this day on, the published T1 stays between 0.5 and 2

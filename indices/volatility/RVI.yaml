@@ -18,6 +18,7 @@ variance:
   underlying: RTS
   series:
     expiry_time: '19:00'
+    monthly_expiry: { week: 3, weekday: thursday }
     eligibility:
       cycle: { field: cycle, in: [monthly, quarterly], clause: 2.8 }
       term: { field: days, above: 7, clause: 2.8 }

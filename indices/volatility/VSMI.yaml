@@ -14,6 +14,7 @@ variance:
   underlying: SMI
   series:
     expiry_time: '08:30'
+    monthly_expiry: { week: 3, weekday: friday }
     eligibility:
       cycle: { field: cycle, in: [monthly, quarterly], clause: 1.4 }
       term: { field: calendar_days, at_least: 2, clause: 2.1 }

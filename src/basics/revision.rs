@@ -27,6 +27,10 @@ corrections! {
     AccruedRounding "accrued-rounding",
     FaultyMids "faulty-mids",
     NationalRatings "national-ratings",
+    SessionTrades "session-trades",
+    PreviousSettlement "previous-settlement",
+    ExpirySpellings "expiry-spellings",
+    UnusableQuotes "unusable-quotes",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

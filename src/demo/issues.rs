@@ -116,9 +116,9 @@ impl Issues {
                 name
             };
             for from in [Some(*issued), bond.defaults_on, bond.delisted_on].into_iter().flatten() {
-let in_default = bond.defaults_on == Some(from);
-let level = if bond.delisted_on == Some(from) { String::new() } else { listing_level.to_string() };
-write!(out, "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{level},")?;
+                let in_default = bond.defaults_on == Some(from);
+                let level = if bond.delisted_on == Some(from) { String::new() } else { listing_level.to_string() };
+                write!(out, "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{level},")?;
                 writeln!(out, "{in_default},{subordinated},{callable},{approved},{industry}")?;
             }
         }
@@ -235,7 +235,7 @@ impl Issue {
             volume: if is_small { 600_000 } else { random.u64(millions) * 1_000_000 + 250_000 },
             listing_level: if sector == Sector::Government { 1 } else { random.u32(1..=3) },
             defaults_on: defaults.then(|| issued + random.i32(1..coupons * COUPON_DAYS)),
- delisted_on: (is_unquoted && !defaults && sector == Sector::Corporate).then_some(issued + COUPON_DAYS),
+            delisted_on: (is_unquoted && !defaults && sector == Sector::Corporate).then_some(issued + COUPON_DAYS),
             schedule: Schedule::new(
                 FACE,
                 Some(maturity),

@@ -126,6 +126,11 @@ impl Rates {
         *slot(slot(self.0.entry(rate.currency).or_default(), rate.date), rate.days) = rate.percent;
     }
 
+    /// The date of the latest fixing by `date`.
+    pub fn fixed_on(&self, currency: &str, date: Date) -> Option<Date> {
+        as_of(self.0.get(currency)?, date).map(|(date, _)| *date)
+    }
+
     /// The continuous rate as a fraction, from the latest fixing: linear between terms, flat beyond the ends.
     pub fn rate(&self, currency: &str, date: Date, days: f64) -> Option<f64> {
         let (_, curve) = as_of(self.0.get(currency)?, date)?;

@@ -120,7 +120,8 @@ impl<'a> Columns<'a> {
         let mut quote = OptionQuote::unlisted(row.positive(&self.strike)?, row.get(&self.right)?);
         for (price, column) in quote.prices.iter_mut().zip(&self.prices).filter(|(_, column)| column.position.is_some())
         {
-            *price = row.unsigned::<Fixed>(column)?.map_or(-1, |price| price.0);
+            let given = row.unsigned::<Fixed>(column).or_else(|fault| tiny_model_price(row, column).ok_or(fault))?;
+            *price = given.map_or(-1, |price| price.0);
         }
         Ok(OptionQuote {
             fast_market: row.optional(&self.fast_market)?.unwrap_or(false),
@@ -128,6 +129,13 @@ impl<'a> Columns<'a> {
             ..quote
         })
     }
+}
+
+/// Rounding in a pricing model can leave a worthless option a hair below zero.
+#[cold]
+fn tiny_model_price(row: &Row<'_>, column: &Column<'_>) -> Option<Option<Fixed>> {
+    let is_tiny = row.get::<f64>(column).is_ok_and(|price| (-0.01..=0.0).contains(&price));
+    (column.name == "theoretical" && is_tiny).then_some(Some(Fixed::ZERO))
 }
 
 impl Chain {

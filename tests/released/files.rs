@@ -50,3 +50,16 @@ fn its_ledger_opens_whole_replays_and_takes_more() {
     scratch.run("replay --ledger L").succeeds().prints("of 3 runs");
     assert_eq!(scratch.csv("history --entries --ledger L")[0]["revision"], "0");
 }
+
+/// The first release booked a bond in default at 60 as repaid at par: 100 x (100 + 100) / (100 + 60).
+#[test]
+fn a_value_that_has_since_been_corrected_is_reported_and_can_be_restated() {
+    let (scratch, folder) = (Scratch::new(), repository("tests/released/1-corrected"));
+    scratch.copy(format!("{folder}/data"), "data").copy(format!("{folder}/indices"), "indices");
+    scratch.write("L", std::fs::read(format!("{folder}/published.ledger")).unwrap());
+    scratch.run("replay --ledger L").succeeds().prints("principal-in-default").prints("125.00").prints("100.00");
+    scratch.run("publish PAIR --data data --ledger L").fails().says("--reason");
+    scratch.run("publish PAIR --data data --ledger L --reason Corrected").succeeds();
+    assert_eq!(scratch.csv("history PAIR --ledger L").pop().unwrap()["value"], "100.00");
+    scratch.run("replay --ledger L").succeeds();
+}

@@ -43,8 +43,11 @@ fn the_limit_on_additions_binds_only_its_own_clause() {
 
 #[test]
 fn each_aggregate_follows_the_decisions_of_its_own_sources() {
-    let market =
-        Case::of("A B C", "").rated("a", "BB").decision("2021-03-01,RGBI,exclude,A").decision("2021-03-01,RGBI-tr,exclude,B").build();
+    let market = Case::of("A B C", "")
+        .rated("a", "BB")
+        .decision("2021-03-01,RGBI,exclude,A")
+        .decision("2021-03-01,RGBI-tr,exclude,B")
+        .build();
     assert_eq!(["RUABICP", "RUABITR"].map(|code| market.run(code).list("2021-03-02")), ["B C", "A C"]);
 }
 

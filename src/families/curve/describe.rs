@@ -1,12 +1,12 @@
 //! How a yield curve is shaped and kept in step with the market.
 
-use super::settings::Curve;
+use super::settings::{Curve, DampingPeriod, Restart};
 use crate::basics::number::from_float;
 use crate::language::Clause;
 use crate::language::describe::{Describer, all, also, percent};
 
 pub(super) fn describe(curve: &Curve, describer: &mut Describer<'_>) {
-    let Curve { terms, bumps, t1, base, trades, orders, steps, corrections, cold_start } = curve;
+    let Curve { terms, bumps, t1, base, trades, orders, steps, corrections, cold_start, published } = curve;
     let mut say = |path: &[&str], clause: &Option<Clause>, text: String| {
         describer.say(&[&["curve"], path].concat(), clause, text)
     };
@@ -89,17 +89,36 @@ pub(super) fn describe(curve: &Curve, describer: &mut Describer<'_>) {
     );
     let share = from_float(corrections.relative_step).filter(|share| !share.is_zero());
     let relative = also(share.map(|share| format!("and, apart from that, by {} of its size", percent(share))));
+    let period = if corrections.damping_per == DampingPeriod::Day { "a day" } else { "each recalculation" };
     let moves = format!("In a day, a correction typically moves by {} bp{relative}", corrections.step);
     say(
         &["corrections"],
         &corrections.clause,
-        format!("{moves}; {} of it is left after a day. A newcomer's starts at zero.", corrections.damping),
+        format!("{moves}; {} of it is left after {period}. A newcomer's starts at zero.", corrections.damping),
     );
+    if corrections.refit_share > 0.0 {
+        let text = format!(
+            "With no base issue, each close moves the curve {} of the way to a fresh fit.",
+            corrections.refit_share
+        );
+        say(&["corrections", "refit_share"], &None, text);
+    }
+    let restart = match published.restart {
+        Restart::Parameters => "Each day starts from the last published parameters.",
+        Restart::State => {
+            "Each day starts from the last published parameters, with corrections that keep each bond's yield."
+        }
+        Restart::Never => "Published parameters only start the curve.",
+    };
+    say(&["published"], &None, restart.to_owned());
     say(
         &["cold_start"],
         &None,
         format!(
-            "With no earlier parameters, the curve is a least-squares fit, tried from T1 of {}.",
+            "With no earlier parameters, the curve minimises its misses to the power {}, weighted by volume to the \
+             power {}. It is tried from T1 of {}.",
+            cold_start.power,
+            cold_start.volume_power,
             all(&cold_start.t1_starts)
         ),
     );

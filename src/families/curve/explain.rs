@@ -21,7 +21,7 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
         ("status", snapshot.status.name().into()),
     ]);
     if snapshot.is_cold_start {
-        document.note("There were no earlier parameters, so these are a least-squares fit to the day's trades.");
+        document.note("There were no earlier parameters, so these are a fit to the day's trades.");
     }
     document.table("parameters", "Parameters", tables::parameters(snapshot, Some(question.decimals.unwrap_or(4))));
     let decimals = question.decimals.unwrap_or(index.at(date).rounding.value);

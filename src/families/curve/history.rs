@@ -1,12 +1,13 @@
 //! Runs a yield curve from day to day: published days are evaluated, and days with events calculated.
 
+use super::cautions::Cautions;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 
 use super::base::{Base, Origin};
 use super::formula::{Constituent, Session, Shape, State, spot_percent};
-use super::settings::Curve;
+use super::settings::{Curve, Restart};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::Fixed;
@@ -50,6 +51,8 @@ pub(super) fn status_of(session: Option<&Session<'_>>) -> Status {
 /// One curve's way through the days.
 pub(crate) struct Tracker<'a> {
     index: &'a Index,
+    /// Those asked for; empty for the definition's.
+    terms: &'a [Fixed],
     state: Option<State>,
     base: Option<Base>,
     remarks: usize,
@@ -101,8 +104,8 @@ impl Terms {
 }
 
 impl<'a> Tracker<'a> {
-    pub fn new(index: &'a Index) -> Self {
-        Self { index, state: None, base: None, remarks: 0, warnings: Vec::new() }
+    pub fn new(index: &'a Index, terms: &'a [Fixed]) -> Self {
+        Self { index, terms, state: None, base: None, remarks: 0, warnings: Vec::new() }
     }
 
     /// The constituents of the base in force on `date`.
@@ -136,6 +139,10 @@ impl<'a> Tracker<'a> {
 
     /// The state at the end of `date`: ours, unless published parameters or corrections are as recent.
     pub fn state_by(&self, market: &Market, date: Date) -> Option<State> {
+        let runs_free = curve_of(self.index, date).is_ok_and(|curve| curve.published.restart == Restart::Never);
+        if runs_free && self.state.is_some() {
+            return self.state.clone();
+        }
         let published =
             as_of(&market.curve, date).filter(|(dated, _)| self.state.as_ref().is_none_or(|own| own.date <= *dated));
         let mut state = match published {
@@ -159,6 +166,12 @@ impl<'a> Tracker<'a> {
     pub fn open(&mut self, reviewer: &Reviewer<'_>, date: Date) -> Result<Session<'a>> {
         let (market, constituents) = (reviewer.market, self.constituents(reviewer, date)?);
         let mut before = self.state_by(market, date - 1);
+        let curve = curve_of(self.index, date)?;
+        if let Some((own, before)) =
+            self.state.as_ref().zip(before.as_mut()).filter(|_| curve.published.restart == Restart::State)
+        {
+            before.keep_yields_of(own, &constituents);
+        }
         // Corrections that come without parameters are those that a new base starts with.
         let starting = as_of(&market.curve_bonds, date)
             .filter(|(dated, _)| *dated == date && as_of(&market.curve, date).is_none_or(|(d, _)| *d < date));
@@ -167,7 +180,7 @@ impl<'a> Tracker<'a> {
         }
         let nights = before.as_ref().map_or(0, |before| market.calendar.days(before.date + 1, date).count().max(1));
         self.remarks = 0;
-        Ok(Session::open(curve_of(self.index, date)?, date, constituents, before.as_ref(), nights))
+        Ok(Session::open(curve, date, constituents, before.as_ref(), nights))
     }
 
     /// Returns whether the event is in a bond of the base.
@@ -194,6 +207,7 @@ impl<'a> Tracker<'a> {
     pub fn close(&mut self, market: &Market, session: &mut Session<'_>, date: Date) -> Option<State> {
         session.remarks.clear();
         session.refit();
+        session.anchor();
         self.report_remarks(market, session, &format!("on {date}"));
         if self.remarks > MOST_REMARKS {
             self.warnings.push(Diagnostic::warning(
@@ -231,6 +245,7 @@ impl<'a> Tracker<'a> {
             .filter(|date| *date <= to)
             .collect();
         let bar = bar("calculating the curve", dates.len());
+        let mut cautions = Cautions::default();
         for date in bar.wrap_iter(dates.into_iter()) {
             let mut close = None;
             if let Some(events) = by_day.get(&date) {
@@ -245,17 +260,22 @@ impl<'a> Tracker<'a> {
                     .map(|state| Close { state, session: None })
             };
             match close.or_else(published) {
-                Some(close) if date >= from => visit(close)?,
+                Some(close) if date >= from => {
+                    cautions.check(market, curve_of(index, date)?, self.terms, &close);
+                    visit(close)?
+                }
                 _ if date < from => self.warnings.retain(|warning| warning.help().is_some()),
                 _ => {}
             }
         }
+        self.warnings.extend(cautions.into_warnings());
         Ok(())
     }
 }
 
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
-    let (request, mut tracker, mut run) = (calculator.request, Tracker::new(index), Run::default());
+    let (request, mut tracker, mut run) =
+        (calculator.request, Tracker::new(index, &calculator.request.terms), Run::default());
     tracker.replay(
         &calculator.reviewer,
         request.from.unwrap_or(Date::MIN),

@@ -123,7 +123,7 @@ struct Day<'a> {
 impl<'a> LiveIndex<'a> {
     /// Starts from the data folder's days before `date`.
     fn open(index: &'a Index, plan: &'a Plan<'a>, market: &Market, date: Date) -> Result<Self> {
-        let mut tracker = Tracker::new(index);
+        let mut tracker = Tracker::new(index, &plan.request.terms);
         tracker.replay(&Reviewer::new(plan.catalog, market, &plan.request.waived), date, date - 1, |_| Ok(()))?;
         Ok(Self { index, tracker, day: None, origin: None })
     }

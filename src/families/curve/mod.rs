@@ -1,6 +1,7 @@
 //! Zero-coupon yield curves.
 
 mod base;
+mod cautions;
 mod describe;
 mod explain;
 mod factsheet;

@@ -23,6 +23,35 @@ pub(crate) struct Curve {
     pub steps: Steps,
     pub corrections: Corrections,
     pub cold_start: ColdStart,
+    #[serde(default)]
+    pub published: Published,
+}
+
+/// What published parameters are used for, once there are trades too.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Published {
+    /// `parameters` starts each day from the last published parameters, with the corrections as they were. `state`
+    /// also adjusts the corrections, so that no bond's yield jumps. `never` uses only those that start the curve.
+    #[serde(default)]
+    pub restart: Restart,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Restart {
+    #[default]
+    Parameters,
+    State,
+    Never,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DampingPeriod {
+    #[default]
+    Day,
+    Recalculation,
 }
 
 /// The nine bell-shaped terms. The first is centred on zero, and each next one a width further on.
@@ -46,6 +75,9 @@ pub(crate) struct TimeScale {
     pub at_least: f64,
     #[schemars(range(min = 0.01, max = 100))]
     pub at_most: Option<f64>,
+    /// How freely G1 to G9 make up for it when T1 is brought within its bounds; `cold_start.g_scale` unless set.
+    #[schemars(range(min = 0.01))]
+    pub g_scale: Option<f64>,
     pub clause: Option<Clause>,
 }
 
@@ -170,16 +202,23 @@ pub(crate) struct Corrections {
     #[serde(default)]
     #[schemars(range(min = 0, max = 10))]
     pub relative_step: f64,
-    /// The share of a correction that is left after a trading day.
+    /// The share of a correction that is left after each `damping_per`.
     #[schemars(range(min = 0, max = 1))]
     pub damping: f64,
+    /// A trading `day`, or a `recalculation`, which is each trade and order.
+    #[serde(default)]
+    pub damping_per: DampingPeriod,
+    /// When no bond is a base issue: how far the curve moves, at each close, towards a fit like the cold start's.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 1))]
+    pub refit_share: f64,
     /// How far from zero a newcomer's may turn out to be.
     #[schemars(range(min = 0, max = 10_000))]
     pub newcomer_step: f64,
     pub clause: Option<Clause>,
 }
 
-/// The least-squares fit on a first day with no published parameters.
+/// The fit on a first day with no published parameters.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ColdStart {
@@ -195,6 +234,18 @@ pub(crate) struct ColdStart {
     /// The same for each of G1 to G9.
     #[schemars(range(min = 0.01))]
     pub g_scale: f64,
+    /// The power of the misses whose sum is minimised. Above 2, the curve keeps nearer the middle of the bonds' range.
+    #[serde(default = "least_squares")]
+    #[schemars(range(min = 2, max = 8))]
+    pub power: f64,
+    /// Each bond's miss is weighted by its volume of the day to this power.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 1))]
+    pub volume_power: f64,
+}
+
+fn least_squares() -> f64 {
+    2.0
 }
 
 impl Curve {

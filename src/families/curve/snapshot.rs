@@ -33,7 +33,7 @@ pub(crate) struct CurveSnapshot {
 
 /// The curve at the close of `date`, or at the last close if there is none.
 pub(crate) fn snapshot(calculator: &Calculator<'_>, index: &Index, date: Option<Date>) -> Result<CurveSnapshot> {
-    let (mut tracker, mut last) = (Tracker::new(index), None);
+    let (mut tracker, mut last) = (Tracker::new(index, &calculator.request.terms), None);
     curve_of(index, Date::MAX)?;
     tracker.replay(&calculator.reviewer, date.unwrap_or(Date::MIN), date.unwrap_or(Date::MAX), |close| {
         last = Some(close);

@@ -1,5 +1,6 @@
 //! The tables of one day's yield curve.
 
+use super::cautions::is_extrapolated;
 use super::snapshot::CurveSnapshot;
 use crate::basics::number::Fixed;
 use crate::market::{CURVE, CURVE_BONDS, Market};
@@ -21,9 +22,10 @@ pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -
             discount,
             Cell::float(forward, decimals),
             Cell::float(par, decimals),
+            is_extrapolated(*term, snapshot.bonds.iter().map(|fitted| fitted.years)).into(),
         ]
     };
-    Grid::new(&["date", "term", "spot", "discount", "forward", "par"], terms.iter().map(row))
+    Grid::new(&["date", "term", "spot", "discount", "forward", "par", "extrapolated"], terms.iter().map(row))
 }
 
 pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) -> Grid {

@@ -1,6 +1,6 @@
 //! How options are chosen, priced and summed.
 
-use super::settings::{CentralChoice, CentralPrice, ForwardSource, Variance};
+use super::settings::{CentralChoice, CentralPrice, ForwardSource, MonthlyExpiry, Variance};
 use crate::basics::text::counted;
 use crate::language::describe::{Describer, all, also, hook, percent};
 
@@ -23,6 +23,12 @@ pub(super) fn describe(variance: &Variance, describer: &mut Describer<'_>) {
         &series.clause,
         format!("{nearest} series of {underlying} options are used; they expire at {}.{subs}", series.expiry_time.0),
     );
+    if let Some(MonthlyExpiry { week, weekday }) = series.monthly_expiry {
+        let text = format!(
+            "Where the data give no cycle, a monthly series is told from weekly ones by expiring around {weekday:?} number {week}."
+        );
+        describer.say(&["variance", "series", "monthly_expiry"], &series.clause, text);
+    }
     describer.rules(&["variance", "series", "eligibility"], "series", &series.eligibility);
 
     let sources = all(price.script.iter().map(hook).chain(price.sources.iter().map(|source| source.name().to_owned())));

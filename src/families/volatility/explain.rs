@@ -17,7 +17,7 @@ pub(super) fn snapshot(calculator: &Calculator<'_>, index: &Index, at: Moment) -
         Moment::Day(date) => index.date_of(time) <= date,
         Moment::At(until) => time <= until,
     };
-    VolatilityState::new(index, &calculator.request.waived).replay(
+    VolatilityState::new(index, &calculator.request.waived, calculator.market).replay(
         calculator.market,
         wanted,
         |_, points, calculation| last = Some((calculation, points.to_vec())),

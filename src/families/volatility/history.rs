@@ -46,8 +46,15 @@ pub(crate) struct VolatilityState<'a> {
 }
 
 impl<'a> VolatilityState<'a> {
-    pub fn new(index: &'a Index, waived: &'a [String]) -> Self {
-        Self { index, waived, board: Board::default(), last: BTreeMap::new(), faults: Vec::new(), warnings: Vec::new() }
+    pub fn new(index: &'a Index, waived: &'a [String], market: &Market) -> Self {
+        Self {
+            index,
+            waived,
+            board: Board::new(market.revision),
+            last: BTreeMap::new(),
+            faults: Vec::new(),
+            warnings: Vec::new(),
+        }
     }
 
     fn settings(&self, time: Instant) -> Option<(&'a Variance, &'a Hours)> {
@@ -75,8 +82,7 @@ impl<'a> VolatilityState<'a> {
         let (variance, hours) = self
             .settings(time)
             .ok_or_else(|| Diagnostic::error(Code::InvalidDefinition, "the definition has no `variance`"))?;
-        let calculation =
-            calculate(&self.board, Setting { variance, hours, rates: &market.rates, waived: self.waived, time })?;
+        let calculation = calculate(&self.board, Setting { variance, hours, market, waived: self.waived, time })?;
         let main = (Series::Main, calculation.blended.as_ref().map(|blended| blended.variance));
         let subs = calculation
             .expiries
@@ -108,6 +114,7 @@ impl<'a> VolatilityState<'a> {
             }
         }
         self.last = last;
+        faults.extend(closed_market(market, hours, time).map(|fault| (Series::Main, fault, "")));
         faults.extend(calculation.warnings.iter().map(|(date, fault)| (Series::Expiry(*date), fault.clone(), "")));
         for (series, fault, effect) in
             faults.iter().rev().filter(|(series, fault, _)| !self.faults.contains(&(*series, fault.cause)))
@@ -168,6 +175,15 @@ impl<'a> VolatilityState<'a> {
     }
 }
 
+fn closed_market(market: &Market, hours: &Hours, time: Instant) -> Option<Fault> {
+    let date = hours.date_of(time);
+    if !market.calendar.allows(date) || !market.has("calendar") && date.is_weekend() {
+        return Some(Fault { cause: "closed day", detail: format!("{date} is not a trading day") });
+    }
+    let detail = || format!("it is {} in {}; check the times' zone", hours.local(time).time(), hours.time_zone.0);
+    (!hours.is_open(time)).then(|| Fault { cause: "outside its hours", detail: detail() })
+}
+
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
     let (market, request) = (calculator.market, calculator.request);
     let (from, to) = (request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX));
@@ -182,7 +198,7 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
             state.forget_faults();
         }
     };
-    VolatilityState::new(index, &request.waived).replay(market, |time| index.date_of(time) <= to, keep)?;
+    VolatilityState::new(index, &request.waived, market).replay(market, |time| index.date_of(time) <= to, keep)?;
     if snapshots == 0 {
         let underlying = index.latest().section::<Variance>().map_or("", |variance| &variance.underlying);
         let dates = if request.from.or(request.to).is_some() { " on those dates" } else { "" };

@@ -66,7 +66,7 @@ struct LiveIndex<'a> {
 impl<'a> LiveIndex<'a> {
     /// Starts from the data folder's snapshots before `first`.
     fn open(index: &'a Index, waived: &'a [String], market: &Market, first: Instant) -> Result<Self, Diagnostic> {
-        let mut state = VolatilityState::new(index, waived);
+        let mut state = VolatilityState::new(index, waived, market);
         state.replay(market, |time| time < first, |state, _, _| state.forget_faults())?;
         Ok(Self { index, state, due: None, day: None, last_read: None })
     }

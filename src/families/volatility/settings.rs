@@ -32,6 +32,8 @@ pub(crate) struct Variance {
 pub(crate) struct SeriesChoice {
     /// The time of day at which a series expires, where the data give only its date.
     pub expiry_time: ClockTime,
+    /// Tells a month's regular series from its weekly ones, where the data have no `cycle`.
+    pub monthly_expiry: Option<MonthlyExpiry>,
     /// Rules by id on the fields of a series.
     #[serde(default)]
     pub eligibility: Rules,
@@ -42,6 +44,26 @@ pub(crate) struct SeriesChoice {
     #[serde(default)]
     pub sub_indices: bool,
     pub clause: Option<Clause>,
+}
+
+/// Once some month has several series, those within three days of this day are monthly, and the others weekly.
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MonthlyExpiry {
+    /// 3 for the third such weekday of the month.
+    #[schemars(range(min = 1, max = 4))]
+    pub week: u8,
+    pub weekday: Weekday,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Weekday {
+    Monday,
+    Tuesday,
+    Wednesday,
+    Thursday,
+    Friday,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -71,6 +93,13 @@ pub(crate) enum OptionSource {
     Latest,
     Settlement,
     Theoretical,
+}
+
+impl OptionPrice {
+    pub fn reads_settlement(&self) -> bool {
+        let mut read = self.script.iter().flat_map(Script::hook).flat_map(|hook| hook.reads(&OPTION));
+        self.sources.contains(&OptionSource::Settlement) || read.any(|field| &**field == "settlement")
+    }
 }
 
 impl OptionSource {
@@ -197,6 +226,15 @@ pub(crate) struct Checks {
     #[serde(default)]
     #[schemars(range(max = 10_000))]
     pub most_crossed: usize,
+    /// A rate or a settlement price that is more trading days old than this gets a warning.
+    #[serde(default = "usual_oldest_days")]
+    #[schemars(range(max = 10_000))]
+    pub oldest_days: usize,
+}
+
+/// The previous day's figure, with room for a holiday that the calendar lacks.
+fn usual_oldest_days() -> usize {
+    2
 }
 
 /// The larger of two distances between strikes.

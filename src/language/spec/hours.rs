@@ -53,6 +53,18 @@ impl Hours {
         found.unwrap_or_else(|| zone.from_utc_datetime(&local)).fixed_offset()
     }
 
+    /// Whether the day's last session is over by `time`.
+    pub fn is_after_close(&self, time: Instant) -> bool {
+        self.sessions.values().map(|session| session.close.0).max().is_some_and(|close| self.local(time).time() > close)
+    }
+
+    /// Whether `time` is within a session. Without sessions, any time is.
+    pub fn is_open(&self, time: Instant) -> bool {
+        let clock = self.local(time).time();
+        self.sessions.is_empty()
+            || self.sessions.values().any(|session| (session.open.0..=session.close.0).contains(&clock))
+    }
+
     /// The open of the latest session that has opened by `time` on its day, not counting the day's first.
     pub fn latest_reopening(&self, time: Instant) -> Option<Instant> {
         let mut opens: Vec<Instant> =

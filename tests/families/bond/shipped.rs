@@ -50,9 +50,7 @@ fn every_row_of_the_appendix_is_declared_as_printed() {
         let setting = |path: &str| index.pointer(path).map(plain).unwrap_or_default();
         for (column, cell) in &row {
             let declared = match column.split_once('_').unwrap_or((column, "")) {
-                ("sector", _) if setting("/universe/union_of") == sources(&row["method"]) => {
-                    "aggregate".to_owned()
-                }
+                ("sector", _) if setting("/universe/union_of") == sources(&row["method"]) => "aggregate".to_owned(),
                 ("sector" | "listing", _) => setting(&format!("/eligibility/{column}/equals")),
                 ("method", _) => setting("/formula/kind"),
                 ("inception", key) => setting(&format!("/inception/{key}")),

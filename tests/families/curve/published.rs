@@ -8,11 +8,11 @@ use super::market::NAMES;
 use crate::support::{Scratch, assert_near, number, read_records, real_data};
 
 /// The date, term and error in basis points of each value of that status that is also published.
-fn errors(folder: &str, status: &str) -> Vec<(String, f64, f64)> {
+fn errors(scratch: &Scratch, folder: &str, status: &str) -> Vec<(String, f64, f64)> {
     let published: BTreeMap<_, _> = (read_records(real_data("published/zcyc-yields.csv")).iter())
         .map(|row| ((row["date"].clone(), number(row, "series").to_bits()), number(row, "value")))
         .collect();
-    let rows = Scratch::new().csv(&format!("run ZCYC --data {{real}}/{folder} --decimals 6"));
+    let rows = scratch.csv(&format!("run ZCYC --data {folder} --decimals 6"));
     let error = |row: &crate::support::Record| {
         let (day, term) = (row["time"].clone(), number(row, "series"));
         let theirs = published.get(&(day.clone(), term.to_bits()))?;
@@ -24,7 +24,7 @@ fn errors(folder: &str, status: &str) -> Vec<(String, f64, f64)> {
 #[test]
 #[ignore = "reads real market data"]
 fn published_parameters_give_the_published_yields() {
-    let mut errors = errors("zcyc-parameters", "published");
+    let mut errors = errors(&Scratch::new(), "{real}/zcyc-parameters", "published");
     // On these two days the sources disagree with each other.
     errors.retain(|(day, ..)| day != "2017-02-14" && day != "2018-11-12");
     let worst = errors.iter().map(|error| error.2).fold(0.0, f64::max);
@@ -58,18 +58,47 @@ fn the_exchanges_estimated_prices_are_matched() {
     assert_near(worst, 0.0, 1e-4);
 }
 
+/// The median error from `first` on, at 1 to 15 years and at the other terms.
+fn medians(scratch: &Scratch, first: &str) -> [f64; 2] {
+    let errors = errors(scratch, "data", "ok");
+    let medians = [true, false].map(|is_middle| {
+        let wanted = errors.iter().filter(|(day, term, _)| **day >= *first && (1.0..=15.0).contains(term) == is_middle);
+        let mut errors: Vec<f64> = wanted.map(|error| error.2).collect();
+        errors.sort_by(f64::total_cmp);
+        assert!(errors.len() > 100);
+        errors[errors.len() / 2]
+    });
+    println!("medians from {first}: {medians:.1?} bp");
+    medians
+}
+
+fn trades_of_2026() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.copy(real_data("zcyc-2026"), "data");
+    scratch
+}
+
 #[test]
 #[ignore = "reads real market data"]
 fn running_free_stays_near_the_published_curve() {
-    let errors = errors("zcyc-2026", "ok");
-    let mut errors: Vec<f64> =
-        errors.iter().filter(|error| (1.0..=15.0).contains(&error.1)).map(|error| error.2).collect();
-    errors.sort_by(f64::total_cmp);
-    let (count, median) = (errors.len(), errors[errors.len() / 2]);
-    println!(
-        "{count} yields: median {median:.2} bp, 90% within {:.2}, worst {:.2}",
-        errors[count * 9 / 10],
-        errors[count - 1]
-    );
-    assert!(count > 200 && median <= 10.0);
+    let [middle, ends] = medians(&trades_of_2026(), "2026-02");
+    assert!(middle <= 9.0 && ends <= 16.0);
+}
+
+#[test]
+#[ignore = "reads real market data"]
+fn a_cold_start_finds_the_published_curve() {
+    let scratch = trades_of_2026();
+    ["data/curve.csv", "data/curve_bonds.csv"].map(|name| std::fs::remove_file(scratch.path(name)).unwrap());
+    let [middle, ends] = medians(&scratch, "2026-03");
+    assert!(middle <= 12.0 && ends <= 16.0);
+}
+
+#[test]
+#[ignore = "reads real market data"]
+fn each_day_can_start_from_the_published_state() {
+    let scratch = trades_of_2026();
+    scratch.copy(real_data("zcyc-parameters"), "data");
+    let [middle, ends] = medians(&scratch, "2026-02");
+    assert!(middle <= 5.0 && ends <= 7.0);
 }

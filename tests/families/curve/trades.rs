@@ -101,3 +101,45 @@ fn continuing_from_the_written_tables_equals_a_straight_run() {
         (resumed.table("parameters"), resumed.table("bonds"))
     );
 }
+
+#[test]
+fn a_trade_that_replaces_a_published_curve_is_told_with_the_gap() {
+    let mut market = Market::warm(EVE, &NORMAL, &[]);
+    // The published curve is 50 bp higher, continuously compounded: 56.5 bp at its highest yield, of 12.6%.
+    market.append("curve", &format!("{DAY},1250,-250,150,1.5,0,0,0,0,0,0,0,0,0\n"));
+    market.round(DAY, 0, &[59], &NORMAL);
+    assert!(
+        market.warnings().contains("on 1 day with published parameters, and lies up to 56.5 bp"),
+        "{}",
+        market.warnings()
+    );
+}
+
+#[test]
+fn published_parameters_restart_the_curve_unless_it_runs_free() {
+    for (restart, is_restarted) in [("parameters", true), ("state", true), ("never", false)] {
+        let mut market = Market::warm(EVE, &NORMAL, &[]);
+        market.amend(EVE, &format!("{{ published: {{ restart: {restart} }} }}"));
+        market.append("curve", &format!("{DAY},1250,-250,150,1.5,0,0,0,0,0,0,0,0,0\n"));
+        market.round(DAY, 0, &[59], &NORMAL);
+        market.trade("2025-03-05", 0, 59, 1200.0, 1); // too small to move the curve
+        assert_near(market.parameters()[0], if is_restarted { 1250.0 } else { 1200.0 }, 0.1);
+    }
+}
+
+#[test]
+fn terms_beyond_the_bonds_are_marked() {
+    let mut market = Market::warm(EVE, &NORMAL, &[]);
+    market.round(DAY, 0, &[59], &NORMAL);
+    let marked = market.table("yields").into_iter().filter(|row| row["extrapolated"] == "true");
+    assert_eq!(Vec::from_iter(marked.map(|row| row["term"].clone())), ["0.25", "20", "30"]);
+    assert!(market.warnings().contains("extrapolated: 0.25, 20, 30 years"));
+}
+
+#[test]
+fn corrections_can_be_damped_at_each_recalculation() {
+    let mut market = Market::warm(EVE, &NORMAL, &[(59, 40.0)]);
+    market.amend(EVE, "{ corrections: { damping: 0.9, damping_per: recalculation } }");
+    (0..3).for_each(|second| market.trade(DAY, second, 13, 1200.0, 1));
+    assert_near(number(&market.bond(59), "correction"), 40.0 * 0.9 * 0.9 * 0.9, 1e-6);
+}

@@ -5,5 +5,6 @@ pub mod chain;
 mod generic;
 mod published;
 mod rvi;
+mod settlement;
 mod snapshots;
 mod vsmi;

@@ -162,3 +162,65 @@ fn a_series_lost_from_the_data_is_named() {
     let chains = [chain(NOW, NEAR), chain(NOW, NEXT), chain(NOW, may), chain(monday, NEXT), chain(monday, may)];
     run(&with_future(&chains, ",,,101000"), "RVI").succeeds().says(&format!("series {NEAR} at {monday}: missing"));
 }
+
+const LATER: &str = "2024-03-01T15:00:15+03:00";
+
+#[test]
+fn a_sessions_trade_stands_when_a_later_row_has_none() {
+    let traded = chain(NOW, NEAR).with(110_000, "call", ",,3200,,3600,");
+    let scratch = market(&[traded, chain(NOW, NEXT), chain(LATER, NEAR), chain(LATER, NEXT)]);
+    scratch.write("data/futures.csv", format!("time,id,bid,ask,last\n{NOW},RI,,,100400\n{LATER},RI,100000,101000,\n"));
+    assert_near(last(&values(&scratch, "RVI"), ""), expected(LATER, [NEAR, NEXT], 100_400.0, 100_000, 3200.0), EXACT);
+}
+
+#[test]
+fn a_series_is_one_however_its_expiry_is_spelt() {
+    let respelt = chain(LATER, &format!("{NEAR}T16:00:00Z")).only(|strike| strike == 100_000);
+    let scratch = with_future(&[chain(NOW, NEAR), chain(NOW, NEXT), respelt], ",,100400,");
+    assert_near(last(&values(&scratch, "RVI"), ""), expected(LATER, [NEAR, NEXT], 100_400.0, 100_000, 3600.0), EXACT);
+    // Ten minutes earlier is still the same series, and moves the value by no more than that time does.
+    let respelt = chain(LATER, &format!("{NEAR}T18:50:00+03:00"));
+    let scratch = with_future(&[chain(NOW, NEAR), chain(NOW, NEXT), respelt], ",,100400,");
+    assert_near(last(&values(&scratch, "RVI"), ""), expected(LATER, [NEAR, NEXT], 100_400.0, 100_000, 3600.0), 0.02);
+}
+
+#[test]
+fn unmarked_weeklies_are_told_by_the_definition_or_the_run_asks() {
+    let scratch = with_future(&["2024-03-14", NEAR, "2024-04-04", NEXT].map(|expiry| chain(NOW, expiry)), ",,100400,");
+    assert_near(last(&values(&scratch, "RVI"), ""), expected(NOW, [NEAR, NEXT], 100_400.0, 100_000, 3600.0), EXACT);
+    scratch.write("indices/X.yaml", "code: X\nextends: RVI\nvariance: { series: { monthly_expiry: null } }\n");
+    run(&scratch, "X").succeeds().says("add the column `cycle`");
+}
+
+#[test]
+fn odd_cells_are_named() {
+    let odd = |strike, right, cells| {
+        run(&with_future(&[chain(NOW, NEAR).with(strike, right, cells), chain(NOW, NEXT)], ",,100400,"), "RVI")
+    };
+    odd(110_000, "call", ",,,,0,").fails().says("the 110000 call is near the money, but its theoretical price is 0");
+    odd(135_000, "call", ",,,,0,").succeeds().says("the theoretical price of the 135000 call is 0");
+    odd(85_000, "put", ",,,,9000,").succeeds().says("the 85000 put at 9000 is dearer than the 90000 put at 3500");
+    assert_eq!(odd(50_000, "put", ",,,,-0.0001,").succeeds().stderr, "");
+    odd(50_000, "put", ",,,,-5,").fails().says("negative");
+    // The future is above K0, so the sum takes the put there.
+    odd(100_000, "call", "4200,4000,,,4100,").succeeds().says("1 left unused");
+}
+
+#[test]
+fn a_value_outside_the_hours_or_on_a_closed_day_gets_a_warning() {
+    for (time, warning) in [
+        ("2024-03-01T07:00:00+03:00", "outside its hours: it is 07:00:00 in Europe/Moscow"),
+        ("2024-03-02T15:00:00+03:00", "2024-03-02 is not a trading day"),
+    ] {
+        let scratch = market(&[chain(time, NEAR), chain(time, NEXT)]);
+        scratch.write("data/futures.csv", format!("time,id,last\n{time},RI,100400\n"));
+        run(&scratch, "RVI").succeeds().says(warning);
+    }
+}
+
+#[test]
+fn an_old_settlement_price_of_the_future_is_named() {
+    let scratch = market(&[chain(NOW, NEAR), chain(NOW, NEXT)]);
+    scratch.write("data/futures.csv", "time,id,settlement\n2024-02-20T19:00:00+03:00,RI,100400\n");
+    run(&scratch, "RVI").succeeds().says("the settlement price of RI is from 2024-02-20");
+}

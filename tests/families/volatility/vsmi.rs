@@ -175,7 +175,8 @@ fn the_blend_interpolates_or_else_extrapolates() {
         (["2024-05-07", "2024-05-10"], ["2024-05-17", "2024-05-24"]),
     ] {
         let dear = chain(NOW, next).with(900, "put", ",,,40,,");
-        let scratch = market(&[chain(NOW, others[0]), chain(NOW, others[1]), chain(NOW, near), dear]);
+        let chains = [chain(NOW, others[0]), chain(NOW, others[1]), chain(NOW, near), dear];
+        let scratch = market(&chains.map(|chain| Chain { cycle: "monthly", ..chain }));
         let years = term(NOW, next).0;
         let next = (years, variance(&strip(1000, &[(900, 40.0)]), 1010.0, 1000.0, years, 0.0));
         assert_near(last(&values(&scratch, "VSMI"), ""), blend(30.0, term(NOW, near), next), EXACT);

@@ -4,7 +4,7 @@ use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::{DMatrix, DVector, Dyn, Owned};
 
 use super::BP;
-use super::constituent::Constituent;
+use super::constituent::{Constituent, Estimate};
 use super::shape::{Shape, rate_and_gradient};
 use crate::families::curve::settings::Curve;
 use crate::market::{Parameters, T1};
@@ -23,16 +23,26 @@ impl Observation<'_> {
     }
 }
 
+const SQUARES: (f64, f64) = (2.0, 1.0);
+
 /// T1 is fitted through a logistic function, which keeps it within its bounds.
 struct LeastSquares<'a> {
     observations: &'a [Observation<'a>],
     /// The parameters that may move, each with the size that costs one sigma.
     free: Vec<(usize, f64)>,
     bounds: (f64, f64),
+    /// The power of the misses that is minimised, and the miss, in deviations, that costs the same at any power.
+    power: (f64, f64),
     unknowns: DVector<f64>,
 }
 
 impl LeastSquares<'_> {
+    /// What a miss of so many deviations is multiplied by, before it is squared.
+    fn emphasis(&self, miss: f64) -> f64 {
+        let (power, typical) = self.power;
+        (miss / typical).abs().powf(power / 2.0 - 1.0)
+    }
+
     /// The parameters, and the slope of T1 by its unknown.
     fn parameters(&self) -> (Parameters, f64) {
         let mut x = Parameters::default();
@@ -60,6 +70,7 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for LeastSquares<'_> {
         let (x, _) = self.parameters();
         // A wild trial step is made very dear rather than ending the search.
         let misses = self.observations.iter().map(|seen| (-seen.residual(&x) / seen.deviation).clamp(-1e9, 1e9));
+        let misses = misses.map(|miss| miss * self.emphasis(miss));
         let penalties = self.free.iter().zip(&self.unknowns).map(|((_, scale), unknown)| unknown / scale);
         Some(DVector::from_vec(misses.chain(penalties).collect()))
     }
@@ -68,9 +79,11 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for LeastSquares<'_> {
         let ((x, t1_slope), count) = (self.parameters(), self.observations.len());
         let mut jacobian = DMatrix::zeros(count + self.free.len(), self.free.len());
         for (row, seen) in self.observations.iter().enumerate() {
-            let gradient = seen.constituent.estimate(&x)?.gradient;
+            let Estimate { gradient, yield_bp, .. } = seen.constituent.estimate(&x)?;
+            let emphasis = self.power.0 / 2.0 * self.emphasis((yield_bp - seen.yield_bp) / seen.deviation);
             for (column, (at, _)) in self.free.iter().enumerate() {
-                jacobian[(row, column)] = gradient[*at] * if *at == T1 { t1_slope } else { 1.0 } / seen.deviation;
+                jacobian[(row, column)] =
+                    gradient[*at] * if *at == T1 { t1_slope } else { 1.0 } / seen.deviation * emphasis;
             }
         }
         self.free.iter().enumerate().for_each(|(column, (_, scale))| jacobian[(count + column, column)] = 1.0 / scale);
@@ -84,16 +97,17 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     Some((sorted.get(sorted.len().checked_sub(1)? / 2)? + sorted[sorted.len() / 2]) / 2.0)
 }
 
-/// The parameters with this `t1` whose curve is nearest to that of `x`, out to 30 years.
-pub(super) fn with_t1(curve: &Curve, x: &Parameters, t1: f64) -> Parameters {
+/// The parameters with this `t1` whose curve is nearest to that of `x`, out to 30 years. The smaller
+/// `g_scale` is, the less the bells move.
+pub(super) fn with_t1(curve: &Curve, x: &Parameters, t1: f64, g_scale: f64) -> Parameters {
     /// From a month, each a tenth longer than the last.
     const TERMS: i32 = 63;
     let (shape, mut moved) = (Shape::new(&curve.bumps), *x);
     moved[T1] = t1;
     let is_bell = |at: usize| at > T1 && curve.steps.g[at - T1 - 1] > 0.0;
     let free: Vec<usize> = (0..x.len()).filter(|at| *at < T1 || is_bell(*at)).collect();
-    // With T1 held the rate is linear in the rest, so the normal equations settle it. Bells move reluctantly.
-    let penalty = |at: &usize| if *at < T1 { curve.cold_start.b_scale } else { curve.cold_start.g_scale }.powi(-2);
+    // With T1 held the rate is linear in the rest, so the normal equations settle it.
+    let penalty = |at: &usize| if *at < T1 { curve.cold_start.b_scale } else { g_scale }.powi(-2);
     let mut normal = DMatrix::from_diagonal(&DVector::from_iterator(free.len(), free.iter().map(penalty)));
     let mut wanted = DVector::zeros(free.len());
     for years in (0..TERMS).map(|step| 1.1_f64.powi(step) / 12.0) {
@@ -108,8 +122,27 @@ pub(super) fn with_t1(curve: &Curve, x: &Parameters, t1: f64) -> Parameters {
     moved
 }
 
+/// The fit at the definition's power, trying each of `starts` for T1.
+pub(super) fn best_fit(curve: &Curve, observations: &[Observation<'_>], starts: &[f64]) -> Option<Parameters> {
+    let (squares, _) = minimise(curve, observations, starts, SQUARES)?;
+    let mean_square = observations.iter().map(|seen| (seen.residual(&squares) / seen.deviation).powi(2)).sum::<f64>()
+        / observations.len() as f64;
+    // Where the bonds lie on one curve to within their noise, least squares is the right fit.
+    if curve.cold_start.power == 2.0 || mean_square <= 1.0 {
+        return Some(squares);
+    }
+    Some(
+        minimise(curve, observations, starts, (curve.cold_start.power, mean_square.sqrt())).map_or(squares, |(x, _)| x),
+    )
+}
+
 /// The best fit from every starting point, with its cost.
-fn best_fit(curve: &Curve, observations: &[Observation<'_>]) -> Option<(Parameters, f64)> {
+fn minimise(
+    curve: &Curve,
+    observations: &[Observation<'_>],
+    starts: &[f64],
+    power: (f64, f64),
+) -> Option<(Parameters, f64)> {
     /// Keeps T1 off the flat ends of the logistic function when the yields do not determine it.
     const T1_SCALE: f64 = 10.0;
     let (settings, low) = (&curve.cold_start, curve.t1.at_least);
@@ -123,12 +156,12 @@ fn best_fit(curve: &Curve, observations: &[Observation<'_>]) -> Option<(Paramete
         let share = if high > low { ((start - low) / (high - low)).clamp(0.05, 0.95) } else { 0.5 };
         let mut unknowns = DVector::zeros(free.len());
         (unknowns[0], unknowns[T1]) = (level, (share / (1.0 - share)).ln());
-        let least_squares = LeastSquares { observations, free: free.clone(), bounds: (low, high), unknowns };
+        let least_squares = LeastSquares { observations, free: free.clone(), bounds: (low, high), power, unknowns };
         let (solved, report) = LevenbergMarquardt::new().with_tol(1e-9).with_patience(10).minimize(least_squares);
         Some((solved.parameters().0, report.objective_function))
             .filter(|(x, cost)| cost.is_finite() && x.iter().all(|p| p.is_finite()))
     };
-    settings.t1_starts.iter().filter_map(fit).min_by(|a, b| a.1.total_cmp(&b.1))
+    starts.iter().filter_map(fit).min_by(|a, b| a.1.total_cmp(&b.1))
 }
 
 /// The parameters that fit `observations`, after taking out of it, and returning, those that are absurd.
@@ -138,10 +171,12 @@ pub(super) fn fit<'a>(
 ) -> Option<(Parameters, Vec<Observation<'a>>)> {
     /// A bond can bend the fit towards itself, so the worst few are each tried against a fit without them.
     const SUSPECTS: usize = 3;
-    let (limit, mut absurd) = (curve.trades.absurd_spread, Vec::new());
+    let (limit, starts, mut absurd) = (curve.trades.absurd_spread, &curve.cold_start.t1_starts, Vec::new());
     while observations.len() > 2 && absurd.len() < observations.len() / 2 {
-        let (x, level) =
-            (best_fit(curve, observations).map(|(x, _)| x), median(observations.iter().map(|seen| seen.yield_bp))?);
+        let (x, level) = (
+            minimise(curve, observations, starts, SQUARES).map(|(x, _)| x),
+            median(observations.iter().map(|seen| seen.yield_bp))?,
+        );
         let mut suspects = Vec::new();
         for miss in [&|seen: &Observation<'_>| x.map_or(0.0, |x| seen.residual(&x)), &|seen: &Observation<'_>| {
             seen.yield_bp - level
@@ -152,7 +187,8 @@ pub(super) fn fit<'a>(
             suspects.extend(order.into_iter().take(SUSPECTS).map(|(_, at)| at));
         }
         let without = |at: usize| {
-            best_fit(curve, &[&observations[..at], &observations[at + 1..]].concat()).map(|(x, cost)| (at, x, cost))
+            minimise(curve, &[&observations[..at], &observations[at + 1..]].concat(), starts, SQUARES)
+                .map(|(x, cost)| (at, x, cost))
         };
         let (at, x, _) = suspects.into_iter().filter_map(without).min_by(|a, b| a.2.total_cmp(&b.2))?;
         // Beyond the other bonds' maturities the curve is a guess, so it takes more to convict.
@@ -164,5 +200,5 @@ pub(super) fn fit<'a>(
         }
         absurd.push(observations.remove(at));
     }
-    Some((best_fit(curve, observations)?.0, absurd))
+    Some((best_fit(curve, observations, starts)?, absurd))
 }

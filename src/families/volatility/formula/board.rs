@@ -1,164 +1,206 @@
-//! The latest state of one underlying's options. A row stands until the next for its option, within its day.
+//! The state of one underlying's options and futures over the day, with what the days before leave to it.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::price::mid;
+use chrono::{NaiveTime, TimeDelta};
+
+use super::option::Listed;
 use crate::basics::date::{Date, Instant, Moment};
 use crate::basics::number::Fixed;
+use crate::basics::revision::{Correction, Revision};
 use crate::families::volatility::settings::Variance;
 use crate::language::spec::Hours;
-use crate::market::{Chain, Cycle, FutureQuote, OptionQuote, Right, Smile};
+use crate::market::{Chain, Cycle, FutureQuote, Smile};
 
 /// After a longer gap in the data, a series seen for the first time may have been listed days ago.
 const LONGEST_HOLIDAY_DAYS: i32 = 5;
-
-#[derive(Clone, Copy)]
-pub(super) struct Listed {
-    pub quote: OptionQuote,
-    /// The time and day of its last row.
-    pub time: Instant,
-    day: Date,
-    /// The day's last trade, with its time.
-    pub trade: Option<(Fixed, Instant)>,
-    /// The day's last trade or mid, whichever is later.
-    pub latest: Option<Fixed>,
-    pub settlement: Option<Fixed>,
-}
-
-impl Listed {
-    pub fn unlisted(strike: Fixed, right: Right, time: Instant) -> Self {
-        Self {
-            quote: OptionQuote::unlisted(strike, right),
-            time,
-            day: Date::MIN,
-            trade: None,
-            latest: None,
-            settlement: None,
-        }
-    }
-
-    fn key(&self) -> (Fixed, Right) {
-        (self.quote.strike, self.quote.right)
-    }
-}
+/// Times of expiry this far apart belong to a morning and an afternoon series; nearer ones are two spellings.
+const LEAST_TIME_BETWEEN_SERIES: TimeDelta = TimeDelta::hours(4);
 
 /// One series.
 pub(super) struct Listing {
     pub date: Date,
+    /// Whether the data have given the time of its expiry.
+    is_timed: bool,
+    /// As the data give it.
     pub cycle: Option<Cycle>,
+    /// Whether the board has had several series in one month, which shows that it lists weekly ones.
+    pub is_among_weeklies: bool,
     pub future: Option<Arc<str>>,
     pub smile: Option<[f64; 6]>,
     /// Its first trading day, if the data show it.
     pub first_day: Option<Date>,
     pub updated: Instant,
-    day: Date,
+    pub day: Date,
     /// By strike, then right.
     options: Vec<Listed>,
+    /// Whether an option without a row today counts by its settlement price.
+    has_stand_ins: bool,
 }
 
 impl Listing {
     pub fn options(&self, today: Date) -> impl Iterator<Item = &Listed> {
-        self.options.iter().filter(move |option| option.day == today)
+        self.options
+            .iter()
+            .filter(move |option| option.day == today || self.has_stand_ins && option.settlement.is_some())
     }
+}
+
+/// A future's latest row, with what its earlier rows leave to it.
+pub(super) struct Future {
+    pub quote: FutureQuote,
+    pub trade: Option<(Fixed, Instant)>,
+    pub settlement: Option<(Fixed, Instant)>,
 }
 
 #[derive(Default)]
 pub(crate) struct Board {
+    revision: Revision,
     series: BTreeMap<Instant, Listing>,
-    futures: HashMap<Arc<str>, FutureQuote>,
+    futures: HashMap<Arc<str>, Future>,
     day: Option<Date>,
     previous_day: Option<Date>,
+    has_weeklies: bool,
 }
 
 impl Board {
-    pub(super) fn listed_on(&self, today: Date) -> impl Iterator<Item = (Instant, &Listing)> {
-        self.series.iter().filter(move |(_, listing)| listing.day == today).map(|(expiry, listing)| (*expiry, listing))
+    pub fn new(revision: Revision) -> Self {
+        Self { revision, ..Self::default() }
     }
 
-    /// The series that had rows on the previous day of the data, and have none yet on `today`.
+    /// The series that have rows on `today`, or settlement prices to stand in for them.
+    pub(super) fn listed_on(&self, today: Date) -> impl Iterator<Item = (Instant, &Listing)> {
+        let is_listed = move |listing: &Listing| listing.day == today || listing.options(today).next().is_some();
+        self.series.iter().filter(move |(_, listing)| is_listed(listing)).map(|(expiry, listing)| (*expiry, listing))
+    }
+
+    /// The series that had rows on the previous day of the data, and have nothing for `today`.
     pub(super) fn missing_on(&self, today: Date) -> impl Iterator<Item = (Instant, &Listing)> {
         let yesterday = self.previous_day.filter(|_| self.day == Some(today));
-        let is_missing = move |listing: &Listing| Some(listing.day) == yesterday;
+        let is_missing =
+            move |listing: &Listing| Some(listing.day) == yesterday && listing.options(today).next().is_none();
         self.series.iter().filter(move |(_, listing)| is_missing(listing)).map(|(expiry, listing)| (*expiry, listing))
     }
 
-    pub(super) fn future(&self, id: &str) -> Option<&FutureQuote> {
+    pub(super) fn future(&self, id: &str) -> Option<&Future> {
         self.futures.get(id)
     }
 
-    fn listing(&mut self, time: Instant, expiry: Moment, variance: &Variance, hours: &Hours) -> &mut Listing {
+    fn turn_day(&mut self, today: Date, time: Instant, variance: &Variance) {
+        let previous_day = self.day.replace(today).filter(|previous| today - *previous <= LONGEST_HOLIDAY_DAYS);
+        let keeps_settlement = self.revision.has(Correction::PreviousSettlement);
+        self.previous_day = previous_day;
+        self.series.retain(|expiry, _| *expiry > time);
+        for listing in self.series.values_mut() {
+            listing.options.retain_mut(|option| {
+                *option =
+                    if keeps_settlement { option.overnight(previous_day) } else { option.overnight_from_last_row() };
+                option.settlement.is_some() && (keeps_settlement || Some(option.day) == previous_day)
+            });
+            listing.smile = None;
+            listing.has_stand_ins = keeps_settlement && variance.option_price.reads_settlement();
+        }
+    }
+
+    /// The key of a known series that `expiry` is another spelling of.
+    fn other_spelling(&self, date: Date, expiry: Instant, is_timed: bool, cycle: Option<Cycle>) -> Option<Instant> {
+        if !self.revision.has(Correction::ExpirySpellings) || self.series.contains_key(&expiry) {
+            return None;
+        }
+        let is_same = |(known, listing): &(&Instant, &Listing)| {
+            listing.date == date
+                && listing.cycle.zip(cycle).is_none_or(|(own, other)| own == other)
+                && ((**known - expiry).abs() < LEAST_TIME_BETWEEN_SERIES || !(is_timed && listing.is_timed))
+        };
+        self.series.iter().find(is_same).map(|(known, _)| *known)
+    }
+
+    fn listing(&mut self, row: SeriesRow<'_>, variance: &Variance, hours: &Hours) -> &mut Listing {
+        let SeriesRow { time, cycle, future, .. } = row;
         let today = hours.date_of(time);
         if self.day != Some(today) {
-            self.previous_day = self.day.replace(today).filter(|previous| today - *previous <= LONGEST_HOLIDAY_DAYS);
-            self.series.retain(|expiry, _| *expiry > time);
-            // Only yesterday's rows can supply a settlement price.
-            for listing in self.series.values_mut() {
-                listing.options.retain(|option| Some(option.day) == self.previous_day);
-                listing.smile = None;
+            self.turn_day(today, time, variance);
+        }
+        let (date, mut expiry, is_timed) = match row.expiry {
+            Moment::Day(date) => (date, hours.instant(date, variance.series.expiry_time), false),
+            Moment::At(instant) => (hours.date_of(instant), instant, true),
+        };
+        if let Some(known) = self.other_spelling(date, expiry, is_timed, cycle) {
+            // The first time that the data give goes before the definition's.
+            if let Some(listing) = self.series.remove(&known) {
+                expiry = if is_timed && !listing.is_timed { expiry } else { known };
+                self.series.insert(expiry, listing);
             }
         }
-        let (date, expiry) = match expiry {
-            Moment::Day(date) => (date, hours.instant(date, variance.series.expiry_time)),
-            Moment::At(instant) => (hours.date_of(instant), instant),
-        };
-        let first_day = self.previous_day.map(|_| today);
-        let new = || Listing {
+        let month = date.first_of_month();
+        if !self.series.contains_key(&expiry) && self.series.values().any(|other| other.date.first_of_month() == month)
+        {
+            self.has_weeklies = true;
+            self.series.values_mut().for_each(|other| other.is_among_weeklies = true);
+        }
+        let listing = self.series.entry(expiry).or_insert_with(|| Listing {
             date,
-            cycle: None,
+            is_timed,
+            cycle,
+            is_among_weeklies: self.has_weeklies,
             future: None,
             smile: None,
-            first_day,
+            first_day: self.previous_day.map(|_| today),
             updated: time,
             day: today,
             options: Vec::new(),
-        };
-        let listing = self.series.entry(expiry).or_insert_with(new);
-        (listing.updated, listing.day) = (time, today);
+            has_stand_ins: false,
+        });
+        (listing.updated, listing.day, listing.is_timed) = (time, today, is_timed || listing.is_timed);
+        (listing.cycle, listing.future) = (cycle.or(listing.cycle), future.clone().or(listing.future.take()));
         listing
     }
 
     /// Takes in a chain. Returns how many of the series' options it leaves as they were earlier that day.
     pub fn quote(&mut self, chain: &Chain, variance: &Variance, hours: &Hours) -> usize {
-        let listing = self.listing(chain.time, chain.expiry, variance, hours);
-        (listing.cycle, listing.future) =
-            (chain.cycle.or(listing.cycle), chain.future.clone().or(listing.future.take()));
+        let Chain { time, expiry, cycle, ref future, .. } = *chain;
+        // A row that is dated without a time of day is read as midnight, and sums up its day.
+        let is_closing = self.revision.has(Correction::PreviousSettlement)
+            && (time.time() == NaiveTime::MIN || hours.is_after_close(time));
+        let listing = self.listing(SeriesRow { time, expiry, cycle, future }, variance, hours);
         let (today, options, mut next) = (listing.day, &mut listing.options, 0);
         for quote in &chain.quotes {
             let key = (quote.strike, quote.right);
             if options.get(next).is_none_or(|option| option.key() != key) {
                 next = options.binary_search_by_key(&key, Listed::key).unwrap_or_else(|at| {
-                    options.insert(at, Listed::unlisted(quote.strike, quote.right, chain.time));
+                    options.insert(at, Listed::unlisted(quote.strike, quote.right, time));
                     at
                 });
             }
-            let option = &mut options[next];
-            let earlier = Some(*option).filter(|option| option.day == today);
-            *option = Listed {
-                quote: *quote,
-                time: chain.time,
-                day: today,
-                trade: quote.last().map(|price| (price, chain.time)).or(earlier.and_then(|earlier| earlier.trade)),
-                latest: (quote.last().or_else(|| mid(quote, &variance.option_price)))
-                    .or(earlier.and_then(|e| e.latest)),
-                settlement: quote
-                    .settlement()
-                    .or(earlier.map_or(option.quote.settlement(), |earlier| earlier.settlement)),
-            };
+            options[next].update(quote, (time, today), is_closing, &variance.option_price);
             next += 1;
         }
-        listing.options(today).count() - chain.quotes.len()
+        if options.len() == chain.quotes.len() {
+            return 0;
+        }
+        options.iter().filter(|option| option.day == today).count() - chain.quotes.len()
     }
 
     pub fn smile(&mut self, smile: &Smile, variance: &Variance, hours: &Hours) {
-        let listing = self.listing(smile.time, smile.expiry, variance, hours);
-        (listing.cycle, listing.future) =
-            (smile.cycle.or(listing.cycle), smile.future.clone().or(listing.future.take()));
-        listing.smile = Some(smile.parameters);
+        let Smile { time, expiry, cycle, ref future, .. } = *smile;
+        self.listing(SeriesRow { time, expiry, cycle, future }, variance, hours).smile = Some(smile.parameters);
     }
 
     pub fn future_quote(&mut self, quote: &FutureQuote) {
-        let settlement = quote.settlement.or_else(|| self.futures.get(&quote.id)?.settlement);
-        self.futures.insert(quote.id.clone(), FutureQuote { settlement, ..quote.clone() });
+        let (earlier, timed) = (self.futures.get(&quote.id), |price: Fixed| (price, quote.time));
+        let trade = earlier.and_then(|earlier| earlier.trade).filter(|_| self.revision.has(Correction::SessionTrades));
+        let settlement = quote.settlement.map(timed).or(earlier.and_then(|earlier| earlier.settlement));
+        let future = Future { quote: quote.clone(), trade: quote.last.map(timed).or(trade), settlement };
+        self.futures.insert(quote.id.clone(), future);
     }
+}
+
+/// What a row of the options or smiles table says of its series.
+#[derive(Clone, Copy)]
+struct SeriesRow<'a> {
+    time: Instant,
+    expiry: Moment,
+    cycle: Option<Cycle>,
+    future: &'a Option<Arc<str>>,
 }

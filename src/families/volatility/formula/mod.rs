@@ -1,6 +1,9 @@
 //! Implied variance: a strip of out-of-the-money options for each expiry, and two expiries blended to a fixed term.
 
 mod board;
+mod cycle;
+mod doubts;
+mod option;
 mod price;
 mod smile;
 mod strip;
@@ -11,12 +14,12 @@ pub(crate) use self::board::Board;
 use self::board::Listing;
 pub(crate) use self::strip::Strip;
 use super::fields::SeriesField;
-use super::settings::{Blend, Variance};
+use super::settings::{Blend, SeriesChoice, Variance};
 use crate::basics::date::{DAYS_A_YEAR, Date, Instant, rfc3339};
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::text::cite;
 use crate::language::spec::Hours;
-use crate::market::{Cycle, Rates, Value};
+use crate::market::{Market, Value};
 use crate::review::first_failed;
 use crate::tables::Keyword;
 
@@ -27,7 +30,7 @@ const SECONDS_A_DAY: i64 = 86_400;
 pub(crate) struct Setting<'a> {
     pub variance: &'a Variance,
     pub hours: &'a Hours,
-    pub rates: &'a Rates,
+    pub market: &'a Market,
     pub waived: &'a [String],
     pub time: Instant,
 }
@@ -95,7 +98,7 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
             continue;
         }
         let blame = |diagnostic: Diagnostic| diagnostic.about(format!("series {date}"));
-        let field = |field| series_field(listing, seconds, today, field);
+        let field = |field| series_field(listing, choice, seconds, today, field);
         if let Some((id, rule)) = first_failed(&choice.eligibility, setting.waived, field).map_err(blame)? {
             passed_over.push((date, format!("fails {id}{}", cite(rule.clause.as_ref()))));
         } else if let Some(nearest) = choice.nearest.filter(|nearest| expiries.len() >= *nearest) {
@@ -110,6 +113,12 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
                     Fault::new("crossed quotes", format!("{crossed} left unused, whose bid is above the ask")),
                 ));
             }
+            let doubts = strip.iter().flat_map(|strip| doubts::of_strip(strip, board, listing, setting));
+            let absent = (listing.day < today)
+                .then(|| Fault::new("no rows", "it has none today, so settlement prices stand in".to_owned()));
+            warnings.extend(
+                doubts.chain(absent).chain(cycle::doubt(listing, choice, setting.waived)).map(|fault| (date, fault)),
+            );
             expiries.push(Expiry { date, years, strip });
         }
     }
@@ -118,7 +127,7 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
     let farthest = blended.as_ref().ok().map(|blended| expiries[blended.parts[1].0].date);
     for (expiry, listing) in board.missing_on(today).filter(|(_, listing)| Some(listing.date) < farthest) {
         let seconds = (expiry - setting.time).num_seconds();
-        let field = |field| series_field(listing, seconds, today, field);
+        let field = |field| series_field(listing, choice, seconds, today, field);
         if seconds > 0 && first_failed(&choice.eligibility, setting.waived, field)?.is_none() {
             let detail = "it had rows on the previous day and has none today, so the blend does without it";
             warnings.push((listing.date, Fault::new("missing", detail.to_owned())));
@@ -127,12 +136,12 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
     Ok(Calculation { time: setting.time, expiries, passed_over, warnings, blended })
 }
 
-fn series_field(listing: &Listing, seconds: i64, today: Date, field: SeriesField) -> Value {
+fn series_field(listing: &Listing, choice: &SeriesChoice, seconds: i64, today: Date, field: SeriesField) -> Value {
     match field {
         SeriesField::Expiry => listing.date.into(),
         SeriesField::Days => (Decimal::from(seconds) / Decimal::from(SECONDS_A_DAY)).into(),
         SeriesField::CalendarDays => (listing.date - today).into(),
-        SeriesField::Cycle => listing.cycle.unwrap_or(Cycle::Monthly).word().into(),
+        SeriesField::Cycle => cycle::cycle_of(listing, choice).word().into(),
         SeriesField::IsNew => (listing.first_day == Some(today)).into(),
     }
 }

@@ -1,13 +1,15 @@
 //! The price of one option, and the quote of a future.
 
-use super::board::{Listed, Listing};
+use super::board::{Future, Listing};
+use super::option::Listed;
 use super::{Fault, Setting, smile};
 use crate::basics::date::Instant;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
+use crate::basics::revision::Correction;
 use crate::families::volatility::fields::OptionField;
 use crate::families::volatility::settings::{OptionPrice, OptionSource};
-use crate::market::{FutureQuote, OptionQuote, Value, black};
+use crate::market::{OptionQuote, Value, black};
 use crate::tables::Keyword;
 
 /// A price, and in words where it came from.
@@ -55,8 +57,8 @@ impl<'a> Pricer<'a> {
     }
 
     /// The last trade, held within bid and ask; else their middle; else the settlement price.
-    pub fn future(&self, quote: &FutureQuote) -> Result<Priced, Fault> {
-        let hours = self.setting.hours;
+    pub fn future(&self, future: &Future) -> Result<Priced, Fault> {
+        let (hours, quote) = (self.setting.hours, &future.quote);
         let today =
             |price: Option<Fixed>| price.filter(|_| hours.date_of(quote.time) == hours.date_of(self.setting.time));
         let (bid, ask) = (today(quote.bid), today(quote.ask));
@@ -66,10 +68,12 @@ impl<'a> Pricer<'a> {
                 format!("the future {} is bid at {bid} and offered at {ask}", quote.id),
             ));
         }
-        let traded = today(quote.last).filter(|_| self.is_of_this_session(quote.time));
+        let is_current =
+            |time| hours.date_of(time) == hours.date_of(self.setting.time) && self.is_of_this_session(time);
+        let traded = future.trade.filter(|(_, time)| is_current(*time)).map(|(price, _)| price);
         (traded.map(|last| held_within((last, "last trade"), bid, ask)))
             .or_else(|| bid.zip(ask).map(|(bid, ask)| (Fixed((bid + ask).0 / 2), "mid")))
-            .or_else(|| quote.settlement.map(|price| (price, "settlement")))
+            .or_else(|| future.settlement.map(|(price, _)| (price, OptionSource::Settlement.name())))
             .ok_or_else(|| Fault::new("no forward", format!("the future {} has no price", quote.id)))
     }
 
@@ -80,17 +84,31 @@ impl<'a> Pricer<'a> {
                 let snapshot = chrono::TimeDelta::seconds(hours.every_seconds.unwrap_or(0).into());
                 option.trade.filter(|(_, traded)| *traded == time || time - *traded < snapshot).map(|(price, _)| price)
             }
+            OptionSource::SessionTrade if self.setting.market.revision.has(Correction::SessionTrades) => {
+                option.trade.filter(|(_, traded)| self.is_of_this_session(*traded)).map(|(price, _)| price)
+            }
             OptionSource::SessionTrade => option.quote.last().filter(|_| self.is_of_this_session(option.time)),
             OptionSource::Mid => mid(&option.quote, &variance.option_price),
             OptionSource::Latest => option.latest,
-            OptionSource::Settlement => option.settlement,
-            OptionSource::Theoretical => option.quote.theoretical().or_else(|| {
-                let (forward, strike) = (self.forward?, option.quote.strike.float());
-                let volatility =
-                    Some(smile::volatility(self.listing.smile?, forward, strike, self.years)).filter(|v| *v > 0.0)?;
-                Fixed::from_float(black(option.quote.right, forward, strike, self.years, volatility))
-            }),
+            OptionSource::Settlement => {
+                let own = option.closing.filter(|(_, given)| *given == time || hours.is_after_close(time));
+                own.map(|(price, _)| price).or(option.settlement.map(|earlier| earlier.price))
+            }
+            OptionSource::Theoretical => {
+                let revision = self.setting.market.revision;
+                let given = option.quote.theoretical();
+                let trusted = given.filter(|price| *price > Fixed::ZERO || !revision.has(Correction::UnusableQuotes));
+                let earlier = option.theoretical.filter(|_| revision.has(Correction::SessionTrades));
+                trusted.or_else(|| self.price_from_smile(option)).or(given).or(earlier)
+            }
         }
+    }
+
+    fn price_from_smile(&self, option: &Listed) -> Option<Fixed> {
+        let (forward, strike) = (self.forward?, option.quote.strike.float());
+        let volatility =
+            Some(smile::volatility(self.listing.smile?, forward, strike, self.years)).filter(|v| *v > 0.0)?;
+        Fixed::from_float(black(option.quote.right, forward, strike, self.years, volatility))
     }
 
     pub fn option(&self, option: &Listed) -> Result<Option<Priced>, Diagnostic> {

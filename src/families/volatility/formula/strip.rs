@@ -1,14 +1,17 @@
 //! One series' variance, from its strip of out-of-the-money options.
 
-use super::board::{Board, Listed, Listing};
+use super::board::{Board, Listing};
+use super::doubts;
+use super::option::Listed;
 use super::price::{Priced, Pricer};
 use super::{Fault, Setting};
 use crate::basics::date::DAYS_A_YEAR;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{Fixed, from_float, to_float};
+use crate::basics::revision::Correction;
 use crate::basics::text::some_of;
 use crate::families::volatility::fields::StrikeField;
-use crate::families::volatility::settings::{CentralChoice, CentralPrice, ForwardSource, Variance};
+use crate::families::volatility::settings::{CentralChoice, CentralPrice, ForwardSource, OptionSource, Variance};
 use crate::market::{Right, Value};
 use crate::review::first_failed;
 use crate::tables::Keyword;
@@ -56,6 +59,13 @@ impl Pair {
         let (call, put) = (self.prices[0]?.0, self.prices[1]?.0);
         let cheaper = call.min(put);
         (cheaper > Fixed::ZERO && Some(cheaper) >= minimum_price(spec)).then_some((call, put))
+    }
+
+    /// Whether the sum would have used this option's quote, had it not been crossed.
+    fn needs_quote(&self, right: Right, spec: &Variance) -> bool {
+        let (price, bid) = (self.prices[right as usize], self.bids[right as usize]);
+        let is_traded = price.is_some_and(|(_, source)| source == OptionSource::Trade.name());
+        (spec.option_price.within_quotes || !is_traded) && price.map(|(price, _)| price).max(bid) >= minimum_price(spec)
     }
 
     fn term(&self, right: Right) -> Option<Term> {
@@ -112,7 +122,7 @@ impl Strip {
     fn calculate(board: &Board, listing: &Listing, years: f64, setting: Setting<'_>) -> Result<Self, Stop> {
         let (spec, today) = (setting.variance, setting.hours.date_of(setting.time));
         let rate = spec.discounting.as_ref().map_or(Ok(0.0), |discounting| {
-            setting.rates.rate(&discounting.currency, today, years * f64::from(DAYS_A_YEAR)).ok_or_else(|| {
+            setting.market.rates.rate(&discounting.currency, today, years * f64::from(DAYS_A_YEAR)).ok_or_else(|| {
                 Diagnostic::missing_data(
                     Code::MissingData,
                     format!("the rates table has no {} rate on or before {today}", discounting.currency),
@@ -152,7 +162,15 @@ impl Strip {
 
         let (centre, central) = central_term(spec, &pairs, forward)?;
         let (puts, calls) = (pairs[..centre].iter().rev(), pairs[centre + 1..].iter());
-        let mut crossed: Vec<Fixed> = Vec::from_iter(pairs[centre].crossed.contains(&true).then_some(central.strike));
+        let is_lenient = setting.market.revision.has(Correction::UnusableQuotes);
+        let is_crossed =
+            |pair: &Pair, right: Right| pair.crossed[right as usize] && (!is_lenient || pair.needs_quote(right, spec));
+        let mut rights = [Right::Call, Right::Put]
+            .into_iter()
+            .filter(|right| !is_lenient || central.right.is_none_or(|used| used == *right));
+        let mut crossed =
+            Vec::from_iter(rights.any(|right| is_crossed(&pairs[centre], right)).then_some(central.strike));
+        let mut note_crossed = |pair: &Pair, right| crossed.extend(is_crossed(pair, right).then_some(pair.strike));
         let step = pairs.windows(2).map(|two| two[1].strike - two[0].strike).min().map_or(0.0, Fixed::float);
         let widest_gap = spec
             .checks
@@ -160,8 +178,8 @@ impl Strip {
             .as_ref()
             .map_or(f64::MAX, |gap| (gap.steps * step).max(gap.central_prices * central.price.float()));
         let [puts, calls] = [
-            wing(spec, puts, Right::Put, &central, widest_gap, &mut crossed),
-            wing(spec, calls, Right::Call, &central, widest_gap, &mut crossed),
+            wing(spec, puts, Right::Put, &central, widest_gap, &mut note_crossed),
+            wing(spec, calls, Right::Call, &central, widest_gap, &mut note_crossed),
         ];
         if crossed.len() > spec.checks.most_crossed {
             return Err(fault(
@@ -177,6 +195,9 @@ impl Strip {
             let term = &mut terms[at];
             (term.interval, term.contribution) =
                 (interval, interval / term.strike.float().powi(2) * refinancing * term.price.float());
+        }
+        if let Some(zero) = doubts::impossible_zero(&terms, central_strike).filter(|_| is_lenient) {
+            return Err(Stop::Fault(zero));
         }
         let adjustment = (forward / central_strike.float() - 1.0).powi(2) / years;
         let variance = 2.0 / years * terms.iter().map(|term| term.contribution).sum::<f64>() - adjustment;
@@ -280,14 +301,14 @@ fn central_term(spec: &Variance, pairs: &[Pair], forward: f64) -> Result<(usize,
     Ok((centre, term.ok_or_else(|| fault(cause, format!("K0, the strike {}, has no price", pair.strike)))?))
 }
 
-/// The terms of one side, outwards from K0. Strikes with crossed quotes on the way go to `crossed`.
+/// The terms of one side, outwards from K0. `visit` sees each strike on the way.
 fn wing<'p>(
     spec: &Variance,
     outwards: impl Iterator<Item = &'p Pair>,
     right: Right,
     central: &Term,
     widest_gap: f64,
-    crossed: &mut Vec<Fixed>,
+    visit: &mut impl FnMut(&Pair, Right),
 ) -> Result<Vec<Term>, Stop> {
     let (rule, name) = (&spec.strikes, right.word());
     let minimum = minimum_price(spec);
@@ -296,7 +317,7 @@ fn wing<'p>(
     let mut hole = None;
     let (mut terms, mut unpriced, mut has_minimum, mut has_faded) = (Vec::new(), 0, false, false);
     for pair in outwards.take(rule.each_side.unwrap_or(usize::MAX)) {
-        crossed.extend(pair.crossed[right as usize].then_some(pair.strike));
+        visit(pair, right);
         let Some(term) = pair.term(right) else {
             unpriced += 1;
             if rule.end_after_unpriced == Some(unpriced) {

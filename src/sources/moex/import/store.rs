@@ -139,7 +139,7 @@ impl Store {
         if held.is_provisional() && !record.is_provisional() {
             // Cells that the user has added, such as quote presence, stay.
             let is_imported = |name: &str| self.shape.columns.iter().chain(self.shape.lenient).any(|own| *own == name);
-held.0.retain(|(name, _)| !is_imported(name) && record.get(name).is_empty());
+            held.0.retain(|(name, _)| !is_imported(name) && record.get(name).is_empty());
             held.0.splice(..0, record.0.iter().cloned());
         } else if held.origin() == Some(Origin::Description) {
             // A bondization response gives fewer terms than a description does.

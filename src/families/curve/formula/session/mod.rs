@@ -1,22 +1,19 @@
 //! The curve through one trading day. Yields and spreads are in basis points.
 
+mod refit;
 use std::collections::{BTreeMap, VecDeque};
 
-use super::BP;
-use super::book::Book;
-use super::constituent::{Constituent, Estimate};
-use super::filter::{Filter, PARAMETERS};
-use super::fit::{Observation, fit, median, with_t1};
 use crate::basics::date::{Date, Instant};
 use crate::basics::number::{Fixed, to_float};
-use crate::families::curve::settings::Curve;
+use crate::families::curve::formula::book::Book;
+use crate::families::curve::formula::constituent::{Constituent, Estimate};
+use crate::families::curve::formula::filter::{Filter, PARAMETERS};
+use crate::families::curve::formula::fit::with_t1;
+use crate::families::curve::settings::{Curve, DampingPeriod};
 use crate::market::{BondId, Order, Parameters, Side, T1, Trade};
 
 /// Yields are linear in the parameters to a hundredth of a basis point over this range, in basis points and years.
 const LINEAR_RANGE: (f64, f64) = (2.0, 0.002);
-
-/// A cold start on fewer bonds cannot settle the level, slope, hump and time scale.
-const FEW_BONDS: usize = 4;
 
 /// All that one day hands to the next.
 #[derive(Clone, Debug)]
@@ -24,6 +21,22 @@ pub(crate) struct State {
     pub date: Date,
     pub parameters: Parameters,
     pub corrections: BTreeMap<BondId, f64>,
+}
+
+impl State {
+    /// Sets the corrections so that each bond's corrected yield is as in `other`, unless this state has its own.
+    pub fn keep_yields_of(&mut self, other: &Self, constituents: &[Constituent]) {
+        if self.corrections != other.corrections {
+            return;
+        }
+        for constituent in constituents {
+            let estimates = constituent.estimate(&other.parameters).zip(constituent.estimate(&self.parameters));
+            if let Some((correction, (theirs, own))) = self.corrections.get_mut(&constituent.terms.bond).zip(estimates)
+            {
+                *correction += theirs.yield_bp - own.yield_bp;
+            }
+        }
+    }
 }
 
 /// A constituent, with what the day has brought it.
@@ -38,6 +51,8 @@ struct ConstituentState {
     latest_yields: VecDeque<f64>,
     /// The day's lowest and highest traded yields.
     extremes: Option<[f64; 2]>,
+    /// Of the day's trades that count, in bonds.
+    volume: f64,
     /// The part of its correction that is there only to bring it between its quotes.
     stopgap: f64,
     /// Of its correction's move in a day.
@@ -98,6 +113,7 @@ impl<'a> Session<'a> {
             quotes_until: i64::MAX,
             latest_yields: VecDeque::new(),
             extremes: None,
+            volume: 0.0,
             stopgap: 0.0,
         };
         let mut session = Self {
@@ -159,17 +175,27 @@ impl<'a> Session<'a> {
         for (at, step) in steps.b.iter().chain([&steps.t1]).chain(&steps.g).enumerate() {
             self.filter.add_variance(at, step * step * days);
         }
-        let kept = corrections.damping.powf(days);
-        for (at, state) in
-            self.states.iter_mut().enumerate().filter(|(_, state)| !state.constituent.terms.is_base_issue)
-        {
-            state.stopgap *= kept;
-            self.filter.state[PARAMETERS + at] *= kept;
+        for (at, state) in self.states.iter().enumerate().filter(|(_, state)| !state.constituent.terms.is_base_issue) {
             self.filter.add_variance(PARAMETERS + at, state.daily_variance * days);
+        }
+        if corrections.damping_per == DampingPeriod::Day {
+            self.damp(corrections.damping.powf(days));
         }
     }
 
+    fn damp(&mut self, kept: f64) {
+        for (state, correction) in self.states.iter_mut().zip(&mut self.filter.state[PARAMETERS..]) {
+            if !state.constituent.terms.is_base_issue {
+                (state.stopgap, *correction) = (state.stopgap * kept, *correction * kept);
+            }
+        }
+    }
+
+    /// Moves on to the recalculation at `time`.
     fn advance_to(&mut self, time: Instant) -> i64 {
+        if self.curve.corrections.damping_per == DampingPeriod::Recalculation {
+            self.damp(self.curve.corrections.damping);
+        }
         let now = time.timestamp_millis().max(self.clock.unwrap_or(i64::MIN));
         if let Some(before) = self.clock.replace(now).filter(|before| *before < now) {
             self.pass((now - before) as f64 / 1000.0 / f64::from(self.curve.steps.seconds_a_day));
@@ -189,7 +215,8 @@ impl<'a> Session<'a> {
         let (bounds, x) = (&self.curve.t1, self.filter.parameters());
         let t1 = x[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
         if t1 != x[T1] {
-            self.filter.state[..PARAMETERS].copy_from_slice(&with_t1(self.curve, &x, t1));
+            let g_scale = bounds.g_scale.unwrap_or(self.curve.cold_start.g_scale);
+            self.filter.state[..PARAMETERS].copy_from_slice(&with_t1(self.curve, &x, t1, g_scale));
             self.linearise();
         }
     }
@@ -245,7 +272,8 @@ impl<'a> Session<'a> {
         if to_float(trade.quantity) >= self.curve.trades.least_quantity {
             let traded = self.states[at].constituent.settled.yield_at(trade.price);
             if let Some(traded) = traded.filter(|traded| self.is_cold || self.take_yield(at, *traded)) {
-                let ConstituentState { latest_yields: latest, extremes, .. } = &mut self.states[at];
+                let ConstituentState { latest_yields: latest, extremes, volume, .. } = &mut self.states[at];
+                *volume += to_float(trade.quantity);
                 *extremes = Some(extremes.map_or([traded; 2], |[low, high]| [low.min(traded), high.max(traded)]));
                 latest.push_back(traded);
                 latest.drain(..latest.len().saturating_sub(self.curve.cold_start.latest_trades));
@@ -389,81 +417,5 @@ impl<'a> Session<'a> {
                 self.states[at].stopgap += gap;
             }
         }
-    }
-
-    /// On a cold start, fits the curve afresh to each bond's latest trades. Otherwise it is up to date already.
-    pub fn refit(&mut self) {
-        if !self.is_cold {
-            return;
-        }
-        // An earlier fit of the day has looked at the books, and must leave no trace in this one.
-        self.states.iter_mut().for_each(|state| (state.quotes, state.quotes_until) = ([None; 2], i64::MIN));
-        let limit = self.curve.trades.absurd_spread;
-        // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
-        // therefore waits for a fit to the others, and then counts by the trades that lie near it.
-        let observe = |at: usize, guide: Option<&Parameters>| {
-            let ConstituentState { constituent, latest_yields, .. } = &self.states[at];
-            let mut yield_bp = median(latest_yields.iter().copied())?;
-            if latest_yields.iter().any(|traded| (traded - yield_bp).abs() > limit / 2.0) {
-                let expected = constituent.estimate(guide?)?.yield_bp;
-                let near = latest_yields.iter().copied().filter(|traded| (traded - expected).abs() <= limit);
-                yield_bp = median(near).unwrap_or(yield_bp);
-            }
-            Some(Observation { constituent, yield_bp, deviation: self.noise(at).sqrt() })
-        };
-        let observe_all = |guide: Option<&Parameters>| -> Vec<_> {
-            (0..self.states.len()).filter_map(|at| observe(at, guide)).collect()
-        };
-        let mut observations = observe_all(None);
-        if observations.len() < self.states.iter().filter(|state| state.extremes.is_some()).count() {
-            let flat = || {
-                let level = median(self.states.iter().flat_map(|state| state.latest_yields.iter().copied()))?;
-                let mut x = Parameters::default();
-                (x[0], x[T1]) = (BP * (level / BP).ln_1p(), 1.0);
-                Some(x)
-            };
-            observations = observe_all(fit(self.curve, &mut observations).map(|(x, _)| x).or_else(flat).as_ref());
-        }
-        let Some((parameters, absurd)) = fit(self.curve, &mut observations) else { return };
-        let residual = |constituent: &Constituent| {
-            observations
-                .iter()
-                .find(|seen| seen.constituent.terms.bond == constituent.terms.bond)
-                .map(|seen| seen.residual(&parameters))
-        };
-        let corrections = self
-            .constituents()
-            .map(|constituent| residual(constituent).filter(|_| !constituent.terms.is_base_issue).unwrap_or(0.0));
-        let state = parameters.into_iter().chain(corrections).collect();
-        let remark = |seen: &Observation<'_>| {
-            (
-                seen.constituent.terms.bond,
-                format!("its yield of {:.2}% is absurd beside the other bonds' and is not used", seen.yield_bp / 100.0),
-            )
-        };
-        let mut remarks: Vec<Remark> = absurd.iter().map(remark).collect();
-        for seen in &observations {
-            let bond = seen.constituent.terms.bond;
-            let extremes = self.find(bond).and_then(|at| self.states[at].extremes).into_iter().flatten();
-            remarks.extend(extremes.filter(|traded| (traded - seen.yield_bp).abs() > limit).map(|traded| {
-                (
-                    bond,
-                    format!("a trade at a yield of {:.2}% is absurd beside its others and is not used", traded / 100.0),
-                )
-            }));
-        }
-        let longest = observations.iter().map(|seen| seen.constituent).max_by(|a, b| a.years().total_cmp(&b.years()));
-        remarks.extend(longest.filter(|_| observations.len() < FEW_BONDS).map(|constituent| {
-            let count = observations.len();
-            (
-                constituent.terms.bond,
-                format!("it is the longest of only {count} in the cold start, so the curve's shape is a guess"),
-            )
-        }));
-        self.remarks.extend(remarks);
-        (self.filter, self.has_curve) = (Filter::new(state), true);
-        self.states.iter_mut().for_each(|state| state.stopgap = 0.0);
-        self.linearise();
-        self.match_orders(self.clock.unwrap_or(0));
     }
 }

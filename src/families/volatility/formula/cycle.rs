@@ -1,0 +1,38 @@
+//! Whether a series is weekly, where the data do not say.
+
+use chrono::Datelike;
+
+use super::Fault;
+use super::board::Listing;
+use crate::basics::date::Date;
+use crate::families::volatility::settings::{MonthlyExpiry, SeriesChoice};
+use crate::market::Cycle;
+
+/// A holiday moves an expiry by at most this many days.
+const LONGEST_SHIFT_DAYS: i32 = 3;
+
+impl MonthlyExpiry {
+    /// The regular expiry in the month of `date`.
+    fn in_month_of(self, date: Date) -> Date {
+        let first = date.first_of_month();
+        let wait = (self.weekday as i32 - first.civil().weekday().num_days_from_monday() as i32).rem_euclid(7);
+        first + wait + 7 * (i32::from(self.week) - 1)
+    }
+}
+
+pub(super) fn cycle_of(listing: &Listing, choice: &SeriesChoice) -> Cycle {
+    let is_off = |rule: MonthlyExpiry| (rule.in_month_of(listing.date) - listing.date).abs() > LONGEST_SHIFT_DAYS;
+    let is_weekly = listing.is_among_weeklies && choice.monthly_expiry.is_some_and(is_off);
+    listing.cycle.unwrap_or(if is_weekly { Cycle::Weekly } else { Cycle::Monthly })
+}
+
+/// For a series that counts as monthly only because nothing says otherwise.
+pub(super) fn doubt(listing: &Listing, choice: &SeriesChoice, waived: &[String]) -> Option<Fault> {
+    let is_open = listing.cycle.is_none() && listing.is_among_weeklies && choice.monthly_expiry.is_none();
+    let mut rules = choice.eligibility.iter().filter(|(id, _)| !waived.contains(id));
+    (is_open && rules.any(|(_, rule)| rule.field.as_deref() == Some("cycle"))).then(|| {
+        let detail = "some month has several expiries, and all count as monthly; add the column `cycle` to the data, \
+                      or `series.monthly_expiry` to the definition";
+        Fault::new("unknown cycle", detail.to_owned())
+    })
+}
