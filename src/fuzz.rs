@@ -19,8 +19,7 @@ use crate::families::{Calculator, Request};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::sources::moex::Mapping;
-use crate::sources::moex::import::{Importer, ParsedResponse};
-use crate::sources::moex::response::IssResponse;
+use crate::sources::{Importer, recognise, text_of};
 use crate::tables::DataFolder;
 
 const NUMBERS: &str = "0 -0 -1 1 2 0.5 100 399 65535 65536 1999999999 2147483647 -2147483648 4294967295 1e15 -1e15 \
@@ -174,6 +173,50 @@ fn tables() {
 }
 
 #[test]
+fn parquet_and_described_tables() {
+    let (catalog, sound) = (Catalog::shipped().unwrap(), as_bytes(samples("tests/market/sample")));
+    let formats = [
+        "tables: { prices: { file: 'p*s.*', units: { price: dirty_percent, accrued: percent }, columns: { accrued: trades } } }",
+        "tables: { prices: { columns: { close: bid }, constants: { duration: 2.5 }, units: { duration: years } } }",
+        "tables: { fx: { columns: { to: null }, constants: { to: RUB } }, cashflows: { units: { put: money } } }",
+        "tables: { options: { side_by_side: { call: { bid: bid }, put: { ask: ask } } }, prices: { wide: { across: id, value: bid } } }",
+    ];
+    fuzz(60, |random| {
+        let mut files = sound.clone();
+        let prices = files.iter_mut().find(|(name, _)| name == "prices.csv").unwrap();
+        if random.u8(..4) > 0 {
+            let path = format!(
+                "{}/tests/tables/prices/{}.parquet",
+                env!("CARGO_MANIFEST_DIR"),
+                one_of(random, "pandas polars duckdb")
+            );
+            *prices = ("prices.parquet".to_owned(), std::fs::read(path).unwrap());
+        }
+        for _ in 0..random.u8(..3) {
+            prices.1 = mutate_bytes(random, prices.1.clone());
+        }
+        let format = *pick(random, &formats);
+        files.extend(random.bool().then(|| {
+            ("format.yaml".to_owned(), if random.bool() { mutate_text(random, format).into() } else { format.into() })
+        }));
+        let log = Log::default();
+        let market = Market::read(&DataFolder::in_memory("data", files)?, &catalog.scales, Revision::CURRENT, &log);
+        calculate(&catalog, &market, &[catalog.get("RGBI-tr")?]);
+        log.finish().map(drop)
+    });
+}
+
+#[test]
+fn other_sources() {
+    let (sound, mapping) = (samples("tests/sources/samples"), Mapping::load(None, None).unwrap());
+    fuzz(100, |random| {
+        let mut texts = sound.clone();
+        let at = mutate_some(random, &mut texts);
+        Ok(recognise(&texts[at].0, &texts[at].1, &mapping, None).map(drop)?)
+    });
+}
+
+#[test]
 fn responses() {
     let (catalog, sound) = (Catalog::shipped().unwrap(), samples("tests/sources/responses"));
     let (mapping, time) = (Mapping::load(None, None).unwrap(), "2026-03-03T15:00:00+03:00".parse().ok());
@@ -185,12 +228,12 @@ fn responses() {
         let damaged = mutate_some(random, &mut texts);
         // In two imports, so that the second reads what the first wrote.
         for batch in (0..texts.len()).collect::<Vec<_>>().chunks(texts.len().div_ceil(2)) {
-            let mut importer = Importer::new(folder.path(), &mapping, random.bool())?;
+            let mut importer = Importer::new(folder.path(), random.bool())?;
             for &at in batch {
                 let bytes = pick(random, &spelling::RESPONSE_FORMS)(&texts[at].1);
                 let bytes = if at == damaged && random.u8(..3) == 0 { mutate_bytes(random, bytes) } else { bytes };
-                let Some(response) = IssResponse::parse(&texts[at].0, &bytes, mapping.time_zone)? else { continue };
-                importer.merge(ParsedResponse::new(&response, &mapping, time.filter(|_| random.u8(..8) > 0))?)?;
+                let text = text_of(&texts[at].0, bytes, &Log::default())?;
+                importer.merge(recognise(&texts[at].0, &text, &mapping, time.filter(|_| random.u8(..8) > 0))?)?;
             }
             importer.finish(&catalog.scales)?;
         }

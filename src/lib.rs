@@ -69,5 +69,7 @@ pub use ledger::{
 };
 pub use market::Market;
 pub use report::write_report;
-pub use sources::moex::{FetchOptions, ImportOptions, ImportSummary, fetch, import};
+#[cfg(feature = "network")]
+pub use sources::moex::{FetchOptions, fetch};
+pub use sources::{ImportOptions, ImportSummary, import};
 pub use tables::{DataFolder, Document, Format, Style};

@@ -30,6 +30,7 @@ pub fn check(data: &DataFolder, catalog: &Catalog, options: &Options) -> Result<
     let log = Log::default();
     let market = Market::read(data, &catalog.scales, Revision::CURRENT, &log);
     let found = market.data_warnings.iter().map(|warning| warning.diagnostic(&market));
+    let found = found.chain(market.file_warnings.iter().map(|warning| warning.diagnostic.clone()));
     let found = found.chain(market.days_without_prices()).chain(stray_decisions(&market, catalog));
     found.chain(misnamed_files(data, &market)).for_each(|diagnostic| log.add(diagnostic));
     if !LAYOUTS.iter().any(|layout| market.has(layout.name)) {
@@ -47,13 +48,13 @@ pub fn check(data: &DataFolder, catalog: &Catalog, options: &Options) -> Result<
 
 /// Files that are passed over, though their names are close to those of absent tables.
 fn misnamed_files(folder: &DataFolder, market: &Market) -> Vec<Diagnostic> {
-    let misnamed = |name: &str| {
-        let stem = name.split(['.', ' ']).next()?;
-        let meant = slip_of(stem, LAYOUTS.iter().map(|layout| layout.name).filter(|table| !market.has(table)))?;
-        Some(
-            Diagnostic::warning(Code::SuspectData, format!("the file {name} is not read"))
-                .fix(format!("if it is the {meant} table, name it {meant}.csv or {meant}.xlsx")),
-        )
-    };
+    let misnamed =
+        |name: &str| {
+            let stem = name.split(['.', ' ']).next()?;
+            let meant = slip_of(stem, LAYOUTS.iter().map(|layout| layout.name).filter(|table| !market.has(table)))?;
+            Some(Diagnostic::warning(Code::SuspectData, format!("the file {name} is not read")).fix(format!(
+                "if it is the {meant} table, name it {meant}.csv, or give its name as `file` in format.yaml"
+            )))
+        };
     folder.names().filter_map(misnamed).collect()
 }

@@ -8,6 +8,7 @@ use rust_decimal::Decimal;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::number::{Fixed, to_float};
+use crate::basics::revision::Revision;
 use crate::basics::text::some_of;
 use crate::basics::tolerance::Tolerance;
 use crate::engine::Options;
@@ -71,7 +72,7 @@ fn read_published(path: &Path, code: &str) -> Result<Published> {
         };
         Ok((row.name("index")?.to_uppercase(), series, row.get::<Moment>("date")?.date(), row.get::<Decimal>("value")?))
     };
-    let table = folder.table(&LAYOUT, &log);
+    let table = folder.table(&LAYOUT, Revision::CURRENT, &log);
     let rows = table.map(|table| {
         table.unique_rows(
             &log,

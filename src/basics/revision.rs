@@ -31,6 +31,8 @@ corrections! {
     PreviousSettlement "previous-settlement",
     ExpirySpellings "expiry-spellings",
     UnusableQuotes "unusable-quotes",
+    HiddenSheets "hidden-sheets",
+    OwnColumnTypes "own-column-types",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

@@ -8,8 +8,13 @@ use crate::tables::{Format, Style};
 /// The words for a value, of which the help shows the first.
 type Choice<T> = (&'static [&'static str], T);
 
-pub(super) const FORMATS: &[Choice<Format>] =
-    &[(&["table"], Format::Table), (&["csv"], Format::Csv), (&["json"], Format::Json)];
+pub(super) const FORMATS: &[Choice<Format>] = &[
+    (&["table"], Format::Table),
+    (&["csv"], Format::Csv),
+    (&["json"], Format::Json),
+    (&["parquet"], Format::Parquet),
+    (&["xlsx"], Format::Xlsx),
+];
 
 pub(super) const STYLES: &[Choice<Style>] =
     &[(&["text", "table", "yaml"], Style::Text), (&["markdown", "md"], Style::Markdown), (&["json"], Style::Json)];

@@ -6,9 +6,10 @@ use super::output::write_to;
 use crate::basics::date::Instant;
 use crate::basics::diagnostic::Result;
 use crate::basics::text::counted;
-use crate::sources::moex::{DEFAULT_MAPPING, ImportOptions, ImportSummary};
+use crate::sources::moex::DEFAULT_MAPPING;
+use crate::sources::{ImportOptions, ImportSummary};
 
-/// Add the exchange's ISS responses (JSON, XML or CSV) to a data folder
+/// Add downloads to a data folder: the exchange's ISS responses, Cboe's option chains, the Bank of Russia's rates
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook import downloads/*.json --data market")]
 pub(super) struct Args {

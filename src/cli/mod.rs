@@ -8,6 +8,7 @@ mod curve;
 mod demo;
 mod diff;
 mod explain;
+#[cfg(feature = "network")]
 mod fetch;
 mod hints;
 mod history;
@@ -58,6 +59,7 @@ enum Command {
     Reconcile(reconcile::Args),
     Report(report::Args),
     Import(import::Args),
+    #[cfg(feature = "network")]
     Fetch(fetch::Args),
     Check(check::Args),
     Stream(stream::Args),
@@ -96,6 +98,7 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Reconcile(args) => args.run(&definitions),
         Command::Report(args) => args.run(&definitions),
         Command::Import(args) => args.run(&definitions),
+        #[cfg(feature = "network")]
         Command::Fetch(args) => args.run(&definitions),
         Command::Check(args) => args.run(&definitions),
         Command::Stream(args) => args.run(&definitions),

@@ -1,6 +1,7 @@
 //! Where results go, and in what form.
 
 use std::io;
+use std::io::IsTerminal;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,8 @@ pub(super) fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_ascii_lowercase().to_str()? {
         "csv" => Some(Format::Csv),
         "json" | "jsonl" => Some(Format::Json),
+        "parquet" => Some(Format::Parquet),
+        "xlsx" => Some(Format::Xlsx),
         _ => None,
     }
 }
@@ -42,7 +45,12 @@ impl Output {
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        write_to(self.output.as_deref(), write)
+        if self.output.is_none() && is_binary(self.format()) && io::stdout().is_terminal() {
+            return Err(Diagnostic::error(Code::InvalidOption, "this format cannot be shown in a terminal")
+                .fix("name a file with --output")
+                .into());
+        }
+        write_rows_to(self.output.as_deref(), self.format(), write)
     }
 }
 
@@ -69,10 +77,27 @@ impl Prose {
 
 /// Writes to the file, or else to standard output. A reader that has closed the pipe has all it wants.
 pub(super) fn write_to(file: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    write_rows_to(file, Format::Table, write)
+}
+
+pub(super) fn is_binary(format: Format) -> bool {
+    matches!(format, Format::Parquet | Format::Xlsx)
+}
+
+/// The same for a result in `format`, which must be what the file's name promises.
+pub(super) fn write_rows_to(
+    file: Option<&Path>,
+    format: Format,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     if let Some(path) = file {
-        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xlsx") || end.eq_ignore_ascii_case("xls")) {
-            return Err(Diagnostic::io("write", path, "workbooks are only read")
-                .fix("name a .csv file, which any spreadsheet opens")
+        if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("xls")) {
+            return Err(Diagnostic::io("write", path, "the old format of workbooks is not written")
+                .fix("name an .xlsx or .csv file")
+                .into());
+        } else if format_of(path).is_some_and(|named| is_binary(named) && named != format) {
+            return Err(Diagnostic::io("write", path, "this result is not in the format that the name promises")
+                .fix("give the file another extension")
                 .into());
         }
         return write_atomically(path, write);

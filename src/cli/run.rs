@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Terms, select};
+use super::output::write_rows_to;
 use super::output::{Output, format_of};
 use crate::basics::diagnostic::Result;
-use crate::basics::files::write_atomically;
 use crate::engine::rows::write_summary;
 use crate::engine::{Options, calculate_all};
 use crate::tables::Format;
@@ -22,7 +22,7 @@ pub(super) struct Args {
     period: Period,
     #[command(flatten)]
     terms: Terms,
-    /// Also write each day's constituents and weights to this CSV or JSON file
+    /// Also write each day's constituents and weights to this CSV, JSON, Parquet or Excel file
     #[arg(long, value_name = "FILE")]
     constituents: Option<PathBuf>,
     #[command(flatten)]
@@ -44,7 +44,8 @@ impl Args {
         let calculations = calculate_all(&indices, &catalog, &market, &options)?;
         definitions.accept(&calculations)?;
         if let Some(path) = &self.constituents {
-            write_atomically(path, |out| calculations.write_constituents(format_of(path).unwrap_or(Format::Csv), out))?;
+            let format = format_of(path).unwrap_or(Format::Csv);
+            write_rows_to(Some(path), format, |out| calculations.write_constituents(format, out))?;
         }
         self.output.write(|out| match self.output.format() {
             Format::Table if self.codes.is_empty() => write_summary(&calculations.runs, options.decimals, out),

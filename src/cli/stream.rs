@@ -7,6 +7,8 @@ use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Terms, say, select};
 use super::hints::render;
 use super::output::Output;
+use super::output::is_binary;
+use crate::basics::diagnostic::Code;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::engine::Options;
 use crate::engine::rows::LiveRows;
@@ -58,6 +60,10 @@ fn interval(text: &str) -> Result<Duration, &'static str> {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.spare(self.output.output.as_deref())?;
+        if is_binary(self.output.format()) {
+            let message = "a stream adds values as they come, which Parquet files and workbooks do not allow";
+            return Err(Diagnostic::error(Code::InvalidOption, message).fix("write CSV or JSON").into());
+        }
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
         let options = Options {

@@ -138,7 +138,7 @@ impl LiveRows {
 
     fn push(&mut self, cells: &[Cell<'_>; 8]) {
         match self.format {
-            Format::Csv => return push_csv_row(cells, &mut self.buffer),
+            Format::Csv | Format::Parquet | Format::Xlsx => return push_csv_row(cells, &mut self.buffer),
             Format::Json => push_json_row(&COLUMNS, cells, &mut self.buffer),
             Format::Table => {
                 let [index, time, series, value, status, yield_percent, duration, count] =

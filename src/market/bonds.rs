@@ -14,6 +14,10 @@ use crate::basics::date::Date;
 use crate::basics::day_count::DayCount;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Correction;
+use crate::basics::revision::Revision;
+use crate::tables::is_missing;
+use crate::tables::named_date;
 use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
@@ -206,7 +210,8 @@ impl Bonds {
         let typed =
             |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
         let others = table.heading.names.iter().filter(|name| !typed(name));
-        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), column_type(table, name))).collect();
+        let others: Vec<(&str, Type)> =
+            others.map(|name| (name.as_str(), column_type(table, name, later.revision))).collect();
         let parse = |row: &Row<'_>| {
             let terms = Terms {
                 issuer: row.get("issuer")?,
@@ -327,6 +332,14 @@ impl Bonds {
         self.by_id.get(id).copied()
     }
 
+    #[inline]
+    pub(super) fn find_bytes(&self, id: &[u8]) -> Option<BondId> {
+        match ShortText::new(id) {
+            Some(short) => self.by_short_id.get(&short).copied(),
+            None => self.find(str::from_utf8(id).ok()?),
+        }
+    }
+
     /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
     #[inline(always)]
     pub fn named_in(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Diagnostic> {
@@ -402,20 +415,27 @@ fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Diagnostic> {
 }
 
 /// The type of a column: the stated one, or for a user's own, the first that all its cells have.
-fn column_type(table: &Table, name: &str) -> Type {
+fn column_type(table: &Table, name: &str, revision: Revision) -> Type {
     match name {
         "listing_level" => return Type::Number,
         "subordinated" | "callable" | "policy_approved" => return Type::Flag,
         _ => {}
     }
+    let is_current = revision.has(Correction::OwnColumnTypes);
     let fits = |row: &Row<'_>| {
         let text = row.text(name);
         // Leading zeros mark a code, not a quantity.
         let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
-        let fits = [row.could_be::<Decimal>(text) && !is_code, row.could_be::<bool>(text), row.could_be::<Date>(text)];
-        Ok(fits)
+        let is_date = row.could_be::<Date>(text) && (is_current || named_date(text).is_none());
+        let is_gap = is_current && is_missing(text);
+        let fits = [row.could_be::<Decimal>(text) && !is_code || is_gap, row.could_be::<bool>(text), is_date || is_gap];
+        Ok((fits, is_gap, text.is_empty()))
     };
     let rows = table.rows(&Log::default(), fits);
+    // A column of nothing but `NA` may well mean North America.
+    if rows.iter().all(|((_, is_gap, _), _)| *is_gap) && rows.iter().any(|((.., is_empty), _)| !is_empty) {
+        return Type::Text;
+    }
     let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();
-    kinds.find(|(at, _)| rows.iter().all(|(fits, _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind)
+    kinds.find(|(at, _)| rows.iter().all(|((fits, ..), _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind)
 }

@@ -6,15 +6,24 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::as_of;
+use super::bonds::Bonds;
 use super::bonds::currency;
+use super::cross_checks::FileWarning;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::number::to_float;
+use crate::basics::text::some_of;
 use crate::tables::{Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout { name: "fx", required: &["date", "from", "to", "rate"], optional: &[] };
 
 /// A rate stands over holidays, but one this many days old is a gap in the data.
 const OLDEST_RATE_DAYS: i32 = 31;
+
+/// By this factor, from one rate to the next.
+const LARGEST_JUMP: f64 = 1.8;
+/// For decades, a unit of each currency has been worth more than one of any in a later list.
+const SIZES: [&[&str]; 3] = [&["USD", "EUR", "GBP", "CHF"], &["CNY", "HKD"], &["RUB", "JPY", "INR", "KZT", "KRW"]];
 
 type Pair = (Arc<str>, Arc<str>);
 
@@ -35,15 +44,55 @@ impl FxRate {
 }
 
 impl Fx {
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+    pub(super) fn read(table: Option<Table>, bonds: &Bonds, log: &Log) -> (Self, Option<FileWarning>) {
         let mut fx = Self::default();
-        let Some(table) = table else { return fx };
+        let Some(table) = table else { return (fx, None) };
         let key = |FxRate(pair, date, _): &FxRate| (pair.clone(), *date);
-        table
-            .unique_rows(log, FxRate::parse, key, &["date", "from", "to"])
-            .into_iter()
-            .for_each(|(rate, _)| fx.set(rate));
-        fx
+        let rows = table.unique_rows(log, FxRate::parse, key, &["date", "from", "to"]);
+        rows.iter().for_each(|(rate, _)| fx.set(rate.clone()));
+        let doubts: Vec<_> = rows.chunk_by(|a, b| a.0.0 == b.0.0).filter_map(|rates| fx.doubt(rates)).collect();
+        let warning = doubts.first().map(|(_, line, _, fix)| {
+            let is_doubted =
+                |currency: &Arc<str>| doubts.iter().any(|((from, to), ..)| from == currency || to == currency);
+            let message = some_of(doubts.iter().map(|(.., seen, _)| seen), 3);
+            FileWarning {
+                bonds: bonds.ids().filter(|bond| is_doubted(&bonds[*bond].nearest_terms(Date::MAX).currency)).collect(),
+                is_about_fx: true,
+                field: None,
+                diagnostic: Diagnostic::warning(Code::SuspectData, message).at(table.place(*line, "rate")).fix(*fix),
+            }
+        });
+        (fx, warning)
+    }
+
+    /// The first of one pair's `rates` that looks wrong: its pair, its line, what is seen, and the fix.
+    fn doubt<'r>(&self, rates: &'r [(FxRate, usize)]) -> Option<(&'r Pair, usize, String, &'static str)> {
+        const TURN: &str = "a rate is units of `to` for one `from`; if all are the other way round, put `columns: { from: to, to: from }` under `tables: fx:` in format.yaml";
+        const NOMINAL: &str = "give each rate for one unit of `from`; a central bank's may be for 10 or 100, which an import of its own file allows for";
+        rates.iter().enumerate().find_map(|(at, (FxRate(pair @ (from, to), date, rate), line))| {
+            let (now, size) = (to_float(*rate), |code: &str| SIZES.iter().position(|alike| alike.contains(&code)));
+            let inverse = self
+                .0
+                .get(&(to.clone(), from.clone()))
+                .and_then(|history| as_of(history, *date))
+                .filter(|(dated, _)| dated == date);
+            let is_against_sizes =
+                size(from).zip(size(to)).is_some_and(|(from, to)| from < to && now < 1.0 || from > to && now > 1.0);
+            let before =
+                at.checked_sub(1).map(|before| &rates[before].0).filter(|before| *date - before.1 <= OLDEST_RATE_DAYS);
+            if let Some(FxRate(.., before)) =
+                before.filter(|before| !(1.0 / LARGEST_JUMP..LARGEST_JUMP).contains(&(now / to_float(before.2))))
+            {
+                let fix = if (0.8..1.25).contains(&(now * to_float(*before))) { TURN } else { NOMINAL };
+                Some((pair, *line, format!("the {from}/{to} rate jumps from {before} to {rate} on {date}"), fix))
+            } else if is_against_sizes
+                || inverse.is_some_and(|(_, inverse)| !(0.8..1.25).contains(&(now * to_float(*inverse))))
+            {
+                Some((pair, *line, format!("the {from}/{to} rate of {rate} on {date} looks upside down"), TURN))
+            } else {
+                None
+            }
+        })
     }
 
     pub fn set(&mut self, FxRate(pair, date, rate): FxRate) {

@@ -11,7 +11,7 @@ use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::counted;
 
 pub(super) struct LaterColumns {
-    revision: Revision,
+    pub revision: Revision,
     /// By column: the first unreadable cell, and how many there are.
     unreadable: Mutex<BTreeMap<&'static str, (Diagnostic, usize)>>,
 }

@@ -6,20 +6,25 @@ pub(crate) mod bond;
 mod bonds;
 mod calendar;
 mod cashflows;
+mod cross_checks;
 mod curves;
 mod decisions;
 mod derivatives;
+mod descriptions;
 mod fx;
 mod id_changes;
 mod later_columns;
 mod options;
 mod payment_checks;
 mod price_day;
+mod price_rows;
 mod price_source;
 mod prices;
 mod ratings;
 mod scales;
+mod subjects;
 mod trades;
+mod units;
 mod value;
 mod warnings;
 
@@ -30,6 +35,7 @@ pub(crate) use self::black::black;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, LATER_FIELDS, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
 use self::cashflows::Basis;
+pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
 use self::decisions::Decisions;
@@ -81,6 +87,7 @@ pub struct Market {
     pub(crate) prices: Prices,
     /// Those about terms and payments, then those about prices in date order.
     pub(crate) data_warnings: Vec<DataWarning>,
+    pub(crate) file_warnings: Vec<FileWarning>,
     pub(crate) format: DataFormat,
     /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.
     pub(crate) revision: Revision,
@@ -123,19 +130,21 @@ impl Market {
 
     /// Reads what is sound, and notes the rest in `log`.
     pub(crate) fn read(folder: &DataFolder, scales: &Scales, revision: Revision, log: &Log) -> Self {
-        let table = |layout: &Layout| folder.table(layout, log);
+        descriptions::check(folder, log);
+        let table = |layout: &Layout| folder.table(layout, revision, log);
         let (later, limits) = (LaterColumns::new(revision), folder.format.limits);
         let bonds_table = table(&bonds::LAYOUT);
         let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
-        let mut prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, limits, &later, log);
+        let mut prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, &folder.format, &later, log);
         calendar.observe(prices.days().iter().map(|day| day.date));
         bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         let curve = curves::read_parameters(table(&CURVE), log);
 
         let flows_table = table(&cashflows::LAYOUT);
-        let flows = cashflows::read(flows_table.as_ref(), &bonds, &later, log);
+        let mut flows = cashflows::read(flows_table.as_ref(), &bonds, &later, log);
+        units::convert_puts(&mut flows, &bonds, folder.format.units(cashflows::LAYOUT.name));
         let states_coupons = bonds.all.iter().flat_map(|bond| &bond.history).any(|(_, terms)| terms.states_coupons());
         let firsts = [
             prices.span().map(|(first, _)| first),
@@ -151,6 +160,11 @@ impl Market {
             log,
         );
         later.report(log);
+        units::convert_prices(&mut prices, &bonds, &folder.format, log);
+        let mut file_warnings = cross_checks::of_prices(&bonds, &prices);
+        file_warnings.extend(flows_table.iter().flat_map(|table| cross_checks::of_payments(&flows, &bonds, table)));
+        let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
+        file_warnings.extend(fx_warning);
 
         let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
         data_warnings.extend(warnings::find(&bonds, &prices, limits, log));
@@ -163,10 +177,11 @@ impl Market {
             orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
             curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
-            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), scales, revision, log)),
+            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), &bonds, scales, revision, log)),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
-            fx: Fx::read(table(&fx::LAYOUT), log),
+            fx,
+            file_warnings,
             chains: options::read(table(&options::LAYOUT), log),
             futures: FutureQuote::read(table(&derivatives::FUTURES), log),
             smiles: Smile::read(table(&derivatives::SMILES), log),

@@ -203,9 +203,9 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
             if repeated {
                 let (strike, right, series) = (quote.strike, quote.right.word(), expiry.date());
                 let message = format!(
-                    "{underlying} series {series} has a repeated strike at {}: the {strike} {right} is also on line {}",
+                    "{underlying} series {series} has a repeated strike at {}: the {strike} {right} is also on {}",
                     rfc3339(*time),
-                    first.line
+                    table.origin.describe(first.line as usize)
                 );
                 let diagnostic = Diagnostic::error(Code::ConflictingRows, message)
                     .at(table.place(quote.line as usize, "strike"))

@@ -1,7 +1,6 @@
 //! The prices table, by far the longest: read in blocks on all cores and stored by day.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
@@ -9,13 +8,18 @@ use super::bonds::{Bond, BondId, Bonds};
 use super::calendar::Calendar;
 use super::later_columns::LaterColumns;
 use super::price_day::{Figure, PriceDay, PriceRow, Quote};
+use super::price_rows::{Block, Columns};
 use super::warnings::without_far_days;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::basics::text::{counted, some_of};
-use crate::tables::{Column, Heading, Layout, Limits, Row, ShortText, Table};
+use crate::tables::Batch;
+use crate::tables::DataFormat;
+use crate::tables::Origin;
+use crate::tables::PriceUnit;
+use crate::tables::{Layout, Limits, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
@@ -34,147 +38,14 @@ pub(super) const LAYOUT: Layout = Layout {
     ],
 };
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Prices {
     days: Vec<PriceDay>,
     /// The first and last date on which each bond has a row.
     spans: Vec<(Date, Date)>,
     /// By bond: whether any row gives its face.
     has_face: Vec<bool>,
-    /// The file and the names of its columns.
-    origin: (String, Vec<String>),
-}
-
-/// The rows of one block of the file.
-#[derive(Default)]
-struct Block {
-    /// Rows mostly come in runs of one date, which is then parsed once.
-    run_text: Option<ShortText>,
-    run: usize,
-    days: Vec<(Date, Vec<PriceRow>)>,
-    day_of: BTreeMap<Date, usize>,
-    id_order: IdOrder,
-}
-
-/// One day's ids mostly come in the order of the day before. Following it is faster than looking each up in a map,
-/// which for many bonds does not fit the processor's cache.
-#[derive(Default)]
-struct IdOrder {
-    before: Vec<(ShortText, BondId)>,
-    next: usize,
-    now: Vec<(ShortText, BondId)>,
-}
-
-impl IdOrder {
-    /// How many bonds in a row may have gone since the day before.
-    const REACH: usize = 4;
-
-    fn turn_day(&mut self) {
-        std::mem::swap(&mut self.before, &mut self.now);
-        self.now.clear();
-        self.next = 0;
-    }
-
-    #[inline(always)]
-    fn bond(&mut self, row: &Row<'_>, id: &Column<'_>, bonds: &Bonds) -> Result<Option<BondId>, Diagnostic> {
-        let Some(text) = ShortText::new(row.raw(id)) else { return bonds.named_in(row, id) };
-        let bond = match self.before[self.next..].iter().take(Self::REACH).position(|(known, _)| *known == text) {
-            Some(gone) => {
-                self.next += gone + 1;
-                Some(self.before[self.next - 1].1)
-            }
-            None => bonds.named_in(row, id)?,
-        };
-        self.now.extend(bond.map(|bond| (text, bond)));
-        Ok(bond)
-    }
-}
-
-struct Columns<'a> {
-    date: Column<'a>,
-    id: Column<'a>,
-    trades: Column<'a>,
-    /// Each with the values that need no further check.
-    figures: Vec<(Figure, Column<'a>, RangeInclusive<Fixed>)>,
-    /// Without these, a close shows that the bond has traded.
-    has_price: bool,
-    later: &'a LaterColumns,
-}
-
-impl<'a> Columns<'a> {
-    fn new(heading: &Heading, limits: Limits, later: &'a LaterColumns) -> Self {
-        let usual = |figure| match figure {
-            Figure::FaceValue => Fixed(1)..=Fixed::LIMIT,
-            Figure::Price | Figure::Bid | Figure::Ask | Figure::Close => {
-                Fixed(1)..=Fixed::whole(limits.highest_price.into())
-            }
-            Figure::QuotePresence => Fixed::ZERO..=Fixed::ONE,
-            Figure::Accrued | Figure::Yield | Figure::Duration => Fixed::ZERO..=Fixed::LIMIT,
-        };
-        let figures = Figure::ALL.into_iter().map(|figure| (figure, heading.column(figure.column()), usual(figure)));
-        Self {
-            date: heading.column("date"),
-            id: heading.column("id"),
-            trades: heading.column("trades"),
-            figures: figures.filter(|(_, column, _)| column.position.is_some()).collect(),
-            has_price: heading.column("price").position.is_some() || heading.column("bid").position.is_some(),
-            later,
-        }
-    }
-}
-
-impl Block {
-    #[inline]
-    fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Diagnostic> {
-        let text = ShortText::new(row.raw(&columns.date));
-        if text.is_none() || text != self.run_text {
-            let date = row.get(&columns.date)?;
-            self.run = *self.day_of.entry(date).or_insert(self.days.len());
-            if self.run == self.days.len() {
-                let like_the_last = self.days.last().map_or(0, |(_, rows)| rows.len());
-                self.days.push((date, Vec::with_capacity(like_the_last)));
-            }
-            self.run_text = text;
-            self.id_order.turn_day();
-        }
-        let Some(bond) = self.id_order.bond(row, &columns.id, bonds)? else { return Ok(()) };
-        let mut parsed = PriceRow::new(bond, row.line as u32);
-        for (figure, column, usual) in &columns.figures {
-            let read = || match row.optional::<Fixed>(column)? {
-                Some(value) if !usual.contains(&value) => checked(*figure, value, row, column),
-                value => Ok(value),
-            };
-            parsed.set(*figure, if figure.is_later() { columns.later.cell(figure.column(), read) } else { read()? });
-        }
-        let trades = row.unsigned::<Fixed>(&columns.trades)?;
-        parsed.traded =
-            parsed.get(Figure::Price).or(parsed.get(Figure::Close).filter(|_| !columns.has_price)).is_some()
-                && trades != Some(Fixed::ZERO);
-        self.days[self.run].1.push(parsed);
-        Ok(())
-    }
-}
-
-/// For a value beyond the usual ones.
-#[cold]
-fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> Result<Option<Fixed>, Diagnostic> {
-    let (cause, fix) = match figure {
-        Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
-        Figure::Yield => ("is not a yield", "give it in percent, above -100"),
-        // Whether the bond is ex coupon is checked once the schedules are known.
-        Figure::Accrued => return Ok(Some(value)),
-        _ if value < Fixed::ZERO => ("is negative", "correct the value"),
-        Figure::Bid | Figure::Ask | Figure::Close | Figure::FaceValue if value == Fixed::ZERO => return Ok(None),
-        Figure::Price if value == Fixed::ZERO => ("is zero", "leave the cell empty on a day without trades"),
-        // An imported row names its source, whose units are known; structured notes do trade that high.
-        Figure::Price | Figure::Bid | Figure::Ask | Figure::Close if !is_imported(row) => (
-            "looks like money instead of percent of face",
-            "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml",
-        ),
-        Figure::QuotePresence => ("is above 1", "give the share of the day as a fraction, like 0.3"),
-        _ => return Ok(Some(value)),
-    };
-    Err(row.fault(column, cause).fix(fix))
+    origin: Origin,
 }
 
 pub(super) const NEGATIVE_ACCRUED_FIX: &str =
@@ -186,16 +57,12 @@ pub(super) fn is_possible_accrued(bond: &Bond, date: Date, accrued: Fixed) -> bo
     accrued >= Fixed::ZERO || bond.schedule(date).period(date).ex_coupon.is_some()
 }
 
-fn is_imported(row: &Row<'_>) -> bool {
-    ["history", "snapshot", "previous_day"].contains(&row.text("source"))
-}
-
 impl Prices {
     pub(super) fn read(
         table: Option<Table>,
         bonds: &Bonds,
         calendar: &Calendar,
-        limits: Limits,
+        format: &DataFormat,
         later: &LaterColumns,
         log: &Log,
     ) -> Self {
@@ -206,20 +73,25 @@ impl Prices {
         };
         let Some(table) = table else { return empty };
         if !table.has("price") && !table.has("bid") && !table.has("close") {
-            log.add(
-                Diagnostic::error(Code::InvalidTable, "the header has no column `price`")
-                    .at(table.place(0, ""))
-                    .fix("add it, or `bid` and `ask`"),
-            );
+            log.add(table.lacks(&LAYOUT, "price"));
         }
+        // Prices in money are held to the limit once they are in percent.
+        let is_money = matches!(format.units(LAYOUT.name).price, Some(PriceUnit::Money | PriceUnit::DirtyMoney));
+        let limits = if is_money { Limits { highest_price: 2_000_000_000, ..format.limits } } else { format.limits };
         let columns = Columns::new(&table.heading, limits, later);
         let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
         let pack = |block: Block| -> Vec<PriceDay> {
             block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
         };
 
+        let typed = |block: &mut Block, batch: &Batch, lines_before| {
+            block.add_batch(batch, lines_before, &columns, bonds).is_some()
+        };
         let mut parts = BTreeMap::<Date, Vec<PriceDay>>::new();
-        for day in table.fold(log, |block: &mut Block, row| block.add(row, &columns, bonds), pack).into_iter().flatten()
+        for day in table
+            .fold_typed(log, typed, |block: &mut Block, row| block.add(row, &columns, bonds), pack)
+            .into_iter()
+            .flatten()
         {
             parts.entry(day.date).or_default().push(day);
         }
@@ -242,7 +114,7 @@ impl Prices {
             );
         }
         let days = without_far_days(days, &table, log);
-        let origin = (table.heading.file.clone(), table.heading.names.clone());
+        let origin = table.origin.clone();
         let mut prices = Self { days: Vec::with_capacity(days.len()), origin, ..empty };
         days.into_iter().for_each(|day| prices.push(day));
         prices
@@ -287,6 +159,16 @@ impl Prices {
         self.has_face.get(bond as usize) == Some(&true)
     }
 
+    /// The first and last date on which `bond` has a row. The first is the later if it has none.
+    pub fn span_of(&self, bond: BondId) -> (Date, Date) {
+        self.spans.get(bond as usize).copied().unwrap_or((Date::MAX, Date::MIN))
+    }
+
+    /// `days` have the same rows, with other figures.
+    pub(super) fn replace_days(&mut self, days: Vec<PriceDay>) {
+        self.days = days;
+    }
+
     /// Forgets the days from `date` on.
     pub(super) fn cut_off(&mut self, date: Date) {
         self.days.retain(|day| day.date < date);
@@ -307,8 +189,7 @@ impl Prices {
 
     /// Where a cell is in the file.
     pub fn place(&self, line: usize, figure: Figure) -> Place {
-        let (file, columns) = &self.origin;
-        Place::new(file, line, columns.iter().position(|name| name == figure.column()).map_or(0, |at| at + 1))
+        self.origin.place(line, figure.column())
     }
 
     pub fn days(&self) -> &[PriceDay] {
@@ -335,7 +216,7 @@ impl Prices {
 
     /// A bond's rows on or before `date`, latest first.
     pub fn back_from(&self, bond: BondId, date: Date) -> impl Iterator<Item = Quote<'_>> {
-        let (first, last) = self.spans.get(bond as usize).copied().unwrap_or((Date::MAX, Date::MIN));
+        let (first, last) = self.span_of(bond);
         self.between(first, last.min(date)).iter().rev().filter_map(move |day| day.quote(bond))
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::as_of;
+use super::bonds::Bonds;
 use super::scales::{Rating, Scales};
+use super::subjects::check_subjects;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::revision::{Correction, Revision};
@@ -62,7 +64,7 @@ struct Entry {
 }
 
 impl Ratings {
-    pub(super) fn read(table: Option<Table>, scales: &Scales, revision: Revision, log: &Log) -> Self {
+    pub(super) fn read(table: Option<Table>, bonds: &Bonds, scales: &Scales, revision: Revision, log: &Log) -> Self {
         let mut ratings = Self::default();
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {
@@ -95,6 +97,9 @@ impl Ratings {
             ratings.0.insert(subject[0].0.subject.clone(), history);
         }
 
+        let subjects =
+            rows.chunk_by(|(a, _), (b, _)| a.subject == b.subject).map(|rows| (&*rows[0].0.subject, rows[0].1));
+        check_subjects(&subjects.collect(), bonds, &table, log);
         let mut unknown = BTreeMap::<&str, Vec<usize>>::new();
         rows.iter().for_each(|(entry, line)| {
             entry.unknown.iter().for_each(|grade| unknown.entry(grade).or_default().push(*line))

@@ -147,7 +147,7 @@ pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) ->
         );
         let diagnostic = Diagnostic::error(Code::InvalidCell, message)
             .at(prices.place(*line, Figure::Yield))
-            .fix("give yields in percent, like 7.5");
+            .fix("give yields in percent, like 7.5, or put `units: { yield: fraction }` under `tables: prices:` in format.yaml");
         log.add(if calculated.is_some() { diagnostic } else { diagnostic.into_warning() });
     }
     let mut all_prices = prices
@@ -161,7 +161,7 @@ pub(super) fn find(bonds: &Bonds, prices: &Prices, limits: Limits, log: &Log) ->
             Code::SuspectData,
             "every price is below 2, so they look like fractions instead of percent of face",
         );
-        log.add(diagnostic.at(prices.place(line, Figure::Price)).fix("give prices in percent, like 99.5"));
+        log.add(diagnostic.at(prices.place(line, Figure::Price)).fix("give prices in percent, like 99.5, or put `units: { price: fraction }` under `tables: prices:` in format.yaml"));
     }
     let mut data_warnings: Vec<DataWarning> = scans.into_iter().flat_map(|scan| scan.warnings).collect();
     data_warnings.sort_by_key(|warning| (warning.date, warning.bond));
@@ -219,7 +219,7 @@ fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<Bon
         }
         for (quote, given) in given(Figure::Yield).filter(|(_, given)| is_small(given) && *given > Fixed::ZERO) {
             let Some(price) = quote.get(Figure::Price).or(quote.get(Figure::Bid)) else { continue };
-            let calculated = calculated_yield(bonds, quote, price, &mut flows);
+            let calculated = calculated_yield(bonds, quote, price, &mut flows).map(Yield::percent);
             let is_hundredth = |percent: f64| (percent / (100.0 * given.float()) - 1.0).abs() < 0.2 && percent > 2.0;
             if calculated.map_or(all_small, is_hundredth) {
                 scan.fractions.push((quote.line(), given, calculated));
@@ -272,12 +272,17 @@ fn check_face(
 }
 
 /// `None` too in a bond's last months, when a small error of price is a large one of yield.
-fn calculated_yield(bonds: &Bonds, quote: Quote<'_>, price: Fixed, flows: &mut Vec<CashFlow>) -> Option<f64> {
+pub(super) fn calculated_yield(
+    bonds: &Bonds,
+    quote: Quote<'_>,
+    price: Fixed,
+    flows: &mut Vec<CashFlow>,
+) -> Option<Yield> {
     let (date, schedule) = (quote.date(), bonds[quote.bond()].schedule(quote.date()));
     let period = schedule.period(date);
     let dirty = price.percent_of(period.face)? + period.accrued(date)?;
     let has_coupons = schedule.cash_flows(date, flows) && flows.len() > 1;
-    Yield::from_dirty_price(flows, dirty.float()).filter(|found| has_coupons && found.years > 0.25).map(Yield::percent)
+    Yield::from_dirty_price(flows, dirty.float()).filter(|found| has_coupons && found.years > 0.25)
 }
 
 impl Market {

@@ -1,80 +1,29 @@
 //! A data folder: which file holds which table.
 
+use indexmap::IndexSet;
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::{self, Read, Seek};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use wildmatch::WildMatch;
 
-use super::blocks::damaged;
+use super::content::Content;
 use super::notation::DataFormat;
-use super::packed::{Packing, gunzip, sheet_as_csv, unreadable_workbook};
-use super::table::{Layout, Table};
+use super::packed::Packing;
+use super::packed::gunzip;
+use super::table::Layout;
+use super::table::Table;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
-use crate::basics::encoding::{decode, utf16};
+use crate::basics::revision::Revision;
+use crate::basics::text::quoted;
+use crate::basics::text::some_of;
+use crate::basics::yaml::Node;
 use crate::basics::yaml::{Source, read_settings};
 
 const FORMAT_FILE: &str = "format.yaml";
+const PARQUET: &str = ".parquet";
 const EXTENSIONS: [&str; 9] = [".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".gz", ".xlsx", ".xls"];
-
-/// A file's bytes. One on disk is read in blocks, so that it never has to fit in memory.
-#[derive(Clone)]
-pub(crate) enum Content {
-    Disk(PathBuf),
-    Memory(Arc<Vec<u8>>),
-}
-
-impl Content {
-    pub(super) fn open_at(&self, offset: u64) -> io::Result<Box<dyn Read + Send + '_>> {
-        Ok(match self {
-            Self::Disk(path) => {
-                let mut file = fs::File::open(path)?;
-                file.seek(io::SeekFrom::Start(offset))?;
-                Box::new(file)
-            }
-            Self::Memory(bytes) => Box::new(bytes.get(offset as usize..).unwrap_or_default()),
-        })
-    }
-
-    pub(super) fn size(&self) -> u64 {
-        match self {
-            Self::Disk(path) => fs::metadata(path).map_or(0, |metadata| metadata.len()),
-            Self::Memory(bytes) => bytes.len() as u64,
-        }
-    }
-
-    fn read(&self, file: &str, limit: u64) -> Result<Vec<u8>, Diagnostic> {
-        let mut bytes = Vec::new();
-        let read = self.open_at(0).and_then(|source| source.take(limit).read_to_end(&mut bytes));
-        read.map(|_| bytes).map_err(|cause| Diagnostic::io("read", file, cause))
-    }
-
-    /// The content as delimited text, and whether it was a workbook.
-    pub(super) fn into_plain(self, file: &str, table: &str) -> Result<(Self, bool), Diagnostic> {
-        let packing = Packing::of(&self.read(file, 4)?);
-        let bytes = match packing {
-            None => return Ok((self.into_bytewise(file)?, false)),
-            Some(Packing::Gzip) => gunzip(file, &self.read(file, u64::MAX)?)?,
-            Some(Packing::Workbook) => sheet_as_csv(file, &self.read(file, u64::MAX)?, table)?,
-            Some(Packing::OldWorkbook) => {
-                return Err(unreadable_workbook(file, "it is an .xls file, or has a password"));
-            }
-        };
-        Ok((Self::Memory(Arc::new(bytes)).into_bytewise(file)?, packing == Some(Packing::Workbook)))
-    }
-
-    /// The content as text in which an ASCII character is one byte and a line ends in a line feed.
-    fn into_bytewise(self, file: &str) -> Result<Self, Diagnostic> {
-        let head = self.read(file, 4096)?;
-        if utf16(&head).is_none() && (head.contains(&b'\n') || !head.contains(&b'\r')) {
-            return Ok(self);
-        }
-        let bytes = self.read(file, u64::MAX)?;
-        let text = decode(&bytes).map_err(|line| damaged(file, line))?;
-        let text = if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") };
-        Ok(Self::Memory(Arc::new(text.into_bytes())))
-    }
-}
 
 /// The tables of a market, not yet read: files in a folder, or rows in memory. `docs/data.md` describes the tables.
 ///
@@ -89,6 +38,8 @@ pub struct DataFolder {
     path: PathBuf,
     files: BTreeMap<String, Content>,
     pub(crate) format: DataFormat,
+    /// `format.yaml`, for pointing into it.
+    settings: Option<Node>,
 }
 
 impl DataFolder {
@@ -102,7 +53,16 @@ impl DataFolder {
         let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(unreadable)?;
         let named =
             |entry: fs::DirEntry| (entry.file_name().to_string_lossy().into_owned(), Content::Disk(entry.path()));
-        Self::new(path, entries.into_iter().map(named).collect())
+        let mut folder = Self::new(path, entries.into_iter().map(named).collect())?;
+        let patterns: Vec<String> = folder.format.tables.values().filter_map(|table| table.file.clone()).collect();
+        for (below, _) in patterns.iter().filter_map(|pattern| pattern.rsplit_once('/')) {
+            // A ledger keeps each file under its name, so none may lie outside the folder.
+            if below.split('/').all(|part| !["", ".", ".."].contains(&part) && !part.contains(['\\', ':'])) {
+                let entries = fs::read_dir(path.join(below)).into_iter().flatten().flatten().map(named);
+                folder.files.extend(entries.map(|(name, content)| (format!("{below}/{name}"), content)));
+            }
+        }
+        Ok(folder)
     }
 
     /// Sets a table from rows in memory, in place of any file that holds it. Nothing is written to disk.
@@ -142,15 +102,18 @@ impl DataFolder {
         let files = [(format!("{table}.csv"), path.to_owned())]
             .into_iter()
             .chain(format.map(|format| (FORMAT_FILE.to_owned(), format)));
-        Self::new(path, files.map(|(name, path)| (name, Content::Disk(path))).collect())
+        let mut folder = Self::new(path, files.map(|(name, path)| (name, Content::Disk(path))).collect())?;
+        folder.format.tables = Arc::default();
+        Ok(folder)
     }
 
     fn new(path: &Path, files: BTreeMap<String, Content>) -> Result<Self> {
-        let mut folder = Self { path: path.to_owned(), files, format: DataFormat::default() };
+        let mut folder = Self { path: path.to_owned(), files, format: DataFormat::default(), settings: None };
         if let Some(content) = folder.files.get(FORMAT_FILE) {
             let file = folder.display(FORMAT_FILE);
             let bytes = content.read(&file, Source::LARGEST + 1)?;
-            folder.format = read_settings(&Source::decode(file, &bytes)?)?;
+            let source = Source::decode(file, &bytes)?;
+            (folder.format, folder.settings) = (read_settings(&source)?, Node::parse(&source, &Log::default()));
         }
         Ok(folder)
     }
@@ -177,14 +140,19 @@ impl DataFolder {
         let read = |name: &str| {
             let bytes = self.read(name, u64::MAX)?;
             let is_gzip = Packing::of(&bytes) == Some(Packing::Gzip);
-            Ok((name.to_owned(), Arc::new(if is_gzip { gunzip(&self.display(name), &bytes)? } else { bytes })))
+            Ok((
+                name.to_owned(),
+                Arc::new(if is_gzip { gunzip(&self.display(name), &bytes, u64::MAX)? } else { bytes }),
+            ))
         };
-        names.filter(|name| self.has_file(name)).map(read).collect()
+        names.filter(|name| self.has_file(name)).collect::<IndexSet<_>>().into_iter().map(read).collect()
     }
 
     /// Takes `csv` for `table`, in memory only.
     pub(crate) fn replace(&mut self, table: &str, csv: Vec<u8>) {
-        let old: Vec<String> = self.files_of(table).into_iter().map(str::to_owned).collect();
+        Arc::make_mut(&mut self.format.tables).shift_remove(table);
+        let old: Vec<String> =
+            self.named_as(table, &[&EXTENSIONS[..], &[PARQUET]].concat()).into_iter().map(str::to_owned).collect();
         self.files.retain(|name, _| !old.contains(name));
         self.files.insert(format!("{table}.csv"), Content::Memory(Arc::new(csv)));
     }
@@ -199,22 +167,65 @@ impl DataFolder {
 
     /// The names of the files that could hold `table`.
     pub(crate) fn files_of(&self, table: &str) -> Vec<&str> {
-        let holds =
-            |name: &&str| name.to_lowercase().strip_prefix(table).is_some_and(|rest| EXTENSIONS.contains(&rest));
-        self.files.keys().map(String::as_str).filter(holds).collect()
+        if let Some(pattern) = self.pattern_of(table) {
+            let (matcher, depth) = (WildMatch::new_case_insensitive(pattern), pattern.matches('/').count());
+            // An editor's lock and temporary files are never meant.
+            let is_meant =
+                |name: &str| name != FORMAT_FILE && !name.rsplit('/').take(1).any(|own| own.starts_with(['.', '~']));
+            return self
+                .names()
+                .filter(|name| matcher.matches(name) && name.matches('/').count() == depth && is_meant(name))
+                .collect();
+        }
+        // The first release passed over Parquet files, so one that lies beside another file of the table still is.
+        Some(self.named_as(table, &EXTENSIONS))
+            .filter(|names| !names.is_empty())
+            .unwrap_or_else(|| self.named_as(table, &[PARQUET]))
+    }
+
+    fn named_as(&self, table: &str, extensions: &[&str]) -> Vec<&str> {
+        self.names()
+            .filter(|name| name.to_lowercase().strip_prefix(table).is_some_and(|rest| extensions.contains(&rest)))
+            .collect()
+    }
+
+    fn pattern_of(&self, table: &str) -> Option<&str> {
+        self.format.tables.get(table)?.file.as_deref()
+    }
+
+    /// An error at the key of `format.yaml` that `path` leads to.
+    pub(crate) fn setting_fault(&self, path: &[&str], message: String) -> Diagnostic {
+        let place = self.settings.as_ref().map(|settings| settings.nearest(path).key_position.place());
+        Diagnostic::error(Code::InvalidTable, message).at(place.unwrap_or_default())
     }
 
     /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
-    pub(crate) fn table(&self, layout: &Layout, log: &Log) -> Option<Table> {
-        match self.files_of(layout.name)[..] {
-            [] => None,
-            [name] => log.keep(Table::open(self.display(name), self.files[name].clone(), layout, &self.format, log)),
-            ref names => {
-                let message =
-                    format!("{} holds the {} table twice: {}", self.path.display(), layout.name, names.join(", "));
-                log.add(Diagnostic::error(Code::InvalidTable, message).fix("keep one of the files"));
-                None
+    pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<Table> {
+        let (name, names) = (layout.name, self.files_of(layout.name));
+        match (self.pattern_of(name), &names[..]) {
+            (None, []) => return None,
+            (Some(pattern), []) => {
+                let fault = self.setting_fault(
+                    &["tables", name, "file"],
+                    format!("no file of the data folder matches {}", quoted(pattern)),
+                );
+                log.add(fault.fix(format!("name a file within the folder, which has {}", some_of(self.names(), 10))));
+                return None;
             }
+            (None, [_, _, ..]) => {
+                let message = format!("{} holds the {name} table twice: {}", self.path.display(), names.join(", "));
+                log.add(Diagnostic::error(Code::InvalidTable, message).fix("keep one of the files"));
+                return None;
+            }
+            (None, [read]) => {
+                for other in self.named_as(name, &[PARQUET]).into_iter().filter(|other| other != read) {
+                    let message = format!("the {name} table is read from {read}, and {other} is passed over");
+                    log.add(Diagnostic::warning(Code::InvalidTable, message).fix("keep one of the files"));
+                }
+            }
+            (Some(_), _) => {}
         }
+        let files = names.into_iter().map(|name| (self.display(name), self.files[name].clone())).collect();
+        log.keep(Table::open(files, layout, &self.format, revision, log))
     }
 }

@@ -2,25 +2,40 @@
 
 mod blocks;
 mod cells;
+mod content;
+mod delimited;
+mod description;
 mod digits;
 mod document;
 mod folder;
+mod header;
 mod notation;
 mod packed;
+mod parquet;
 mod parse;
+mod part;
 mod row;
 mod sheet;
 mod table;
+mod workbook;
 
 pub(crate) use self::blocks::{Block, damaged};
 pub(crate) use self::cells::{CellBuffer, ShortText};
+pub(crate) use self::content::unpacked;
+pub(crate) use self::description::{AmountUnit, PriceUnit, RateUnit, TimeUnit, Units};
 pub(crate) use self::digits::{push_decimal, push_moment};
 pub use self::document::{Document, Style};
 pub use self::folder::DataFolder;
 pub(crate) use self::notation::{DataFormat, DecimalMark, Limits, Notation};
-pub(crate) use self::packed::{Packing, gunzip};
-pub(crate) use self::parse::{FromCell, Keyword};
+pub(crate) use self::parquet::Batch;
+pub(crate) use self::parse::{FromCell, Keyword, is_missing, named_date};
 pub(crate) use self::row::{Column, ColumnName, Heading, Row, trim};
 pub use self::sheet::Format;
 pub(crate) use self::sheet::{Cell, Grid, Sheet, push_csv_row, push_json_row};
-pub(crate) use self::table::{Layout, Table};
+pub(crate) use self::table::{Layout, Origin, Table};
+
+/// The cause of a failure in a build that lacks `feature`.
+#[cfg(not(all(feature = "parquet", feature = "workbooks")))]
+fn left_out(feature: &str) -> std::io::Error {
+    std::io::Error::other(format!("this build leaves out the `{feature}` feature"))
+}

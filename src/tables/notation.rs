@@ -1,10 +1,14 @@
 //! How a file writes numbers and dates, where the cell alone does not say.
 
-use std::sync::OnceLock;
+use indexmap::IndexMap;
+use std::sync::Arc;
+use std::sync::LazyLock;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::description::Description;
+use super::description::Units;
 use crate::basics::number::Fixed;
 use crate::basics::yaml::Zone;
 
@@ -21,9 +25,16 @@ pub(crate) struct DataFormat {
     pub time_zone: Option<Zone>,
     #[serde(default)]
     pub limits: Limits,
+    /// By the name of a table: how to read a file that has its own name, headings, units or shape.
+    #[serde(default)]
+    pub tables: Arc<IndexMap<String, Description>>,
 }
 
 impl DataFormat {
+    pub fn units(&self, table: &str) -> Units {
+        self.tables.get(table).map(|description| description.units).unwrap_or_default()
+    }
+
     pub fn has_decimal_commas(&self) -> bool {
         self.decimal_mark == Some(DecimalMark::Comma)
     }
@@ -137,14 +148,16 @@ pub(super) fn marks_of(cell: &str) -> Marks {
 }
 
 /// A folder's settings, with the evidence of one file, which is gathered only if some cell needs it.
+#[derive(Clone)]
 pub(crate) struct Notation {
     pub format: DataFormat,
     /// Whether `1.234` needs no evidence: a file separated by commas does not group thousands by points.
     pub(super) trusts_points: bool,
     is_comma_separated: bool,
-    evidence: OnceLock<Evidence>,
-    gather: Box<dyn Fn() -> Evidence + Send + Sync>,
+    evidence: Arc<LazyLock<Evidence, Gather>>,
 }
+
+type Gather = Box<dyn FnOnce() -> Evidence + Send>;
 
 impl Default for Notation {
     fn default() -> Self {
@@ -153,9 +166,9 @@ impl Default for Notation {
 }
 
 impl Notation {
-    pub(super) fn new(format: DataFormat, commas: bool, gather: Box<dyn Fn() -> Evidence + Send + Sync>) -> Self {
+    pub(super) fn new(format: DataFormat, commas: bool, gather: Gather) -> Self {
         let trusts_points = format.decimal_mark.map_or(commas, |mark| mark == DecimalMark::Point);
-        Self { format, trusts_points, is_comma_separated: commas, evidence: OnceLock::new(), gather }
+        Self { format, trusts_points, is_comma_separated: commas, evidence: Arc::new(LazyLock::new(gather)) }
     }
 
     /// For cells that have no file to gather evidence from.
@@ -169,7 +182,7 @@ impl Notation {
     }
 
     fn evidence(&self) -> Evidence {
-        *self.evidence.get_or_init(&self.gather)
+        **self.evidence
     }
 
     /// The decimal mark of a number such as `1,234`, whose only mark is `written`.

@@ -29,7 +29,16 @@ fn unreadable(cause: &'static str, fix: impl Into<Cow<'static, str>>) -> Unreada
     Unreadable { cause, fix: fix.into() }
 }
 
+/// Whether trimmed `text` is empty, or is what some program writes for a missing number or date.
+pub(crate) fn is_missing(text: &str) -> bool {
+    const WORDS: [&str; 11] = ["", "NA", "N/A", "#N/A", "#Н/Д", "NaN", "NaT", "null", "-", "\u{2013}", "\u{2014}"];
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
 pub(crate) trait FromCell: Sized {
+    /// Whether a word such as `NA` stands for no value. In an id or a name it is itself.
+    const HAS_MISSING_WORDS: bool = false;
+
     /// `text` is trimmed and not empty.
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable>;
 
@@ -143,6 +152,8 @@ fn respell_number(text: &str, notation: &Notation) -> Result<String, Unreadable>
 const LARGEST: f64 = 1e15;
 
 impl FromCell for Decimal {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         if let Some((digits, places)) = plain_number(text, notation).filter(|(digits, _)| *digits <= LARGEST as i64) {
             return Ok(Decimal::new(digits, places));
@@ -158,6 +169,8 @@ impl FromCell for Decimal {
 }
 
 impl FromCell for f64 {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         let number = match plain_number(text, notation) {
             Some(_) => text.parse::<f64>(),
@@ -171,6 +184,8 @@ impl FromCell for f64 {
 const SCALE: [i64; 10] = [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
 
 impl FromCell for Fixed {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         let fixed = match plain_number(text, notation) {
             Some((digits, places @ ..=Fixed::PLACES)) => {
@@ -222,6 +237,25 @@ fn parse_date(text: &str, notation: &Notation) -> Result<Date, Unreadable> {
     Date::new(year.into(), month.into(), day.into()).ok_or_else(invalid)
 }
 
+/// A date with the month in words, such as `Feb 01, 2046`, `01-Feb-2046` or `Thu 1 February 2046`.
+pub(crate) fn named_date(text: &str) -> Option<Date> {
+    let (mut month, mut numbers) = (None, Vec::new());
+    for word in text.split([' ', ',', '-', '/', '.', '\u{a0}']).filter(|word| !word.is_empty()) {
+        match (word.parse::<u16>(), word.parse::<chrono::Month>()) {
+            (Ok(number), _) => numbers.push((number, word.len())),
+            (_, Ok(named)) if month.is_none() => month = Some(named),
+            _ if word.parse::<chrono::Weekday>().is_ok() => {}
+            _ => return None,
+        }
+    }
+    match numbers[..] {
+        [(day, ..=2), (year, 4)] | [(year, 4), (day, ..=2)] => {
+            Date::new(year.into(), month?.number_from_month(), day.into())
+        }
+        _ => None,
+    }
+}
+
 /// The date and the time of day, leaving out a midnight that a spreadsheet has added to a date.
 fn split_time(text: &str) -> (&str, Option<&str>) {
     match text.split_once(['T', 't', ' ']) {
@@ -232,6 +266,8 @@ fn split_time(text: &str) -> (&str, Option<&str>) {
 }
 
 impl FromCell for Date {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
         let [a, b, c, d, b'-', e, f, b'-', g, h] = *cells.bytes(at) else { return None };
         let number = |digits: &[u8]| {
@@ -243,11 +279,13 @@ impl FromCell for Date {
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         // A time of day is not dropped: depending on its zone, it may belong to another date.
         let (date, time) = split_time(text);
-        parse_date(if time.is_none() { date } else { text }, notation)
+        parse_date(if time.is_none() { date } else { text }, notation).or_else(|why| named_date(text).ok_or(why))
     }
 }
 
 impl FromCell for Instant {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         let invalid = || unreadable("is not a time", "write it like 2019-12-31T18:45:00+03:00");
         if let Ok(time) = DateTime::parse_from_rfc3339(text) {
@@ -276,10 +314,13 @@ impl FromCell for Instant {
 }
 
 impl FromCell for Moment {
+    const HAS_MISSING_WORDS: bool = true;
+
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
         match split_time(text) {
             (date, None) => parse_date(date, notation).map(Self::Day),
             _ => Instant::from_cell(text, notation).map(Self::At),
         }
+        .or_else(|why| named_date(text).map(Self::Day).ok_or(why))
     }
 }

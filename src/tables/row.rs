@@ -3,18 +3,28 @@
 use super::cells::Cells;
 use super::notation::Notation;
 use super::parse::FromCell;
+use super::parse::is_missing;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::quoted;
 
 /// What the rows of one table have in common.
+#[derive(Clone)]
 pub(crate) struct Heading {
     pub file: String,
     /// Lower case, with underscores for spaces; empty for a column without a name.
     pub names: Vec<String>,
     pub notation: Notation,
+    /// How many lines the table's earlier files have.
+    pub(super) lines_before: usize,
+    /// Which cell of the file each column is, from 1; 0 for none.
+    pub(super) cell_numbers: Vec<usize>,
 }
 
 impl Heading {
+    pub fn new(file: String, names: Vec<String>, notation: Notation) -> Self {
+        Self { file, cell_numbers: (1..=names.len()).collect(), names, notation, lines_before: 0 }
+    }
+
     pub fn column<'a>(&self, name: &'a str) -> Column<'a> {
         Column { name, position: self.names.iter().position(|known| known == name) }
     }
@@ -87,6 +97,7 @@ impl<'a> Row<'a> {
             "" => Ok(None),
             text => match T::from_cell(text, &self.heading.notation) {
                 Ok(value) => Ok(Some(value)),
+                Err(_) if T::HAS_MISSING_WORDS && is_missing(text) => Ok(None),
                 Err(why) => Err(self.fault(column, why.cause).fix(why.fix)),
             },
         }
@@ -131,7 +142,12 @@ impl<'a> Row<'a> {
 
     #[cold]
     pub fn empty(&self, column: impl ColumnName) -> Diagnostic {
-        let message = format!("column `{}` is empty", column.within(self.heading).name);
+        let (name, text) = (column.within(self.heading).name, self.text(column));
+        let message = if text.is_empty() {
+            format!("column `{name}` is empty")
+        } else {
+            format!("column `{name}` has no value, only {}", quoted(text))
+        };
         Diagnostic::error(Code::InvalidCell, message).at(self.place(column)).fix("fill it in, or remove the row")
     }
 
@@ -144,7 +160,9 @@ impl<'a> Row<'a> {
     }
 
     pub fn place(&self, column: impl ColumnName) -> Place {
-        Place::new(&self.heading.file, self.line, column.within(self.heading).position.map_or(0, |at| at + 1))
+        let Heading { file, lines_before, cell_numbers, .. } = self.heading;
+        let cell = column.within(self.heading).position.and_then(|at| cell_numbers.get(at));
+        Place::new(file, self.line.saturating_sub(*lines_before), cell.copied().unwrap_or(0))
     }
 }
 

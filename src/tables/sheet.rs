@@ -1,4 +1,4 @@
-//! Rows of results, written as an aligned table, CSV or JSON.
+//! Rows of results, written as an aligned table, CSV, JSON, Parquet or a workbook.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use serde_json::Value as Json;
 
 use super::digits::{push_decimal, push_moment};
+use super::{parquet, workbook};
 use crate::basics::date::{Date, Moment};
 use crate::basics::number::{Fixed, from_float, round};
 
@@ -20,6 +21,10 @@ pub enum Format {
     Csv,
     /// An object for each row
     Json,
+    /// With typed dates and decimals
+    Parquet,
+    /// An Excel workbook
+    Xlsx,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -183,7 +188,7 @@ impl Grid {
     }
 }
 
-/// Takes rows one at a time. CSV and JSON go out as they come; a table waits to know its widths.
+/// Takes rows one at a time. CSV and JSON go out as they come; the others wait to know their widths or types.
 pub(crate) struct Sheet<'w> {
     format: Format,
     columns: &'w [&'w str],
@@ -192,6 +197,7 @@ pub(crate) struct Sheet<'w> {
     rows: usize,
     table: Vec<Vec<String>>,
     numeric: Vec<bool>,
+    by_column: Vec<Vec<Cell<'static>>>,
 }
 
 impl<'w> Sheet<'w> {
@@ -199,9 +205,18 @@ impl<'w> Sheet<'w> {
         let buffer = match format {
             Format::Csv => (columns.join(",") + "\n").into_bytes(),
             Format::Json => b"[".to_vec(),
-            Format::Table => Vec::new(),
+            Format::Table | Format::Parquet | Format::Xlsx => Vec::new(),
         };
-        Self { format, columns, out, buffer, rows: 0, table: Vec::new(), numeric: vec![false; columns.len()] }
+        Self {
+            format,
+            columns,
+            out,
+            buffer,
+            rows: 0,
+            table: Vec::new(),
+            numeric: vec![false; columns.len()],
+            by_column: vec![Vec::new(); columns.len()],
+        }
     }
 
     pub fn write<'c, Row: AsRef<[Cell<'c>]>>(
@@ -218,6 +233,14 @@ impl<'w> Sheet<'w> {
     pub fn row(&mut self, cells: &[Cell<'_>]) -> io::Result<()> {
         match self.format {
             Format::Csv => push_csv_row(cells, &mut self.buffer),
+            Format::Xlsx if self.rows + 1 >= workbook::LONGEST_SHEET as usize => {
+                return Err(io::Error::other(
+                    "it has more rows than a sheet holds; write CSV or Parquet, or a shorter period",
+                ));
+            }
+            Format::Parquet | Format::Xlsx => {
+                self.by_column.iter_mut().zip(cells).for_each(|(column, cell)| column.push(cell.clone().into_owned()))
+            }
             Format::Json => {
                 self.buffer.extend_from_slice(if self.rows == 0 { b"\n" } else { b",\n" });
                 push_json_row(self.columns, cells, &mut self.buffer);
@@ -242,6 +265,8 @@ impl<'w> Sheet<'w> {
         self.out.write_all(&self.buffer)?;
         match self.format {
             Format::Csv => Ok(()),
+            Format::Parquet => parquet::write(self.columns, &self.by_column, self.out),
+            Format::Xlsx => workbook::write(self.columns, &self.by_column, self.out),
             Format::Json => self.out.write_all(b"\n]\n"),
             Format::Table => {
                 let width = |at: usize| self.table.iter().map(|row| row[at].chars().count()).max();

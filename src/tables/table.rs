@@ -1,21 +1,24 @@
-//! A delimited file: finding its header, and reading its rows on all cores.
+//! A table, from one file or several, whose rows are read on all cores.
 
-use std::io::Read;
-
+use indexmap::IndexSet;
 use rayon::prelude::*;
+use std::sync::Mutex;
+use std::sync::PoisonError;
 
-use super::blocks::{Block, Blocks, LONGEST_LINE, too_long};
-use super::cells::Cells;
-use super::folder::Content;
-use super::notation::{DataFormat, Evidence, Notation};
-use super::row::{Heading, Row, trim};
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
+use super::blocks::Block;
+use super::cells::{CellBuffer, Cells};
+use super::content::Content;
+use super::notation::DataFormat;
+use super::parquet::Batch;
+use super::part::{Body, Part};
+use super::row::Heading;
+use super::row::Row;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::progress::bar;
-use crate::basics::text::{nearest, quoted, slip_of};
+use crate::basics::revision::Revision;
 
 /// More errors than this in one table are counted rather than shown.
 const MOST_ERRORS: usize = 50;
-const DELIMITERS: [u8; 4] = *b",;\t|";
 
 /// The columns that a table has.
 #[derive(Debug)]
@@ -33,93 +36,64 @@ impl Layout {
 
 pub(crate) struct Table {
     pub heading: Heading,
-    body: Body,
+    pub origin: Origin,
+    parts: Vec<Part>,
 }
 
-/// The rows below the header.
-#[derive(Clone)]
-struct Body {
-    file: String,
-    content: Content,
-    offset: u64,
-    first_line: usize,
-    delimiter: u8,
-    is_workbook: bool,
-}
+/// Leads from a table's lines, which are numbered on through all its files, back to those files.
+#[derive(Clone, Default)]
+pub(crate) struct Origin(Vec<Heading>);
 
-impl Body {
-    fn blocks(&self) -> Result<Blocks<'_>, Diagnostic> {
-        let source = self.content.open_at(self.offset).map_err(|cause| Diagnostic::io("read", &self.file, cause))?;
-        Ok(Blocks::new(&self.file, source, self.content.size(), self.delimiter, self.first_line))
+impl Origin {
+    pub fn place(&self, line: usize, column: &str) -> Place {
+        let heading = self.0.iter().rfind(|heading| heading.lines_before < line).or(self.0.first());
+        heading.map_or_else(Place::default, |heading| Row { heading, cells: Cells::NONE, line }.place(column))
     }
 
-    fn evidence(&self) -> Evidence {
-        let mut evidence = Evidence::default();
-        for block in self.blocks().into_iter().flatten().flatten() {
-            // Whatever is unreadable here is reported by the reading proper.
-            let _ = block.each_row(&self.file, self.delimiter, |_, cells| {
-                cells.iter().for_each(|cell| evidence.observe(trim(cell), self.is_workbook));
-            });
-        }
-        evidence
+    /// "line 7", with the file if there are several.
+    pub fn describe(&self, line: usize) -> String {
+        let Place { file, line, .. } = self.place(line, "");
+        if self.0.len() == 1 { format!("line {line}") } else { format!("line {line} of {file}") }
     }
 }
 
-fn column_names(line: &[u8], delimiter: u8) -> Vec<String> {
-    let mut names = Vec::new();
-    let _ = Block { bytes: line.to_vec(), first_line: 1 }.each_row("", delimiter, |_, cells| {
-        let words = |cell: &str| trim(cell).trim_matches('"').split_whitespace().collect::<Vec<_>>().join("_");
-        names = cells.iter().map(|cell| words(cell).replace('-', "_").to_lowercase()).collect();
-    });
-    names
+/// One thread's share of a file.
+enum Share {
+    Block(Result<Block, Diagnostic>),
+    RowGroup(usize),
 }
 
 impl Table {
-    /// Finds the header of `layout` below any title rows.
+    /// `files` is not empty.
     pub(super) fn open(
-        file: String,
-        content: Content,
+        files: Vec<(String, Content)>,
         layout: &Layout,
         format: &DataFormat,
+        revision: Revision,
         log: &Log,
     ) -> Result<Self> {
-        let (content, is_workbook) = content.into_plain(&file, layout.name)?;
-        let mut head = Vec::new();
-        let read = content.open_at(0).and_then(|source| source.take(2 * LONGEST_LINE as u64).read_to_end(&mut head));
-        read.map_err(|cause| Diagnostic::io("read", &file, cause))?;
-
-        let mut offset = 0;
-        let mut best: Option<(usize, Vec<String>, usize, u64, u8)> = None;
-        for (line, text) in (1..).zip(head.split_inclusive(|byte| *byte == b'\n')).take(100) {
-            if text.len() > LONGEST_LINE {
-                return Err(too_long(&file, line).into());
-            }
-            offset += text.len() as u64;
-            for delimiter in DELIMITERS {
-                let names = column_names(text, delimiter);
-                let found = layout.required.iter().filter(|name| names.iter().any(|known| known == *name)).count();
-                if best.as_ref().map_or(0, |(most, ..)| *most) < found {
-                    best = Some((found, names, line, offset, delimiter));
-                }
-            }
-            if best.as_ref().is_some_and(|(found, ..)| *found == layout.required.len()) {
-                break;
-            }
+        let mut parts = files
+            .into_iter()
+            .map(|file| Part::open(file, layout, format, revision, log))
+            .collect::<Result<Vec<_>>>()?;
+        let mut names: Vec<String> = parts[0].shapes[0].columns.iter().map(|(name, _)| name.clone()).collect();
+        let others = parts.iter().flat_map(|part| &part.shapes).flat_map(|shape| &shape.columns).map(|(name, _)| name);
+        let others: IndexSet<&String> = others.filter(|name| !name.is_empty() && !names.contains(name)).collect();
+        names.extend(others.into_iter().cloned());
+        let mut lines_before = 0;
+        let count = parts.len();
+        for part in &mut parts {
+            part.align(&names, lines_before);
+            lines_before += if count > 1 { part.last_line() } else { 0 };
         }
-        let expected = format!("the {} table needs the columns {}", layout.name, layout.required.join(", "));
-        let Some((_, names, line, offset, delimiter)) = best else {
-            return Err(Diagnostic::error(Code::InvalidTable, "no header row found")
-                .at(Place::new(&file, 1, 0))
-                .fix(expected)
-                .into());
+        // A line alone does not say which of several rows is meant, nor so which cell.
+        let vague = |part: &Part| {
+            let (first, last) = (&part.headings[0], &part.headings[part.headings.len() - 1]);
+            let cell_numbers =
+                first.cell_numbers.iter().zip(&last.cell_numbers).map(|(a, b)| if a == b { *a } else { 0 }).collect();
+            Heading { cell_numbers, ..first.clone() }
         };
-        check_header(&names, layout, &Place::new(&file, line, 0), &expected, log)?;
-
-        let body = Body { file: file.clone(), content, offset, first_line: line + 1, delimiter, is_workbook };
-        let sample = body.clone();
-        let mut notation = Notation::new(format.clone(), delimiter == b',', Box::new(move || sample.evidence()));
-        notation.trusts_points |= is_workbook;
-        Ok(Self { heading: Heading { file, names, notation }, body })
+        Ok(Self { heading: parts[0].headings[0].clone(), origin: Origin(parts.iter().map(vague).collect()), parts })
     }
 
     pub fn has(&self, column: &str) -> bool {
@@ -127,7 +101,12 @@ impl Table {
     }
 
     pub fn place(&self, line: usize, column: &str) -> Place {
-        Row { heading: &self.heading, cells: Cells::NONE, line }.place(column)
+        self.origin.place(line, column)
+    }
+
+    /// The error for a column that this table turns out to need.
+    pub fn lacks(&self, layout: &Layout, column: &str) -> Diagnostic {
+        self.parts[0].header.lacks(layout, &[column])
     }
 
     /// Folds each block of rows into a state of its own, and returns the finished states in file order.
@@ -138,33 +117,75 @@ impl Table {
         add: impl Fn(&mut S, &Row<'_>) -> Result<(), Diagnostic> + Sync,
         finish: impl Fn(S) -> T + Sync,
     ) -> Vec<T> {
-        let Some(blocks) = log.keep(self.body.blocks()) else { return Vec::new() };
-        let bar = bar(&format!("reading {}", self.heading.file), self.body.content.size() as usize);
-        let parse = |(order, block): (usize, Result<Block, Diagnostic>)| {
-            let (mut state, mut diagnostics, mut failed) = (S::default(), Vec::new(), 0);
-            let outcome = block.and_then(|block| {
-                bar.inc(block.bytes.len() as u64);
-                block.each_row(&self.heading.file, self.body.delimiter, |line, cells| {
-                    let row = Row { heading: &self.heading, cells, line };
-                    if let Err(diagnostic) = check_width(&row).and_then(|()| add(&mut state, &row)) {
+        self.fold_typed(log, |_, _, _| false, add, finish)
+    }
+
+    /// The same, where `add_typed` may take a batch of typed cells whole. It gets the lines before the batch's file,
+    /// and returns false to leave the rows to `add`.
+    pub fn fold_typed<S: Default, T: Send>(
+        &self,
+        log: &Log,
+        add_typed: impl Fn(&mut S, &Batch, usize) -> bool + Sync,
+        add: impl Fn(&mut S, &Row<'_>) -> Result<(), Diagnostic> + Sync,
+        finish: impl Fn(S) -> T + Sync,
+    ) -> Vec<T> {
+        let (results, faults) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+        self.each_share(log, &|order, part, share| {
+            let (mut state, mut diagnostics, mut failed, mut buffer) =
+                (S::default(), Vec::new(), 0, CellBuffer::default());
+            let mut take = |state: &mut S, line: usize, cells: Cells<'_>| {
+                part.each_row(line, cells, &mut buffer, |row| {
+                    if let Err(diagnostic) = row.and_then(|row| add(state, row)) {
                         failed += 1;
                         diagnostics.extend((failed <= MOST_ERRORS).then_some(diagnostic));
                     }
-                })
+                });
+            };
+            log.keep(match (share, &part.body) {
+                (Share::Block(block), Body::Text(body)) => block.and_then(|block| {
+                    block.each_row(&part.header.place.file, body.delimiter, |line, cells| take(&mut state, line, cells))
+                }),
+                (Share::RowGroup(group), Body::Parquet(body)) => {
+                    let (mut cells, heading) = (CellBuffer::default(), &part.headings[0]);
+                    body.each_batch(group, &mut |batch| {
+                        if !(part.is_plain && add_typed(&mut state, batch, heading.lines_before)) {
+                            for row in 0..batch.rows {
+                                batch.fill(row, heading.notation.format.time_zone, &mut cells);
+                                if cells.cells().iter().any(|cell| !cell.is_empty()) {
+                                    take(&mut state, batch.first_line + row, cells.cells());
+                                }
+                            }
+                        }
+                    })
+                }
+                _ => Ok(()),
             });
-            log.keep(outcome);
-            (order, finish(state), diagnostics, failed)
-        };
-        let mut parts: Vec<_> = blocks.enumerate().par_bridge().map(parse).collect();
-        parts.sort_unstable_by_key(|(order, ..)| *order);
+            let finished = finish(state);
+            results.lock().unwrap_or_else(PoisonError::into_inner).push((order, finished));
+            faults.lock().unwrap_or_else(PoisonError::into_inner).push((order, diagnostics, failed));
+        });
+        report(faults.into_inner().unwrap_or_else(PoisonError::into_inner), log);
+        let mut results = results.into_inner().unwrap_or_else(PoisonError::into_inner);
+        results.sort_unstable_by_key(|(order, _)| *order);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
 
-        let failed: usize = parts.iter().map(|(.., failed)| failed).sum();
-        parts.iter_mut().flat_map(|part| part.2.drain(..)).take(MOST_ERRORS).for_each(|diagnostic| log.add(diagnostic));
-        if failed > MOST_ERRORS {
-            let more = format!("{} more rows have errors", failed - MOST_ERRORS);
-            log.add(Diagnostic::error(Code::InvalidTable, more).at(Place::new(&self.heading.file, 0, 0)));
-        }
-        parts.into_iter().map(|(_, state, ..)| state).collect()
+    /// Calls `read` on all cores, with each share and its place in the order of the files.
+    fn each_share(&self, log: &Log, read: &(dyn Fn(usize, &Part, Share) + Sync)) {
+        let size = |part: &Part| if let Body::Text(body) = &part.body { body.content.size() as usize } else { 0 };
+        let bar = bar(&format!("reading {}", self.heading.file), self.parts.iter().map(size).sum());
+        let shares = self.parts.iter().flat_map(|part| {
+            let (blocks, groups) = match &part.body {
+                Body::Text(body) => (log.keep(body.blocks()), 0),
+                Body::Parquet(body) => (None, body.groups()),
+            };
+            let blocks = blocks
+                .into_iter()
+                .flatten()
+                .inspect(|block| bar.inc(block.as_ref().map_or(0, |block| block.bytes.len() as u64)));
+            blocks.map(Share::Block).chain((0..groups).map(Share::RowGroup)).map(move |share| (part, share))
+        });
+        shares.enumerate().par_bridge().for_each(|(order, (part, share))| read(order, part, share));
     }
 
     /// Each row as `parse` reads it, with its line, in file order.
@@ -201,68 +222,26 @@ impl Table {
 
     pub fn conflict(&self, line: usize, first_line: usize, key_columns: &[&str]) -> Diagnostic {
         let key: Vec<&str> = key_columns.iter().copied().filter(|column| self.has(column)).collect();
-        Diagnostic::error(
-            Code::ConflictingRows,
-            format!("this row conflicts with line {first_line}: a duplicate {}, other values", key.join(", ")),
-        )
-        .at(self.place(line, key.first().unwrap_or(&"")))
-        .fix("keep the row that is right and remove the other")
-    }
-}
-
-fn check_header(names: &[String], layout: &Layout, place: &Place, expected: &str, log: &Log) -> Result<()> {
-    let at = |position: usize| Place { column: position + 1, ..place.clone() };
-    let absent = |name: &&str| !names.iter().any(|known| known == name);
-    let unknown = || names.iter().map(String::as_str).filter(|name| layout.columns().all(|known| known != *name));
-    let mut diagnostics = Vec::new();
-    for name in layout.required.iter().copied().filter(absent) {
-        let fix = nearest(name, unknown()).map_or(expected.to_owned(), |near| format!("rename `{near}` to `{name}`"));
-        diagnostics.push(
-            Diagnostic::error(Code::InvalidTable, format!("the header has no column `{name}`"))
-                .at(place.clone())
-                .fix(fix),
+        let message = format!(
+            "this row conflicts with {}: a duplicate {}, other values",
+            self.origin.describe(first_line),
+            key.join(", ")
         );
+        Diagnostic::error(Code::ConflictingRows, message)
+            .at(self.place(line, key.first().unwrap_or(&"")))
+            .fix("keep the row that is right and remove the other")
     }
-    for (position, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-        if names[..position].contains(name) {
-            let message = format!("the header has the column {} twice", quoted(name));
-            diagnostics.push(
-                Diagnostic::error(Code::InvalidTable, message).at(at(position)).fix("remove or rename one of them"),
-            );
-            break;
-        }
-        let meant = slip_of(name, layout.optional.iter().copied().filter(absent));
-        if let Some(meant) = meant.filter(|_| layout.columns().all(|known| known != name)) {
-            let message = format!("column {} is not one that the engine reads", quoted(name));
-            log.add(
-                Diagnostic::warning(Code::InvalidTable, message)
-                    .at(at(position))
-                    .fix(format!("did you mean `{meant}`?")),
-            );
-        }
-    }
-    Error::unless_empty(diagnostics)
 }
 
-/// A short row may be a cut-off file and a long one an unquoted decimal comma; either would misread silently.
-#[inline(always)]
-fn check_width(row: &Row<'_>) -> Result<(), Diagnostic> {
-    if row.cells.len() == row.heading.names.len() { Ok(()) } else { check_other_width(row) }
-}
-
-fn check_other_width(row: &Row<'_>) -> Result<(), Diagnostic> {
-    let (names, cells) = (&row.heading.names, row.cells);
-    let fix = if cells.len() < names.len() && names[cells.len()..].iter().any(|name| !name.is_empty()) {
-        "give every column a cell, even an empty one, and check that the file is not cut off"
-    } else if cells.iter().skip(names.len()).any(|cell| !trim(cell).is_empty()) {
-        "put quotation marks around a cell that contains the delimiter"
-    } else {
-        return Ok(());
-    };
-    Err(Diagnostic::error(
-        Code::InvalidTable,
-        format!("this row has {} cells, but the header has {}", cells.len(), names.len()),
-    )
-    .at(Place::new(&row.heading.file, row.line, cells.len().min(names.len() + 1)))
-    .fix(fix))
+/// Logs the first faults, given for each share with its order and its count of failed rows, and then how many are left.
+fn report(mut faults: Vec<(usize, Vec<Diagnostic>, usize)>, log: &Log) {
+    faults.sort_unstable_by_key(|(order, ..)| *order);
+    let failed: usize = faults.iter().map(|(.., failed)| failed).sum();
+    let shown: Vec<Diagnostic> =
+        faults.into_iter().flat_map(|(_, diagnostics, _)| diagnostics).take(MOST_ERRORS).collect();
+    if let Some(last) = shown.last().and_then(Diagnostic::place).filter(|_| failed > MOST_ERRORS) {
+        let more = format!("{} more rows have errors, from here on", failed - MOST_ERRORS);
+        log.add(Diagnostic::error(Code::InvalidTable, more).at(Place::new(&last.file, last.line + 1, 0)));
+    }
+    shown.into_iter().for_each(|diagnostic| log.add(diagnostic));
 }

@@ -67,7 +67,7 @@ fn every_command_of_the_tutorial_does_what_it_says() {
     scratch.run("test old.test.yaml").fails().prints("TWO is in the list");
 
     let changed = &json(&scratch, "diff current proposal --data demo-market")["indices"];
-    assert_eq!(column(changed, "index"), ["RGBI-tr"]);
+    assert_eq!(column(changed, "index"), ["RGBI-tr", "RUABITR"]);
     assert!(leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/tutorial.md").contains(id)));
 }
 

@@ -1,3 +1,4 @@
 //! Checks of market data.
 
+mod units;
 mod warnings;

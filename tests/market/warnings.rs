@@ -41,7 +41,7 @@ fn a_result_is_never_written_over_the_data_or_another_result() {
         ("--output data/prices.csv", "is a table of the data folder"),
         ("--constituents ./data/bonds.csv", "is a table of the data folder"),
         ("--output x.csv --constituents x.csv", "the constituents too"),
-        ("--output x.xlsx", "name a .csv file"),
+        ("--output x.xls", "name an .xlsx or .csv file"),
     ] {
         market.attempt(&format!("RGBI {flags}")).fails().says(cause);
     }

@@ -182,3 +182,14 @@ fn what_cannot_be_fetched_is_refused_before_any_request() {
     server.fetch(&scratch, "RGBI --from 2026-03-04 --to 2026-03-03").fails().says("is after the last date");
     assert_eq!(server.count(""), 0);
 }
+
+#[test]
+fn a_proxy_or_certificates_that_are_not_used_are_never_passed_over_in_silence() {
+    let (scratch, server) = (Scratch::new(), Server::start(|_, _| Reply::Response(response("curve"))));
+    let fetch = |name: &str, value: &str| {
+        let mut command = scratch.command(&format!("fetch ZCYC --to 2026-03-03 --data data {}", server.flags()));
+        String::from_utf8(command.env(name, value).output().unwrap().stderr).unwrap()
+    };
+    assert!(fetch("ALL_PROXY", "http://127.0.0.1:1").contains("the proxy that ALL_PROXY names was not used"));
+    assert!(fetch("SSL_CERT_FILE", "absent.pem").contains("cannot read certificates from absent.pem"));
+}

@@ -132,3 +132,13 @@ impl Outcome {
         self
     }
 }
+
+/// Runs a script of the repository with the Python that `.ci/run` installs, and returns what it prints.
+#[track_caller]
+pub fn python(script: &str, arguments: &[String]) -> String {
+    let output =
+        Command::new(repository("target/python/bin/python")).arg(repository(script)).args(arguments).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    assert!(output.status.success(), "{}{}", text(output.stdout), text(output.stderr));
+    text(output.stdout)
+}

@@ -37,7 +37,7 @@ fn gzip_expansion_is_limited() {
     let scratch = Scratch::new();
     scratch.write("data/prices.csv.gz", gzip(&vec![b' '; 1 << 20]).repeat(OVER_THE_LIMIT));
     scratch.run("run RGBI --data data").fails().says("limit of 64 MiB").says("prices.csv.gz");
-    scratch.run("import data/prices.csv.gz --data other").fails().says("limit of 64 MiB");
+    scratch.run("import data/prices.csv.gz --data other").fails().says("limit of 32 MiB");
 }
 
 #[test]
@@ -98,4 +98,25 @@ fn a_price_in_the_year_9999_does_not_start_a_run_of_millennia() {
     let scratch = market();
     scratch.append("prices", "9999-12-31,G1,96,,,1,1\n");
     scratch.run(&format!("check --data data {WAIVERS}")).fails().prints("correct the year").prints("can serve 7");
+}
+
+#[test]
+fn a_stream_line_without_an_end_is_reported_while_it_lasts() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::Stdio;
+    let scratch = market();
+    let mut stream = scratch
+        .command("stream RVI --data data")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    stream.stdin.as_mut().unwrap().write_all(&vec![b'a'; 200_000]).unwrap();
+    let said = BufReader::new(stream.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .any(|line| line.contains("limit of 64 KiB"));
+    stream.kill().unwrap();
+    assert!(said && stream.wait().is_ok());
 }

@@ -1,5 +1,8 @@
 //! Files as users have them: spreadsheets, other encodings, and wrong or oversized files.
 
+mod described;
 pub mod forms;
 mod limits;
+mod parquet;
 pub mod spelling;
+mod workbooks;

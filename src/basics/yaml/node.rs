@@ -11,6 +11,7 @@ use rust_decimal::Decimal;
 use saphyr_parser::{Event, Parser, ScalarStyle, Span, StrInput};
 use serde_json::Value as Json;
 
+use super::source::NO_BREAK_FIX;
 use super::source::Source;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::quoted;
@@ -198,6 +199,9 @@ impl<'a> Builder<'a> {
     fn next(&mut self) -> Result<(Event<'a>, Span), Diagnostic> {
         self.parser.next_event().unwrap_or(Ok((Event::StreamEnd, Span::default()))).map_err(|error| {
             let last_line = self.source.text.lines().count().max(1);
+            if let Some(place) = self.source.misplaced_no_break_space() {
+                return Diagnostic::error(Code::InvalidYaml, "this is not valid YAML").at(place).fix(NO_BREAK_FIX);
+            }
             Diagnostic::error(Code::InvalidYaml, format!("this is not valid YAML: {}", error.info()))
                 .at(self.source.place(error.marker().line().min(last_line), error.marker().col() + 1, 1))
                 .fix("indent with spaces, close every bracket and quote, and quote text that contains `: `")

@@ -8,7 +8,10 @@ use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
+use super::node::parse_decimal;
 use super::node::{Content, Node};
+use super::source::NO_BREAK_FIX;
+use super::source::NO_BREAK_SPACE;
 use super::source::Source;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
@@ -85,7 +88,11 @@ impl Validator {
                         let place = node.nearest(&[key]).key_position.place();
                         let diagnostic =
                             Diagnostic::error(Code::SchemaViolation, format!("unknown key {}", quoted(key))).at(place);
-                        log.add(diagnostic.fix(suggest(key, keys_of(schema))));
+                        log.add(diagnostic.fix(if key.contains(NO_BREAK_SPACE) {
+                            NO_BREAK_FIX.to_owned()
+                        } else {
+                            suggest(key, keys_of(schema))
+                        }));
                         faulty.push([&path[..], std::slice::from_ref(key)].concat());
                     }
                 }
@@ -175,6 +182,14 @@ fn wrong_value(node: &Node, path: &[String], schema: &Json, fault: &Fault) -> Di
     let key = path.iter().rfind(|key| key.parse::<usize>().is_err()).map_or("the file".to_owned(), |key| quoted(key));
     let fix = match (fault, node.text()) {
         (Fault::Enum { .. }, Some(word)) => suggest(word, choices_of(schema)),
+        (_, Some(text)) if text.contains(NO_BREAK_SPACE) => NO_BREAK_FIX.to_owned(),
+        (Fault::Type { .. }, Some(text))
+            if matches!(node.content, Content::Text(_))
+                && parse_decimal(text).is_some()
+                && types_of(schema).iter().any(|name| ["number", "integer"].contains(name)) =>
+        {
+            format!("quotation marks make it text; write {text} without them")
+        }
         (Fault::Type { .. }, Some(number)) if types_of(schema).contains(&"string") => format!("quote it: '{number}'"),
         _ => format!("write {}", expectation(schema)),
     };

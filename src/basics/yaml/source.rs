@@ -14,7 +14,22 @@ pub(crate) struct Source {
     pub text: String,
 }
 
+/// It comes with text that is pasted from a web page or a document, and looks like a space.
+pub(super) const NO_BREAK_SPACE: [char; 2] = ['\u{a0}', '\u{202f}'];
+pub(super) const NO_BREAK_FIX: &str =
+    "this has a no-break space, which YAML takes for a letter; type an ordinary space in its place";
+
 impl Source {
+    /// The first no-break space that stands where YAML needs a space: in an indent, or after a colon or a dash.
+    pub(super) fn misplaced_no_break_space(&self) -> Option<Place> {
+        self.text.lines().zip(1..).find_map(|(text, line)| {
+            let before = &text[..text.find(NO_BREAK_SPACE)?];
+            let is_syntax = !before.contains(['#', '"', '\''])
+                && (before.trim_matches([' ', '-']).is_empty() || before.ends_with(':'));
+            is_syntax.then(|| self.place(line, before.chars().count() + 1, 1))
+        })
+    }
+
     /// In bytes.
     pub const LARGEST: u64 = 1 << 20;
 

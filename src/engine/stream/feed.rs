@@ -45,13 +45,10 @@ fn read(
         let (mut lines, mut start) = (Vec::new(), 0);
         for end in memchr::memchr_iter(b'\n', &bytes) {
             line += 1;
-            if std::mem::take(&mut is_overlong) || end - start > LONGEST_LINE {
-                let message = format!("this line is longer than the limit of {} KiB", LONGEST_LINE >> 10);
-                lines.push((
-                    line,
-                    start..end,
-                    Err(Diagnostic::error(Code::LimitExceeded, message).at(Place::new(file, line, 0))),
-                ));
+            if std::mem::take(&mut is_overlong) {
+                // It was reported when it reached the limit.
+            } else if end - start > LONGEST_LINE {
+                lines.push((line, start..end, Err(too_long(file, line))));
             } else if !bytes[start..end].trim_ascii().is_empty() {
                 lines.push((line, start..end, parser.parse(&bytes[start..end], line)));
             }
@@ -59,6 +56,7 @@ fn read(
         }
         let mut rest = bytes.split_off(start);
         if rest.len() > LONGEST_LINE {
+            lines.extend((!is_overlong).then(|| (line + 1, 0..0, Err(too_long(file, line + 1)))));
             (rest, is_overlong) = (Vec::new(), true);
         }
         let batch = Batch { bytes: std::mem::replace(&mut bytes, rest), lines };
@@ -66,4 +64,10 @@ fn read(
             return;
         }
     }
+}
+
+fn too_long(file: &str, line: usize) -> Diagnostic {
+    Diagnostic::error(Code::LimitExceeded, format!("this line is longer than the limit of {} KiB", LONGEST_LINE >> 10))
+        .at(Place::new(file, line, 0))
+        .fix("end each event with a line feed")
 }

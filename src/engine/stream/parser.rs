@@ -58,7 +58,7 @@ impl Parser {
         let known = self.headings.iter().position(|(written, _)| written == keys.joined()).unwrap_or_else(|| {
             self.headings.truncate(MOST_HEADINGS);
             let names = keys.cells().iter().map(|key| key.trim().to_lowercase()).collect();
-            let heading = Heading { file: self.file.clone(), names, notation: Notation::for_json(&self.format) };
+            let heading = Heading::new(self.file.clone(), names, Notation::for_json(&self.format));
             self.headings.insert(0, (keys.joined().to_owned(), heading));
             0
         });

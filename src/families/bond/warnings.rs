@@ -125,5 +125,14 @@ pub(super) fn about_data(
     let more = Diagnostic::warning(Code::MoreSuspectData, "more constituents have doubtful data")
         .fix("a check of the data folder lists them");
     warnings.extend(found.next().map(|_| more));
+    let converts = index.specs().any(|spec| spec.currency.is_some());
+    let is_held = |bond: &BondId| history.between(first, last).iter().any(|list| list.contains(*bond));
+    let is_tested = |field: Option<&str>| {
+        field.is_some() && index.latest().eligibility.values().any(|rule| rule.field.as_deref() == field)
+    };
+    let about_files = market.file_warnings.iter().filter(|warning| {
+        (converts || !warning.is_about_fx) && (is_tested(warning.field) || warning.bonds.iter().any(is_held))
+    });
+    warnings.splice(..0, about_files.map(|warning| warning.diagnostic.clone()));
     warnings
 }

@@ -1,9 +1,11 @@
 //! The Moscow Exchange's ISS service.
 
+#[cfg(feature = "network")]
 mod fetch;
-pub(crate) mod import;
-pub(crate) mod response;
+mod import;
+mod response;
 
+#[cfg(feature = "network")]
 pub use self::fetch::{FetchOptions, fetch};
-pub(crate) use self::import::{DEFAULT_MAPPING, Mapping, published_values};
-pub use self::import::{ImportOptions, ImportSummary, import};
+pub(crate) use self::import::{DEFAULT_MAPPING, Mapping, published_values, rows_of};
+pub(crate) use self::response::IssResponse;

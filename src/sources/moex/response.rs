@@ -2,15 +2,10 @@
 
 use serde_json::Value as Json;
 
-use crate::basics::diagnostic::{Code, Diagnostic, Place};
-use crate::basics::encoding::decode;
+use crate::basics::diagnostic::{Diagnostic, Place};
 use crate::basics::yaml::Zone;
-use crate::tables::{
-    Block as Lines, CellBuffer, DataFormat, DecimalMark, Heading, Notation, Packing, Row, damaged, gunzip, trim,
-};
-
-/// The service's responses are three or four levels deep.
-const DEEPEST_XML: usize = 32;
+use crate::sources::text::{cut_off, each_row, find_header, parse_xml};
+use crate::tables::{Block as Lines, CellBuffer, DataFormat, DecimalMark, Heading, Notation, Row, trim};
 
 pub(crate) struct IssResponse {
     pub file: String,
@@ -50,7 +45,7 @@ impl Block {
     pub fn transposed(&self) -> Self {
         let names = self.texts("name").map(str::to_lowercase).collect();
         let notation = Notation::stated(self.heading.notation.format.clone());
-        let heading = Heading { file: self.heading.file.clone(), names, notation };
+        let heading = Heading::new(self.heading.file.clone(), names, notation);
         Self { name: self.name.clone(), heading, rows: vec![(0, self.texts("value").map(str::to_owned).collect())] }
     }
 }
@@ -79,28 +74,14 @@ impl RawBlock {
 }
 
 impl IssResponse {
-    /// In bytes. The largest real responses are about a tenth of this.
-    pub const LARGEST: u64 = 256 << 20;
-
-    /// `None` if `bytes` are in none of the service's forms. `zone` is that of its times.
-    pub fn parse(file: &str, bytes: &[u8], zone: Zone) -> Result<Option<Self>, Diagnostic> {
-        let unpacked = if Packing::of(bytes) == Some(Packing::Gzip) { Some(gunzip(file, bytes)?) } else { None };
-        let bytes = unpacked.as_deref().unwrap_or(bytes);
-        if Packing::of(bytes).is_some() {
-            return Ok(None);
-        } else if bytes.len() as u64 > Self::LARGEST {
-            let message = format!("this file is larger than the limit of {} MiB", Self::LARGEST >> 20);
-            return Err(Diagnostic::error(Code::LimitExceeded, message)
-                .at(Place::new(file, 0, 0))
-                .fix("download it in pages"));
-        }
-        let text = decode(bytes).map_err(|line| damaged(file, line))?;
+    /// `None` if `text` is in none of the service's forms. `zone` is that of its times.
+    pub fn parse(file: &str, text: &str, zone: Zone) -> Result<Option<Self>, Diagnostic> {
         let first = text.trim_start().chars().next();
         let is_csv = !matches!(first, Some('{' | '[' | '<'));
         let raw = match first {
             Some('<') => from_xml(file, text.trim_start())?,
-            _ if is_csv => from_csv(file, &text)?,
-            _ => from_json(file, &text)?,
+            _ if is_csv => from_csv(file, text)?,
+            _ => from_json(file, text)?,
         };
         let has_comma = |cell: &String| {
             cell.split_once(',').is_some_and(|(a, b)| a.parse::<i64>().is_ok() && b.parse::<u64>().is_ok())
@@ -120,11 +101,7 @@ impl IssResponse {
             let no_dates = rows.iter_mut().flat_map(|(_, cells)| cells);
             no_dates.filter(|cell| matches!(cell.as_str(), "0000-00-00" | "00.00.0000")).for_each(String::clear);
             let names = columns.iter().map(|column| trim(column).to_lowercase()).collect();
-            blocks.push(Block {
-                name,
-                heading: Heading { file, names, notation: Notation::stated(format.clone()) },
-                rows,
-            });
+            blocks.push(Block { name, heading: Heading::new(file, names, Notation::stated(format.clone())), rows });
         }
         Ok((!blocks.is_empty()).then(|| Self { file: file.to_owned(), blocks }))
     }
@@ -142,10 +119,6 @@ impl IssResponse {
     pub fn block_with(&self, name: &str, columns: &[&str]) -> Option<&Block> {
         self.block(name).filter(|block| columns.iter().all(|column| block.has(column)))
     }
-}
-
-fn cut_off(message: String, place: Place) -> Diagnostic {
-    Diagnostic::error(Code::InvalidResponse, message).at(place).fix("the download may have been cut off; get it again")
 }
 
 fn from_json(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
@@ -180,50 +153,11 @@ fn from_json(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
     Ok(blocks)
 }
 
-fn is_too_deep(mut xml: &str) -> bool {
-    let mut depth = 0_usize;
-    while let Some((_, tag)) = xml.split_once('<') {
-        let aside = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
-            .into_iter()
-            .find_map(|(start, end)| Some(tag.strip_prefix(start)?.split_once(end).map_or("", |(_, rest)| rest)));
-        if let Some(rest) = aside {
-            xml = rest;
-            continue;
-        }
-        let mut quote = None;
-        let is_end = |byte: u8| {
-            match quote {
-                None if b"\"'".contains(&byte) => quote = Some(byte),
-                Some(open) if open == byte => quote = None,
-                _ => {}
-            }
-            quote.is_none() && byte == b'>'
-        };
-        let (tag, rest) = tag.split_at(tag.bytes().position(is_end).unwrap_or(tag.len()));
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!tag.ends_with('/')) };
-        if depth > DEEPEST_XML {
-            return true;
-        }
-        xml = rest;
-    }
-    false
-}
-
 fn from_xml(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
     if !text.contains("<document") {
         return Ok(Vec::new());
     }
-    // The parser recurses, so depth is checked first.
-    if is_too_deep(text) {
-        let message = format!("this XML is nested deeper than the limit of {DEEPEST_XML}");
-        return Err(Diagnostic::error(Code::LimitExceeded, message)
-            .at(Place::new(file, 0, 0))
-            .fix("check that it is an ISS response"));
-    }
-    let document = roxmltree::Document::parse(text).map_err(|cause| {
-        let place = Place::new(file, cause.pos().row as usize, cause.pos().col as usize);
-        cut_off(format!("this is not valid XML: {cause}"), place)
-    })?;
+    let document = parse_xml(file, text)?;
     let mut blocks = Vec::new();
     for data in document.root_element().children().filter(|node| node.has_tag_name("data")) {
         let mut block = RawBlock::new(data.attribute("id").unwrap_or_default());
@@ -241,7 +175,9 @@ fn from_xml(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
 fn from_csv(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
     let is_name = |text: &str| text.bytes().all(|byte| byte.is_ascii_lowercase() || b"._".contains(&byte));
     let mut lines = text.lines().map(|line| trim(line).trim_end_matches([';', ','])).filter(|line| !line.is_empty());
-    let Some(header) = lines.next().filter(|name| is_name(name)).and(lines.next()) else { return Ok(Vec::new()) };
+    let Some(header) = lines.next().filter(|name| is_name(name)).and(lines.next()) else {
+        return from_flat_csv(file, text);
+    };
     let delimiter = *b";,\t".iter().find(|mark| header.as_bytes().contains(mark)).unwrap_or(&b';');
     let mut blocks: Vec<RawBlock> = Vec::new();
     Lines { bytes: text.as_bytes().to_vec(), first_line: 1 }.each_row(file, delimiter, |line, cells| {
@@ -254,4 +190,18 @@ fn from_csv(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
         }
     })?;
     Ok(blocks)
+}
+
+/// A history as programs save it: one header and its rows, with no name of a block.
+fn from_flat_csv(file: &str, text: &str) -> Result<Vec<RawBlock>, Diagnostic> {
+    let Some(header) = find_header(text, &["secid", "tradedate"]) else { return Ok(Vec::new()) };
+    let mut block = RawBlock::new("history");
+    each_row(file, text, header, &Notation::default(), |row| {
+        if block.rows.is_empty() {
+            block.columns.clone_from(&row.heading.names);
+        }
+        block.rows.push((row.line, row.cells.iter().map(str::to_owned).collect()));
+        Ok(())
+    })?;
+    Ok(vec![block])
 }

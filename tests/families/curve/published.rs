@@ -89,7 +89,9 @@ fn running_free_stays_near_the_published_curve() {
 #[ignore = "reads real market data"]
 fn a_cold_start_finds_the_published_curve() {
     let scratch = trades_of_2026();
-    ["data/curve.csv", "data/curve_bonds.csv"].map(|name| std::fs::remove_file(scratch.path(name)).unwrap());
+    ["data/curve.csv", "data/curve_bonds.csv"]
+        .iter()
+        .for_each(|name| std::fs::remove_file(scratch.path(name)).unwrap());
     let [middle, ends] = medians(&scratch, "2026-03");
     assert!(middle <= 12.0 && ends <= 16.0);
 }

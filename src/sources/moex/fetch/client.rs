@@ -2,24 +2,57 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
+use ureq::ProxyProtocol;
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use sha2::{Digest, Sha256};
 
 use super::FetchOptions;
+use crate::basics::diagnostic::Log;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::files::write_atomically;
 use crate::basics::text::hex;
 use crate::basics::yaml::Zone;
 use crate::sources::moex::import::is_empty;
 use crate::sources::moex::response::IssResponse;
+use crate::sources::text::{LARGEST, text_of};
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// A service that never says it has no more must not be asked for ever.
 const MOST_PAGES: usize = 10_000;
 
+/// In the order in which the client looks at them.
+const PROXY_VARIABLES: [&str; 6] = ["ALL_PROXY", "all_proxy", "HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy"];
+
+/// Trusts the system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`; without any, Mozilla's.
+#[expect(
+    deprecated,
+    reason = "ring has no post-quantum key exchange, but builds in a fraction of the time of the provider that does"
+)]
+fn tls_config() -> Result<TlsConfig, Diagnostic> {
+    let found = rustls_native_certs::load_native_certs();
+    if let Some(file) = std::env::var_os("SSL_CERT_FILE")
+        .filter(|file| !file.is_empty() && (found.certs.is_empty() || !std::path::Path::new(file).is_file()))
+    {
+        let cause = found.errors.first().map_or("it holds none".to_owned(), ToString::to_string);
+        return Err(
+            Diagnostic::io("read certificates from", file, cause).fix("let SSL_CERT_FILE name a PEM file, or unset it")
+        );
+    }
+    let certificates: Vec<_> = found.certs.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
+    let roots = if certificates.is_empty() { RootCerts::WebPki } else { RootCerts::new_with_certs(&certificates) };
+    Ok(TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
+        .root_certs(roots)
+        .build())
+}
+
 pub(crate) struct Client {
     agent: ureq::Agent,
+    /// The variable that names a proxy which is not used.
+    passed_proxy: Option<&'static str>,
     options: FetchOptions,
     zone: Zone,
     /// Holds each response so far, so that a download that failed can be resumed.
@@ -55,18 +88,50 @@ impl Client {
             .max_redirects(0)
             .user_agent(concat!("rulebook/", env!("CARGO_PKG_VERSION")))
             .timeout_global(Some(options.timeout));
+        let config = config.tls_config(tls_config()?);
+        let proxy = PROXY_VARIABLES
+            .into_iter()
+            .find_map(|name| Some((name, std::env::var(name).ok().filter(|value| !value.is_empty())?)));
+        if let Some((name, value)) = proxy.as_ref().filter(|_| !is_loopback) {
+            // The client would pass over a setting that it cannot use, and connect directly.
+            if !ureq::Proxy::new(value)
+                .is_ok_and(|proxy| matches!(proxy.protocol(), ProxyProtocol::Http | ProxyProtocol::Https))
+            {
+                let message = format!("the proxy that {name} names cannot be used");
+                return Err(Diagnostic::error(Code::DownloadFailed, message)
+                    .fix("give an HTTP proxy, like http://proxy.example:3128, or unset it")
+                    .into());
+            }
+        }
+        let passed_proxy = proxy.filter(|_| is_loopback).map(|(name, _)| name);
         let config = if is_loopback { config.proxy(None) } else { config };
         options.base_url = options.base_url.trim_end_matches('/').trim_end_matches("/iss").to_owned();
-        Ok(Self { agent: config.build().into(), options, zone, cache, last_request: None, requests: 0, resumed: 0 })
+        Ok(Self {
+            agent: config.build().into(),
+            passed_proxy,
+            options,
+            zone,
+            cache,
+            last_request: None,
+            requests: 0,
+            resumed: 0,
+        })
+    }
+
+    pub fn proxy_note(&self) -> Option<String> {
+        self.passed_proxy
+            .map(|name| format!("the proxy that {name} names was not used, as the service is on this computer"))
+    }
+
+    fn parse(&self, url: &str, bytes: &[u8]) -> Result<Option<IssResponse>, Diagnostic> {
+        IssResponse::parse(url, &text_of(url, bytes.to_vec(), &Log::default())?, self.zone)
     }
 
     /// A response that will not change, and so may come from an earlier attempt.
     pub fn get(&mut self, path: &str) -> Result<IssResponse> {
         let url = self.url(path);
         let file = self.cached(path);
-        if let Some(response) =
-            fs::read(&file).ok().and_then(|bytes| IssResponse::parse(&url, &bytes, self.zone).ok()?)
-        {
+        if let Some(response) = fs::read(&file).ok().and_then(|bytes| self.parse(&url, &bytes).ok()?) {
             self.resumed += 1;
             return Ok(response);
         }
@@ -164,8 +229,8 @@ impl Client {
             let retry_after = is_passing.then(|| Duration::from_secs(asked.unwrap_or(0)));
             return Err(Failure { cause: format!("the service responds with {status}"), retry_after });
         }
-        let bytes = response.body_mut().with_config().limit(IssResponse::LARGEST).read_to_vec().map_err(passing)?;
-        match IssResponse::parse(url, &bytes, self.zone) {
+        let bytes = response.body_mut().with_config().limit(LARGEST).read_to_vec().map_err(passing)?;
+        match self.parse(url, &bytes) {
             Ok(Some(response)) => Ok((response, bytes)),
             Ok(None) => Err(passing("the reply is not an ISS response")),
             Err(diagnostic) => Err(passing(diagnostic.message())),

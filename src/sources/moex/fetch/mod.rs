@@ -10,15 +10,19 @@ use chrono::{NaiveDate, Utc};
 use indexmap::IndexSet;
 
 pub(crate) use self::client::Client;
-use super::import::{ImportOptions, ImportSummary, Importer, Mapping, ParsedResponse, is_empty, is_weekly};
+use super::import::{Mapping, is_empty, is_weekly, rows_of};
 use super::response::IssResponse;
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress;
+use crate::basics::text::some_of;
 use crate::families::DataNeed;
 use crate::language::{Catalog, Index};
 use crate::market::Calendar;
+use crate::market::PriceSource;
 use crate::review::in_force;
+use crate::sources::ImportOptions;
+use crate::sources::import::{ImportSummary, Importer};
 
 /// How many of an underlying's monthly and quarterly series are taken, nearest first.
 const SERIES: usize = 4;
@@ -83,12 +87,20 @@ pub fn fetch(
         .into());
     }
     let mut client = Client::new(options.clone(), folder.join(".fetch"), mapping.time_zone)?;
-    let mut importer = Importer::new(folder, &mapping, options.import.overwrite)?;
-    Download { client: &mut client, importer: &mut importer, from, to }.all(catalog, indices)?;
+    let mut importer = Importer::new(folder, options.import.overwrite)?;
+    let mut download =
+        Download { client: &mut client, importer: &mut importer, mapping: &mapping, from, to, warnings: Vec::new() };
+    download.all(catalog, indices)?;
+    let warnings = download.warnings;
     let mut summary =
         ImportSummary { requests: client.requests, resumed: client.resumed, ..importer.finish(&catalog.scales)? };
     client.finish();
+    summary.warnings.extend(warnings);
+    summary.notes.extend(client.proxy_note());
     let note = |index: &&Index| match index.family().needs(index)? {
+        DataNeed::BondPrices if index.latest().pricing.source == Some(PriceSource::Mid) => Some(
+            "the exchange's history has no bid and ask, so an index that is priced at the mid needs them from elsewhere",
+        ),
         DataNeed::BondPrices => {
             Some("the exchange publishes no quote presence and no ratings; supply them, or waive their rules")
         }
@@ -101,9 +113,11 @@ pub fn fetch(
     Ok(summary)
 }
 
-struct Download<'a, 'm> {
+struct Download<'a> {
     client: &'a mut Client,
-    importer: &'a mut Importer<'m>,
+    importer: &'a mut Importer,
+    mapping: &'a Mapping,
+    warnings: Vec<Diagnostic>,
     from: Date,
     to: Date,
 }
@@ -120,10 +134,10 @@ fn escaped(id: &str) -> String {
     id.bytes().map(escape).collect()
 }
 
-impl Download<'_, '_> {
+impl Download<'_> {
     fn all(&mut self, catalog: &Catalog, indices: &[&Index]) -> Result<()> {
         let of = |need| indices.iter().copied().filter(move |index| index.family().needs(index) == Some(need));
-        let mapping = self.importer.mapping();
+        let mapping = self.mapping;
         let mut underlyings = IndexSet::new();
         for index in indices {
             let Some(DataNeed::OptionChains(underlying)) = index.family().needs(index) else { continue };
@@ -143,7 +157,17 @@ impl Download<'_, '_> {
                 "history/engines/stock/markets/index/securities/{code}.json?iss.meta=off&from={from}&till={}",
                 self.to
             );
-            self.client.pages(&path, "history")?.iter().try_for_each(|page| self.take(page, None))?;
+            let pages = self.client.pages(&path, "history")?;
+            pages.iter().try_for_each(|page| self.take(page, None))?;
+            if pages.is_empty() {
+                let message = format!(
+                    "the service has no history of {} from {from} to {}, so there is no level to start from",
+                    mapping.exchange_code(index.code()),
+                    self.to
+                );
+                let fix = "the index may have ended, or have another code there: see `index_codes` in the mapping";
+                self.warnings.push(Diagnostic::warning(Code::ImportIncomplete, message).about(index.code()).fix(fix));
+            }
         }
         if of(DataNeed::CurveParameters).next().is_some() {
             self.curves()?;
@@ -157,11 +181,7 @@ impl Download<'_, '_> {
     }
 
     fn take(&mut self, response: &IssResponse, time: Option<Instant>) -> Result<()> {
-        if is_empty(response) {
-            Ok(())
-        } else {
-            self.importer.merge(ParsedResponse::new(response, self.importer.mapping(), time)?)
-        }
+        if is_empty(response) { Ok(()) } else { self.importer.merge(rows_of(response, self.mapping, time)?) }
     }
 
     /// Prices from the look-back of the review in force on the first date, and the terms of every bond in them.
@@ -173,15 +193,15 @@ impl Download<'_, '_> {
             first = review.map_or(first, |dates| first.min(dates.window.map_or(dates.day, |(start, _)| start)));
             let rules = || index.latest().eligibility.values().filter(|rule| rule.field.as_deref() == Some("sector"));
             let is_wanted = |sector: &str| rules().all(|rule| rule.admits(&sector.into(), false) == Ok(true));
-            let wanted = self.importer.mapping().sector_boards.iter().filter(|(sector, _)| is_wanted(sector));
+            let wanted = self.mapping.sector_boards.iter().filter(|(sector, _)| is_wanted(sector));
             boards.extend(wanted.flat_map(|(_, boards)| boards).filter(|_| index.sources().next().is_none()));
         }
         let mut ids = BTreeSet::new();
         // A fortnight more, so that the look-back is covered even if it opens on holidays.
         let days: Vec<Date> = (first - ANCHOR_REACH_DAYS).through(self.to).collect();
         let bar = progress::bar("prices", boards.len() * days.len());
-        for board in boards.iter().map(|board| escaped(board)) {
-            for date in bar.wrap_iter(days.iter()) {
+        for (board, closed) in boards.iter().map(|board| (escaped(board), self.mapping.closed_boards.get(*board))) {
+            for date in bar.wrap_iter(days.iter()).filter(|date| closed.is_none_or(|closed| *date <= closed)) {
                 let path = format!(
                     "history/engines/stock/markets/bonds/boards/{board}/securities.json?iss.meta=off&date={date}"
                 );
@@ -189,6 +209,9 @@ impl Download<'_, '_> {
                     ids.extend(page.block("history").iter().flat_map(|block| block.texts("secid")).map(escaped));
                     self.take(&page, None)?;
                 }
+            }
+            if closed.is_some() {
+                continue;
             }
             // Without market data: today's prices would lie beyond the dates asked for.
             let path =
@@ -198,6 +221,13 @@ impl Download<'_, '_> {
             self.take(&response, None)?;
         }
         drop(bar);
+        if ids.is_empty() && !boards.is_empty() {
+            let message = format!("the service has no prices from {first} to {} on {}", self.to, some_of(&boards, 10));
+            self.warnings.push(
+                Diagnostic::warning(Code::ImportIncomplete, message)
+                    .fix("check the dates, and `sector_boards` in the mapping"),
+            );
+        }
         for id in progress::bar("terms and payments", ids.len()).wrap_iter(ids.iter()) {
             for path in [
                 format!("securities/{id}.json?iss.meta=off&iss.only=description"),

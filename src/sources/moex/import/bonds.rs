@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use rust_decimal::Decimal;
 
-use super::batch::{Constants, ImportBatch, about_shares, first_number, nonzero};
 use super::mapping::Mapping;
-use super::record::{Kind, Origin, Record};
+use super::reader::day_price;
+use super::reader::{IssReader, about_shares, first_number, nonzero};
 use super::snapshot::WEEKEND;
 use crate::basics::date::{Date, Instant, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::sources::import::Constants;
+use crate::sources::import::{Kind, Origin, Record};
 use crate::sources::moex::response::Block;
 use crate::tables::Row;
-
-pub(super) const NO_SECTOR: &str = "left out, as no entry of the mapping's `sectors` fits them";
+use crate::tables::is_missing;
 
 /// Visits the best row of each `key`, by `rank`; a row without a rank is passed over.
 pub(super) fn each_best<R: Ord + Copy>(
@@ -33,10 +34,10 @@ pub(super) fn each_best<R: Ord + Copy>(
     block.each(|row| if rank(row).is_some() && rank(row) == best.get(&key(row)).copied() { visit(row) } else { Ok(()) })
 }
 
-pub(super) fn note_other_boards(batch: &mut ImportBatch<'_>, block: &Block) {
-    let is_other = |board: &&str| !board.is_empty() && batch.mapping.bond_boards.iter().all(|known| known != board);
+pub(super) fn note_other_boards(reader: &mut IssReader<'_>, block: &Block) {
+    let is_other = |board: &&str| !board.is_empty() && reader.mapping.bond_boards.iter().all(|known| known != board);
     for board in block.texts("boardid").filter(is_other).collect::<Vec<_>>() {
-        batch.note("passed over, as they are not among the mapping's `bond_boards`", board);
+        reader.note("passed over, as they are not among the mapping's `bond_boards`", board);
     }
 }
 
@@ -44,8 +45,8 @@ pub(super) fn currency(code: &str) -> &str {
     if code == "SUR" { "RUB" } else { code }
 }
 
-pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), Diagnostic> {
-    let mapping = batch.mapping;
+pub(super) fn history(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
+    let mapping = reader.mapping;
     if !mapping.history_price.names().any(|column| block.has(column)) {
         let fix = "download it with all columns, or change `history_price` in the mapping";
         return Err(Diagnostic::error(
@@ -54,11 +55,11 @@ pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), 
         )
         .fix(fix));
     }
-    note_other_boards(batch, block);
-    let session = |row: &Row<'_>| mapping.history_sessions.iter().position(|known| known == row.text("tradingsession"));
+    note_other_boards(reader, block);
+    let session = |row: &Row<'_>| mapping.session_rank(row);
     block.each(|row| {
         if session(row).is_none() {
-            batch.note(
+            reader.note(
                 "passed over, as they are not among the mapping's `history_sessions`",
                 row.text("tradingsession"),
             );
@@ -68,13 +69,18 @@ pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), 
     let rank = |row: &Row<'_>| Some((mapping.board_rank(row)?, session(row)?));
     each_best(block, &["secid", "tradedate"], rank, |row| {
         let date: Date = row.get("tradedate")?;
+        if mapping.leaves_out(row) {
+            reader.leave_out(row.name("secid")?);
+            return Ok(());
+        }
         if row.optional("trade_session_date")?.is_some_and(|counts_for: Date| counts_for != date) {
-            batch.note(WEEKEND, date);
+            reader.note(WEEKEND, date);
             return Ok(());
         }
         // Without trades, the exchange's market price is an earlier day's.
-        let trades = row.optional::<Decimal>("numtrades")?;
-        let price = first_number(row, &mapping.history_price)?.filter(|_| trades != Some(Decimal::ZERO));
+        let trades = row.optional::<Decimal>("numtrades")?.map(|count| count.normalize());
+        let price =
+            day_price(row, &mapping.history_price, &mapping.thin_day)?.filter(|_| trades != Some(Decimal::ZERO));
         let mut record = Record::of(Origin::History).with("date", date).with("id", row.name("secid")?);
         record = record.with_any("price", price).with_any("trades", trades);
         // Interest on a bond in another currency is given in the money of settlement.
@@ -84,7 +90,7 @@ pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), 
             let value = match ours.as_str() {
                 "accrued" if is_foreign => None,
                 "accrued" => {
-                    theirs.names().find(|name| !row.text(*name).is_empty()).map(|name| row.get(name)).transpose()?
+                    theirs.names().find(|name| !is_missing(row.text(*name))).map(|name| row.get(name)).transpose()?
                 }
                 "close" | "yield" | "duration" if price.is_none() => None,
                 "yield" => first_number(row, theirs)?
@@ -93,14 +99,14 @@ pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), 
             };
             record = record.with_any(ours, value.map(|number: Decimal| number.normalize()));
         }
-        batch.add(Kind::Prices, record, row);
+        reader.add(Kind::Prices, record, row);
         Ok(())
     })
 }
 
-pub(super) fn trades(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), Diagnostic> {
-    note_other_boards(batch, block);
-    let mapping = batch.mapping;
+pub(super) fn trades(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
+    note_other_boards(reader, block);
+    let mapping = reader.mapping;
     each_best(
         block,
         &["secid"],
@@ -111,22 +117,22 @@ pub(super) fn trades(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), D
                 None => Date::of(row.get::<Instant>("systime")?),
             };
             if row.optional("trade_session_date")?.is_some_and(|counts_for: Date| counts_for != date) {
-                batch.note(WEEKEND, date);
+                reader.note(WEEKEND, date);
                 return Ok(());
             }
             let record = Record::default()
-                .with("time", rfc3339(batch.time_on(date, row, "tradetime")?))
+                .with("time", rfc3339(reader.time_on(date, row, "tradetime")?))
                 .with("id", row.name("secid")?)
                 .with("price", row.positive::<Decimal>("price")?)
                 .with("quantity", row.positive::<Decimal>("quantity")?)
                 .with("number", row.name("tradeno")?);
-            batch.add(Kind::Trades, record, row);
+            reader.add(Kind::Trades, record, row);
             Ok(())
         },
     )
 }
 
-pub(super) fn description(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), Diagnostic> {
+pub(super) fn description(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
     block.each(|row| {
         let (id, group) = (row.name("secid")?, row.text("group"));
         if group.contains("shares") {
@@ -137,10 +143,10 @@ pub(super) fn description(batch: &mut ImportBatch<'_>, block: &Block) -> Result<
         }
         let face_at_issue = nonzero(row, "initialfacevalue")?;
         let issue_date = row.optional("issuedate")?;
-        batch.constants.push((id.to_owned(), Constants { face_at_issue, issue_date }));
-        match terms(batch.mapping, row, Origin::Description)? {
-            Some(terms) => batch.add(Kind::Bonds, terms, row),
-            None => batch.note(NO_SECTOR, id),
+        reader.batch.constants.push((id.to_owned(), Constants { face_at_issue, issue_date }));
+        match terms(reader.mapping, row, Origin::Description)? {
+            Some(terms) => reader.add(Kind::Bonds, terms, row),
+            None => reader.leave_out(id),
         }
         Ok(())
     })

@@ -4,16 +4,16 @@ use std::collections::HashMap;
 
 use rust_decimal::Decimal;
 
-use super::batch::{ImportBatch, latest_time, nonzero};
-use super::record::{Kind, Record};
+use super::reader::{IssReader, latest_time, nonzero};
 use crate::basics::date::{Date, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::sources::import::{Kind, Record};
 use crate::sources::moex::response::{Block, IssResponse};
 use crate::tables::Row;
 
 /// A record with the board's time: the given one, or else the last at which its market data changed.
-fn stamped(batch: &ImportBatch<'_>, market: Option<&Block>) -> Result<Record, Diagnostic> {
-    let time = batch.time.map_or_else(|| latest_time(market, "systime"), |time| Ok(Some(time)))?;
+fn stamped(reader: &IssReader<'_>, market: Option<&Block>) -> Result<Record, Diagnostic> {
+    let time = reader.time.map_or_else(|| latest_time(market, "systime"), |time| Ok(Some(time)))?;
     let time = time.ok_or_else(|| {
         Diagnostic::error(Code::ResponseTimeMissing, "this board does not say when it was taken")
             .fix("give the time, like 2026-03-02T18:30:00+03:00")
@@ -30,11 +30,11 @@ fn with_quotes(mut record: Record, row: &Row<'_>) -> Result<Record, Diagnostic> 
 
 /// Visits each security with a record of the board's time, its quotes and its last settlement price.
 fn each_quoted(
-    batch: &mut ImportBatch<'_>,
+    reader: &mut IssReader<'_>,
     (securities, market): (&Block, Option<&Block>),
-    mut visit: impl FnMut(&mut ImportBatch<'_>, &Row<'_>, Record) -> Result<(), Diagnostic>,
+    mut visit: impl FnMut(&mut IssReader<'_>, &Row<'_>, Record) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let (stamp, mut quotes) = (stamped(batch, market)?, HashMap::new());
+    let (stamp, mut quotes) = (stamped(reader, market)?, HashMap::new());
     market.iter().try_for_each(|block| {
         block.each(|row| {
             with_quotes(stamp.clone(), row).map(|record| _ = quotes.insert(row.text("secid").to_owned(), record))
@@ -42,19 +42,19 @@ fn each_quoted(
     })?;
     securities.each(|row| {
         let record = quotes.get(row.name("secid")?).unwrap_or(&stamp).clone();
-        visit(batch, row, record.with_any("settlement", nonzero(row, "prevsettleprice")?))
+        visit(reader, row, record.with_any("settlement", nonzero(row, "prevsettleprice")?))
     })
 }
 
 pub(super) fn futures(
-    batch: &mut ImportBatch<'_>,
+    reader: &mut IssReader<'_>,
     securities: &Block,
     market: Option<&Block>,
 ) -> Result<(), Diagnostic> {
-    each_quoted(batch, (securities, market), |batch, row, record| {
+    each_quoted(reader, (securities, market), |reader, row, record| {
         // Spreads and some commodities trade below zero, and underlie no index.
         if record.0.iter().all(|(_, text)| !text.starts_with('-')) {
-            batch.add(Kind::Futures, record.with("id", row.name("secid")?), row);
+            reader.add(Kind::Futures, record.with("id", row.name("secid")?), row);
         }
         Ok(())
     })
@@ -76,11 +76,11 @@ fn with_series(record: Record, row: &Row<'_>, expiry: Date, right: &str) -> Resu
 }
 
 pub(super) fn options(
-    batch: &mut ImportBatch<'_>,
+    reader: &mut IssReader<'_>,
     securities: &Block,
     market: Option<&Block>,
 ) -> Result<(), Diagnostic> {
-    each_quoted(batch, (securities, market), |batch, row, record| {
+    each_quoted(reader, (securities, market), |reader, row, record| {
         let right = match row.name("optiontype")? {
             "C" => "call",
             "P" => "put",
@@ -89,14 +89,14 @@ pub(super) fn options(
         let record = with_series(record, row, row.get("lasttradedate")?, right)?;
         if record.number("strike") > Some(Decimal::ZERO) {
             let record = record.with("underlying", row.name("assetcode")?).with("future", row.text("underlyingasset"));
-            batch.add(Kind::Options, record, row);
+            reader.add(Kind::Options, record, row);
         }
         Ok(())
     })
 }
 
-pub(super) fn option_board(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
-    let (stamp, mut series) = (stamped(batch, response.block("asset"))?, None);
+pub(super) fn option_board(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
+    let (stamp, mut series) = (stamped(reader, response.block("asset"))?, None);
     response.block("asset").iter().try_for_each(|block| {
         block.each(|row| {
             series = Some((row.get::<Date>("lastdeldate")?, row.text("underlyingasset").to_owned()));
@@ -110,12 +110,13 @@ pub(super) fn option_board(batch: &mut ImportBatch<'_>, response: &IssResponse) 
     for (right, block) in ["call", "put"].into_iter().filter_map(|right| Some((right, response.block(right)?))) {
         block.each(|row| {
             let code = row.name("secid")?;
-            let underlying = code.get(..2).and_then(|start| batch.mapping.underlyings.get(start)).ok_or_else(|| {
-                row.fault("secid", "is an option on an unknown underlying")
-                    .fix("add its first two characters to `underlyings` in the mapping")
-            })?;
+            let underlying =
+                code.get(..2).and_then(|start| reader.mapping.underlyings.get(start)).ok_or_else(|| {
+                    row.fault("secid", "is an option on an unknown underlying")
+                        .fix("add its first two characters to `underlyings` in the mapping")
+                })?;
             let record = with_series(with_quotes(stamp.clone(), row)?, row, expiry, right)?;
-            batch.add(Kind::Options, record.with("underlying", underlying).with("future", &future), row);
+            reader.add(Kind::Options, record.with("underlying", underlying).with("future", &future), row);
             Ok(())
         })?;
     }

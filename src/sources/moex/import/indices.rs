@@ -2,12 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::batch::{ImportBatch, about_shares, nonzero};
 use super::bonds::each_best;
-use super::record::{Kind, Record};
+use super::reader::{IssReader, about_shares, nonzero};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::market::CURVE;
+use crate::sources::import::{Kind, Record};
 use crate::sources::moex::response::{Block, IssResponse};
 use crate::tables::Row;
 
@@ -19,45 +19,45 @@ pub(super) fn is_index(block: &Block) -> bool {
     !["numtrades", "waprice", "openposition"].iter().any(|column| block.has(column))
 }
 
-pub(super) fn history(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), Diagnostic> {
-    let mapping = batch.mapping;
-    let session = |row: &Row<'_>| mapping.history_sessions.iter().position(|known| known == row.text("tradingsession"));
+pub(super) fn history(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
+    let mapping = reader.mapping;
+    let session = |row: &Row<'_>| mapping.session_rank(row);
     each_best(block, &["secid", "tradedate"], session, |row| {
         let Some(close) = nonzero(row, "close")? else { return Ok(()) };
         let record = Record::default()
             .with("index", mapping.index_code(row.name("secid")?))
             .with("date", row.get::<Date>("tradedate")?)
             .with("value", close);
-        batch.add(Kind::Anchors, record.clone(), row);
-        batch.add(Kind::Published, record, row);
+        reader.add(Kind::Anchors, record.clone(), row);
+        reader.add(Kind::Published, record, row);
         Ok(())
     })
 }
 
-pub(super) fn constituents(batch: &mut ImportBatch<'_>, block: &Block) -> Result<(), Diagnostic> {
+pub(super) fn constituents(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
     let id = if block.has("secids") { "secids" } else { "ticker" };
     if block.texts(id).all(|id| id.len() < ISIN_LENGTH) {
         return Err(about_shares(block.texts(id)));
     }
     block.each(|row| {
         let record = Record::default()
-            .with("index", batch.mapping.index_code(row.name("indexid")?))
+            .with("index", reader.mapping.index_code(row.name("indexid")?))
             .with("date", row.get::<Date>("tradedate")?)
             .with("id", row.name(id)?)
             .with("weight", (row.get::<Decimal>("weight")? / Decimal::ONE_HUNDRED).normalize());
-        batch.add(Kind::Constituents, record, row);
+        reader.add(Kind::Constituents, record, row);
         Ok(())
     })
 }
 
-pub(super) fn curve(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
+pub(super) fn curve(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
     // An archive may hold every update of a day; the last is its close.
     let latest = |row: &Row<'_>| Some(std::cmp::Reverse(row.text("tradetime").parse::<chrono::NaiveTime>().ok()));
     let dated = |row: &Row<'_>| Ok::<_, Diagnostic>(Record::default().with("date", row.get::<Date>("tradedate")?));
     if let Some(block) = response.block_with("params", &["tradedate", "b1"]) {
         each_best(block, &["tradedate"], latest, |row| {
             let with = |record: Record, name: &&str| Ok(record.with(name, row.get::<Decimal>(*name)?.normalize()));
-            batch.add(Kind::Curve, CURVE.required[1..].iter().try_fold(dated(row)?, with)?, row);
+            reader.add(Kind::Curve, CURVE.required[1..].iter().try_fold(dated(row)?, with)?, row);
             Ok(())
         })?;
     }
@@ -68,17 +68,17 @@ pub(super) fn curve(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resu
                 .with("id", row.name("secid")?)
                 .with("correction", (percent * Decimal::ONE_HUNDRED).normalize())
                 .with_any("base", row.optional::<bool>("benchmark")?);
-            batch.add(Kind::CurveBonds, record, row);
+            reader.add(Kind::CurveBonds, record, row);
             Ok(())
         })?;
     }
     if let Some(block) = response.block_with("yearyields", &["tradedate", "period", "value"]) {
         each_best(block, &["tradedate", "period"], latest, |row| {
             let record = dated(row)?
-                .with("index", &batch.mapping.curve_code)
+                .with("index", &reader.mapping.curve_code)
                 .with("series", row.get::<Decimal>("period")?.normalize())
                 .with("value", row.get::<Decimal>("value")?);
-            batch.add(Kind::Published, record, row);
+            reader.add(Kind::Published, record, row);
             Ok(())
         })?;
     }

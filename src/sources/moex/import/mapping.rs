@@ -7,9 +7,11 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::yaml::{Source, Zone, read_settings_over};
 use crate::tables::Row;
+use crate::tables::is_missing;
 
 pub(crate) const DEFAULT_MAPPING: &str = include_str!("mapping.yaml");
 const MAPPING_FILE: &str = "mapping.yaml";
@@ -26,17 +28,31 @@ pub(crate) struct Mapping {
     pub previous_price: Columns,
     pub previous_close: Columns,
     pub history_price: Columns,
+    pub thin_day: ThinDay,
     pub history_sessions: Vec<String>,
     pub price_columns: IndexMap<String, Columns>,
     pub history_columns: IndexMap<String, Columns>,
     pub volume: Columns,
     pub bond_columns: IndexMap<String, Columns>,
+    pub left_out: Vec<Match>,
     pub sectors: Vec<SectorMatch>,
     pub plain_coupons: Vec<Match>,
     pub index_codes: IndexMap<String, String>,
     pub curve_code: String,
     pub underlyings: IndexMap<String, String>,
     pub sector_boards: IndexMap<String, Vec<String>>,
+    pub closed_boards: IndexMap<String, Date>,
+}
+
+/// A day with fewer trades or less turnover than these, on which a `lagging` price gives way to `price`.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ThinDay {
+    pub trades: u32,
+    pub turnover: u32,
+    pub turnover_columns: Columns,
+    pub lagging: Columns,
+    pub price: Columns,
 }
 
 /// A user's file gives only the keys that differ from the default.
@@ -66,7 +82,7 @@ impl Columns {
 
     /// The first that has a value in `row`. The exchange often writes zero for none.
     pub fn filled(&self, row: &Row<'_>) -> Option<&str> {
-        self.names().find(|name| !row.text(*name).trim_matches(['0', '.', ',']).is_empty())
+        self.names().find(|name| !is_missing(row.text(*name).trim_matches(['0', '.', ','])))
     }
 }
 
@@ -105,7 +121,16 @@ impl Mapping {
     }
 
     pub fn sector(&self, row: &Row<'_>) -> Option<&SectorMatch> {
-        self.sectors.iter().find(|rule| begins(row, &rule.column, &rule.starts_with))
+        self.sectors.iter().find(|rule| begins(row, &rule.column, &rule.starts_with)).filter(|_| !self.leaves_out(row))
+    }
+
+    pub fn leaves_out(&self, row: &Row<'_>) -> bool {
+        self.left_out.iter().any(|rule| begins(row, &rule.column, &rule.starts_with))
+    }
+
+    /// Lower is better; `None` for a session that is passed over. A table of floats writes the number with a fraction.
+    pub fn session_rank(&self, row: &Row<'_>) -> Option<usize> {
+        self.history_sessions.iter().position(|known| known == row.text("tradingsession").trim_end_matches(".0"))
     }
 
     pub fn has_plain_coupon(&self, row: &Row<'_>) -> bool {

@@ -3,7 +3,7 @@
 time_zone: Europe/Moscow
 
 # A bond on several boards is taken from the first of these. Other boards (delivery, auctions, repo) are passed over.
-bond_boards: [TQOB, TQCB, TQOD, TQOY, TQOE, TQIR, TQRD, TQIY, TQIU, TQUD, EQOB, EQOS, EQNO, EQDB, EQQI, EQEU, EQEO]
+bond_boards: [TQOB, TQCB, TQOD, TQOY, TQOE, TQIR, TQRD, TQIY, TQIU, TQUD, EQOB, EQNB, EQOS, EQNO, EQDB, EQQI, EQEU, EQEO]
 share_boards: [TQBR, TQBS, TQNE, TQNL, TQLV, TQLI, TQDE, TQPI, TQBD, FQBR, SMAL, SPEQ, EQBR, EQBS, EQNE, EQNL, EQLV, EQLI]
 
 # The main session's weighted average. WAPRICE in market data also counts the morning and evening sessions.
@@ -12,6 +12,14 @@ price: [MARKETPRICETODAY]
 previous_price: [MARKETPRICE]
 previous_close: [PREVPRICE]
 history_price: [MARKETPRICE3, MARKETPRICE2, WAPRICE]
+# The exchange's market prices reach back over earlier days until they have ten trades and 500,000 roubles. On a day with
+# less, or if such a price lies outside the day's range, the day's own weighted average is taken.
+thin_day:
+  trades: 10
+  turnover: 500000
+  turnover_columns: [VALTODAY_RUR, VALTODAY, VALUE]
+  lagging: [MARKETPRICE3, MARKETPRICE2, MARKETPRICETODAY]
+  price: [WAPRICE]
 # Of several history rows for a bond and day: the day's total, an unmarked row, the main session.
 history_sessions: ['3', '', '1']
 # More columns of the prices table. Market data's ACCRUEDINT is not among them: it runs to the settlement date.
@@ -21,6 +29,10 @@ history_columns: { close: [CLOSE], accrued: [ACCINT], yield: [YIELDATWAP], durat
 volume: [ISSUESIZEPLACED, ISSUESIZE]
 # More columns of the bonds table.
 bond_columns: { listing_level: [LISTLEVEL] }
+
+# Bonds that no index holds: the Bank of Russia's own. They are left out with their prices.
+left_out:
+  - { column: SHORTNAME, starts_with: [КОБР] }
 
 # The first match settles a bond's sector; a bond with none is left out.
 sectors:
@@ -43,7 +55,20 @@ plain_coupons:
   - { column: SECNAME, starts_with: [ОФЗ-ПД] }
 
 # The exchange's code for an index, where the definition's differs.
-index_codes: { RGBITR: RGBI-tr }
+index_codes:
+  RGBITR: RGBI-tr
+  RUCBITR: MCXCBITR
+  RUCBTR3Y: MCXCBITR3Y
+  RUCBTR5Y: MCXCBITR5Y
+  RUMBITR: MICEXMBITR
+  RUCBITR3+: RUCBITR3Y+
+  RUGBITR5+: RUGBITR5Y+
+  RUCBICP: MCXCBICP
+  RUCBCP3Y: MCXCBICP3Y
+  RUCBCP5Y: MCXCBICP5Y
+  RUMBICP: MICEXMBICP
+  RUCBICP3+: RUCBICP3Y+
+  RUGBICP5+: RUGBICP5Y+
 curve_code: ZCYC
 # An underlying by the first two characters of its options' codes.
 underlyings: { RI: RTS }
@@ -51,6 +76,8 @@ underlyings: { RI: RTS }
 # The boards that `fetch` asks for each sector's prices.
 sector_boards:
   government: [TQOB]
-  corporate: [TQCB, TQIR]
-  municipal: [TQCB]
+  corporate: [TQCB, TQIR, TQRD, EQOB, EQNB]
+  municipal: [TQCB, EQOB, EQNB]
   eurobond: [TQOD]
+# Boards that are not asked for days after these.
+closed_boards: { EQNB: 2014-12-31, EQOB: 2020-12-31 }

@@ -3,12 +3,14 @@
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
-use super::batch::{Constants, ImportBatch, nonzero};
 use super::bonds::currency;
-use super::record::{Kind, Origin, Record};
+use super::reader::{IssReader, nonzero};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Diagnostic, Place};
 use crate::basics::number::round;
+use crate::sources::import::Constants;
+use crate::sources::import::payment;
+use crate::sources::import::{Kind, Origin, Record};
 use crate::sources::moex::response::IssResponse;
 use crate::tables::Row;
 
@@ -17,34 +19,37 @@ const USUAL_PERIODS: [i32; 3] = [182, 91, 30];
 /// Fifty years of monthly coupons.
 const MOST_COUPONS: i32 = 600;
 
-pub(super) fn payment(origin: Origin, id: &str, date: Date, kind: &str) -> Record {
-    Record::of(origin).with("id", id).with("date", date).with("type", kind)
-}
-
 /// The next coupon and put of a snapshot's row, whose facts were known on `known`.
-pub(super) fn next_payments(batch: &mut ImportBatch<'_>, row: &Row<'_>, known: Date) -> Result<(), Diagnostic> {
+pub(super) fn next_payments(reader: &mut IssReader<'_>, row: &Row<'_>, known: Date) -> Result<(), Diagnostic> {
     let (id, date) = (row.name("secid")?, |column| row.optional::<Date>(column));
-    let buy_back = date("buybackdate")?.filter(|buy_back| date("calloptiondate") != Ok(Some(*buy_back)));
-    let put = date("putoptiondate")?.or(buy_back).filter(|put| date("matdate") != Ok(Some(*put)));
+    let is_early = |day: &Date| date("calloptiondate") != Ok(Some(*day)) && date("matdate") != Ok(Some(*day));
+    let put =
+        date("putoptiondate")?.filter(|put| date("matdate") != Ok(Some(*put))).or(date("offerdate")?.filter(is_early));
+    // This is only the day to which the exchange counts the yield, such as the end of the coupons that are set.
+    let yield_date = date("buybackdate")?.filter(is_early);
     if let Some(put) = put {
-        let record = payment(Origin::Snapshot, id, put, "put").with_any("amount", nonzero(row, "buybackprice")?);
-        batch.add(Kind::Cashflows, record, row);
+        let price = nonzero(row, "buybackprice")?.unwrap_or(Decimal::ONE_HUNDRED);
+        reader.add(Kind::Cashflows, payment(Origin::Snapshot, id, put, "put").with("amount", price), row);
     }
+    reader
+        .batch
+        .withdrawn
+        .extend(yield_date.filter(|day| Some(*day) != put).map(|day| payment(Origin::Snapshot, id, day, "put")));
 
     let period = row.text("couponperiod").parse::<u16>().ok().filter(|days| *days > 0).map(i32::from);
     let Some((next, period)) = date("nextcoupon")?.zip(period) else { return Ok(()) };
     let amount = nonzero(row, "couponvalue")?;
     let coupon = payment(Origin::Snapshot, id, next, "coupon").with("start", next - period).with_any("amount", amount);
-    let is_plain = batch.mapping.has_plain_coupon(row) && put.is_none() && date("offerdate")?.is_none();
+    let is_plain = reader.mapping.has_plain_coupon(row) && put.or(yield_date).is_none() && date("offerdate")?.is_none();
     let later = if is_plain { fixed_coupons(row, next, period)? } else { None };
     // Any other coupon is set some time before it is paid, and a linked one changes daily.
     let known_from = Some(known).filter(|_| later.is_none() && amount.is_some());
-    batch.add(Kind::Cashflows, coupon.with_any("known_from", known_from), row);
+    reader.add(Kind::Cashflows, coupon.with_any("known_from", known_from), row);
     if let Some((step, count, amount)) = later.filter(|(_, count, _)| *count > 0) {
         for date in (1..=count).map(|n| next + n * step) {
             let record =
                 payment(Origin::Extended, id, date, "coupon").with("start", date - step).with("amount", amount);
-            batch.add(Kind::Cashflows, record, row);
+            reader.add(Kind::Cashflows, record, row);
         }
     }
     Ok(())
@@ -70,10 +75,11 @@ fn fixed_coupons(row: &Row<'_>, next: Date, period: i32) -> Result<Option<(i32, 
     Ok(step.filter(|_| fits_rate).and_then(|step| Some((step, left / step, amount_over(step)?))))
 }
 
-pub(super) fn bondization(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
+pub(super) fn bondization(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
     let mut bonds = IndexMap::<String, Record>::new();
     // Offers name a bond by its ISIN alone, which for government bonds is not its id.
     let mut ids = IndexMap::<String, String>::new();
+    let mut withdrawn = Vec::new();
     for name in ["coupons", "amortizations", "offers"] {
         let Some(block) = response.block(name) else { continue };
         block.each(|row| {
@@ -84,8 +90,8 @@ pub(super) fn bondization(batch: &mut ImportBatch<'_>, response: &IssResponse) -
             let (face, amount) =
                 (nonzero(row, "initialfacevalue")?, row.unsigned::<Decimal>("value")?.map(|value| value.normalize()));
             if let Some(face) = face.filter(|_| !bonds.contains_key(&id)) {
-                batch.constants.push((id.clone(), Constants { face_at_issue: Some(face), issue_date: None }));
-                bonds.insert(id.clone(), outline(batch, row, &id, face)?);
+                reader.batch.constants.push((id.clone(), Constants { face_at_issue: Some(face), issue_date: None }));
+                bonds.insert(id.clone(), outline(reader, row, &id, face)?);
             }
             let record = match name {
                 "coupons" => {
@@ -107,27 +113,33 @@ pub(super) fn bondization(batch: &mut ImportBatch<'_>, response: &IssResponse) -
                     payment(Origin::Schedule, &id, date, "principal").with_any("amount", amount)
                 }
                 _ => {
-                    let kind = row.text("offertype").to_lowercase();
-                    let is_put = !kind.contains("отмен") && !kind.contains("call");
-                    let Some(date) = row.optional::<Date>("offerdate")?.filter(|_| is_put) else { return Ok(()) };
-                    payment(Origin::Schedule, &id, date, "put").with_any("amount", nonzero(row, "price")?)
+                    let Some(date) = row.optional::<Date>("offerdate")? else { return Ok(()) };
+                    let put = payment(Origin::Schedule, &id, date, "put");
+                    if !is_put(row.text("offertype")) {
+                        withdrawn.push(put);
+                        return Ok(());
+                    }
+                    put.with("amount", nonzero(row, "price")?.unwrap_or(Decimal::ONE_HUNDRED))
                 }
             };
-            batch.add(Kind::Cashflows, record, row);
+            reader.add(Kind::Cashflows, record, row);
             Ok(())
         })?;
     }
+    // An offer that is called off may be made again for the same day.
+    withdrawn.retain(|old: &Record| !reader.batch.rows.iter().any(|(_, new, _)| new.agrees_but_for(old, &["amount"])));
+    reader.batch.withdrawn.extend(withdrawn);
     let place = Place::new(&response.file, 0, 0);
     let is_whole = |terms: &Record| {
         ["sector", "currency", "volume", "maturity_date"].iter().all(|column| !terms.get(column).is_empty())
     };
-    batch.rows.extend(bonds.into_values().filter(is_whole).map(|terms| (Kind::Bonds, terms, place.clone())));
+    reader.batch.rows.extend(bonds.into_values().filter(is_whole).map(|terms| (Kind::Bonds, terms, place.clone())));
     Ok(())
 }
 
 /// As much of a row of the bonds table as a payment's row gives.
-fn outline(batch: &ImportBatch<'_>, row: &Row<'_>, id: &str, face: Decimal) -> Result<Record, Diagnostic> {
-    let sector = batch.mapping.sector(row);
+fn outline(reader: &IssReader<'_>, row: &Row<'_>, id: &str, face: Decimal) -> Result<Record, Diagnostic> {
+    let sector = reader.mapping.sector(row);
     Ok(Record::of(Origin::Description)
         .with("id", id)
         .with("issuer", sector.and_then(|sector| sector.issuer.as_deref()).unwrap_or(id))
@@ -138,4 +150,12 @@ fn outline(batch: &ImportBatch<'_>, row: &Row<'_>, id: &str, face: Decimal) -> R
             "volume",
             nonzero(row, "issuevalue")?.and_then(|value| value.checked_div(face)).map(|units| round(units, 0)),
         ))
+}
+
+/// Whether an offer's type, with any status in brackets, is that of a holder's put that stands. `Оферта/Погашение` is
+/// the issuer's redemption, which the amortizations list.
+fn is_put(offer_type: &str) -> bool {
+    let lower = offer_type.to_lowercase();
+    let (kind, status) = lower.split_once('(').unwrap_or((&lower, ""));
+    kind.trim() == "оферта" && !["отмен", "перенес"].iter().any(|word| status.contains(word))
 }

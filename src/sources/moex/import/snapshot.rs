@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use chrono::TimeDelta;
 use rust_decimal::Decimal;
 
-use super::batch::{ImportBatch, first_number, latest_time};
-use super::bonds::{NO_SECTOR, each_best, note_other_boards, terms};
-use super::record::{Kind, Origin, Record};
+use super::bonds::{each_best, note_other_boards, terms};
+use super::reader::day_price;
+use super::reader::{IssReader, first_number, latest_time};
 use super::schedules;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::sources::import::{Kind, Origin, Record};
 use crate::sources::moex::response::IssResponse;
 use crate::tables::Row;
 
@@ -55,14 +56,14 @@ fn days(response: &IssResponse) -> Result<Days, Diagnostic> {
     })
 }
 
-pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
-    let (mapping, days) = (batch.mapping, days(response)?);
+pub(super) fn read(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
+    let (mapping, days) = (reader.mapping, days(response)?);
     let rank = |row: &Row<'_>| mapping.board_rank(row);
     // For each bond described: `None` if it is left out, else whether it traded on the day before.
     let mut described = HashMap::new();
     let mut previous_closes = HashMap::new();
     if let Some(securities) = response.block_with("securities", &["secid", "matdate"]) {
-        note_other_boards(batch, securities);
+        note_other_boards(reader, securities);
         each_best(securities, &["secid"], rank, |row| {
             let id = row.name("secid")?;
             let terms = terms(mapping, row, Origin::Snapshot)?;
@@ -72,10 +73,10 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
             match terms {
                 Some(terms) if terms.get("face_value").is_empty() => {}
                 Some(terms) => {
-                    batch.add(Kind::Bonds, terms.with("from", days.today), row);
-                    schedules::next_payments(batch, row, days.previous.unwrap_or(days.today))?;
+                    reader.add(Kind::Bonds, terms.with("from", days.today), row);
+                    schedules::next_payments(reader, row, days.previous.unwrap_or(days.today))?;
                 }
-                None => batch.note(NO_SECTOR, id),
+                None => reader.leave_out(id),
             }
             Ok(())
         })?;
@@ -87,7 +88,7 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
     each_best(market, &["secid"], rank, |row| {
         let id = row.name("secid")?;
         if !described.is_empty() && !described.contains_key(id) {
-            batch.note("left out, as the response has their market data but not their terms", id);
+            reader.note("left out, as the response has their market data but not their terms", id);
         }
         let Some(had_trades) = described.get(id).copied().unwrap_or(described.is_empty().then_some(false)) else {
             return Ok(());
@@ -97,29 +98,29 @@ pub(super) fn read(batch: &mut ImportBatch<'_>, response: &IssResponse) -> Resul
             days.previous.zip(first_number(row, &mapping.previous_price)?).filter(|_| had_trades)
         {
             let close = previous_closes.get(id).copied().flatten();
-            batch.add(
+            reader.add(
                 Kind::Prices,
                 dated(Origin::PreviousDay, date).with("price", price).with_any("close", close),
                 row,
             );
         }
         let trades = row.optional::<Decimal>("numtrades")?;
-        if let Some(price) =
-            first_number(row, &mapping.price)?.filter(|_| trades != Some(Decimal::ZERO) && !days.is_weekend_session)
+        if let Some(price) = day_price(row, &mapping.price, &mapping.thin_day)?
+            .filter(|_| trades != Some(Decimal::ZERO) && !days.is_weekend_session)
         {
             let mut record = dated(Origin::Snapshot, days.today).with("price", price).with_any("trades", trades);
             for (ours, theirs) in &mapping.price_columns {
                 record = record.with_any(ours, first_number(row, theirs)?);
             }
-            batch.add(Kind::Prices, record, row);
+            reader.add(Kind::Prices, record, row);
             is_priced = true;
         }
         Ok(())
     })?;
     if days.is_weekend_session {
-        batch.note(WEEKEND, days.today);
+        reader.note(WEEKEND, days.today);
     } else if !is_priced {
-        batch.note("days whose response has no price of the day, as before the main session's close", days.today);
+        reader.note("days whose response has no price of the day, as before the main session's close", days.today);
     }
     Ok(())
 }

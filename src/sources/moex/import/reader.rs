@@ -1,63 +1,45 @@
 //! Recognises a response by its content, and gathers the rows that it gives.
 
+use crate::sources::import::Page;
 use chrono::{NaiveTime, TimeZone};
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use rust_decimal::Decimal;
 
+use super::mapping::ThinDay;
 use super::mapping::{Columns, Mapping};
-use super::record::{Kind, Record};
 use super::{bonds, derivatives, indices, schedules, snapshot};
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::some_of;
+use crate::sources::import::ImportBatch;
+use crate::sources::import::{Kind, Record};
 use crate::sources::moex::response::{Block, IssResponse};
 use crate::tables::Row;
 
-/// What holds for a bond at all dates.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Constants {
-    pub face_at_issue: Option<Decimal>,
-    pub issue_date: Option<Date>,
-}
-
-pub(super) struct ImportBatch<'a> {
+pub(super) struct IssReader<'a> {
     pub mapping: &'a Mapping,
     /// The time of boards, instead of their own.
     pub time: Option<Instant>,
-    pub rows: Vec<(Kind, Record, Place)>,
-    pub constants: Vec<(String, Constants)>,
-    /// What the user should know, with the bonds or dates that it is about.
-    pub notes: Notes,
-    pub page: Option<Page>,
+    pub batch: ImportBatch,
 }
 
-/// A part of a longer response.
-pub(super) struct Page {
-    pub file: String,
-    pub rows: usize,
-    /// The rows of all its pages.
-    pub total: usize,
-}
-
-pub(super) type Notes = IndexMap<&'static str, IndexSet<String>>;
-
-impl<'a> ImportBatch<'a> {
-    /// The rows of `response`, and what kind of response it is; or why it is refused.
+impl<'a> IssReader<'a> {
+    /// The rows of `response`, or why it is refused.
     pub fn gather(
         response: &IssResponse,
         mapping: &'a Mapping,
         time: Option<Instant>,
-    ) -> Result<(Self, &'static str), Diagnostic> {
+    ) -> Result<ImportBatch, Diagnostic> {
         let page = response.blocks.iter().find_map(|block| {
             let (rows, total) = (block.len(), response.total(&block.name)?);
             (rows < total).then(|| Page { file: response.file.clone(), rows, total })
         });
-        let mut batch = Self { mapping, time, rows: Vec::new(), constants: Vec::new(), notes: Notes::new(), page };
-        let kind = batch.recognise(response).map_err(|diagnostic| match diagnostic.place() {
+        let mut reader = Self { mapping, time, batch: ImportBatch::default() };
+        let kind = reader.recognise(response).map_err(|diagnostic| match diagnostic.place() {
             Some(_) => diagnostic,
             None => diagnostic.at(Place::new(&response.file, 0, 0)),
         })?;
-        Ok((batch, kind))
+        Ok(ImportBatch { kind, page, ..reader.batch })
     }
 
     fn recognise(&mut self, response: &IssResponse) -> Result<&'static str, Diagnostic> {
@@ -65,6 +47,7 @@ impl<'a> ImportBatch<'a> {
         let has = |name, columns| response.block_with(name, columns).filter(|block| block.len() > 0);
         let is_for_bonds = |block: &&Block| {
             block.has("matdate")
+                || block.has("accint")
                 || block.texts("boardid").any(|board| self.mapping.bond_boards.iter().any(|known| known == board))
         };
         if let Some(history) = has("history", &["secid", "tradedate"]).filter(is_for_bonds) {
@@ -104,11 +87,16 @@ impl<'a> ImportBatch<'a> {
     }
 
     pub fn add(&mut self, kind: Kind, record: Record, row: &Row<'_>) {
-        self.rows.push((kind, record, Place::new(&row.heading.file, row.line, 0)));
+        self.batch.add(kind, record, row);
     }
 
     pub fn note(&mut self, text: &'static str, subject: impl ToString) {
-        self.notes.entry(text).or_default().insert(subject.to_string());
+        self.batch.note(text, subject);
+    }
+
+    pub fn leave_out(&mut self, id: &str) {
+        self.note("left out with their prices, as the mapping gives them no sector", id);
+        self.batch.left_out.push(id.to_owned());
     }
 
     /// The time of day in `column`, on `date`, by the exchange's clock.
@@ -190,4 +178,22 @@ fn refusal(response: &IssResponse) -> Diagnostic {
         )
     };
     Diagnostic::error(Code::InvalidResponse, message).fix(fix)
+}
+
+/// The first of `columns` that has a price. On a thin day, one that reaches back over earlier days gives way to the
+/// day's own average.
+pub(super) fn day_price(row: &Row<'_>, columns: &Columns, thin: &ThinDay) -> Result<Option<Decimal>, Diagnostic> {
+    let price = first_number(row, columns)?;
+    if columns.filled(row).is_some_and(|column| thin.lagging.names().all(|lagging| lagging != column)) {
+        return Ok(price);
+    }
+    let is_below =
+        |number: Option<Decimal>, least: u32| number.is_some_and(|number| !number.is_zero() && number < least.into());
+    let is_outside = price
+        .zip(nonzero(row, "low")?.zip(nonzero(row, "high")?))
+        .is_some_and(|(price, (low, high))| price < low || price > high);
+    let is_thin = is_below(row.optional("numtrades")?, thin.trades)
+        || is_below(first_number(row, &thin.turnover_columns)?, thin.turnover)
+        || is_outside;
+    Ok(if is_thin && price.is_some() { first_number(row, &thin.price)?.or(price) } else { price })
 }

@@ -4,12 +4,14 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::batch::{Constants, Notes, Page};
-use super::mapping::Mapping;
+use super::batch::{Constants, ImportBatch, Notes, Page};
+
 use super::merge::Tables;
 use super::record::Kind;
+use super::record::Origin;
+use super::record::Record;
 use super::store::Store;
-use super::{ImportSummary, ParsedResponse, merge, record, save};
+use super::{ImportSummary, merge, record, save};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
 use crate::basics::revision::Revision;
@@ -19,22 +21,23 @@ use crate::tables::DataFolder;
 
 const MOST_CONFLICTS: usize = 20;
 
-pub(crate) struct Importer<'a> {
+pub(crate) struct Importer {
     path: PathBuf,
     folder: DataFolder,
-    mapping: &'a Mapping,
     /// Whether a response replaces a value that the folder has.
     overwrite: bool,
     stores: BTreeMap<Kind, Store>,
     constants: BTreeMap<String, Constants>,
     conflicts: Vec<Diagnostic>,
+    withdrawn: Vec<Record>,
+    left_out: BTreeSet<String>,
     notes: Notes,
     pages: Vec<Page>,
 }
 
-impl<'a> Importer<'a> {
+impl Importer {
     /// The folder need not exist yet.
-    pub fn new(path: &Path, mapping: &'a Mapping, overwrite: bool) -> Result<Self> {
+    pub fn new(path: &Path, overwrite: bool) -> Result<Self> {
         let folder = if path.exists() {
             DataFolder::open(path)?
         } else {
@@ -43,18 +46,15 @@ impl<'a> Importer<'a> {
         Ok(Self {
             path: path.to_owned(),
             folder,
-            mapping,
             overwrite,
+            withdrawn: Vec::new(),
+            left_out: BTreeSet::new(),
             stores: BTreeMap::new(),
             constants: BTreeMap::new(),
             conflicts: Vec::new(),
             notes: Notes::new(),
             pages: Vec::new(),
         })
-    }
-
-    pub fn mapping(&self) -> &'a Mapping {
-        self.mapping
     }
 
     /// Whether no response has given a row.
@@ -82,7 +82,12 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    pub fn merge(&mut self, ParsedResponse { batch, .. }: ParsedResponse<'_>) -> Result<()> {
+    pub fn merge(&mut self, batch: ImportBatch) -> Result<()> {
+        if !batch.withdrawn.is_empty() || !batch.left_out.is_empty() && self.folder.has_file("prices.csv") {
+            self.open(Kind::Cashflows)?;
+        }
+        self.withdrawn.extend(batch.withdrawn);
+        self.left_out.extend(batch.left_out);
         for (kind, mut record, place) in batch.rows {
             self.open(kind)?;
             let Some(store) = self.stores.get_mut(&kind) else { continue };
@@ -118,6 +123,27 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
+    /// Removes the payments that are called off, and all imported rows of the bonds that are left out.
+    fn remove_unwanted(&mut self) {
+        let is_described = |id: &str| self.stores.get(&Kind::Bonds).is_some_and(|bonds| !bonds.of_bond(id).is_empty());
+        let left_out: BTreeSet<&str> =
+            self.left_out.iter().map(String::as_str).filter(|id| !is_described(id)).collect();
+        for (kind, store) in self.stores.range_mut(Kind::Cashflows..=Kind::Trades) {
+            let is_imported =
+                |row: &Record| row.origin().is_some() || *kind == Kind::Trades && !row.get("number").is_empty();
+            let mut unwanted: Vec<Record> = store
+                .records()
+                .take_while(|_| !left_out.is_empty())
+                .filter(|row| left_out.contains(row.get("id")))
+                .collect();
+            unwanted.extend(self.withdrawn.iter().filter(|_| *kind == Kind::Cashflows).filter_map(|row| {
+                // A snapshot does not overrule a schedule.
+                store.find(row).filter(|held| row.origin() == Some(Origin::Schedule) || held.origin() == row.origin())
+            }));
+            unwanted.iter().filter(|row| is_imported(row)).for_each(|row| store.remove(row));
+        }
+    }
+
     /// Merges each bond's rows, and returns the ids that other tables have and the bonds table lacks.
     fn merge_bonds(&mut self) -> BTreeSet<String> {
         let mut first_prices = BTreeMap::<String, Option<Date>>::new();
@@ -146,10 +172,22 @@ impl<'a> Importer<'a> {
                 .push(Diagnostic::error(Code::ImportConflict, format!("and {} more", counted(more, "conflict"))));
         }
         Error::unless_empty(std::mem::take(&mut self.conflicts))?;
+        self.remove_unwanted();
         let undescribed = self.merge_bonds();
         let (mut changed, mut tables, mut after) = (Vec::new(), Vec::new(), self.folder.clone());
         for store in self.stores.values() {
             let Some(csv) = store.changed()? else { continue };
+            if self.folder.format.tables.contains_key(store.shape.name) {
+                let message = format!(
+                    "an import cannot add to the {} table, as it would rewrite a file in a layout of its own",
+                    store.shape.name
+                );
+                return Err(self
+                    .folder
+                    .setting_fault(&["tables", store.shape.name], message)
+                    .fix("import into another folder")
+                    .into());
+            }
             after.replace(store.shape.name, csv.clone());
             changed.push((store.shape.name, csv));
             tables.push((store.shape.name, store.counts().0, store.counts().1));

@@ -9,7 +9,7 @@ use crate::market::CURVE;
 use crate::tables::Keyword;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Bonds,
     Cashflows,
     Prices,
@@ -21,9 +21,10 @@ pub(super) enum Kind {
     CurveBonds,
     Futures,
     Options,
+    Fx,
 }
 
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub name: &'static str,
     /// Those of a new file.
     pub columns: &'static [&'static str],
@@ -61,6 +62,7 @@ impl Kind {
             Self::Constituents => {
                 shape("constituents", &["index", "date", "id", "weight"], &["index", "date", "id"], &[])
             }
+            Self::Fx => shape("fx", &["date", "from", "to", "rate"], &["date", "from", "to"], &[]),
             Self::Curve => shape("curve", CURVE.required, &["date"], &[]),
             Self::CurveBonds => shape("curve_bonds", &["date", "id", "correction", "base"], &["date", "id"], &[]),
             Self::Futures => {
@@ -78,7 +80,7 @@ impl Kind {
 
 /// Where a row came from, as its `source` cell says. A row without one is the user's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Origin {
+pub(crate) enum Origin {
     History,
     Snapshot,
     Schedule,
@@ -108,14 +110,14 @@ impl Keyword for Origin {
 }
 
 /// A spreadsheet would run some text as a formula; an apostrophe keeps it text.
-pub(super) fn guarded(text: String) -> String {
+pub(crate) fn guarded(text: String) -> String {
     let is_formula = text.len() > 1 && text.starts_with(['=', '+', '-', '@']) && text.parse::<Decimal>().is_err();
     if is_formula { format!("'{text}") } else { text }
 }
 
 /// The cells that are not empty, in plain notation.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Record(pub Vec<(String, String)>);
+pub(crate) struct Record(pub Vec<(String, String)>);
 
 impl Record {
     pub fn of(origin: Origin) -> Self {
@@ -174,4 +176,8 @@ impl Record {
         let names = self.0.iter().chain(&other.0).map(|(name, _)| name.as_str());
         names.filter(|name| !columns.contains(name)).all(|name| self.agrees_on(other, name))
     }
+}
+
+pub(crate) fn payment(origin: Origin, id: &str, date: Date, kind: &str) -> Record {
+    Record::of(origin).with("id", id).with("date", date).with("type", kind)
 }

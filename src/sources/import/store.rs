@@ -10,7 +10,10 @@ use super::record::{Kind, Origin, Record, Shape, guarded};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Diagnostic, Log, Result};
 use crate::basics::number::round;
+use crate::basics::revision::Revision;
 use crate::market::LAYOUTS;
+use crate::tables::is_missing;
+use crate::tables::named_date;
 use crate::tables::{Column, DataFolder, FromCell, Layout, Row, Table};
 
 /// Separates the cells of a held row and the parts of a key; it sorts before any text.
@@ -18,7 +21,7 @@ const BREAK: char = '\u{1f}';
 /// Columns that are never numbers or dates, whatever they look like.
 const TEXT_COLUMNS: [&str; 6] = ["id", "issuer", "index", "underlying", "future", "source"];
 
-pub(super) struct Store {
+pub(crate) struct Store {
     pub shape: Shape,
     columns: Vec<String>,
     /// Those that are written back as they were read.
@@ -31,7 +34,7 @@ pub(super) struct Store {
 }
 
 /// A cell in which a response and the folder differ.
-pub(super) struct Conflict {
+pub(crate) struct Conflict {
     pub column: String,
     pub held: String,
 }
@@ -41,7 +44,7 @@ impl Store {
         let (shape, log) = (kind.shape(), Log::default());
         let own = Layout { name: shape.name, required: &["index", "date"], optional: &[] };
         let layout = LAYOUTS.iter().copied().find(|layout| layout.name == shape.name).unwrap_or(&own);
-        let table = folder.table(layout, &log);
+        let table = folder.table(layout, Revision::CURRENT, &log);
         let columns = match &table {
             Some(table) => table.heading.names.iter().zip(1..).map(named).collect(),
             None => shape.columns.iter().map(|column| (*column).to_owned()).collect(),
@@ -53,14 +56,17 @@ impl Store {
             let names = table.heading.names.iter().zip(1..);
             text_columns.extend(names.filter(|(name, at)| is_own(name) && holds_text(table, at - 1)).map(named));
         }
-        let is_workbook = folder.files_of(shape.name).iter().any(|name| name.to_lowercase().ends_with(".xlsx"));
+        let is_workbook = folder
+            .files_of(shape.name)
+            .iter()
+            .any(|name| [".xlsx", ".parquet"].iter().any(|end| name.to_lowercase().ends_with(end)));
         let (rows, original) = Default::default();
         let mut store = Self { shape, columns, text_columns, rows, pads_decimals, original };
         let packed = |row: &Row<'_>| {
             let cells = store.columns.iter().enumerate().map(|(at, name)| {
                 let column = &Column { name, position: Some(at) };
                 match store.text_columns.contains(name) {
-                    // In a workbook, it was safe as text.
+                    // In a workbook or a Parquet file, it was safe as text.
                     true if is_workbook => Ok(guarded(row.text(column).replace(BREAK, " "))),
                     true => Ok(row.text(column).replace(BREAK, " ")),
                     false => plain_cell(row, column),
@@ -210,7 +216,7 @@ fn holds_text(table: &Table, position: usize) -> bool {
     let fits = table.rows(&Log::default(), |row| {
         let text = row.text(&Column { name: "", position: Some(position) });
         let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        Ok((row.could_be::<Decimal>(text) && !is_code, row.could_be::<Moment>(text)))
+        Ok((row.could_be::<Decimal>(text) && !is_code, row.could_be::<Moment>(text) && named_date(text).is_none()))
     });
     !fits.iter().all(|((is_number, _), _)| *is_number) && !fits.iter().all(|((_, is_date), _)| *is_date)
 }
@@ -234,6 +240,7 @@ fn plain_cell(row: &Row<'_>, column: &Column<'_>) -> Result<String, Diagnostic> 
         (Ok(number), _) => Ok(number.to_string()),
         (_, Ok(time)) => Ok(time),
         (Err(why), _) | (_, Err(why)) if why.is_ambiguous() => Err(row.fault(column, why.cause).fix(why.fix)),
+        _ if is_missing(text) => Ok(String::new()),
         _ => Ok(text.replace(BREAK, " ")),
     }
 }

@@ -1,0 +1,260 @@
+//! Facts that the data give twice, held against each other. A disagreement usually means that a whole column is in
+//! other units, so each kind is told once for the file.
+
+use rayon::prelude::*;
+
+use super::bond::{FlowKind, ListedFlow};
+use super::bonds::Bond;
+use super::bonds::BondId;
+use super::bonds::Bonds;
+use super::price_day::Figure;
+use super::price_day::PriceDay;
+use super::price_day::Quote;
+use super::prices::Prices;
+use super::warnings::calculated_yield;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Place;
+use crate::basics::number::Fixed;
+use crate::basics::text::some_of;
+use crate::tables::Table;
+
+/// How many of a bond's rows are looked at, spread over its time in the table.
+const SAMPLES: i32 = 5;
+/// Settlement is at most this many days after a trade, counting weekends and holidays.
+const LONGEST_SETTLEMENT_DAYS: i32 = 5;
+/// In percent of face. No put or call is at such a premium.
+const HIGHEST_PUT: Fixed = Fixed::whole(200);
+/// One coupon's period may reach this far into another's, if a payment was moved past holidays.
+const LONGEST_OVERLAP_DAYS: i32 = 14;
+
+/// A warning about a file, which a run tells if it holds any of the bonds.
+#[derive(Clone, Debug)]
+pub(crate) struct FileWarning {
+    pub bonds: Vec<BondId>,
+    /// Whether it matters only to an index that converts currencies.
+    pub is_about_fx: bool,
+    /// The field that is wrong, which matters too where a rule on it turns the bonds away.
+    pub field: Option<&'static str>,
+    pub diagnostic: Diagnostic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Disagreement {
+    AccruedZero,
+    AccruedInPercent,
+    AccruedToSettlement,
+    AccruedOtherwise,
+    Yield,
+    DurationInYears,
+    DirtyPrices,
+}
+
+impl Disagreement {
+    /// Its column, what is seen, and the likely cause with its cure.
+    fn words(self) -> (Figure, &'static str, &'static str) {
+        match self {
+            Self::AccruedZero => (
+                Figure::Accrued,
+                "accrued interest is zero, though a coupon is accruing",
+                "zero probably stands for unknown; to have it calculated, put `columns: { accrued: null }`",
+            ),
+            Self::AccruedInPercent => (
+                Figure::Accrued,
+                "accrued interest looks like percent of face instead of money",
+                "put `units: { accrued: percent }`",
+            ),
+            Self::AccruedToSettlement => (
+                Figure::Accrued,
+                "accrued interest is that of a few days later, so the level would dip before each coupon",
+                "it probably runs to the settlement date; to have it calculated, put `columns: { accrued: null }`",
+            ),
+            Self::AccruedOtherwise => (
+                Figure::Accrued,
+                "accrued interest is far from what the coupons give",
+                "check that coupons are money for one bond; if accrued interest is in another currency, put `columns: { accrued: null }`",
+            ),
+            Self::Yield => (
+                Figure::Yield,
+                "the yield is far from what the cash flows give",
+                "a coupon's amount may be a rate: give money for one bond, or `coupon_rate` in the bonds table; if it is the yield that is wrong, put `columns: { yield: null }`",
+            ),
+            Self::DurationInYears => {
+                (Figure::Duration, "duration looks like years instead of days", "put `units: { duration: years }`")
+            }
+            Self::DirtyPrices => (
+                Figure::Price,
+                "the price falls by the coupon on coupon dates, so it seems to include accrued interest",
+                "put `units: { price: dirty_percent }`",
+            ),
+        }
+    }
+}
+
+/// One row that disagrees, with the figure that it has and the one expected.
+#[derive(Clone, Copy)]
+struct Finding {
+    kind: Disagreement,
+    bond: BondId,
+    line: usize,
+    figures: (f64, f64),
+}
+
+fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix: String) -> FileWarning {
+    let message = format!("for {}, {seen}", some_of(concerned.iter().map(|bond| &bonds[*bond].id), 3));
+    FileWarning {
+        bonds: concerned,
+        is_about_fx: false,
+        field: None,
+        diagnostic: Diagnostic::warning(Code::SuspectData, message).at(place).fix(fix),
+    }
+}
+
+pub(super) fn of_prices(bonds: &Bonds, prices: &Prices) -> Vec<FileWarning> {
+    let has_analytics = [Figure::Accrued, Figure::Yield, Figure::Duration].into_iter().any(|figure| prices.has(figure));
+    let of_bond = |bond: BondId| {
+        (if has_analytics { sampled(bonds, prices, bond) } else { Vec::new() }, coupon_drops(bonds, prices, bond))
+    };
+    let (sampled, drops): (Vec<_>, Vec<_>) =
+        bonds.ids().into_par_iter().filter(|bond| !prices.gives_face_of(*bond)).map(of_bond).unzip();
+    let mut findings: Vec<Finding> = sampled.into_iter().flatten().collect();
+    // Any price may happen to fall by its coupon, so it takes most coupon dates of the file.
+    if 5 * drops.iter().flatten().flatten().count() > 3 * drops.iter().flatten().count() {
+        findings.extend(drops.iter().filter_map(|drops| drops.iter().flatten().next()));
+    }
+    findings.sort_by_key(|finding| (finding.kind, finding.bond));
+    let told = |alike: &[Finding]| {
+        let Finding { kind, line, figures: (given, expected), .. } = alike[0];
+        let (figure, seen, cure) = kind.words();
+        let (seen, fix) = (
+            format!("{seen}: {given:.2} here, against {expected:.2}"),
+            format!("{cure} under `tables: prices:` in format.yaml"),
+        );
+        FileWarning {
+            field: Some(figure.column()),
+            ..warning(bonds, alike.iter().map(|finding| finding.bond).collect(), &seen, prices.place(line, figure), fix)
+        }
+    };
+    findings.chunk_by(|a, b| a.kind == b.kind).map(told).collect()
+}
+
+/// What most of the rows looked at agree on, of those that can be checked.
+fn sampled(bonds: &Bonds, prices: &Prices, bond: BondId) -> Vec<Finding> {
+    let (first, last) = prices.span_of(bond);
+    let dates = (0..SAMPLES).filter(|_| first <= last).map(|step| first + (last - first) * step / (SAMPLES - 1));
+    let quotes: Vec<Quote<'_>> = dates
+        .filter_map(|date| prices.back_from(bond, date).next())
+        .filter(|quote| !bonds[bond].is_in_default(quote.date()))
+        .collect();
+    let (mut verdicts, mut flows) = ([const { Vec::new() }; 3], Vec::new());
+    for quote in quotes {
+        let finding =
+            |kind: Option<Disagreement>, figures| kind.map(|kind| Finding { kind, bond, line: quote.line(), figures });
+        verdicts[0].extend(accrued(&bonds[bond], quote).map(|(kind, figures)| finding(kind, figures)));
+        let price = quote
+            .get(Figure::Price)
+            .or(quote.get(Figure::Bid))
+            .filter(|_| quote.get(Figure::Yield).or(quote.get(Figure::Duration)).is_some());
+        let Some(found) = price.and_then(|price| calculated_yield(bonds, quote, price, &mut flows)) else { continue };
+        // A yield below 1 may be a fraction, which has a check of its own.
+        if let Some(given) =
+            quote.get(Figure::Yield).map(Fixed::float).filter(|given| given.abs() >= 1.0 && found.years > 0.5)
+        {
+            let is_far = (given - found.percent()).abs() > (0.2 * given.abs()).max(1.0)
+                && !bonds[bond].schedule(quote.date()).has_call_options();
+            verdicts[1].push(finding(is_far.then_some(Disagreement::Yield), (given, found.percent())));
+        }
+        if let Some(given) = quote.get(Figure::Duration).map(Fixed::float) {
+            let is_years = (0.5..1.5).contains(&(given / found.years));
+            verdicts[2].push(finding(is_years.then_some(Disagreement::DurationInYears), (given, found.days())));
+        }
+    }
+    let prevailing = |verdicts: &Vec<Option<Finding>>| {
+        let count = |kind| verdicts.iter().flatten().filter(|other| other.kind == kind).count();
+        verdicts.iter().flatten().find(|finding| 2 * count(finding.kind) > verdicts.len()).copied()
+    };
+    verdicts.iter().filter_map(prevailing).collect()
+}
+
+/// How the row's accrued interest disagrees, if it does, with both figures. `None` if there is too little to tell.
+fn accrued(bond: &Bond, quote: Quote<'_>) -> Option<(Option<Disagreement>, (f64, f64))> {
+    let (given, date) = (quote.get(Figure::Accrued)?.float(), quote.date());
+    let period = bond.schedule(date).period(date);
+    let (expected, face) = (period.accrued(date)?.float(), period.face.float());
+    // Figures are rounded to this, on a face of 1,000 or more.
+    let cent = (face / 100_000.0).min(0.01);
+    let is_near = |other: f64| (given - other).abs() < 1.5 * cent;
+    let later = |days: i32| bond.schedule(date).period(date + days).accrued(date + days).map(Fixed::float);
+    let kind = match given / expected {
+        _ if expected < face / 1000.0 => return None,
+        _ if is_near(expected) => None,
+        0.0 => Some(Disagreement::AccruedZero),
+        _ if (1..=LONGEST_SETTLEMENT_DAYS).filter_map(later).any(is_near) => Some(Disagreement::AccruedToSettlement),
+        0.6..1.6 => None,
+        ratio if (0.9..1.1).contains(&(ratio * face / 100.0)) => Some(Disagreement::AccruedInPercent),
+        _ => Some(Disagreement::AccruedOtherwise),
+    };
+    Some((kind, (given, expected)))
+}
+
+/// For the first few coupons with a price just before and after: a finding, if the price falls by the coupon.
+fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId) -> Vec<Option<Finding>> {
+    let (first, last) = prices.span_of(bond);
+    let schedule = bonds[bond].schedule(last);
+    let priced = |day: &'_ PriceDay| {
+        let quote = day.quote(bond)?;
+        Some((
+            quote.line(),
+            [Figure::Price, Figure::Bid, Figure::Close].into_iter().find_map(|figure| quote.get(figure))?.float(),
+        ))
+    };
+    let drop = |coupon: &super::bond::Flow| {
+        let date = coupon.record_date();
+        let size = Some(100.0 * coupon.amount?.float() / schedule.face_on(date - 1).float())
+            .filter(|size| (0.3..50.0).contains(size))?;
+        let (_, before) = prices.between(date - LONGEST_SETTLEMENT_DAYS, date - 1).iter().rev().find_map(priced)?;
+        let (line, after) = prices.between(date, date + LONGEST_SETTLEMENT_DAYS).iter().find_map(priced)?;
+        let finding = Finding { kind: Disagreement::DirtyPrices, bond, line, figures: (after, before) };
+        Some((0.7..1.3).contains(&((before - after) / size)).then_some(finding))
+    };
+    schedule.payments(FlowKind::Coupon, first, last).take(3).filter_map(drop).collect()
+}
+
+/// `rows` are in order of bond and date.
+pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &Table) -> Vec<FileWarning> {
+    let (mut overlaps, mut puts) = (Vec::new(), Vec::new());
+    for rows in rows.chunk_by(|a, b| a.0 == b.0) {
+        let of = |kinds: &'static [FlowKind]| rows.iter().filter(|(_, row)| kinds.contains(&row.flow.kind));
+        // A coupon that becomes known inside another's period pays arrears.
+        let coupons =
+            || of(&[FlowKind::Coupon]).filter(|(_, row)| row.known_from == Date::MIN && row.id_from == Date::MIN);
+        let overlap = coupons().zip(coupons().skip(1)).find(|((_, before), (_, row))| {
+            row.flow.start.is_some_and(|start| start + LONGEST_OVERLAP_DAYS < before.flow.date)
+        });
+        overlaps.extend(overlap.map(|(_, row)| row));
+        puts.extend(
+            of(&[FlowKind::Put, FlowKind::Call, FlowKind::CallOption])
+                .find(|(_, row)| row.flow.amount > Some(HIGHEST_PUT)),
+        );
+    }
+    let kinds = [
+        (
+            overlaps,
+            "start",
+            "a coupon's period overlaps the one before, so interest is paid twice",
+            "remove the rows of an earlier schedule, or correct `start`",
+        ),
+        (
+            puts,
+            "amount",
+            "a put or call looks like money instead of percent of face",
+            "put `units: { put: money }` under `tables: cashflows:` in format.yaml",
+        ),
+    ];
+    let told = |(found, column, seen, fix): (Vec<&(BondId, ListedFlow)>, &str, &str, &str)| {
+        let place = table.place(found.first()?.1.line, column);
+        Some(warning(bonds, found.iter().map(|(bond, _)| *bond).collect(), seen, place, fix.to_owned()))
+    };
+    kinds.into_iter().filter_map(told).collect()
+}

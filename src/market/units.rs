@@ -1,0 +1,136 @@
+//! Figures in the units that `format.yaml` names, turned into the usual ones.
+
+use crate::tables::TimeUnit;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+use super::bond::{FlowKind, ListedFlow};
+use super::bonds::Bond;
+use super::bonds::BondId;
+use super::bonds::Bonds;
+use super::price_day::Figure;
+use super::price_day::PriceDay;
+use super::price_day::PriceRow;
+use super::price_day::Quote;
+use super::prices;
+use super::prices::Prices;
+use crate::basics::date::DAYS_A_YEAR;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Log;
+use crate::basics::number::Fixed;
+use crate::basics::text::counted;
+use crate::tables::AmountUnit;
+use crate::tables::DataFormat;
+use crate::tables::PriceUnit;
+use crate::tables::RateUnit;
+use crate::tables::Units;
+
+/// Turns the amounts of puts and calls into percent of the face then outstanding. `rows` are in order of bond and date.
+pub(super) fn convert_puts(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, units: Units) {
+    for rows in rows.chunk_by_mut(|a, b| a.0 == b.0).filter(|_| units.put == Some(AmountUnit::Money)) {
+        // Of several versions of a repayment, the last counts.
+        let mut repaid = BTreeMap::new();
+        for (bond, ListedFlow { flow, .. }) in rows {
+            match flow.kind {
+                FlowKind::Coupon => {}
+                FlowKind::Principal => _ = repaid.insert(flow.date, flow.amount.unwrap_or_default()),
+                FlowKind::Put | FlowKind::Call | FlowKind::CallOption => {
+                    let face = repaid
+                        .values()
+                        .fold(bonds[*bond].nearest_terms(flow.date).face_value, |face, paid| face - *paid);
+                    flow.amount = flow.amount.and_then(|money| money.times_ratio(Fixed::HUNDRED.0, face.0));
+                }
+            }
+        }
+    }
+}
+
+/// It needs the bonds' schedules, for their face and accrued interest.
+pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFormat, log: &Log) {
+    let units = format.units(prices::LAYOUT.name);
+    if units == Units::default() {
+        return;
+    }
+    let highest = Fixed::whole(format.limits.highest_price.into());
+    let convert_day = |day: &PriceDay| {
+        let (mut rows, mut failed): (Vec<PriceRow>, _) = (day.quotes().map(Quote::to_row).collect(), Vec::new());
+        for row in &mut rows {
+            failed.extend(
+                convert(row, &bonds[row.bond], day.date, units, highest).err().map(|cause| (row.line, row.bond, cause)),
+            );
+        }
+        (PriceDay::new(day.date, &mut rows, |_, _| ()), failed)
+    };
+    let (days, failed): (Vec<_>, Vec<_>) = prices.days().par_iter().map(convert_day).unzip();
+    if let Some((line, bond, (cause, fix))) = failed.iter().flatten().min() {
+        let count = counted(failed.iter().map(Vec::len).sum(), "row");
+        let message = format!(
+            "the price of {} cannot be used in the units that format.yaml gives: {cause} ({count} like it)",
+            bonds[*bond].id
+        );
+        log.add(
+            Diagnostic::error(Code::InvalidCell, message).at(prices.place(*line as usize, Figure::Price)).fix(*fix),
+        );
+    }
+    prices.replace_days(days);
+}
+
+/// Fails with a cause and a fix.
+fn convert(
+    row: &mut PriceRow,
+    bond: &Bond,
+    date: Date,
+    units: Units,
+    highest: Fixed,
+) -> Result<(), (&'static str, &'static str)> {
+    let (schedule, times) =
+        (bond.schedule(date), |figure: Option<Fixed>, factor: i32| figure?.times_ratio(factor.into(), 1));
+    let period = schedule.period(date);
+    let face = row.get(Figure::FaceValue).unwrap_or(period.face);
+    if units.yield_rate == Some(RateUnit::Fraction) {
+        row.set(Figure::Yield, times(row.get(Figure::Yield), 100));
+    }
+    if units.duration == Some(TimeUnit::Years) {
+        row.set(Figure::Duration, times(row.get(Figure::Duration), DAYS_A_YEAR));
+    }
+    if units.accrued == Some(AmountUnit::Percent) {
+        row.set(Figure::Accrued, row.get(Figure::Accrued).and_then(|percent| percent.percent_of(face)));
+    }
+    let scheduled =
+        || period.accrued(date)?.times_ratio(if period.follows_face { face.0 } else { period.face.0 }, period.face.0);
+    let accrued = row.get(Figure::Accrued).or_else(scheduled);
+    let in_percent = |money: Fixed| money.times_ratio(Fixed::HUNDRED.0, face.0);
+    let unit = units.price.unwrap_or(PriceUnit::Percent);
+    for figure in [Figure::Price, Figure::Bid, Figure::Ask, Figure::Close] {
+        let Some(given) = row.get(figure).filter(|_| unit != PriceUnit::Percent) else { continue };
+        // A redeemed bond is not valued, so what is quoted for it does not matter.
+        if face == Fixed::ZERO {
+            row.set(figure, None);
+            continue;
+        }
+        let accrued = || {
+            accrued.ok_or((
+                "its accrued interest is unknown",
+                "give `accrued` too, or set the current coupon and its start",
+            ))
+        };
+        let percent = match unit {
+            PriceUnit::Percent => Some(given),
+            PriceUnit::Fraction => times(Some(given), 100),
+            PriceUnit::Money => in_percent(given),
+            PriceUnit::DirtyMoney => in_percent(given - accrued()?),
+            PriceUnit::DirtyPercent => in_percent(accrued()?).map(|accrued| given - accrued),
+        };
+        let percent = percent.filter(|percent| Fixed::ZERO < *percent && *percent <= highest);
+        row.set(
+            figure,
+            Some(percent.ok_or((
+                "in percent of face, it is not between zero and `limits.highest_price`",
+                "check `units.price`, and the face value",
+            ))?),
+        );
+    }
+    Ok(())
+}

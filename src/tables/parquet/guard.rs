@@ -1,0 +1,116 @@
+//! Keeps a damaged Parquet file from exhausting memory or ending the program.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+use bytes::{Buf, Bytes};
+use parquet::column::page::{Page, PageMetadata, PageReader};
+use parquet::errors::{ParquetError, Result};
+use parquet::file::reader::{ChunkReader, Length};
+
+pub(super) fn fault(message: impl Into<String>) -> ParquetError {
+    ParquetError::General(message.into())
+}
+
+thread_local! {
+    static IS_DECODING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The decoders panic on some damage. That becomes an error, and is not printed; any other panic is as before.
+pub(super) fn without_panic<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_DECODING.get() {
+                usual(info);
+            }
+        }));
+    });
+    IS_DECODING.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
+    IS_DECODING.set(false);
+    outcome.unwrap_or_else(|_| Err(fault("its values are damaged")))
+}
+
+/// One column of one row group, at its place in the file.
+pub(super) struct Chunk {
+    pub start: u64,
+    pub bytes: Bytes,
+    /// What one page may unpack to.
+    pub largest_page: u64,
+}
+
+impl Chunk {
+    fn from(&self, start: u64) -> Result<Bytes> {
+        let offset = start.checked_sub(self.start).filter(|offset| *offset <= self.bytes.len() as u64);
+        Ok(self.bytes.slice(offset.ok_or_else(|| fault("a page lies outside its column"))? as usize..))
+    }
+}
+
+impl Length for Chunk {
+    fn len(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+}
+
+impl ChunkReader for Chunk {
+    type T = bytes::buf::Reader<Bytes>;
+
+    /// This is where a page's header is read. Its second field is the unpacked size, which is then allocated on trust.
+    fn get_read(&self, start: u64) -> Result<Self::T> {
+        let bytes = self.from(start)?;
+        if let [0x15, _, 0x15, size @ ..] = &bytes[..] {
+            let digits = size
+                .iter()
+                .take(5)
+                .position(|byte| *byte < 0x80)
+                .map_or(&size[..size.len().min(5)], |last| &size[..=last]);
+            let size = digits.iter().rev().fold(0, |size, byte| size << 7 | u64::from(byte & 0x7f)) / 2;
+            if size > self.largest_page {
+                return Err(fault(format!(
+                    "a page claims to hold {} MiB, which is more than the limit of {}",
+                    size >> 20,
+                    self.largest_page >> 20
+                )));
+            }
+        }
+        Ok(bytes.reader())
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
+        let bytes = self.from(start)?;
+        if length > bytes.len() { Err(fault("a page is cut short")) } else { Ok(bytes.slice(..length)) }
+    }
+}
+
+/// Refuses a dictionary that claims more entries than its bytes can hold.
+pub(super) struct CheckedPages<R>(pub R);
+
+impl<R: PageReader> PageReader for CheckedPages<R> {
+    fn get_next_page(&mut self) -> Result<Option<Page>> {
+        match self.0.get_next_page()? {
+            Some(Page::DictionaryPage { buf, num_values, .. }) if num_values as usize > buf.len().max(2) => {
+                Err(fault("a dictionary claims more entries than it holds"))
+            }
+            page => Ok(page),
+        }
+    }
+
+    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
+        self.0.peek_next_page()
+    }
+
+    fn skip_next_page(&mut self) -> Result<()> {
+        self.0.skip_next_page()
+    }
+}
+
+impl<R: PageReader> Iterator for CheckedPages<R> {
+    type Item = Result<Page>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.get_next_page().transpose()
+    }
+}

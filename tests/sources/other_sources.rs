@@ -1,0 +1,72 @@
+//! Files other than the service's own responses. Their figures are made up.
+
+use crate::support::Scratch;
+use crate::tables::spelling::{windows_1251, workbook};
+
+const CHAIN: &str = include_str!("samples/chain.csv");
+
+fn imported(bytes: impl AsRef<[u8]>) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("download", bytes).run("import download --data data").succeeds();
+    scratch
+}
+
+#[test]
+fn a_history_may_be_a_flat_table() {
+    let flat = ",BOARDID,TRADEDATE,SECID,NUMTRADES,WAPRICE,MARKETPRICE3,CLOSE,ACCINT,TRADINGSESSION\n0,TQCB,2021-02-15,A,12.0,99.5,NaN,99.75,16.7,3.0\n";
+    for bytes in [flat.into(), workbook(flat)] {
+        assert_eq!(
+            imported(bytes).rows("prices", "", "date,id,price,close,accrued,trades"),
+            ["2021-02-15,A,99.5,99.75,16.7,12"]
+        );
+    }
+}
+
+#[test]
+fn cboes_chain_gives_each_option_with_its_series() {
+    let scratch = imported(CHAIN);
+    assert_eq!(scratch.rows("options", "", "time,underlying")[0], "2026-03-02T15:19:00-05:00,SPX");
+    let weekly = "2026-03-27T16:00:00-04:00";
+    assert_eq!(
+        scratch.rows("options", "", "expiry,strike,type,bid,ask,last,cycle"),
+        [
+            "2026-03-20,5000,call,70.1,70.9,71.5,monthly".to_owned(),
+            "2026-03-20,5000,put,55.2,55.8,,monthly".to_owned(),
+            format!("{weekly},5000,call,,80.5,,weekly"),
+            format!("{weekly},5000,put,64,65,64.5,weekly"),
+        ]
+    );
+    scratch.write("abroad", CHAIN.replace("EST", "GMT+3")).run("import abroad --data data").fails().says("--time");
+}
+
+#[test]
+fn the_central_banks_rates_are_for_their_nominal() {
+    let rates = |bytes: Vec<u8>| imported(bytes).rows("fx", "", "date,from,to,rate");
+    assert_eq!(
+        rates(windows_1251(include_str!("samples/daily.xml"))),
+        ["2026-03-02,JPY,RUB,0.5125", "2026-03-02,USD,RUB,80.125"]
+    );
+    let record = |date: &str, units: u32, value: &str| {
+        format!(r#"<Record Date="{date}" Id="R01375"><Nominal>{units}</Nominal><Value>{value}</Value></Record>"#)
+    };
+    let dynamic = format!(
+        r#"<ValCurs ID="R01375">{}{}</ValCurs>"#,
+        record("02.03.2026", 10, "99,500"),
+        record("03.03.2026", 1, "10,125")
+    );
+    let sheet = workbook("nominal,data,curs,cdx\n10,2026-03-02,99.5,Китайский юань\n1,2026-03-03,10.125,Юань");
+    for bytes in [dynamic.into(), sheet] {
+        assert_eq!(rates(bytes), ["2026-03-02,CNY,RUB,9.95", "2026-03-03,CNY,RUB,10.125"]);
+    }
+}
+
+#[test]
+fn an_oversized_download_is_refused_before_it_is_parsed() {
+    let scratch = Scratch::new();
+    scratch.write("large", vec![b' '; 33 << 20]).run("import large --data data").fails().says("limit of 32 MiB");
+    scratch
+        .write("dense", format!("[{}", "0,".repeat(6_000_000)))
+        .run("import dense --data data")
+        .fails()
+        .says("more values than the limit");
+}
