@@ -5,3 +5,4 @@ extends: MCXCBITR
 inception: { date: 2021-02-26, value: 100 }
 selection:
   top: { count: 20, by: yield, buffer: 10, ties: [{ by: issue_amount }] }
+acknowledge: { buffer: Turnover matters more here than taking in the best newcomer }

@@ -1,6 +1,13 @@
-# yaml-language-server: $schema=../../schemas/index.schema.json
 template: moex-municipal
 extends: moex-bonds
+# An index is a band of duration in years, and of rating. A rule is left out if none of its limits is set.
+parameters:
+  duration_above: { type: number, default: null }
+  duration_at_least: { type: number, default: null }
+  duration_below: { type: number, default: null }
+  duration_at_most: { type: number, default: null }
+  rating_at_least: { type: rating, default: null }
+  rating_below: { type: rating, default: null }
 eligibility:
   sector: { field: sector, equals: municipal, clause: 1.1 }
   currency: { field: currency, equals: RUB, clause: 2.2.2 }
@@ -10,3 +17,11 @@ eligibility:
   trading_days: { field: trading_days, at_least: 10, clause: 3.1.3 }
   quote_presence: { field: quote_presence, at_least: 0.1, clause: 3.1.4 }
   coupons_set: { field: coupons_set, equals: true, clause: 3.1.5 }
+  duration:
+    field: duration
+    above: $duration_above
+    at_least: $duration_at_least
+    below: $duration_below
+    at_most: $duration_at_most
+    clause: Appendix 1
+  rating: { field: rating, at_least: $rating_at_least, below: $rating_below, clause: Appendix 1 }

@@ -12,7 +12,8 @@ use crate::families::GRAMMAR;
 use crate::language::Index;
 use crate::tables::{Document, Grid, Style};
 
-/// Writes the rules of `index` on `date`, or after its last amendment, as YAML and in plain sentences.
+/// Writes the rules of `index` on `date`, or after its last amendment, as YAML and in plain sentences. Without a date,
+/// the YAML has the first rules with their amendments.
 ///
 /// # Errors
 /// Those of `out`.
@@ -47,7 +48,11 @@ pub fn show(index: &Index, date: Option<NaiveDate>, style: Style, out: &mut dyn 
         }
         // The sentences are comments, so that the whole is still a definition.
         Style::Text => {
-            writeln!(out, "{}\n# In words", to_yaml(&resolved))?;
+            writeln!(
+                out,
+                "{}\n# In words",
+                to_yaml(&if date == Date::MAX { index.with_amendments(&GRAMMAR) } else { resolved })
+            )?;
             let mut comment = |text: String| writeln!(out, "# {}", text.replace(char::is_control, " "));
             for line in &sentences {
                 comment(format!("{}{}", line.text, cite(line.clause.as_ref())))?;
@@ -56,6 +61,9 @@ pub fn show(index: &Index, date: Option<NaiveDate>, style: Style, out: &mut dyn 
                     line.setting,
                     if line.file.is_empty() { "the defaults" } else { &line.file }
                 ))?;
+            }
+            if let Some(review) = index.awaited_review(date).filter(|review| date < *review) {
+                comment(format!("The latest amendment changes the list only from the next review, around {review}."))?;
             }
             amended().try_for_each(|version| {
                 comment(format!("Amended from {}: {}", version.from, version.reason.as_deref().unwrap_or_default()))

@@ -32,7 +32,7 @@ pub(super) struct Definitions {
     pub indices: Vec<PathBuf>,
     /// Print every warning, not only the first few
     #[arg(long, global = true)]
-    all_warnings: bool,
+    pub all_warnings: bool,
 }
 
 impl Definitions {
@@ -143,7 +143,7 @@ impl Period {
             return Err(Diagnostic::error(Code::InvalidOption, format!("--from {from} is after --to {to}")).into());
         }
         if self.rebase.is_some() && !indices.is_empty() && !indices.iter().any(|index| index.family().has_level()) {
-            say("note: --rebase is passed over, as only bond indices have a level to set");
+            say("note: --rebase is passed over, as these indices have no level to set");
         }
         Ok(Options {
             from: self.from.map(Date::civil),

@@ -9,7 +9,7 @@ use crate::basics::diagnostic::Result;
 #[command(after_help = "Example:\n  rulebook show RUCBITRBB3Y --at 2019-09-02")]
 pub(super) struct Args {
     code: String,
-    /// Show the rules in force on this date [default: after the last amendment]
+    /// Show the rules in force on this date [default: all of them, with their amendments]
     #[arg(long, value_name = "DATE")]
     at: Option<Date>,
     #[command(flatten)]

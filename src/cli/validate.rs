@@ -58,9 +58,16 @@ impl Args {
             })?;
         } else {
             definitions.warn(open.iter().copied());
-            accepted().for_each(|(lint, reason)| {
-                say(format!("acknowledged warning: {} ({reason})", lint.diagnostic.message()))
-            });
+            if accepted().next().is_some() {
+                let shown = if definitions.all_warnings { usize::MAX } else { 0 };
+                accepted().take(shown).for_each(|(lint, reason)| {
+                    say(format!("acknowledged warning: {} ({reason})", lint.diagnostic.message()))
+                });
+                say(format!(
+                    "note: {} acknowledged in the definitions; --all-warnings lists them",
+                    counted(accepted().count(), "warning")
+                ));
+            }
             write_to(file, |out| writeln!(out, "{} are valid", counted(count, "index")))?;
         }
         Ok(Verdict::of(open.is_empty() || !self.strict))

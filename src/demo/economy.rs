@@ -19,6 +19,10 @@ pub(super) struct Day {
 }
 
 impl Day {
+    fn euros_a_dollar(&self) -> f64 {
+        0.55 + self.dollar / 250.0
+    }
+
     /// The continuous zero rate in roubles, as a fraction.
     pub fn zero_rate(&self, years: f64) -> f64 {
         let [level, slope, hump, scale] = self.curve;
@@ -73,6 +77,20 @@ impl Economy {
 
     pub fn write_fx(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "date,from,to,rate")?;
-        self.days.iter().try_for_each(|day| writeln!(out, "{},USD,RUB,{:.4}", day.date, day.dollar))
+        self.days.iter().try_for_each(|day| {
+            writeln!(out, "{0},USD,RUB,{1:.4}\n{0},USD,EUR,{2:.6}", day.date, day.dollar, day.euros_a_dollar())
+        })
+    }
+
+    /// An index of shares with calm and rough spells, a dollar money rate, and the dollar's forward in euros.
+    pub fn write_series(&self, settings: &DemoOptions, out: &mut dyn Write) -> io::Result<()> {
+        let (mut random, mut shares) = (random(settings.seed, 21, 0), 3000.0);
+        writeln!(out, "date,id,value")?;
+        for (at, day) in self.days.iter().enumerate() {
+            shares *= 1.0002 + wobble(&mut random, if at / 60 % 3 == 2 { 0.03 } else { 0.009 });
+            let (date, rate, forward) = (day.date, 30.0 * day.zero_rate(0.1), day.euros_a_dollar() * 0.999);
+            writeln!(out, "{date},EQUITY,{shares:.2}\n{date},RATE,{rate:.3}\n{date},USDEUR1M,{forward:.6}")?;
+        }
+        Ok(())
     }
 }

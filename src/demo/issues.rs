@@ -14,6 +14,8 @@ use crate::tables::Keyword;
 
 const FACE: Fixed = Fixed::whole(1000);
 const COUPON_DAYS: i32 = 182;
+/// The most bonds of foreign companies and states, which come on top of the others.
+const FOREIGN_BONDS: u32 = 72;
 const SOVEREIGN: &str = "Russia";
 /// Best first, as S&P and Fitch write them and as Moody's does.
 const GRADES: [(&str, &str); 11] = [
@@ -29,6 +31,8 @@ const GRADES: [(&str, &str); 11] = [
     ("CCC+", "Caa1"),
     ("CCC", "Caa2"),
 ];
+
+const NATIONAL_GRADES: [&str; 11] = ["AAA", "AAA", "AAA", "AA+", "AA", "A+", "A-", "BBB+", "BBB-", "BB", "B"];
 
 struct Issuer {
     name: String,
@@ -57,6 +61,8 @@ pub(super) struct Issue {
     pub spread: f64,
     /// The chance of a trade on a day.
     pub liquidity: f64,
+    /// Whether it has a bid and an ask.
+    pub is_quoted: bool,
     pub quote_presence: f64,
 }
 
@@ -91,7 +97,35 @@ impl Issues {
                 market.bonds.push(bond);
             }
         }
+        (0..(settings.bonds / 5).min(FOREIGN_BONDS)).for_each(|slot| market.add_foreign(settings, slot, economy));
         market
+    }
+
+    /// A place for dollar bonds of a company, or for a state's bonds in dollars or euros.
+    fn add_foreign(&mut self, settings: &DemoOptions, slot: u32, economy: &Economy) {
+        let (mut random, number) = (random(settings.seed, 20, slot.into()), slot as usize);
+        let (sector, kind) =
+            if slot % 6 == 5 { (Sector::Government, "State") } else { (Sector::Corporate, "Corporation") };
+        let mut issuer = Issuer::new(Sector::Eurobond, number, economy, &mut random);
+        issuer.name = format!("Demo {kind} {}", number + 1);
+        // Most are of investment grade, and all were a notch better long ago.
+        issuer.grades.iter_mut().for_each(|(_, grade)| *grade = grade.saturating_sub(1));
+        issuer.grades.splice(..0, issuer.grades.first().map(|(date, grade)| (*date - 5000, grade.saturating_sub(1))));
+        self.issuers.push(issuer);
+        let mut issued = None;
+        while issued.is_none_or(|date| date < economy.last) {
+            let bond = Issue::new(self, self.issuers.len() - 1, Sector::Eurobond, issued, economy, &mut random);
+            let volume = bond.volume
+                * if sector == Sector::Government {
+                    30
+                } else if slot < 4 {
+                    5
+                } else {
+                    1
+                };
+            issued = Some(bond.maturity);
+            self.bonds.push(Issue { sector, volume, currency: if slot % 12 == 11 { "EUR" } else { "USD" }, ..bond });
+        }
     }
 
     pub fn write_bonds(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -142,6 +176,16 @@ impl Issues {
         for (number, Issuer { name, grades, .. }) in self.issuers.iter().enumerate() {
             for (date, grade) in grades {
                 writeln!(out, "{date},{name},{},{}", ["S&P", "Fitch"][number % 2], GRADES[*grade].0)?;
+                if name.starts_with("Demo Company") {
+                    // A national scale has the state at its top.
+                    let national = NATIONAL_GRADES[*grade];
+                    let (agency, grade) = if number % 2 == 0 {
+                        ("ACRA", format!("{national}(RU)"))
+                    } else {
+                        ("Expert RA", format!("ru{national}"))
+                    };
+                    writeln!(out, "{date},{name},{agency},{grade}")?;
+                }
                 if number % 3 == 0 {
                     writeln!(out, "{date},{name},Moody's,{}", GRADES[(grade + 1).min(GRADES.len() - 1)].1)?;
                 }
@@ -243,6 +287,7 @@ impl Issue {
                 Conventions::default(),
                 flows.iter().map(|(flow, _)| *flow).collect(),
             ),
+            is_quoted: sector == Sector::Eurobond,
             liquidity: if is_illiquid { 0.08 } else { 0.93 + 0.07 * random.f64() },
             quote_presence: if is_unquoted { 0.05 } else { 0.5 + 0.4 * random.f64() },
             issued,

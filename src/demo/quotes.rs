@@ -10,7 +10,6 @@ use super::issues::{Issue, Issues};
 use super::{DemoOptions, random, wobble};
 use crate::basics::date::Date;
 use crate::basics::progress::bar;
-use crate::market::Sector;
 use crate::market::bond::{CashFlow, Yield};
 
 /// Dollar rates are this share of rouble rates.
@@ -62,7 +61,7 @@ fn rows_of(settings: &DemoOptions, market: &Issues, day: &Day) -> String {
         } else {
             write!(text, "{date},{},,", bond.id)
         };
-        let is_quoted = bond.sector == Sector::Eurobond && random.u32(..40) > 0;
+        let is_quoted = bond.is_quoted && random.u32(..40) > 0;
         let _ = if is_quoted { write!(text, "{:.3},{:.3},", price - 0.15, price + 0.15) } else { write!(text, ",,") };
         if settings.analytics {
             let period = bond.schedule.period(day.date);

@@ -38,6 +38,8 @@ pub struct ReviewedBond {
     pub volume: Option<Decimal>,
     /// Why it is in or out, with the clauses.
     pub reason: String,
+    /// The first thing that keeps it out, in a few words that other bonds share. Empty for a constituent.
+    pub cause: String,
 }
 
 /// Reviews `index` on `date`, which need not be a scheduled day.
@@ -63,12 +65,13 @@ pub fn review(index: &Index, date: NaiveDate, catalog: &Catalog, market: &Market
     let request = options.request(catalog, &[index])?;
     let report = index.family().review(&Calculator::new(catalog, market, &request), index, date.into());
     let Report { dates, outcomes, frozen, warnings } = report.map_err(|error| error.about(index.code()))?;
-    let bond = |Outcome { bond, included, volume, weight, reason, .. }| ReviewedBond {
+    let bond = |Outcome { bond, included, volume, weight, reason, cause, .. }| ReviewedBond {
         id: market.bonds[bond].id_on(date.into()).to_string(),
         included,
         weight,
         volume,
         reason,
+        cause,
     };
     Ok(Review { effective: dates.effective.civil(), frozen, bonds: outcomes.into_iter().map(bond).collect(), warnings })
 }

@@ -22,6 +22,8 @@ pub(crate) struct Request {
     pub rebase: Option<Decimal>,
     /// By code: earlier levels to continue from, in date order. They come before an inception or an anchor.
     pub levels: std::collections::BTreeMap<String, Vec<(Date, Decimal)>>,
+    /// By code: the day of an earlier rebase, on which the index counts as having begun.
+    pub first_days: std::collections::BTreeMap<String, Date>,
     /// The ids of eligibility rules to leave out.
     pub waived: Vec<String>,
     /// The terms of a curve, in years, instead of its definition's.
@@ -29,6 +31,23 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    /// The day on which `index` begins, rather than goes on from an earlier level.
+    pub fn first_day(&self, index: &Index) -> Option<Date> {
+        let rebased = self.rebase.and(self.from).or_else(|| self.first_days.get(index.code()).copied());
+        rebased.or_else(|| index.latest().inception.as_ref().map(|inception| inception.date))
+    }
+
+    /// What `first_days` must be for a later calculation of `indices` to go on from this one.
+    pub fn first_days_of<'i>(
+        &self,
+        indices: impl Iterator<Item = &'i Index>,
+    ) -> std::collections::BTreeMap<String, Date> {
+        let rebased = indices
+            .filter(|index| index.family().has_level())
+            .filter_map(|index| Some((index.code().to_owned(), self.rebase.and(self.from)?)));
+        self.first_days.clone().into_iter().chain(rebased).collect()
+    }
+
     pub fn wants(&self, date: Date) -> bool {
         self.from_start || self.from.is_none_or(|from| from <= date)
     }

@@ -4,11 +4,14 @@ mod bond;
 pub(crate) mod cadence;
 mod calculator;
 mod curve;
+mod derived;
 mod live;
 mod outbox;
 mod panel;
 mod point;
 mod run;
+mod start;
+mod step;
 mod verdicts;
 mod volatility;
 
@@ -30,7 +33,8 @@ use crate::review::Report;
 use crate::tables::Document;
 
 /// Every family. This is the one place where they are named.
-pub(crate) static FAMILIES: &[&dyn Family] = &[&bond::BondFamily, &volatility::VolatilityFamily, &curve::CurveFamily];
+pub(crate) static FAMILIES: &[&dyn Family] =
+    &[&bond::BondFamily, &volatility::VolatilityFamily, &curve::CurveFamily, &derived::DerivedFamily];
 
 /// The definition language, with every family's settings.
 pub(crate) static GRAMMAR: LazyLock<Grammar> =
@@ -66,6 +70,11 @@ pub(crate) trait Family: Sync {
     /// The day on which the level would start, if the index has a level and the data allow.
     fn start_date(&self, _: &Calculator<'_>, _: &Index) -> Option<Date> {
         None
+    }
+
+    /// Whether the data reach far enough back for a level of `date` to be carried forward.
+    fn can_go_on_from(&self, _: &Calculator<'_>, _: &Index, _date: Date) -> bool {
+        true
     }
 
     /// A run or an error for each of `indices`, in order. They come together so that they can share work.

@@ -1,5 +1,6 @@
 //! All definitions together: layers of files, resolved into indices.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -8,6 +9,7 @@ use rayon::prelude::*;
 use super::check::{Resources, check};
 use super::grammar::Grammar;
 use super::index::{Index, Version};
+use super::parameters;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::text::{nearest, quoted, suggest};
@@ -50,7 +52,7 @@ impl File {
         let mut roles = ROLES.into_iter().filter_map(|(key, role)| Some((role, node.get(key)?.clone())));
         let (first, second) = (roles.next(), roles.next());
         if first.as_ref().is_none_or(|(role, _)| *role != Role::Scale) {
-            grammar.file_validator().check(&mut node, log);
+            grammar.file_validator().check_but(&mut node, &parameters::is_placeholder, log);
         }
         let fix = "start an index with `code`, a template with `template`, or a rating scale with `scale`";
         match (first, second) {
@@ -84,7 +86,7 @@ impl Catalog {
         let resolved: Vec<Index> =
             listed.par_iter().filter_map(|file| resolve_file(file, &files, &resources)).collect();
         let indices: IndexMap<String, Index> = resolved.into_iter().map(|index| (index.code.clone(), index)).collect();
-        indices.values().for_each(|index| check_union(index, &indices, &files, &log));
+        indices.values().for_each(|index| check_sources(index, &indices, &files, &log));
         Ok(Self { indices, grammar, scales, scale_texts, sources: layers, warnings: log.finish()? })
     }
 
@@ -177,9 +179,9 @@ fn ancestry<'a>(file: &'a File, files: &'a IndexMap<String, File>) -> Result<Vec
     Ok(chain)
 }
 
-fn amendments(file: &File) -> Vec<(Date, &Node)> {
+fn amendments(file: &Node) -> Vec<(Date, &Node)> {
     let dated = |node| Some((Node::get(node, "effective")?.text()?.parse().ok()?, node));
-    let mut dated: Vec<_> = file.node.get("amendments").into_iter().flat_map(Node::items).filter_map(dated).collect();
+    let mut dated: Vec<_> = file.get("amendments").into_iter().flat_map(Node::items).filter_map(dated).collect();
     dated.sort_by_key(|(date, _)| *date);
     dated
 }
@@ -191,7 +193,9 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
     // Without its parents, a file's own rules can still be checked.
     let is_whole = ancestry.is_ok() && file.role == Role::Index;
     let chain = ancestry.unwrap_or_else(|_| vec![file]);
-    let layers: Vec<_> = chain.iter().rev().map(|file| (*file, amendments(file))).collect();
+    let nodes: Vec<&Node> = chain.iter().map(|file| &file.node).collect();
+    let filled = parameters::fill(&nodes, is_whole, resources.grammar, resources.scales, resources.log)?;
+    let layers: Vec<_> = filled.iter().rev().map(|node| (node, amendments(node))).collect();
     let mut dates: Vec<Date> = layers.iter().flat_map(|(_, dated)| dated.iter().map(|(date, _)| *date)).collect();
     dates.push(Date::MIN);
     dates.sort();
@@ -202,11 +206,11 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
         let mut tree = file.node.emptied();
         let mut reasons = Vec::new();
         for (layer, dated) in &layers {
-            let inherited = !std::ptr::eq(*layer, file);
+            let inherited = !std::ptr::eq(*layer, &filled[0]);
             // A child may drop a rule that its parent has only at some dates, so only the latest rules are judged.
             let judged = is_whole && dates.last() == Some(&from);
             let log = if judged { resources.log } else { &unheard };
-            grammar.lay_over(&mut tree, &layer.node, inherited, log);
+            grammar.lay_over(&mut tree, layer, inherited, log);
             for (date, amendment) in dated.iter().filter(|(date, _)| *date <= from) {
                 grammar.lay_over(&mut tree, amendment, inherited, log);
                 reasons.extend(amendment.get("reason").and_then(Node::text).filter(|_| *date == from));
@@ -228,7 +232,12 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
                 .fix("define a new index");
         resources.log.add(diagnostic.at(tree.nearest(&["formula", "kind"]).place()));
     }
+    let has_step = |node: &Node| {
+        node.get("formula").and_then(|formula| formula.get("step")).is_some_and(|step| step.get("script").is_some())
+    };
+    let replaced_step = chain.iter().zip(&filled).skip(1).find(|(_, parent)| has_step(&filled[0]) && has_step(parent));
     Some(Index {
+        replaced_step: replaced_step.map(|(parent, _)| parent.name.clone()),
         code: file.name.clone(),
         file: file.node.position.source.name.clone(),
         parents: chain[1..].iter().map(|parent| parent.name.clone()).collect(),
@@ -244,34 +253,47 @@ fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
     Some(tree)
 }
 
-fn check_union(index: &Index, indices: &IndexMap<String, Index>, files: &IndexMap<String, File>, log: &Log) {
+/// Checks the indices that `index` is a union of, or is calculated from.
+fn check_sources(index: &Index, indices: &IndexMap<String, Index>, files: &IndexMap<String, File>, log: &Log) {
     for version in &index.versions {
-        for (at, code) in version.spec.universe.iter().flat_map(|universe| &universe.union_of).enumerate() {
-            let place = || version.tree.nearest(&["universe", "union_of", &at.to_string()]).place();
-            let has_constituents =
-                indices.get(code).is_none_or(|source| source.version_at(Date::MAX).syntax.allows("universe"));
-            if !has_constituents || files.get(code).is_none_or(|file| file.role != Role::Index) {
-                let fix = suggest(code, indices.keys().map(String::as_str));
+        for (path, code) in version.spec.sources() {
+            let (place, is_union) = (|| version.tree.nearest(&path).place(), path[0] == "universe");
+            let fits = indices
+                .get(code)
+                .is_none_or(|source| !is_union || source.version_at(Date::MAX).syntax.allows("universe"));
+            if !fits || files.get(code).is_none_or(|file| file.role != Role::Index) {
+                let message = format!("there is no {}index {}", if is_union { "bond " } else { "" }, quoted(code));
                 log.add(
-                    Diagnostic::error(Code::InvalidDefinition, format!("there is no bond index {}", quoted(code)))
+                    Diagnostic::error(Code::InvalidDefinition, message)
                         .at(place())
-                        .fix(fix),
+                        .fix(suggest(code, indices.keys().map(String::as_str))),
                 );
                 continue;
             }
-            let mut reached = indexmap::IndexSet::from([code.as_str()]);
-            let mut next = 0;
+            let (mut reached, mut next) = (indexmap::IndexSet::from([code]), 0);
             while let Some(source) = reached.get_index(next).copied() {
                 reached.extend(indices.get(source).into_iter().flat_map(Index::sources));
                 next += 1;
             }
             if reached.contains(index.code()) {
-                let diagnostic = Diagnostic::error(
-                    Code::InvalidDefinition,
-                    format!("`union_of` forms a cycle: {code} leads back to {}", index.code),
+                let message = format!("`{}` forms a cycle: {code} leads back to {}", path[1], index.code);
+                log.add(
+                    Diagnostic::error(Code::InvalidDefinition, message).at(place()).fix("build it on other indices"),
                 );
-                log.add(diagnostic.at(place()).fix("make the union of other indices"));
+            } else if reached.len() > LONGEST_CHAIN && depth(code, indices, &mut Default::default()) > LONGEST_CHAIN {
+                let message = format!("indices are built on each other deeper than the limit of {LONGEST_CHAIN}");
+                log.add(Diagnostic::error(Code::LimitExceeded, message).at(place()));
             }
         }
     }
+}
+
+fn depth<'i>(code: &'i str, indices: &'i IndexMap<String, Index>, known: &mut HashMap<&'i str, usize>) -> usize {
+    if !known.contains_key(code) && known.len() < 1000 {
+        known.insert(code, 0);
+        let deepest =
+            indices.get(code).into_iter().flat_map(Index::sources).map(|source| depth(source, indices, known)).max();
+        known.insert(code, deepest.unwrap_or(0) + 1);
+    }
+    known.get(code).copied().unwrap_or(0)
 }

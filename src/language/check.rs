@@ -1,9 +1,9 @@
 //! What a schema cannot check: field names, ratings, empty ranges, hooks, and settings that contradict each other.
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::check_fields::ladders;
 use super::fields;
 use super::fields::{Binding, Field, Vocabulary};
 use super::grammar::{Grammar, Syntax};
@@ -13,6 +13,7 @@ use super::spec::{Rules, Scheme, Spec, Tie};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::{quoted, slip_of, suggest};
 use crate::basics::yaml::{Node, Source};
+use crate::market::LadderId;
 use crate::market::{Cycle, LATER_FIELDS, Scales, Sector, Type};
 use crate::tables::Keyword;
 
@@ -26,10 +27,17 @@ pub(super) struct Resources<'a> {
 /// Checks `spec`, resolves its fields, reads its ratings and compiles its hooks. There is no `syntax` for a template,
 /// which may lack settings.
 pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resources: &Resources<'_>) {
-    let checker =
-        Checker { tree, resources, columns: spec.columns.clone(), derived: spec.fields.keys().cloned().collect() };
+    let checker = Checker {
+        tree,
+        resources,
+        columns: spec.columns.clone(),
+        derived: spec.fields.keys().cloned().collect(),
+        ladders: ladders(spec, resources.scales),
+    };
     checker.fields(spec);
     checker.rules(&mut spec.eligibility, &["eligibility"], &fields::BOND);
+    checker.derivation(spec);
+    checker.schedule(spec);
     checker.selection(spec);
     checker.weighting(spec);
     checker.calculation(spec);
@@ -43,7 +51,9 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resou
 
 pub(crate) struct Checker<'a> {
     tree: &'a Node,
-    resources: &'a Resources<'a>,
+    pub(super) resources: &'a Resources<'a>,
+    /// The derived fields that are ratings, each with its ladder.
+    ladders: Vec<(String, LadderId)>,
     /// The names under `columns`, and those under `fields`.
     columns: Vec<String>,
     derived: Vec<String>,
@@ -84,14 +94,14 @@ impl Checker<'_> {
         field
     }
 
-    fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
+    pub(super) fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
         *field = self.resolve(field, vocabulary);
         if let Some(fix) = self.misnamed(field, vocabulary) {
             self.fault(path, format!("unknown field {}", quoted(field)), fix);
         }
     }
 
-    fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
+    pub(super) fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
         if first.1 == second.1 {
             let message =
                 format!("{} needs either `{}` or `{}`", quoted(path.last().unwrap_or(&"")), first.0, second.0);
@@ -130,29 +140,6 @@ impl Checker<'_> {
         match Hook::compile(text, scope, self.resources.scales, &resolve, place((1, 1), 1)) {
             Ok(hook) => script.compiled = Some(Arc::new(hook)),
             Err(errors) => errors.into_iter().for_each(report),
-        }
-    }
-
-    fn fields(&self, spec: &mut Spec) {
-        for (name, field) in &mut spec.fields {
-            if fields::BOND.kind_of(name).is_some() && !LATER_FIELDS.contains(&name.as_str()) {
-                self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
-            }
-            self.script(Some(&mut field.script), &["fields", name], fields::REVIEW_SCOPE);
-        }
-        // Fields whose inputs are all settled are settled in turn; what remains depends on a cycle.
-        let inputs = |script: &Script| {
-            script.compiled.iter().flat_map(|hook| hook.reads(&fields::BOND)).map(Field::to_string).collect()
-        };
-        let mut open: HashMap<&String, Vec<String>> =
-            spec.fields.iter().map(|(name, f)| (name, inputs(&f.script))).collect();
-        for _ in 0..fields::DEEPEST_DERIVATION {
-            let before = open.clone();
-            open.retain(|_, inputs| inputs.iter().any(|input| before.contains_key(input)));
-        }
-        for name in open.keys() {
-            let message = format!("the field `{name}` depends on itself, or on too long a chain of others");
-            self.fault(&["fields", name], message, "derive it from built-in fields and columns");
         }
     }
 
@@ -200,12 +187,30 @@ impl Checker<'_> {
         let mut sound = true;
         for (keys, literal) in rule.literals_mut() {
             let path: Vec<&str> = path.iter().copied().chain(keys.iter().map(String::as_str)).collect();
-            if let Some(rating) = scales.named(literal.text()).filter(|_| matches!(kind, None | Some(Type::Rating))) {
-                literal.read_as_rating(rating.clone());
-            }
+            let text = literal.text().to_owned();
+            scales
+                .named(&text)
+                .filter(|_| matches!(kind, None | Some(Type::Rating)))
+                .for_each(|rating| literal.read_as_rating(rating.clone()));
             let (text, sectors) = (literal.text(), Sector::WORDS.iter().map(|(word, _)| *word));
+            let ladder = self
+                .ladders
+                .iter()
+                .find(|(name, _)| name == field)
+                .map(|(_, id)| *id)
+                .or((kind == Some(Type::Rating)).then_some(0));
             let (message, fix) = match kind {
-                _ if field == "sector" && sectors.clone().all(|sector| sector != text) => {
+                _ if let Some(ladder) =
+                    ladder.map(|id| scales.ladder(id)).filter(|ladder| ladder.named(text).is_none()) =>
+                {
+                    let elsewhere = if scales.named(text).next().is_some() { " on this field's ladder" } else { "" };
+                    (format!("unknown rating {}{elsewhere}", quoted(text)), ladder.suggest(text))
+                }
+                // A sector may be any text, but one that is nearly a usual sector is a slip.
+                _ if field == "sector"
+                    && sectors.clone().all(|sector| sector != text)
+                    && slip_of(text, sectors.clone()).is_some() =>
+                {
                     (format!("unknown sector {}", quoted(text)), suggest(text, sectors))
                 }
                 _ if field == "cycle" && !Cycle::WORDS.iter().any(|(word, _)| *word == text) && kind.is_some() => (
@@ -215,10 +220,9 @@ impl Checker<'_> {
                 _ if field == "currency" && text != text.to_uppercase() => {
                     (format!("unknown currency {}", quoted(text)), format!("did you mean `{}`?", text.to_uppercase()))
                 }
-                Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => match kind {
-                    Type::Rating => (format!("unknown rating {}", quoted(text)), scales.suggest(text)),
-                    _ => (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}")),
-                },
+                Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => {
+                    (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}"))
+                }
                 _ => continue,
             };
             self.fault(&path, message, fix);
@@ -262,6 +266,11 @@ impl Checker<'_> {
         }
         if let Some(top) = &mut spec.selection.top {
             self.ranking(top.by.as_mut(), top.script.as_mut(), &mut top.ties, &["selection", "top"]);
+            if top.exit_rank.is_some_and(|rank| rank < top.count || top.buffer > 0) || top.entry_rank > Some(top.count)
+            {
+                let fix = "give an `entry_rank` of at most `count`, and either an `exit_rank` of at least `count` or a `buffer`";
+                self.fault(&["selection", "top"], "the ranks for entry and exit do not fit the count", fix);
+            }
         }
     }
 
@@ -272,10 +281,19 @@ impl Checker<'_> {
             self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
         }
         self.script(weighting.script.as_mut(), &["weighting"], fields::REVIEW_SCOPE);
-        for (id, cap) in &mut weighting.caps {
-            match &*cap.per {
-                "issue" => cap.per.binding = self.resolve("id", &fields::BOND).binding,
-                _ => self.field(&mut cap.per, &["weighting", "caps", id, "per"], &fields::BOND),
+        if let Some((id, _)) = weighting.caps.iter().filter(|(_, cap)| cap.large.is_some()).nth(1) {
+            self.fault(
+                &["weighting", "caps", id, "large"],
+                "only one cap can limit its large groups together",
+                "remove it here",
+            );
+        }
+        let caps = weighting.caps.iter_mut().map(|(id, cap)| ("caps", id, &mut cap.per));
+        for (kind, id, per) in caps.chain(weighting.floors.iter_mut().map(|(id, floor)| ("floors", id, &mut floor.per)))
+        {
+            match &**per {
+                "issue" => per.binding = self.resolve("id", &fields::BOND).binding,
+                _ => self.field(per, &["weighting", kind, id, "per"], &fields::BOND),
             }
         }
         for (id, watch) in &mut spec.decisions.watch {
@@ -301,6 +319,38 @@ impl Checker<'_> {
         }
         self.script(spec.pricing.script.as_mut(), &["pricing"], &[&fields::QUOTE]);
         self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
+    }
+
+    fn schedule(&self, spec: &Spec) {
+        let Some(review) = &spec.review else { return };
+        let effective = &review.effective;
+        self.exactly_one(&["review"], [("day", review.day.is_some()), ("trading_day", review.trading_day.is_some())]);
+        self.exactly_one(
+            &["review", "effective"],
+            [
+                ("months_later", effective.months_later.is_some()),
+                ("trading_days_later", effective.trading_days_later.is_some()),
+            ],
+        );
+        if effective.months_later.is_some() {
+            self.exactly_one(
+                &["review", "effective"],
+                [("day", effective.day.is_some()), ("trading_day", effective.trading_day.is_some())],
+            );
+        } else if effective.day.or(effective.trading_day).is_some() {
+            self.fault(
+                &["review", "effective"],
+                "a day of the month needs `months_later`",
+                "add it, or remove the day",
+            );
+        }
+        if [review.trading_day, effective.trading_day].contains(&Some(0)) {
+            self.fault(
+                &["review"],
+                "there is no trading day 0",
+                "write 1 for the first of the month, or -1 for the last",
+            );
+        }
     }
 
     fn hours(&self, spec: &Spec) {

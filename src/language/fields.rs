@@ -59,7 +59,9 @@ impl Field {
 
     /// For a field of a bond: whether its value is the same for every index.
     pub fn is_shared(&self) -> bool {
-        !matches!(self.binding, Binding::Derived(_)) && self.built_in() != Some(BondField::IsMember)
+        use BondField::{ConvertedIssueAmount, ConvertedMarketValue, FxRate, IsMember};
+        !matches!(self.binding, Binding::Derived(_))
+            && !matches!(self.built_in(), Some(IsMember | FxRate | ConvertedIssueAmount | ConvertedMarketValue))
     }
 }
 
@@ -146,6 +148,10 @@ vocabulary! {
         IsMember "is_member": Flag,
         Delisted "delisted": Flag,
         YieldToWorst "yield_to_worst": Number,
+        DaysToMaturity "days_to_maturity": Number,
+        FxRate "fx_rate": Number,
+        ConvertedIssueAmount "converted_issue_amount": Number,
+        ConvertedMarketValue "converted_market_value": Number,
     }
 }
 

@@ -65,6 +65,11 @@ pub(crate) trait FamilySettings: Any + fmt::Debug + Send + Sync {
     /// Reports what the schema cannot, resolves fields and compiles hooks.
     fn check(&mut self, checker: &Checker<'_>);
 
+    /// The codes of the indices that it is calculated from, each with the path of keys to it.
+    fn sources(&self) -> Vec<(Vec<String>, &str)> {
+        Vec::new()
+    }
+
     /// Its eligibility rules by their paths, so that they can be linted and waived.
     fn rule_sets(&self) -> Vec<(&'static [&'static str], &Rules)> {
         Vec::new()

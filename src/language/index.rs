@@ -18,6 +18,8 @@ pub struct Index {
     pub(crate) file: String,
     /// What it extends, nearest first.
     pub(crate) parents: Vec<String>,
+    /// The parent whose `step` hook its own replaces.
+    pub(super) replaced_step: Option<String>,
     /// In date order and never empty; the first is in force from [`Date::MIN`].
     pub(crate) versions: Vec<Version>,
 }
@@ -130,9 +132,25 @@ impl Index {
         self.versions.iter().map(|version| &version.spec)
     }
 
-    /// The codes of the indices that this one is a union of, at any time.
+    /// The codes of the indices that this one is a union of or is calculated from, at any time.
     pub(crate) fn sources(&self) -> impl Iterator<Item = &str> {
-        self.specs().flat_map(|spec| &spec.universe).flat_map(|universe| &universe.union_of).map(String::as_str)
+        self.specs().flat_map(Spec::sources).map(|(_, code)| code)
+    }
+
+    /// The first rules with each amendment to them, as a definition that extends nothing and gives the same history.
+    pub(crate) fn with_amendments(&self, grammar: &Grammar) -> Json {
+        let amendment = |pair: &[Version]| {
+            let [old, new] = [&pair[0], &pair[1]].map(|version| self.resolved(grammar, version.from));
+            let Json::Object(changes) = grammar.difference(&old, &new, &mut Vec::new())? else { return None };
+            let head = [("effective".to_owned(), json!(pair[1].from)), ("reason".to_owned(), json!(pair[1].reason))];
+            Some(Json::Object(head.into_iter().chain(changes).collect()))
+        };
+        let (mut first, amendments) =
+            (self.resolved(grammar, Date::MIN), self.versions.windows(2).filter_map(amendment).collect::<Vec<_>>());
+        if !amendments.is_empty() {
+            first["amendments"] = amendments.into();
+        }
+        first
     }
 
     /// The rules in force on `date`, as a definition that extends nothing.

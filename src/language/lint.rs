@@ -66,7 +66,11 @@ impl Range {
         let Self(Cut(low, above_low), Cut(high, above_high)) = self;
         if BOND.kind_of(field) == Some(Type::Rating) {
             return some_of(
-                scales.ladder().filter(|(height, _)| (low..high).contains(&(*height).into())).map(|(_, rating)| rating),
+                scales
+                    .international()
+                    .notches()
+                    .filter(|(height, _)| (low..high).contains(&(*height).into()))
+                    .map(|(_, rating)| rating),
                 22,
             );
         }
@@ -102,13 +106,13 @@ fn domain(field: &str, version: &Version, scales: &Scales) -> Range {
             Range(Cut(Decimal::ZERO, false), EVERYTHING.1)
         }
         _ if BOND.kind_of(field) == Some(Type::Rating) => {
-            Range(Cut(Decimal::ZERO, false), Cut(scales.ladder().count().into(), false))
+            Range(Cut(Decimal::ZERO, false), Cut(scales.international().notches().count().into(), false))
         }
         _ => EVERYTHING,
     }
 }
 
-fn lint(id: String, message: String, at: (&Version, &[&str]), owners: &[&Index]) -> Lint {
+pub(super) fn lint(id: String, message: String, at: (&Version, &[&str]), owners: &[&Index]) -> Lint {
     let acknowledged = owners.iter().find_map(|index| index.latest().acknowledge.get(&id).cloned());
     let fix = format!("correct it, or accept it with `acknowledge: {{ {id}: your reason }}` in {}", owners[0].code());
     Lint {
@@ -202,6 +206,7 @@ impl Catalog {
         for index in self.indices() {
             let first = lints.len();
             index.versions.iter().for_each(|version| never_passes(index, version, &self.scales, &mut lints));
+            lints.extend(super::surprises::find(index));
             let mut own = lints.split_off(first);
             own.sort_by(|a, b| a.diagnostic.message().cmp(b.diagnostic.message()));
             own.dedup_by(|a, b| a.diagnostic == b.diagnostic);

@@ -52,7 +52,8 @@ impl Literal {
     }
 
     pub(super) fn read_as_rating(&mut self, rating: Rating) {
-        self.readings.insert(0, rating.into());
+        self.readings
+            .insert(self.readings.iter().take_while(|known| matches!(known, Value::Rating(_))).count(), rating.into());
     }
 
     /// How `value` stands to this; `None` if this cannot be read as the same type.

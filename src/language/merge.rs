@@ -4,6 +4,7 @@ use super::grammar::Grammar;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::text::{quoted, slip_of};
 use crate::basics::yaml::Node;
+use serde_json::Value as Json;
 
 /// The maps of named entries. An entry is replaced whole, so that one line shows all of a rule.
 const NAMED_ENTRIES: &[&[&str]] = &[
@@ -12,11 +13,19 @@ const NAMED_ENTRIES: &[&[&str]] = &[
     &["fields"],
     &["selection"],
     &["weighting", "caps"],
+    &["weighting", "floors"],
     &["decisions", "watch"],
 ];
 
 /// Keys that describe a file rather than the index's rules.
-const FILE_KEYS: [&str; 6] = ["code", "template", "extends", "amendments", "effective", "reason"];
+const FILE_KEYS: [&str; 8] = ["code", "template", "extends", "parameters", "with", "amendments", "effective", "reason"];
+/// Keys of a review's schedule that say the same in different ways. Setting one drops the inherited others.
+const ALTERNATIVES: [(&str, &[&str]); 4] = [
+    ("day", &["trading_day", "trading_days_later"]),
+    ("trading_day", &["day", "trading_days_later"]),
+    ("months_later", &["trading_days_later"]),
+    ("trading_days_later", &["months_later", "day", "trading_day"]),
+];
 const NOT_INHERITED: [&str; 3] = ["name", "note", "acknowledge"];
 
 impl Grammar {
@@ -24,7 +33,7 @@ impl Grammar {
         self.is_named_entry(path) || matches!(path, [only] if only.as_ref() == "pricing")
     }
 
-    fn is_named_entry(&self, path: &[impl AsRef<str>]) -> bool {
+    pub(super) fn is_named_entry(&self, path: &[impl AsRef<str>]) -> bool {
         let parent = path.split_last().map(|(_, parent)| parent).unwrap_or_default();
         NAMED_ENTRIES
             .iter()
@@ -41,6 +50,23 @@ impl Grammar {
                 self.merge_entry(base, &mut vec![key], value, log);
             }
         }
+    }
+
+    /// What an amendment at `path` must say to turn `old` into `new`; `None` if they are the same.
+    pub(super) fn difference(&self, old: &Json, new: &Json, path: &mut Vec<String>) -> Option<Json> {
+        let Some((old, new)) = old.as_object().zip(new.as_object()).filter(|_| !self.is_replaced_whole(path)) else {
+            return (old != new).then(|| new.clone());
+        };
+        let mut changes = serde_json::Map::new();
+        for key in new.keys().chain(old.keys().filter(|key| !new.contains_key(*key))) {
+            path.push(key.clone());
+            changes.extend(
+                self.difference(old.get(key).unwrap_or(&Json::Null), new.get(key).unwrap_or(&Json::Null), path)
+                    .map(|change| (key.clone(), change)),
+            );
+            path.pop();
+        }
+        (!changes.is_empty()).then(|| changes.into())
     }
 
     fn merge_entry<'a>(&self, parent: &mut Node, path: &mut Vec<&'a str>, value: &'a Node, log: &Log) {
@@ -65,6 +91,12 @@ impl Grammar {
         let merged = map.entry(key.into()).or_insert_with(|| value.emptied());
         merged.pruned |= value.pruned;
         merged.key_position = value.key_position.clone();
+        let replaced = ALTERNATIVES
+            .iter()
+            .filter(|(key, _)| path[0] == "review" && value.get(key).is_some_and(|own| !own.is_null()));
+        replaced
+            .flat_map(|(_, others)| *others)
+            .for_each(|other| _ = merged.entries_mut().map(|map| map.shift_remove(*other)));
         for (key, value) in value.entries() {
             path.push(key);
             self.merge_entry(merged, path, value, log);

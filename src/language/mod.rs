@@ -2,6 +2,7 @@
 
 mod catalog;
 mod check;
+mod check_fields;
 pub(crate) mod describe;
 pub(crate) mod fields;
 mod files;
@@ -11,14 +12,17 @@ mod index;
 mod lint;
 mod literal;
 mod merge;
+mod parameters;
 mod rule;
 mod schema;
 pub(crate) mod spec;
+mod surprises;
 
 pub use self::catalog::Catalog;
 pub(crate) use self::check::Checker;
 pub(crate) use self::grammar::{FamilySettings, FormulaKind, Grammar, Section, Syntax};
 pub use self::index::Index;
+pub(crate) use self::index::Version;
 pub use self::lint::Lint;
 pub(crate) use self::literal::Clause;
 pub(crate) use self::rule::{Rule, RuleKey, Script};

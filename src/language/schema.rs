@@ -37,6 +37,7 @@ impl Grammar {
             "template": name("The name of a template, which other files extend."),
             "extends": name("A template, or another index's code."),
         });
+        [properties["parameters"], properties["with"]] = super::parameters::schemas();
         for (key, setting) in schema["properties"].as_object().into_iter().flatten() {
             properties[key] = setting.clone();
             if key != "inception" {

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rust_decimal::Decimal;
-
 use super::Ledger;
 use super::entry::{Entry, PUBLISH};
 use super::record::{Filter, Record, Role, versions};
 use super::request::RecordedRequest;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
+use crate::families::Request;
 use crate::families::{Calculator, Run};
 use crate::language::Index;
 
@@ -31,13 +30,9 @@ fn most_exact(versions: &[(i64, Record, bool)]) -> Option<&Record> {
 }
 
 impl Ledger {
-    /// The published levels of those indices that cannot simply be calculated from their start again: it was
+    /// The calculator's request, with the published levels of those indices that cannot simply be calculated from their start again: it was
     /// given by hand, or the data no longer reach back to it.
-    pub(super) fn levels(
-        &self,
-        calculator: &Calculator<'_>,
-        indices: &[&Index],
-    ) -> Result<BTreeMap<String, Vec<(Date, Decimal)>>> {
+    pub(super) fn continued(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Result<Request> {
         let (mut levels, mut rebased_on) = (BTreeMap::new(), BTreeMap::new());
         let requests: Vec<RecordedRequest> =
             self.runs()?.iter().filter(|entry| entry.kind == PUBLISH).map(Entry::recorded_request).collect();
@@ -61,7 +56,8 @@ impl Ledger {
                 levels.entry(record.index.clone()).or_default().extend(level);
             }
         }
-        Ok(levels)
+        let first_days = rebased_on.into_iter().map(|(code, date)| (code.to_owned(), date)).collect();
+        Ok(Request { levels, first_days, ..calculator.request.clone() })
     }
 
     /// Compares `runs` with the record. Values before `from` are compared too, but are not new.

@@ -69,7 +69,7 @@ impl Ledger {
         check_rounding(options)?;
         let mut request = Request { from_start: true, ..options.request(catalog, &wanted)? };
         self.transaction(|| {
-            request.levels = self.levels(&Calculator::new(catalog, market, &request), &wanted)?;
+            request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
             let calculations = Calculations::new(indices, catalog, market, request);
             calculations.ensure_complete()?;
             let Calculations { runs, request, .. } = &calculations;

@@ -45,7 +45,7 @@ impl Ledger {
         check_rounding(options)?;
         let Inputs { catalog, files, market } = inputs;
         let mut plan = feed.plan(indices, catalog, options)?;
-        plan.request.levels = self.levels(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
+        plan.request = self.continued(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
         let covered = plan.indices.iter().map(|index| index.family().last_day(&market, index)).min().flatten();
         let mut stream = Stream::new(&plan, market)?;
         let request = RecordedRequest {

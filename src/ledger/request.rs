@@ -23,6 +23,9 @@ pub(crate) struct RecordedRequest {
     pub rebased: bool,
     /// Each bond index's first date and level.
     pub starts: BTreeMap<String, (Date, String)>,
+    /// By code: the day of the latest rebase.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub first_days: BTreeMap<String, Date>,
     /// A stream's curve terms in years, and its thinning in milliseconds.
     pub terms: Vec<String>,
     pub every: Option<i64>,
@@ -49,6 +52,7 @@ impl RecordedRequest {
             waived: request.waived.clone(),
             rebased: request.rebase.is_some(),
             starts: runs.filter_map(start).collect(),
+            first_days: request.first_days_of(indices.iter().copied()),
             terms: request.terms.iter().map(Fixed::to_string).collect(),
             revision: Revision::CURRENT,
             ..Self::default()
@@ -65,6 +69,7 @@ impl RecordedRequest {
             from_start: true,
             to: self.to,
             rebase: None,
+            first_days: self.first_days.clone(),
             levels: self.starts.iter().filter_map(level).collect(),
             waived: self.waived.clone(),
             terms: self.terms.iter().filter_map(|term| Fixed::from_decimal(term.parse().ok()?)).collect(),

@@ -1,5 +1,6 @@
 //! The bonds table: each bond's terms through time.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rust_decimal::Decimal;
@@ -16,6 +17,8 @@ use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::Correction;
 use crate::basics::revision::Revision;
+use crate::basics::text::quoted;
+use crate::basics::text::slip_of;
 use crate::tables::is_missing;
 use crate::tables::named_date;
 use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
@@ -39,7 +42,8 @@ pub(super) const LAYOUT: Layout = Layout {
 };
 
 /// Built-in fields that came after the first release. A user's own column or derived field of such a name prevails.
-pub(crate) const LATER_FIELDS: [&str; 2] = ["yield_to_worst", "delisted"];
+pub(crate) const LATER_FIELDS: [&str; 6] =
+    ["yield_to_worst", "delisted", "days_to_maturity", "fx_rate", "converted_issue_amount", "converted_market_value"];
 
 /// As a fraction. Indexation lowers a face by less from one row to the next.
 pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;
@@ -47,6 +51,7 @@ pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;
 /// A bond's place in [`Bonds`], which is in order of id.
 pub(crate) type BondId = u32;
 
+/// The usual sectors, which may be written in any case. Any other text is a sector too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sector {
     Government,
@@ -81,7 +86,7 @@ impl Keyword for DayCount {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Terms {
     pub issuer: Arc<str>,
-    pub sector: Sector,
+    pub sector: Arc<str>,
     pub currency: Arc<str>,
     /// At issue, in money.
     pub face_value: Fixed,
@@ -174,7 +179,7 @@ pub(crate) struct Bonds {
     /// The same for short ids, which every row of prices looks up.
     by_short_id: FxHashMap<ShortText, BondId>,
     by_issuer: FxHashMap<Arc<str>, Vec<BondId>>,
-    sectors: Vec<Sector>,
+    sectors: BTreeSet<Arc<str>>,
     /// By issuer: its bonds that are in default at any time.
     defaults: FxHashMap<Arc<str>, Vec<BondId>>,
     /// The columns that have no field in [`Terms`].
@@ -215,7 +220,9 @@ impl Bonds {
         let parse = |row: &Row<'_>| {
             let terms = Terms {
                 issuer: row.get("issuer")?,
-                sector: row.get("sector")?,
+                sector: row
+                    .get::<Sector>("sector")
+                    .map_or_else(|_| row.get("sector"), |usual| Ok(usual.word().into()))?,
                 currency: currency(row, "currency")?,
                 face_value: row.positive("face_value")?,
                 volume: row.unsigned("volume")?.ok_or_else(|| row.empty("volume"))?,
@@ -237,8 +244,20 @@ impl Bonds {
         let filled = others.iter().enumerate().filter(|(at, _)| has(&|terms| !terms.others[*at].is_missing()));
         bonds.filled = filled.map(|(_, (name, _))| (*name).to_owned()).collect();
         bonds.filled.extend(has(&|terms| terms.issue_date.is_some()).then(|| "issue_date".to_owned()));
-        bonds.sectors =
-            Sector::WORDS.iter().map(|(_, sector)| *sector).filter(|s| has(&|terms| terms.sector == *s)).collect();
+        for ((.., terms), line) in &rows {
+            let meant = || {
+                slip_of(&terms.sector, Sector::WORDS.iter().map(|(word, _)| *word))
+                    .filter(|meant| **meant != *terms.sector)
+            };
+            if let Some(meant) = bonds.sectors.insert(terms.sector.clone()).then(meant).flatten() {
+                let message = format!("{} is taken as a sector of its own", quoted(&terms.sector));
+                log.add(
+                    Diagnostic::warning(Code::SuspectData, message)
+                        .at(table.place(*line, "sector"))
+                        .fix(format!("did you mean `{meant}`?")),
+                );
+            }
+        }
         let mut currencies = indexmap::IndexSet::new();
         for ((id, from, mut terms), line) in rows {
             let (known, _) = currencies.insert_full(terms.currency);
@@ -372,8 +391,8 @@ impl Bonds {
     }
 
     /// The sectors that have any bond.
-    pub fn sectors(&self) -> impl Iterator<Item = &'static str> {
-        Sector::WORDS.iter().filter(|(_, sector)| self.sectors.contains(sector)).map(|(word, _)| *word)
+    pub fn sectors(&self) -> impl Iterator<Item = &str> {
+        self.sectors.iter().map(|sector| &**sector)
     }
 
     /// Whether an optional column has a value in any row.

@@ -55,6 +55,11 @@ impl Calendar {
         (0..count).fold(date, |day, _| self.on_or_after(day + 1))
     }
 
+    /// The trading day `count` before `date`.
+    pub fn days_before(&self, date: Date, count: usize) -> Date {
+        (0..count).fold(date, |day, _| self.on_or_before(day - 1))
+    }
+
     pub fn days(&self, first: Date, last: Date) -> impl Iterator<Item = Date> {
         first.through(last).filter(|day| self.is_open(*day))
     }

@@ -22,12 +22,14 @@ mod price_source;
 mod prices;
 mod ratings;
 mod scales;
+mod series;
 mod subjects;
 mod trades;
 mod units;
 mod value;
 mod warnings;
 
+use series::OutsideSeries;
 use std::sync::Arc;
 
 use self::anchors::Anchors;
@@ -48,8 +50,8 @@ pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
 pub(crate) use self::price_source::PriceSource;
 pub(crate) use self::prices::Prices;
-use self::ratings::Ratings;
-pub(crate) use self::scales::{Rating, ScaleSpec, Scales};
+pub(crate) use self::ratings::Ratings;
+pub(crate) use self::scales::{LadderId, Rating, ScaleSpec, Scales};
 pub(crate) use self::trades::{Order, OrderChange, Side, Trade};
 pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
@@ -79,6 +81,7 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &trades::ORDERS,
     &CURVE,
     &CURVE_BONDS,
+    &series::LAYOUT,
 ];
 
 /// The checked contents of a data folder.
@@ -92,10 +95,12 @@ pub struct Market {
     /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.
     pub(crate) revision: Revision,
     pub(crate) ratings: Arc<Ratings>,
+    pub(crate) scales: Arc<Scales>,
     pub(crate) calendar: Calendar,
     pub(crate) anchors: Anchors,
     pub(crate) decisions: Decisions,
     pub(crate) fx: Fx,
+    pub(crate) series: OutsideSeries,
     pub(crate) chains: Vec<Chain>,
     pub(crate) futures: Vec<FutureQuote>,
     pub(crate) smiles: Vec<Smile>,
@@ -122,14 +127,14 @@ impl Market {
         self.is_made_up
     }
 
-    pub(crate) fn from_folder(folder: &DataFolder, scales: &Scales, revision: Revision) -> Result<Self> {
+    pub(crate) fn from_folder(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision) -> Result<Self> {
         let log = Log::default();
         let market = Self::read(folder, scales, revision, &log);
         Ok(Self { warnings: log.finish()?, ..market })
     }
 
     /// Reads what is sound, and notes the rest in `log`.
-    pub(crate) fn read(folder: &DataFolder, scales: &Scales, revision: Revision, log: &Log) -> Self {
+    pub(crate) fn read(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision, log: &Log) -> Self {
         descriptions::check(folder, log);
         let table = |layout: &Layout| folder.table(layout, revision, log);
         let (later, limits) = (LaterColumns::new(revision), folder.format.limits);
@@ -178,9 +183,11 @@ impl Market {
             curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
             ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), &bonds, scales, revision, log)),
+            scales: scales.clone(),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
             fx,
+            series: OutsideSeries::read(folder, revision, log),
             file_warnings,
             chains: options::read(table(&options::LAYOUT), log),
             futures: FutureQuote::read(table(&derivatives::FUTURES), log),

@@ -14,16 +14,17 @@ pub(crate) enum PriceSource {
     Traded,
     Mid,
     Close,
+    Bid,
 }
 
 impl PriceSource {
-    pub const ALL: [Self; 3] = [Self::Traded, Self::Mid, Self::Close];
+    pub const ALL: [Self; 4] = [Self::Traded, Self::Mid, Self::Close, Self::Bid];
 
     /// The column without which there is no such price.
     pub fn figure(self) -> Figure {
         match self {
             Self::Traded => Figure::Price,
-            Self::Mid => Figure::Bid,
+            Self::Mid | Self::Bid => Figure::Bid,
             Self::Close => Figure::Close,
         }
     }
@@ -33,6 +34,7 @@ impl PriceSource {
         match self {
             Self::Traded => "price",
             Self::Mid => "mid price",
+            Self::Bid => "bid",
             Self::Close => "closing price",
         }
     }

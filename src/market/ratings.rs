@@ -1,12 +1,14 @@
 //! Credit ratings through time.
 
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::as_of;
 use super::bonds::Bonds;
+use super::scales::LadderId;
 use super::scales::{Rating, Scales};
 use super::subjects::check_subjects;
 use crate::basics::date::Date;
@@ -47,20 +49,86 @@ fn is_national(grade: &str) -> bool {
     suffix.into_iter().chain(prefix.map(|(mark, _)| mark)).any(is_country)
 }
 
-/// For each issuer or bond, its highest current rating across agencies from each date.
-#[derive(Debug, Default)]
-pub(crate) struct Ratings(FxHashMap<Arc<str>, Vec<(Date, Option<Rating>)>>);
+type Timeline = Vec<(Date, Option<Rating>)>;
 
-#[derive(PartialEq)]
+/// By issuer or bond.
+#[derive(Debug, Default)]
+pub(crate) struct Ratings {
+    subjects: FxHashMap<Arc<str>, Subject>,
+    /// The ladders on which anybody is rated.
+    ladders: BTreeSet<LadderId>,
+}
+
+#[derive(Debug, Default)]
+struct Subject {
+    /// The highest current rating across agencies, on the international ladder.
+    best: Timeline,
+    /// By ladder, and by the agency's key on it.
+    by_agency: Vec<(LadderId, String, Timeline)>,
+}
+
+fn set(timeline: &mut Timeline, date: Date, rating: Option<Rating>) {
+    timeline.pop_if(|(last, _)| *last == date);
+    timeline.push((date, rating));
+}
+
+impl Subject {
+    /// `entries` are in date order.
+    fn new<'e>(entries: impl Iterator<Item = &'e Entry>, scales: &Scales) -> Self {
+        let (mut subject, mut current) = (Self::default(), BTreeMap::new());
+        for entry in entries {
+            let on = |ladder: LadderId| entry.ratings.iter().find(|rating| rating.ladder == ladder).cloned();
+            // A withdrawal does not say which scale it is for. It is the national one if there is no other.
+            let is_withdrawal = entry.ratings.is_empty() && entry.unknown.is_none();
+            let has_international = current.get(&(&entry.agency, false)).is_some_and(Option::is_some);
+            current.insert((&entry.agency, entry.is_national || is_withdrawal && !has_international), on(0));
+            set(&mut subject.best, entry.date, current.values().max().cloned().flatten());
+            let own = [false, true]
+                .iter()
+                .filter_map(|is_national| current.get(&(&entry.agency, *is_national)))
+                .max()
+                .cloned()
+                .flatten();
+            subject.record(0, entry.agency.clone(), entry.date, own);
+            for (id, ladder) in scales.ladders().skip(1).filter(|(_, ladder)| ladder.covers(&entry.agency_name)) {
+                if on(id).is_some()
+                    || is_withdrawal && !has_international
+                    || entry.is_national && entry.unknown.is_some()
+                {
+                    subject.record(id, ladder.agency_key(&entry.agency_name), entry.date, on(id));
+                }
+            }
+        }
+        subject
+    }
+
+    fn record(&mut self, ladder: LadderId, agency: String, date: Date, rating: Option<Rating>) {
+        match self.by_agency.iter_mut().find(|(known, key, _)| *known == ladder && *key == agency) {
+            Some((.., timeline)) => set(timeline, date, rating),
+            None => self.by_agency.push((ladder, agency, vec![(date, rating)])),
+        }
+    }
+}
+
 struct Entry {
     subject: Arc<str>,
     date: Date,
     agency: String,
+    /// As the table has it.
+    agency_name: String,
     /// Whether it is on the agency's scale for one country, which it keeps beside its international one.
     is_national: bool,
-    rating: Option<Rating>,
+    /// One for each ladder that the grade is on.
+    ratings: Vec<Rating>,
     /// The grade, if it is on no known scale.
     unknown: Option<String>,
+}
+
+/// Rows of one subject, date and agency agree however they spell the agency.
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.ratings, &self.unknown) == (&other.ratings, &other.unknown)
+    }
 }
 
 impl Ratings {
@@ -69,32 +137,41 @@ impl Ratings {
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {
             let (agency, grade) = (row.name("agency")?, row.name("rating")?);
-            let rating = scales.rate(agency, without_outlook(grade)).cloned();
-            let known = rating.is_some() || WITHDRAWN.contains(&grade.to_lowercase().as_str());
+            let ratings: Vec<Rating> = scales
+                .ladders()
+                .filter_map(|(_, ladder)| ladder.rate(agency, without_outlook(grade)))
+                .cloned()
+                .collect();
+            let known = !ratings.is_empty() || WITHDRAWN.contains(&grade.to_lowercase().as_str());
             let unknown = (!known).then(|| format!("{} from {}", quoted(grade), quoted(agency)));
             Ok(Entry {
                 subject: row.get("subject")?,
                 date: row.get("date")?,
-                agency: scales.agency_key(agency),
+                agency: scales.international().agency_key(agency),
+                agency_name: agency.to_owned(),
                 is_national: revision.has(Correction::NationalRatings) && is_national(without_outlook(grade)),
-                rating,
+                ratings,
                 unknown,
             })
         };
         // An agency may rate on its national scale too, on the same day.
         let key = |entry: &Entry| {
-            (entry.subject.clone(), entry.date, entry.agency.clone(), entry.is_national, entry.unknown.is_none())
+            (
+                entry.subject.clone(),
+                entry.date,
+                entry.agency.clone(),
+                entry.is_national,
+                entry.unknown.is_none(),
+                entry.ratings.first().map_or(0, |rating| rating.ladder),
+            )
         };
         let rows = table.unique_rows(log, parse, key, &["date", "subject", "agency"]);
 
         for subject in rows.chunk_by(|(a, _), (b, _)| a.subject == b.subject) {
-            let (mut current, mut history) = (BTreeMap::new(), Vec::<(Date, Option<Rating>)>::new());
-            for (entry, _) in subject {
-                current.insert((&entry.agency, entry.is_national), &entry.rating);
-                history.pop_if(|(date, _)| *date == entry.date);
-                history.push((entry.date, current.values().copied().max().cloned().flatten()));
-            }
-            ratings.0.insert(subject[0].0.subject.clone(), history);
+            ratings.ladders.extend(subject.iter().flat_map(|(entry, _)| &entry.ratings).map(|rating| rating.ladder));
+            ratings
+                .subjects
+                .insert(subject[0].0.subject.clone(), Subject::new(subject.iter().map(|(entry, _)| entry), scales));
         }
 
         let subjects =
@@ -118,12 +195,33 @@ impl Ratings {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.subjects.is_empty()
+    }
+
+    /// Whether there are ratings, but only on other ladders than this.
+    pub fn are_all_beside(&self, ladder: LadderId) -> bool {
+        !self.ladders.is_empty() && !self.ladders.contains(&ladder)
+    }
+
+    /// Each agency that has rated `subject` on `ladder` by `date`, by its key there, with its current rating if any.
+    pub fn by_agency<'r>(
+        &'r self,
+        subject: &str,
+        ladder: LadderId,
+        date: Date,
+    ) -> impl Iterator<Item = (&'r str, Option<&'r Rating>)> + use<'r> {
+        let own = self
+            .subjects
+            .get(subject)
+            .into_iter()
+            .flat_map(|subject| &subject.by_agency)
+            .filter(move |(known, ..)| *known == ladder);
+        own.filter_map(move |(_, agency, timeline)| Some((agency.as_str(), as_of(timeline, date)?.1.as_ref())))
     }
 
     /// The current rating, or since when it has had none; `None` if the table has no row of it by `date`.
     pub fn latest(&self, subject: &str, date: Date) -> Option<Result<&Rating, Date>> {
-        as_of(self.0.get(subject)?, date).map(|(since, rating)| rating.as_ref().ok_or(*since))
+        as_of(&self.subjects.get(subject)?.best, date).map(|(since, rating)| rating.as_ref().ok_or(*since))
     }
 
     pub fn of(&self, subject: &str, date: Date) -> Option<&Rating> {
@@ -132,6 +230,6 @@ impl Ratings {
 
     /// Each subject with each date on which its ratings changed.
     pub fn changes(&self) -> impl Iterator<Item = (&str, Date)> {
-        self.0.iter().flat_map(|(subject, history)| history.iter().map(|(date, _)| (&**subject, *date)))
+        self.subjects.iter().flat_map(|(subject, own)| own.best.iter().map(|(date, _)| (&**subject, *date)))
     }
 }

@@ -1,5 +1,6 @@
 //! Rating scales: one ladder of notches, and each agency's grades placed on it.
 
+use indexmap::IndexSet;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
@@ -21,7 +22,10 @@ pub(crate) struct ScaleSpec {
     _name: String,
     /// The agency as the ratings table names it. Case, spaces and punctuation do not matter.
     agencies: Vec<String>,
-    /// The notches, best first. Exactly one scale has them.
+    /// The name of a separate ladder that this scale is on, such as a national one. Its ratings are never compared with
+    /// those of another ladder.
+    on_ladder: Option<String>,
+    /// The notches, best first. Exactly one scale on each ladder has them.
     #[serde(default)]
     #[schemars(length(max = 200))]
     ladder: Vec<String>,
@@ -30,9 +34,13 @@ pub(crate) struct ScaleSpec {
     grades: IndexMap<String, String>,
 }
 
-/// A notch of the ladder. A better rating is the greater.
+/// A ladder's number. The international one is the first.
+pub(crate) type LadderId = u8;
+
+/// A notch of a ladder. A better rating is the greater.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Rating {
+    pub ladder: LadderId,
     height: u8,
     name: Arc<String>,
 }
@@ -50,7 +58,13 @@ impl Rating {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Scales {
+pub(crate) struct Scales(Vec<Ladder>);
+
+/// A ladder, with the scales that are on it.
+#[derive(Debug, Default)]
+pub(crate) struct Ladder {
+    /// `None` for the international one.
+    name: Option<String>,
     /// Worst first.
     ladder: Vec<Rating>,
     /// Grades by agency, both in their plain spelling.
@@ -78,16 +92,53 @@ fn plain_agency(agency: &str) -> String {
 
 impl Scales {
     pub fn new(specs: &[(ScaleSpec, Node)], log: &Log) -> Self {
-        let mut scales = Self::default();
+        let names: IndexSet<Option<&String>> =
+            [None].into_iter().chain(specs.iter().map(|(spec, _)| spec.on_ladder.as_ref())).collect();
+        let ladder = |(id, name): (LadderId, Option<&String>)| {
+            let own: Vec<_> = specs.iter().filter(|(spec, _)| spec.on_ladder.as_ref() == name).collect();
+            Ladder::new(id, name.cloned(), &own, log)
+        };
+        Self((0..=LadderId::MAX).zip(names).map(ladder).collect())
+    }
+
+    pub fn ladders(&self) -> impl Iterator<Item = (LadderId, &Ladder)> {
+        (0..=LadderId::MAX).zip(&self.0)
+    }
+
+    pub fn international(&self) -> &Ladder {
+        &self.0[0]
+    }
+
+    pub fn ladder(&self, id: LadderId) -> &Ladder {
+        &self.0[usize::from(id)]
+    }
+
+    /// What a grade of any scale is, on each ladder that has it.
+    pub fn named(&self, grade: &str) -> impl Iterator<Item = &Rating> {
+        self.0.iter().filter_map(move |ladder| ladder.named(grade))
+    }
+
+    /// `rating` moved up by `notches`, stopping at either end of its ladder.
+    pub fn shifted(&self, rating: &Rating, notches: i64) -> Rating {
+        let ladder = &self.ladder(rating.ladder).ladder;
+        let height = i64::from(rating.height).saturating_add(notches).clamp(0, ladder.len().saturating_sub(1) as i64);
+        ladder.get(height as usize).unwrap_or(rating).clone()
+    }
+}
+
+impl Ladder {
+    fn new(id: LadderId, name: Option<String>, specs: &[&(ScaleSpec, Node)], log: &Log) -> Self {
+        let mut scales = Self { name, ..Self::default() };
         for (spec, node) in specs.iter().filter(|(spec, _)| !spec.ladder.is_empty()) {
             if !scales.ladder.is_empty() {
                 let diagnostic = Diagnostic::error(Code::InvalidDefinition, "another scale already has the ladder")
                     .at(node.nearest(&["ladder"]).place());
-                log.add(diagnostic.fix("place this scale's grades on that ladder, under `grades`"));
+                log.add(diagnostic.fix("place this scale's grades on that ladder, under `grades`, or name a ladder of its own with `on_ladder`"));
                 continue;
             }
             let notches = (0..).zip(spec.ladder.iter().rev());
-            scales.ladder = notches.map(|(height, name)| Rating { height, name: Arc::new(name.clone()) }).collect();
+            scales.ladder =
+                notches.map(|(height, name)| Rating { ladder: id, height, name: Arc::new(name.clone()) }).collect();
             scales.grades = scales.ladder.iter().rev().map(|rating| (rating.to_string(), rating.clone())).collect();
         }
         for (spec, node) in specs {
@@ -146,7 +197,7 @@ impl Scales {
     }
 
     /// The notches with their heights, worst first.
-    pub fn ladder(&self) -> impl Iterator<Item = (usize, &Rating)> {
+    pub fn notches(&self) -> impl Iterator<Item = (usize, &Rating)> {
         self.ladder.iter().enumerate()
     }
 
@@ -154,10 +205,11 @@ impl Scales {
         suggest(grade, self.ladder.iter().rev().map(|rating| rating.name.as_str()))
     }
 
-    /// `rating` moved up by `notches`, stopping at either end of the ladder.
-    pub fn shifted(&self, rating: &Rating, notches: i64) -> Rating {
-        let top = self.ladder.len().saturating_sub(1) as i64;
-        let height = i64::from(rating.height).saturating_add(notches).clamp(0, top);
-        self.ladder.get(height as usize).unwrap_or(rating).clone()
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    pub fn covers(&self, agency: &str) -> bool {
+        self.agencies.contains_key(&plain_agency(agency))
     }
 }

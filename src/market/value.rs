@@ -63,14 +63,14 @@ impl Value {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
-    /// `None` unless both are present and of one type. A better rating is the greater.
+    /// `None` unless both are present and of one type, and ratings on one ladder. A better rating is the greater.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             (Self::Number(a), Self::Number(b)) => Some(a.cmp(b)),
             (Self::Text(a), Self::Text(b)) => Some(a.cmp(b)),
             (Self::Flag(a), Self::Flag(b)) => Some(a.cmp(b)),
             (Self::Date(a), Self::Date(b)) => Some(a.cmp(b)),
-            (Self::Rating(a), Self::Rating(b)) => Some(a.cmp(b)),
+            (Self::Rating(a), Self::Rating(b)) if a.ladder == b.ladder => Some(a.cmp(b)),
             _ => None,
         }
     }

@@ -60,7 +60,10 @@ impl DataWarning {
     pub fn concerns(&self, source: PriceSource) -> bool {
         match &self.cause {
             Cause::Terms(_) => true,
-            Cause::Stale(seen) | Cause::Jump(seen, _) | Cause::FaultyQuote(seen, _) => seen.source == source,
+            Cause::Stale(seen) | Cause::Jump(seen, _) => {
+                seen.source == source || (seen.source, source) == (PriceSource::Mid, PriceSource::Bid)
+            }
+            Cause::FaultyQuote(seen, _) => seen.source == source,
         }
     }
 
@@ -184,6 +187,8 @@ fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<Bon
     let (mut scan, mut flows) = (Scan::default(), Vec::new());
     let mut last = PriceSource::ALL.map(|_| vec![None::<Seen>; ids.len()]);
     let mut last_faces = vec![None; ids.len()];
+    // Where there are asks, the mid speaks for the bid.
+    let has_asks = prices.has(Figure::Ask);
     let longest = i32::from(limits.longest_stale);
     let stale =
         |bond, last: Seen, until| DataWarning { bond, date: last.date + longest + 1, until, cause: Cause::Stale(last) };
@@ -199,7 +204,9 @@ fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<Bon
                 .take(if day.has(figure) { usize::MAX } else { 0 })
                 .filter_map(move |row| Some((day.at(row), day.at(row).get(figure)?)))
         };
-        for (source, last) in PriceSource::ALL.into_iter().zip(&mut last) {
+        for (source, last) in
+            PriceSource::ALL.into_iter().zip(&mut last).filter(|(source, _)| *source != PriceSource::Bid || !has_asks)
+        {
             for (quote, first) in given(source.figure()) {
                 let (bond, mut seen) = (quote.bond(), Seen { date, price: first, source, line: quote.line() as u32 });
                 let today = |cause| DataWarning { bond, date, until: date, cause };

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::Reviewer;
+use super::derived_fields::Groups;
 use super::facts::Facts;
 use crate::basics::bits::Bits;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::memo::Memo;
 use crate::basics::text::cite;
 use crate::language::fields::{BOND, Binding, BondField, Field, REVIEW, ReviewField, Vocabulary};
 use crate::language::hooks::RatingOf;
@@ -22,6 +24,9 @@ pub(crate) struct ReviewContext<'s> {
     pub effective: Date,
     /// The constituents on the day, ascending.
     pub constituents: &'s [BondId],
+    pub(super) waived: &'s [String],
+    /// By the position of a derived field.
+    pub(super) groups: Memo<usize, Result<Arc<Groups>, Diagnostic>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +62,17 @@ impl Finding<'_> {
     }
 }
 
-impl ReviewContext<'_> {
+impl<'s> ReviewContext<'s> {
+    pub fn new(
+        reviewer: &'s Reviewer<'_>,
+        facts: &'s Facts<'s>,
+        spec: &'s Spec,
+        effective: Date,
+        constituents: &'s [BondId],
+    ) -> Self {
+        Self { facts, spec, effective, constituents, waived: reviewer.waived, groups: Memo::default() }
+    }
+
     pub fn is_member(&self, row: usize) -> bool {
         self.constituents.binary_search(&self.facts.rows[row].bond).is_ok()
     }
@@ -69,13 +84,19 @@ impl ReviewContext<'_> {
     }
 
     pub fn value(&self, row: usize, field: &Field) -> Result<Value, Diagnostic> {
-        match field.binding {
-            Binding::Derived(at) => self
-                .run(&self.spec.fields[at].script, row)
-                .map_err(|diagnostic| diagnostic.about(format!("field `{field}`"))),
-            _ if field.built_in() == Some(BondField::IsMember) => Ok(self.is_member(row).into()),
-            _ => Ok(self.facts.value(row, field)),
+        if let Binding::Derived(at) = field.binding {
+            return self.derived(at, row).map_err(|diagnostic| diagnostic.about(format!("field `{field}`")));
         }
+        let own = self.facts.value(row, field);
+        Ok(match field.built_in() {
+            Some(BondField::IsMember) => self.is_member(row).into(),
+            Some(BondField::FxRate | BondField::ConvertedIssueAmount | BondField::ConvertedMarketValue)
+                if !self.facts.market.bonds.has_column(field) =>
+            {
+                own.number().zip(Some(self.fx(row)?)).and_then(|(money, rate)| money.checked_mul(rate)).into()
+            }
+            _ => own,
+        })
     }
 
     pub fn run(&self, script: &Script, row: usize) -> Result<Value, Diagnostic> {
@@ -108,7 +129,7 @@ impl ReviewContext<'_> {
             }),
             (None, field) => {
                 field.as_ref().map_or(Ok(Value::Missing), |field| self.value(row, field)).and_then(|value| {
-                    rule.admits(&value, self.is_member(row))
+                    rule.admits(&value, rule.for_members.is_some() && self.holds(row, field.as_ref())?)
                         .map_err(|cause| Diagnostic::error(Code::ReviewFailed, cause))
                 })
             }

@@ -133,7 +133,7 @@ impl Reviewer<'_> {
         }
         let Some(may_fail) = &limits.may_fail else { return Ok(warnings) };
         let facts = self.facts(spec, dates)?;
-        let context = ReviewContext { facts: &facts, spec, effective: dates.effective, constituents: &[] };
+        let context = ReviewContext::new(self, &facts, spec, dates.effective, &[]);
         for decision in &added {
             // A bond that was issued after the review cannot be tested at it.
             let Some(row) = facts.row_of(decision.bond) else { continue };

@@ -17,7 +17,6 @@ use crate::language::spec::Spec;
 use crate::language::{Rule, RuleKey};
 use crate::market::bond::{CashFlow, Schedule, Yield};
 use crate::market::{BondId, Figure, Market, Terms, Value};
-use crate::tables::Keyword;
 
 /// A bond that is in the bonds table and not yet redeemed.
 pub(crate) struct Candidate<'a> {
@@ -44,6 +43,8 @@ pub(crate) struct Facts<'a> {
     window: Option<(Date, Date)>,
     /// In order of id.
     pub rows: Vec<Candidate<'a>>,
+    /// Whether it is of all bonds.
+    pub is_whole: bool,
     activity: OnceLock<Activity>,
     columns: Memo<Field, Arc<Column>>,
     passes: Memo<Arc<RuleKey>, Passes>,
@@ -58,8 +59,9 @@ impl<'a> Facts<'a> {
         window: Option<(Date, Date)>,
         bonds: impl IntoIterator<Item = BondId>,
     ) -> Result<Self, Diagnostic> {
-        let mut rows = Vec::new();
+        let (mut rows, mut count) = (Vec::new(), 0);
         for bond in bonds {
+            count += 1;
             let schedule = market.bonds[bond].schedule(date);
             if let Some(terms) = market.bonds[bond].terms(date).filter(|_| !schedule.is_redeemed_by(date)) {
                 rows.push(Candidate { bond, terms, schedule, mark: Valuer::once(market, bond, spec, date)? });
@@ -69,12 +71,17 @@ impl<'a> Facts<'a> {
             market,
             date,
             window,
+            is_whole: count == market.bonds.len(),
             rows,
             activity: OnceLock::new(),
             columns: Memo::default(),
             passes: Memo::default(),
             listable: Memo::default(),
         })
+    }
+
+    pub fn of_all_bonds(&self, spec: &Spec) -> Result<Self, Diagnostic> {
+        Self::new(self.market, spec, self.date, self.window, self.market.bonds.ids())
     }
 
     pub fn row_of(&self, bond: BondId) -> Option<usize> {
@@ -108,16 +115,16 @@ impl<'a> Facts<'a> {
         let issue_rating =
             || market.bonds[*bond].ids_by(date).find_map(|id| market.ratings.latest(id, date))?.ok().cloned();
         let face = || mark.map_or_else(|| schedule.face_on(date), |mark| mark.face);
-        let is_own_column = |built_in: &BondField| {
-            matches!(built_in, BondField::Delisted | BondField::YieldToWorst) && market.bonds.has_column(field)
-        };
+        // Those after `is_member` came after the first release.
+        let is_own_column =
+            |built_in: &BondField| *built_in as usize > BondField::IsMember as usize && market.bonds.has_column(field);
         let Some(built_in) = field.built_in().filter(|built_in| !is_own_column(built_in)) else {
             return market.bonds.other(terms, field);
         };
         match built_in {
             BondField::Id => self.id(row).clone().into(),
             BondField::Issuer => terms.issuer.clone().into(),
-            BondField::Sector => terms.sector.word().into(),
+            BondField::Sector => terms.sector.clone().into(),
             BondField::Currency => terms.currency.clone().into(),
             BondField::FaceValue => terms.face_value.into(),
             BondField::Volume => terms.volume.into(),
@@ -133,12 +140,15 @@ impl<'a> Facts<'a> {
             BondField::Duration => mark.and_then(|mark| mark.duration_days).map(|days| years(days.decimal())).into(),
             BondField::Term => schedule.horizon(date).map(|horizon| years((horizon - date).into())).into(),
             BondField::OutstandingFace => face().into(),
-            BondField::IssueAmount => (face().decimal() * terms.volume).into(),
-            BondField::MarketValue => {
+            // The index converts these.
+            BondField::FxRate => Decimal::ONE.into(),
+            BondField::IssueAmount | BondField::ConvertedIssueAmount => (face().decimal() * terms.volume).into(),
+            BondField::MarketValue | BondField::ConvertedMarketValue => {
                 mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into()
             }
             BondField::MonthsSinceIssue => terms.issue_date.map(|issued| issued.months_until(date)).into(),
             BondField::MonthsToMaturity => schedule.redemption().map(|last| date.months_until(last)).into(),
+            BondField::DaysToMaturity => terms.maturity_date.map(|maturity| maturity - date).into(),
             BondField::CouponsSet => schedule.is_set_to_horizon(date).into(),
             BondField::Amortising => schedule.amortises().into(),
             BondField::Rating => rating(&terms.issuer).max(issue_rating()).into(),

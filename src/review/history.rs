@@ -46,7 +46,7 @@ pub(super) fn has_memory(spec: &Spec) -> bool {
     let reads_membership =
         |fields: Vec<&Field>| fields.iter().any(|field| field.built_in() == Some(BondField::IsMember));
     spec.eligibility.values().any(|rule| rule.for_members.is_some() || reads_membership(needs::rule_inputs(spec, rule)))
-        || spec.selection.top.as_ref().is_some_and(|top| top.buffer > 0)
+        || spec.selection.top.as_ref().is_some_and(|top| top.protected_ranks().is_some())
         || spec.selection.one_per.as_ref().is_some_and(|one| one.buffer.is_some())
         || needs::setting_inputs(spec).iter().any(|(_, field)| field.built_in() == Some(BondField::IsMember))
 }
@@ -56,6 +56,8 @@ impl Reviewer<'_> {
     pub fn history(&self, index: &Index, first: Date, last: Date) -> Result<History> {
         let mut history = self.compositions(index, first, last)?;
         self.mark_late_entries(index, &mut history, first);
+        self.price_entrants(index, &mut history, first)?;
+        history.warnings.splice(..0, self.mismatches(index.at(last)));
         let warnings = self.watch(index, &history, first, last)?;
         history.warnings.extend(warnings);
         Ok(history)

@@ -1,15 +1,19 @@
 //! Reviews: eligibility, selection, decisions, weighting and caps, giving an index's lists through time.
 
 mod caps;
+mod cash;
 mod claims;
 mod column;
+mod constraints;
 mod context;
 mod daily_volumes;
 mod decisions;
+mod derived_fields;
 mod facts;
 mod history;
 mod holdings;
 mod mark;
+mod mismatches;
 mod needs;
 mod report;
 mod rules;
@@ -25,6 +29,7 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::cash::{cash_held, cash_value};
 pub(crate) use self::context::{Finding, ReviewContext, Verdict};
 pub(crate) use self::decisions::in_force as decisions_in_force;
 pub(crate) use self::facts::Facts;
@@ -53,6 +58,8 @@ pub(crate) struct Composition {
     volumes: Volumes,
     /// The constituents that were bought too late for a coupon that is still to be settled, each with its record date.
     late_entries: Vec<(BondId, Date)>,
+    /// What its new bonds cost beyond their value on its eve, in the index's currency.
+    pub entry_cost: Decimal,
     /// Whether it is too short for the index to move.
     pub frozen: bool,
 }

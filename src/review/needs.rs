@@ -3,13 +3,14 @@
 use super::Reviewer;
 use super::schedule::{Dates, scheduled};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::text::some_of;
 use crate::basics::text::{cite, nearest};
 use crate::language::fields::{BOND, Binding, BondField, Field};
 use crate::language::spec::Spec;
 use crate::language::{Index, Rule, Script};
 use crate::market::{Figure, Market, PriceSource};
 
-/// The fields that a field or a hook reads, through any derived ones.
+/// The fields that a field or a hook reads, through any derived ones. Derived ratings are among them.
 pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Option<&'s Script>) -> Vec<&'s Field> {
     if script.is_none() && spec.fields.is_empty() {
         return Vec::from_iter(field);
@@ -18,10 +19,13 @@ pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Optio
     let mut found: indexmap::IndexSet<&Field> = field.into_iter().chain(script.into_iter().flat_map(read_by)).collect();
     let mut next = 0;
     while let Some(name) = found.get_index(next).copied() {
-        found.extend(spec.fields.get(&**name).into_iter().flat_map(|derived| read_by(&derived.script)));
+        found.extend(spec.fields.get(&**name).into_iter().flat_map(|derived| spec.inputs_of(derived)));
         next += 1;
     }
-    found.into_iter().filter(|name| !matches!(name.binding, Binding::Derived(_))).collect()
+    found
+        .into_iter()
+        .filter(|name| !matches!(name.binding, Binding::Derived(at) if spec.fields[at].rating.is_none()))
+        .collect()
 }
 
 pub(super) fn rule_inputs<'s>(spec: &'s Spec, rule: &'s Rule) -> Vec<&'s Field> {
@@ -41,6 +45,7 @@ pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &Field)> {
         uses.extend(top.ties.iter().map(|tie| ("top", Some(&tie.by), None)));
     }
     uses.extend(spec.weighting.caps.values().map(|cap| ("caps", Some(&cap.per), None)));
+    uses.extend(spec.weighting.floors.values().map(|floor| ("floors", Some(&floor.per), None)));
     uses.into_iter()
         .flat_map(|(setting, field, script)| inputs(spec, field, script).into_iter().map(move |f| (setting, f)))
         .collect()
@@ -56,7 +61,11 @@ pub(super) fn missing(market: &Market, field: &Field, dates: Dates) -> Option<St
         })
     };
     let cashflows = || (!market.has("cashflows")).then(|| "the cashflows table".to_owned());
-    let Some(built_in) = field.built_in() else { return column(field) };
+    let built_in = match field.binding {
+        Binding::Column => return column(field),
+        Binding::Derived(_) => BondField::Rating,
+        Binding::BuiltIn(_) => field.built_in()?,
+    };
     match built_in {
         BondField::Rating | BondField::IssuerRating | BondField::IssueRating => {
             market.ratings.is_empty().then(|| "the ratings table".to_owned())
@@ -102,6 +111,16 @@ impl Reviewer<'_> {
                 Code::MissingData,
                 "mid prices need the columns `bid` and `ask` in the prices table",
             ));
+        }
+        for (is_needed, figure) in [
+            (spec.pricing.source == Some(PriceSource::Bid), Figure::Bid),
+            (spec.pricing.entrants.is_some(), Figure::Ask),
+        ] {
+            let message = || format!("its pricing needs the column `{}` in the prices table", figure.column());
+            diagnostics.extend(
+                (is_needed && !market.prices.has(figure))
+                    .then(|| Diagnostic::missing_data(Code::MissingData, message())),
+            );
         }
         if spec.pricing.source == Some(PriceSource::Close) && !market.prices.has(Figure::Close) {
             diagnostics.push(Diagnostic::missing_data(
@@ -153,7 +172,11 @@ impl Reviewer<'_> {
             if !bonds.sectors().any(|sector| rule.admits(&sector.into(), false) == Ok(true)) {
                 return Err(Diagnostic::missing_data(
                     Code::MissingData,
-                    format!("rule `{id}` admits nothing: no bond's sector is {}", rule.condition()),
+                    format!(
+                        "rule `{id}` admits nothing: no bond's sector is {}; there are {}",
+                        rule.condition(),
+                        some_of(bonds.sectors(), 8)
+                    ),
                 ));
             }
         }

@@ -32,15 +32,18 @@ pub(crate) struct Outcome<'a> {
     /// `None` if the bond is left out, or some constituent's value is unknown.
     pub weight: Option<Decimal>,
     pub reason: String,
+    /// In a few words that many bonds share: the first thing that keeps it out. Empty for a constituent.
+    pub cause: String,
     pub findings: Vec<Finding<'a>>,
 }
 
 impl<'a> Reviewer<'a> {
     /// What a review held on `day` gives, with the decisions that hold for its list.
     pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
-        let (market, spec) = (self.market, index.at(day));
+        let market = self.market;
         let dates = Dates::on(index, &market.calendar, day)
             .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
+        let (day, spec) = (dates.day, index.at(dates.day));
         let (since, until) = match scheduled(index, &market.calendar, day, day).last() {
             Some(regular) => (regular.day, regular.effective.max(day)),
             None => (day, dates.effective),
@@ -51,7 +54,7 @@ impl<'a> Reviewer<'a> {
             decisions::include_any(&in_force) && self.predates_data(dates) && is_missing_data
         };
         let initial = decisions::give_initial_list(index, &in_force) || stands_in();
-        let mut warnings = Vec::new();
+        let mut warnings = self.mismatches(spec);
         if !initial {
             self.check_needs(index, dates)?;
         }
@@ -74,14 +77,14 @@ impl<'a> Reviewer<'a> {
         let volumes: Vec<Decimal> = list.holdings(market).map(|(_, volume)| volume).collect();
 
         let priced = Facts::new(market, spec, weighed.priced_on, dates.window, list.bonds.iter().copied())?;
-        let weighing = ReviewContext { facts: &priced, spec, effective: dates.effective, constituents: &previous };
+        let weighing = ReviewContext::new(self, &priced, spec, dates.effective, &previous);
         let units =
             (0..priced.rows.len()).map(|row| weighting::unit_value(&weighing, row)).collect::<Result<Vec<_>, _>>();
         let weights = units.and_then(|units| weighting::shares(&weighting::times(&units, &volumes)?));
         let weights = weights.map_err(|diagnostic| warnings.push(diagnostic.into_warning())).ok();
 
         let facts = self.facts(spec, dates)?;
-        let context = ReviewContext { facts: &facts, spec, effective: dates.effective, constituents: &previous };
+        let context = ReviewContext::new(self, &facts, spec, dates.effective, &previous);
         let names = |decision: &&Decision, bond: BondId| decision.bond == bond || decision.entrant() == Some(bond);
         let mut outcomes = Vec::new();
         for bond in market.bonds.ids() {
@@ -106,6 +109,16 @@ impl<'a> Reviewer<'a> {
                 Some(row) => context.findings(self, &spec.eligibility, row, obstacle.is_none())?,
                 None => Vec::new(),
             };
+            let failed = findings.iter().find(|finding| finding.verdict == Verdict::Fail);
+            let cause = match (&obstacle, failed) {
+                _ if place.is_some() => String::new(),
+                _ if !decided.is_empty() => "a decision".to_owned(),
+                (Some(obstacle), _) if obstacle.starts_with("due on") => "overdue, and in default".to_owned(),
+                (Some(obstacle), _) if obstacle.starts_with("redeemed on") => "redeemed".to_owned(),
+                (Some(obstacle), _) => obstacle.clone(),
+                (_, Some(finding)) => format!("fails {}{}", finding.id, cite(finding.rule.clause.as_ref())),
+                _ => "not selected".to_owned(),
+            };
             let mut reasons: Vec<String> = decided.iter().map(|decision| decision.describe(&market.bonds)).collect();
             reasons.extend(obstacle);
             reasons.extend(
@@ -120,7 +133,8 @@ impl<'a> Reviewer<'a> {
                 place.and_then(|at| weighed.cap_factors.get(at)).filter(|f| **f < Decimal::ONE && !has_set_volume)
             {
                 let clauses: String = spec.weighting.caps.values().map(|cap| cite(cap.clause.as_ref())).collect();
-                reasons.push(format!("capped{clauses} to {}% of its volume", brief(factor * Decimal::ONE_HUNDRED, 2)));
+                let verb = if spec.weighting.floors.is_empty() { "capped" } else { "scaled" };
+                reasons.push(format!("{verb}{clauses} to {}% of its volume", brief(factor * Decimal::ONE_HUNDRED, 2)));
             }
             let weight = place.and_then(|at| weights.as_ref()?.get(at).copied());
             outcomes.push(Outcome {
@@ -129,6 +143,7 @@ impl<'a> Reviewer<'a> {
                 volume: place.map(|at| volumes[at]),
                 weight,
                 reason: reasons.join("; "),
+                cause,
                 findings,
             });
         }

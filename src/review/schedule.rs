@@ -18,17 +18,29 @@ pub(crate) struct Dates {
     pub window: Option<(Date, Date)>,
 }
 
-/// That `day` of the month starting on `month`, or the month's last day if it is shorter.
-fn day_of(month: Date, day: i32) -> Date {
-    (month + (day - 1)).min(month.add_months(1) - 1)
+/// A day of the month starting on `month`, by its date or else by its place among the trading days. One beyond the month
+/// is its last. A date may be a closed day.
+fn day_of(calendar: &Calendar, month: Date, day: Option<i32>, trading_day: Option<i32>) -> Date {
+    let last = month.add_months(1) - 1;
+    match trading_day {
+        Some(back @ ..0) => {
+            calendar.days_before(last + 1, back.unsigned_abs() as usize).max(calendar.on_or_after(month))
+        }
+        Some(count) => calendar.days_after(month - 1, count as usize).min(calendar.on_or_before(last)),
+        None => (month + (day.unwrap_or(1) - 1)).min(last),
+    }
 }
 
 impl Dates {
     /// The review of the month starting on `month`, held on `day`.
     fn new(review: &ReviewSchedule, calendar: &Calendar, month: Date, day: Date) -> Self {
-        let effective = day_of(month.add_months(review.effective.months_later), review.effective.day);
+        let own = &review.effective;
+        let effective = match own.trading_days_later {
+            Some(days) => calendar.days_after(day, days),
+            None => day_of(calendar, month.add_months(own.months_later.unwrap_or(0)), own.day, own.trading_day),
+        };
         Self {
-            day,
+            day: calendar.days_before(day, review.cut_off),
             effective: calendar.on_or_after(effective.max(day + 1)),
             window: review.look_back_months.map(|months| (month.add_months(-months), month - 1)),
         }
@@ -36,7 +48,11 @@ impl Dates {
 
     /// A review held on any `day`, scheduled or not.
     pub fn on(index: &Index, calendar: &Calendar, day: Date) -> Option<Self> {
-        let regular = scheduled(index, calendar, day, day).into_iter().find(|dates| dates.day == day);
+        // A scheduled review goes by its cut-off, and may be asked for by that day or by its own.
+        let cut_off = calendar.days_before(day, index.at(day).review.as_ref()?.cut_off);
+        let regular = scheduled(index, calendar, cut_off, day)
+            .into_iter()
+            .rfind(|dates| dates.day == day || dates.day == cut_off);
         regular.or_else(|| Some(Self::new(index.at(day).review.as_ref()?, calendar, day.first_of_month(), day)))
     }
 }
@@ -45,15 +61,22 @@ impl Dates {
 pub(crate) fn scheduled(index: &Index, calendar: &Calendar, first: Date, last: Date) -> Vec<Dates> {
     let start = first.first_of_month().add_months(-LONGEST_REACH_MONTHS);
     let mut reviews = Vec::new();
-    for month in (0..=start.months_until(last)).map(|months| start.add_months(months)) {
+    for month in (0..=start.months_until(last) + 4).map(|months| start.add_months(months)) {
         for version in &index.versions {
             let Some(review) = version.spec.review.as_ref().filter(|review| review.months.contains(&month.month()))
             else {
                 continue;
             };
-            let day = calendar.on_or_after(day_of(month, review.day));
-            if day <= last && index.version_at(day).from == version.from {
-                let dates = Dates::new(review, calendar, month, day);
+            if month > last && review.cut_off == 0 {
+                continue;
+            }
+            let dates = Dates::new(
+                review,
+                calendar,
+                month,
+                calendar.on_or_after(day_of(calendar, month, review.day, review.trading_day)),
+            );
+            if dates.day <= last && index.version_at(dates.day).from == version.from {
                 // After a change of schedule, a later review may overtake an earlier one.
                 reviews.retain(|earlier: &Dates| earlier.effective < dates.effective);
                 reviews.push(dates);

@@ -29,7 +29,7 @@ impl Reviewer<'_> {
         remarks: &mut Remarks,
     ) -> Result<Vec<BondId>, Diagnostic> {
         let facts = self.facts(spec, dates)?;
-        let context = ReviewContext { facts: &facts, spec, effective: dates.effective, constituents };
+        let context = ReviewContext::new(self, &facts, spec, dates.effective, constituents);
         let mut listable = facts.listable(dates.effective);
         if let Some(universe) = universe {
             listable.intersect(&facts.rows.iter().map(|candidate| universe.contains(&candidate.bond)).collect());
@@ -185,11 +185,13 @@ fn best(
     let ranking =
         Ranking { setting: "top", by: top.by.as_ref(), script: top.script.as_ref(), keep: top.keep, ties: &top.ties };
     let ranked = ranking.rank(context, rows)?;
-    let protected =
-        |place: &usize| top.buffer > 0 && *place < top.count + top.buffer && context.is_member(ranked[*place].0);
-    let (first, rest): (Vec<usize>, Vec<usize>) = (0..ranked.len()).partition(protected);
+    let is_protected =
+        |place: usize| top.protected_ranks().is_some_and(|rank| place < rank) && context.is_member(ranked[place].0);
+    let mut places: Vec<usize> = (0..ranked.len()).collect();
+    places
+        .sort_by_key(|place| (top.entry_rank <= Some(*place), top.entry_rank <= Some(*place) && !is_protected(*place)));
     let mut kept = Vec::new();
-    for (turn, place) in first.into_iter().chain(rest).enumerate() {
+    for (turn, place) in places.into_iter().enumerate() {
         let (row, score) = &ranked[place];
         let buffer = match (turn < top.count, place < top.count) {
             (true, false) => ", and stays within the buffer",

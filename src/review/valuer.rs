@@ -158,6 +158,12 @@ impl<'a> Valuer<'a> {
         [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
     }
 
+    /// All that the holder receives up to `date`, whose row is `quote`. `None` if an amount is not set.
+    pub fn payments(mut self, date: Date, quote: Option<Quote<'_>>) -> Option<Fixed> {
+        let [coupon, principal] = self.collect(date, quote.and_then(|quote| quote.get(Figure::FaceValue)));
+        Some(coupon? + principal?)
+    }
+
     /// Moves on to `date`, whose row is `quote`. `flows` is working space. `None` if there has been no price.
     #[inline]
     pub fn mark(

@@ -140,12 +140,8 @@ impl Reviewer<'_> {
                 }?);
             }
             for facts in all {
-                let [then, now] = [&*reviewed, &*facts].map(|facts| ReviewContext {
-                    facts,
-                    spec,
-                    effective: list.from,
-                    constituents: &list.bonds,
-                });
+                let [then, now] =
+                    [&*reviewed, &*facts].map(|facts| ReviewContext::new(self, facts, spec, list.from, &list.bonds));
                 let is_wanted = |(_, candidate): &(usize, &Candidate<'_>)| {
                     let is_tainted = || self.market.bonds.is_issuer_in_default(&candidate.terms.issuer, facts.date);
                     (is_shared || list.contains(candidate.bond)) && (facts.date > list.review.day || is_tainted())
@@ -231,7 +227,7 @@ impl Reviewer<'_> {
             return Some(format!("rule `{id}` can no longer be tested: {cause}"));
         }
         let values: Vec<String> =
-            fields.iter().map(|field| format!("{field} is {}", now.facts.value(row, field))).collect();
+            fields.iter().map(|field| format!("{field} is {}", now.value(row, field).unwrap_or_default())).collect();
         Some(format!("it no longer passes rule `{id}`{}; {}", cite(rule.clause.as_ref()), values.join(", ")))
     }
 }

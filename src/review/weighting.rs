@@ -1,18 +1,13 @@
 //! How many of each constituent the index holds.
 
-use indexmap::IndexSet;
 use rust_decimal::Decimal;
 
-use super::caps::{Grouping, Impossible};
 use super::context::ReviewContext;
 use super::facts::Facts;
 use super::schedule::Dates;
-use super::selection::group_of;
-use super::{Composition, Reviewer, Volumes, caps};
+use super::{Composition, Reviewer, Volumes};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::basics::number::brief;
-use crate::basics::text::{cite, counted, some_of};
 use crate::language::spec::{Scheme, Spec, Weighting};
 use crate::market::{Action, BondId, Decision};
 
@@ -47,6 +42,7 @@ impl Reviewer<'_> {
                 bonds: Vec::new(),
                 volumes: Volumes::Issued,
                 late_entries: Vec::new(),
+                entry_cost: Decimal::ZERO,
                 frozen: false,
             },
             priced_on: dates.day,
@@ -80,7 +76,7 @@ impl Reviewer<'_> {
             let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
             weighed.issued.clone_from(&volumes);
             if !plain && !is_short(&constituents) {
-                let context = ReviewContext { facts: &facts, spec, effective: day, constituents: previous };
+                let context = ReviewContext::new(self, &facts, spec, day, previous);
                 (volumes, weighed.cap_factors) = volumes_and_factors(&context, &volumes)?;
             }
             weighed.list.volumes = Volumes::Set(volumes);
@@ -170,7 +166,7 @@ pub(super) fn unit_value(context: &ReviewContext<'_>, row: usize) -> Result<Deci
 
 /// Whether the index simply holds each issue whole.
 fn holds_whole_issues(weighting: &Weighting) -> bool {
-    weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty()
+    weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty() && weighting.floors.is_empty()
 }
 
 /// The volume of each bond under review under the scheme and the caps, and what the caps scaled it by.
@@ -199,7 +195,7 @@ fn volumes_and_factors(
         let volume = |(share, unit): (&Decimal, &Decimal)| (share * total).checked_div(*unit).ok_or_else(too_large);
         shares(&scores)?.iter().zip(&units).map(volume).collect::<Result<_, _>>()?
     };
-    let factors = cap_factors(context, &shares(&times(&units, &volumes)?)?)?;
+    let factors = super::constraints::factors(context, &shares(&times(&units, &volumes)?)?)?;
     Ok((times(&volumes, &factors)?, factors))
 }
 
@@ -210,36 +206,4 @@ fn score(context: &ReviewContext<'_>, row: usize) -> Result<Decimal, Diagnostic>
         _ => Err(script.hook()?.wrong_result(&value.described(), "a number that is not negative")),
     });
     score.map_err(|diagnostic| context.blame("weighting", row, diagnostic))
-}
-
-fn cap_factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Result<Vec<Decimal>, Diagnostic> {
-    let caps = &context.spec.weighting.caps;
-    let mut groupings = Vec::new();
-    for (id, cap) in caps {
-        let (field, mut groups) = (&cap.per, IndexSet::new());
-        let group = |row| Ok(groups.insert_full(group_of(context, row, field, &format!("cap `{id}`"))?).0);
-        groupings.push(Grouping {
-            max: cap.max.0,
-            group_of: (0..weights.len()).map(group).collect::<Result<_, Diagnostic>>()?,
-        });
-    }
-    caps::factors(weights, &groupings).map_err(|impossible| {
-        let named = |at: usize| {
-            let (id, cap) = caps.iter().nth(at)?;
-            Some(format!("`{id}`{} of {}% per {}", cite(cap.clause.as_ref()), brief(cap.max.0 * Decimal::ONE_HUNDRED, 6), cap.per))
-        };
-        let date = context.facts.date;
-        let message = match impossible {
-            Impossible::TooFewGroups { cap, groups, needed } => format!(
-                "the cap {} cannot be met on {date}: it needs at least {needed}, and the list of {} has {groups}",
-                named(cap).unwrap_or_default(),
-                counted(weights.len(), "bond"),
-            ),
-            Impossible::Together => format!(
-                "the caps {} cannot be met together on {date}: each can alone, but between them they leave less than 100%",
-                some_of((0..caps.len()).filter_map(named), 10),
-            ),
-        };
-        Diagnostic::error(Code::CapNotMet, message).fix("add bonds by a decision, loosen the rules, or raise the cap")
-    })
 }

@@ -15,7 +15,7 @@ fn bucket(scratch: &Scratch, code: &str, limits: &str, more: &str) {
 fn the_shipped_government_overlap_is_found_and_acknowledged() {
     let scratch = Scratch::new();
     let message = "overlap between RUGBITR1Y and RUGBITR3Y: a duration of exactly 1 is in both";
-    scratch.run("validate --strict").succeeds().says(&format!("acknowledged warning: {message}"));
+    scratch.run("validate --strict --all-warnings").succeeds().says(&format!("acknowledged warning: {message}"));
     assert_eq!(row(&json(&scratch, "validate")["acknowledged"], "id", "overlap-RUGBITR1Y")["message"], message);
 
     let bare = edited(&shipped("bonds/government/RUGBITR3Y.yaml"), "acknowledge:", "#");
@@ -53,7 +53,7 @@ fn either_sibling_can_acknowledge() {
         let scratch = office();
         bucket(&scratch, "LOW", "above: 1, below: 2", low);
         bucket(&scratch, "HIGH", "above: 3", high);
-        scratch.run("validate --strict").succeeds().says("is in neither (Meant)");
+        scratch.run("validate --strict --all-warnings").succeeds().says("is in neither (Meant)");
     }
 }
 

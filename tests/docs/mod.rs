@@ -1,4 +1,5 @@
 //! The docs and the examples, followed to the letter.
 
 mod examples;
+mod gallery;
 mod tutorial;

@@ -106,7 +106,7 @@ fn every_example_definition_runs_on_the_demo_market() {
     scratch.run("demo data").succeeds();
     let files = std::fs::read_dir(repository("examples/indices")).unwrap().map(|file| file.unwrap().file_name());
     let mut codes = Vec::from_iter(files.filter_map(|name| Some(name.to_str()?.strip_suffix(".yaml")?.to_owned())));
-    codes.retain(|code| !code.ends_with(".test"));
+    codes.retain(|code| !code.ends_with(".test") && *code == code.to_uppercase());
     let values = scratch.csv(&format!("run {} --indices {{repo}}/examples/indices --data data", codes.join(" ")));
     for code in &codes {
         assert!(values.iter().filter(|row| row["index"] == *code && row["status"] == "ok").count() > 1, "{code}");
@@ -160,4 +160,17 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
     assert!(page.contains(&format!("<dd>{}</dd>", last["value"])), "{page}");
     assert_eq!(page.matches("<svg role=\"img\"").count(), 3);
     assert!(page.contains("<h2>Largest weights</h2>") && leavers.iter().all(|id| !page.contains(id)));
+}
+
+#[test]
+fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
+    let (scratch, cookbook) = (Scratch::new(), page("docs/cookbook.md"));
+    follow(&scratch, &cookbook, str::to_owned, true);
+    let mut values = read_records(scratch.path("values.csv"));
+    values.extend(scratch.csv("run MCXCBITR RGBI-tr --data demo-market --from 2021-06-30 --rebase 100"));
+    let histories = values.chunk_by(|a, b| a["index"] == b["index"]);
+    let distinct: std::collections::BTreeSet<Vec<&String>> =
+        histories.map(|rows| rows.iter().map(|row| &row["value"]).collect()).collect();
+    assert_eq!(distinct.len(), cookbook.matches("## I want").count() + 2);
+    assert!(values.iter().all(|row| row["status"] == "ok"));
 }

@@ -3,3 +3,5 @@
 mod amendments;
 mod errors;
 mod hooks;
+mod parameters;
+mod surprises;

@@ -62,7 +62,8 @@ fn the_highest_current_rating_of_issuer_or_issue_counts() {
     let case = Case::of("A B C D E F G", "sector=corporate").rated("a b c d", "BB+");
     let case = case.rating("2020-06-01,a,Moody's,Baa3").rating("2020-06-01,B,Fitch,BBB");
     let case = case.rating("2020-06-01,c,Fitch,A").rating("2021-02-15,c,Fitch Ratings,WD");
-    let case = case.rating("2021-02-16,d,S&P,AAA").rating("2020-06-01,f,ACRA,AAA(RU)");
+    let case =
+        case.rating("2021-02-16,d,S&P,AAA").rating("2020-06-01,f,ACRA,AAA(RU)").rating("2020-06-01,e,Dagong,AAA");
     let market = case.rated("g", "A").rating("2020-06-01,g,S&P,BB-").build();
     assert_eq!([market.review("RUCBITRBBB").list(), market.review("RUCBITRBB").list()], ["A B", "C D G"]);
     market.attempt("RUCBITRBB").succeeds().says("is on no known scale");

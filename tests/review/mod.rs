@@ -2,6 +2,7 @@
 
 mod decisions;
 mod eligibility;
+mod general;
 mod selection;
 mod weighting;
 

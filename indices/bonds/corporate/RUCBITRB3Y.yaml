@@ -5,6 +5,4 @@ extends: moex-corporate
 inception: { date: 2010-12-30, value: 192.67, clause: Appendix 1 }
 formula: { kind: total_return, clause: 2.2.2 }
 frequency: end_of_day
-eligibility:
-  duration: { field: duration, above: 1, at_most: 3, clause: Appendix 1 }
-  rating: { field: rating, at_least: B-, below: BB-, clause: Appendix 1 }
+with: { duration_above: 1, duration_at_most: 3, rating_at_least: B-, rating_below: BB- }

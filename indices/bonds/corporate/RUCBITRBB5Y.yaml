@@ -5,6 +5,4 @@ extends: moex-corporate
 inception: { date: 2010-12-30, value: 225.88, clause: Appendix 1 }
 formula: { kind: total_return, clause: 2.2.2 }
 frequency: end_of_day
-eligibility:
-  duration: { field: duration, above: 3, at_most: 5, clause: Appendix 1 }
-  rating: { field: rating, at_least: BB-, below: BBB-, clause: Appendix 1 }
+with: { duration_above: 3, duration_at_most: 5, rating_at_least: BB-, rating_below: BBB- }

@@ -5,5 +5,4 @@ extends: moex-government
 inception: { date: 2010-12-30, value: 257.84, clause: Appendix 1 }
 formula: { kind: total_return, clause: 2.2.2 }
 frequency: end_of_day
-eligibility:
-  duration: { field: duration, at_least: 3, below: 5, clause: Appendix 1 }
+with: { duration_at_least: 3, duration_below: 5 }

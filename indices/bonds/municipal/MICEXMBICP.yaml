@@ -5,6 +5,4 @@ extends: moex-municipal
 inception: { date: 2005-12-30, value: 100, clause: Appendix 1 }
 formula: { kind: price, clause: 2.2.1 }
 frequency: real_time
-eligibility:
-  duration: { field: duration, above: 1, clause: Appendix 1 }
-  rating: { field: rating, at_least: BB-, clause: Appendix 1 }
+with: { duration_above: 1, rating_at_least: BB- }

@@ -5,6 +5,4 @@ extends: moex-municipal
 inception: { date: 2010-12-30, value: 99.3, clause: Appendix 1 }
 formula: { kind: price, clause: 2.2.1 }
 frequency: end_of_day
-eligibility:
-  duration: { field: duration, above: 3, clause: Appendix 1 }
-  rating: { field: rating, at_least: BB-, clause: Appendix 1 }
+with: { duration_above: 3, rating_at_least: BB- }

@@ -69,6 +69,11 @@ impl Validator {
 
     /// Reports what breaks the schema and removes it from `root`, so that the rest can be checked further.
     pub fn check(&self, root: &mut Node, log: &Log) -> bool {
+        self.check_but(root, &|_, _| false, log)
+    }
+
+    /// The same, passing over each value of which `is_excused` holds, given the root and that value.
+    pub fn check_but(&self, root: &mut Node, is_excused: &dyn Fn(&Node, &Node) -> bool, log: &Log) -> bool {
         let faulty_schema =
             |cause| Diagnostic::error(Code::SchemaViolation, format!("the built-in schema is faulty: {cause}"));
         let Some(validator) = log.keep(self.validator.as_ref().map_err(faulty_schema)) else { return false };
@@ -83,6 +88,7 @@ impl Validator {
             let schema = path.iter().fold(&self.schema, |schema, key| child_schema(&self.schema, schema, key));
             let node = root.nearest(&path);
             match error.kind() {
+                _ if is_excused(root, node) => {}
                 Fault::AdditionalProperties { unexpected } => {
                     for key in unexpected {
                         let place = node.nearest(&[key]).key_position.place();
@@ -112,7 +118,7 @@ impl Validator {
             }
         }
         faulty.iter().for_each(|path| root.prune(path));
-        false
+        faulty.is_empty()
     }
 
     /// The checked value of a whole file.

@@ -2,6 +2,8 @@
 
 use crate::basics::text::counted;
 use crate::language::describe::{Describer, all, also, hook, percent};
+use crate::language::spec::Cash;
+use crate::language::spec::Fallback;
 use crate::language::spec::{InterestInDefault, Scheme, Spec, Valuation, VolumeUpdates, YieldWeights};
 use crate::market::PriceSource;
 
@@ -24,15 +26,33 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
         format!("At each review, constituents are weighted {scheme}."),
     );
     for (id, cap) in &spec.weighting.caps {
+        let large = also(cap.large.map(|large| {
+            format!("Those above {} come to at most {}.", percent(large.above.0), percent(large.total.0))
+        }));
+        let fallback =
+            if cap.if_too_few == Fallback::Equal { " If there are too few for that, all weigh the same." } else { "" };
         describer.say(
             &["weighting", "caps", id],
             &cap.clause,
-            format!("No {} may weigh more than {} at a review.", cap.per, percent(cap.max.0)),
+            format!("No {} may weigh more than {} at a review.{large}{fallback}", cap.per, percent(cap.max.0)),
+        );
+    }
+    for (id, floor) in &spec.weighting.floors {
+        let fallback = if floor.if_too_many == Fallback::Equal {
+            " If there are too many for that, all weigh the same."
+        } else {
+            ""
+        };
+        describer.say(
+            &["weighting", "floors", id],
+            &floor.clause,
+            format!("No {} may weigh less than {} at a review.{fallback}", floor.per, percent(floor.min.0)),
         );
     }
     let price = match (&spec.pricing.script, spec.pricing.source) {
         (Some(script), _) => format!("given by {}", hook(script)),
         (_, Some(PriceSource::Mid)) => "halfway between its bid and ask".to_owned(),
+        (_, Some(PriceSource::Bid)) => "its bid".to_owned(),
         (_, Some(PriceSource::Close)) => "the day's last trade".to_owned(),
         _ => "the day's weighted average".to_owned(),
     };
@@ -41,8 +61,20 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
         &spec.pricing.clause,
         format!("A bond's price is {price}; without one, the last stands."),
     );
-    let Valuation { volumes, interest_in_default, yield_weights, clause } = &spec.valuation;
+    if spec.pricing.entrants.is_some() {
+        describer.say(
+            &["pricing", "entrants"],
+            &spec.pricing.clause,
+            "A bond that was not on the list before is bought at the ask.",
+        );
+    }
+    let Valuation { volumes, interest_in_default, yield_weights, cash, clause } = &spec.valuation;
     let departures = [
+        (
+            "cash",
+            *cash == Cash::Held,
+            "Coupons and principal are held as cash, without interest, and reinvested only with the next list.",
+        ),
         ("volumes", *volumes == VolumeUpdates::Daily, "Each volume follows that of the issue on the day before."),
         (
             "interest_in_default",

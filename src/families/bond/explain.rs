@@ -3,6 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::Kind;
+use super::history::entry_cost;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{Fixed, round};
 use crate::families::Question;
@@ -11,6 +12,8 @@ use crate::families::point::Status;
 use crate::families::verdicts::decisions;
 use crate::language::Index;
 use crate::language::spec::Spec;
+use crate::review::cash_held;
+use crate::review::cash_value;
 use crate::review::{Holding, holdings};
 use crate::tables::{Document, Grid};
 
@@ -65,7 +68,10 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
         document.note(format!("Too few constituents are left, so the level stays as it was on {}.", previous.time));
     } else {
         let constituents = holdings(market, index, list, date)?;
-        step(calculator, spec, &constituents, (previous.value, point.value), question, &mut document)
+        let cash = cash_held(market, spec, list, previous.time.date())?;
+        let [held, brought] = [previous.time.date(), date].map(|day| cash_value(market, spec, &cash, day));
+        let beside = [held?, brought?, entry_cost(calculator.request, index, list, (previous.time.date(), date))];
+        step(calculator, spec, (&constituents, beside), (previous.value, point.value), question, &mut document)
             .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the list's value is too large to explain"))?;
         let carried = constituents
             .iter()
@@ -90,7 +96,7 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
 fn step(
     calculator: &Calculator<'_>,
     spec: &Spec,
-    constituents: &[Holding],
+    (constituents, [held, brought, cost]): (&[Holding], [Decimal; 3]),
     (previous, level): (Decimal, Decimal),
     question: &Question<'_>,
     document: &mut Document,
@@ -100,6 +106,7 @@ fn step(
     let total = |part: usize| gains.iter().try_fold(Decimal::ZERO, |sum, gains| sum.checked_add(gains[part]));
     let (before, [price, accrued, coupon]) = (total(0)?, [total(1)?, total(2)?, total(3)?]);
     let after = before.checked_add(price)?.checked_add(accrued)?.checked_add(coupon)?;
+    let (before, after) = (before.checked_add(held)?.checked_add(cost)?, after.checked_add(brought)?);
     let points = |money: Decimal| money.checked_div(before)?.checked_mul(previous);
     let places = question.decimals.unwrap_or(0).max(8);
 
@@ -122,6 +129,21 @@ fn step(
         ("accrued", points(accrued)?),
         ("coupon", points(coupon)?),
     ];
+    if !held.is_zero() {
+        document.note(format!(
+            "Both sums include the cash held since the list began: {} before, and {} now.",
+            round(held, 2),
+            round(brought, 2)
+        ));
+        parts.push(("cash", points(brought - held)?));
+    }
+    if !cost.is_zero() {
+        document.note(format!(
+            "The lower sum includes {} paid for the new bonds beyond their price, at the ask.",
+            round(cost, 2)
+        ));
+        parts.push(("entry_cost", -points(cost)?));
+    }
     parts.extend(spec.formula.step.is_some().then_some(("step_hook", level - chained)));
     document
         .facts(parts.into_iter().chain([("level", level)]).map(|(part, points)| (part, round(points, places).into())));

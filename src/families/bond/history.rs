@@ -8,16 +8,17 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
+use super::Kind;
 use super::formula::{Basket, Step, Totals, value_baskets};
-use super::start::Start;
 use super::warnings::{Cautions, about_data};
-use super::{Kind, start};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress::bar;
+use crate::families::Request;
 use crate::families::calculator::Calculator;
 use crate::families::point::{Point, Series, Status};
 use crate::families::run::Run;
+use crate::families::start::{self, Start};
 use crate::language::Index;
 use crate::language::spec::{Formula, Spec, ValuationKey};
 use crate::market::Market;
@@ -122,7 +123,7 @@ fn begin(calculator: &Calculator<'_>, index: &Index, span: (Date, Date), last: D
         calculator.market.require(&["cashflows"])?;
     }
     calculator.reviewer.check_sector(index)?;
-    let start = start::find(calculator, index, span)?;
+    let start = start::find(calculator, index, span, "prices")?;
     if let Some(from) = calculator.request.from.filter(|from| *from > span.1) {
         return Err(Diagnostic::missing_data(
             Code::StartOutsideData,
@@ -215,7 +216,10 @@ impl<'a> ChainedLevel<'a> {
         let Some(list) = history.on(days[1]) else { return Ok(()) };
         let totals = totals.as_ref().map_err(Clone::clone)?;
         for (days, totals) in days.windows(2).zip(totals.windows(2)) {
-            let (before, today) = ((days[0], &totals[0]), (Moment::Day(days[1]), &totals[1]));
+            let bought = (!list.entry_cost.is_zero())
+                .then(|| totals[0].bought_for(entry_cost(calculator.request, self.index, list, (days[0], days[1]))));
+            let (before, today) =
+                ((days[0], bought.as_ref().unwrap_or(&totals[0])), (Moment::Day(days[1]), &totals[1]));
             let point = next_point((formula, list.frozen, self.level), before, today)?;
             let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
             self.level = point.value;
@@ -250,6 +254,13 @@ impl<'a> ChainedLevel<'a> {
         }
         self.run
     }
+}
+
+/// What the new bonds of `list` cost beyond their value in the step between two closes. An index's first list is bought
+/// at its value.
+pub(super) fn entry_cost(request: &Request, index: &Index, list: &Composition, (from, to): (Date, Date)) -> Decimal {
+    let is_first = request.first_day(index).is_some_and(|first| (from..to).contains(&first));
+    if from < list.from && list.from <= to && !is_first { list.entry_cost } else { Decimal::ZERO }
 }
 
 /// The value that follows `level` when a list goes from one total to another. `None` if they lack something.

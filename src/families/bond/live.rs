@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::formula::{LiveTotals, Totals, value_baskets};
+use super::history::entry_cost;
 use super::history::{basket, diagnose, next_point};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
@@ -142,7 +143,7 @@ impl<'a> LiveBonds<'a> {
             self.closes.iter().filter(|(index, ..)| index.at(date).frequency == Frequency::RealTime)
         {
             let pricing = &index.at(date).pricing;
-            if pricing.script.is_some() || pricing.source == Some(PriceSource::Mid) {
+            if pricing.script.is_some() || pricing.source().figure() == Figure::Bid {
                 out.warn_of(
                     index,
                     [Diagnostic::warning(
@@ -240,8 +241,12 @@ impl<'a> LiveBonds<'a> {
         market.prices.push(prices);
         let levels =
             self.closes.iter().map(|(index, closed, level)| (index.code().to_owned(), vec![(*closed, *level)]));
-        let request =
-            Request { waived: self.plan.request.waived.clone(), levels: levels.collect(), ..Request::default() };
+        let request = Request {
+            waived: self.plan.request.waived.clone(),
+            levels: levels.collect(),
+            first_days: self.plan.request.first_days_of(self.plan.indices.iter().copied()),
+            ..Request::default()
+        };
         let indices: Vec<&Index> = self.closes.iter().map(|(index, ..)| *index).collect();
         for ((index, closed, level), run) in
             self.closes.iter_mut().zip(Calculator::new(self.plan.catalog, market, &request).run(&indices))
@@ -332,6 +337,7 @@ impl<'a> Day<'a> {
         };
         let now = LiveTotals::new(market, spec, basket(spec, list), self.date, mark)?;
         let before = before.and_then(|totals| totals.first().copied()).unwrap_or_default();
+        let before = before.bought_for(entry_cost(calculator.request, index, list, (self.previous, self.date)));
         let live = LiveIndex { index, level, before, now, is_frozen: list.frozen, throttle };
         // What is unknown now stays so all day, and is better told before the first value.
         let formula = (&spec.formula, list.frozen, level);

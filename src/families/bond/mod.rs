@@ -6,7 +6,6 @@ mod factsheet;
 mod formula;
 mod history;
 mod live;
-mod start;
 mod warnings;
 
 use rust_decimal::Decimal;
@@ -15,13 +14,17 @@ use super::calculator::Calculator;
 use super::live::{LiveFamily, LiveStart};
 use super::panel::Panel;
 use super::run::Run;
+use super::start;
 use super::{DataNeed, Family, Question, verdicts};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
+use crate::language::spec::Cash;
+use crate::language::spec::VolumeUpdates;
 use crate::language::spec::{Formula, Spec};
 use crate::language::{Checker, FormulaKind, Index, Syntax};
 use crate::market::Market;
+use crate::review::in_force;
 use crate::review::{Report, scheduled};
 use crate::tables::Document;
 
@@ -61,13 +64,18 @@ static SYNTAX: Syntax = Syntax {
 };
 
 fn check(spec: &Spec, checker: &Checker<'_>) {
-    if spec
-        .review
-        .as_ref()
-        .is_some_and(|review| review.effective.months_later == 0 && review.effective.day <= review.day)
-    {
+    if spec.review.as_ref().is_some_and(|review| {
+        review.effective.months_later == Some(0)
+            && review.effective.day.zip(review.day).is_some_and(|(effective, day)| effective <= day)
+    }) {
         let fix = "make `effective` later than the review's `day`";
         checker.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
+    }
+    if spec.valuation.cash == Cash::Held
+        && (Kind::of(&spec.formula) == Kind::Price || spec.valuation.volumes == VolumeUpdates::Daily)
+    {
+        let message = "cash can be held only in a total return index whose volumes are fixed at the review";
+        checker.fault(&["valuation", "cash"], message, "write `cash: reinvested`");
     }
 }
 
@@ -112,7 +120,15 @@ impl Family for BondFamily {
     }
 
     fn start_date(&self, calculator: &Calculator<'_>, index: &Index) -> Option<Date> {
-        start::find(calculator, index, calculator.market.prices.span()?).ok().map(|start| start.date)
+        start::find(calculator, index, calculator.market.prices.span()?, "prices").ok().map(|start| start.date)
+    }
+
+    fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
+        let (market, reviewer) = (calculator.market, &calculator.reviewer);
+        let day = market.calendar.on_or_after(date + 1);
+        // An initial list serves where the data allow no review.
+        in_force(index, &market.calendar, day).is_some_and(|dates| reviewer.check_needs(index, dates).is_ok())
+            || !market.decisions.of(index.code()).is_empty() && reviewer.history(index, day, day).is_ok()
     }
 
     fn history(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {

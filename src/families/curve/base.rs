@@ -79,8 +79,11 @@ impl Origin {
             Self::Exchange(_, None) => None,
             Self::Provisional(day) => Some(day),
             Self::Exchange(_, Some(dates)) | Self::Review(dates) => {
-                let nominal =
-                    index.at(dates.day).review.as_ref().map(|review| dates.day.first_of_month() + (review.day - 1));
+                let nominal = index
+                    .at(dates.day)
+                    .review
+                    .as_ref()
+                    .map(|review| review.day.map_or(dates.day, |day| dates.day.first_of_month() + (day - 1)));
                 Some(
                     nominal
                         .filter(|nominal| dates.day - *nominal < 10)
@@ -194,7 +197,7 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
         .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
     let base = Base::new(reviewer, index, Origin::find(index, market, day, Some(dates)))?;
     let facts = base_facts(reviewer, index, day, base.origin.judged_on(index).unwrap_or(day))?;
-    let context = ReviewContext { facts: &facts, spec, effective: day, constituents: &[] };
+    let context = ReviewContext::new(reviewer, &facts, spec, day, &[]);
     let mut outcomes = Vec::new();
     for (row, candidate) in facts.rows.iter().enumerate() {
         let findings = context.findings(reviewer, &spec.eligibility, row, true)?;
@@ -225,6 +228,12 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
         let (weight, volume) =
             (constituent.and_then(|constituent| from_float(constituent.weight)), standing.map(|(volume, _)| *volume));
         outcomes.push(Outcome {
+            cause: findings
+                .iter()
+                .find(|finding| finding.verdict == Verdict::Fail)
+                .map_or(if constituent.is_some() { String::new() } else { "not in the base".to_owned() }, |finding| {
+                    format!("fails {}", finding.id)
+                }),
             bond: candidate.bond,
             included: constituent.is_some(),
             volume,
@@ -255,7 +264,7 @@ impl Base {
         let mut eligible = None;
         if let Some(judged_on) = origin.judged_on(index) {
             let facts = base_facts(reviewer, index, day, judged_on)?;
-            let rows = ReviewContext { facts: &facts, spec, effective: day, constituents: &[] }
+            let rows = ReviewContext::new(reviewer, &facts, spec, day, &[])
                 .eligible(reviewer, facts.rows.iter().map(|_| true).collect())?;
             eligible = Some((judged_on, rows.into_iter().map(|row| facts.rows[row].bond).collect::<Vec<_>>()));
         }

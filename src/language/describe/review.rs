@@ -4,6 +4,12 @@ use super::{Describer, all, also, hook};
 use crate::basics::text::counted;
 use crate::language::fields::Field;
 use crate::language::rule::Script;
+use crate::language::spec::Combine;
+use crate::language::spec::DerivedField;
+use crate::language::spec::GroupField;
+use crate::language::spec::Measure;
+use crate::language::spec::RatingField;
+use crate::language::spec::RatingSubject;
 use crate::language::spec::{Keep, Spec, Tie};
 
 const MONTHS: [&str; 12] = [
@@ -30,6 +36,45 @@ fn ranking(keep: Keep, by: Option<&Field>, script: Option<&Script>, ties: &[Tie]
     format!("the {} {measure}; a tie goes to {ties}the lowest id", end(keep))
 }
 
+fn day(day: Option<i32>, trading_day: Option<i32>) -> String {
+    match trading_day {
+        Some(-1) => "the last trading day".to_owned(),
+        Some(back @ ..0) => format!("trading day {} from the end", -back),
+        Some(day) => format!("trading day {day}"),
+        None => format!("day {}", day.unwrap_or(1)),
+    }
+}
+
+fn derivation(field: &DerivedField) -> String {
+    if let Some(RatingField { agencies, ladder, combine, of, on, .. }) = &field.rating {
+        let combine = match combine {
+            Combine::Best => "best",
+            Combine::Worst => "worst",
+            Combine::Middle => "middle, or of an even number the lower middle,",
+            Combine::Mean => "mean in notches, a half going to the worse,",
+        };
+        let of = match of {
+            RatingSubject::IssueElseIssuer => "the issue, or else its issuer",
+            RatingSubject::Issue => "the issue",
+            RatingSubject::Issuer => "its issuer",
+            RatingSubject::Both => "the issue and its issuer",
+        };
+        let agencies = if agencies.is_empty() { "any agency".to_owned() } else { all(agencies) };
+        let more = also(ladder.as_ref().map(|ladder| format!("on the {ladder} ladder")))
+            + also(on.as_ref().map(|on| format!("as of its {on}"))).as_str();
+        return format!("the {combine} of the ratings from {agencies}{more} of {of}");
+    }
+    let Some(GroupField { per, measure, of, passing }) = &field.group else {
+        return format!("given by {}", field.script.as_ref().map(hook).unwrap_or_default());
+    };
+    let figure = of.as_ref().map_or("number of bonds".to_owned(), |of| format!("total {of}"));
+    let among = also((!passing.is_empty()).then(|| format!("that pass {}", all(passing))));
+    format!(
+        "{}the {figure} of its {per}, over all bonds{among}",
+        if *measure == Measure::Share { "the share that is " } else { "" }
+    )
+}
+
 impl Describer<'_> {
     pub(super) fn review(&mut self, spec: &Spec) {
         if let Some(review) = &spec.review {
@@ -38,22 +83,26 @@ impl Describer<'_> {
             } else {
                 all(review.months.iter().map(|month| MONTHS[*month as usize - 1]))
             };
-            let later = match review.effective.months_later {
-                0 => "the same month".to_owned(),
-                1 => "the next month".to_owned(),
-                months => format!("the month {months} later"),
+            let effective = &review.effective;
+            let later = match (effective.trading_days_later, effective.months_later.unwrap_or(0)) {
+                (Some(days), _) => format!("{} later", counted(days, "trading day")),
+                (_, 0) => format!("on {} of the same month", day(effective.day, effective.trading_day)),
+                (_, 1) => format!("on {} of the next month", day(effective.day, effective.trading_day)),
+                (_, months) => format!("on {} of the month {months} later", day(effective.day, effective.trading_day)),
             };
+            let cut_off = also(
+                (review.cut_off > 0)
+                    .then(|| format!("They go by the facts of {} earlier.", counted(review.cut_off, "trading day"))),
+            );
             let window = also(review.look_back_months.map(|months| {
                 format!("The look-back is the {} before the review's month.", counted(months as usize, "month"))
             }));
-            let dates = format!(
-                "Reviews are on day {} of {months}, and take effect on day {} of {later}",
-                review.day, review.effective.day
-            );
+            let dates =
+                format!("Reviews are on {} of {months}, and take effect {later}", day(review.day, review.trading_day));
             self.say(
                 &["review"],
                 &review.clause,
-                format!("{dates}; a closed day moves to the next trading day.{window}"),
+                format!("{dates}; a closed day moves to the next trading day.{cut_off}{window}"),
             );
         }
         if let Some(universe) = &spec.universe {
@@ -64,7 +113,7 @@ impl Describer<'_> {
             );
         }
         for (name, field) in &spec.fields {
-            self.say(&["fields", name], &field.clause, format!("A bond's {name} is given by {}.", hook(&field.script)));
+            self.say(&["fields", name], &field.clause, format!("A bond's {name} is {}.", derivation(field)));
         }
         self.rules(&["eligibility"], "bond", &spec.eligibility);
         if let Some(one) = &spec.selection.one_per {
@@ -81,9 +130,11 @@ impl Describer<'_> {
         if let Some(top) = &spec.selection.top {
             let rank = ranking(top.keep, top.by.as_ref(), top.script.as_ref(), &top.ties);
             let buffer = also(
-                (top.buffer > 0)
-                    .then(|| format!("A constituent stays while it is among the first {}.", top.count + top.buffer)),
-            );
+                top.protected_ranks().map(|rank| format!("A constituent stays while it is among the first {rank}.")),
+            ) + also(
+                top.entry_rank.map(|rank| format!("A newcomer among the first {rank} always enters.")),
+            )
+            .as_str();
             self.say(
                 &["selection", "top"],
                 &top.clause,

@@ -6,6 +6,7 @@ use chrono::Datelike;
 use rhai::{Array, Dynamic, Engine, INT, ImmutableString};
 use rust_decimal::Decimal;
 
+use super::sandbox::LONGEST_TEXT;
 use super::sandbox::{Graded, Outcome, from_dynamic};
 use crate::basics::date::Date;
 use crate::basics::number::{from_float, round, to_float};
@@ -15,6 +16,15 @@ pub(super) fn register(engine: &mut Engine) {
     comparisons(engine);
     arithmetic(engine);
     ratings_and_dates(engine);
+    // Rhai's own never returns if the padding is empty.
+    engine.register_fn("pad", |text: &mut ImmutableString, length: INT, padding: &str| -> Outcome<()> {
+        let missing = usize::try_from(length).unwrap_or(0).saturating_sub(text.chars().count());
+        if missing > LONGEST_TEXT || missing > 0 && padding.is_empty() {
+            return Err("`pad` needs some text to pad with, and a length within the limit".into());
+        }
+        text.make_mut().extend(padding.chars().cycle().take(missing));
+        Ok(())
+    });
 }
 
 fn value_of(value: &Dynamic) -> Outcome<Value> {
@@ -31,7 +41,13 @@ fn read_like(value: &Dynamic, other: &Dynamic) -> Outcome<Value> {
     let value = value_of(value)?;
     let Value::Text(text) = &value else { return Ok(value) };
     if let Some(graded) = other.read_lock::<Graded>() {
-        return Ok(graded.1.named(text).cloned().ok_or_else(|| format!("unknown rating `{text}`"))?.into());
+        return Ok(graded
+            .1
+            .ladder(graded.0.ladder)
+            .named(text)
+            .cloned()
+            .ok_or_else(|| format!("unknown rating `{text}`"))?
+            .into());
     }
     Ok(if other.is::<Date>() { text.parse::<Date>()?.into() } else { value })
 }
@@ -98,7 +114,13 @@ fn ratings_and_dates(engine: &mut Engine) {
     let shifted = |Graded(rating, scales): Graded, notches: INT| Graded(scales.shifted(&rating, notches), scales);
     engine.register_fn("+", shifted);
     engine.register_fn("-", move |graded: Graded, notches: INT| shifted(graded, notches.saturating_neg()));
-    engine.register_fn("-", |a: Graded, b: Graded| a.0.notches_above(&b.0));
+    engine.register_fn("-", |a: Graded, b: Graded| -> Outcome<INT> {
+        if a.0.ladder == b.0.ladder {
+            Ok(a.0.notches_above(&b.0))
+        } else {
+            Err("these ratings are on different ladders".into())
+        }
+    });
     engine.register_fn("to_string", |graded: &mut Graded| graded.0.to_string());
 
     engine.register_fn("-", |a: Date, b: Date| INT::from(a - b));

@@ -164,6 +164,9 @@ impl Hook {
                 fix = "look for an endless loop".to_owned();
                 format!("the hook was stopped at the limit of {MOST_OPERATIONS} operations")
             }
+            EvalAltResult::ErrorTerminated(..) => {
+                format!("the hook was stopped after {} seconds", sandbox::LONGEST_RUN.as_secs())
+            }
             EvalAltResult::ErrorStackOverflow(_) => "the hook was stopped: its calls are nested too deeply".to_owned(),
             error => {
                 if !missing.is_empty() {
@@ -206,9 +209,12 @@ fn check_call(call: &rhai::FnCallExpr, at: Position, ast: &AST, scales: &Scales)
             _ => false,
         };
         return call.args.iter().filter(|_| call.args.iter().any(is_rating)).find_map(|argument| match argument {
-            Expr::StringConstant(grade, at) if scales.named(grade).is_none() => {
-                Some(HookError::new(format!("unknown rating `{grade}`"), scales.suggest(grade), *at, grade.len() + 2))
-            }
+            Expr::StringConstant(grade, at) if scales.international().named(grade).is_none() => Some(HookError::new(
+                format!("unknown rating `{grade}`"),
+                scales.international().suggest(grade),
+                *at,
+                grade.len() + 2,
+            )),
             _ => None,
         });
     }

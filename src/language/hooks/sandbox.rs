@@ -1,6 +1,8 @@
 //! The Rhai engine: no files, clock, modules or printing, and limits on work and memory.
 
+use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
 
 use rhai::packages::{
     ArithmeticPackage, BasicArrayPackage, BasicIteratorPackage, BasicStringPackage, MoreStringPackage, Package,
@@ -14,6 +16,15 @@ use crate::language::fields::Field;
 use crate::market::{Rating, Scales, Value};
 
 pub(super) const MOST_OPERATIONS: u64 = 100_000;
+pub(super) const LONGEST_TEXT: usize = 10_000;
+/// A call of a library function counts as one operation, however much it does. This ends a hook that makes many slow ones.
+pub(super) const LONGEST_RUN: Duration = Duration::from_secs(5);
+/// The clock is read once in so many operations, which most hooks never reach.
+const OPERATIONS_UNTIMED: u64 = 128;
+
+thread_local! {
+    static STARTED: Cell<Option<Instant>> = const { Cell::new(None) };
+}
 
 /// Words that Rhai reserves without using, and that a field or a column may well be called.
 const FIELD_NAMES: [&str; 8] = ["yield", "default", "public", "new", "shared", "protected", "package", "match"];
@@ -50,7 +61,7 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
         .set_max_operations(MOST_OPERATIONS)
         .set_max_call_levels(16)
         .set_max_expr_depths(64, 32)
-        .set_max_string_size(10_000)
+        .set_max_string_size(LONGEST_TEXT)
         .set_max_array_size(10_000)
         .set_max_map_size(1_000);
     // `switch` matches by type as well as value, so a field's 1 would quietly miss the case `1`.
@@ -61,6 +72,16 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     engine.on_parse_token(|token, _, _| match token {
         Token::Reserved(word) if FIELD_NAMES.contains(&word.as_str()) => Token::Identifier(word),
         token => token,
+    });
+    engine.on_progress(|operations| {
+        if operations == 1 {
+            STARTED.set(None);
+        } else if operations % OPERATIONS_UNTIMED == 0 {
+            let started = STARTED.get().unwrap_or_else(Instant::now);
+            STARTED.set(Some(started));
+            return (started.elapsed() > LONGEST_RUN).then_some(Dynamic::UNIT);
+        }
+        None
     });
     engine.register_type_with_name::<Subject>("fields");
     engine.register_type_with_name::<Graded>("rating");

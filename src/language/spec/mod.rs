@@ -1,6 +1,10 @@
 //! The settings of a definition. Their comments become the descriptions in the JSON Schema.
 
+mod derived_field;
 mod hours;
+mod schedule;
+mod selection;
+mod weighting;
 
 use std::any::Any;
 use std::hash::Hash;
@@ -9,13 +13,18 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 pub(crate) use self::hours::{Hours, Session};
+pub(crate) use self::schedule::ReviewSchedule;
+pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
+pub(crate) use self::weighting::{Fallback, Scheme, Weighting};
 use super::fields::Field;
 use super::grammar::FamilySettings;
 use super::literal::Clause;
 use super::rule::{Rule, Script};
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
+use crate::language::fields::BOND;
 use crate::market::PriceSource;
 
 /// Rules by id. A child adds one, replaces one, or drops one with `null`.
@@ -48,7 +57,7 @@ pub(crate) struct Spec {
     pub columns: Vec<String>,
     /// Derived fields by name, for rules, rankings, caps and other hooks to use.
     #[serde(default)]
-    pub fields: IndexMap<String, Scripted>,
+    pub fields: IndexMap<String, DerivedField>,
     /// Rules by id. A child adds one, replaces one, or drops one with `null`.
     #[serde(default)]
     pub eligibility: Rules,
@@ -82,27 +91,52 @@ impl Spec {
         self.sections.iter().flat_map(|section| section.rule_sets()).chain([(&["eligibility"][..], &self.eligibility)])
     }
 
+    /// The code of each index that it is a union of or is calculated from, with the path of keys to that code.
+    pub fn sources(&self) -> impl Iterator<Item = (Vec<String>, &str)> {
+        let united = self.universe.iter().flat_map(|universe| &universe.union_of).enumerate();
+        let united = united
+            .map(|(at, code)| (vec!["universe".to_owned(), "union_of".to_owned(), at.to_string()], code.as_str()));
+        united.chain(self.sections.iter().flat_map(|section| section.sources()))
+    }
+
     /// The ids of the rules that can be waived.
     pub fn rule_ids(&self) -> impl Iterator<Item = &str> {
         self.rule_sets().flat_map(|(_, rules)| rules.keys()).map(String::as_str)
     }
 
+    /// The fields that a derived field reads itself.
+    pub fn inputs_of<'s>(&'s self, derived: &'s DerivedField) -> Vec<&'s Field> {
+        let rules = derived.group.iter().flat_map(|group| &group.passing).filter_map(|id| self.eligibility.get(id));
+        let scripts = derived.script.iter().chain(rules.clone().filter_map(|rule| rule.script.as_ref()));
+        let mut fields: Vec<&Field> = scripts.flat_map(Script::hook).flat_map(|hook| hook.reads(&BOND)).collect();
+        fields.extend(rules.filter_map(|rule| rule.field.as_ref()));
+        fields.extend(derived.group.iter().flat_map(|group| group.of.iter().chain([&group.per])));
+        fields.extend(derived.rating.iter().flat_map(|rating| &rating.on));
+        fields
+    }
+
     pub fn valuation_key(&self) -> ValuationKey {
         let Self { pricing, valuation, .. } = self;
-        ValuationKey(pricing.source(), pricing.script.clone(), valuation.interest_in_default, valuation.yield_weights)
+        ValuationKey(
+            pricing.source(),
+            pricing.script.clone(),
+            valuation.interest_in_default,
+            valuation.yield_weights,
+            valuation.cash,
+        )
     }
 
     /// Equal for settings that give the same compositions, valued in the same way.
     pub fn composition_key(&self) -> impl Eq + Hash + Send + Sync + '_ {
-        let Weighting { scheme, script, caps, clause } = &self.weighting;
+        let Weighting { scheme, script, caps, floors, clause } = &self.weighting;
         let rules = self.eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause));
         (
             self.inception.as_ref().map(|inception| inception.date),
             (&self.review, &self.universe, self.fields.as_slice()),
             (rules.collect::<Vec<_>>(), &self.selection, &self.minimum),
-            (scheme, script, caps.as_slice(), clause),
+            (scheme, script, caps.as_slice(), floors.as_slice(), clause),
             (&self.decisions.additions, self.decisions.watch.as_slice()),
-            (self.valuation_key(), self.valuation.volumes, &self.currency),
+            (self.valuation_key(), self.valuation.volumes, self.pricing.entrants, &self.currency),
         )
     }
 }
@@ -157,34 +191,6 @@ impl Default for Rounding {
     }
 }
 
-/// When the list is reviewed. A date that is not a trading day moves to the next one that is.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ReviewSchedule {
-    /// The months with a review, 1 to 12.
-    #[schemars(length(min = 1), inner(range(min = 1, max = 12)))]
-    pub months: Vec<u32>,
-    /// The day of the month.
-    #[schemars(range(min = 1, max = 31))]
-    pub day: i32,
-    pub effective: Effective,
-    /// How many whole months before the review's month count for trading activity.
-    #[schemars(range(min = 1, max = 24))]
-    pub look_back_months: Option<i32>,
-    pub clause: Option<Clause>,
-}
-
-/// When the new list takes effect.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Effective {
-    /// 0 for the review's own month.
-    #[schemars(range(min = 0, max = 11))]
-    pub months_later: i32,
-    #[schemars(range(min = 1, max = 31))]
-    pub day: i32,
-}
-
 /// Where candidates come from, if not from the whole bonds table.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -212,116 +218,32 @@ pub(crate) struct Minimum {
     pub clause: Option<Clause>,
 }
 
-/// Narrows the eligible bonds: first `one_per`, then `top`.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Selection {
-    pub one_per: Option<OnePer>,
-    pub top: Option<Top>,
-}
-
-/// Keeps the best bond of each group.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct OnePer {
-    /// The field that makes a group, such as `issuer`.
-    pub group: Field,
-    /// The field to rank by.
-    pub by: Option<Field>,
-    /// A hook that gives the score to rank by.
-    pub script: Option<Script>,
-    #[serde(default)]
-    pub keep: Keep,
-    /// Tie-breaks, in order. The last one is always the lowest id.
-    #[serde(default)]
-    pub ties: Vec<Tie>,
-    /// A constituent stays unless a rival's score is better by more than this.
-    #[schemars(range(min = 0))]
-    pub buffer: Option<Number>,
-    pub clause: Option<Clause>,
-}
-
-/// Keeps the best `count` bonds.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Top {
-    #[schemars(range(min = 1, max = 1_000_000))]
-    pub count: usize,
-    /// The field to rank by.
-    pub by: Option<Field>,
-    /// A hook that gives the score to rank by.
-    pub script: Option<Script>,
-    #[serde(default)]
-    pub keep: Keep,
-    /// Tie-breaks, in order. The last one is always the lowest id.
-    #[serde(default)]
-    pub ties: Vec<Tie>,
-    /// A constituent stays while it ranks within this many places beyond `count`.
-    #[serde(default)]
-    #[schemars(range(max = 1_000_000))]
-    pub buffer: usize,
-    pub clause: Option<Clause>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Tie {
-    pub by: Field,
-    #[serde(default)]
-    pub keep: Keep,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Keep {
-    #[default]
-    Highest,
-    Lowest,
-}
-
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Weighting {
-    /// `market_value` unless set.
-    #[serde(default)]
-    pub scheme: Scheme,
-    /// For the `script` scheme: a hook that gives a number to which the bond's weight is proportional.
-    pub script: Option<Script>,
-    /// Caps by id. All of them hold at once.
-    #[serde(default)]
-    pub caps: IndexMap<String, Cap>,
-    pub clause: Option<Clause>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Scheme {
-    #[default]
-    MarketValue,
-    Equal,
-    Script,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Cap {
-    /// `issue`, or the field that makes a group, such as `issuer`.
-    pub per: Field,
-    /// The largest weight, as a fraction: 0.13 is 13%.
-    #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
-    pub max: Number,
-    pub clause: Option<Clause>,
-}
-
 /// Which price a bond has each day. On a day without one, the last stands.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pricing {
-    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask; `close` is the last trade.
+    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask; `close` is the last trade;
+    /// `bid` is the bid.
     pub source: Option<PriceSource>,
+    /// `ask` buys at the ask each bond that was not on the list before.
+    pub entrants: Option<EntryPrice>,
     /// A hook that gives the price in percent of face, or `()` for none.
     pub script: Option<Script>,
     pub clause: Option<Clause>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum EntryPrice {
+    Ask,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Cash {
+    #[default]
+    Reinvested,
+    Held,
 }
 
 impl Pricing {
@@ -332,7 +254,7 @@ impl Pricing {
 
 /// Equal for settings that value a bond, and average the yields, in the same way.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights);
+pub(crate) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights, Cash);
 
 /// How the constituents are valued between reviews.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -347,6 +269,9 @@ pub(crate) struct Valuation {
     /// What the index's yield is averaged by: `value`, the default, or `duration` for value times duration.
     #[serde(default)]
     pub yield_weights: YieldWeights,
+    /// Coupons and principal are `reinvested` at once, the default, or `held` without interest until the next list.
+    #[serde(default)]
+    pub cash: Cash,
     pub clause: Option<Clause>,
 }
 

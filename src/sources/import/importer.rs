@@ -3,6 +3,7 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::batch::{Constants, ImportBatch, Notes, Page};
 
@@ -165,7 +166,7 @@ impl Importer {
     }
 
     /// Writes the tables that have changed, if there is no conflict and the folder would read without error.
-    pub fn finish(mut self, scales: &Scales) -> Result<ImportSummary> {
+    pub fn finish(mut self, scales: &Arc<Scales>) -> Result<ImportSummary> {
         if self.conflicts.len() > MOST_CONFLICTS {
             let more = self.conflicts.drain(MOST_CONFLICTS..).count();
             self.conflicts
@@ -233,7 +234,7 @@ impl Importer {
         mut after: DataFolder,
         changed: &[(&str, Vec<u8>)],
         undescribed: &BTreeSet<String>,
-        scales: &Scales,
+        scales: &Arc<Scales>,
     ) -> Result<()> {
         if let Some(bonds) = self.stores.get_mut(&Kind::Bonds).filter(|_| !undescribed.is_empty()) {
             let cells = [

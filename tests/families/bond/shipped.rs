@@ -87,6 +87,10 @@ fn every_definition_links_its_schema() {
     let files = ["indices", "examples/indices"].into_iter().flat_map(|folder| files_below(repository(folder)));
     for file in files.filter(|file| file.extension().is_some_and(|extension| extension == "yaml")) {
         let text = fs::read_to_string(&file).unwrap();
+        // An editor would mark each `$name` as a fault.
+        if text.contains("\nparameters:") {
+            continue;
+        }
         let link = text.lines().next().unwrap().strip_prefix("# yaml-language-server: $schema=");
         let kind = ["scale", "cases"].into_iter().find(|key| text.contains(&format!("\n{key}:"))).unwrap_or("index");
         let schema = Path::new(&repository(&format!("schemas/{kind}.schema.json"))).canonicalize().unwrap();

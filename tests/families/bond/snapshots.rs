@@ -133,7 +133,7 @@ fn every_rule_admits_some_bond_and_rejects_another() {
             index["eligibility"].as_object().unwrap().iter().map(|(id, rule)| (id, rule.to_string())).collect();
         for day in REVIEWS {
             if rules.iter().any(|rule| !rejecting.contains(rule)) {
-                let review = scratch.run(&format!("review {code} --date {day} --data market")).succeeds().stdout;
+                let review = scratch.run(&format!("review {code} --date {day} --data market --all")).succeeds().stdout;
                 rejecting.extend(rules.iter().filter(|(id, _)| review.contains(&format!("fails {id} ("))).cloned());
             }
         }

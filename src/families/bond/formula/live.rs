@@ -7,13 +7,17 @@ use super::sums::{Averaging, Sums, Totals};
 use super::valuation::Basket;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
+use crate::language::spec::Cash;
 use crate::language::spec::Spec;
 use crate::market::{BondId, Market};
 use crate::review::Mark;
+use crate::review::cash_held;
+use crate::review::cash_value;
 
 pub(crate) struct LiveTotals {
     date: Date,
     averaging: Averaging,
+    cash: Option<(Decimal, Decimal)>,
     /// For each currency: the sums, the places of a unit, and the rate into the index's currency.
     groups: Vec<(Sums, u32, Decimal)>,
     /// Each constituent's group and units.
@@ -29,7 +33,19 @@ impl LiveTotals {
         mark: impl Fn(BondId) -> Option<Mark>,
     ) -> Result<Self, Diagnostic> {
         let averaging = Averaging::new(market, spec);
-        let mut live = Self { date, averaging, groups: Vec::new(), holdings: FxHashMap::default() };
+        let brought = cash_value(
+            market,
+            spec,
+            &cash_held(market, spec, basket.list, market.calendar.on_or_before(date - 1))?,
+            date,
+        )?;
+        let mut live = Self {
+            date,
+            averaging,
+            cash: (spec.valuation.cash == Cash::Held).then_some((brought, brought)),
+            groups: Vec::new(),
+            holdings: FxHashMap::default(),
+        };
         for (at, group) in basket.groups(market)?.into_iter().enumerate() {
             let mut sums = Sums::default();
             for &(bond, units) in &group.holdings {
@@ -51,11 +67,12 @@ impl LiveTotals {
     }
 
     pub fn totals(&self) -> Totals {
-        self.averaging.finish(match &self.groups[..] {
+        let totals = self.averaging.finish(match &self.groups[..] {
             [(sums, places, rate)] => Totals::converted(&[(sums.totals(*places), *rate)]),
             groups => Totals::converted(&Vec::from_iter(
                 groups.iter().map(|(sums, places, rate)| (sums.totals(*places), *rate)),
             )),
-        })
+        });
+        Totals { cash: self.cash, ..totals }
     }
 }

@@ -14,7 +14,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::scaled_by;
 use crate::families::bond::Kind;
-use crate::language::fields::StepField;
+use crate::families::step::step_by_hook;
 use crate::language::spec::Formula;
 
 /// Levels beyond this are no index, and would leave no room for decimals.
@@ -36,7 +36,11 @@ impl Step {
     pub fn new(kind: Kind, (from, before): (Date, &Totals), (to, after): (Date, &Totals)) -> Option<Self> {
         let (before, after) = if kind == Kind::TotalReturn {
             let income = after.accrued?.checked_add(after.coupon?)?.checked_add(after.principal?)?;
-            (before.clean?.checked_add(before.accrued?)?, after.clean?.checked_add(income)?)
+            let (start, end) = (before.clean?.checked_add(before.accrued?)?, after.clean?.checked_add(income)?);
+            match before.cash.zip(after.cash) {
+                Some(((_, held), (brought, _))) => (start.checked_add(held)?, end.checked_add(brought)?),
+                None => (start, end),
+            }
         } else {
             (before.clean?, after.clean?.checked_add(after.principal?)?)
         };
@@ -57,22 +61,7 @@ impl Step {
         let growth = || self.after.checked_div(self.before);
         let next = match &formula.step {
             None => scaled_by(level, self.after, self.before).or_else(|| level.checked_mul(growth()?)),
-            Some(step) => {
-                let growth = growth().ok_or_else(out_of_range)?;
-                let field = |field| match field {
-                    StepField::Level => level.into(),
-                    StepField::Growth => growth.into(),
-                    StepField::Days => (self.to - self.from).into(),
-                    StepField::Date => self.to.into(),
-                    StepField::PreviousDate => self.from.into(),
-                };
-                let hook = step.script.hook()?;
-                let next = hook.run_on(field).and_then(|value| {
-                    let level = value.number().filter(|level| *level > Decimal::ZERO);
-                    level.ok_or_else(|| hook.wrong_result(&value.described(), "a level above zero"))
-                });
-                Some(next.map_err(|diagnostic| diagnostic.about(format!("the step to {}", self.to)))?)
-            }
+            Some(hook) => Some(step_by_hook(hook, level, growth().ok_or_else(out_of_range)?, (self.from, self.to))?),
         };
         // No decimal with that many places reaches it, and comparing across scales is slow.
         next.filter(|next| next.scale() >= 14 || *next < HIGHEST_LEVEL.into()).ok_or_else(out_of_range)

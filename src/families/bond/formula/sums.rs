@@ -136,6 +136,7 @@ impl Sums {
             live: self.counts[LIVE] as u32,
             fresh: self.counts[FRESH] as u32,
             extreme: self.counts[EXTREME] as u32,
+            cash: None,
         }
     }
 }
@@ -156,9 +157,16 @@ pub(crate) struct Totals {
     pub fresh: u32,
     /// Live constituents whose yield is above the limit.
     pub extreme: u32,
+    /// If cash is held: that from before this day's payments, and with them.
+    pub cash: Option<(Decimal, Decimal)>,
 }
 
 impl Totals {
+    /// The same list for one who pays `cost` beyond its value.
+    pub fn bought_for(self, cost: Decimal) -> Self {
+        Self { clean: self.clean.map(|clean| clean.saturating_add(cost)), ..self }
+    }
+
     /// The totals of several currencies in one, each given with its rate.
     pub(super) fn converted(parts: &[(Self, Decimal)]) -> Self {
         if let [(only, rate)] = parts
@@ -186,6 +194,7 @@ impl Totals {
             live: parts.iter().map(|(part, _)| part.live).sum(),
             fresh: parts.iter().map(|(part, _)| part.fresh).sum(),
             extreme: parts.iter().map(|(part, _)| part.extreme).sum(),
+            cash: None,
         }
     }
 }

@@ -1,14 +1,18 @@
 //! Values many lists over a run of days, valuing each bond once a day for all of them.
 
 use indexmap::IndexSet;
+use rust_decimal::Decimal;
 
 use super::layout::Layout;
 use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{round, to_float};
+use crate::language::spec::Cash;
 use crate::language::spec::Spec;
 use crate::market::{BondId, Market, Terms};
+use crate::review::cash_held;
+use crate::review::cash_value;
 use crate::review::{Composition, Valuer};
 
 /// A list, and the currency to value it in.
@@ -148,6 +152,7 @@ pub(crate) fn value_baskets<'a>(
         .collect();
 
     let (mut running, mut flows, mut sums) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new(), Vec::new());
+    let mut purses: Vec<_> = baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
         running.fill(Sums::default());
         let (rows, mut row) = (market.prices.on(date), 0);
@@ -169,10 +174,18 @@ pub(crate) fn value_baskets<'a>(
         }
         layout.sum_groups(&running, &mut sums);
         let mut rest = &sums[..];
-        for ((basket, groups), result) in baskets.iter().zip(&grouped).zip(&mut results) {
+        for (((basket, groups), result), purse) in baskets.iter().zip(&grouped).zip(&mut results).zip(&mut purses) {
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
-            match (basket.totals(market, date, groups.iter().zip(sums)), result.as_mut()) {
+            let mut totals = basket.totals(market, date, groups.iter().zip(sums));
+            if spec.valuation.cash == Cash::Held {
+                let cash = purse
+                    .as_mut()
+                    .map_err(|fault| fault.clone())
+                    .and_then(|purse| collect(market, spec, date, purse, groups.iter().zip(sums)));
+                totals = totals.and_then(|totals| Ok(Totals { cash: Some(cash?), ..totals }));
+            }
+            match (totals, result.as_mut()) {
                 (Ok(totals), Ok(so_far)) => so_far.push(averaging.finish(totals)),
                 (Err(diagnostic), Ok(_)) => *result = Err(diagnostic),
                 (_, Err(_)) => {}
@@ -180,4 +193,24 @@ pub(crate) fn value_baskets<'a>(
         }
     }
     results
+}
+
+/// Adds a day's payments to `purse`, and returns its value before and after. An unknown payment fails the day's step.
+fn collect<'a: 'g, 'g>(
+    market: &Market,
+    spec: &Spec,
+    date: Date,
+    purse: &mut Vec<(&'a str, Decimal)>,
+    groups: impl Iterator<Item = (&'g Group<'a>, &'g Sums)>,
+) -> Result<(Decimal, Decimal), Diagnostic> {
+    let brought = cash_value(market, spec, purse, date)?;
+    for (group, sums) in groups {
+        let totals = sums.totals(group.unit_places);
+        let paid = totals.coupon.unwrap_or_default().saturating_add(totals.principal.unwrap_or_default());
+        match purse.iter_mut().find(|(currency, _)| *currency == group.currency) {
+            Some((_, held)) => *held = held.saturating_add(paid),
+            None => purse.push((group.currency, paid)),
+        }
+    }
+    Ok((brought, cash_value(market, spec, purse, date)?))
 }

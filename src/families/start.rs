@@ -1,4 +1,4 @@
-//! Where a bond index's level starts.
+//! Where an index's level starts.
 
 use rust_decimal::Decimal;
 
@@ -7,7 +7,6 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::families::calculator::Calculator;
 use crate::language::Index;
 use crate::market::as_of;
-use crate::review::in_force;
 
 pub(super) struct Start {
     pub date: Date,
@@ -20,6 +19,7 @@ pub(super) fn find(
     calculator: &Calculator<'_>,
     index: &Index,
     (first, last): (Date, Date),
+    data: &str,
 ) -> Result<Start, Diagnostic> {
     let (market, from) = (calculator.market, calculator.request.from);
     let covered = |date: Date| (first..=last).contains(&date);
@@ -27,17 +27,11 @@ pub(super) fn find(
         return covered(date).then_some(Start { date, level, source: "a rebase" }).ok_or_else(|| {
             Diagnostic::missing_data(
                 Code::StartOutsideData,
-                format!("the first date, {date}, is outside the prices, which run from {first} to {last}"),
+                format!("the first date, {date}, is outside the {data}, which run from {first} to {last}"),
             )
         });
     }
-    let has_list = |(date, _): &&(Date, Decimal)| {
-        let day = market.calendar.on_or_after(*date + 1);
-        let review = in_force(index, &market.calendar, day);
-        // An initial list serves where the data allow no review.
-        review.is_some_and(|dates| calculator.reviewer.check_needs(index, dates).is_ok())
-            || !market.decisions.of(index.code()).is_empty() && calculator.reviewer.history(index, day, day).is_ok()
-    };
+    let has_list = |(date, _): &&(Date, Decimal)| index.family().can_go_on_from(calculator, index, *date);
     let within =
         |levels: &[(Date, Decimal)]| levels.iter().copied().filter(|(date, _)| covered(*date)).collect::<Vec<_>>();
     let levels = calculator.request.levels.get(index.code()).map_or(Vec::new(), |levels| within(levels));
@@ -59,7 +53,7 @@ pub(super) fn find(
             .map_or("it has no inception".to_owned(), |at| format!("its inception on {} is outside them", at.date));
         let by = from.map_or(String::new(), |from| format!(" by {from}"));
         Diagnostic::missing_data(Code::NoStartingLevel, format!(
-            "no level to start from: prices run from {first} to {last}, {inception}, and no anchor is within them{by}"
+            "no level to start from: {data} run from {first} to {last}, {inception}, and no anchor is within them{by}"
         ))
         .fix("give a first date and a level to rebase to, or put a published level in anchors.csv as index, date, value")
     })

@@ -1,0 +1,205 @@
+"""A second implementation of the gallery's indices, which shares nothing with the engine.
+
+Usage: gallery_figures.py FOLDER [SEED]
+
+It makes up a market in FOLDER/market, and writes a test case with its own figures for each index to FOLDER/indices.
+"""
+
+import csv
+import math
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+from fractions import Fraction
+from pathlib import Path
+
+from gallery_market import DAYS, MOODYS, NATIONAL, SP, make_up
+
+Terms = dict[str, str]
+Levels = dict[date, float]
+FOLDER = Path(sys.argv[1])
+make_up(FOLDER / "market", int(sys.argv[2]) if len(sys.argv) > 2 else 1)
+BONDS, RATINGS, PRICES, FX, SERIES = (
+    list(csv.DictReader((FOLDER / "market" / f"{name}.csv").open()))
+    for name in ("bonds", "ratings", "prices", "fx", "series")
+)
+START = date(2020, 12, 31)
+RUN = [day for day in DAYS if day >= START]
+MONTH_ENDS = [day for day, later in zip(RUN, RUN[1:], strict=False) if day.month != later.month]
+BBB_MINUS = SP.index("BBB-")
+
+
+def latest(rows: list[Terms], day: date, column: str, **where: str) -> str | None:
+    known = [row for row in rows if all(row[k] == v for k, v in where.items()) and row["date"] <= str(day)]
+    return max(((row["date"], row[column]) for row in known if row[column]), default=("", None))[1]
+
+
+def figure(rows: list[Terms], day: date, column: str, **where: str) -> float:
+    return float(latest(rows, day, column, **where) or "nan")
+
+
+def terms_on(day: date) -> dict[str, Terms]:
+    return {row["id"]: row for row in sorted(BONDS, key=lambda row: row["from"]) if row["from"] <= str(day)}
+
+
+def dollars(bond: Terms, day: date) -> float:
+    return 1 / figure(FX, day, "rate") if bond["currency"] == "EUR" else 1
+
+
+def notches(bond: Terms, day: date) -> list[int]:
+    """Best first."""
+    found = []
+    for agency, grades in (("S&P", SP), ("Moody's", MOODYS), ("Fitch", SP)):
+        own, issuers = (latest(RATINGS, day, "rating", subject=bond[key], agency=agency) for key in ("id", "issuer"))
+        found += [grades.index(grade) for grade in [own or issuers] if grade]
+    return sorted(found)
+
+
+def middle(bond: Terms, day: date) -> float:
+    found = notches(bond, day)
+    return found[len(found) // 2] if found else math.nan
+
+
+def coupon_dates(bond: Terms) -> list[date]:
+    end = date.fromisoformat(bond["maturity_date"])
+    return [date(year, month, end.day) for year in (2020, 2021) for month in range(1, 13) if (month - end.month) % 6 == 0]
+
+
+def accrued(bond: Terms, day: date) -> float:
+    start = max(paid for paid in coupon_dates(bond) if paid <= day)
+    end = min(paid for paid in coupon_dates(bond) if paid > day)
+    thirty = 360 * (day.year - start.year) + 30 * (day.month - start.month) + day.day - start.day
+    part = Fraction(thirty, 180) if bond["day_count"] == "30/360" else Fraction((day - start).days, (end - start).days)
+    return math.floor(500 * int(bond["coupon_rate"]) * part + Fraction(1, 2)) / 100
+
+
+def is_long(bond: Terms, day: date) -> bool:
+    return (date.fromisoformat(bond["maturity_date"]) - day).days >= 365
+
+
+def is_eligible(code: str, bond: Terms, day: date, held: set[str]) -> bool:
+    amount, issue = 1000 * float(bond["volume"]), date.fromisoformat(bond["issue_date"])
+    if code == "WORLD":
+        own = [other for other in terms_on(day).values() if other["issuer"] == bond["issuer"]]
+        size = sum(1000 * float(other["volume"]) * dollars(other, day) for other in own if is_long(other, day))
+        return bond["sector"] == "government" and size >= (25e9 if any(b["id"] in held for b in own) else 50e9)
+    if code == "NATIONAL":
+        found = [
+            [spelling.format(grade) for grade in SP].index(given)
+            for agency, spelling in NATIONAL.items()
+            for key in ("id", "issuer")
+            if (given := latest(RATINGS, day, "rating", subject=bond[key], agency=agency))
+        ]
+        return bond["currency"] == "RUB" and amount >= 2e9 and max(found, default=99) <= SP.index("BBB+")
+    if bond["sector"] != "corporate" or bond["currency"] != "USD" or amount < 3e8 or not notches(bond, day):
+        return False
+    if code == "HYCAP":
+        mean = sum(notches(bond, day)) / len(notches(bond, day))
+        return math.floor(mean + 0.5) > BBB_MINUS and bond["in_default"] == "false"
+    if code == "FALLEN":
+        return middle(bond, issue) <= BBB_MINUS < middle(bond, day)
+    return middle(bond, day) <= BBB_MINUS
+
+
+def filled(sizes: dict[str, float], caps: dict[str, float]) -> dict[str, float]:
+    """Weights in proportion to the sizes, but for the caps, by bisection."""
+    low, high = 0.0, 1e6 / sum(sizes.values())
+    for _ in range(200):
+        scale = (low + high) / 2
+        weights = {issuer: min(scale * size, caps[issuer]) for issuer, size in sizes.items()}
+        low, high = (scale, high) if sum(weights.values()) < 1 - 1e-15 else (low, scale)
+    return weights
+
+
+def capped(code: str, sizes: dict[str, float]) -> dict[str, float]:
+    if code == "HYCAP":
+        return filled(sizes, dict.fromkeys(sizes, max(0.08, 1 / len(sizes))))
+    ranked = sorted(sizes, key=lambda issuer: -sizes[issuer])
+    for count in range(8, -1, -1) if code == "UCITS" else []:
+        weights = filled(sizes, {issuer: 0.1 if n < count else 0.05 for n, issuer in enumerate(ranked)})
+        if sum(weight for weight in weights.values() if weight > 0.05 + 1e-12) <= 0.4 + 1e-12:
+            return weights
+    return sizes
+
+
+def bond_index(code: str) -> tuple[Levels, dict[date, list[str]]]:
+    side = "price" if code == "NATIONAL" else "bid"
+
+    def pays(name: str, day: date) -> bool:
+        return code != "HYCAP" or terms_on(day)[name]["in_default"] == "false"
+
+    def worth(bond: Terms, day: date, since: date, column: str = side) -> float:
+        name = bond["id"]
+        coupons = sum(since < paid <= day and pays(name, paid) for paid in coupon_dates(bond))
+        interest = accrued(bond, day) * pays(name, day) + 5 * float(bond["coupon_rate"]) * coupons
+        return (10 * figure(PRICES, day, column, id=name) + interest) * dollars(bond, day)
+
+    levels, lists, held = {START: 100.0}, {}, set[str]()
+    for review, following in zip(MONTH_ENDS, [*MONTH_ENDS[1:], RUN[-1]], strict=True):
+        bonds = [b for b in terms_on(review).values() if is_long(b, review) and is_eligible(code, b, review, held)]
+        sizes: dict[str, float] = defaultdict(float)
+        for bond in bonds:
+            sizes[bond["issuer"]] += float(bond["volume"]) * worth(bond, review, review)
+        weights = capped(code, sizes)
+        holdings = [(bond, float(bond["volume"]) * weights[bond["issuer"]] / sizes[bond["issuer"]]) for bond in bonds]
+        for before, day in zip(RUN, RUN[1:], strict=False):
+            if review < day <= following:
+                base = before if code == "NATIONAL" else review
+                at_ask = {bond["id"] for bond in bonds} - held if code == "BROAD" and held else set()
+                cost = sum(n * worth(b, base, base, "ask" if b["id"] in at_ask else side) for b, n in holdings)
+                levels[day] = levels[base] * sum(n * worth(bond, day, base) for bond, n in holdings) / cost
+        held = {bond["id"] for bond in bonds}
+        lists[review] = sorted(held)
+    return levels, lists
+
+
+def chained(growth: Callable[[date, date], float], bases: list[date]) -> Levels:
+    levels = {START: 100.0}
+    for day in RUN[1:]:
+        base = max(base for base in bases if base < day)
+        levels[day] = levels[base] * growth(base, day)
+    return levels
+
+
+def series(name: str, day: date) -> float:
+    return figure(SERIES, day, "value", id=name)
+
+
+def exposed(exposure: float, before: date, day: date) -> float:
+    interest = series("RATE", before) / 100 * (day - before).days / 360
+    return 1 + exposure * (series("EQUITY", day) / series("EQUITY", before) - 1) + (1 - exposure) * interest
+
+
+def targeted(before: date, day: date) -> float:
+    closes = [series("EQUITY", close) for close in DAYS[DAYS.index(day) - 22 : DAYS.index(day) - 1]]
+    squares = sum(math.log(b / a) ** 2 for a, b in zip(closes, closes[1:], strict=False))
+    return exposed(min(1.5, 0.1 / math.sqrt(252 / 20 * squares)), before, day)
+
+
+def hedged(base: date, day: date) -> float:
+    end = min([close for close in MONTH_ENDS if close >= day], default=date(2021, 4, 30))
+    then, now = figure(FX, base, "rate"), figure(FX, day, "rate")
+    marked = now + (series("USDEUR1M", day) - now) * (end - day).days / (end - base).days
+    return BROAD[day] * now / (BROAD[base] * then) + (series("USDEUR1M", base) - marked) / then
+
+
+RESULTS = {code: bond_index(code) for code in ("BROAD", "HYCAP", "FALLEN", "UCITS", "WORLD", "NATIONAL")}
+BROAD, HYCAP = RESULTS["BROAD"][0], RESULTS["HYCAP"][0]
+RESULTS |= {
+    "BLEND": (chained(lambda a, b: 0.6 * BROAD[b] / BROAD[a] + 0.4 * HYCAP[b] / HYCAP[a], MONTH_ENDS), {}),
+    "DECREMENT": (chained(lambda a, b: BROAD[b] / BROAD[a] - 0.03 * (b - a).days / 365, RUN), {}),
+    "LEVERAGED": (chained(lambda a, b: exposed(2, a, b), RUN), {}),
+    "VOLTARGET": (chained(targeted, RUN), {}),
+    "HEDGED": (chained(hedged, MONTH_ENDS), {}),
+}
+for code, (levels, lists) in RESULTS.items():
+    case = f"    index: {code}\n    data_folder: ../market\n"
+    text = "# yaml-language-server: $schema=../../schemas/cases.schema.json\n"
+    text += "# The figures are those of benches/gallery_figures.py, a second implementation.\ncases:\n"
+    text += f"  - name: levels\n{case}    tolerance: 0.000001\n    expect:\n      values:\n"
+    text += "".join(f"        {day}: {levels[day]:.7f}\n" for day in sorted({*RUN[1::10], *MONTH_ENDS, RUN[-1]}))
+    for review in list(lists)[2:3]:
+        text += f"  - name: the list for March\n{case}    review: {review}\n"
+        text += f"    expect:\n      members: [{', '.join(lists[review])}]\n"
+    (FOLDER / "indices" / f"{code}.test.yaml").write_text(text)

@@ -1,0 +1,5 @@
+# yaml-language-server: $schema=../../schemas/index.schema.json
+code: BROAD
+name: Investment grade dollar corporate bonds
+extends: monthly-bonds
+pricing: { source: bid, entrants: ask }

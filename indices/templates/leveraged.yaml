@@ -1,0 +1,12 @@
+template: leveraged
+parameters:
+  index: { type: text, default: null, note: The code of the index underneath }
+  series: { type: text, default: null, note: Or the id of a series }
+  leverage: { type: number, note: The multiple of each day's return }
+  interest: { type: text, note: The series of the money rate in percent }
+  days_a_year: { type: number, default: 360, note: Of the money rate }
+formula: { kind: derived }
+derived:
+  components: [{ index: $index, series: $series }]
+  exposure: $leverage
+  interest: { series: $interest, days_a_year: $days_a_year }

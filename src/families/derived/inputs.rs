@@ -1,0 +1,202 @@
+//! The levels that a derived index is calculated from, and the days on which it is.
+
+use super::settings::{Component, Derived};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Result;
+use crate::families::Run;
+use crate::families::{Calculator, Request, Series};
+use crate::language::Catalog;
+use crate::language::Index;
+use crate::language::Version;
+use crate::language::spec::Spec;
+use crate::market::Market;
+use crate::market::as_of;
+use indexmap::IndexMap;
+use indexmap::IndexSet;
+use rust_decimal::Decimal;
+use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+
+/// A value that is older than this is used with a warning.
+const OLDEST_VALUE_DAYS: i32 = 10;
+
+/// One component's values, in date order and never empty.
+type Levels = Vec<(Date, Decimal)>;
+
+pub(super) struct Inputs<'a> {
+    pub market: &'a Market,
+    catalog: &'a Catalog,
+    /// By the code of an index.
+    runs: IndexMap<&'a str, Levels>,
+    /// The trading days, from as early as the components allow.
+    pub days: Vec<Date>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn settings(index: &Index, date: Date) -> Result<&Derived, Diagnostic> {
+    index.at(date).section().ok_or_else(|| Diagnostic::error(Code::InvalidDefinition, "it has no `derived` settings"))
+}
+
+pub(super) fn components(index: &Index) -> impl Iterator<Item = &Component> {
+    index.specs().filter_map(Spec::section::<Derived>).flat_map(|own| &own.components)
+}
+
+/// The first and last day for which the data may have the components of the first and of the latest rules.
+pub(super) fn span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
+    let market = calculator.market;
+    let of = |component: &Component| match &component.index {
+        None => market.series.get(component.name()).map(|values| (values[0].0, values[values.len() - 1].0)),
+        Some(code) => match calculator.catalog.get(code)? {
+            under if under.latest().section::<Derived>().is_some() => span(calculator, under),
+            under => {
+                let first =
+                    market.prices.span().filter(|_| under.family().has_level()).map_or(Date::MIN, |(first, _)| first);
+                let last = under.family().last_day(market, under);
+                Ok((
+                    first,
+                    last.ok_or_else(|| {
+                        Diagnostic::missing_data(Code::MissingTable, format!("the data folder has nothing for {code}"))
+                    })?,
+                ))
+            }
+        },
+    };
+    let [first, last] =
+        [Date::MIN, Date::MAX].map(|date| settings(index, date)?.components.iter().map(of).collect::<Result<Vec<_>>>());
+    Ok((
+        first?.iter().map(|span| span.0).max().unwrap_or(Date::MIN),
+        last?.iter().map(|span| span.1).min().unwrap_or(Date::MIN),
+    ))
+}
+
+/// How many trading days before its start the components are needed for.
+pub(super) fn look_back(index: &Index, start: Date) -> usize {
+    settings(index, start + 1)
+        .ok()
+        .and_then(|own| own.volatility_target.as_ref())
+        .map_or(0, |target| target.returns + target.lag - 1)
+}
+
+impl<'a> Inputs<'a> {
+    /// With what is needed for the returns after `origin`, and up to `last`.
+    pub fn gather(calculator: &'a Calculator<'_>, index: &'a Index, origin: Date, last: Date) -> Result<Self> {
+        let (market, catalog) = (calculator.market, calculator.catalog);
+        let mut inputs = Self { market, catalog, runs: IndexMap::new(), days: Vec::new(), warnings: Vec::new() };
+        for code in index.sources().collect::<IndexSet<_>>() {
+            let names = |version: &&Version| version.spec.sources().any(|(_, own)| own == code);
+            let joins =
+                index.versions.iter().find(names).map_or(origin, |version| {
+                    origin.max(market.calendar.on_or_before(version.from.max(origin + 1) - 1))
+                });
+            if joins > last {
+                continue;
+            }
+            let needed = market.calendar.days_before(joins, look_back(index, joins));
+            let run =
+                run_under(calculator, index, catalog.get(code)?, needed, last).map_err(|error| error.about(code))?;
+            let closes = run
+                .points
+                .iter()
+                .filter(|point| point.series == Series::Main)
+                .map(|point| (point.time.date(), point.value));
+            let levels: Levels = closes.collect::<BTreeMap<_, _>>().into_iter().collect();
+            if levels.is_empty() {
+                return Err(Diagnostic::missing_data(
+                    Code::MissingData,
+                    format!("{code} has no values of its own to build on"),
+                )
+                .into());
+            }
+            inputs.runs.insert(code, levels);
+            inputs.warnings.extend(run.warnings.into_iter().map(|warning| warning.about(code)));
+        }
+        let mut dates = BTreeSet::new();
+        for component in components(index)
+            .filter(|component| component.index.as_ref().is_none_or(|code| inputs.runs.contains_key(&**code)))
+        {
+            dates.extend(inputs.levels(component)?.iter().map(|(date, _)| *date).take_while(|date| *date <= last));
+        }
+        // Without a calendar, the components' own dates are the trading days.
+        inputs.days = match dates.first().zip(dates.last()).filter(|_| market.has("calendar")) {
+            Some((first, _)) => market.calendar.days(*first, last).collect(),
+            None => dates.into_iter().collect(),
+        };
+        Ok(inputs)
+    }
+
+    fn levels(&self, component: &Component) -> Result<&[(Date, Decimal)]> {
+        match &component.index {
+            Some(code) => Ok(self.runs.get(&**code).map_or(&[], Vec::as_slice)),
+            None => self.market.series.get(component.name()),
+        }
+    }
+
+    fn latest(
+        &self,
+        name: &str,
+        values: &[(Date, Decimal)],
+        date: Date,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Date, Decimal)> {
+        let found = *as_of(values, date).ok_or_else(|| {
+            Diagnostic::missing_data(Code::MissingData, format!("{name} has no value by {date}")).fix("start later")
+        })?;
+        if date - found.0 > OLDEST_VALUE_DAYS {
+            let warning = Diagnostic::warning(
+                Code::SuspectValue,
+                format!("the value of {name} of {} stands for over {OLDEST_VALUE_DAYS} days", found.0),
+            );
+            warnings.extend((!warnings.contains(&warning) && warnings.len() < 5).then_some(warning));
+        }
+        Ok(found)
+    }
+
+    /// The latest value of a series by `date`.
+    pub fn series(&self, id: &str, date: Date, warnings: &mut Vec<Diagnostic>) -> Result<Decimal> {
+        Ok(self.latest(id, self.market.series.get(id)?, date, warnings)?.1)
+    }
+
+    /// A component's latest level by `date` in its own currency, with the day of that level.
+    pub fn level(&self, component: &Component, date: Date, warnings: &mut Vec<Diagnostic>) -> Result<(Date, Decimal)> {
+        let (dated, level) = self.latest(component.name(), self.levels(component)?, date, warnings)?;
+        if level <= Decimal::ZERO {
+            return Err(Diagnostic::error(
+                Code::CalculationFailed,
+                format!("{} is {level} on {dated}, which is no level", component.name()),
+            )
+            .into());
+        }
+        Ok((dated, level))
+    }
+
+    /// Units of the index's currency for one of the component's; `None` unless both are stated and differ.
+    pub fn spot(&self, spec: &Spec, component: &Component, date: Date) -> Result<Option<Decimal>> {
+        let under = component.index.as_ref().and_then(|code| self.catalog.get(code).ok()?.at(date).currency.as_ref());
+        let pair = component.currency.as_ref().or(under).zip(spec.currency.as_ref()).filter(|(from, to)| from != to);
+        Ok(pair.map(|(from, to)| self.market.fx.rate(from, to, date)).transpose()?)
+    }
+}
+
+/// The run of the index `under`, from `needed` or earlier. It starts with `index` if that is rebased, and else where it
+/// would alone. Only its returns count, so if that is too late, any level will do.
+fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: Date, last: Date) -> Result<Run> {
+    let (own, hundred) = (calculator.request, Decimal::ONE_HUNDRED);
+    let usual = Request { to: Some(last), from_start: true, waived: own.waived.clone(), ..Request::default() };
+    let with =
+        |request: &Request| Calculator::new(calculator.catalog, calculator.market, request).run_one_unnamed(under);
+    let rebased_on = own.rebase.and(own.from).or(own.first_days.get(index.code()).copied());
+    if let Some(day) = rebased_on.filter(|day| needed <= *day) {
+        let level = own
+            .rebase
+            .or_else(|| own.levels.get(index.code())?.iter().find(|(date, _)| *date == day).map(|(_, level)| *level));
+        return with(&Request { from: Some(needed), rebase: level.or(Some(hundred)), ..usual });
+    }
+    let alone = under.family().start_date(&Calculator::new(calculator.catalog, calculator.market, &usual), under);
+    if !under.family().has_level() || rebased_on.is_none() && alone.is_some_and(|start| start <= needed) {
+        return with(&usual);
+    }
+    let first_days = rebased_on.map(|day| (under.code().to_owned(), day)).into_iter().collect();
+    with(&Request { levels: [(under.code().to_owned(), vec![(needed, hundred)])].into(), first_days, ..usual })
+}

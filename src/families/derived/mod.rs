@@ -1,0 +1,116 @@
+//! Indices of other indices and outside series: blends, decrements, leverage, volatility targets and currency hedges.
+
+mod describe;
+mod explain;
+mod formula;
+mod history;
+mod inputs;
+mod settings;
+
+use rayon::prelude::*;
+use rust_decimal::Decimal;
+
+use self::settings::Derived;
+use super::{Calculator, DataNeed, Family, LiveFamily, LiveStart, Panel, Question, Run, start};
+use crate::basics::date::Date;
+use crate::basics::date::Moment;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Result;
+use crate::basics::text::some_of;
+use crate::basics::tolerance::Tolerance;
+use crate::language::{FormulaKind, Index, Section, Syntax};
+use crate::market::Market;
+use crate::review::Report;
+use crate::tables::Document;
+
+static SYNTAX: Syntax = Syntax {
+    kinds: &[FormulaKind {
+        name: "derived",
+        description: "The level follows the unrounded levels of other indices, or outside series.",
+    }],
+    required: &["derived"],
+    optional: &["inception", "formula.step", "currency"],
+    section: Some(Section::of::<Derived>("derived", &[])),
+    check: |_, _| {},
+    describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
+};
+
+pub(super) struct DerivedFamily;
+
+impl Family for DerivedFamily {
+    fn syntax(&self) -> &'static Syntax {
+        &SYNTAX
+    }
+
+    fn has_level(&self) -> bool {
+        true
+    }
+
+    fn usual_tolerance(&self) -> Tolerance {
+        Tolerance::percent(Decimal::new(25, 2))
+    }
+
+    fn heading(&self, _: Option<&str>) -> String {
+        "Indices of indices".to_owned()
+    }
+
+    fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {
+        None
+    }
+
+    fn last_day(&self, market: &Market, index: &Index) -> Option<Date> {
+        let of_series = inputs::components(index)
+            .filter_map(|component| Some(market.series.get(component.series.as_ref()?).ok()?.last()?.0));
+        of_series.chain(market.prices.span().filter(|_| index.sources().next().is_some()).map(|(_, last)| last)).min()
+    }
+
+    fn start_date(&self, calculator: &Calculator<'_>, index: &Index) -> Option<Date> {
+        start::find(calculator, index, inputs::span(calculator, index).ok()?, history::DATA)
+            .ok()
+            .map(|start| start.date)
+    }
+
+    fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
+        let needed = calculator
+            .market
+            .calendar
+            .days_before(history::origin(calculator, index, date), inputs::look_back(index, date));
+        let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
+        calculator.request.first_day(index) == Some(date)
+            || inputs::span(calculator, index).is_ok_and(|(first, _)| first <= needed)
+                && under.all(|under| under.family().can_go_on_from(calculator, under, needed))
+    }
+
+    fn history(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
+        indices.par_iter().map(|index| history::run(calculator, index).map(|(run, _)| run)).collect()
+    }
+
+    fn open_live<'a>(&self, _: &LiveStart<'a, '_>, indices: Vec<&'a Index>) -> Result<Box<dyn LiveFamily<'a> + 'a>> {
+        let message = format!(
+            "an index of indices has values only at the close, and cannot be streamed: {}",
+            some_of(indices.iter().map(|index| index.code()), 5)
+        );
+        Err(Diagnostic::error(Code::NotApplicable, message).fix("calculate it from the data folder").into())
+    }
+
+    fn review<'a>(&self, _: &Calculator<'a>, _: &'a Index, _: Date) -> Result<Report<'a>> {
+        Err(Diagnostic::error(Code::NotApplicable, "an index of indices has no reviews")
+            .fix("review the indices under it")
+            .into())
+    }
+
+    fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
+        match question.bond {
+            Some(id) => Err(Diagnostic::error(Code::NotApplicable, "an index of indices holds no bonds itself")
+                .with_subject(id)
+                .fix("name no bond")
+                .into()),
+            None => explain::explain(calculator, index, question),
+        }
+    }
+
+    fn panels(&self, calculator: &Calculator<'_>, index: &Index, _: &Run, _: Moment) -> Result<Vec<Panel>> {
+        explain::panels(calculator, index)
+    }
+}

@@ -1,0 +1,90 @@
+//! Checks of the fields that a definition derives.
+
+use super::check::Checker;
+use super::fields;
+use super::fields::Field;
+use super::spec::{DerivedField, RatingField, Spec};
+use crate::basics::text::quoted;
+use crate::basics::text::suggest;
+use crate::market::LATER_FIELDS;
+use crate::market::LadderId;
+use crate::market::Scales;
+use std::collections::HashMap;
+
+fn ladder_of(rating: &RatingField, scales: &Scales) -> Option<LadderId> {
+    scales.ladders().find(|(_, ladder)| ladder.name() == rating.ladder.as_deref()).map(|(id, _)| id)
+}
+
+/// The derived fields that are ratings, each with its ladder.
+pub(super) fn ladders(spec: &Spec, scales: &Scales) -> Vec<(String, LadderId)> {
+    spec.fields
+        .iter()
+        .filter_map(|(name, field)| Some((name.clone(), ladder_of(field.rating.as_ref()?, scales)?)))
+        .collect()
+}
+
+impl Checker<'_> {
+    pub(super) fn fields(&self, spec: &mut Spec) {
+        for (name, DerivedField { script, rating, group, .. }) in &mut spec.fields {
+            if fields::BOND.kind_of(name).is_some() && !LATER_FIELDS.contains(&name.as_str()) {
+                self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
+            }
+            if usize::from(script.is_some()) + usize::from(rating.is_some()) + usize::from(group.is_some()) != 1 {
+                self.fault(
+                    &["fields", name],
+                    format!("`{name}` needs one of `script`, `rating` and `group`"),
+                    "give exactly one of them",
+                );
+            }
+            self.script(script.as_mut(), &["fields", name], fields::REVIEW_SCOPE);
+            rating.iter_mut().for_each(|rating| self.rating(name, rating));
+            let Some(group) = group else { continue };
+            self.field(&mut group.per, &["fields", name, "group", "per"], &fields::BOND);
+            group.of.iter_mut().for_each(|of| self.field(of, &["fields", name, "group", "of"], &fields::BOND));
+            for id in group.passing.iter().filter(|id| !spec.eligibility.contains_key(*id)) {
+                let fix = suggest(id, spec.eligibility.keys().map(String::as_str));
+                self.fault(&["fields", name, "group", "passing"], format!("there is no rule {}", quoted(id)), fix);
+            }
+        }
+    }
+
+    fn rating(&self, name: &str, rating: &mut RatingField) {
+        let scales = self.resources.scales;
+        rating.on.iter_mut().for_each(|on| self.field(on, &["fields", name, "rating", "on"], &fields::BOND));
+        let Some(id) = ladder_of(rating, scales) else {
+            let (given, names) = (
+                rating.ladder.as_deref().unwrap_or_default(),
+                scales.ladders().filter_map(|(_, ladder)| ladder.name()),
+            );
+            return self.fault(
+                &["fields", name, "rating", "ladder"],
+                format!("there is no ladder {}", quoted(given)),
+                suggest(given, names),
+            );
+        };
+        for agency in rating.agencies.iter().filter(|agency| !scales.ladder(id).covers(agency)) {
+            let message = format!("{} has no scale on this ladder", quoted(agency));
+            self.fault(
+                &["fields", name, "rating", "agencies"],
+                message,
+                "correct the name, give the agency's `ladder`, or add its scale",
+            );
+        }
+        rating.resolved = (id, rating.agencies.iter().map(|agency| scales.ladder(id).agency_key(agency)).collect());
+    }
+
+    /// To be called once the hooks of fields and rules are compiled.
+    pub(super) fn derivation(&self, spec: &Spec) {
+        // Fields whose inputs are all settled are settled in turn; what remains depends on a cycle.
+        let mut open: HashMap<&str, Vec<&Field>> =
+            spec.fields.iter().map(|(name, field)| (name.as_str(), spec.inputs_of(field))).collect();
+        for _ in 0..fields::DEEPEST_DERIVATION {
+            let before = open.clone();
+            open.retain(|_, inputs| inputs.iter().any(|input| before.contains_key(&***input)));
+        }
+        for name in open.keys() {
+            let message = format!("the field `{name}` depends on itself, or on too long a chain of others");
+            self.fault(&["fields", name], message, "derive it from built-in fields and columns");
+        }
+    }
+}

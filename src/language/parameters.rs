@@ -1,0 +1,171 @@
+//! A template's named, typed parameters: declared under `parameters`, used as `$name`, and set under `with`.
+
+use indexmap::IndexMap;
+use serde_json::{Value as Json, json};
+use std::sync::Arc;
+
+use super::grammar::Grammar;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Log;
+use crate::basics::text::quoted;
+use crate::basics::text::suggest;
+use crate::basics::yaml::{Content, Node};
+use crate::market::Scales;
+
+const TYPES: [&str; 7] = ["number", "text", "flag", "date", "rating", "list", "map"];
+
+/// The schemas of the keys `parameters` and `with`.
+pub(super) fn schemas() -> [Json; 2] {
+    let parameter = json!({
+        "type": "object",
+        "properties": {
+            "type": { "type": "string", "enum": TYPES },
+            "default": { "description": "Without one, the parameter must be set. With `null`, what it stands in is left out." },
+            "note": { "description": "What it means.", "type": "string" }
+        },
+        "required": ["type"],
+        "additionalProperties": false
+    });
+    [
+        json!({ "description": "Values that this file writes as `$name`, and that an index sets under `with`.", "type": "object", "additionalProperties": parameter }),
+        json!({ "description": "Values for the parameters of what this file extends.", "type": "object" }),
+    ]
+}
+
+fn declared(file: &Node) -> impl Iterator<Item = (&str, &Node)> {
+    file.get("parameters").into_iter().flat_map(Node::entries)
+}
+
+/// Whether `node` stands for one of the parameters that `file` declares.
+pub(super) fn is_placeholder(file: &Node, node: &Node) -> bool {
+    node.text().and_then(|text| text.strip_prefix('$')).is_some_and(|name| declared(file).any(|(own, _)| own == name))
+}
+
+/// `chain` is a file and all that it extends, nearest first. Returns each with its parameters filled in, or `None` if
+/// one lacks a value or has a faulty one. Only a whole index must set them all.
+pub(super) fn fill(
+    chain: &[&Node],
+    is_whole: bool,
+    grammar: &Grammar,
+    scales: &Scales,
+    log: &Log,
+) -> Option<Vec<Node>> {
+    let (mut given, mut filled, mut is_sound) = (IndexMap::<String, Node>::new(), Vec::new(), true);
+    let names = || chain.iter().flat_map(|file| declared(file)).map(|(name, _)| name);
+    for (name, value) in
+        chain[0].get("with").into_iter().flat_map(Node::entries).filter(|(name, _)| names().all(|known| known != *name))
+    {
+        log.add(
+            Diagnostic::error(Code::InvalidDefinition, format!("there is no parameter {}", quoted(name)))
+                .at(value.key_position.place())
+                .fix(suggest(name, names())),
+        );
+        is_sound = false;
+    }
+    for (at, file) in chain.iter().enumerate() {
+        let (mut file, mut values) = ((*file).clone(), IndexMap::new());
+        for (name, parameter) in declared(chain[at]) {
+            let kind = parameter.get("type").and_then(Node::text).unwrap_or_default();
+            let own = chain[at].get("with").and_then(|with| with.get(name));
+            match given.get(name).or(own.filter(|own| !is_placeholder(chain[at], own))).or(parameter.get("default")) {
+                Some(value) if value.is_null() || has_type(value, kind, scales) => {
+                    _ = values.insert(name, value.clone())
+                }
+                Some(value) => {
+                    log.add(
+                        Diagnostic::error(Code::InvalidDefinition, format!("the parameter `{name}` takes a {kind}"))
+                            .at(value.place())
+                            .fix(format!("write a {kind}")),
+                    );
+                    is_sound = false;
+                }
+                None => {
+                    let note =
+                        parameter.get("note").and_then(Node::text).map_or(String::new(), |note| format!(" ({note})"));
+                    let fault =
+                        Diagnostic::error(Code::InvalidDefinition, format!("the parameter `{name}` is not set{note}"))
+                            .at(chain[0].nearest(&["extends"]).place());
+                    is_whole.then(|| log.add(fault.fix(format!("give a {kind} under `with: {{ {name}: ... }}`"))));
+                    is_sound = false;
+                }
+            }
+        }
+        if is_sound && !values.is_empty() {
+            file.entries_mut().map(|map| map.shift_remove("parameters"));
+            substitute(&mut file, &values, grammar, &mut Vec::new());
+            is_sound = grammar.file_validator().check(&mut file, log);
+        }
+        for (name, value) in file.get("with").into_iter().flat_map(Node::entries) {
+            given.entry(name.to_owned()).or_insert_with(|| value.clone());
+        }
+        filled.push(file);
+    }
+    is_sound.then_some(filled)
+}
+
+fn has_type(value: &Node, kind: &str, scales: &Scales) -> bool {
+    match (kind, &value.content) {
+        ("number", Content::Number(_))
+        | ("text", Content::Text(_))
+        | ("flag", Content::Flag(_))
+        | ("list", Content::List(_))
+        | ("map", Content::Map(_)) => true,
+        ("date", Content::Text(text)) => text.parse::<Date>().is_ok(),
+        ("rating", Content::Text(text)) => scales.named(text).next().is_some(),
+        _ => false,
+    }
+}
+
+/// Returns `None` if `node` has no placeholder, and else whether any of them has a value. A key whose parameter has no
+/// value is left out, and so is a rule or another named entry if none of its parameters has one.
+fn substitute(
+    node: &mut Node,
+    values: &IndexMap<&str, Node>,
+    grammar: &Grammar,
+    path: &mut Vec<String>,
+) -> Option<bool> {
+    if let Some(value) = node.text().and_then(|text| values.get(text.strip_prefix('$')?)) {
+        if !value.is_null() {
+            *node = value.clone();
+        }
+        return Some(!value.is_null());
+    }
+    let mut has_value = None;
+    match &mut node.content {
+        Content::Text(text) if text.contains('$') => *text = within_text(text, values).into(),
+        Content::List(items) => Arc::make_mut(items).retain_mut(|item| {
+            // An item has no path of its own that could be a named entry's.
+            let found = substitute(item, values, grammar, &mut vec![String::new(); 3]);
+            has_value = has_value.max(found);
+            found != Some(false) || item.is_map()
+        }),
+        Content::Map(map) => Arc::make_mut(map).retain(|key, child| {
+            path.push(key.to_string());
+            let (found, is_entry) = (substitute(child, values, grammar, path), grammar.is_named_entry(path));
+            path.pop();
+            has_value = has_value.max(found);
+            found != Some(false) || child.text().is_none() && !is_entry
+        }),
+        _ => {}
+    }
+    has_value
+}
+
+/// As in a hook or a name. A parameter without a value is Rhai's missing value there.
+fn within_text(text: &str, values: &IndexMap<&str, Node>) -> String {
+    let fill = |piece: &str| {
+        let (name, rest) =
+            piece.split_at(piece.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(piece.len()));
+        match values.get(name) {
+            Some(value) if value.is_null() => format!("(){rest}"),
+            Some(value) => {
+                format!("{}{rest}", value.text().map_or_else(|| value.to_exact_json().to_string(), str::to_owned))
+            }
+            None => format!("${piece}"),
+        }
+    };
+    let mut pieces = text.split('$');
+    pieces.next().map(str::to_owned).into_iter().chain(pieces.map(fill)).collect()
+}

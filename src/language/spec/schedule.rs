@@ -1,0 +1,47 @@
+//! When reviews are held.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::language::Clause;
+
+/// When the list is reviewed. A date that is not a trading day moves to the next one that is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ReviewSchedule {
+    /// The months with a review, 1 to 12.
+    #[schemars(length(min = 1), inner(range(min = 1, max = 12)))]
+    pub months: Vec<u32>,
+    /// The day of the month.
+    #[schemars(range(min = 1, max = 31))]
+    pub day: Option<i32>,
+    /// In place of `day`: 1 is the month's first trading day, and -1 its last.
+    #[schemars(range(min = -23, max = 23))]
+    pub trading_day: Option<i32>,
+    /// The review goes by the facts of this many trading days earlier.
+    #[serde(default)]
+    #[schemars(range(max = 60))]
+    pub cut_off: usize,
+    pub effective: Effective,
+    /// How many whole months before the review's month count for trading activity.
+    #[schemars(range(min = 1, max = 24))]
+    pub look_back_months: Option<i32>,
+    pub clause: Option<Clause>,
+}
+
+/// When the new list takes effect.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Effective {
+    /// 0 for the review's own month.
+    #[schemars(range(min = 0, max = 11))]
+    pub months_later: Option<i32>,
+    #[schemars(range(min = 1, max = 31))]
+    pub day: Option<i32>,
+    /// In place of `day`: 1 is the month's first trading day, and -1 its last.
+    #[schemars(range(min = -23, max = 23))]
+    pub trading_day: Option<i32>,
+    /// In place of the others: so many trading days after the review.
+    #[schemars(range(min = 1, max = 60))]
+    pub trading_days_later: Option<usize>,
+}

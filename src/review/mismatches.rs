@@ -1,0 +1,78 @@
+//! Rules that turn bonds away only because the definition and the data speak differently.
+
+use super::{Reviewer, needs};
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::text::quoted;
+use crate::language::fields::BOND;
+use crate::language::fields::Binding;
+use crate::language::fields::BondField;
+use crate::language::fields::Field;
+use crate::language::spec::Spec;
+use crate::market::BondId;
+use crate::market::Terms;
+use crate::market::Type;
+use crate::market::Value;
+use std::sync::Arc;
+
+impl Reviewer<'_> {
+    pub(super) fn mismatches(&self, spec: &Spec) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for (id, rule) in self.applied(&spec.eligibility) {
+            let choices =
+                rule.equals.iter().chain(&rule.not_equals).chain(rule.among.iter().chain(&rule.not_in).flatten());
+            for (field, choice) in
+                rule.field.iter().flat_map(|field| choices.clone().map(move |choice| (field, choice.text())))
+            {
+                if let Some(spelt) = self.spelt_otherwise(field, choice) {
+                    let message = format!(
+                        "rule `{id}` names the {field} {}, which no bond has, but some have {}",
+                        quoted(choice),
+                        quoted(&spelt)
+                    );
+                    warnings.push(
+                        Diagnostic::warning(Code::SuspectDefinition, message)
+                            .fix("letter case matters; spell it alike in the rule and the data"),
+                    );
+                }
+            }
+            let ladder = |field: &Field| match field.binding {
+                Binding::Derived(at) => spec.fields[at].rating.as_ref().map(|rating| rating.resolved.0),
+                _ => (BOND.kind_of(field) == Some(Type::Rating)).then_some(0),
+            };
+            if needs::rule_inputs(spec, rule)
+                .into_iter()
+                .filter_map(ladder)
+                .any(|ladder| self.market.ratings.are_all_beside(ladder))
+            {
+                let message = format!("rule `{id}` finds no rating, as all those in the table are on another ladder");
+                warnings.push(
+                    Diagnostic::warning(Code::SuspectDefinition, message)
+                        .fix("national and international ratings are never compared: see docs/definitions.md"),
+                );
+            }
+        }
+        warnings
+    }
+
+    /// How the bonds table has `text` in `field`, if it has it only in another letter case.
+    fn spelt_otherwise(&self, field: &Field, text: &str) -> Option<Arc<str>> {
+        let bonds = &self.market.bonds;
+        let value = |bond: BondId, terms: &Terms| match (field.binding, field.built_in()) {
+            (Binding::Column, _) => bonds.other(terms, field),
+            (_, Some(BondField::Id)) => bonds[bond].id.clone().into(),
+            (_, Some(BondField::Issuer)) => terms.issuer.clone().into(),
+            _ => terms.sector.clone().into(),
+        };
+        let is_text = field.binding == Binding::Column
+            || matches!(field.built_in(), Some(BondField::Id | BondField::Issuer | BondField::Sector));
+        let rows = bonds
+            .ids()
+            .take_while(|_| is_text)
+            .flat_map(|bond| bonds[bond].history.iter().map(move |(_, terms)| (bond, terms)));
+        let mut texts =
+            rows.filter_map(|(bond, terms)| if let Value::Text(own) = value(bond, terms) { Some(own) } else { None });
+        let lower = texts.clone().all(|own| *own != *text).then(|| text.to_lowercase())?;
+        texts.find(|own| own.to_lowercase() == lower)
+    }
+}
