@@ -26,6 +26,7 @@
 //! | Get and check data | [`Market`], [`DataFolder`], [`check`], [`import`], [`fetch`], [`write_demo_market`] |
 //! | Calculate | [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
 //! | Understand a value or a change | [`explain`], [`diff`], [`run_tests`], [`reconcile`], [`write_report`] |
+//! | Serve subscribers | [`proforma`], [`rebalancings`], [`contributions`] |
 //! | Keep the record | [`Ledger`] |
 //!
 //! A failure is an [`Error`], which holds a [`Diagnostic`] for each fault.
@@ -51,7 +52,8 @@ mod tables;
 mod fuzz;
 
 pub use analysis::{
-    DataCheck, Reconciliation, TestOptions, TestOutcome, check, diff, explain, reconcile, run_tests, schema, show,
+    Contribution, DataCheck, Proforma, ProformaBond, Rebalancing, Reconciliation, TestOptions, TestOutcome, check,
+    contributions, diff, explain, proforma, rebalancings, reconcile, run_tests, schema, show,
 };
 pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
 pub use basics::tolerance::Tolerance;
@@ -64,8 +66,8 @@ pub use engine::{
 pub use families::{CurveTable, Status};
 pub use language::{Catalog, Index, Lint};
 pub use ledger::{
-    Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record,
-    Replay, Role,
+    Approval, Check, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome,
+    Record, Replay, Role,
 };
 pub use market::Market;
 pub use report::write_report;

@@ -2,10 +2,12 @@
 
 mod cases;
 mod check;
+mod contributions;
 pub(crate) mod diff;
 mod effect;
 mod explain;
 mod git;
+pub(crate) mod rebalancing;
 mod reconcile;
 mod schema;
 mod show;
@@ -13,8 +15,10 @@ mod snapshot;
 
 pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};
+pub use self::contributions::{Contribution, contributions};
 pub use self::diff::diff;
 pub use self::explain::explain;
+pub use self::rebalancing::{Proforma, ProformaBond, Rebalancing, proforma, rebalancings};
 pub use self::reconcile::{Reconciliation, reconcile};
 pub use self::schema::schema;
 pub use self::show::show;

@@ -19,6 +19,8 @@ use crate::sources::moex::published_values;
 use crate::tables::{Cell, DataFolder, Document, Grid, Layout, Row};
 
 const LAYOUT: Layout = Layout { name: "published", required: &["index", "date", "value"], optional: &["series"] };
+/// As a calculation writes them.
+const OWN_LAYOUT: Layout = Layout { required: &["index", "time", "value"], ..LAYOUT };
 const WORST_SHOWN: usize = 5;
 
 type Published = BTreeMap<(Series, Date), Decimal>;
@@ -65,26 +67,33 @@ pub fn reconcile(
 fn read_published(path: &Path, code: &str) -> Result<Published> {
     let log = Log::default();
     let folder = published_values(path)?.map_or_else(|| DataFolder::of_file(path, LAYOUT.name), Ok)?;
+    let is_own = folder.table(&OWN_LAYOUT, Revision::CURRENT, &Log::default()).is_some_and(|table| !table.has("date"));
+    let (layout, column) = if is_own { (&OWN_LAYOUT, "time") } else { (&LAYOUT, "date") };
     let parse = |row: &Row<'_>| {
         let series = match row.optional::<Fixed>("series") {
             Ok(term) => term.map_or(Series::Main, Series::Term),
             Err(not_a_term) => Series::Expiry(row.get("series").map_err(|_| not_a_term)?),
         };
-        Ok((row.name("index")?.to_uppercase(), series, row.get::<Moment>("date")?.date(), row.get::<Decimal>("value")?))
+        Ok((row.name("index")?.to_uppercase(), series, row.get::<Moment>(column)?, row.get::<Decimal>("value")?))
     };
-    let table = folder.table(&LAYOUT, Revision::CURRENT, &log);
+    let table = folder.table(layout, Revision::CURRENT, &log);
     let rows = table.map(|table| {
         table.unique_rows(
             &log,
             parse,
             |(index, series, date, _)| (index.clone(), *series, *date),
-            &["index", "date", "series"],
+            &["index", column, "series"],
         )
     });
     log.finish()?;
     let rows = rows.unwrap_or_default();
     let own = rows.iter().filter(|((index, ..), _)| *index == code.to_uppercase());
-    let published: Published = own.map(|((_, series, date, value), _)| ((*series, *date), *value)).collect();
+    let published: Published = own.rev().fold(Published::new(), |mut days, ((_, series, time, value), _)| {
+        // A close stands for its day, or else the last value within it.
+        let known = days.entry((*series, time.date())).or_insert(*value);
+        *known = if matches!(time, Moment::Day(_)) { *value } else { *known };
+        days
+    });
     if published.is_empty() {
         let others: indexmap::IndexSet<&str> = rows.iter().map(|((index, ..), _)| index.as_str()).collect();
         let message = format!("{} has no values of {code}", path.display());

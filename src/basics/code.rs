@@ -70,5 +70,7 @@ codes! {
     UnknownEntry "unknown-entry" "The ledger has no entry of this number.",
     ReplayDiffers "replay-differs" "An entry's inputs do not give its values.",
     ReasonRequired "reason-required" "Published values would change, and no reason is given.",
+    HeldBack "held-back" "A day fails a check before publication. The subject is the name of the check.",
+    IndexStopped "index-stopped" "An index that was being published or streamed can no longer be calculated.",
     StreamConflict "stream-conflict" "Two streams record the same index.",
 }

@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::families::CurveTable;
+use crate::ledger::Check;
 use crate::tables::{Format, Style};
 
 /// The words for a value, of which the help shows the first.
@@ -24,6 +25,13 @@ pub(super) const CURVE_TABLES: &[Choice<CurveTable>] = &[
     (&["bonds"], CurveTable::Bonds),
     (&["parameters"], CurveTable::Parameters),
     (&["base"], CurveTable::Base),
+];
+
+pub(super) const CHECKS: &[Choice<Check>] = &[
+    (&["coverage"], Check::Coverage),
+    (&["unchanged"], Check::Unchanged),
+    (&["move"], Check::Move),
+    (&["future"], Check::Future),
 ];
 
 pub(super) fn chosen<T: Copy>(choices: &[Choice<T>], word: &str) -> Option<T> {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
+use super::Verdict;
 use super::hints::render;
 use super::output::spare;
 use crate::basics::date::Date;
@@ -59,12 +60,13 @@ impl Definitions {
         Market::load(folder, catalog).inspect(|market| self.introduce(market))
     }
 
-    /// Fails unless the calculations are complete, and says their warnings.
-    pub fn accept(&self, calculations: &Calculations<'_>) -> Result<()> {
+    /// Says the calculations' warnings, and the errors of the indices that do not stop the others.
+    pub fn accept(&self, calculations: &Calculations<'_>) -> Result<Verdict> {
         self.warn(&calculations.skipped());
-        calculations.ensure_complete()?;
+        let errors = calculations.errors()?;
         self.warn(&calculations.warnings());
-        Ok(())
+        errors.iter().for_each(|error| say(render(error)));
+        Ok(Verdict::of(errors.is_empty()))
     }
 
     pub fn warn<'p>(&self, warnings: impl IntoIterator<Item = &'p Diagnostic>) {

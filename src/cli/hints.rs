@@ -11,6 +11,7 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
             "`rulebook list` shows the codes, and --indices adds a folder"
         }
         Code::NotApplicable if diagnostic.subject().is_some() => "leave out --bond",
+        Code::HeldBack => return diagnostic.subject().map(|check| format!("--accept {check} --reason TEXT")),
         Code::SnapshotDiffers => "`rulebook test --record`",
         Code::NoStartingLevel => "--from DATE --rebase LEVEL starts it at a level of your own",
         Code::StartOutsideData => "see --from",

@@ -44,10 +44,22 @@ impl Args {
             (self.from.map(Date::civil), self.to.map(Date::civil), self.as_of.map(|time| time.to_string()));
         let query = HistoryQuery { codes: self.codes, from, to, as_of, all_versions: self.all };
         if self.entries {
-            let columns = ["entry", "kind", "recorded_at", "engine", "waived", "reason", "seal", "indices", "revision"];
+            let columns = [
+                "entry",
+                "kind",
+                "recorded_at",
+                "engine",
+                "waived",
+                "reason",
+                "seal",
+                "indices",
+                "revision",
+                "accepted",
+            ];
             let rows = ledger.entries(&query)?.into_iter().map(|entry| {
                 let (waived, indices, revision) =
                     (Cell::List(entry.waived()), Cell::List(entry.indices()), entry.revision().into());
+                let accepted = Cell::List(entry.accepted());
                 let Entry { id, kind, recorded_at, engine, reason, seal, .. } = entry;
                 [
                     (id as usize).into(),
@@ -59,6 +71,7 @@ impl Args {
                     seal.into(),
                     indices,
                     revision,
+                    accepted,
                 ]
             });
             self.output.write(|out| Sheet::write(format, &columns, rows, out))?;

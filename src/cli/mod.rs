@@ -4,6 +4,7 @@ mod check;
 mod choices;
 mod common;
 mod completions;
+mod contributions;
 mod curve;
 mod demo;
 mod diff;
@@ -15,6 +16,7 @@ mod history;
 mod import;
 mod list;
 mod output;
+mod proforma;
 mod publish;
 mod reconcile;
 mod replay;
@@ -25,6 +27,7 @@ mod schema;
 mod show;
 mod stream;
 mod test;
+mod turnover;
 mod validate;
 
 use std::process::ExitCode;
@@ -53,6 +56,9 @@ enum Command {
     Run(run::Args),
     Review(review::Args),
     Explain(explain::Args),
+    Proforma(proforma::Args),
+    Turnover(turnover::Args),
+    Contributions(contributions::Args),
     Curve(curve::Args),
     Diff(diff::Args),
     Test(test::Args),
@@ -91,6 +97,9 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Schema(args) => args.run(),
         Command::Run(args) => args.run(&definitions),
         Command::Review(args) => args.run(&definitions),
+        Command::Proforma(args) => args.run(&definitions),
+        Command::Turnover(args) => args.run(&definitions),
+        Command::Contributions(args) => args.run(&definitions),
         Command::Curve(args) => args.run(&definitions),
         Command::Explain(args) => args.run(&definitions),
         Command::Diff(args) => args.run(&definitions),

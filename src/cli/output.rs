@@ -100,6 +100,7 @@ pub(super) fn write_rows_to(
                 .fix("give the file another extension")
                 .into());
         }
+        spare_tables(path)?;
         return write_atomically(path, write);
     }
     let mut out = io::BufWriter::new(io::stdout().lock());
@@ -116,6 +117,18 @@ pub(super) fn spare(output: &Path, file: &Path, what: &str) -> Result<(), Diagno
     match resolved(output) == resolved(file) {
         true => Err(Diagnostic::error(Code::InvalidOption, format!("the output {} is {what}", output.display()))
             .fix("give the result another file")),
+        false => Ok(()),
+    }
+}
+
+/// Fails if `output` is a table of the data folder that it lies in, whether or not the command reads that folder.
+pub(super) fn spare_tables(output: &Path) -> Result<(), Diagnostic> {
+    match crate::market::is_data_file(output) {
+        true => Err(Diagnostic::error(
+            Code::InvalidOption,
+            format!("the output {} is a table of the data folder", output.display()),
+        )
+        .fix("give the result another file")),
         false => Ok(()),
     }
 }

@@ -1,11 +1,14 @@
 use std::path::PathBuf;
 
 use super::Verdict;
+use super::choices::{CHECKS, one_of};
 use super::common::{Data, Definitions, Period, say, select};
+use super::hints::render;
 use super::output::Output;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
 use crate::engine::rows::COLUMNS;
+use crate::ledger::Check;
 use crate::ledger::{Approval, Inputs, Ledger, Publication, PublishOutcome, Record, Role};
 use crate::tables::{Cell, DataFolder, Format, Sheet};
 
@@ -24,9 +27,15 @@ pub(super) struct Args {
     /// The ledger; it is made if need be
     #[arg(long, value_name = "FILE")]
     ledger: PathBuf,
-    /// Why published values change. With it they are restated, and the old ones kept
+    /// Why a check is accepted, or published values change. With it they are restated, and the old ones kept
     #[arg(long, value_name = "TEXT", value_parser = reason)]
     reason: Option<String>,
+    /// Publish a day that this check holds back, and record that; repeatable
+    #[arg(long, value_name = "CHECK", requires = "reason", value_delimiter = ',', value_parser = one_of(CHECKS))]
+    accept: Vec<Check>,
+    /// Show what would happen, and record nothing
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     period: Period,
     #[command(flatten)]
@@ -46,12 +55,13 @@ impl Args {
         let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
         definitions.introduce(inputs.market());
         self.output.spare(&self.ledger, "the ledger itself")?;
-        let publication = Ledger::create(&self.ledger)?.publish(
-            &indices,
-            &inputs,
-            &options,
-            &Approval { reason: self.reason.clone() },
-        )?;
+        let ledger = if self.dry_run && !self.ledger.exists() {
+            Ledger::in_memory(&self.ledger)
+        } else {
+            Ledger::create(&self.ledger)
+        }?;
+        let approval = Approval { reason: self.reason.clone(), accept: self.accept.clone(), dry_run: self.dry_run };
+        let publication = ledger.publish(&indices, &inputs, &options, &approval)?;
         definitions.warn(&publication.warnings);
         self.print(&publication)?;
         let intraday = publication.changed.iter().filter(|(_, new)| new.role == Role::Noted).count();
@@ -67,7 +77,10 @@ impl Args {
             say(Diagnostic::warning(Code::MissingData, message).fix("give an earlier --from to fill it"));
         }
         let (new, restated) = (counted(publication.new.len(), "new value"), publication.changed.len() - intraday);
+        publication.failures.iter().for_each(|failure| say(render(failure)));
         match publication.outcome {
+            PublishOutcome::WouldRecord => say(format!("a dry run: this would publish {new} and restate {restated}")),
+            PublishOutcome::NothingNew if !publication.failures.is_empty() => say("nothing is published"),
             PublishOutcome::Recorded(entry) => say(format!(
                 "published {new} and restated {restated}, as entry {} with the seal {}",
                 entry.id, entry.seal
@@ -75,7 +88,7 @@ impl Args {
             PublishOutcome::NothingNew => say("nothing new to publish"),
             PublishOutcome::Refused(error) => return Err(error),
         }
-        Ok(Verdict::Passed)
+        Ok(Verdict::of(publication.failures.is_empty()))
     }
 
     /// The values that change, and those that are new if they are recorded.
@@ -92,11 +105,18 @@ impl Args {
             };
             [new.row(), vec![change.into(), old.describe().into()]].concat()
         });
-        let (format, new) = (self.output.format(), if is_recorded { &publication.new[..] } else { &[] });
+        let (format, new) = (
+            self.output.format(),
+            if is_recorded || matches!(publication.outcome, PublishOutcome::WouldRecord) {
+                &publication.new[..]
+            } else {
+                &[]
+            },
+        );
         let shown = if format == Format::Table { MOST_ROWS } else { usize::MAX };
-        let latest = new[new.len().saturating_sub(shown)..]
-            .iter()
-            .map(|new| [new.row(), vec!["new".into(), Cell::Empty]].concat());
+        let latest = new[new.len().saturating_sub(shown)..].iter().map(|new| {
+            [new.row(), vec![if is_recorded { "new" } else { "would be new" }.into(), Cell::Empty]].concat()
+        });
         if publication.changed.len().max(new.len()) > shown {
             say(format!("note: at most {shown} changed and {shown} new values are shown; --format csv gives all"));
         } else if format == Format::Table && publication.changed.len() + new.len() == 0 {

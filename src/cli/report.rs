@@ -32,9 +32,9 @@ impl Args {
         let options = Options { decimals: self.decimals.decimals, ..self.period.options(&indices)? };
         let market = definitions.load_market(&self.data.data, &catalog)?;
         let calculations = calculate_all(&indices, &catalog, &market, &options)?;
-        definitions.accept(&calculations)?;
+        let verdict = definitions.accept(&calculations)?;
         let overview = write_report(&calculations, &self.out)?;
         write_to(None, |out| writeln!(out, "{}", overview.display()))?;
-        Ok(Verdict::Passed)
+        Ok(verdict)
     }
 }

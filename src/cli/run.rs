@@ -25,6 +25,9 @@ pub(super) struct Args {
     /// Also write each day's constituents and weights to this CSV, JSON, Parquet or Excel file
     #[arg(long, value_name = "FILE")]
     constituents: Option<PathBuf>,
+    /// Add the columns modified_duration, convexity, coupon and term
+    #[arg(long)]
+    analytics: bool,
     #[command(flatten)]
     decimals: Decimals,
     #[command(flatten)]
@@ -42,18 +45,19 @@ impl Args {
             Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.period.options(&indices)? };
         let market = definitions.load_market(&self.data.data, &catalog)?;
         let calculations = calculate_all(&indices, &catalog, &market, &options)?;
-        definitions.accept(&calculations)?;
+        let verdict = definitions.accept(&calculations)?;
         if let Some(path) = &self.constituents {
             let format = format_of(path).unwrap_or(Format::Csv);
             write_rows_to(Some(path), format, |out| calculations.write_constituents(format, out))?;
         }
         self.output.write(|out| match self.output.format() {
+            format if self.analytics => calculations.write_with_analytics(format, out),
             Format::Table if self.codes.is_empty() => write_summary(&calculations.runs, options.decimals, out),
             format => calculations.write(format, out),
         })?;
         // The process is about to end, which frees all this much faster than freeing it piece by piece.
         std::mem::forget(calculations);
         std::mem::forget((market, catalog));
-        Ok(Verdict::Passed)
+        Ok(verdict)
     }
 }

@@ -60,6 +60,7 @@ fn interval(text: &str) -> Result<Duration, &'static str> {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.spare(self.output.output.as_deref())?;
+        self.output.output.iter().try_for_each(|path| super::output::spare_tables(path))?;
         if is_binary(self.output.format()) {
             let message = "a stream adds values as they come, which Parquet files and workbooks do not allow";
             return Err(Diagnostic::error(Code::InvalidOption, message).fix("write CSV or JSON").into());

@@ -1,5 +1,6 @@
 //! Indices over history.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::io::Write;
 
@@ -118,6 +119,8 @@ pub struct Calculations<'a> {
     failures: Vec<(&'a Index, Error)>,
     /// Whether the indices were asked for by name, so that none may be skipped.
     are_named: bool,
+    /// The codes of others that may not be skipped.
+    insisted: Vec<String>,
 }
 
 impl<'a> Calculations<'a> {
@@ -129,7 +132,16 @@ impl<'a> Calculations<'a> {
                 Err(error) => failures.push((index, error)),
             }
         }
-        Self { catalog, market, request, decimals: None, runs, failures, are_named: !indices.is_empty() }
+        Self {
+            catalog,
+            market,
+            request,
+            decimals: None,
+            runs,
+            failures,
+            are_named: !indices.is_empty(),
+            insisted: Vec::new(),
+        }
     }
 
     pub(crate) fn calculator(&self) -> Calculator<'_> {
@@ -147,14 +159,29 @@ impl<'a> Calculations<'a> {
         &self.failures
     }
 
-    fn is_skipped(&self, error: &Error) -> bool {
-        error.is_missing_data() && !self.are_named
+    fn is_skipped(&self, (index, error): &(&Index, Error)) -> bool {
+        error.is_missing_data() && !self.are_named && !self.insisted.iter().any(|code| code == index.code())
+    }
+
+    pub(crate) fn insist_on(&mut self, codes: &BTreeSet<&str>) {
+        self.insisted = codes.iter().map(|code| (*code).to_owned()).collect();
+    }
+
+    /// The errors of the indices that failed without having been named, and so need not stop the others.
+    ///
+    /// # Errors
+    /// If a named index failed, or none could be calculated.
+    pub fn errors(&self) -> Result<Vec<Diagnostic>> {
+        match self.ensure_complete() {
+            Err(error) if !self.are_named && !self.runs.is_empty() => Ok(error.diagnostics().to_vec()),
+            outcome => outcome.map(|()| Vec::new()),
+        }
     }
 
     /// For each kind of missing data, a warning that names the indices left out for it. Named indices are never
     /// skipped.
     pub fn skipped(&self) -> Vec<Diagnostic> {
-        let groups = codes_by_reason(self.failures.iter().filter(|(_, error)| self.is_skipped(error)));
+        let groups = codes_by_reason(self.failures.iter().filter(|failure| self.is_skipped(failure)));
         let warning = |(reason, codes): (String, Vec<String>)| {
             Diagnostic::warning(Code::IndexSkipped, format!("skipped {}: {reason}", codes.join(", ")))
         };
@@ -171,7 +198,7 @@ impl<'a> Calculations<'a> {
     /// # Errors
     /// If any index failed, other than by being [skipped](Self::skipped), or none could be calculated.
     pub fn ensure_complete(&self) -> Result<()> {
-        let failed = self.failures.iter().filter(|(_, error)| !self.is_skipped(error));
+        let failed = self.failures.iter().filter(|failure| !self.is_skipped(failure));
         let mut errors = by_indices(failed.map(|(index, error)| (*index, error.diagnostics())));
         if errors.is_empty() && self.runs.is_empty() {
             let fix = "name an index to see how to supply what it needs";
@@ -186,6 +213,14 @@ impl<'a> Calculations<'a> {
     /// Those of `out`.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         rows::write(&self.runs, format, self.decimals, out)
+    }
+
+    /// The same with further columns for bond indices: modified duration, convexity, mean coupon and term.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write_with_analytics(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        rows::write_with_analytics(self.market, &self.runs, format, self.decimals, out)
     }
 
     /// Writes each day's constituents with their weights at the close.

@@ -11,6 +11,7 @@ use crate::basics::progress::bar;
 use crate::families::{Point, Run, Series, Status};
 use crate::language::Index;
 use crate::market::Market;
+use crate::review::analytics;
 use crate::review::holdings;
 use crate::tables::{Cell, Format, Sheet, push_csv_row, push_decimal, push_json_row, push_moment};
 
@@ -210,6 +211,36 @@ pub(crate) fn write_constituents(
                     mark.duration_days.map(|figure| figure.rounded(3)).into(),
                 ])?;
             }
+        }
+    }
+    sheet.finish()
+}
+
+pub(crate) fn write_with_analytics(
+    market: &Market,
+    runs: &[(&Index, Run)],
+    format: Format,
+    decimals: Option<u32>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let columns = [&COLUMNS[..], &["modified_duration", "convexity", "coupon", "term"]].concat();
+    let mut sheet = Sheet::new(format, &columns, out);
+    for (index, run) in bar("writing analytics", runs.len()).wrap_iter(runs.iter()) {
+        let figures = |point: &Point| {
+            let (date, list) =
+                (point.time.date(), run.history.on(point.time.date()).filter(|_| point.status != Status::Frozen));
+            list.map_or(Ok([None; 4]), |list| {
+                holdings(market, index, list, date).map(|holdings| analytics(market, &holdings, date))
+            })
+        };
+        let figures: Result<Vec<_>, _> = run.points.par_iter().map(figures).collect();
+        for (point, figures) in
+            run.points.iter().zip(figures.map_err(|fault| io::Error::other(fault.message().to_owned()))?)
+        {
+            let cell = |figure: Option<f64>| {
+                figure.map_or(Cell::Empty, |figure| Cell::float(figure, decimals.map_or(4, |wanted| wanted.min(6))))
+            };
+            sheet.row(&[&row(index, point, decimals)[..], &figures.map(cell)].concat())?;
         }
     }
     sheet.finish()

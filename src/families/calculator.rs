@@ -75,13 +75,6 @@ impl<'a> Calculator<'a> {
         indices.iter().filter_map(|index| runs[index.versions[0].family].next()).collect()
     }
 
-    /// The runs of all `indices`, or the first failure.
-    pub fn run_all<'i>(&self, indices: &[&'i Index]) -> Result<Vec<(&'i Index, Run)>> {
-        let named =
-            |(index, run): (&&'i Index, Result<Run>)| Ok((*index, run.map_err(|error| error.about(index.code()))?));
-        indices.iter().zip(self.run(indices)).map(named).collect()
-    }
-
     pub fn run_one(&self, index: &Index) -> Result<Run> {
         self.run_one_unnamed(index).map_err(|error| error.about(index.code()))
     }

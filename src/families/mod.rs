@@ -15,6 +15,7 @@ mod step;
 mod verdicts;
 mod volatility;
 
+use rust_decimal::Decimal;
 use std::sync::LazyLock;
 
 pub(crate) use self::calculator::{Calculator, Request};
@@ -29,6 +30,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
 use crate::language::{Grammar, Index, Syntax};
 use crate::market::Market;
+use crate::review::Composition;
 use crate::review::Report;
 use crate::tables::Document;
 
@@ -92,6 +94,12 @@ pub(crate) trait Family: Sync {
 
     /// The family's own part of a factsheet whose last value is at `time`.
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>>;
+
+    /// For the step of a list of bonds between two closes: whether interest counts, and what its new bonds cost beyond
+    /// their value.
+    fn step_terms(&self, _: &Calculator<'_>, _: &Index, _: &Composition, _closes: (Date, Date)) -> (bool, Decimal) {
+        (false, Decimal::ZERO)
+    }
 
     /// One table of the curve on `date`, or on the last day.
     fn curve_table(

@@ -2,8 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::live::Plan;
 use super::point::Point;
+use crate::basics::diagnostic::Code;
 use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::Error;
+use crate::basics::text::some_of;
 use crate::language::Index;
 
 /// How many warnings are remembered, so that each is told once. It bounds memory.
@@ -17,6 +21,8 @@ pub(crate) struct Outbox<'a> {
     pub events: Option<Vec<u8>>,
     /// Whether any of those is an interest or exchange rate.
     pub has_rates: bool,
+    /// The codes of the indices that can no longer be calculated.
+    pub stopped: Vec<String>,
     told: HashSet<String>,
 }
 
@@ -37,6 +43,28 @@ impl<'a> Outbox<'a> {
             }
             self.warnings.extend(self.told.insert(warning.message().to_owned()).then_some(warning));
         }
+    }
+
+    pub fn is_going(&self, index: &Index) -> bool {
+        !self.stopped.iter().any(|code| code == index.code())
+    }
+
+    /// Goes on without `indices`. Fails with `error` if there are no others.
+    pub fn stop(&mut self, plan: &Plan<'_>, indices: &[&Index], error: Error) -> Result<(), Error> {
+        let codes: Vec<String> =
+            indices.iter().filter(|index| self.is_going(index)).map(|index| index.code().to_owned()).collect();
+        if self.stopped.len() + codes.len() >= plan.indices.len() {
+            return Err(error);
+        }
+        let message = format!("the stream goes on without {}: {}", some_of(&codes, 10), error.summary());
+        let fix = error
+            .diagnostics()
+            .first()
+            .and_then(Diagnostic::help)
+            .unwrap_or("correct that, and start the stream again");
+        self.warn(Diagnostic::warning(Code::IndexStopped, message).fix(fix));
+        self.stopped.extend(codes);
+        Ok(())
     }
 
     pub fn log(&mut self, line: &[u8]) {

@@ -62,11 +62,13 @@ pub(crate) struct Point {
     pub yield_percent: Option<Fixed>,
     pub duration_days: Option<Fixed>,
     pub constituents: Option<u32>,
+    /// How many of them have a price of that day.
+    pub priced: u32,
 }
 
 impl Point {
     pub fn new(time: Moment, series: Series, value: Decimal, status: Status) -> Self {
-        Self { time, series, value, status, yield_percent: None, duration_days: None, constituents: None }
+        Self { time, series, value, status, yield_percent: None, duration_days: None, constituents: None, priced: 0 }
     }
 
     /// The value, yield and duration as published. `decimals` overrides the definition's rounding of all three.

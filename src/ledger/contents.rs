@@ -10,12 +10,21 @@ use rusqlite::{OptionalExtension, params};
 use sha2::{Digest, Sha256};
 
 use super::Ledger;
+use super::delta::Change;
 use super::delta::{Pieces, encode};
 use crate::basics::diagnostic::Result;
 use crate::basics::text::hex;
 
+/// A small file is stored whole again after this many versions, so that reading it back takes no longer as years go by.
+const LONGEST_CHAIN: usize = 250;
+const SMALL_FILE: usize = 1 << 20;
+
+pub(super) fn compressor() -> ZlibEncoder<Vec<u8>> {
+    ZlibEncoder::new(Vec::new(), Compression::new(4))
+}
+
 pub(super) fn compress(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::new(4));
+    let mut encoder = compressor();
     // Writing to memory cannot fail.
     encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap_or_default()
 }
@@ -34,7 +43,17 @@ pub(super) struct Stored {
 
 /// The version of each name that was read last, from which the next is only a delta away.
 #[derive(Default)]
-pub(super) struct Cache(HashMap<String, (i64, Pieces)>);
+pub(super) struct Cache(HashMap<String, Version>);
+
+#[derive(Default)]
+struct Version {
+    id: i64,
+    pieces: Pieces,
+    /// Of its bytes, so that only what is added to them needs hashing.
+    hash: Sha256,
+    /// How many deltas it is built from.
+    depth: usize,
+}
 
 impl Ledger {
     pub(super) fn store(&self, name: &str, bytes: &[u8]) -> Result<Stored> {
@@ -47,34 +66,65 @@ impl Ledger {
             return Ok(Stored { id, digest });
         }
         let base = find("SELECT id FROM contents WHERE name = ?1 AND digest != ?2 ORDER BY id DESC")?;
-        let old = base.map(|base| self.content(base, name, &mut Cache::default())).transpose()?;
-        let body = compress(&encode(&old.unwrap_or_default().0, bytes));
-        let sql = "INSERT INTO contents (name, digest, base, body) VALUES (?, ?, ?, ?)";
-        self.checked(self.db.execute(sql, params![name, digest, base, body]))?;
+        let mut cache = Cache::default();
+        let old = base.map(|base| self.content(base, name, &mut cache)).transpose()?.unwrap_or_default().0;
+        let base =
+            base.filter(|_| bytes.len() > SMALL_FILE || cache.0.get(name).is_some_and(|old| old.depth < LONGEST_CHAIN));
+        self.insert_content(name, digest, base, &compress(&encode(if base.is_some() { &old } else { &[] }, bytes)))
+    }
+
+    pub(super) fn insert_content(&self, name: &str, digest: String, base: Option<i64>, body: &[u8]) -> Result<Stored> {
+        self.checked(self.db.execute(
+            "INSERT INTO contents (name, digest, base, body) VALUES (?, ?, ?, ?)",
+            params![name, digest, base, body],
+        ))?;
         Ok(Stored { id: self.db.last_insert_rowid(), digest })
     }
 
     /// A version's bytes and digest, checked against each other.
     pub(super) fn content(&self, id: i64, name: &str, cache: &mut Cache) -> Result<(Vec<u8>, String)> {
+        let (_, digest) = self.advance(id, name, cache)?;
+        Ok((cache.0.get(name).map(|version| version.pieces.bytes()).unwrap_or_default(), digest))
+    }
+
+    /// Brings the cache to a version, and checks that against its digest. Returns how it differs from the version that
+    /// the cache had, and the digest.
+    pub(super) fn advance(&self, id: i64, name: &str, cache: &mut Cache) -> Result<(Change, String)> {
         let damaged = |cause: &str| self.damaged(format!("stored file {id} {cause}"));
-        let head =
-            self.db.query_row("SELECT digest FROM contents WHERE id = ? AND name = ?", (id, name), |row| row.get(0));
+        let head = self
+            .db
+            .prepare_cached("SELECT digest FROM contents WHERE id = ? AND name = ?")
+            .and_then(|mut query| query.query_row((id, name), |row| row.get(0)));
         let digest: String = self.checked(head.optional())?.ok_or_else(|| damaged(&format!("({name}) is missing")))?;
         let (cached, mut chain, mut next) = (cache.0.remove(name), Vec::<Vec<u8>>::new(), Some(id));
-        while let Some(at) = next.filter(|at| cached.as_ref().is_none_or(|(known, _)| known != at)) {
+        while let Some(at) = next.filter(|at| cached.as_ref().is_none_or(|known| known.id != *at)) {
             let sql = "SELECT base, body FROM contents WHERE id = ?1 AND name = ?2 AND (base IS NULL OR base < ?1)";
-            let row = self.db.query_row(sql, params![at, name], |row| Ok((row.get(0)?, row.get(1)?)));
+            let row = self
+                .db
+                .prepare_cached(sql)
+                .and_then(|mut query| query.query_row(params![at, name], |row| Ok((row.get(0)?, row.get(1)?))));
             let (base, body) = self
                 .checked(row.optional())?
                 .ok_or_else(|| damaged(&format!("({name}) has lost an earlier version")))?;
             chain.push(body);
             next = base;
         }
-        let mut pieces = cached.filter(|_| next.is_some()).map_or_else(Pieces::default, |(_, pieces)| pieces);
-        let applied = chain.iter().rev().try_for_each(|body| pieces.apply(decompress(body)?));
-        let bytes = applied.map(|()| pieces.bytes()).filter(|bytes| hex(&Sha256::digest(bytes)) == digest);
-        let bytes = bytes.ok_or_else(|| damaged(&format!("({name}) does not match its digest")))?;
-        cache.0.insert(name.to_owned(), (id, pieces));
-        Ok((bytes, digest))
+        let mut version = cached.filter(|_| next.is_some()).unwrap_or_default();
+        let (mut hashed, mismatch) = (version.pieces.len(), || damaged(&format!("({name}) does not match its digest")));
+        let start = if next.is_some() { Change::Appended } else { Change::Other };
+        let change = chain
+            .iter()
+            .rev()
+            .try_fold(start, |change, body| Some(change.max(version.pieces.apply(decompress(body)?)?)))
+            .ok_or_else(mismatch)?;
+        if change != Change::Appended {
+            (version.hash, hashed) = (Sha256::new(), 0);
+        }
+        version.pieces.from(hashed).for_each(|text| version.hash.update(text));
+        if hex(&version.hash.clone().finalize()) != digest {
+            return Err(mismatch().into());
+        }
+        cache.0.insert(name.to_owned(), Version { id, depth: version.depth + chain.len(), ..version });
+        Ok((change, digest))
     }
 }

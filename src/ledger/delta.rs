@@ -8,8 +8,12 @@ use rustc_hash::FxHashMap;
 /// A shorter match costs more as a step than as bytes.
 const SHORTEST_COPY: usize = 16;
 
+pub(super) fn step_head(offset: u64, length: u64, count: u64) -> Vec<u8> {
+    [offset, length, count].map(u64::to_le_bytes).concat()
+}
+
 fn push_step(delta: &mut Vec<u8>, (offset, length): (usize, usize), new: &[u8]) {
-    [offset, length, new.len()].iter().for_each(|number| delta.extend((*number as u64).to_le_bytes()));
+    delta.extend(step_head(offset as u64, length as u64, new.len() as u64));
     delta.extend_from_slice(new);
 }
 
@@ -63,9 +67,41 @@ struct Piece {
     length: usize,
 }
 
+/// How a version differs from the one before it. A later variant says less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Change {
+    /// It has all of that one, and then perhaps more.
+    Appended,
+    /// It has all of that one in order, with more in between.
+    Inserted,
+    Other,
+}
+
 impl Pieces {
+    pub fn len(&self) -> usize {
+        self.pieces.last().map_or(0, |last| last.end)
+    }
+
+    /// The text from `start` on, which must be where an earlier version ended that this has only added to.
+    pub fn from(&self, start: usize) -> impl Iterator<Item = &[u8]> {
+        let pieces = &self.pieces[self.pieces.partition_point(|piece| piece.end <= start)..];
+        pieces.iter().map(|piece| &self.deltas[piece.delta][piece.offset..][..piece.length])
+    }
+
     /// `None` if `delta` is damaged.
-    pub fn apply(&mut self, delta: Vec<u8>) -> Option<()> {
+    pub fn apply(&mut self, delta: Vec<u8>) -> Option<Change> {
+        let (size, added) = (self.len(), delta.len().checked_sub(24)?);
+        if delta[..24] == step_head(0, size as u64, added as u64) {
+            self.pieces.extend((added > 0).then_some(Piece {
+                end: size + added,
+                delta: self.deltas.len(),
+                offset: 24,
+                length: added,
+            }));
+            self.deltas.push(delta);
+            return Some(Change::Appended);
+        }
+        let mut kept = 0;
         let (mut pieces, mut at) = (Vec::<Piece>::new(), 0);
         let mut push = |piece: Piece| {
             let end = pieces.last().map_or(0, |last| last.end) + piece.length;
@@ -75,6 +111,7 @@ impl Pieces {
             let number = |n: usize| usize::try_from(u64::from_le_bytes(*delta.get(at + 8 * n..)?.first_chunk()?)).ok();
             let (mut from, new_length) = (number(0)?, number(2)?);
             let to = from.checked_add(number(1)?)?;
+            kept = if from <= kept { kept.max(to) } else { kept };
             let mut old = self.pieces[self.pieces.partition_point(|piece| piece.end <= from)..].iter();
             while from < to {
                 let piece = old.next()?;
@@ -92,15 +129,11 @@ impl Pieces {
         }
         self.deltas.push(delta);
         self.pieces = pieces;
-        Some(())
+        Some(if kept == size { Change::Inserted } else { Change::Other })
     }
 
     pub fn bytes(&self) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(self.pieces.last().map_or(0, |last| last.end));
-        self.pieces
-            .iter()
-            .for_each(|piece| bytes.extend_from_slice(&self.deltas[piece.delta][piece.offset..][..piece.length]));
-        bytes
+        self.from(0).collect::<Vec<_>>().concat()
     }
 }
 

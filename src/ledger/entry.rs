@@ -7,6 +7,7 @@ use sha2::{Digest, Sha256};
 use super::Ledger;
 use super::contents::Stored;
 use super::record::Record;
+use super::request::Accepted;
 use super::request::RecordedRequest;
 use crate::basics::diagnostic::Result;
 use crate::basics::text::hex;
@@ -63,6 +64,14 @@ impl Entry {
         self.recorded_request().waived
     }
 
+    /// The checks that were accepted, each with its index and day, such as `move RGBI 2022-02-24`.
+    pub fn accepted(&self) -> Vec<String> {
+        let told = |Accepted { check, index, from, to }| {
+            format!("{} {index} {from}{}", check.name(), if to > from { format!(" to {to}") } else { String::new() })
+        };
+        self.recorded_request().accepted.into_iter().map(told).collect()
+    }
+
     /// The revision of the calculation method that made it. The first is 0.
     pub fn revision(&self) -> usize {
         self.recorded_request().revision.0
@@ -109,6 +118,19 @@ impl Ledger {
     /// The publications and the starts of streams, in order.
     pub(super) fn runs(&self) -> Result<Vec<Entry>> {
         self.entry_ids("kind IN (?, ?)", [PUBLISH, STREAM])?.into_iter().map(|id| self.entry(id)).collect()
+    }
+
+    /// In order: the first and last publication of each set of indices, and every one with a rebase. They tell what all
+    /// would of where each index began and where it stands, without reading an entry for each day.
+    pub(super) fn landmarks(&self) -> Result<Vec<(Entry, RecordedRequest)>> {
+        // A request begins with its codes.
+        let sql = "WITH sets AS (SELECT min(id) AS first, max(id) AS last FROM entries WHERE kind = ?1 \
+                GROUP BY substr(request, 1, instr(request, ']')), CASE WHEN instr(request, '\"rebased\":true') THEN id END) \
+            SELECT first FROM sets UNION SELECT last FROM sets ORDER BY 1";
+        let ids: Vec<i64> = self.checked(
+            self.db.prepare(sql).and_then(|mut query| query.query_map([PUBLISH], |row| row.get(0))?.collect()),
+        )?;
+        ids.into_iter().map(|id| self.entry(id).map(|entry| (entry.clone(), entry.recorded_request()))).collect()
     }
 
     /// The last entry recorded by `time`, which is written as [`Entry::recorded_at`] is.

@@ -1,20 +1,28 @@
 //! All that a calculation was made from, and the lists that it gave: the files of an entry.
 
+use std::collections::BTreeMap;
 use std::path::{Component, Path};
 use std::sync::Arc;
 
 use super::Ledger;
 use super::contents::{Cache, Stored};
+use super::entry::Entry;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Code;
+use crate::basics::diagnostic::Diagnostic;
 use crate::basics::diagnostic::{Log, Result};
 use crate::basics::files::write_atomically;
 use crate::basics::number::brief;
+use crate::basics::text::quoted;
 use crate::basics::yaml::Source;
 use crate::families::Run;
 use crate::language::{Catalog, Index};
 use crate::market::{LAYOUTS, MADE_UP_LABEL, Market};
+use crate::tables::Snapshot;
 use crate::tables::{Cell, DataFolder, push_csv_row};
 
-const MANIFEST: &str = "manifest";
+const LIST_HEADER: &[u8] = b"from,review,id,volume\n";
+pub(super) const MANIFEST: &str = "manifest";
 
 /// Definitions and data, read once, so that what a ledger records is what the values were calculated from.
 pub struct Inputs<'a> {
@@ -24,7 +32,7 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    /// Reads the tables of `data` into memory.
+    /// Reads the tables of `data`. A large file is read again when it is recorded, and must not change meanwhile.
     ///
     /// # Errors
     /// As [`Market::load`].
@@ -41,23 +49,25 @@ impl<'a> Inputs<'a> {
 
 /// Each file is named `indices/LAYER/PATH`, `data/NAME` or `lists/CODE.csv`.
 #[derive(Clone, Default)]
-pub(crate) struct Files(Vec<(String, Arc<Vec<u8>>)>);
+pub(crate) struct Files(Vec<(String, Snapshot)>);
 
 impl Files {
     fn gather(catalog: &Catalog, folder: &DataFolder) -> Result<Self> {
         let mut files = Vec::new();
         for (layer, sources) in catalog.sources.iter().enumerate() {
             let used = sources.iter().filter(|source| !source.holds_cases());
-            files.extend(used.map(|source| {
-                (format!("indices/{layer}/{}", source.name), Arc::new(source.text.clone().into_bytes()))
-            }));
+            files.extend(
+                used.map(|source| {
+                    (format!("indices/{layer}/{}", source.name), source.text.clone().into_bytes().into())
+                }),
+            );
         }
         let data = folder.snapshot(LAYOUTS.iter().map(|layout| layout.name), &[MADE_UP_LABEL])?;
         files.extend(data.into_iter().map(|(name, bytes)| (format!("data/{name}"), bytes)));
         Ok(Self(files))
     }
 
-    fn below(&self, folder: &'static str) -> impl Iterator<Item = (&str, &Arc<Vec<u8>>)> {
+    fn below(&self, folder: &'static str) -> impl Iterator<Item = (&str, &Snapshot)> {
         self.0.iter().filter_map(move |(name, bytes)| Some((name.strip_prefix(folder)?, bytes)))
     }
 
@@ -69,67 +79,118 @@ impl Files {
     pub fn catalog(&self) -> Result<Catalog> {
         let sources: Vec<_> =
             self.below("indices/").filter_map(|(name, bytes)| Some((name.split_once('/')?, bytes))).collect();
-        let source = |((_, name), bytes): &((&str, &str), &Arc<Vec<u8>>)| {
-            Arc::new(Source { name: (*name).to_owned(), text: String::from_utf8_lossy(bytes).into_owned() })
+        let source = |((_, name), bytes): &((&str, &str), &Snapshot)| {
+            Arc::new(Source {
+                name: (*name).to_owned(),
+                text: String::from_utf8_lossy(bytes.in_memory().unwrap_or_default()).into_owned(),
+            })
         };
         let layers = sources.chunk_by(|a, b| a.0.0 == b.0.0).map(|layer| layer.iter().map(source).collect());
         Catalog::from_layers(layers.collect(), Log::default())
     }
 
-    /// Adds the lists of bond indices, one row for each constituent.
-    pub fn with_lists(mut self, market: &Market, runs: &[(&Index, Run)]) -> Self {
+    /// Adds the lists of bond indices, one row for each constituent, from that in force on `since`.
+    pub fn with_lists(mut self, market: &Market, runs: &[(&Index, Run)], since: Date) -> Self {
         for (index, run) in runs.iter().filter(|(_, run)| !run.history.compositions.is_empty()) {
-            let mut csv = b"from,review,id,volume\n".to_vec();
-            for list in &run.history.compositions {
+            let mut csv = LIST_HEADER.to_vec();
+            for list in run.history.between(since, Date::MAX) {
                 for (bond, volume) in list.holdings(market) {
                     let (id, volume) = (&**market.bonds[bond].id_on(list.from), brief(volume, 6));
                     push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }
             }
-            self.0.push((format!("lists/{}.csv", index.code()), Arc::new(csv)));
+            self.0.push((format!("lists/{}.csv", index.code()), csv.into()));
         }
         self
     }
 
-    /// The names of the lists that are not the same in both.
-    pub fn lists_differing_from(&self, other: &Self) -> Vec<&str> {
-        let differs =
-            |(name, bytes): &(&str, &Arc<Vec<u8>>)| !other.below("lists/").any(|other| other == (*name, *bytes));
+    /// The names of its lists that are not among those of `whole`: at their end, or if `whole` goes on, anywhere.
+    pub fn lists_differing_from(&self, whole: &Self, goes_on: bool) -> Vec<&str> {
+        let differs = |(name, own): &(&str, &Snapshot)| {
+            let rows = own.in_memory().and_then(|own| own.strip_prefix(LIST_HEADER));
+            let all = whole.below("lists/").find(|(other, _)| other == name).and_then(|(_, all)| all.in_memory());
+            !rows.zip(all).is_some_and(|(rows, all)| {
+                if goes_on { memchr::memmem::rfind(all, rows).is_some() } else { all.ends_with(rows) }
+            })
+        };
         self.below("lists/").filter(differs).map(|(name, _)| name).collect()
+    }
+
+    /// The size of each large file.
+    pub fn sizes(&self) -> BTreeMap<String, u64> {
+        self.0.iter().filter(|(_, file)| file.is_large()).map(|(name, file)| (name.clone(), file.size())).collect()
+    }
+
+    /// A row that is cut off within its last cell can be read, but is wrong.
+    pub fn cut_off_lines(&self) -> Vec<Diagnostic> {
+        let warning = |(name, file): (&str, &Snapshot)| {
+            let message = format!(
+                "the last line of {name} has no line end, so it may be cut off: {}",
+                quoted(&file.unended_line()?)
+            );
+            Some(Diagnostic::warning(Code::SuspectData, message).fix("check that the file is complete"))
+        };
+        self.below("data/")
+            .filter(|(name, _)| !name.ends_with(".yaml") && *name != MADE_UP_LABEL)
+            .filter_map(warning)
+            .collect()
     }
 
     /// Writes them all below `folder`, and returns how many there are.
     pub fn extract(&self, folder: &Path) -> Result<usize> {
         for (name, bytes) in &self.0 {
             let inside = Path::new(name).components().filter(|part| matches!(part, Component::Normal(_)));
-            write_atomically(&folder.join(inside.collect::<std::path::PathBuf>()), |out| out.write_all(bytes))?;
+            write_atomically(&folder.join(inside.collect::<std::path::PathBuf>()), |out| {
+                std::io::copy(&mut bytes.open_at(0)?, out).map(drop)
+            })?;
         }
         Ok(self.0.len())
     }
 }
 
 impl Ledger {
-    /// Stores each file, and a manifest with a line of JSON for each: its name, id and digest.
-    pub(super) fn store_files(&self, files: &Files) -> Result<Stored> {
+    /// Stores each file, and a manifest with a line of JSON for each: its name, id and digest. `sizes` are
+    /// those that the large files probably had when they were last stored.
+    pub(super) fn store_files(&self, files: &Files, sizes: &BTreeMap<String, u64>) -> Result<Stored> {
         let mut manifest = String::new();
         for (name, bytes) in &files.0 {
-            let Stored { id, digest } = self.store(name, bytes)?;
+            let Stored { id, digest } = match bytes.in_memory().filter(|_| !bytes.is_large()) {
+                Some(bytes) => self.store(name, bytes)?,
+                None => self.store_large(name, bytes, sizes.get(name).copied())?,
+            };
             manifest += &format!("{}\n", serde_json::json!([name, id, digest]));
         }
         self.store(MANIFEST, manifest.as_bytes())
     }
 
-    pub(super) fn files(&self, manifest: i64, cache: &mut Cache) -> Result<Files> {
-        let (mut files, (lines, _)) = (Vec::new(), self.content(manifest, MANIFEST, cache)?);
-        for line in serde_json::Deserializer::from_slice(&lines).into_iter::<(String, i64, String)>() {
-            let (name, id, listed) =
+    /// Each file's name and version.
+    pub(super) fn manifest(&self, entry: &Entry, cache: &mut Cache) -> Result<Vec<(String, Stored)>> {
+        let manifest = entry.manifest.as_ref().map_or(0, |stored| stored.id);
+        let (lines, _) = self.content(manifest, MANIFEST, cache)?;
+        let line = |line: serde_json::Result<(String, i64, String)>| {
+            let (name, id, digest) =
                 line.map_err(|cause| self.damaged(format!("manifest {manifest} cannot be read: {cause}")))?;
-            let (bytes, digest) = self.content(id, &name, cache)?;
-            if digest != listed {
-                return Err(self.damaged(format!("stored file {id} ({name}) is not the one that was recorded")).into());
-            }
-            files.push((name, Arc::new(bytes)));
+            Ok((name, Stored { id, digest }))
+        };
+        serde_json::Deserializer::from_slice(&lines).into_iter().map(line).collect()
+    }
+
+    /// Those of an entry's files whose names begin with `below`.
+    pub(super) fn files(&self, entry: &Entry, below: &str, cache: &mut Cache) -> Result<Files> {
+        let mut files = Vec::new();
+        for (name, stored) in self.manifest(entry, cache)?.into_iter().filter(|(name, _)| name.starts_with(below)) {
+            let (bytes, digest) = self.content(stored.id, &name, cache)?;
+            self.ensure_listed(&name, &stored, &digest)?;
+            files.push((name, bytes.into()));
         }
         Ok(Files(files))
+    }
+
+    pub(super) fn ensure_listed(&self, name: &str, listed: &Stored, digest: &str) -> Result<(), Diagnostic> {
+        if digest == listed.digest {
+            Ok(())
+        } else {
+            Err(self.damaged(format!("stored file {} ({name}) is not the one that was recorded", listed.id)))
+        }
     }
 }

@@ -1,23 +1,29 @@
 //! The record of published values: one SQLite file, to which rows are only ever added.
 
+mod checks;
 mod contents;
 mod delta;
+mod digest;
 mod entry;
 mod history;
 mod inputs;
+mod large_files;
 mod proposal;
 mod publish;
 mod recalculate;
 mod record;
 mod recorder;
 mod replay;
+mod replay_groups;
 mod request;
+mod screening;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+pub use self::checks::Check;
 pub use self::entry::Entry;
 pub use self::history::{HistoryQuery, HistoryRow};
 pub use self::inputs::Inputs;
@@ -74,6 +80,12 @@ impl Ledger {
             _ = staged.persist_noclobber(path);
         }
         Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?.lay_out()
+    }
+
+    /// An empty ledger that is kept nowhere, for a dry run before there is a real one.
+    pub(crate) fn in_memory(path: &Path) -> Result<Self> {
+        let db = Connection::open_in_memory().map_err(|cause| Diagnostic::io("open the ledger", path, cause))?;
+        Self { db, path: path.to_owned() }.lay_out()
     }
 
     /// Makes the tables if there are none.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Ledger;
-use super::entry::{Entry, PUBLISH};
+use super::entry::Entry;
 use super::record::{Filter, Record, Role, versions};
 use super::request::RecordedRequest;
 use crate::basics::date::Date;
@@ -22,6 +22,11 @@ pub(crate) struct Proposal {
     pub skipped: Vec<Record>,
     /// Levels that change only beyond their published decimals. A later day may go on from them.
     pub refined: Vec<Record>,
+    /// By code, for each index with new values: the place of the first that follows all those on record, and whether
+    /// there are any on record.
+    pub news: BTreeMap<String, (usize, bool)>,
+    /// Whether some calculated values are neither on record nor new.
+    pub is_partial: bool,
 }
 
 /// Of the versions of a daily value, the one that stands, or a note of its unrounded level since.
@@ -34,8 +39,7 @@ impl Ledger {
     /// given by hand, or the data no longer reach back to it.
     pub(super) fn continued(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Result<Request> {
         let (mut levels, mut rebased_on) = (BTreeMap::new(), BTreeMap::new());
-        let requests: Vec<RecordedRequest> =
-            self.runs()?.iter().filter(|entry| entry.kind == PUBLISH).map(Entry::recorded_request).collect();
+        let requests: Vec<RecordedRequest> = self.landmarks()?.into_iter().map(|(_, request)| request).collect();
         for index in indices.iter().filter(|index| index.family().has_level()) {
             let own =
                 || requests.iter().filter_map(|request| Some((request.rebased, request.starts.get(index.code())?.0)));
@@ -47,8 +51,29 @@ impl Ledger {
             }
         }
         if !levels.is_empty() {
-            let filter = Filter { codes: levels.keys().cloned().collect(), published_only: true, ..Filter::default() };
-            for versions in versions(self.records(&filter)?).values() {
+            // No level is carried on from before its data.
+            let from = calculator
+                .market
+                .prices
+                .span()
+                .map(|(first, _)| first)
+                .into_iter()
+                .chain(calculator.market.series.first_day())
+                .min();
+            let filter =
+                Filter { codes: levels.keys().cloned().collect(), published_only: true, from, ..Filter::default() };
+
+            // A rebased index goes on from its rebase while the data reach that, so the later levels are not needed.
+            let firsts: Option<Vec<Date>> = indices
+                .iter()
+                .filter(|index| levels.contains_key(index.code()))
+                .map(|index| {
+                    let day = *rebased_on.get(index.code()).filter(|day| from <= Some(**day))?;
+                    index.family().can_go_on_from(calculator, index, day).then_some(day)
+                })
+                .collect();
+            let levels_read = self.records(&Filter { to: firsts.and_then(|days| days.into_iter().max()), ..filter })?;
+            for versions in versions(levels_read).values() {
                 let Some(record) = most_exact(versions) else { continue };
                 let level = record.moment().map(|time| time.date()).zip(record.exact.parse().ok());
                 // The levels before the latest rebase are on another scale.
@@ -61,12 +86,34 @@ impl Ledger {
     }
 
     /// Compares `runs` with the record. Values before `from` are compared too, but are not new.
-    pub(super) fn propose(&self, runs: &[(&Index, Run)], from: Option<Date>) -> Result<Proposal> {
+    pub(super) fn propose(
+        &self,
+        runs: &[(&Index, Run)],
+        from: Option<Date>,
+        landmarks: &[(Entry, RecordedRequest)],
+    ) -> Result<Proposal> {
+        let has = |request: &RecordedRequest, index: &Index| request.codes.iter().any(|code| code == index.code());
+        let latest = landmarks
+            .iter()
+            .rfind(|(_, request)| runs.iter().any(|(index, _)| !index.family().is_intraday() && has(request, index)));
+        let agreed = latest.and_then(|(_, request)| request.values.as_ref()).filter(|digest| digest.holds_for(runs));
+        // The place of the first value that is not known to be on record as it is.
+        let first_open = |index: &Index, run: &Run| {
+            let last = agreed
+                .filter(|_| !index.family().is_intraday())
+                .map_or(Date::MIN, |digest| digest.last_day(index.code()));
+            run.points.partition_point(|point| point.time.date() <= last)
+        };
         let mut recorded = BTreeMap::new();
         // A stream's values of an intraday index are as final as published ones. Its closes of the others are not.
         for published_only in [true, false] {
             let alike = runs.iter().filter(|(index, _)| published_only != index.family().is_intraday());
-            let dates = || alike.clone().flat_map(|(_, run)| &run.points).map(|point| point.time.date());
+            let dates = || {
+                alike
+                    .clone()
+                    .flat_map(|(index, run)| &run.points[first_open(index, run)..])
+                    .map(|point| point.time.date())
+            };
             let codes = alike.clone().map(|(index, _)| index.code().to_owned()).collect();
             if let Some((first, last)) = dates().min().zip(dates().max()) {
                 let filter = Filter { codes, from: Some(first - 1), to: Some(last + 1), published_only, entries: None };
@@ -75,22 +122,26 @@ impl Ledger {
         }
         let (mut proposal, mut spans) = (Proposal::default(), BTreeMap::new());
         for (index, run) in runs {
+            let open = first_open(index, run);
             spans.extend(
-                run.points.first().zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
+                run.points.get(open).zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
             );
-            let mut has_begun = false;
-            for point in &run.points {
+            let (mut has_begun, is_known) = (open > 0, landmarks.iter().any(|(_, request)| has(request, index)));
+            for (at, point) in run.points.iter().enumerate().skip(open) {
                 let (record, is_wanted) = (Record::new(Role::Published, index, point), from <= Some(point.time.date()));
                 let known = recorded.remove(&record.key()).unwrap_or_default();
                 let Some((_, standing, _)) = known.iter().rfind(|(.., stands)| *stands) else {
+                    proposal.is_partial |= !is_wanted;
                     if is_wanted {
                         proposal.new.push(record);
+                        proposal.news.entry(index.code().to_owned()).or_insert((at, is_known));
                     } else if has_begun {
                         proposal.skipped.push(record);
                     }
                     continue;
                 };
                 has_begun = true;
+                proposal.news.remove(index.code());
                 // A run's first level is given, so it has no status of its own, and may have no list to give a yield.
                 let is_start = run.start.is_some_and(|(date, _)| date == point.time.date());
                 let starts_alike = |other: &Record| {

@@ -3,16 +3,20 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Ledger;
+use super::contents::Cache;
 use super::entry::{END, EVENTS, Entry, PUBLISH};
 use super::inputs::Files;
 use super::record::{Record, Role};
-use crate::basics::date::Moment;
+use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::counted;
 use crate::engine::stream::Stream;
+use crate::families::Request;
+use crate::families::Run;
 use crate::families::{Calculator, Plan};
 use crate::language::Catalog;
+use crate::language::Index;
 use crate::market::Market;
 
 /// By entry and position: each recorded value that does not come out as recorded, with what comes out instead.
@@ -20,8 +24,8 @@ pub(super) type Differences = BTreeMap<(i64, usize), (Record, Option<Record>)>;
 
 #[derive(Default)]
 pub(super) struct Recalculation {
-    /// How many values are on record.
-    pub values: usize,
+    /// By entry: how many values are on record.
+    pub values: BTreeMap<i64, usize>,
     pub differences: Differences,
     /// By entry, in words: differences other than in a recorded value.
     pub others: Vec<(i64, String)>,
@@ -30,20 +34,20 @@ pub(super) struct Recalculation {
 }
 
 impl Recalculation {
-    fn compare<'f>(&mut self, entry: i64, records: &[Record], found: impl Fn(usize, &Record) -> Option<&'f Record>) {
+    fn compare(&mut self, entry: i64, records: &[Record], found: impl Fn(usize, &Record) -> Option<Record>) {
         for (at, recorded) in records.iter().enumerate() {
             let found = found(at, recorded);
             let agrees = match recorded.role {
                 Role::Withdrawn => found.is_none(),
-                _ => found.is_some_and(|found| found.agrees_with(recorded)),
+                _ => found.as_ref().is_some_and(|found| found.agrees_with(recorded)),
             };
             if !agrees {
                 // Only published digits count, so that a correction beyond them is not named as a cause.
-                let found = found.map(|found| Record { exact: String::new(), ..found.clone() });
+                let found = found.map(|found| Record { exact: String::new(), ..found });
                 self.differences.insert((entry, at), (recorded.clone(), found));
             }
         }
-        self.values += records.len();
+        self.values.insert(entry, records.len());
     }
 
     fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
@@ -54,7 +58,8 @@ impl Recalculation {
 pub(super) struct RecordedRun<'a> {
     pub ledger: &'a Ledger,
     pub entry: &'a Entry,
-    pub records: &'a [Record],
+    /// Earlier publications whose values and lists the same inputs should give.
+    pub earlier: &'a [i64],
     /// The ledger's last entry when the replay began. A stream may have added more since.
     pub last: i64,
     pub catalog: &'a Catalog,
@@ -67,27 +72,48 @@ impl RecordedRun<'_> {
         let market = Market::from_folder(&self.files.folder("data")?, &catalog.scales, revision)?;
         let indices = recorded.codes.iter().map(|code| catalog.get(code)).collect::<Result<_>>()?;
         let plan = Plan { catalog, indices, request: recorded.to_request(), every: recorded.every };
-        if self.entry.kind == PUBLISH { Ok(self.publication(&plan, &market)) } else { self.stream(&plan, market) }
+        // The earlier ones may begin before the last does.
+        let plan = if self.earlier.is_empty() {
+            plan
+        } else {
+            Plan { request: Request { from: None, ..plan.request }, ..plan }
+        };
+        if self.entry.kind == PUBLISH { self.publication(&plan, &market) } else { self.stream(&plan, market) }
     }
 
-    fn publication(&self, plan: &Plan<'_>, market: &Market) -> Recalculation {
+    fn publication(&self, plan: &Plan<'_>, market: &Market) -> Result<Recalculation> {
         let mut result = Recalculation::default();
         let runs = plan.indices.iter().zip(Calculator::new(plan.catalog, market, &plan.request).run(&plan.indices));
         let runs: Vec<_> = runs
             .filter_map(|(index, run)| Some((*index, result.keep(run.map_err(|error| error.about(index.code())))?)))
             .collect();
-        let first = self.records.iter().filter_map(Record::moment).map(Moment::date).min();
-        let points = runs.iter().flat_map(|(index, run)| run.points.iter().map(move |point| (*index, point)));
-        let found = points
-            .filter(|(_, point)| Some(point.time.date()) >= first)
-            .map(|(index, point)| Record::new(Role::Published, index, point));
-        let found: BTreeMap<_, _> = found.map(|record| (record.key(), record)).collect();
-        result.compare(self.entry.id, self.records, |_, recorded| found.get(&recorded.key()));
-        let lists = self.files.lists_differing_from(&Files::default().with_lists(market, &runs));
-        result.others.extend(
-            lists.iter().map(|name| (self.entry.id, format!("its inputs give other lists than those in {name}"))),
-        );
-        result
+        let (lists, mut cache) = (Files::default().with_lists(market, &runs, Date::MIN), Cache::default());
+        let runs_by_code: HashMap<&str, &(&Index, Run)> = runs.iter().map(|run| (run.0.code(), run)).collect();
+        let by_time = |run: &Run| {
+            let mut order: Vec<usize> = (0..run.points.len()).collect();
+            order.sort_by_key(|at| run.points[*at].time);
+            order
+        };
+        let orders: HashMap<&str, Vec<usize>> = runs.iter().map(|(index, run)| (index.code(), by_time(run))).collect();
+        let found = |recorded: &Record| {
+            let ((index, run), time) = (runs_by_code.get(&*recorded.index)?, recorded.moment()?);
+            let order = &orders[index.code()];
+            let alike = order[order.partition_point(|at| run.points[*at].time < time)..]
+                .iter()
+                .map(|at| &run.points[*at])
+                .take_while(|point| point.time == time);
+            let point = alike.filter(|point| point.series.to_string() == recorded.series).last()?;
+            Some(Record::new(Role::Published, index, point))
+        };
+        for id in self.earlier.iter().copied().chain([self.entry.id]) {
+            result.compare(id, &self.ledger.records_of(id)?, |_, recorded| found(recorded));
+            let own = self.ledger.files(&self.ledger.entry(id)?, "lists/", &mut cache)?;
+            let differing = own.lists_differing_from(&lists, id != self.entry.id);
+            result
+                .others
+                .extend(differing.iter().map(|name| (id, format!("its inputs give other lists than those in {name}"))));
+        }
+        Ok(result)
     }
 
     fn stream(&self, plan: &Plan<'_>, market: Market) -> Result<Recalculation> {
@@ -109,11 +135,13 @@ impl RecordedRun<'_> {
                 record.role == Role::Live || recorded.iter().any(|known| known.subject() == record.subject())
             });
             if found.len() == recorded.len() {
-                result.compare(id, &recorded, |at, _| found.get(at));
+                result.compare(id, &recorded, |at, _| found.get(at).cloned());
             } else {
                 let by_subject: HashMap<_, _> =
                     found.iter().map(|record| (record.subject().join(" "), record)).collect();
-                result.compare(id, &recorded, |_, recorded| by_subject.get(&recorded.subject().join(" ")).copied());
+                result.compare(id, &recorded, |_, recorded| {
+                    by_subject.get(&recorded.subject().join(" ")).copied().cloned()
+                });
                 result
                     .others
                     .push((id, format!("its events give {}, not {}", counted(found.len(), "value"), recorded.len())));

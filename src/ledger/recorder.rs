@@ -50,6 +50,7 @@ impl Ledger {
         let mut stream = Stream::new(&plan, market)?;
         let request = RecordedRequest {
             every: plan.every,
+            sizes: files.sizes(),
             ..RecordedRequest::new(&plan.request, &plan.indices, stream.starts())
         };
         let mut recorder = Recorder::start(self, request, &files, covered, &mut stream)?;
@@ -150,7 +151,10 @@ impl<'l> Recorder<'l> {
             let earlier = runs.iter().rfind(|entry| overlap(entry, &request));
             let mut start = Entry {
                 parent: earlier.as_ref().map(|entry| entry.id),
-                manifest: Some(ledger.store_files(files)?),
+                manifest: Some(
+                    ledger
+                        .store_files(files, &runs.last().map(|run| run.recorded_request().sizes).unwrap_or_default())?,
+                ),
                 ..Entry::default()
             };
             let ancestors = ledger.ancestors(&start)?;

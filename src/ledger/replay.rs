@@ -8,6 +8,7 @@ use super::contents::Cache;
 use super::entry::{Entry, PUBLISH, STREAM};
 use super::recalculate::{Differences, RecordedRun};
 use super::record::Record;
+use super::replay_groups::Groups;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::progress::bar;
 use crate::basics::revision::{CORRECTIONS, Revision};
@@ -45,7 +46,7 @@ pub struct CorrectedValue {
 
 impl Ledger {
     /// Checks every seal, and recalculates the publications and streams `only`, or with none all of them, from the
-    /// ledger alone.
+    /// ledger alone. With none, publications whose data have only grown are checked against one calculation.
     ///
     /// # Errors
     /// If a seal does not hold, or an entry's inputs do not give its values by the revision of the method that made it.
@@ -64,18 +65,36 @@ impl Ledger {
                         WHERE id NOT BETWEEN 1 AND (SELECT coalesce(max(manifest), 0) FROM entries))",
         )?;
         faults.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
-        let mut cache = Cache::default();
+        let (mut groups, mut cache) = (Groups::default(), Cache::default());
         for id in bar("replaying", last as usize).wrap_iter(1..=last) {
             let (entry, records) = (self.entry(id)?, self.records_of(id)?);
             if entry.seal_after(replay.last.as_ref().map_or("", |last| &last.seal), records.iter()) != entry.seal {
                 faults.push(self.damaged(format!("entry {id} or its values do not match its seal")));
             }
             if [PUBLISH, STREAM].contains(&entry.kind.as_str()) && (only.is_empty() || only.contains(&id)) {
-                let found = self.replay_run(&entry, &records, last, &mut cache, &mut replay);
-                faults.extend(found.unwrap_or_else(|error| error.about(format!("entry {id}")).diagnostics().to_vec()));
+                match only.is_empty() {
+                    true => {
+                        faults.extend(groups.add(self, &entry).err().into_iter().flat_map(|error| of_entry(id, error)))
+                    }
+                    false => groups.all.push(vec![id]),
+                }
             }
             replay.last = Some(entry);
         }
+        let mut groups = groups.all;
+        groups.sort_by_key(|group| std::cmp::Reverse(group.last().copied()));
+        let bar = bar("recalculating", groups.len());
+        while let Some(mut group) = groups.pop() {
+            let Some(id) = group.pop() else { continue };
+            match self.replay_group(&self.entry(id)?, &mut group, last, &mut cache, &mut replay) {
+                Ok(found) => faults.extend(found),
+                Err(error) => faults.extend(of_entry(id, error)),
+            }
+            // Those that the later inputs do not bear out are tried on their own.
+            groups.push(group);
+            bar.inc(1);
+        }
+        replay.corrected.sort_by_key(|value| value.entry);
         Error::unless_empty(faults).map(|()| replay)
     }
 
@@ -86,7 +105,7 @@ impl Ledger {
     /// If there is no such entry, or a file is damaged or cannot be written.
     pub fn extract(&self, entry: i64, folder: impl AsRef<Path>) -> Result<(PathBuf, usize)> {
         let id = self.run_of(entry)?;
-        let files = self.files(self.entry(id)?.manifest.map_or(0, |stored| stored.id), &mut Cache::default())?;
+        let files = self.files(&self.entry(id)?, "", &mut Cache::default())?;
         let folder = folder.as_ref().join(id.to_string());
         files.extract(&folder).map(|count| (folder, count))
     }
@@ -101,11 +120,12 @@ impl Ledger {
         self.entry(id).map(|entry| entry.parent.filter(|_| entry.manifest.is_none()).unwrap_or(id))
     }
 
-    /// Adds one publication or stream to `replay`, and returns what its own revision does not reproduce.
-    fn replay_run(
+    /// Adds one publication or stream to `replay`, and returns what its own revision does not reproduce. Those of the
+    /// `earlier` publications whose values it gives too are added as well, and taken out of that list.
+    fn replay_group(
         &self,
         entry: &Entry,
-        records: &[Record],
+        earlier: &mut Vec<i64>,
         last: i64,
         cache: &mut Cache,
         replay: &mut Replay,
@@ -121,10 +141,22 @@ impl Ledger {
                 .fix("use the newer release of rulebook that wrote it")
                 .into());
         }
-        let files = self.files(entry.manifest.as_ref().map_or(0, |stored| stored.id), cache)?;
-        let run = RecordedRun { ledger: self, entry, records, last, catalog: &files.catalog()?, files: &files };
-        let found = run.recalculate(own)?;
-        (replay.runs, replay.values) = (replay.runs + 1, replay.values + found.values);
+        let files = self.files(entry, "", cache)?;
+        let (catalog, all) = (files.catalog()?, earlier.clone());
+        let run = RecordedRun { ledger: self, entry, earlier: &all, last, catalog: &catalog, files: &files };
+        let mut found = run.recalculate(own)?;
+        if !found.failures.is_empty() && !all.is_empty() {
+            return self.replay_group(entry, &mut Vec::new(), last, cache, replay);
+        }
+        let differing: BTreeSet<i64> =
+            found.differences.keys().map(|(id, _)| *id).chain(found.others.iter().map(|(id, _)| *id)).collect();
+        let agreeing: Vec<i64> = earlier.extract_if(.., |id| !differing.contains(id)).collect();
+        found.differences.retain(|(id, _), _| !earlier.contains(id));
+        found.others.retain(|(id, _)| !earlier.contains(id));
+        replay.runs += agreeing.len() + 1;
+        replay.values +=
+            found.values.iter().filter(|(id, _)| !earlier.contains(id)).map(|(_, count)| count).sum::<usize>();
+        let run = RecordedRun { earlier: &agreeing, ..run };
         Error::unless_empty(found.failures)?;
         let fix = format!("it was recorded by rulebook {}, and this is {}", entry.engine, env!("CARGO_PKG_VERSION"));
         let differing = found.differences.iter().map(|((id, _), (recorded, now))| {
@@ -173,4 +205,8 @@ fn attribute(
         attribute((middle, &between), (later, after), by, causes)?;
     }
     Ok(())
+}
+
+fn of_entry(id: i64, error: Error) -> Vec<Diagnostic> {
+    error.about(format!("entry {id}")).diagnostics().to_vec()
 }

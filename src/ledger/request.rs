@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use super::checks::Check;
+use super::digest::ValuesDigest;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
@@ -36,8 +38,26 @@ pub(crate) struct RecordedRequest {
     /// Whether an entry's events have rates among them, which may be for days after its `to`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub rates: bool,
+    /// The checks that would have held days back, and were accepted.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub accepted: Vec<Accepted>,
+    /// These two only save the next publication work, and are checked before they are used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub values: Option<ValuesDigest>,
+    /// The size in bytes of each large file.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub sizes: BTreeMap<String, u64>,
     /// Of the calculation method. Entries of the first release have none, which is 0.
     pub revision: Revision,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Accepted {
+    pub check: Check,
+    pub index: String,
+    /// The first and last day that failed it.
+    pub from: Date,
+    pub to: Date,
 }
 
 impl RecordedRequest {

@@ -30,6 +30,7 @@ mod value;
 mod warnings;
 
 use series::OutsideSeries;
+use std::path::Path;
 use std::sync::Arc;
 
 use self::anchors::Anchors;
@@ -106,6 +107,7 @@ pub struct Market {
     pub(crate) smiles: Vec<Smile>,
     pub(crate) rates: Rates,
     pub(crate) trades: Vec<Trade>,
+
     /// When the trades begin, counting those of a stream.
     pub(crate) first_trade: Option<Instant>,
     pub(crate) orders: Vec<Order>,
@@ -179,6 +181,7 @@ impl Market {
         Self {
             first_trade: trades.first().map(|trade| trade.time),
             trades,
+
             orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
             curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
@@ -238,4 +241,21 @@ impl Market {
 /// The last of `history`, which is in date order, that is dated on or before `date`.
 pub(crate) fn as_of<K: Ord, T>(history: &[(K, T)], date: K) -> Option<&(K, T)> {
     history[..history.partition_point(|(from, _)| *from <= date)].last()
+}
+
+/// Whether `path` is a file that the data folder around it is read from. It takes bonds, prices, options or a series to
+/// make a folder one of data, rather than one of results.
+pub(crate) fn is_data_file(path: &Path) -> bool {
+    let Ok(path) = path.canonicalize() else { return false };
+    path.ancestors()
+        .skip(1)
+        .take(3)
+        .filter_map(|folder| Some((DataFolder::open(folder).ok()?, path.strip_prefix(folder).ok()?)))
+        .any(|(folder, name)| {
+            let holds = |layouts: &[&Layout]| {
+                layouts.iter().flat_map(|layout| folder.files_of(layout.name)).collect::<Vec<_>>()
+            };
+            !holds(&[&bonds::LAYOUT, &prices::LAYOUT, &options::LAYOUT, &series::LAYOUT]).is_empty()
+                && holds(LAYOUTS).into_iter().chain(["format.yaml"]).any(|own| Path::new(own) == name)
+        })
 }

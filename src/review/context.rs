@@ -12,6 +12,8 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::memo::Memo;
 use crate::basics::text::cite;
+use crate::basics::text::quoted;
+use crate::basics::text::suggest;
 use crate::language::fields::{BOND, Binding, BondField, Field, REVIEW, ReviewField, Vocabulary};
 use crate::language::hooks::RatingOf;
 use crate::language::spec::{Rules, Spec};
@@ -114,6 +116,30 @@ impl<'s> ReviewContext<'s> {
             Some(ReviewField::Date) | None => Ok(date.into()),
         };
         script.hook()?.run(field, Some(&rating_of))
+    }
+
+    /// The field of this name, which may be derived, built in or a column.
+    pub fn field(&self, name: &str) -> Result<Field, Diagnostic> {
+        let built_in = BOND.fields.iter().position(|(known, _)| *known == name).map(Binding::BuiltIn);
+        let (bonds, mut field) = (&self.facts.market.bonds, Field::from(name.to_owned()));
+        field.binding = self
+            .spec
+            .fields
+            .get_index_of(name)
+            .map(Binding::Derived)
+            .or(built_in)
+            .or(bonds.has_column(name).then_some(Binding::Column))
+            .ok_or_else(|| {
+                let known = BOND
+                    .fields
+                    .iter()
+                    .map(|(known, _)| *known)
+                    .chain(self.spec.fields.keys().map(String::as_str))
+                    .chain(bonds.columns());
+                Diagnostic::error(Code::InvalidOption, format!("there is no field {}", quoted(name)))
+                    .fix(suggest(name, known))
+            })?;
+        Ok(field)
     }
 
     /// Puts the setting, the bond and the day in front of a diagnostic.

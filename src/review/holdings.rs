@@ -1,5 +1,6 @@
 //! One day of a list, bond by bond, from the same marks that the sums are made of.
 
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 
 use rust_decimal::Decimal;
@@ -11,6 +12,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
 use crate::language::Index;
+use crate::language::spec::Spec;
 use crate::market::{BondId, Market};
 
 pub(crate) struct Holding {
@@ -70,4 +72,41 @@ pub(crate) fn enter_and_leave(market: &Market, before: &Composition, after: &Com
     let date = after.from;
     let [before, after] = [before, after].map(|list| list.bonds.iter().copied().collect::<BTreeSet<_>>());
     [ids(market, date, after.difference(&before)), ids(market, date, before.difference(&after))]
+}
+
+/// What each of `holdings`, which are bonds with their volumes, weighs at the close of `date`. Redeemed ones are left out.
+pub(crate) fn weights(
+    market: &Market,
+    spec: &Spec,
+    holdings: impl Iterator<Item = (BondId, Decimal)>,
+    date: Date,
+) -> Result<BTreeMap<BondId, Decimal>, Diagnostic> {
+    let mut values = BTreeMap::new();
+    for (bond, volume) in holdings.filter(|(bond, _)| !market.bonds[*bond].schedule(date).is_redeemed_by(date)) {
+        let own = &market.bonds[bond].nearest_terms(date).currency;
+        let rate = market.fx.rate(own, spec.currency.as_deref().unwrap_or(own), date)?;
+        let value = Valuer::once(market, bond, spec, date)?
+            .and_then(|mark| mark.dirty()?.decimal().checked_mul(volume)?.checked_mul(rate));
+        values.insert(
+            bond,
+            value.ok_or_else(|| {
+                Diagnostic::error(
+                    Code::CalculationFailed,
+                    format!("{} has no price or no accrued interest on {date}", market.bonds[bond].id_on(date)),
+                )
+            })?,
+        );
+    }
+    let shares = super::weighting::shares(&values.values().copied().collect::<Vec<_>>())?;
+    Ok(values.into_keys().zip(shares).collect())
+}
+
+/// The weight that is bought in going from one list to another. It equals what is sold, unless a list is empty.
+pub(crate) fn turnover(before: &BTreeMap<BondId, Decimal>, after: &BTreeMap<BondId, Decimal>) -> Decimal {
+    let gained = |from: &BTreeMap<BondId, Decimal>, to: &BTreeMap<BondId, Decimal>| {
+        to.iter()
+            .map(|(bond, weight)| (weight - from.get(bond).copied().unwrap_or_default()).max(Decimal::ZERO))
+            .sum::<Decimal>()
+    };
+    gained(before, after).max(gained(after, before))
 }

@@ -1,5 +1,6 @@
 //! Reviews: eligibility, selection, decisions, weighting and caps, giving an index's lists through time.
 
+mod analytics;
 mod caps;
 mod cash;
 mod claims;
@@ -29,12 +30,13 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::analytics::analytics;
 pub(crate) use self::cash::{cash_held, cash_value};
 pub(crate) use self::context::{Finding, ReviewContext, Verdict};
 pub(crate) use self::decisions::in_force as decisions_in_force;
 pub(crate) use self::facts::Facts;
 pub(crate) use self::history::History;
-pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids};
+pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids, turnover, weights};
 pub(crate) use self::mark::Mark;
 pub(crate) use self::report::{Outcome, Report};
 pub(crate) use self::rules::first_failed;
@@ -45,6 +47,7 @@ use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
 use crate::language::spec::{Rules, Spec, ValuationKey};
 use crate::language::{Catalog, Index, Rule};
+use crate::market::Value;
 use crate::market::{BondId, Market, Terms};
 
 /// The constituents of an index from one day until its next list.
@@ -154,6 +157,17 @@ impl<'a> Reviewer<'a> {
                 .facts(spec, dates)
                 .map(|facts| facts.prepare(self.applied(&spec.eligibility).map(|(_, rule)| rule)))
         });
+    }
+
+    /// Each constituent's value of the field `name` on `date`. One that is redeemed by then has none.
+    pub fn values_of(&self, spec: &Spec, list: &Composition, name: &str, date: Date) -> Result<Vec<Value>, Diagnostic> {
+        let facts = Facts::new(self.market, spec, date, list.review.window, list.bonds.iter().copied())?;
+        let context = ReviewContext::new(self, &facts, spec, list.from, &list.bonds);
+        let field = context.field(name)?;
+        list.bonds
+            .iter()
+            .map(|bond| facts.row_of(*bond).map_or(Ok(Value::Missing), |row| context.value(row, &field)))
+            .collect()
     }
 
     /// The facts of all bonds on the day of a review.

@@ -15,6 +15,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::brief;
 use crate::basics::text::cite;
 use crate::language::Index;
+use crate::language::spec::Spec;
 use crate::market::{Action, BondId, Decision};
 
 pub(crate) struct Report<'a> {
@@ -40,14 +41,40 @@ pub(crate) struct Outcome<'a> {
 impl<'a> Reviewer<'a> {
     /// What a review held on `day` gives, with the decisions that hold for its list.
     pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
-        let market = self.market;
-        let dates = Dates::on(index, &market.calendar, day)
-            .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
-        let (day, spec) = (dates.day, index.at(dates.day));
-        let (since, until) = match scheduled(index, &market.calendar, day, day).last() {
-            Some(regular) => (regular.day, regular.effective.max(day)),
-            None => (day, dates.effective),
+        let calendar = &self.market.calendar;
+        let dates = Dates::on(index, calendar, day).ok_or_else(no_reviews)?;
+        let decided = match scheduled(index, calendar, dates.day, dates.day).last() {
+            Some(regular) => (regular.day, regular.effective.max(dates.day)),
+            None => (dates.day, dates.effective),
         };
+        self.report_on(index, index.at(dates.day), dates, decided, &|source| self.report(source, dates.day))
+    }
+
+    /// The first review whose list takes effect after `day`, by what is known on `day`. If it is still to be held, it
+    /// goes by that day's facts, and its look-back ends no later than that day.
+    pub fn upcoming(&self, index: &'a Index, day: Date) -> Result<(Date, Report<'a>)> {
+        let reviews = scheduled(index, &self.market.calendar, day, day.add_months(25));
+        let next = reviews.into_iter().find(|dates| dates.effective > day).ok_or_else(no_reviews)?;
+        let window =
+            next.window.map(|(first, last)| if last <= day { (first, last) } else { (day - (last - first), day) });
+        let dates = Dates { day: next.day.min(day), effective: next.effective, window };
+        let report = self.report_on(index, index.at(next.day), dates, (next.day, next.effective), &|source| {
+            Ok(self.upcoming(source, day)?.1)
+        })?;
+        Ok((next.day, report))
+    }
+
+    /// The decisions are those made under the review of `since` that hold on `until`. `of_source` reviews an index of a
+    /// union.
+    fn report_on(
+        &self,
+        index: &'a Index,
+        spec: &'a Spec,
+        dates: Dates,
+        (since, until): (Date, Date),
+        of_source: &dyn Fn(&'a Index) -> Result<Report<'a>>,
+    ) -> Result<Report<'a>> {
+        let (market, day) = (self.market, dates.day);
         let in_force = decisions::in_force(&market.decisions.of(index.code()), since, until);
         let stands_in = || {
             let is_missing_data = self.check_needs(index, dates).is_err_and(|error| error.is_missing_data());
@@ -67,7 +94,7 @@ impl<'a> Reviewer<'a> {
             Err(error) if !error.is_missing_data() => return Err(error),
             _ => Vec::new(),
         };
-        let universe = self.universe(index, day)?;
+        let universe = self.universe(spec, of_source)?;
         let mut remarks = Remarks::new();
         let by_rules =
             if initial { None } else { Some(self.choose(spec, dates, &previous, universe.as_ref(), &mut remarks)?) };
@@ -157,12 +184,16 @@ impl<'a> Reviewer<'a> {
         first_return.and_then(|first| in_force(index, calendar, first)).is_none_or(|first| first.effective <= day)
     }
 
-    /// The constituents that reviews on `day` give the indices of a union.
-    fn universe(&self, index: &Index, day: Date) -> Result<Option<BTreeSet<BondId>>> {
-        let Some(universe) = &index.at(day).universe else { return Ok(None) };
+    /// The constituents that reviews give the indices of a union.
+    fn universe(
+        &self,
+        spec: &Spec,
+        of_source: &dyn Fn(&'a Index) -> Result<Report<'a>>,
+    ) -> Result<Option<BTreeSet<BondId>>> {
+        let Some(universe) = &spec.universe else { return Ok(None) };
         let mut union = BTreeSet::new();
         for code in &universe.union_of {
-            let report = self.report(self.catalog.get(code)?, day).map_err(|error| error.about(code))?;
+            let report = of_source(self.catalog.get(code)?).map_err(|error| error.about(code))?;
             union.extend(report.outcomes.iter().filter(|outcome| outcome.included).map(|outcome| outcome.bond));
         }
         Ok(Some(union))
@@ -178,4 +209,8 @@ fn passes_every_rule(findings: &[Finding<'_>]) -> String {
     let clauses = if clauses.is_empty() { String::new() } else { format!(" ({})", Vec::from_iter(clauses).join(", ")) };
     let waived = if waived.is_empty() { String::new() } else { format!(", with {} waived", waived.join(" and ")) };
     format!("passes every rule{clauses}{waived}")
+}
+
+fn no_reviews() -> Diagnostic {
+    Diagnostic::error(Code::NotApplicable, "this index has no reviews")
 }

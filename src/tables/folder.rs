@@ -10,8 +10,7 @@ use wildmatch::WildMatch;
 
 use super::content::Content;
 use super::notation::DataFormat;
-use super::packed::Packing;
-use super::packed::gunzip;
+use super::snapshot::Snapshot;
 use super::table::Layout;
 use super::table::Table;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
@@ -87,12 +86,12 @@ impl DataFolder {
 
     /// A folder of files that are not on disk. `label` stands for its path in messages.
     pub(crate) fn in_memory(label: &str, files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Result<Self> {
-        Self::shared(label, files.into_iter().map(|(name, bytes)| (name, Arc::new(bytes))))
+        Self::shared(label, files.into_iter().map(|(name, bytes)| (name, bytes.into())))
     }
 
-    /// The same, of bytes that are held elsewhere too.
-    pub(crate) fn shared(label: &str, files: impl IntoIterator<Item = (String, Arc<Vec<u8>>)>) -> Result<Self> {
-        let files = files.into_iter().map(|(name, bytes)| (name, Content::Memory(bytes)));
+    /// The same, of files that are held elsewhere too.
+    pub(crate) fn shared(label: &str, files: impl IntoIterator<Item = (String, Snapshot)>) -> Result<Self> {
+        let files = files.into_iter().map(|(name, file)| (name, file.content));
         Self::new(Path::new(label), files.collect())
     }
 
@@ -130,21 +129,14 @@ impl DataFolder {
         self.files.get(name).map_or(Ok(Vec::new()), |content| content.read(&self.display(name), limit))
     }
 
-    /// The files that hold `tables`, and those `named`, read into memory. Gzip is unpacked.
+    /// The files that hold `tables`, and those `named`, as they are now.
     pub(crate) fn snapshot(
         &self,
         tables: impl Iterator<Item = &'static str>,
         named: &[&str],
-    ) -> Result<Vec<(String, Arc<Vec<u8>>)>> {
+    ) -> Result<Vec<(String, Snapshot)>> {
         let names = tables.flat_map(|table| self.files_of(table)).chain([FORMAT_FILE]).chain(named.iter().copied());
-        let read = |name: &str| {
-            let bytes = self.read(name, u64::MAX)?;
-            let is_gzip = Packing::of(&bytes) == Some(Packing::Gzip);
-            Ok((
-                name.to_owned(),
-                Arc::new(if is_gzip { gunzip(&self.display(name), &bytes, u64::MAX)? } else { bytes }),
-            ))
-        };
+        let read = |name: &str| Ok((name.to_owned(), Snapshot::of(&self.display(name), &self.files[name])?));
         names.filter(|name| self.has_file(name)).collect::<IndexSet<_>>().into_iter().map(read).collect()
     }
 

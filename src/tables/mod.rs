@@ -16,6 +16,7 @@ mod parse;
 mod part;
 mod row;
 mod sheet;
+mod snapshot;
 mod table;
 mod workbook;
 
@@ -32,6 +33,7 @@ pub(crate) use self::parse::{FromCell, Keyword, is_missing, named_date};
 pub(crate) use self::row::{Column, ColumnName, Heading, Row, trim};
 pub use self::sheet::Format;
 pub(crate) use self::sheet::{Cell, Grid, Sheet, push_csv_row, push_json_row};
+pub(crate) use self::snapshot::Snapshot;
 pub(crate) use self::table::{Layout, Origin, Table};
 
 /// The cause of a failure in a build that lacks `feature`.

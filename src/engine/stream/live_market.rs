@@ -7,7 +7,8 @@ use crate::language::Index;
 use crate::market::Market;
 
 pub(super) struct LiveMarket<'a> {
-    families: Vec<Box<dyn LiveFamily<'a> + 'a>>,
+    plan: &'a Plan<'a>,
+    families: Vec<(Box<dyn LiveFamily<'a> + 'a>, Vec<&'a Index>)>,
     now: Option<Instant>,
 }
 
@@ -25,9 +26,21 @@ impl<'a> LiveMarket<'a> {
         let (start, mut families) = (LiveStart { plan, market, date, time, runs }, by_family(&plan.indices));
         // A day's intraday values come before its closes. Ledgers hold a stream's values in this order.
         families.sort_by_key(|(family, _)| !family.is_intraday());
-        let families =
-            families.into_iter().map(|(family, own)| family.open_live(&start, own)).collect::<Result<_>>()?;
-        let mut live = Self { families, now: None };
+        let mut live = Self { plan, families: Vec::new(), now: None };
+        for (family, mut own) in families {
+            own.retain(|index| out.is_going(index));
+            let mut opened = family.open_live(&start, own.clone());
+            if opened.is_err() {
+                for index in &own {
+                    family.open_live(&start, vec![index]).map(drop).or_else(|error| out.stop(plan, &[index], error))?;
+                }
+                own.retain(|index| out.is_going(index));
+                opened = family.open_live(&start, own.clone());
+            }
+            if !own.is_empty() {
+                live.families.push((opened?, own));
+            }
+        }
         // The folder's earlier trades and orders of the first day count, but their values are past.
         let mut earlier: Vec<Event> =
             trades.into_iter().map(Event::Trade).chain(orders.into_iter().map(Event::Order)).collect();
@@ -42,20 +55,38 @@ impl<'a> LiveMarket<'a> {
     pub fn take(&mut self, market: &mut Market, event: &Event, out: &mut Outbox<'a>) -> Result<()> {
         if let Some(time) = event.time().filter(|time| self.now < Some(*time)) {
             self.now = Some(time);
-            self.families.iter_mut().try_for_each(|family| family.advance(market, time, out))?;
+            self.each(out, |family, out| family.advance(market, time, out))?;
         }
-        self.families.iter_mut().try_for_each(|family| family.take(market, event, out))
+        self.each(out, |family, out| family.take(market, event, out))
+    }
+
+    /// A family that fails is dropped with its indices.
+    #[inline]
+    fn each(
+        &mut self,
+        out: &mut Outbox<'a>,
+        mut work: impl FnMut(&mut dyn LiveFamily<'a>, &mut Outbox<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let mut at = 0;
+        while let Some((family, _)) = self.families.get_mut(at) {
+            match work(&mut **family, out) {
+                Ok(()) => at += 1,
+                Err(error) => out.stop(self.plan, &self.families.remove(at).1, error)?,
+            }
+        }
+        Ok(())
     }
 
     pub fn is_waiting(&self, time: Instant) -> bool {
-        self.families.iter().any(|family| family.is_waiting(time))
+        self.families.iter().any(|(family, _)| family.is_waiting(time))
     }
 
     pub fn pause(&mut self, market: &Market, out: &mut Outbox<'a>) -> Result<()> {
-        self.families.iter_mut().try_for_each(|family| family.pause(market, self.now, out))
+        let now = self.now;
+        self.each(out, |family, out| family.pause(market, now, out))
     }
 
     pub fn close(&mut self, market: &mut Market, out: &mut Outbox<'a>) -> Result<()> {
-        self.families.iter_mut().try_for_each(|family| family.close(market, out))
+        self.each(out, |family, out| family.close(market, out))
     }
 }

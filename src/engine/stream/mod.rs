@@ -13,8 +13,10 @@ pub use self::pump::{Feed, Update, stream};
 pub(crate) use self::pump::{deliver, pump};
 use self::sequence::Sequence;
 use crate::basics::date::{Date, Instant, rfc3339};
+use crate::basics::diagnostic::Error;
 use crate::basics::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::basics::text::counted;
+use crate::basics::text::some_of;
 use crate::families::{Calculator, Event, Outbox, Plan, Run, midday};
 use crate::language::Index;
 use crate::market::Market;
@@ -24,9 +26,17 @@ use crate::tables::DataFolder;
 const PAUSE: &[u8] = b"pause";
 
 /// The indices that go on from a close, over the data folder.
-fn run_levels<'a>(plan: &Plan<'a>, market: &Market) -> Result<Vec<(&'a Index, Run)>> {
-    let with_level: Vec<&Index> = plan.indices.iter().copied().filter(|index| index.family().has_level()).collect();
-    Calculator::new(plan.catalog, market, &plan.request).run_all(&with_level)
+fn run_levels<'a>(plan: &Plan<'a>, market: &Market, out: &mut Outbox<'a>) -> Result<Vec<(&'a Index, Run)>> {
+    let with_level: Vec<&Index> =
+        plan.indices.iter().copied().filter(|index| index.family().has_level() && out.is_going(index)).collect();
+    let mut runs = Vec::new();
+    for (index, run) in with_level.iter().zip(Calculator::new(plan.catalog, market, &plan.request).run(&with_level)) {
+        match run {
+            Ok(run) => runs.push((*index, run)),
+            Err(error) => out.stop(plan, &[index], error.about(index.code()))?,
+        }
+    }
+    Ok(runs)
 }
 
 pub(crate) struct Stream<'a> {
@@ -40,7 +50,9 @@ pub(crate) struct Stream<'a> {
     /// A day that is streamed though the data folder has it, with the folder's market, which takes over after it.
     successor: Option<(Date, Market)>,
     sequence: Sequence,
-    /// An event far ahead of the last, with its line and text, until the next one shows whether to believe it.
+    /// The last day of the data folder.
+    last_day: Option<Date>,
+    /// An event whose date is in doubt, with its line and text, until the next one shows whether to believe it.
     leap: Option<(Parsed, Place, Vec<u8>)>,
     /// After a restart, and until a new event comes: how many lines were passed over as recorded already.
     recorded: Option<usize>,
@@ -51,9 +63,11 @@ pub(crate) struct Stream<'a> {
 
 impl<'a> Stream<'a> {
     pub fn new(plan: &'a Plan<'a>, market: Market) -> Result<Self> {
+        let mut out = Outbox::default();
         Ok(Self {
             plan,
-            runs: run_levels(plan, &market)?,
+            last_day: plan.indices.iter().filter_map(|index| index.family().last_day(&market, index)).max(),
+            runs: run_levels(plan, &market, &mut out)?,
             market,
             earliest_fx: None,
             live: None,
@@ -62,7 +76,7 @@ impl<'a> Stream<'a> {
             leap: None,
             recorded: None,
             reached: (None, None),
-            out: Outbox::default(),
+            out,
         })
     }
 
@@ -89,26 +103,45 @@ impl<'a> Stream<'a> {
                 return Ok(());
             }
         };
-        if let Some((leap, place, text)) =
-            self.leap.take_if(|_| parsed.event.date().is_some() && !matches!(parsed.event, Event::Clock(_)))
-        {
-            if self.sequence.is_leap(&parsed.event) && parsed.event.date() >= leap.event.date() {
+        // A clock bears out only what it has reached, and a far leap not even then.
+        let is_clock = matches!(parsed.event, Event::Clock(_));
+        let is_witness = |(leap, ..): &mut (Parsed, Place, Vec<u8>)| {
+            parsed.event.date().is_some()
+                && (!is_clock || parsed.event.date() >= leap.event.date() && !self.sequence.is_leap(&leap.event))
+        };
+        if let Some((leap, place, text)) = self.leap.take_if(is_witness) {
+            // Against a first event there is only the next one's word, which may itself be late.
+            if parsed.event.date() >= leap.event.date()
+                || !self.sequence.has_begun() && parsed.event.date() <= self.last_day
+            {
                 self.admit(leap, &text, (&place.file, place.line))?;
             } else {
-                self.out.warn(
-                    Diagnostic::warning(
-                        Code::EventRejected,
-                        "event not used: its date is far ahead of the events before and after it",
-                    )
-                    .at(place),
-                );
+                let message = "event not used: its date is far ahead of the events before and after it";
+                self.out.warn(Diagnostic::warning(Code::EventRejected, message).at(place));
             }
         }
-        if self.sequence.is_leap(&parsed.event) {
+        if self.sequence.is_doubtful(&parsed.event)
+            || !self.sequence.has_begun() && !is_clock && parsed.event.date().is_some()
+        {
             self.leap.get_or_insert((parsed, Place::new(file, line, 0), text.to_vec()));
             return Ok(());
         }
         self.admit(parsed, text, (file, line))
+    }
+
+    /// Says that no more lines have arrived for now, so the first event need wait for none to bear it out.
+    pub fn admit_first(&mut self) -> Result<()> {
+        let first = self.leap.take_if(|_| !self.sequence.has_begun());
+        first.map_or(Ok(()), |(event, place, text)| self.admit(event, &text, (&place.file, place.line)))
+    }
+
+    /// Fails if any index has stopped.
+    pub fn ensure_complete(&self) -> Result<()> {
+        let stopped = Diagnostic::error(
+            Code::IndexStopped,
+            format!("the stream went on without {}", some_of(&self.out.stopped, 10)),
+        );
+        Error::unless_empty(Vec::from_iter((!self.out.stopped.is_empty()).then_some(stopped)))
     }
 
     fn admit(&mut self, parsed: Parsed, text: &[u8], (file, line): (&str, usize)) -> Result<()> {
@@ -137,7 +170,7 @@ impl<'a> Stream<'a> {
         if let Some(date) = event.date().filter(|_| self.live.is_none() && !matches!(event, Event::Clock(_))) {
             let mut runs = std::mem::take(&mut self.runs);
             if self.earliest_fx.is_some_and(|earliest| earliest < date) {
-                runs = run_levels(self.plan, &self.market)?;
+                runs = run_levels(self.plan, &self.market, &mut self.out)?;
             }
             self.live =
                 Some(LiveMarket::open(self.plan, &mut self.market, &runs, (date, event.time()), &mut self.out)?);
@@ -171,7 +204,7 @@ impl<'a> Stream<'a> {
             live.take(&mut self.market, &now, &mut self.out)?;
         }
         market.rates = std::mem::take(&mut self.market.rates);
-        (self.runs, self.market, self.earliest_fx) = (run_levels(self.plan, &market)?, market, None);
+        (self.runs, self.market, self.earliest_fx) = (run_levels(self.plan, &market, &mut self.out)?, market, None);
         Ok(())
     }
 
@@ -184,6 +217,10 @@ impl<'a> Stream<'a> {
 
     /// Lets time pass without an event. It is recorded only if a value falls due.
     pub fn tick(&mut self, time: Instant) -> Result<()> {
+        let is_reached = |(leap, ..): &mut (Parsed, Place, Vec<u8>)| leap.event.date() <= Some(Date::of(time));
+        if let Some((leap, place, text)) = self.leap.take_if(is_reached) {
+            self.admit(leap, &text, (&place.file, place.line))?;
+        }
         let Some(live) = &mut self.live else { return Ok(()) };
         if live.is_waiting(time) {
             let line = format!(r#"{{"table":"clock","time":"{}"}}"#, rfc3339(time));
@@ -218,7 +255,7 @@ impl<'a> Stream<'a> {
     /// The input has ended: gives the values that were waiting for more.
     pub fn pause(&mut self) -> Result<()> {
         if let Some((leap, place, text)) = self.leap.take() {
-            if self.out.events.is_some() {
+            if self.out.events.is_some() && self.sequence.is_leap(&leap.event) {
                 // Once on record, a mistyped date would make the events of every later start late.
                 let message = "event not used: its date is far ahead, and the input ended before another bore it out";
                 self.out.warn(

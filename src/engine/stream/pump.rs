@@ -77,7 +77,8 @@ impl Update<'_> {
 /// returning [`BrokenPipe`](io::ErrorKind::BrokenPipe).
 ///
 /// # Errors
-/// If an index cannot be calculated, the feed cannot be read, or `receive` fails. A bad event is only a warning.
+/// If the feed cannot be read, `receive` fails, or no index is left. One that cannot be calculated is a warning at the
+/// time, and an error once the feed has ended. A bad event is only a warning.
 pub fn stream(
     indices: &[&Index],
     catalog: &Catalog,
@@ -136,6 +137,7 @@ pub(crate) fn pump(
                 for (line, span, parsed) in batch.lines {
                     stream.offer(parsed, &batch.bytes[span], (&name, line))?;
                 }
+                stream.admit_first()?;
                 heard = stream
                     .reached
                     .0
@@ -159,7 +161,7 @@ pub(crate) fn pump(
                 stream.pause()?;
                 flush(stream, false)?;
                 stream.close()?;
-                return flush(stream, true).map(drop);
+                return flush(stream, true).and_then(|_| stream.ensure_complete());
             }
         }
         is_open = flush(stream, false)?;

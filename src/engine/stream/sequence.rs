@@ -6,7 +6,7 @@ use super::parser::Parsed;
 use crate::basics::date::{Date, Instant, rfc3339};
 use crate::families::Event;
 
-/// One mistyped year would make every later event late, so a longer leap waits for the next event to bear it out.
+/// One mistyped year would make every later event late, so a longer leap is not recorded unless the next event bears it out.
 const LONGEST_TRUSTED_GAP_DAYS: i32 = 7;
 /// How many events of one time are remembered. It bounds memory.
 const MOST_FINGERPRINTS: usize = 1 << 18;
@@ -41,6 +41,26 @@ impl std::fmt::Display for RejectedEvent {
 }
 
 impl Sequence {
+    /// Whether `event` is on a later day in a way that a mistyped date would be: it skips a weekday, has no time, or comes
+    /// no earlier in its day than the last event did in its own.
+    pub fn is_doubtful(&self, event: &Event) -> bool {
+        let Some((reached, date)) =
+            self.date.max(self.clock_date).zip(event.date()).filter(|(reached, date)| date > reached)
+        else {
+            return false;
+        };
+        let is_overnight = event
+            .time()
+            .zip(self.time)
+            .is_some_and(|(time, last)| time.with_timezone(last.offset()).time() < last.time());
+        let skips = (reached + 1).through(date - 1).any(|day| !day.is_weekend());
+        self.is_leap(event) || !matches!(event, Event::Clock(_)) && (skips || !is_overnight)
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.date.is_some()
+    }
+
     pub fn is_leap(&self, event: &Event) -> bool {
         self.date
             .max(self.clock_date)

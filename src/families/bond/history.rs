@@ -303,6 +303,7 @@ fn with_analytics(point: Point, totals: &Totals) -> Point {
         yield_percent: moving(totals.yield_percent),
         duration_days: moving(totals.duration_days),
         constituents: Some(totals.live),
+        priced: totals.fresh,
         ..point
     }
 }

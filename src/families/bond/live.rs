@@ -153,14 +153,21 @@ impl<'a> LiveBonds<'a> {
                 );
             } else {
                 let throttle = Throttle::new(index, time, self.plan.every);
-                day.follow(&calculator, index, level, throttle).map_err(|error| error.about(index.code()))?;
+                if let Err(error) = day.follow(&calculator, index, level, throttle) {
+                    out.stop(self.plan, &[index], error.about(index.code()))?;
+                    day.trading
+                        .iter_mut()
+                        .flat_map(|bond| &mut bond.held)
+                        .for_each(|held| held.holders.retain(|at| *at < day.live.len()));
+                }
             }
         }
+        self.closes.retain(|(index, ..)| out.is_going(index));
         self.day = Some(day);
         Ok(())
     }
 
-    fn trade(&mut self, market: &Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+    fn trade(&mut self, market: &Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<()> {
         let Some(day) = &mut self.day else { return Ok(()) };
         let trading = &mut day.trading[trade.bond as usize];
         let last = || market.prices.back_from(trade.bond, day.previous).find_map(|quote| quote.get(Figure::Price));
@@ -205,17 +212,17 @@ impl<'a> LiveBonds<'a> {
         moved.sort_unstable();
         for at in moved {
             if let Some(time) = day.live[at].throttle.event(trade.time) {
-                day.live[at].emit(day.previous, day.date, time, out)?;
+                day.live[at].emit(self.plan, (day.previous, day.date), time, out)?;
             }
         }
         Ok(())
     }
 
     /// Gives the values that were held back; `now` is `None` when the input has ended.
-    fn release(&mut self, now: Option<Instant>, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+    fn release(&mut self, now: Option<Instant>, out: &mut Outbox<'a>) -> Result<()> {
         let Some(day) = &mut self.day else { return Ok(()) };
         day.live.iter_mut().try_for_each(|live| {
-            live.throttle.due(now).map_or(Ok(()), |time| live.emit(day.previous, day.date, time, out))
+            live.throttle.due(now).map_or(Ok(()), |time| live.emit(self.plan, (day.previous, day.date), time, out))
         })
     }
 
@@ -237,6 +244,7 @@ impl<'a> LiveBonds<'a> {
 
     /// Adds a day of prices, and gives the closes up to it.
     fn add_day(&mut self, market: &mut Market, prices: PriceDay, out: &mut Outbox<'a>) -> Result<()> {
+        self.closes.retain(|(index, ..)| out.is_going(index));
         let date = prices.date;
         market.prices.push(prices);
         let levels =
@@ -247,11 +255,12 @@ impl<'a> LiveBonds<'a> {
             first_days: self.plan.request.first_days_of(self.plan.indices.iter().copied()),
             ..Request::default()
         };
+        let mut failures = Vec::new();
         let indices: Vec<&Index> = self.closes.iter().map(|(index, ..)| *index).collect();
         for ((index, closed, level), run) in
             self.closes.iter_mut().zip(Calculator::new(self.plan.catalog, market, &request).run(&indices))
         {
-            let run = run.map_err(|error| error.about(index.code()))?;
+            let Ok(run) = run.map_err(|error| failures.push((*index, error.about(index.code())))) else { continue };
             for point in run.points.into_iter().filter(|point| point.time.date() > *closed) {
                 *level = point.value;
                 out.value(index, point);
@@ -259,6 +268,8 @@ impl<'a> LiveBonds<'a> {
             *closed = date;
             out.warn_of(index, run.warnings);
         }
+        failures.into_iter().try_for_each(|(index, error)| out.stop(self.plan, &[index], error))?;
+        self.closes.retain(|(index, ..)| out.is_going(index));
         Ok(())
     }
 }
@@ -291,7 +302,7 @@ impl<'a> LiveFamily<'a> for LiveBonds<'a> {
     }
 
     fn pause(&mut self, _: &Market, _: Option<Instant>, out: &mut Outbox<'a>) -> Result<()> {
-        Ok(self.release(None, out)?)
+        self.release(None, out)
     }
 
     fn close(&mut self, market: &mut Market, out: &mut Outbox<'a>) -> Result<()> {
@@ -350,11 +361,14 @@ impl<'a> Day<'a> {
 }
 
 impl<'a> LiveIndex<'a> {
-    fn emit(&self, previous: Date, date: Date, time: Instant, out: &mut Outbox<'a>) -> Result<(), Diagnostic> {
+    fn emit(&self, plan: &Plan<'_>, (previous, date): (Date, Date), time: Instant, out: &mut Outbox<'a>) -> Result<()> {
         let formula = (&self.index.at(date).formula, self.is_frozen, self.level);
-        let point = next_point(formula, (previous, &self.before), (Moment::Day(date), &self.now.totals()));
-        if let Some(point) = point.map_err(|diagnostic| diagnostic.about(self.index.code()))? {
-            out.value(self.index, Point { time: Moment::At(time), ..point });
+        match next_point(formula, (previous, &self.before), (Moment::Day(date), &self.now.totals())) {
+            _ if !out.is_going(self.index) => {}
+            Ok(point) => {
+                point.into_iter().for_each(|point| out.value(self.index, Point { time: Moment::At(time), ..point }))
+            }
+            Err(fault) => out.stop(plan, &[self.index], fault.about(self.index.code()).into())?,
         }
         Ok(())
     }

@@ -24,6 +24,7 @@ use crate::language::spec::VolumeUpdates;
 use crate::language::spec::{Formula, Spec};
 use crate::language::{Checker, FormulaKind, Index, Syntax};
 use crate::market::Market;
+use crate::review::Composition;
 use crate::review::in_force;
 use crate::review::{Report, scheduled};
 use crate::tables::Document;
@@ -127,7 +128,9 @@ impl Family for BondFamily {
         let (market, reviewer) = (calculator.market, &calculator.reviewer);
         let day = market.calendar.on_or_after(date + 1);
         // An initial list serves where the data allow no review.
+        let mut sources = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
         in_force(index, &market.calendar, day).is_some_and(|dates| reviewer.check_needs(index, dates).is_ok())
+            && sources.all(|source| self.can_go_on_from(calculator, source, date))
             || !market.decisions.of(index.code()).is_empty() && reviewer.history(index, day, day).is_ok()
     }
 
@@ -162,6 +165,19 @@ impl Family for BondFamily {
         let reviews = scheduled(index, &calculator.market.calendar, date, date);
         let held = reviews.iter().find(|dates| dates.day == date).or(reviews.first());
         verdicts::of_bond(calculator, index, id, (date, held.map_or(date, |dates| dates.day)), true)
+    }
+
+    fn step_terms(
+        &self,
+        calculator: &Calculator<'_>,
+        index: &Index,
+        list: &Composition,
+        closes: (Date, Date),
+    ) -> (bool, Decimal) {
+        (
+            Kind::of(&index.at(closes.1).formula) == Kind::TotalReturn,
+            history::entry_cost(calculator.request, index, list, closes),
+        )
     }
 
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>> {

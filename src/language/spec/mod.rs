@@ -2,10 +2,12 @@
 
 mod derived_field;
 mod hours;
+mod publication;
 mod schedule;
 mod selection;
 mod weighting;
 
+use self::publication::PublicationLimits;
 use std::any::Any;
 use std::hash::Hash;
 
@@ -73,6 +75,8 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub decisions: Decisions,
     pub hours: Option<Hours>,
+    #[serde(default)]
+    pub publication: PublicationLimits,
     #[serde(skip)]
     pub(super) sections: Vec<Box<dyn FamilySettings>>,
     /// Warnings of `validate` that are meant, by their id, each with the reason. It is not inherited.

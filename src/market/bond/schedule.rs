@@ -179,6 +179,19 @@ impl Schedule {
         period
     }
 
+    /// The coupon that accrues on `date`, in percent of the face a year; 0 if none does, and `None` if it is not set.
+    pub fn coupon_rate(&self, date: Date) -> Option<f64> {
+        let Some((coupon, _)) = self.after(date).iter().find(|(flow, _)| flow.accrues()) else { return Some(0.0) };
+        let by_period = || {
+            let (day_count, start) = (self.conventions.day_count, coupon.start?);
+            Some(
+                coupon.amount?.float() * f64::from(day_count.days_a_year().unwrap_or(DAYS_A_YEAR))
+                    / f64::from(day_count.days(start, coupon.date).max(1)),
+            )
+        };
+        Some(100.0 * coupon.yearly.map(Fixed::float).or_else(by_period)? / self.face_on(date).float())
+    }
+
     /// The payments of one kind after `after` and through `through`.
     pub fn payments(&self, kind: FlowKind, after: Date, through: Date) -> impl Iterator<Item = &Flow> + Clone {
         let due = self.after(after).iter().map(|(flow, _)| flow).take_while(move |flow| flow.date <= through);

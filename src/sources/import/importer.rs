@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::batch::{Constants, ImportBatch, Notes, Page};
+use super::lock::FolderLock;
 
 use super::merge::Tables;
 use super::record::Kind;
@@ -23,6 +24,7 @@ use crate::tables::DataFolder;
 const MOST_CONFLICTS: usize = 20;
 
 pub(crate) struct Importer {
+    _lock: FolderLock,
     path: PathBuf,
     folder: DataFolder,
     /// Whether a response replaces a value that the folder has.
@@ -37,14 +39,11 @@ pub(crate) struct Importer {
 }
 
 impl Importer {
-    /// The folder need not exist yet.
+    /// Waits for any other import into the folder, which need not exist yet.
     pub fn new(path: &Path, overwrite: bool) -> Result<Self> {
-        let folder = if path.exists() {
-            DataFolder::open(path)?
-        } else {
-            DataFolder::in_memory(&path.display().to_string(), [])?
-        };
+        let (lock, folder) = (FolderLock::take(path)?, DataFolder::open(path)?);
         Ok(Self {
+            _lock: lock,
             path: path.to_owned(),
             folder,
             overwrite,

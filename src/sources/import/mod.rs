@@ -4,6 +4,7 @@ use crate::basics::diagnostic::Diagnostic;
 
 mod batch;
 mod importer;
+mod lock;
 mod merge;
 mod record;
 mod save;

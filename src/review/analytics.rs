@@ -1,0 +1,43 @@
+//! Further averages over a list's bonds.
+
+use super::Holding;
+use crate::basics::date::DAYS_A_YEAR;
+use crate::basics::date::Date;
+use crate::basics::number::to_float;
+use crate::market::Market;
+use crate::market::bond::CashFlow;
+use nalgebra::ComplexField;
+
+/// Modified duration in years, convexity, coupon in percent and term in years. The coupon is averaged by face, and the
+/// others by value. A figure is `None` if it is unknown for any bond.
+pub(crate) fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [Option<f64>; 4] {
+    let (mut sums, mut flows) = ([Some((0.0, 0.0)); 4], Vec::new());
+    for holding @ Holding { after: (mark, rate), .. } in
+        holdings.iter().filter(|holding| !holding.after.0.is_redeemed())
+    {
+        let schedule = market.bonds[holding.bond].schedule(date);
+        let growth = mark.yield_percent.map(|percent| 1.0 + percent.float() / 100.0);
+        let modified =
+            mark.duration_days.zip(growth).map(|(days, growth)| days.float() / f64::from(DAYS_A_YEAR) / growth);
+        let convexity =
+            growth.filter(|_| schedule.linked_cash_flows(date, mark.indexation, &mut flows)).map(|growth| {
+                let present = |flow: &CashFlow| flow.amount * growth.powf(-flow.years);
+                flows.iter().map(|flow| present(flow) * flow.years * (flow.years + 1.0)).sum::<f64>()
+                    / flows.iter().map(present).sum::<f64>()
+                    / growth.powi(2)
+            });
+        let term = schedule.horizon(date).map(|end| f64::from(end - date) / f64::from(DAYS_A_YEAR));
+        let (value, face) = (holding.weight, holding.worth(mark.face, *rate));
+        for (sum, (figure, weight)) in sums.iter_mut().zip([
+            (modified, value),
+            (convexity, value),
+            (schedule.coupon_rate(date), face),
+            (term, value),
+        ]) {
+            *sum = sum
+                .zip(figure.zip(weight.map(to_float)))
+                .map(|((total, weights), (figure, weight))| (total + figure * weight, weights + weight));
+        }
+    }
+    sums.map(|sum| sum.map(|(total, weights)| total / weights).filter(|mean| mean.is_finite()))
+}
