@@ -5,55 +5,19 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import polars as pl
 
+import operations
 import with_quantlib
 import workloads
+from timing import START, WORK, Command, Line, check, compared, once, race
 from workloads import REPOSITORY, RULEBOOK
 
-WORK = REPOSITORY / "target/bench"
 HERE = Path(__file__).parent
-START = ["--from", "2021-02-26", "--rebase", "100"]
-Command = Sequence[str | Path]
-# What is measured, our figure, the one it is compared with, the result, and the target.
-Line = tuple[str, str, str, str, str]
-
-
-@dataclass
-class Timing:
-    seconds: float
-    megabytes: float
-    printed: str
-
-
-def once(command: Command, threads: int | None = None) -> Timing:
-    environment = dict(os.environ) | ({"RAYON_NUM_THREADS": str(threads)} if threads else {})
-    with tempfile.NamedTemporaryFile("r") as usage:
-        # A child of this process would start with this process's peak memory as its own.
-        measured = ["/usr/bin/time", "--format=%M", f"--output={usage.name}", *command]
-        start = time.perf_counter()
-        done = subprocess.run(measured, cwd=WORK, env=environment, capture_output=True, text=True)
-        seconds = time.perf_counter() - start
-        if done.returncode:
-            sys.exit(f"{' '.join(map(str, command[:3]))} failed:\n{done.stderr[-2000:]}")
-        return Timing(seconds, int(usage.read()) * 1024 / 1e6, done.stdout)
-
-
-def race(*commands: Command, rounds: int = 5) -> list[Timing]:
-    """Each command's median run. They take turns, after a round that warms the system's file cache."""
-    runs = [[once(command) for command in commands] for _ in range(rounds + 1)][1:]
-    return [sorted(own, key=lambda run: run.seconds)[rounds // 2] for own in zip(*runs, strict=True)]
-
-
-def check(is_true: bool, claim: str) -> None:
-    if not is_true:
-        sys.exit(f"It does not hold that {claim}.")
 
 
 def run_all(market: Path, output: str) -> Command:
@@ -74,12 +38,18 @@ def histories() -> Iterator[Line]:
     market, rules = workloads.bond_market(WORK, 2000), workloads.baseline_rules(WORK / "rules")
     load = "import polars, sys, time; t = time.time(); polars.read_csv(sys.argv[1], schema_overrides="
     load += "{'bid': polars.Float64, 'ask': polars.Float64}); print(time.time() - t)"
-    ours, loaded, polars, duckdb = race(
+    parquet = workloads.as_parquet(market)
+    one: Command = ["RGBI-tr", "--data", parquet, "--from", "2030-09-02", "--rebase", "100"]
+    ours, typed, month, explained, loaded, polars, duckdb = race(
         run_all(market, "ours.csv"),
+        run_all(parquet, "typed.csv"),
+        [RULEBOOK, "run", *one, "--to", "2030-10-01"],
+        [RULEBOOK, "explain", *one, "--at", "2030-10-01"],
         [sys.executable, "-c", load, market / "prices.csv"],
         [sys.executable, HERE / "with_polars.py", market, rules, "polars.csv"],
         [sys.executable, HERE / "with_duckdb.py", market, rules, "duckdb.csv"],
     )
+    check((WORK / "typed.csv").read_bytes() == (WORK / "ours.csv").read_bytes(), "Parquet gives the same bytes")
     check_levels("polars.csv")
     check_levels("duckdb.csv")
     for threads in (1, 5):
@@ -89,13 +59,25 @@ def histories() -> Iterator[Line]:
     rows = pl.scan_csv(market / "prices.csv").select(pl.len()).collect().item()
     size, mine = (market / "prices.csv").stat().st_size / 1e6, f"{ours.seconds:.2f} s"
     for what, name, seconds, target in (
-        (f"72 indices, {rows / 1e6:.1f} million rows, {size:.0f} MB", "`polars.read_csv`", float(loaded.printed), 1.5),
+        (f"72 indices, {rows / 1e6:.1f} million rows, {size:.0f} MB", "`polars.read_csv`", float(loaded.printed), 1.0),
         ("The same", "Polars script", polars.seconds, 0.5),
         ("The same", "DuckDB script", duckdb.seconds, 0.5),
     ):
         yield what, mine, f"{name}: {seconds:.2f} s", f"{ours.seconds / seconds:.2f} times", f"at most {target}"
     others = f"Polars {polars.megabytes:.0f} MB, DuckDB {duckdb.megabytes:.0f} MB"
-    yield "Its peak memory", f"{ours.megabytes:.0f} MB", others, "", "at most 400 MB"
+    yield "Its peak memory", f"{ours.megabytes:.0f} MB", others, "", "at most 299 MB"
+    yield compared("The 72 from Parquet", typed.seconds, "`polars.read_csv`", float(loaded.printed), 0.5)
+    yield compared("One index for a month, from Parquet", month.seconds, "the 72", typed.seconds, 0.2)
+    yield compared("One `explain`, from Parquet", explained.seconds, "the 72", typed.seconds, 0.2)
+
+
+def broad() -> Iterator[Line]:
+    definitions: Command = ["--indices", REPOSITORY / "examples/indices", *START, "--output", "broad.csv"]
+    markets = [workloads.dollar_market(WORK, count) for count in (3000, 30_000)]
+    small, large = race(*([RULEBOOK, "run", "BROAD", "--data", market, *definitions] for market in markets), rounds=1)
+    check(pl.read_csv(WORK / "broad.csv")["constituents"][-1] == 30_000, "BROAD holds every bond")
+    yield compared("BROAD, 30,000 bonds, 78 million rows", large.seconds, "3,000 bonds", small.seconds, 11)
+    yield "Its peak memory", f"{large.megabytes:.0f} MB", "", "", "under 4000 MB"
 
 
 def growth() -> Iterator[Line]:
@@ -193,11 +175,14 @@ def main() -> None:
     parts: dict[str, Callable[[], Iterator[Line]]] = {
         "histories": histories,
         "growth": growth,
+        "broad": broad,
         "variants": variants,
         "yields": yields,
         "volatility": lambda: volatility(arguments.spx.resolve()),
         "streams": streams,
         "definitions": definitions,
+        "ledger": operations.ledger,
+        "server": operations.server,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts), help="measure only this; repeatable")

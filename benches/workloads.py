@@ -1,10 +1,12 @@
 """Makes the benchmarks' inputs. None of this is timed."""
 
 import csv
+import functools
 import json
 import random
+import shutil
 import subprocess
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -35,20 +37,49 @@ def bond_market(work: Path, bonds: int, analytics: bool = True) -> Path:
     return demo(work / f"bonds-{bonds}{'' if analytics else '-bare'}", *options, tables=BOND_TABLES)
 
 
+@functools.cache
 def bond_definitions() -> dict[str, dict[str, Any]]:
-    """The 72 shipped bond indices, each with the rules of its family."""
+    """The 72 shipped bond indices, each with all that it inherits."""
+    paths = [path for path in sorted((REPOSITORY / "indices/bonds").glob("*/*.yaml")) if ".test" not in path.suffixes]
+    codes = [yaml.safe_load(path.read_text())["code"] for path in paths]
+    show = [str(RULEBOOK), "show", "--at", "2030-01-01", "--format", "json"]
+    return {code: json.loads(subprocess.check_output([*show, code])) for code in codes}
 
-    def load(path: Path) -> dict[str, Any]:
-        return dict(yaml.safe_load(path.read_text()))
 
-    definitions = {}
-    for path in sorted((REPOSITORY / "indices/bonds").glob("*/*.yaml")):
-        if not path.name.endswith(".test.yaml"):
-            own = load(path)
-            family = load(REPOSITORY / f"indices/templates/{own['extends']}.yaml")
-            rules = family.get("eligibility", {}) | own["eligibility"]
-            definitions[own["code"]] = family | own | {"eligibility": rules}
-    return definitions
+def as_parquet(market: Path) -> Path:
+    """The same market, with its prices as Polars writes them."""
+    folder = market.with_name(f"{market.name}-parquet")
+    if not (folder / "complete").exists():
+        shutil.copytree(market, folder, ignore=shutil.ignore_patterns("prices.csv", "complete"), dirs_exist_ok=True)
+        types = {"date": pl.Date, "bid": pl.Float64, "ask": pl.Float64}
+        pl.scan_csv(market / "prices.csv", schema_overrides=types).sink_parquet(folder / "prices.parquet")
+        (folder / "complete").touch()
+    return folder
+
+
+def dollar_market(work: Path, count: int) -> Path:
+    """So many investment grade dollar bonds, each with a bid and an ask on every weekday of ten years."""
+    folder = work / f"dollars-{count}"
+    if not (folder / "complete").exists():
+        folder.mkdir(exist_ok=True)
+        header = "id issuer sector currency face_value volume issue_date maturity_date coupon_rate coupon_frequency"
+        terms = [
+            (f"B{n:05}", f"I{n // 5}", "corporate", "USD", 1000, 500_000 + n, f"2020-{1 + n % 12:02}-15")
+            + (f"{2032 + n % 20}-{1 + n % 12:02}-15", 3 + n % 16 / 4, 2, "fixed")
+            for n in range(count)
+        ]
+        write_csv(folder / "bonds.csv", f"{header} coupon_type", terms)
+        ratings = [("2020-01-01", f"I{n}", "S&P", "A") for n in range(count // 5)]
+        write_csv(folder / "ratings.csv", "date subject agency rating", ratings)
+        write_csv(folder / "calendar.csv", "date open", [("2020-01-01", "false")])
+        days = pl.date_range(date(2021, 1, 4), date(2030, 12, 31), eager=True).alias("date")
+        quotes = pl.DataFrame({"id": [row[0] for row in terms]}).with_row_index("n")
+        bid = 100 + 5 * (pl.col("n") + pl.col("date").cast(pl.Int32) / 90).sin()
+        rows = days.filter(days.dt.weekday() < 6).to_frame().lazy()
+        rows = rows.join(quotes.lazy(), how="cross", maintain_order="left_right")
+        rows.select("date", "id", bid=bid.round(3), ask=(bid + 0.25).round(3)).sink_parquet(folder / "prices.parquet")
+        (folder / "complete").touch()
+    return folder
 
 
 def limits(rules: dict[str, Any]) -> tuple[Any, ...]:

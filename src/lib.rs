@@ -27,6 +27,7 @@
 //! | Calculate | [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
 //! | Understand a value or a change | [`explain`], [`diff`], [`run_tests`], [`reconcile`], [`write_report`] |
 //! | Serve subscribers | [`proforma`], [`rebalancings`], [`contributions`] |
+//! | Serve the workbench and the HTTP API | `Server` |
 //! | Keep the record | [`Ledger`] |
 //!
 //! A failure is an [`Error`], which holds a [`Diagnostic`] for each fault.
@@ -45,6 +46,8 @@ mod ledger;
 mod market;
 mod report;
 mod review;
+#[cfg(feature = "server")]
+mod server;
 mod sources;
 mod tables;
 
@@ -71,6 +74,8 @@ pub use ledger::{
 };
 pub use market::Market;
 pub use report::write_report;
+#[cfg(feature = "server")]
+pub use server::{ServeOptions, Server};
 #[cfg(feature = "network")]
 pub use sources::moex::{FetchOptions, fetch};
 pub use sources::{ImportOptions, ImportSummary, import};

@@ -14,6 +14,8 @@ mod market;
 mod released;
 mod report;
 mod review;
+#[cfg(feature = "server")]
+mod server;
 mod sources;
 mod support;
 mod tables;

@@ -117,7 +117,8 @@ pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &O
         Calculator::new(old, old_market.as_ref().unwrap_or(&market), &request),
         Calculator::new(new, &market, &request),
     ];
-    let mut document = describe([old, new], &changes, Some(calculators.each_ref()), options.decimals)?;
+    let effects = effect::calculate(&changes, calculators.each_ref());
+    let mut document = describe([old, new], &changes, Some((calculators.each_ref(), effects)), options.decimals)?;
     // A pull request's reader sees only the document, not the warnings.
     document.keys([("waived", Cell::List(request.waived.clone()))]);
     if !request.waived.is_empty() {
@@ -130,11 +131,11 @@ pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &O
     Ok(document)
 }
 
-/// With `calculators`, each index's effect on history too.
-fn describe(
+/// With `effects`, each index's effect on history too.
+pub(super) fn describe(
     catalogs: [&Catalog; 2],
     changes: &[Change<'_>],
-    calculators: Option<[&Calculator<'_>; 2]>,
+    effects: Option<([&Calculator<'_>; 2], Vec<effect::Effect<'_>>)>,
     decimals: Option<u32>,
 ) -> Result<Document> {
     let mut document = Document::new(if changes.is_empty() {
@@ -144,7 +145,7 @@ fn describe(
     });
     let title = "One side has no file for these, so the shipped definition stands in";
     document.excerpt("fallbacks", title, fallbacks(catalogs), FALLBACKS_SHOWN);
-    let mut effects = calculators.map(|calculators| (calculators, effect::calculate(changes, calculators).into_iter()));
+    let mut effects = effects.map(|(calculators, effects)| (calculators, effects.into_iter()));
     let mut parts = Vec::new();
     for change in changes {
         let verb = match change.sides {

@@ -82,6 +82,11 @@ pub(super) fn calculate<'a>(changes: &[Change<'a>], calculators: [&Calculator<'_
 }
 
 impl Effect<'_> {
+    #[cfg(feature = "server")]
+    pub fn runs(&self) -> [Option<Run>; 2] {
+        self.runs.each_ref().map(|side| side.as_ref()?.1.as_ref().ok().cloned())
+    }
+
     fn errors(&self) -> impl Iterator<Item = &Error> {
         self.runs.iter().flatten().filter_map(|(_, run)| run.as_ref().err())
     }

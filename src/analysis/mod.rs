@@ -7,11 +7,16 @@ pub(crate) mod diff;
 mod effect;
 mod explain;
 mod git;
+#[cfg(feature = "server")]
+pub(crate) mod membership;
+#[cfg(feature = "server")]
+pub(crate) mod preview;
 pub(crate) mod rebalancing;
 mod reconcile;
 mod schema;
 mod show;
 mod snapshot;
+pub(crate) mod statistics;
 
 pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};

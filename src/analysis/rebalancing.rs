@@ -8,7 +8,6 @@ use crate::basics::diagnostic::Result;
 use crate::engine::Options;
 use crate::families::Calculator;
 use crate::families::DataNeed;
-use crate::families::Run;
 use crate::language::Catalog;
 use crate::language::Index;
 use crate::market::Market;
@@ -146,26 +145,17 @@ pub fn proforma(
 pub fn rebalancings(index: &Index, catalog: &Catalog, market: &Market, options: &Options) -> Result<Vec<Rebalancing>> {
     ensure_holds_bonds(index)?;
     let request = options.request(catalog, &[index])?;
-    let mut all = of_run(market, index, &Calculator::new(catalog, market, &request).run_one(index)?);
-    all.retain(|change| request.wants(change.effective.into()));
-    Ok(all)
-}
-
-pub(crate) fn of_run(market: &Market, index: &Index, run: &Run) -> Vec<Rebalancing> {
+    let run = Calculator::new(catalog, market, &request).run_one(index)?;
     let change = |pair: &[Composition]| {
-        let (list, eve) = (&pair[1], market.calendar.on_or_before(pair[1].from - 1));
-        let [before, after] =
-            [&pair[0], list].map(|own| weights(market, index.at(list.from), own.holdings(market), eve).ok());
-        let [added, dropped] = enter_and_leave(market, &pair[0], list);
-        let turnover = before.zip(after).map(|(before, after)| review::turnover(&before, &after));
+        let [added, dropped] = enter_and_leave(market, &pair[0], &pair[1]);
         Rebalancing {
-            review: list.review.day.civil(),
-            effective: list.from.civil(),
-            constituents: list.bonds.len(),
+            review: pair[1].review.day.civil(),
+            effective: pair[1].from.civil(),
+            constituents: pair[1].bonds.len(),
             added,
             dropped,
-            turnover,
+            turnover: review::turnover_between(market, index, &pair[0], &pair[1]),
         }
     };
-    run.history.compositions.par_windows(2).map(change).collect()
+    Ok(run.history.compositions.par_windows(2).filter(|pair| request.wants(pair[1].from)).map(change).collect())
 }

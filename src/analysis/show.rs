@@ -37,7 +37,7 @@ pub fn show(index: &Index, date: Option<NaiveDate>, style: Style, out: &mut dyn 
     match style {
         Style::Json => {
             resolved["in_words"] =
-                serde_json::json!({ "file": index.file, "rules": rules.json(), "amendments": amendments.json() });
+                serde_json::json!({ "file": index.files[0], "rules": rules.json(), "amendments": amendments.json() });
             writeln!(out, "{resolved:#}")
         }
         Style::Markdown => {

@@ -72,5 +72,6 @@ codes! {
     ReasonRequired "reason-required" "Published values would change, and no reason is given.",
     HeldBack "held-back" "A day fails a check before publication. The subject is the name of the check.",
     IndexStopped "index-stopped" "An index that was being published or streamed can no longer be calculated.",
+    RequestRefused "request-refused" "The server does not accept a request.",
     StreamConflict "stream-conflict" "Two streams record the same index.",
 }

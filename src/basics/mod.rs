@@ -4,6 +4,7 @@ pub(crate) mod bits;
 mod code;
 pub(crate) mod date;
 pub(crate) mod day_count;
+pub(crate) mod deadline;
 pub(crate) mod diagnostic;
 pub(crate) mod encoding;
 pub(crate) mod files;

@@ -11,6 +11,11 @@ pub(crate) fn show_on_a_terminal() {
     SHOWN.store(std::io::stderr().is_terminal(), Ordering::Relaxed);
 }
 
+#[cfg(feature = "server")]
+pub(crate) fn hide() {
+    SHOWN.store(false, Ordering::Relaxed);
+}
+
 /// A bar of `length` steps that clears itself when dropped.
 pub(crate) fn bar(label: &str, length: usize) -> ProgressBar {
     if !SHOWN.load(Ordering::Relaxed) {

@@ -22,6 +22,7 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
         Code::ImportConflict => "--overwrite",
         Code::ImportRefused => "--skip-refused",
         Code::InvalidAddress => "--base-url",
+        Code::RequestRefused => "--token-file FILE",
         Code::LedgerMissing => "`rulebook publish`",
         Code::UnknownEntry => "`rulebook history --entries`",
         Code::ReasonRequired => "--reason TEXT",

@@ -24,6 +24,8 @@ mod report;
 mod review;
 mod run;
 mod schema;
+#[cfg(feature = "server")]
+mod serve;
 mod show;
 mod stream;
 mod test;
@@ -64,6 +66,8 @@ enum Command {
     Test(test::Args),
     Reconcile(reconcile::Args),
     Report(report::Args),
+    #[cfg(feature = "server")]
+    Serve(serve::Args),
     Import(import::Args),
     #[cfg(feature = "network")]
     Fetch(fetch::Args),
@@ -106,6 +110,8 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Test(args) => args.run(&definitions),
         Command::Reconcile(args) => args.run(&definitions),
         Command::Report(args) => args.run(&definitions),
+        #[cfg(feature = "server")]
+        Command::Serve(args) => args.run(&definitions),
         Command::Import(args) => args.run(&definitions),
         #[cfg(feature = "network")]
         Command::Fetch(args) => args.run(&definitions),

@@ -7,6 +7,7 @@ use crate::basics::number::{brief, round};
 use crate::basics::text::counted;
 use crate::basics::text::some_of;
 use crate::engine::Review;
+use crate::engine::listings::write_review;
 use crate::engine::rows::WEIGHT_DECIMALS;
 use crate::tables::{Cell, Format, Sheet};
 use indexmap::IndexMap;
@@ -61,18 +62,7 @@ impl Args {
         if format == Format::Table && !self.all {
             return self.output.write(|out| write_summary(&review, decimals, out)).map(|()| Verdict::Passed);
         }
-        let rows = review.bonds.iter().map(|bond| -> [Cell<'_>; 6] {
-            [
-                index.code().into(),
-                bond.id.as_str().into(),
-                bond.included.into(),
-                bond.weight.map(|weight| round(weight, decimals)).into(),
-                bond.volume.map(|volume| brief(volume, decimals.max(6))).into(),
-                bond.reason.as_str().into(),
-            ]
-        });
-        self.output
-            .write(|out| Sheet::write(format, &["index", "id", "included", "weight", "volume", "reason"], rows, out))?;
+        self.output.write(|out| write_review(index, &review, decimals, format, out))?;
         Ok(Verdict::Passed)
     }
 }

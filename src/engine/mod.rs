@@ -1,6 +1,7 @@
 //! Loads definitions and data, and calculates indices of any family over history or from a stream.
 
 mod calculate;
+pub(crate) mod listings;
 mod load;
 mod options;
 mod review;

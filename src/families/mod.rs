@@ -25,6 +25,8 @@ pub(crate) use self::panel::{Axis, Chart, Panel, time_series};
 pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 pub(crate) use self::run::Run;
+#[cfg(feature = "server")]
+pub(crate) use self::verdicts::find_bond;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;

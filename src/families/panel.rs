@@ -1,6 +1,7 @@
 //! The parts of a factsheet, as data that any front end can draw.
 
 use chrono::Timelike;
+use rust_decimal::Decimal;
 
 use super::point::Point;
 use crate::basics::date::{Date, Moment};
@@ -11,8 +12,10 @@ pub(crate) enum Panel {
     /// Side by side.
     Charts(Vec<Chart>),
     Table(Grid),
-    /// A table that is hidden behind its summary until it is asked for.
-    Folded(String, Grid),
+    /// A table of which so many rows matter most.
+    Excerpt(Grid, usize),
+    /// Side by side: for each title, groups with their weights in percent.
+    Weights(Vec<(&'static str, Vec<(String, Decimal)>)>),
 }
 
 pub(crate) struct Chart {

@@ -8,7 +8,7 @@ use crate::basics::diagnostic::Diagnostic;
 use crate::review::History;
 
 /// One index's results.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Run {
     pub points: Vec<Point>,
     pub warnings: Vec<Diagnostic>,

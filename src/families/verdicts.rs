@@ -6,7 +6,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{brief, round};
 use crate::basics::text::{nearest, quoted, some_of};
 use crate::language::Index;
-use crate::market::Decision;
+use crate::market::{BondId, Decision, Market};
 use crate::review::{Composition, Verdict, decisions_in_force};
 use crate::tables::{Cell, Document, Grid};
 
@@ -21,6 +21,14 @@ pub(super) fn decisions<'e>(
     codes.flat_map(|code| decisions_in_force(&calculator.market.decisions.of(code), list.review.day, date)).collect()
 }
 
+pub(crate) fn find_bond(market: &Market, id: &str) -> Result<BondId, Diagnostic> {
+    market.bonds.find(id).ok_or_else(|| {
+        let near = nearest(id, market.bonds.ids().map(|bond| &*market.bonds[bond].id));
+        Diagnostic::error(Code::UnknownBond, format!("there is no bond {}", quoted(id)))
+            .fix(near.map_or("give an id from the bonds table".to_owned(), |near| format!("did you mean `{near}`?")))
+    })
+}
+
 /// One bond on `date`, as the review of `day` judged it. With `follows_decisions`, its membership is that of `date`.
 pub(super) fn of_bond<'a>(
     calculator: &Calculator<'a>,
@@ -30,11 +38,7 @@ pub(super) fn of_bond<'a>(
     follows_decisions: bool,
 ) -> Result<Document> {
     let market = calculator.market;
-    let bond = market.bonds.find(id).ok_or_else(|| {
-        let near = nearest(id, market.bonds.ids().map(|bond| &*market.bonds[bond].id));
-        Diagnostic::error(Code::UnknownBond, format!("there is no bond {}", quoted(id)))
-            .fix(near.map_or("give an id from the bonds table".to_owned(), |near| format!("did you mean `{near}`?")))
-    })?;
+    let bond = find_bond(market, id)?;
     let report = index.family().review(calculator, index, day)?;
     let outcome = report.outcomes.iter().find(|outcome| outcome.bond == bond);
 

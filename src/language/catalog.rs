@@ -239,7 +239,7 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
     Some(Index {
         replaced_step: replaced_step.map(|(parent, _)| parent.name.clone()),
         code: file.name.clone(),
-        file: file.node.position.source.name.clone(),
+        files: chain.iter().map(|file| file.node.position.source.name.clone()).collect(),
         parents: chain[1..].iter().map(|parent| parent.name.clone()).collect(),
         versions: versions.into_iter().collect::<Option<_>>().filter(|_| is_whole)?,
     })

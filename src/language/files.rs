@@ -10,17 +10,19 @@ use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::yaml::Source;
 
 static SHIPPED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/indices");
-const SHIPPED_FOLDER: &str = "(shipped)";
 const DEEPEST_FOLDER: usize = 16;
 
 impl Source {
+    /// What stands for the folder in the names of the built-in files.
+    pub const SHIPPED_FOLDER: &str = "(shipped)";
+
     /// The definitions and scripts that are built into the program.
     pub fn shipped() -> Vec<Arc<Self>> {
         let (mut sources, mut folders) = (Vec::new(), vec![&SHIPPED]);
         while let Some(folder) = folders.pop() {
             folders.extend(folder.dirs());
             for file in folder.files().filter(|file| Self::is_wanted(file.path())) {
-                let name = Path::new(SHIPPED_FOLDER).join(file.path()).display().to_string();
+                let name = Path::new(Self::SHIPPED_FOLDER).join(file.path()).display().to_string();
                 sources.extend(Self::decode(name, file.contents()));
             }
         }
@@ -74,7 +76,7 @@ impl Source {
     }
 
     pub fn is_shipped(&self) -> bool {
-        self.name.starts_with(SHIPPED_FOLDER)
+        self.name.starts_with(Self::SHIPPED_FOLDER)
     }
 
     pub fn is_script(&self) -> bool {

@@ -15,7 +15,8 @@ use crate::basics::yaml::{Content, Node};
 #[derive(Debug)]
 pub struct Index {
     pub(super) code: String,
-    pub(crate) file: String,
+    /// Its own file, and then those of `parents`.
+    pub(crate) files: Vec<String>,
     /// What it extends, nearest first.
     pub(crate) parents: Vec<String>,
     /// The parent whose `step` hook its own replaces.

@@ -1,7 +1,8 @@
 //! Self-contained HTML: an overview, and a factsheet for each index. The templates escape all text.
 
-mod chart;
-mod factsheet;
+pub(crate) mod chart;
+pub(crate) mod factsheet;
+pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +10,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
-pub(crate) use self::factsheet::factsheet;
+use self::factsheet::factsheet;
 use crate::basics::diagnostic::Result;
 use crate::basics::files::write_atomically;
 use crate::basics::number::{round, to_float};
@@ -17,9 +18,10 @@ use crate::basics::text::counted;
 use crate::engine::Calculations;
 use crate::families::{Calculator, Point, Run, Series, time_series};
 use crate::language::Index;
-use crate::tables::{Cell, Grid};
+use crate::tables::Cell;
 
 const OVERVIEW_FILE: &str = "index.html";
+pub(crate) const STYLE: &str = include_str!("style.css");
 
 /// Writes an overview and a factsheet for each index into `folder`, and returns the overview's path.
 ///
@@ -51,35 +53,32 @@ fn page(calculator: &Calculator<'_>, title: &str, above: Markup, below: &str, bo
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) }
-                style { (PreEscaped(include_str!("style.css"))) }
+                style { (PreEscaped(STYLE)) }
             }
             body {
                 header { p { (above) } h1 { (title) } p { (below) } }
                 main {
-                    @if calculator.market.is_made_up() { p.notice { "A made-up market: none of these values is real." } }
-                    @if !calculator.request.waived.is_empty() { p.notice { "Calculated with these rules waived: " (calculator.request.waived.join(", ")) "." } }
+                    (notices(calculator))
                     (body)
                 }
-                footer { "Calculated by rulebook " (env!("CARGO_PKG_VERSION")) " from the data supplied. These are not the administrator's official values." }
+                (footer())
             }
         }
     };
     page.into_string()
 }
 
-/// Columns without any value are left out.
-fn table(grid: &Grid) -> Markup {
-    let any = |at: usize, test: fn(&Cell<'_>) -> bool| grid.rows.iter().any(|row| test(&row[at]));
-    let shown = (0..grid.columns.len()).filter(|at| any(*at, |cell| !cell.plain().is_empty()));
-    let shown: Vec<(usize, bool)> = shown.map(|at| (at, any(at, |cell| matches!(cell, Cell::Number(_))))).collect();
+/// What a reader must know before believing any value.
+pub(crate) fn notices(calculator: &Calculator<'_>) -> Markup {
     html! {
-        div.scroll { table {
-            thead { tr { @for (at, numeric) in &shown { th.number[*numeric] { (grid.columns[*at].replace('_', " ")) } } } }
-            tbody { @for row in &grid.rows {
-                tr { @for (at, numeric) in &shown { td.number[*numeric].date[matches!(row[*at], Cell::Time(_))] { (row[*at].plain()) } } }
-            } }
-        } }
+        @if calculator.market.is_made_up() { p.notice { "A made-up market: none of these values is real." } }
+        @if !calculator.request.waived.is_empty() { p.notice { "Calculated with these rules waived: " (calculator.request.waived.join(", ")) "." } }
+        @if let Some((level, date)) = calculator.request.rebase.zip(calculator.request.from) { p.notice { "Levels are rebased to " (level.to_string()) " on " (date.to_string()) "." } }
     }
+}
+
+pub(crate) fn footer() -> Markup {
+    html! { footer { "Calculated by rulebook " (env!("CARGO_PKG_VERSION")) " from the data supplied. These are not the administrator's official values." } }
 }
 
 /// In percent for a level, and in points for a value that is itself a percentage.
@@ -96,7 +95,13 @@ fn change(index: &Index, from: &Point, to: &Point) -> String {
     change.map_or(String::new(), |change| format!("{:+}{unit}", round(change, 2)))
 }
 
-pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], decimals: Option<u32>) -> String {
+/// A table for each group of indices. `address` gives the page of an index.
+pub(crate) fn summary(
+    calculator: &Calculator<'_>,
+    runs: &[(&Index, &Run)],
+    decimals: Option<u32>,
+    address: fn(&Index) -> String,
+) -> Markup {
     let mut groups = indexmap::IndexMap::<String, Vec<_>>::new();
     for (index, run) in runs {
         let template = index.parents.iter().find(|parent| calculator.catalog.get(parent).is_err());
@@ -106,7 +111,7 @@ pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], deci
             .or_default()
             .extend(run.headline().next().zip(run.headline().next_back()).map(|ends| (*index, run, ends)));
     }
-    let body = html! { @for (group, indices) in &groups {
+    html! { @for (group, indices) in &groups { section {
         @let of_bonds = indices.iter().any(|(index, ..)| index.family().has_level());
         h2 { (group) }
         div.scroll { table {
@@ -117,7 +122,7 @@ pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], deci
             tbody { @for (index, run, (first, last)) in indices {
                 @let (value, yield_percent, duration) = last.published(&index.at(last.time.date()).rounding, decimals);
                 tr {
-                    td.date { a href=(file_name(index)) { (index.code()) } }
+                    td.date { a href=(address(index)) { (index.code()) } }
                     td.wide { (index.name()) @if last.series != Series::Main { " (" (last.series.to_string()) ")" } }
                     td { (chart::sparkline(&time_series(run.headline(), |point| Some(to_float(point.value))))) }
                     td.number { (value.to_string()) }
@@ -126,7 +131,12 @@ pub(crate) fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], deci
                 }
             } }
         } }
-    } };
+    } } }
+}
+
+fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], decimals: Option<u32>) -> String {
+    let body =
+        summary(calculator, &runs.iter().map(|(index, run)| (*index, run)).collect::<Vec<_>>(), decimals, file_name);
     let dates = || {
         runs.iter()
             .flat_map(|(_, run)| run.points.first().into_iter().chain(run.points.last()))

@@ -6,7 +6,6 @@ use crate::basics::date::Date;
 use crate::basics::number::to_float;
 use crate::market::Market;
 use crate::market::bond::CashFlow;
-use nalgebra::ComplexField;
 
 /// Modified duration in years, convexity, coupon in percent and term in years. The coupon is averaged by face, and the
 /// others by value. A figure is `None` if it is unknown for any bond.

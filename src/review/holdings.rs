@@ -110,3 +110,15 @@ pub(crate) fn turnover(before: &BTreeMap<BondId, Decimal>, after: &BTreeMap<Bond
     };
     gained(before, after).max(gained(after, before))
 }
+
+/// The turnover of going from `old` to `new`, at the close before `new` takes effect. There is none if a value is unknown.
+pub(crate) fn turnover_between(
+    market: &Market,
+    index: &Index,
+    old: &Composition,
+    new: &Composition,
+) -> Option<Decimal> {
+    let eve = market.calendar.on_or_before(new.from - 1);
+    let [before, after] = [old, new].map(|list| weights(market, index.at(new.from), list.holdings(market), eve).ok());
+    Some(turnover(&before?, &after?))
+}

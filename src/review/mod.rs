@@ -36,7 +36,7 @@ pub(crate) use self::context::{Finding, ReviewContext, Verdict};
 pub(crate) use self::decisions::in_force as decisions_in_force;
 pub(crate) use self::facts::Facts;
 pub(crate) use self::history::History;
-pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids, turnover, weights};
+pub(crate) use self::holdings::{Holding, enter_and_leave, holdings, ids, turnover, turnover_between, weights};
 pub(crate) use self::mark::Mark;
 pub(crate) use self::report::{Outcome, Report};
 pub(crate) use self::rules::first_failed;

@@ -20,7 +20,7 @@ pub enum Style {
 }
 
 #[derive(Clone, Debug)]
-enum Block {
+pub(crate) enum Block {
     /// A sentence, and the faults that complete it.
     Note(String, Vec<Diagnostic>),
     /// Each key is a JSON key and, with spaces for underscores, a label.
@@ -40,12 +40,12 @@ enum Block {
 /// An explanation or a comparison: facts, notes and tables under a title.
 #[derive(Clone, Debug)]
 pub struct Document {
-    title: String,
-    blocks: Vec<Block>,
+    pub(crate) title: String,
+    pub(crate) blocks: Vec<Block>,
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
-fn sentence(lead: &str, faults: &[Diagnostic]) -> String {
+pub(crate) fn sentence(lead: &str, faults: &[Diagnostic]) -> String {
     let told = faults.iter().map(|fault| match fault.help() {
         Some(help) => format!("{} ({help})", fault.message()),
         None => fault.message().to_owned(),

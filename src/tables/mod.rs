@@ -6,7 +6,7 @@ mod content;
 mod delimited;
 mod description;
 mod digits;
-mod document;
+pub(crate) mod document;
 mod folder;
 mod header;
 mod notation;

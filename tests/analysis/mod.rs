@@ -7,4 +7,5 @@ mod explain;
 pub mod office;
 mod reconcile;
 mod show;
+mod subscribers;
 mod validate;

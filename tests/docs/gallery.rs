@@ -56,8 +56,10 @@ fn a_level_does_not_depend_on_where_it_is_taken_up() {
 #[test]
 fn they_are_published_day_by_day_after_a_rebase_and_replay() {
     let scratch = gallery();
+    // This market has prices on some days only.
+    let sparse = "--accept coverage --reason Sparse";
     for flags in ["--from 2021-01-29 --rebase 1000 --to 2021-02-03", "--to 2021-02-26", ""] {
-        scratch.run(&format!("publish {ALL} --data market --ledger l {flags}")).succeeds();
+        scratch.run(&format!("publish {ALL} --data market --ledger l {flags} {sparse}")).succeeds();
     }
     scratch.run("replay --ledger l").succeeds();
     let values = |rows: Vec<crate::support::Record>| {

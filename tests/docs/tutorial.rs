@@ -32,7 +32,11 @@ fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compare
                 for line in block.lines() {
                     let (command, comment) = line.split_once('#').unwrap_or((line, ""));
                     match command.split_once(' ').unwrap() {
-                        ("rulebook", arguments) => {
+                        ("rulebook", arguments) if arguments.starts_with("serve") => {
+#[cfg(feature = "server")]
+crate::server::client::Served::start(scratch, &arguments["serve".len()..]).get("/").has("RGBI");
+}
+("rulebook", arguments) => {
                             let outcome = scratch.run(&adapt(arguments));
                             let outcome = if comment.contains("fails") { outcome.fails() } else { outcome.succeeds() };
                             (output, commands) = (output + &outcome.stdout + &outcome.stderr, commands + 1);
@@ -173,4 +177,9 @@ fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
         histories.map(|rows| rows.iter().map(|row| &row["value"]).collect()).collect();
     assert_eq!(distinct.len(), cookbook.matches("## I want").count() + 2);
     assert!(values.iter().all(|row| row["status"] == "ok"));
+}
+
+#[test]
+fn every_command_for_subscribers_runs() {
+    assert_eq!(follow(&Scratch::new(), &page("docs/subscribers.md"), str::to_owned, true), 5);
 }

@@ -1,11 +1,13 @@
 //! The ledger. Expected values come from `run`, or from a stream that was never interrupted.
 
+mod checks;
 mod crashes;
+mod daily_use;
 mod damage;
 mod fixture;
 mod growth;
 mod history;
-mod operator;
+pub mod operator;
 mod publish;
 mod replay;
 mod restart;

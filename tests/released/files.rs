@@ -46,7 +46,9 @@ fn its_ledger_opens_whole_replays_and_takes_more() {
     let next: String =
         prices.lines().filter_map(|line| Some(format!("2024-03-07{}\n", line.strip_prefix("2024-03-06")?))).collect();
     scratch.write("data/prices.csv", prices + &next);
-    scratch.run(&format!("publish HOUSE RGBI {DATA} --ledger L")).succeeds().says("published 2 new values");
+    let publish = format!("publish HOUSE RGBI {DATA} --ledger L");
+    scratch.run(&publish).fails().says("fails the check `unchanged`");
+    scratch.run(&format!("{publish} --accept unchanged --reason Quiet")).succeeds().says("published 2 new values");
     scratch.run("replay --ledger L").succeeds().prints("of 3 runs");
     assert_eq!(scratch.csv("history --entries --ledger L")[0]["revision"], "0");
 }

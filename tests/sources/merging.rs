@@ -112,3 +112,22 @@ fn a_schedule_replaces_a_snapshots_coupon_of_a_nearby_date() {
     scratch.import(&[response("snapshot").replace("2026-04-01", "2026-04-02"), response("bondization")], "").succeeds();
     assert_eq!(scratch.rows("cashflows", "22.44", "date,source"), ["2026-04-01,schedule"]);
 }
+
+#[test]
+fn an_import_waits_for_the_one_that_holds_the_folder() {
+    let scratch = Scratch::new();
+    scratch.write("1.json", crate::tables::spelling::json(&response("snapshot")));
+    std::fs::create_dir(scratch.path("data")).unwrap();
+    let holder = std::fs::File::open(scratch.path("data")).unwrap();
+    holder.lock().unwrap();
+    let mut import = scratch
+        .command("import 1.json --data data")
+        .stdout(std::process::Stdio::null())
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    assert!(import.try_wait().unwrap().is_none() && scratch.files().is_empty());
+    drop(holder);
+    assert!(import.wait().unwrap().success() && scratch.files().contains_key("bonds.csv"));
+}

@@ -4,6 +4,7 @@ mod node;
 mod scalar;
 mod schema;
 mod source;
+mod violations;
 
 pub(crate) use self::node::{Content, Node, parse_decimal, to_yaml};
 pub(crate) use self::scalar::{ClockTime, Number, Zone, text_of};

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use jsonschema::error::ValidationErrorKind as Fault;
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
@@ -13,7 +12,7 @@ use super::node::{Content, Node};
 use super::source::NO_BREAK_FIX;
 use super::source::NO_BREAK_SPACE;
 use super::source::Source;
-use crate::basics::date::Date;
+use super::violations::{Schema, Violation};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::text::{nearest, quoted, suggest};
 
@@ -50,21 +49,11 @@ pub(super) fn is_code(text: &str) -> bool {
         && text.chars().all(|c| c.is_alphanumeric() || "-+_.".contains(c))
 }
 
-pub(crate) struct Validator {
-    schema: Json,
-    validator: Result<jsonschema::Validator, String>,
-}
+pub(crate) struct Validator(Result<Schema, String>);
 
 impl Validator {
     pub fn new(schema: Json) -> Self {
-        let validator = jsonschema::options()
-            .should_validate_formats(true)
-            .with_format("date", |text: &str| text.parse::<Date>().is_ok())
-            .with_format("time-zone", |text: &str| text.parse::<chrono_tz::Tz>().is_ok())
-            .with_format("clock-time", |text: &str| text.parse::<chrono::NaiveTime>().is_ok())
-            .with_format("code", is_code)
-            .build(&schema);
-        Self { validator: validator.map_err(|cause| cause.to_string()), schema }
+        Self(Schema::new(schema))
     }
 
     /// Reports what breaks the schema and removes it from `root`, so that the rest can be checked further.
@@ -76,34 +65,25 @@ impl Validator {
     pub fn check_but(&self, root: &mut Node, is_excused: &dyn Fn(&Node, &Node) -> bool, log: &Log) -> bool {
         let faulty_schema =
             |cause| Diagnostic::error(Code::SchemaViolation, format!("the built-in schema is faulty: {cause}"));
-        let Some(validator) = log.keep(self.validator.as_ref().map_err(faulty_schema)) else { return false };
-        let (json, mut faulty) = (root.to_json(), Vec::new());
-        if validator.is_valid(&json) {
-            return true;
-        }
-        for error in validator.iter_errors(&json) {
-            let pointer = error.instance_path().to_string();
-            let path: Vec<String> =
-                pointer.split('/').skip(1).map(|key| key.replace("~1", "/").replace("~0", "~")).collect();
-            let schema = path.iter().fold(&self.schema, |schema, key| child_schema(&self.schema, schema, key));
+        let Some(whole) = log.keep(self.0.as_ref().map_err(faulty_schema)) else { return false };
+        let mut faulty = Vec::new();
+        for (path, violation) in whole.violations(&root.to_json()) {
+            let schema = path.iter().fold(&whole.root, |schema, key| child_schema(&whole.root, schema, key));
             let node = root.nearest(&path);
-            match error.kind() {
+            match &violation {
                 _ if is_excused(root, node) => {}
-                Fault::AdditionalProperties { unexpected } => {
-                    for key in unexpected {
-                        let place = node.nearest(&[key]).key_position.place();
-                        let diagnostic =
-                            Diagnostic::error(Code::SchemaViolation, format!("unknown key {}", quoted(key))).at(place);
-                        log.add(diagnostic.fix(if key.contains(NO_BREAK_SPACE) {
-                            NO_BREAK_FIX.to_owned()
-                        } else {
-                            suggest(key, keys_of(schema))
-                        }));
-                        faulty.push([&path[..], std::slice::from_ref(key)].concat());
-                    }
+                Violation::UnknownKey(key) => {
+                    let place = node.nearest(&[key]).key_position.place();
+                    let diagnostic =
+                        Diagnostic::error(Code::SchemaViolation, format!("unknown key {}", quoted(key))).at(place);
+                    log.add(diagnostic.fix(if key.contains(NO_BREAK_SPACE) {
+                        NO_BREAK_FIX.to_owned()
+                    } else {
+                        suggest(key, keys_of(schema))
+                    }));
+                    faulty.push([&path[..], std::slice::from_ref(key)].concat());
                 }
-                Fault::Required { property } => {
-                    let key = property.as_str().unwrap_or_default();
+                Violation::MissingKey(key) => {
                     let unknown = node.entries().map(|(key, _)| key).filter(|key| keys_of(schema).all(|k| k != *key));
                     if nearest(key, unknown).is_none() {
                         log.add(missing_key(node, key, schema));
@@ -177,7 +157,7 @@ pub(crate) fn require_keys(node: &mut Node, schema: &Json, log: &Log) -> bool {
     required().all(|key| node.get(key).is_some())
 }
 
-fn wrong_value(node: &Node, path: &[String], schema: &Json, fault: &Fault) -> Diagnostic {
+fn wrong_value(node: &Node, path: &[String], schema: &Json, fault: &Violation) -> Diagnostic {
     let found = match &node.content {
         Content::Null => "empty".to_owned(),
         Content::Flag(flag) => format!("`{flag}`"),
@@ -187,16 +167,16 @@ fn wrong_value(node: &Node, path: &[String], schema: &Json, fault: &Fault) -> Di
     };
     let key = path.iter().rfind(|key| key.parse::<usize>().is_err()).map_or("the file".to_owned(), |key| quoted(key));
     let fix = match (fault, node.text()) {
-        (Fault::Enum { .. }, Some(word)) => suggest(word, choices_of(schema)),
+        (Violation::Choice, Some(word)) => suggest(word, choices_of(schema)),
         (_, Some(text)) if text.contains(NO_BREAK_SPACE) => NO_BREAK_FIX.to_owned(),
-        (Fault::Type { .. }, Some(text))
+        (Violation::Type, Some(text))
             if matches!(node.content, Content::Text(_))
                 && parse_decimal(text).is_some()
                 && types_of(schema).iter().any(|name| ["number", "integer"].contains(name)) =>
         {
             format!("quotation marks make it text; write {text} without them")
         }
-        (Fault::Type { .. }, Some(number)) if types_of(schema).contains(&"string") => format!("quote it: '{number}'"),
+        (Violation::Type, Some(number)) if types_of(schema).contains(&"string") => format!("quote it: '{number}'"),
         _ => format!("write {}", expectation(schema)),
     };
     Diagnostic::error(Code::SchemaViolation, format!("{key} cannot be {found}")).at(node.place()).fix(fix)

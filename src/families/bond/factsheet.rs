@@ -1,5 +1,8 @@
 //! A bond index's part of its factsheet.
 
+use super::breakdowns::breakdowns;
+use crate::review::turnover_between;
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
@@ -41,12 +44,14 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
         });
         Grid::new(&["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"], rows)
     };
-    let (largest, rest) = constituents.split_at(constituents.len().min(LARGEST_SHOWN));
     let lists = &run.history.compositions;
-    let changes = lists.iter().enumerate().rev().map(|(at, list)| {
+    let lists = &lists[..lists.partition_point(|list| list.from <= date)];
+    let changes = lists.par_iter().enumerate().rev().map(|(at, list)| {
         let moves = at.checked_sub(1).map(|before| enter_and_leave(market, &lists[before], list));
         let [enter, leave] = moves.unwrap_or_default().map(|ids| Cell::from(some_of(ids, 12)));
-        vec![list.from.into(), list.review.day.into(), list.bonds.len().into(), enter, leave]
+        let turnover = at.checked_sub(1).and_then(|before| turnover_between(market, index, &lists[before], list));
+        let turnover = turnover.map(|share| round(share * Decimal::ONE_HUNDRED, 2));
+        vec![list.from.into(), list.review.day.into(), list.bonds.len().into(), turnover.into(), enter, leave]
     });
     let chart = |title, figure: fn(&Point) -> Option<Fixed>| {
         Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))
@@ -57,11 +62,19 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
             chart("Yield, %", |point| point.yield_percent),
             chart("Duration, days", |point| point.duration_days),
         ]),
-        Panel::Heading("Largest weights"),
-        Panel::Table(weights(largest)),
     ];
-    panels.extend((!rest.is_empty()).then(|| Panel::Folded(format!("The other {}", rest.len()), weights(rest))));
+    if let Some(list) = run.history.on(date).filter(|_| !constituents.is_empty()) {
+        panels.extend([
+            Panel::Heading("Weights, %"),
+            Panel::Weights(breakdowns(calculator, index, list, &constituents, date)),
+            Panel::Heading("Largest weights"),
+            Panel::Excerpt(weights(&constituents), LARGEST_SHOWN),
+        ]);
+    }
     panels.push(Panel::Heading("Review changes"));
-    panels.push(Panel::Table(Grid::new(&["effective", "review", "bonds", "entered", "left"], changes)));
+    panels.push(Panel::Excerpt(
+        Grid::new(&["effective", "review", "bonds", "turnover, %", "entered", "left"], changes.collect::<Vec<_>>()),
+        LARGEST_SHOWN,
+    ));
     Ok(panels)
 }

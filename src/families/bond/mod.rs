@@ -1,5 +1,6 @@
 //! Price and total return indices of bonds.
 
+mod breakdowns;
 mod describe;
 mod explain;
 mod factsheet;

@@ -12,6 +12,7 @@ use rust_decimal::Decimal;
 
 use super::functions::register;
 use crate::basics::date::Date;
+use crate::basics::deadline;
 use crate::language::fields::Field;
 use crate::market::{Rating, Scales, Value};
 
@@ -76,10 +77,11 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     engine.on_progress(|operations| {
         if operations == 1 {
             STARTED.set(None);
+            return deadline::has_passed().then_some(Dynamic::UNIT);
         } else if operations % OPERATIONS_UNTIMED == 0 {
             let started = STARTED.get().unwrap_or_else(Instant::now);
             STARTED.set(Some(started));
-            return (started.elapsed() > LONGEST_RUN).then_some(Dynamic::UNIT);
+            return (started.elapsed() > LONGEST_RUN || deadline::has_passed()).then_some(Dynamic::UNIT);
         }
         None
     });

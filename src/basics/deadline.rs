@@ -1,0 +1,21 @@
+//! A time after which the work on some threads should give up.
+
+use std::cell::Cell;
+use std::time::Instant;
+
+thread_local! {
+    static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// Runs `work`, and all that it does in parallel, on threads of its own that have this deadline.
+#[cfg(feature = "server")]
+pub(crate) fn until<T: Send>(
+    deadline: Instant,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, rayon::ThreadPoolBuildError> {
+    Ok(rayon::ThreadPoolBuilder::new().start_handler(move |_| DEADLINE.set(Some(deadline))).build()?.install(work))
+}
+
+pub(crate) fn has_passed() -> bool {
+    DEADLINE.get().is_some_and(|deadline| Instant::now() > deadline)
+}

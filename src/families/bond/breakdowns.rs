@@ -1,0 +1,82 @@
+//! A list's weights by issuer, rating and term.
+
+use std::cmp::{Ordering, Reverse};
+
+use indexmap::IndexMap;
+use rust_decimal::Decimal;
+
+use crate::basics::date::Date;
+use crate::basics::number::round;
+use crate::families::Calculator;
+use crate::language::Index;
+use crate::market::Value;
+use crate::review::{Composition, Holding};
+
+const ISSUERS_SHOWN: usize = 8;
+/// In years to maturity.
+const TERM_BOUNDS: [i32; 6] = [0, 1, 3, 5, 7, 10];
+
+/// In percent.
+type Groups = Vec<(String, Decimal)>;
+
+/// `holdings` are those of `list` on `date`. There are no breakdowns if a weight is unknown, and none by rating if no
+/// bond has one.
+pub(super) fn breakdowns(
+    calculator: &Calculator<'_>,
+    index: &Index,
+    list: &Composition,
+    holdings: &[Holding],
+    date: Date,
+) -> Vec<(&'static str, Groups)> {
+    if holdings.iter().any(|holding| holding.weight.is_none()) {
+        return Vec::new();
+    }
+    let terms = |holding: &Holding| calculator.market.bonds[holding.bond].nearest_terms(date);
+    let mut issuers = sums(holdings.iter().map(|holding| (terms(holding).issuer.to_string(), holding)));
+    issuers.sort_by_key(|(_, weight)| Reverse(*weight));
+    if issuers.len() > ISSUERS_SHOWN + 1 {
+        let rest = issuers.split_off(ISSUERS_SHOWN);
+        issuers.push((format!("{} others", rest.len()), rest.iter().map(|(_, weight)| weight).sum()));
+    }
+
+    let ratings = calculator.reviewer.values_of(index.at(date), list, "rating", date).unwrap_or_default();
+    let ratings: IndexMap<_, _> = list.bonds.iter().copied().zip(ratings).collect();
+    let mut rated: Vec<_> =
+        holdings.iter().map(|holding| (ratings.get(&holding.bond).unwrap_or(&Value::Missing), holding)).collect();
+    let name = |rating: &Value| if rating.is_missing() { "Not rated".to_owned() } else { rating.to_string() };
+    // Grades of different ladders cannot be compared, so each is placed by how many of the others it beats.
+    let grades: IndexMap<String, &Value> = rated.iter().map(|(rating, _)| (name(rating), *rating)).collect();
+    let beaten =
+        |rating: &Value| grades.values().filter(|other| rating.compare(other) == Some(Ordering::Greater)).count();
+    rated.sort_by_cached_key(|(rating, _)| (rating.is_missing(), Reverse(beaten(rating))));
+    rated.truncate(if rated.iter().all(|(rating, _)| rating.is_missing()) { 0 } else { usize::MAX });
+
+    let bucket = |holding: &Holding| {
+        let maturity: Option<Date> = terms(holding).maturity_date;
+        maturity.map_or(usize::MAX, |end| TERM_BOUNDS[1..].partition_point(|years| date.add_months(12 * years) <= end))
+    };
+    let mut by_term: Vec<_> = holdings.iter().map(|holding| (bucket(holding), holding)).collect();
+    by_term.sort_by_key(|(bucket, _)| *bucket);
+    let term = |bucket: usize| match TERM_BOUNDS.get(bucket..).unwrap_or_default() {
+        [from, to, ..] => format!("{from}–{to} years"),
+        [from] => format!("{from} years or more"),
+        [] => "No maturity".to_owned(),
+    };
+
+    let all = [
+        ("By issuer", issuers),
+        ("By rating", sums(rated.into_iter().map(|(rating, holding)| (name(rating), holding)))),
+        ("By term to maturity", sums(by_term.into_iter().map(|(bucket, holding)| (term(bucket), holding)))),
+    ];
+    let rounded = |groups: Groups| groups.into_iter().map(|(name, weight)| (name, round(weight, 2))).collect();
+    all.into_iter().filter(|(_, groups)| !groups.is_empty()).map(|(title, groups)| (title, rounded(groups))).collect()
+}
+
+/// In the order in which the groups first appear.
+fn sums<'h>(members: impl Iterator<Item = (String, &'h Holding)>) -> Groups {
+    let mut groups = IndexMap::<String, Decimal>::new();
+    members.for_each(|(group, holding)| {
+        *groups.entry(group).or_default() += holding.weight.unwrap_or_default() * Decimal::ONE_HUNDRED
+    });
+    groups.into_iter().collect()
+}

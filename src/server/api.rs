@@ -1,0 +1,171 @@
+//! The routes of the API. Each gives what its command gives.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::openapi::{self, IndexRow, ReviewRow, Shape, ValueRow, shape};
+use super::preview::{self, PreviewRequest, PreviewResponse};
+use super::route::{Call, Fault, Handler, Message, Reply, Work, parse};
+use crate::analysis::explain;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::engine::listings::{write_indices, write_review};
+use crate::engine::rows::WEIGHT_DECIMALS;
+use crate::engine::{self, Calculations, Options, calculate_all};
+use crate::tables::{Format, Style};
+
+pub(super) const ROOT: &str = "/api/v1";
+
+pub(super) struct Route {
+    pub path: &'static str,
+    pub work: Work,
+    pub summary: &'static str,
+    /// The query of a GET, or the body of a POST.
+    pub input: Shape,
+    pub output: Shape,
+    pub handler: Handler,
+}
+
+type Object = serde_json::Map<String, serde_json::Value>;
+
+const fn get<Query: JsonSchema, Output: JsonSchema>(
+    path: &'static str,
+    summary: &'static str,
+    handler: Handler,
+) -> Route {
+    Route { path, work: Work::Read, summary, input: shape::<Query>, output: shape::<Output>, handler }
+}
+
+pub(super) static ROUTES: &[Route] = &[
+    get::<NoQuery, Object>("/openapi.json", "This description", |_| Ok(Reply::json(&openapi::describe()))),
+    get::<NoQuery, Status>("/status", "The state of the files", status),
+    get::<NoQuery, Vec<IndexRow>>("/indices", "Every index", indices),
+    get::<ValuesQuery, Vec<ValueRow>>("/indices/{code}/values", "The values of an index", values),
+    get::<ValuesQuery, Vec<Message>>("/indices/{code}/warnings", "The warnings that go with those values", warnings),
+    get::<ReviewQuery, Vec<ReviewRow>>("/indices/{code}/review", "Why each bond is in or out at a review", review),
+    get::<ExplainQuery, Object>("/indices/{code}/explain", "How one value came about", explanation),
+    Route {
+        path: "/preview",
+        work: Work::Preview,
+        summary: "An index under unsaved definitions; nothing is written",
+        input: shape::<PreviewRequest>,
+        output: shape::<PreviewResponse>,
+        handler: preview::answer,
+    },
+];
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct NoQuery {}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ValuesQuery {
+    /// The first date to give, as YYYY-MM-DD.
+    from: Option<String>,
+    /// The last date to give.
+    to: Option<String>,
+    /// The level at the close of `from`.
+    rebase: Option<String>,
+    /// The id of an eligibility rule to leave out.
+    #[serde(default)]
+    waive: Vec<String>,
+    /// Decimal places, instead of the definition's rounding.
+    decimals: Option<String>,
+}
+
+impl ValuesQuery {
+    pub fn options(self) -> Result<Options, Diagnostic> {
+        let date = |name, text: &Option<String>| parse(name, text.as_deref()).map(|date| date.map(Date::civil));
+        Ok(Options {
+            from: date("from", &self.from)?,
+            to: date("to", &self.to)?,
+            rebase: parse("rebase", self.rebase.as_deref())?,
+            decimals: parse("decimals", self.decimals.as_deref())?,
+            waive: self.waive,
+            ..Options::default()
+        })
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ReviewQuery {
+    /// The day of the review; it need not be a scheduled one.
+    #[schemars(with = "String")]
+    date: Date,
+    /// The id of an eligibility rule to leave out.
+    #[serde(default)]
+    waive: Vec<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct ExplainQuery {
+    /// A date, or an RFC 3339 time.
+    at: String,
+    /// Give each rule's verdict on the bond of this id instead.
+    bond: Option<String>,
+    /// As for the values.
+    from: Option<String>,
+    /// As for the values.
+    rebase: Option<String>,
+    /// As for the values.
+    #[serde(default)]
+    waive: Vec<String>,
+    /// As for the values.
+    decimals: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Status {
+    /// Whether the files have changed and cannot be loaded, so that their last good state is served.
+    stale: bool,
+    /// Whether this is a demo market.
+    made_up: bool,
+    /// Why they cannot be loaded, and the warnings about the state that is served.
+    diagnostics: Vec<Message>,
+}
+
+fn status(call: &Call<'_>) -> Result<Reply, Fault> {
+    let warnings = call.loaded.warnings();
+    let diagnostics =
+        call.stale.into_iter().flat_map(|error| error.diagnostics()).chain(&warnings).map(Message::from).collect();
+    Ok(Reply::json(&Status { stale: call.stale.is_some(), made_up: call.loaded.market.is_made_up(), diagnostics }))
+}
+
+fn indices(call: &Call<'_>) -> Result<Reply, Fault> {
+    call.query::<NoQuery>()?;
+    Reply::written(0, |out| write_indices(&call.loaded.catalog, Format::Json, out))
+}
+
+fn calculated<'a>(call: &'a Call<'_>) -> Result<(Calculations<'a>, Vec<Diagnostic>), Fault> {
+    let (index, options) = (call.index()?, call.query::<ValuesQuery>()?.options()?);
+    let calculations = calculate_all(&[index], &call.loaded.catalog, &call.loaded.market, &options)?;
+    calculations.ensure_complete()?;
+    let warnings = [call.loaded.warnings(), calculations.warnings()].concat();
+    Ok((calculations, warnings))
+}
+
+fn values(call: &Call<'_>) -> Result<Reply, Fault> {
+    let (calculations, warnings) = calculated(call)?;
+    Reply::written(warnings.len(), |out| calculations.write(Format::Json, out))
+}
+
+fn warnings(call: &Call<'_>) -> Result<Reply, Fault> {
+    Ok(Reply::json(&calculated(call)?.1.iter().map(Message::from).collect::<Vec<_>>()))
+}
+
+fn review(call: &Call<'_>) -> Result<Reply, Fault> {
+    let (index, ReviewQuery { date, waive }) = (call.index()?, call.query()?);
+    let options = Options { waive, ..Options::default() };
+    let review = engine::review(index, date.civil(), &call.loaded.catalog, &call.loaded.market, &options)?;
+    Reply::written(review.warnings.len(), |out| write_review(index, &review, WEIGHT_DECIMALS, Format::Json, out))
+}
+
+fn explanation(call: &Call<'_>) -> Result<Reply, Fault> {
+    let (index, ExplainQuery { at, bond, from, rebase, waive, decimals }) = (call.index()?, call.query()?);
+    let options = ValuesQuery { from, to: None, rebase, waive, decimals }.options()?;
+    let document = explain(index, &at, bond.as_deref(), &call.loaded.catalog, &call.loaded.market, &options)?;
+    Reply::written(document.warnings().len(), |out| document.write(Style::Json, out))
+}

@@ -1,0 +1,111 @@
+//! The definitions and the data, loaded again when their files change.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use super::ServeOptions;
+use crate::analysis::preview::DefinitionFiles;
+use crate::basics::diagnostic::{Diagnostic, Error, Log, Result};
+use crate::basics::yaml::Source;
+use crate::families::{Calculator, Request, Run};
+use crate::language::{Catalog, Index};
+use crate::ledger::Ledger;
+use crate::market::{LAYOUTS, Market};
+use crate::tables::DataFolder;
+
+pub(super) struct State {
+    pub data: PathBuf,
+    pub options: ServeOptions,
+    latest: Mutex<Latest>,
+}
+
+struct Latest {
+    loaded: Arc<Loaded>,
+    /// Of the last attempt to load, with its error.
+    versions: FileVersions,
+    error: Option<Error>,
+}
+
+/// The definitions in full, and each table's size and time of change.
+#[derive(PartialEq)]
+struct FileVersions(Vec<Arc<Source>>, Vec<(String, Option<(u64, SystemTime)>)>);
+
+impl FileVersions {
+    fn of(data: &Path, definitions: &[PathBuf]) -> Self {
+        let sources = definitions.iter().flat_map(|folder| Source::find(folder, &Log::default())).collect();
+        let folder = DataFolder::open(data).unwrap_or_default();
+        let names = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name)).chain(["format.yaml"]);
+        let version =
+            |name: &str| data.join(name).metadata().ok().and_then(|file| Some((file.len(), file.modified().ok()?)));
+        Self(sources, names.map(|name| (name.to_owned(), version(name))).collect())
+    }
+}
+
+/// One consistent state of the files.
+pub(super) struct Loaded {
+    pub catalog: Catalog,
+    pub market: Market,
+    folders: Vec<PathBuf>,
+    /// The workbench's.
+    request: Request,
+    /// In the catalog's order, calculated when a page first needs them.
+    runs: OnceLock<Vec<Result<Run>>>,
+}
+
+impl Loaded {
+    fn new(data: &Path, options: &ServeOptions) -> Result<Arc<Self>> {
+        let catalog = Catalog::load(&options.definitions)?;
+        let (request, market) =
+            (options.workbench.request(&catalog, &catalog.or_all(&[]))?, Market::load(data, &catalog)?);
+        Ok(Arc::new(Self { catalog, market, folders: options.definitions.clone(), request, runs: OnceLock::new() }))
+    }
+
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        [self.catalog.warnings(), self.market.warnings()].concat()
+    }
+
+    pub fn files(&self) -> DefinitionFiles<'_> {
+        DefinitionFiles { catalog: &self.catalog, folders: &self.folders }
+    }
+
+    pub fn calculator(&self) -> Calculator<'_> {
+        Calculator::new(&self.catalog, &self.market, &self.request)
+    }
+
+    pub fn outcomes(&self) -> impl Iterator<Item = (&Index, &Result<Run>)> {
+        self.catalog.indices().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog.or_all(&[]))))
+    }
+
+    /// Those indices that can be calculated.
+    pub fn runs(&self) -> Vec<(&Index, &Run)> {
+        self.outcomes().filter_map(|(index, run)| Some((index, run.as_ref().ok()?))).collect()
+    }
+
+    pub fn run_of(&self, index: &Index) -> Result<Run> {
+        self.outcomes()
+            .find(|(own, _)| own.code() == index.code())
+            .map_or_else(|| Ok(Run::default()), |(_, run)| run.clone())
+    }
+}
+
+impl State {
+    pub fn load(data: &Path, options: ServeOptions) -> Result<Self> {
+        options.ledger.iter().try_for_each(|path| Ledger::open(path).map(drop))?;
+        let versions = FileVersions::of(data, &options.definitions);
+        let latest = Latest { loaded: Loaded::new(data, &options)?, versions, error: None };
+        Ok(Self { data: data.to_owned(), options, latest: Mutex::new(latest) })
+    }
+
+    /// The last good state, and why the files as they are now could not be loaded. It waits for a reload.
+    pub fn current(&self) -> (Arc<Loaded>, Option<Error>) {
+        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        // Taken before reading, so that a file that changes meanwhile is read again.
+        let versions = FileVersions::of(&self.data, &self.options.definitions);
+        if versions != latest.versions {
+            latest.error = Loaded::new(&self.data, &self.options).map(|loaded| latest.loaded = loaded).err();
+            latest.versions = versions;
+        }
+        (latest.loaded.clone(), latest.error.clone())
+    }
+}

@@ -1,0 +1,101 @@
+//! What all pages share.
+
+use maud::{DOCTYPE, Markup, html};
+
+use crate::language::Index;
+use crate::report::table::{Links, linked_table};
+use crate::report::{footer, notices};
+use crate::server::route::{Call, Fault, Message, Reply};
+use crate::tables::document::{Block, sentence};
+use crate::tables::{Cell, Document, Grid};
+
+/// `path` with those of `parameters` that have a value.
+pub(super) fn address(path: &str, parameters: &[(&str, &str)]) -> String {
+    let given = parameters.iter().filter(|(_, value)| !value.is_empty());
+    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(given).finish();
+    if query.is_empty() { path.to_owned() } else { format!("{path}?{query}") }
+}
+
+/// A code has only characters that are safe in a link.
+pub(super) fn address_of(index: &Index) -> String {
+    format!("/indices/{}", index.code())
+}
+
+fn frame(title: &str, below: Markup, has_ledger: bool, body: Markup) -> Reply {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) " · Rulebook" }
+                link rel="icon" href="/icon.svg";
+                link rel="stylesheet" href="/style.css";
+                script type="module" src="/pages.js" {}
+            }
+            body {
+                a.skip href="#content" { "Skip to the content" }
+                header {
+                    nav aria-label="Workbench" { b { "Rulebook" } a href="/" { "Indices" } a href="/bonds" { "Bonds" } @if has_ledger { a href="/ledger" { "Ledger" } } }
+                    h1 { (title) }
+                    p { (below) }
+                }
+                main #content { (body) }
+                (footer())
+            }
+        }
+    };
+    Reply::new("text/html; charset=utf-8", page.into_string())
+}
+
+pub(super) fn layout(call: &Call<'_>, title: &str, below: Markup, body: Markup) -> Reply {
+    let body = html! {
+        @if let Some(error) = call.stale {
+            div.notice.fault role="alert" { "The files have changed and cannot be loaded, so this page shows their last good state." (fault_list(&error.clone().into())) }
+        }
+        (notices(&call.loaded.calculator()))
+        (body)
+    };
+    frame(title, below, call.state.options.ledger.is_some(), body)
+}
+
+/// The links between the pages of one index.
+pub(super) fn tabs(call: &Call<'_>, index: &Index) -> Markup {
+    html! {
+        a href=(address_of(index)) { (index.code()) }
+        " · " a href={ (address_of(index)) "/edit" } { "Edit the rules" }
+        @if call.state.options.ledger.is_some() { " · " a href=(address("/ledger", &[("index", index.code())])) { "Published values" } }
+    }
+}
+
+fn fault_list(fault: &Fault) -> Markup {
+    html! { ul { @for message in fault.diagnostics.iter().map(Message::sentence).take(20) { li { (message) } } } }
+}
+
+/// `content`, or in its place why there is none.
+pub(super) fn or_fault(content: Result<Markup, Fault>) -> Markup {
+    content.unwrap_or_else(|fault| html! { div.notice.fault role="alert" { (fault_list(&fault)) } })
+}
+
+pub(in crate::server) fn fault_page(fault: &Fault) -> Reply {
+    let body = html! { div.notice.fault role="alert" { (fault_list(fault)) } p { a href="/" { "All indices" } } };
+    frame(fault.status.canonical_reason().unwrap_or("Error"), html! {}, false, body)
+}
+
+/// A table that scrolls under its headings, and can be sorted by them.
+pub(super) fn sortable(grid: &Grid, links: Links<'_>) -> Markup {
+    html! { div.sortable { (linked_table(grid, links)) } }
+}
+
+/// All but its title.
+pub(super) fn document(whole: &Document, links: Links<'_>) -> Markup {
+    html! { @for block in &whole.blocks { @match block {
+        Block::Note(text, faults) => p { (sentence(text, faults)) },
+        Block::Facts(facts) => dl.facts { @for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
+            div { dt { (key.replace('_', " ")) } dd { (cell.plain()) } }
+        } },
+        Block::Table { title, grid, .. } if !grid.rows.is_empty() => { h3 { (title) } (sortable(grid, links)) },
+        Block::Parts(_, parts) => @for part in parts { h2 { (part.title) } (document(part, links)) },
+        Block::Keys(_) | Block::Table { .. } => {},
+    } } }
+}

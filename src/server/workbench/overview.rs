@@ -1,0 +1,43 @@
+//! All indices.
+
+use maud::html;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::layout::{address_of, layout};
+use crate::basics::text::counted;
+use crate::report::summary;
+use crate::report::table::linked_table;
+use crate::server::route::{Call, Fault, Message, Reply};
+use crate::tables::Grid;
+
+#[derive(Deserialize, JsonSchema)]
+struct Query {
+    search: Option<String>,
+}
+
+pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
+    let (Query { search }, runs, warnings) = (call.query()?, call.loaded.runs(), call.loaded.warnings());
+    let failures = call.loaded.outcomes().filter_map(|(index, run)| {
+        Some(vec![index.code().to_owned().into(), index.name().to_owned().into(), run.as_ref().err()?.summary().into()])
+    });
+    let failures = Grid::new(&["code", "name", "reason"], failures);
+    let body = html! {
+        form.controls role="search" { label.grow { "Search" input #search type="search" name="search" value=[search] placeholder="A code or a name"; } }
+        p #nothing hidden { "No index matches this search." }
+        (summary(&call.loaded.calculator(), &runs, call.state.options.workbench.decimals, address_of))
+        @if !failures.rows.is_empty() { section {
+            h2 { "Cannot be calculated from these data" }
+            (linked_table(&failures, &|column, code| (column == "code").then(|| format!("/indices/{code}"))))
+        } }
+        @if !warnings.is_empty() {
+            details { summary { (counted(warnings.len(), "warning")) " about the files" } @for warning in &warnings { p { (Message::from(warning).sentence()) } } }
+        }
+    };
+    Ok(layout(
+        call,
+        "Indices",
+        html! { (runs.len()) " of " (runs.len() + failures.rows.len()) " can be calculated from these data" },
+        body,
+    ))
+}
