@@ -65,7 +65,7 @@ def requests(address: str) -> Iterator[Line]:
             content = response.read()
         return time.perf_counter() - start, content
 
-    name, cap = "bonds/corporate/MCXCBITR.yaml", "weighting: { caps: { issuer: { per: issuer, max: 0.02 } } }\n"
+    name, cap = "bonds/corporate/MCXCBITR.yaml", "weighting: { caps: { issuer: { per: issuer, max: 0.01 } } }\n"
     body = {"files": {name: (REPOSITORY / "indices" / name).read_text() + cap}, "code": "MCXCBITR"}
     previews = [ask("/preview", body) for _ in range(5)]
     check(bool(json.loads(previews[0][1])["effect"]["indices"][0]["lists"]), "the cap has an effect")

@@ -61,13 +61,16 @@ CREATE TABLE members AS
     facts AS (
         SELECT daily.id, review, date, face * terms.volume AS issued, duration, sector, issuer, listing_level
         FROM daily JOIN reviews USING (date) ASOF JOIN terms ON daily.id = terms.id::bond AND date >= terms."from"
-        WHERE clean IS NOT NULL AND NOT in_default AND currency = 'RUB' AND maturity_date > effective),
+        WHERE clean IS NOT NULL AND currency = 'RUB' AND maturity_date > effective),
+    defaulted AS (
+        SELECT review, issuer FROM (SELECT review, date, id FROM reviews, bonds) asked
+        ASOF JOIN terms ON asked.id = terms.id::bond AND date >= terms."from" WHERE in_default),
     unset AS (
         SELECT id, review FROM facts JOIN flows USING (id) WHERE flows.date > facts.date GROUP BY ALL
         HAVING min(flows.date) FILTER (known_from > facts.date)
                <= coalesce(min(flows.date) FILTER (type = 'put'), 'infinity'))
     SELECT review, id, list, bit_or(1::BIGINT << list) OVER (PARTITION BY review, id) AS profile
-    FROM facts ANTI JOIN unset USING (id, review)
+    FROM facts ANTI JOIN unset USING (id, review) ANTI JOIN defaulted USING (review, issuer)
     JOIN activity USING (id, review) JOIN windows USING (review) LEFT JOIN rated USING (review, issuer)
     JOIN read_csv(getvariable('rules') || '/lists.csv') USING (sector)
     WHERE issued >= amount AND traded >= days AND quoted >= presence * window_days

@@ -34,7 +34,16 @@ def demo(folder: Path, *options: str, tables: set[str] | None = None) -> Path:
 
 def bond_market(work: Path, bonds: int, analytics: bool = True) -> Path:
     options = ["--bonds", str(bonds), "--years", "10", "--events", "0"] + ["--analytics"] * analytics
-    return demo(work / f"bonds-{bonds}{'' if analytics else '-bare'}", *options, tables=BOND_TABLES)
+    folder = demo(work / f"bonds-{bonds}{'' if analytics else '-bare'}", *options, tables=BOND_TABLES)
+    # The Polars and DuckDB scripts do not model a bond that is in default when principal falls due.
+    terms = pl.read_csv(folder / "bonds.csv").with_columns(until=pl.col("from").shift(-1).over("id").fill_null("9999"))
+    due = pl.read_csv(folder / "cashflows.csv").filter(type="principal").join(terms.filter("in_default"), on="id")
+    overdue = due.filter(pl.col("date").is_between("from", "until"))["id"].unique().to_list()
+    for table in BOND_TABLES - {"calendar", "anchors"} if overdue else ():
+        rows, path = pl.scan_csv(folder / f"{table}.csv", infer_schema=False), folder / f"{table}.new"
+        rows.filter(~pl.col("subject" if table == "ratings" else "id").is_in(overdue)).sink_csv(path)
+        path.replace(path.with_suffix(".csv"))
+    return folder
 
 
 @functools.cache

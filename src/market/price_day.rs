@@ -1,8 +1,10 @@
 //! One day of the prices table, stored by column.
 
 use super::bonds::BondId;
+use crate::basics::bits::Bits;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
+use std::hint::select_unpredictable;
 
 /// The numeric columns of the prices table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +51,7 @@ impl Figure {
 }
 
 const FIGURES: usize = 9;
-const EMPTY: i64 = i64::MIN;
+pub(super) const EMPTY: i64 = i64::MIN;
 const NARROW_EMPTY: i32 = i32::MIN;
 
 /// One row of the table, before it is stored.
@@ -77,6 +79,56 @@ impl PriceRow {
     }
 }
 
+/// Rows that are not yet stored, by column. A figure that the table lacks has no cells.
+#[derive(Default)]
+pub(super) struct PriceColumns {
+    pub bonds: Vec<BondId>,
+    pub traded: Vec<bool>,
+    pub figures: [Vec<i64>; FIGURES],
+    /// The others follow it.
+    pub first_line: u32,
+}
+
+impl PriceColumns {
+    /// `rows` must follow its own in the file.
+    pub fn extend(&mut self, other: &Self, rows: std::ops::Range<usize>) {
+        if self.bonds.is_empty() {
+            self.first_line = other.first_line + rows.start as u32;
+        }
+        self.bonds.extend_from_slice(&other.bonds[rows.clone()]);
+        self.traded.extend_from_slice(&other.traded[rows.clone()]);
+        for (own, theirs) in self.figures.iter_mut().zip(&other.figures) {
+            own.extend_from_slice(theirs.get(rows.clone()).unwrap_or_default());
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.bonds.clear();
+        self.traded.clear();
+        self.figures.iter_mut().for_each(Vec::clear);
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = PriceRow> {
+        (0..self.bonds.len()).map(|at| PriceRow {
+            bond: self.bonds[at],
+            line: self.first_line + at as u32,
+            traded: self.traded[at],
+            figures: self.figures.each_ref().map(|cells| cells.get(at).copied().unwrap_or(EMPTY)),
+        })
+    }
+
+    /// `None` unless the bonds are in order.
+    pub fn to_day(&self, date: Date) -> Option<PriceDay> {
+        self.bonds.is_sorted_by(|a, b| a < b).then(|| PriceDay {
+            date,
+            bonds: self.bonds.clone(),
+            lines: vec![self.first_line],
+            traded: self.traded.iter().copied().collect(),
+            figures: self.figures.each_ref().map(|cells| Packed::new(cells.iter().copied())),
+        })
+    }
+}
+
 /// A column in the narrowest form that loses nothing.
 #[derive(Debug)]
 enum Packed {
@@ -93,10 +145,11 @@ impl Packed {
     fn new(cells: impl ExactSizeIterator<Item = i64> + Clone) -> Self {
         fn narrow<const UNIT: i64>(cells: impl ExactSizeIterator<Item = i64>) -> Option<Packed> {
             let mut fits = true;
+            // Empty cells come at random, so a branch on them would often be mispredicted.
             let narrow = cells.map(|cell| {
-                let units = (cell / UNIT) as i32;
-                fits &= cell == EMPTY || (i64::from(units) * UNIT == cell) & (units != NARROW_EMPTY);
-                if cell == EMPTY { NARROW_EMPTY } else { units }
+                let (units, is_empty) = ((cell / UNIT) as i32, cell == EMPTY);
+                fits &= is_empty | (i64::from(units) * UNIT == cell) & (units != NARROW_EMPTY);
+                select_unpredictable(is_empty, NARROW_EMPTY, units)
             });
             let cells = narrow.collect();
             fits.then_some(Packed::Narrow { unit: UNIT, cells })
@@ -126,7 +179,7 @@ pub(crate) struct PriceDay {
     pub bonds: Vec<BondId>,
     /// Only the first, if the rows follow one another in the file.
     lines: Vec<u32>,
-    traded: Vec<bool>,
+    traded: Bits,
     figures: [Packed; FIGURES],
 }
 
@@ -157,6 +210,19 @@ impl PriceDay {
 
     pub fn has(&self, figure: Figure) -> bool {
         !matches!(self.figures[figure as usize], Packed::Absent)
+    }
+
+    /// Whether any row's figure is below `limit`. This is much quicker than looking at each.
+    pub(super) fn has_below(&self, figure: Figure, limit: Fixed) -> bool {
+        match &self.figures[figure as usize] {
+            Packed::Absent => false,
+            Packed::Narrow { unit, cells } => {
+                // Less one, the mark of an empty cell wraps round to the largest number.
+                let least = cells.iter().map(|cell| cell.wrapping_sub(1)).min().filter(|least| *least < i32::MAX);
+                least.is_some_and(|least| i64::from(least + 1) * unit < limit.0)
+            }
+            Packed::Wide(cells) => cells.iter().any(|cell| *cell != EMPTY && *cell < limit.0),
+        }
     }
 
     #[inline]
@@ -202,7 +268,7 @@ impl Quote<'_> {
     /// Whether it has a price and its count of trades is not zero.
     #[inline]
     pub fn traded(self) -> bool {
-        self.day.traded[self.row]
+        self.day.traded.get(self.row)
     }
 
     pub(super) fn to_row(self) -> PriceRow {

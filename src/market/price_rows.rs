@@ -7,7 +7,9 @@ use super::bonds::BondId;
 use super::bonds::Bonds;
 use super::later_columns::LaterColumns;
 use super::price_day::Figure;
+use super::price_day::PriceDay;
 use super::price_day::PriceRow;
+use super::price_day::{EMPTY, PriceColumns};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
@@ -18,6 +20,9 @@ use crate::tables::Limits;
 use crate::tables::Row;
 use crate::tables::ShortText;
 
+/// So many rows of one date are worth packing at once.
+const LONG_RUN: usize = 256;
+
 /// The rows of one block of the file.
 #[derive(Default)]
 pub(super) struct Block {
@@ -25,6 +30,11 @@ pub(super) struct Block {
     run_text: Option<ShortText>,
     run: usize,
     pub(super) days: Vec<(Date, Vec<PriceRow>)>,
+    /// Long runs of one date, packed while they were still in the processor's cache.
+    packed: Vec<PriceDay>,
+    /// The latest run of typed rows.
+    typed: PriceColumns,
+    typed_date: Option<Date>,
     day_of: BTreeMap<Date, usize>,
     id_order: IdOrder,
 }
@@ -72,12 +82,29 @@ pub(super) struct Columns<'a> {
     /// Without these, a close shows that the bond has traded.
     has_price: bool,
     later: &'a LaterColumns,
+    /// Hears of different rows for one bond and day; see [`PriceDay::new`].
+    pub(super) conflict: &'a (dyn Fn(u32, u32) + Sync),
 }
 
 impl<'a> Columns<'a> {
     #[inline]
     fn has_traded(&self, row: &PriceRow) -> bool {
         row.get(Figure::Price).or(row.get(Figure::Close).filter(|_| !self.has_price)).is_some()
+    }
+
+    #[inline(never)]
+    fn figure(
+        &self,
+        row: &Row<'_>,
+        figure: Figure,
+        column: &Column<'_>,
+        usual: &RangeInclusive<Fixed>,
+    ) -> Result<Option<Fixed>, Diagnostic> {
+        let read = || match row.optional::<Fixed>(column)? {
+            Some(value) if !usual.contains(&value) => checked(figure, value, row, column),
+            value => Ok(value),
+        };
+        if figure.is_later() { Ok(self.later.cell(figure.column(), read)) } else { read() }
     }
 
     pub(super) fn new(heading: &Heading, limits: Limits, later: &'a LaterColumns) -> Self {
@@ -97,6 +124,7 @@ impl<'a> Columns<'a> {
             figures: figures.filter(|(_, column, _)| column.position.is_some()).collect(),
             has_price: heading.column("price").position.is_some() || heading.column("bid").position.is_some(),
             later,
+            conflict: &|_, _| (),
         }
     }
 }
@@ -106,18 +134,18 @@ impl Block {
     pub(super) fn add(&mut self, row: &Row<'_>, columns: &Columns<'_>, bonds: &Bonds) -> Result<(), Diagnostic> {
         let text = ShortText::new(row.raw(&columns.date));
         if text.is_none() || text != self.run_text {
-            self.turn_to(row.get(&columns.date)?);
+            self.turn_to(row.get(&columns.date)?, columns);
             self.run_text = text;
             self.id_order.turn_day();
         }
         let Some(bond) = self.id_order.bond(row, &columns.id, bonds)? else { return Ok(()) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
         for (figure, column, usual) in &columns.figures {
-            let read = || match row.optional::<Fixed>(column)? {
-                Some(value) if !usual.contains(&value) => checked(*figure, value, row, column),
-                value => Ok(value),
-            };
-            parsed.set(*figure, if figure.is_later() { columns.later.cell(figure.column(), read) } else { read()? });
+            match row.plain::<Fixed>(column) {
+                Some(value) if usual.contains(&value) && !figure.is_later() => parsed.set(*figure, Some(value)),
+                None if row.raw(column).is_empty() => {}
+                _ => parsed.set(*figure, columns.figure(row, *figure, column, usual)?),
+            }
         }
         let trades = row.unsigned::<Fixed>(&columns.trades)?;
         parsed.traded = columns.has_traded(&parsed) && trades != Some(Fixed::ZERO);
@@ -125,7 +153,24 @@ impl Block {
         Ok(())
     }
 
-    fn turn_to(&mut self, date: Date) {
+    pub(super) fn finish(mut self, columns: &Columns<'_>) -> Vec<PriceDay> {
+        self.end_typed_run(columns);
+        self.packed
+            .extend(self.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, columns.conflict)));
+        self.packed
+    }
+
+    fn turn_to(&mut self, date: Date, columns: &Columns<'_>) {
+        // A day that comes back later is joined to its other part like one that two blocks share.
+        if let Some((last, rows)) = self.days.get_mut(self.run)
+            && rows.len() >= LONG_RUN
+            && !self.day_of.contains_key(&date)
+        {
+            self.packed.push(PriceDay::new(*last, rows, columns.conflict));
+            rows.clear();
+            self.day_of.remove(&std::mem::replace(last, date));
+            self.day_of.insert(date, self.run);
+        }
         self.run = *self.day_of.entry(date).or_insert(self.days.len());
         if self.run == self.days.len() {
             let like_the_last = self.days.last().map_or(0, |(_, rows)| rows.len());
@@ -142,33 +187,57 @@ impl Block {
         bonds: &Bonds,
     ) -> Option<()> {
         let (dates, id) = (batch.dates(columns.date.position?)?, columns.id.position?);
-        let mut rows = Vec::with_capacity(batch.rows);
+        let mut rows = PriceColumns { first_line: (lines_before + batch.first_line) as u32, ..PriceColumns::default() };
+        rows.bonds.reserve_exact(batch.rows);
         for at in 0..batch.rows {
-            let bond = bonds.find_bytes(batch.text(id, at)?)?;
-            rows.push(PriceRow::new(bond, (lines_before + batch.first_line + at) as u32));
+            rows.bonds.push(bonds.find_bytes(batch.text(id, at)?)?);
         }
         let mut is_usual = columns.later.are_read();
         for (figure, column, usual) in &columns.figures {
             let is_signed = matches!(figure, Figure::Yield | Figure::Accrued);
-            let is_typed = batch.each_fixed(column.position?, |at, value| {
-                is_usual &= usual.contains(&value) || is_signed && value > Fixed::whole(-100);
-                rows[at].set(*figure, Some(value));
-            });
-            is_typed.then_some(())?;
+            let (least, most) = (if is_signed { Fixed::whole(-100).0 + 1 } else { usual.start().0 }, usual.end().0);
+            let cells = batch.fixed(column.position?, Fixed(EMPTY))?;
+            is_usual &=
+                cells.iter().fold(true, |all, cell| all & ((*cell == EMPTY) | (least <= *cell) & (*cell <= most)));
+            rows.figures[*figure as usize] = cells;
         }
-        rows.iter_mut().for_each(|row| row.traded = columns.has_traded(row));
-        let mut count = |at: usize, trades: Fixed| {
-            is_usual &= trades >= Fixed::ZERO;
-            rows[at].traded &= trades != Fixed::ZERO;
-        };
-        (columns.trades.position.is_none_or(|column| batch.each_fixed(column, &mut count)) && is_usual).then_some(())?;
-        let mut rest = &rows[..];
+        rows.traded = vec![false; batch.rows];
+        for figure in [Figure::Price, Figure::Close].into_iter().take(if columns.has_price { 1 } else { 2 }) {
+            rows.traded
+                .iter_mut()
+                .zip(&rows.figures[figure as usize])
+                .for_each(|(traded, cell)| *traded |= *cell != EMPTY);
+        }
+        if let Some(column) = columns.trades.position {
+            for (traded, trades) in rows.traded.iter_mut().zip(batch.fixed(column, Fixed::ONE)?) {
+                is_usual &= trades >= 0;
+                *traded &= trades != 0;
+            }
+        }
+        is_usual.then_some(())?;
+        let mut start = 0;
         for run in dates.chunk_by(|a, b| a == b) {
-            self.turn_to(run[0]);
-            self.days[self.run].1.extend_from_slice(rest.split_off(..run.len())?);
+            let follows = self.typed.first_line + self.typed.bonds.len() as u32 == rows.first_line + start as u32;
+            if self.typed_date != Some(run[0]) || !follows {
+                self.end_typed_run(columns);
+            }
+            self.typed_date = Some(run[0]);
+            self.typed.extend(&rows, start..start + run.len());
+            start += run.len();
         }
-        self.run_text = None;
         Some(())
+    }
+
+    fn end_typed_run(&mut self, columns: &Columns<'_>) {
+        let Some(date) = self.typed_date.take() else { return };
+        if let Some(day) = (self.typed.bonds.len() >= LONG_RUN).then(|| self.typed.to_day(date)).flatten() {
+            self.packed.push(day);
+        } else {
+            self.turn_to(date, columns);
+            self.days[self.run].1.extend(self.typed.rows());
+            self.run_text = None;
+        }
+        self.typed.clear();
     }
 }
 

@@ -78,11 +78,11 @@ impl Prices {
         // Prices in money are held to the limit once they are in percent.
         let is_money = matches!(format.units(LAYOUT.name).price, Some(PriceUnit::Money | PriceUnit::DirtyMoney));
         let limits = if is_money { Limits { highest_price: 2_000_000_000, ..format.limits } } else { format.limits };
-        let columns = Columns::new(&table.heading, limits, later);
+
         let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
-        let pack = |block: Block| -> Vec<PriceDay> {
-            block.days.into_iter().map(|(date, mut rows)| PriceDay::new(date, &mut rows, conflict)).collect()
-        };
+        let mut columns = Columns::new(&table.heading, limits, later);
+        columns.conflict = &conflict;
+        let pack = |block: Block| block.finish(&columns);
 
         let typed = |block: &mut Block, batch: &Batch, lines_before| {
             block.add_batch(batch, lines_before, &columns, bonds).is_some()

@@ -198,10 +198,14 @@ fn scan(bonds: &Bonds, prices: &Prices, limits: Limits, ids: std::ops::Range<Bon
     for day in prices.days() {
         let (date, row_of) = (day.date, |id| day.bonds.partition_point(|bond| *bond < id));
         let rows = row_of(ids.start)..row_of(ids.end);
-        // Each figure that the day has, with its row.
+        let is_of_note = |figure| match figure {
+            Figure::Yield => day.has_below(figure, Fixed::ONE),
+            Figure::Accrued => day.has_below(figure, Fixed::ZERO),
+            _ => day.has(figure),
+        };
         let given = |figure| {
             rows.clone()
-                .take(if day.has(figure) { usize::MAX } else { 0 })
+                .take(if is_of_note(figure) { usize::MAX } else { 0 })
                 .filter_map(move |row| Some((day.at(row), day.at(row).get(figure)?)))
         };
         for (source, last) in

@@ -69,7 +69,7 @@ impl<'a> Valuer<'a> {
         Self::new(market, id, spec, date)?.bought_on(date).mark(date, quote, &mut Vec::new())
     }
 
-    #[inline]
+    #[inline(always)]
     fn observe(&mut self, quote: Quote<'_>) -> Result<(), Diagnostic> {
         let price = match &self.spec.pricing.script {
             Some(script) => self.scripted_price(script, quote)?,
@@ -165,7 +165,7 @@ impl<'a> Valuer<'a> {
     }
 
     /// Moves on to `date`, whose row is `quote`. `flows` is working space. `None` if there has been no price.
-    #[inline]
+    #[inline(always)]
     pub fn mark(
         &mut self,
         date: Date,

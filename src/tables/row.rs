@@ -91,6 +91,12 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// The value of a cell in the plainest spelling, which is read without a call. `None` for any other cell.
+    #[inline(always)]
+    pub fn plain<T: FromCell>(&self, column: impl ColumnName) -> Option<T> {
+        T::from_plain(self.cells, column.position(self.heading), &self.heading.notation)
+    }
+
     #[inline(never)]
     fn respelt<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Diagnostic> {
         match self.text(column) {

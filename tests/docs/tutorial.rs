@@ -33,10 +33,12 @@ fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compare
                     let (command, comment) = line.split_once('#').unwrap_or((line, ""));
                     match command.split_once(' ').unwrap() {
                         ("rulebook", arguments) if arguments.starts_with("serve") => {
-#[cfg(feature = "server")]
-crate::server::client::Served::start(scratch, &arguments["serve".len()..]).get("/").has("RGBI");
-}
-("rulebook", arguments) => {
+                            #[cfg(feature = "server")]
+                            crate::server::client::Served::start(scratch, &arguments["serve".len()..])
+                                .get("/")
+                                .has("RGBI");
+                        }
+                        ("rulebook", arguments) => {
                             let outcome = scratch.run(&adapt(arguments));
                             let outcome = if comment.contains("fails") { outcome.fails() } else { outcome.succeeds() };
                             (output, commands) = (output + &outcome.stdout + &outcome.stderr, commands + 1);

@@ -236,7 +236,11 @@ impl Schedule {
     }
 
     pub fn is_set_to_horizon(&self, date: Date) -> bool {
-        self.cash_flows(date, &mut Vec::new())
+        // Only a put's amount takes work, and it can only come last.
+        self.to_horizon(date).and_then(<[_]>::split_last).is_some_and(|(last, before)| {
+            before.iter().all(|(flow, _)| flow.amount.is_some() || flow.record_date() <= date)
+                && self.fill(date, 1.0, std::iter::once(*last), &mut Vec::new())
+        })
     }
 
     /// Fills `flows` with what a buyer on `date` receives up to the horizon. False if any amount is not set.

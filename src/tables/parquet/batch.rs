@@ -2,6 +2,7 @@
 #![cfg_attr(not(feature = "parquet"), expect(dead_code))]
 
 use chrono::{DateTime, NaiveTime, TimeZone};
+use std::hint::select_unpredictable;
 
 use crate::basics::date::{Date, rfc3339};
 use crate::basics::number::{Fixed, from_scaled};
@@ -94,39 +95,55 @@ impl Batch {
         Some(dates)
     }
 
-    /// Passes each row's number to `take`, as its text would be read. False, after some rows or none, if a cell is not
+    /// Each row's number as its text would be read, or else `missing`, in the units of [`Fixed`]. `None` if a cell is not
     /// typed as a number in range.
-    #[inline]
-    pub fn each_fixed(&self, column: usize, mut take: impl FnMut(usize, Fixed)) -> bool {
-        let mut put = |row: usize, number: Option<Fixed>| number.map(|number| take(row, number)).is_some();
-        match &self.columns[column] {
-            Values::Float(numbers) => {
-                numbers.iter().enumerate().all(|(row, number)| number.is_nan() || put(row, from_shortest(*number)))
-            }
-            Values::Whole(numbers, Meaning::Number(places @ ..=Fixed::PLACES)) => {
-                let unit = 10_i128.pow(Fixed::PLACES - places);
-                numbers.iter().enumerate().all(|(row, number)| {
-                    number.is_none_or(|number| put(row, Fixed::from_raw(i128::from(number) * unit)))
+    pub fn fixed(&self, column: usize, missing: Fixed) -> Option<Vec<i64>> {
+        let mut is_right = true;
+        let mut units = |number: Option<Fixed>| {
+            is_right &= number.is_some();
+            number.unwrap_or(missing).0
+        };
+        let cells = match &self.columns[column] {
+            Values::Float(numbers) => numbers
+                .iter()
+                .map(|number| {
+                    // Missing cells come at random, so a branch on them would often be mispredicted.
+                    let given = units(from_shortest(select_unpredictable(number.is_nan(), 0.0, *number)));
+                    select_unpredictable(number.is_nan(), missing.0, given)
                 })
+                .collect(),
+            Values::Whole(numbers, Meaning::Number(places @ ..=Fixed::PLACES)) => {
+                let unit = 10_i64.pow(Fixed::PLACES - places);
+                numbers
+                    .iter()
+                    .map(|number| {
+                        number.map_or(missing.0, |number| units(Fixed::from_raw(i128::from(number) * i128::from(unit))))
+                    })
+                    .collect()
             }
-            Values::Long(numbers, places) => numbers.iter().enumerate().all(|(row, number)| {
-                number.is_none_or(|number| put(row, from_scaled(number, *places).and_then(Fixed::from_decimal)))
-            }),
-            _ => false,
-        }
+            Values::Long(numbers, places) => numbers
+                .iter()
+                .map(|number| {
+                    number.map_or(missing.0, |number| units(from_scaled(number, *places).and_then(Fixed::from_decimal)))
+                })
+                .collect(),
+            _ => return None,
+        };
+        is_right.then_some(cells)
     }
 }
 
 /// The number that the shortest spelling of `number` stands for.
-#[inline]
+#[inline(always)]
 fn from_shortest(number: f64) -> Option<Fixed> {
     let guess = Fixed((number * Fixed::ONE.0 as f64 + 0.5_f64.copysign(number)) as i64);
     // No two decimals of up to 15 digits give the same float.
-    if number.abs() < 1e6 && guess.float() == number {
-        Some(guess)
-    } else {
-        Fixed::from_decimal(number.to_string().parse().ok()?)
-    }
+    if number.abs() < 1e6 && guess.float() == number { Some(guess) } else { from_spelling(number) }
+}
+
+#[cold]
+fn from_spelling(number: f64) -> Option<Fixed> {
+    Fixed::from_decimal(number.to_string().parse().ok()?)
 }
 
 fn decimal(digits: i128, places: u32) -> String {

@@ -173,20 +173,26 @@ fn each_cell<T: DataType>(
     if values.len() == rows {
         values.iter().for_each(|value| take(Some(value)));
     } else {
-        let mut values = values.iter();
-        levels.iter().for_each(|level| take(if *level == present { values.next() } else { None }));
+        let mut next = 0;
+        for level in levels {
+            let is_present = level == present;
+            take(std::hint::select_unpredictable(is_present, values.get(next), None));
+            next += usize::from(is_present);
+        }
     }
     Ok(())
 }
 
-fn cells<T: DataType, U>(
+fn cells<T: DataType, U: Clone>(
     reader: &mut ColumnReaderImpl<T>,
     present: i16,
     rows: usize,
     convert: impl Fn(Option<&T::T>) -> U,
 ) -> Result<Vec<U>> {
-    let mut cells = Vec::with_capacity(rows);
-    each_cell(reader, present, rows, |cell| cells.push(convert(cell))).map(|()| cells)
+    let mut cells = vec![convert(None); rows];
+    let mut slots = cells.iter_mut();
+    each_cell(reader, present, rows, |cell| slots.next().into_iter().for_each(|slot| *slot = convert(cell)))
+        .map(|()| cells)
 }
 
 /// Big-endian, in two's complement. One that is too long counts as too large.
@@ -222,7 +228,7 @@ impl Decoder {
                 cell.and_then(|number| number.to_string().parse().ok()).unwrap_or(f64::NAN)
             })?),
             (ColumnReader::DoubleColumnReader(reader), _) => {
-                Values::Float(cells(reader, present, rows, |cell| cell.copied().unwrap_or(f64::NAN))?)
+                Values::Float(cells(reader, present, rows, |cell| *cell.unwrap_or(&f64::NAN))?)
             }
             (ColumnReader::FixedLenByteArrayColumnReader(reader), Some(Meaning::Number(places))) => {
                 Values::Long(cells(reader, present, rows, |cell| cell.map(|bytes| long(bytes.as_bytes())))?, places)
