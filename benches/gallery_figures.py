@@ -63,7 +63,9 @@ def middle(bond: Terms, day: date) -> float:
 
 def coupon_dates(bond: Terms) -> list[date]:
     end = date.fromisoformat(bond["maturity_date"])
-    return [date(year, month, end.day) for year in (2020, 2021) for month in range(1, 13) if (month - end.month) % 6 == 0]
+    return [
+        date(year, month, end.day) for year in (2020, 2021) for month in range(1, 13) if (month - end.month) % 6 == 0
+    ]
 
 
 def accrued(bond: Terms, day: date) -> float:

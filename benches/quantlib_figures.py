@@ -33,7 +33,9 @@ def coupon_dates(maturity: ql.Date, months: int, issue: ql.Date, long_first: boo
     return dates[:1] + dates[2:] if long_first else dates
 
 
-def coupons(dates: list[ql.Date], maturity: ql.Date, months: int, rate: float, day_count: ql.DayCounter) -> list[ql.CashFlow]:
+def coupons(
+    dates: list[ql.Date], maturity: ql.Date, months: int, rate: float, day_count: ql.DayCounter
+) -> list[ql.CashFlow]:
     """Each with the regular period that ends on its date, which ACT/ACT needs for a short one."""
     backwards = (maturity - ql.Period(months * back, ql.Months) for back in itertools.count())
     regular = list(itertools.takewhile(lambda date: date > dates[0] - 400, backwards))

@@ -164,7 +164,7 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
     let page = in_chromium(&scratch, "report/RGBI-tr.html");
     let last = scratch.csv(&format!("run RGBI-tr --indices proposal --data {data}")).pop().unwrap();
     assert!(page.contains(&format!("<dd>{}</dd>", last["value"])), "{page}");
-    assert_eq!(page.matches("<svg role=\"img\"").count(), 3);
+    assert_eq!(page.matches("<svg role=\"img\"").count(), 4);
     assert!(page.contains("<h2>Largest weights</h2>") && leavers.iter().all(|id| !page.contains(id)));
 }
 

@@ -3,6 +3,7 @@
 mod described;
 pub mod forms;
 mod limits;
+mod long_days;
 mod parquet;
 pub mod spelling;
 mod workbooks;

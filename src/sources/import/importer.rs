@@ -58,6 +58,7 @@ impl Importer {
     }
 
     /// Whether no response has given a row.
+    #[cfg(feature = "network")]
     pub fn is_empty(&self) -> bool {
         self.stores.is_empty()
     }

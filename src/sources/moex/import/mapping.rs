@@ -40,7 +40,9 @@ pub(crate) struct Mapping {
     pub index_codes: IndexMap<String, String>,
     pub curve_code: String,
     pub underlyings: IndexMap<String, String>,
+    #[cfg_attr(not(feature = "network"), expect(dead_code))]
     pub sector_boards: IndexMap<String, Vec<String>>,
+    #[cfg_attr(not(feature = "network"), expect(dead_code))]
     pub closed_boards: IndexMap<String, Date>,
 }
 
@@ -148,6 +150,7 @@ impl Mapping {
         self.index_codes.get(theirs).map_or(theirs, String::as_str)
     }
 
+    #[cfg(feature = "network")]
     pub fn exchange_code<'a>(&'a self, ours: &'a str) -> &'a str {
         self.index_codes.iter().find(|(_, code)| code.eq_ignore_ascii_case(ours)).map_or(ours, |(theirs, _)| theirs)
     }

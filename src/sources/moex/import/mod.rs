@@ -10,8 +10,10 @@ mod snapshot;
 
 use std::path::Path;
 
+#[cfg(feature = "network")]
 pub(crate) use self::derivatives::is_weekly;
 pub(crate) use self::mapping::{DEFAULT_MAPPING, Mapping};
+#[cfg(feature = "network")]
 pub(crate) use self::reader::is_empty;
 use super::response::IssResponse;
 use crate::basics::date::Instant;
