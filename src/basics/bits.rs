@@ -40,20 +40,138 @@ impl Bits {
 
     /// In order.
     pub fn ones(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().enumerate().flat_map(|(at, word)| {
-            let rests = std::iter::successors(Some(*word), |rest| Some(rest & rest.wrapping_sub(1)));
-            rests.take_while(|rest| *rest != 0).map(move |rest| at * 64 + rest.trailing_zeros() as usize)
-        })
+        self.0.iter().enumerate().flat_map(|(at, word)| ones_of(*word).map(move |bit| at * 64 + bit))
     }
 }
 
 impl FromIterator<bool> for Bits {
     fn from_iter<I: IntoIterator<Item = bool>>(flags: I) -> Self {
-        let mut bits = Self(Vec::new());
-        for (at, flag) in flags.into_iter().enumerate() {
-            bits.0.resize(at / 64 + 1, 0);
-            bits.set(at, flag);
+        Self::from(&flags.into_iter().collect::<Vec<_>>()[..])
+    }
+}
+
+impl From<&[bool]> for Bits {
+    fn from(flags: &[bool]) -> Self {
+        Self(flags.chunks(64).map(|flags| word_of(flags, |flag| *flag)).collect())
+    }
+}
+
+/// A bit for each of up to 64 items that passes `test`. The compiler makes vector instructions of it.
+#[inline(always)]
+pub(crate) fn word_of<T>(items: &[T], test: impl Fn(&T) -> bool) -> u64 {
+    /// Moves the lowest bit of each byte of a word into its top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; 64];
+    match items.first_chunk::<64>() {
+        Some(items) => flags = std::array::from_fn(|at| u8::from(test(&items[at]))),
+        None => flags.iter_mut().zip(items).for_each(|(flag, item)| *flag = test(item).into()),
+    }
+    let bytes = flags.as_chunks::<8>().0.iter().map(|word| u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56);
+    bytes.enumerate().fold(0, |bits, (at, byte)| bits | byte << (8 * at))
+}
+
+/// The places of the bits that are set, lowest first.
+#[inline(always)]
+pub(crate) fn ones_of(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(lowest)
+    })
+}
+
+/// A set that finds a member's place in its order without searching.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RankedBits {
+    /// The empty words before the first member take no room.
+    first_word: usize,
+    /// Each with the count of members before it.
+    words: Vec<(u64, u32)>,
+}
+
+impl RankedBits {
+    /// `members` may come in any order, and a repeated one counts once.
+    pub fn new(members: &[u32]) -> Self {
+        let word_at = |member: &u32| *member as usize / 64;
+        let (least, most) = members.iter().fold((u32::MAX, 0), |(least, most), at| (least.min(*at), most.max(*at)));
+        let first_word = word_at(&least.min(most));
+        let mut words = vec![(0_u64, 0); word_at(&most) + 1 - first_word];
+        // Neighbours mostly share a word. Taking them from four places keeps each step from waiting for the last.
+        let quarter = members.len() / 4;
+        let mut insert = |member: &u32| words[word_at(member) - first_word].0 |= 1 << (member % 64);
+        (0..quarter).for_each(|at| (0..4).for_each(|part| insert(&members[part * quarter + at])));
+        members[4 * quarter..].iter().for_each(insert);
+        let mut count = 0;
+        for (word, before) in &mut words {
+            (*before, count) = (count, count + word.count_ones());
         }
-        bits
+        Self { first_word, words }
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.last().map_or(0, |(word, before)| (before + word.count_ones()) as usize)
+    }
+
+    /// How many members are less than `number`, if it is one.
+    #[inline(always)]
+    pub fn rank(&self, number: u32) -> Option<usize> {
+        let (word, before) = self.words.get((number as usize / 64).wrapping_sub(self.first_word))?;
+        let up_to = word << (63 - number % 64);
+        (up_to >> 63 == 1).then(|| (before + up_to.count_ones() - 1) as usize)
+    }
+
+    /// In order.
+    pub fn to_vec(&self) -> Vec<u32> {
+        self.within(0..u32::MAX).1
+    }
+
+    /// How many members come before `range`, and those within it.
+    pub fn within(&self, range: std::ops::Range<u32>) -> (usize, Vec<u32>) {
+        let word_at = |number: usize| number.saturating_sub(self.first_word).min(self.words.len());
+        let (start, end) = (word_at(range.start as usize / 64), word_at(range.end.div_ceil(64) as usize));
+        let count_before = |at: usize| self.words.get(at).map_or(self.len(), |(_, before)| *before as usize);
+        let (mut skipped, mut members) = (count_before(start), Vec::with_capacity(range.len().min(self.len())));
+        for (first, (word, _)) in ((self.first_word + start) * 64..).step_by(64).zip(&self.words[start..end]) {
+            let below = |limit: u32| word & !u64::MAX.unbounded_shl((limit as usize).saturating_sub(first) as u32);
+            let mut own = below(range.end) & !below(range.start);
+            skipped += below(range.start).count_ones() as usize;
+            members.extend((0..own.count_ones()).map(|_| {
+                let member = first as u32 + own.trailing_zeros();
+                own &= own - 1;
+                member
+            }));
+        }
+        (skipped, members)
+    }
+
+    /// Passes on the members that `seen` lacks, and adds them to it.
+    pub fn each_unseen(&self, seen: &mut Bits, mut visit: impl FnMut(usize)) {
+        for ((at, (word, _)), seen) in (self.first_word..).zip(&self.words).zip(seen.0.iter_mut().skip(self.first_word))
+        {
+            ones_of(word & !*seen).for_each(|bit| visit(at * 64 + bit));
+            *seen |= word;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rank_is_the_place_in_the_sorted_members() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for _ in 0..200 {
+            let least = random.u32(..300);
+            let mut members: Vec<u32> = (0..random.usize(..90)).map(|_| random.u32(least..least + 200)).collect();
+            let set = RankedBits::new(&members);
+            members.sort_unstable();
+            members.dedup();
+            assert_eq!((set.len(), set.to_vec()), (members.len(), members.clone()));
+            let (start, end) = (random.u32(..300), random.u32(300..600));
+            let [before, through] = [start, end].map(|limit| members.partition_point(|member| *member < limit));
+            assert_eq!(set.within(start..end), (before, members[before..through].to_vec()));
+            (0..600).for_each(|number| assert_eq!(set.rank(number), members.binary_search(&number).ok()));
+        }
     }
 }

@@ -137,6 +137,7 @@ impl Fixed {
     }
 
     /// `self` percent of `whole`; `None` if that is beyond [`Self::LIMIT`].
+    #[inline]
     pub fn percent_of(self, whole: Self) -> Option<Self> {
         // Face values are nearly always whole cents, which avoids a 128-bit division.
         const CENT: i64 = Fixed::ONE.0 / 100;

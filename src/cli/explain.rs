@@ -5,7 +5,7 @@ use super::common::{Data, Decimals, Definitions, Period, Waivers, level};
 use super::output::Prose;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
-use crate::engine::Options;
+use crate::engine::{MarketOnDemand, Options};
 
 /// Show how one value came about
 #[derive(clap::Args)]
@@ -44,10 +44,15 @@ impl Args {
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };
         let options = Options { decimals: self.decimals.decimals, ..period.options(&[index])? };
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let document = crate::explain(index, &self.at.to_string(), self.bond.as_deref(), &catalog, &market, &options)?;
+        let (held, at) = (MarketOnDemand::default(), self.at.to_string());
+        let explain = |market| crate::explain(index, &at, self.bond.as_deref(), &catalog, market, &options);
+        let (market, document) = held.calculate(&self.data.data, &catalog, &options, explain)?;
+        definitions.introduce(market);
+        let document = document?;
         definitions.warn(document.warnings());
         self.output.write(&if self.all { document.in_full() } else { document })?;
+        // As in `run`, the end of the process frees this faster.
+        std::mem::forget((held, catalog));
         Ok(Verdict::Passed)
     }
 }

@@ -6,7 +6,7 @@ use super::output::write_rows_to;
 use super::output::{Output, format_of};
 use crate::basics::diagnostic::Result;
 use crate::engine::rows::write_summary;
-use crate::engine::{Options, calculate_all};
+use crate::engine::{MarketOnDemand, Options, calculate_all};
 use crate::tables::Format;
 
 /// Calculate indices over history
@@ -43,8 +43,13 @@ impl Args {
         let indices = select(&catalog, &self.codes)?;
         let options =
             Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.period.options(&indices)? };
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let calculations = calculate_all(&indices, &catalog, &market, &options)?;
+        // The further columns and the constituents are worked out only as they are written.
+        let needed = if self.analytics || self.constituents.is_some() { &Options::default() } else { &options };
+        let held = MarketOnDemand::default();
+        let calculate = |market| calculate_all(&indices, &catalog, market, &options);
+        let (market, calculations) = held.calculate(&self.data.data, &catalog, needed, calculate)?;
+        definitions.introduce(market);
+        let calculations = calculations?;
         let verdict = definitions.accept(&calculations)?;
         if let Some(path) = &self.constituents {
             let format = format_of(path).unwrap_or(Format::Csv);
@@ -57,7 +62,7 @@ impl Args {
         })?;
         // The process is about to end, which frees all this much faster than freeing it piece by piece.
         std::mem::forget(calculations);
-        std::mem::forget((market, catalog));
+        std::mem::forget((held, catalog));
         Ok(verdict)
     }
 }

@@ -10,7 +10,7 @@ pub(crate) mod stream;
 
 pub(crate) use self::calculate::codes_by_reason;
 pub use self::calculate::{Calculation, Calculations, Row, calculate, calculate_all, curve};
-pub(crate) use self::load::stray_decisions;
+pub(crate) use self::load::{MarketOnDemand, stray_decisions};
 pub use self::options::Options;
 pub(crate) use self::options::is_level;
 pub use self::review::{Review, ReviewedBond, review};

@@ -163,7 +163,7 @@ fn unchanged(market: &Market, index: &Index, list: &Composition, previous: Date,
     };
     // A few prices may well stand still, unless the whole table does.
     let own = repeated(&list.bonds).filter(|count| *count > 0)?;
-    (own.max(repeated(&today.bonds).unwrap_or(0)) >= spec.publication.unchanged())
+    (own.max(repeated(&today.bonds()).unwrap_or(0)) >= spec.publication.unchanged())
         .then(|| format!("all {} are as on {previous}", counted(own, "price")))
 }
 

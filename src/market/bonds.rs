@@ -303,6 +303,10 @@ impl Bonds {
         }
     }
 
+    pub(super) fn has_changes_of_id(&self) -> bool {
+        self.all.iter().any(|bond| bond.history[0].1.replaces.is_some())
+    }
+
     /// Makes `id` name `bond` from now on.
     pub(super) fn redirect(&mut self, id: &Arc<str>, bond: BondId) {
         self.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bond)));
@@ -351,7 +355,7 @@ impl Bonds {
         self.by_id.get(id).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find_bytes(&self, id: &[u8]) -> Option<BondId> {
         match ShortText::new(id) {
             Some(short) => self.by_short_id.get(&short).copied(),

@@ -7,11 +7,11 @@ use super::bond::{FlowKind, ListedFlow};
 use super::bonds::Bond;
 use super::bonds::BondId;
 use super::bonds::Bonds;
+use super::price_checks::calculated_yield;
 use super::price_day::Figure;
 use super::price_day::PriceDay;
 use super::price_day::Quote;
 use super::prices::Prices;
-use super::warnings::calculated_yield;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Code;
 use crate::basics::diagnostic::Diagnostic;
@@ -111,10 +111,17 @@ fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix:
     }
 }
 
-pub(super) fn of_prices(bonds: &Bonds, prices: &Prices) -> Vec<FileWarning> {
+/// With a `period`, only its days are looked at.
+pub(super) fn of_prices(bonds: &Bonds, prices: &Prices, period: Option<(Date, Date)>) -> Vec<FileWarning> {
     let has_analytics = [Figure::Accrued, Figure::Yield, Figure::Duration].into_iter().any(|figure| prices.has(figure));
     let of_bond = |bond: BondId| {
-        (if has_analytics { sampled(bonds, prices, bond) } else { Vec::new() }, coupon_drops(bonds, prices, bond))
+        let (first, last) = prices.span_of(bond);
+        let (span, margin) =
+            period.map_or(((first, last), 0), |(from, to)| ((first.max(from), last.min(to)), LONGEST_SETTLEMENT_DAYS));
+        // Within a short period, a bond's rows are so alike that one shows whether it is worth looking at more.
+        let is_suspect = has_analytics && (period.is_none() || !sampled(bonds, prices, bond, span, 1).is_empty());
+        let sampled = if is_suspect { sampled(bonds, prices, bond, span, SAMPLES) } else { Vec::new() };
+        (sampled, coupon_drops(bonds, prices, bond, (span.0 + margin, span.1 - margin)))
     };
     let (sampled, drops): (Vec<_>, Vec<_>) =
         bonds.ids().into_par_iter().filter(|bond| !prices.gives_face_of(*bond)).map(of_bond).unzip();
@@ -140,9 +147,8 @@ pub(super) fn of_prices(bonds: &Bonds, prices: &Prices) -> Vec<FileWarning> {
 }
 
 /// What most of the rows looked at agree on, of those that can be checked.
-fn sampled(bonds: &Bonds, prices: &Prices, bond: BondId) -> Vec<Finding> {
-    let (first, last) = prices.span_of(bond);
-    let dates = (0..SAMPLES).filter(|_| first <= last).map(|step| first + (last - first) * step / (SAMPLES - 1));
+fn sampled(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Date, Date), samples: i32) -> Vec<Finding> {
+    let dates = (0..samples).filter(|_| first <= last).map(|step| first + (last - first) * step / (samples - 1).max(1));
     let quotes: Vec<Quote<'_>> = dates
         .filter_map(|date| prices.back_from(bond, date).next())
         .filter(|quote| !bonds[bond].is_in_default(quote.date()))
@@ -199,8 +205,7 @@ fn accrued(bond: &Bond, quote: Quote<'_>) -> Option<(Option<Disagreement>, (f64,
 }
 
 /// For the first few coupons with a price just before and after: a finding, if the price falls by the coupon.
-fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId) -> Vec<Option<Finding>> {
-    let (first, last) = prices.span_of(bond);
+fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Date, Date)) -> Vec<Option<Finding>> {
     let schedule = bonds[bond].schedule(last);
     let priced = |day: &'_ PriceDay| {
         let quote = day.quote(bond)?;

@@ -16,13 +16,19 @@ mod id_changes;
 mod later_columns;
 mod options;
 mod payment_checks;
+mod price_batches;
+mod price_checks;
+mod price_columns;
 mod price_day;
 mod price_rows;
+mod price_scan;
+mod price_sections;
 mod price_source;
 mod prices;
 mod ratings;
 mod scales;
 mod series;
+mod short_period;
 mod subjects;
 mod trades;
 mod units;
@@ -30,6 +36,7 @@ mod value;
 mod warnings;
 
 use series::OutsideSeries;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -49,6 +56,7 @@ pub(crate) use self::fx::FxRate;
 use self::later_columns::LaterColumns;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
+use self::price_scan::PriceScan;
 pub(crate) use self::price_source::PriceSource;
 pub(crate) use self::prices::Prices;
 pub(crate) use self::ratings::Ratings;
@@ -58,6 +66,7 @@ pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::memo::Memo;
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, DataFormat, Layout};
 
@@ -89,8 +98,10 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
 pub struct Market {
     pub(crate) bonds: Arc<Bonds>,
     pub(crate) prices: Prices,
-    /// Those about terms and payments, then those about prices in date order.
+    /// Those about terms and payments, then those about prices in date order: see [`Self::data_warnings_of`].
     pub(crate) data_warnings: Vec<DataWarning>,
+    /// Those about one bond's prices from some sources over some days, if the table is not read whole.
+    bond_warnings: Memo<(BondId, Vec<PriceSource>, (Date, Date)), Vec<DataWarning>>,
     pub(crate) file_warnings: Vec<FileWarning>,
     pub(crate) format: DataFormat,
     /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.
@@ -137,13 +148,29 @@ impl Market {
 
     /// Reads what is sound, and notes the rest in `log`.
     pub(crate) fn read(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision, log: &Log) -> Self {
+        Self::read_for(None, folder, scales, revision, log)
+    }
+
+    /// The same. With a `period`, the prices of other days may be left to be read once they are needed.
+    pub(crate) fn read_for(
+        period: Option<RangeInclusive<Date>>,
+        folder: &DataFolder,
+        scales: &Arc<Scales>,
+        revision: Revision,
+        log: &Log,
+    ) -> Self {
         descriptions::check(folder, log);
         let table = |layout: &Layout| folder.table(layout, revision, log);
         let (later, limits) = (LaterColumns::new(revision), folder.format.limits);
         let bonds_table = table(&bonds::LAYOUT);
         let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
         let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
-        let mut prices = Prices::read(table(&prices::LAYOUT), &bonds, &calendar, &folder.format, &later, log);
+        let in_part = |period| Prices::open(table(&prices::LAYOUT)?, &bonds, &calendar, &folder.format, period);
+        let whole = || Prices::read(table(&prices::LAYOUT), &bonds, &calendar, &folder.format, &later, log);
+        let is_parquet =
+            folder.files_of(prices::LAYOUT.name).iter().all(|name| name.to_lowercase().ends_with(".parquet"));
+        let mut prices = period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole);
+        let checked_days = period.and_then(|period| short_period::read_checked_days(&prices, period));
         calendar.observe(prices.days().iter().map(|day| day.date));
         bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
@@ -168,13 +195,18 @@ impl Market {
         );
         later.report(log);
         units::convert_prices(&mut prices, &bonds, &folder.format, log);
-        let mut file_warnings = cross_checks::of_prices(&bonds, &prices);
+        let mut file_warnings = cross_checks::of_prices(&bonds, &prices, checked_days);
         file_warnings.extend(flows_table.iter().flat_map(|table| cross_checks::of_payments(&flows, &bonds, table)));
         let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
         file_warnings.extend(fx_warning);
 
         let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
-        data_warnings.extend(warnings::find(&bonds, &prices, limits, log));
+        if prices.source.is_none() {
+            price_checks::check_figures(&bonds, &prices, log);
+            data_warnings.extend(PriceScan { bonds: &bonds, prices: &prices, limits }.of_all());
+        }
+        // Any errors are to be told together with those of the prices.
+        prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.doubt());
         // The bonds table can stand in for the cashflows table.
         let is_present =
             |name: &&str| !folder.files_of(name).is_empty() || *name == cashflows::LAYOUT.name && states_coupons;
@@ -202,6 +234,7 @@ impl Market {
             bonds: Arc::new(bonds),
             prices,
             data_warnings,
+            bond_warnings: Memo::default(),
             format: folder.format.clone(),
             revision,
             calendar,

@@ -1,11 +1,12 @@
 //! The options table: snapshots of option chains.
 
+use rayon::prelude::*;
 use std::sync::Arc;
 
 use crate::basics::date::{Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
-use crate::tables::{Column, Keyword, Layout, Row, Table};
+use crate::tables::{Batch, CellBuffer, Column, Keyword, Layout, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "options",
@@ -129,6 +130,32 @@ impl<'a> Columns<'a> {
             ..quote
         })
     }
+
+    /// The chains of `batch`, as [`Self::quote`] and [`Chain::parse`] would read its rows. `None` leaves it to them.
+    fn chains(&self, batch: &Batch<'_>) -> Option<Vec<Chain>> {
+        let (rights, are_fast) = (batch.values(&self.right)?, batch.values(&self.fast_market)?);
+        let at_least = |column, least: Fixed| {
+            batch.numbers(column).filter(|cells| cells.bounds().is_none_or(|(own, _)| own >= least))
+        };
+        let (strikes, mut quotes) = (at_least(&self.strike, Fixed(1))?, Vec::with_capacity(batch.len()));
+        for (row, line) in batch.lines().enumerate() {
+            let quote = OptionQuote::unlisted(strikes.get(row)?, rights[row]?);
+            quotes.push(OptionQuote { fast_market: are_fast[row].unwrap_or(false), line, ..quote });
+        }
+        for (at, column) in self.prices.iter().enumerate().filter(|(_, column)| column.position.is_some()) {
+            let prices = at_least(column, Fixed::ZERO)?;
+            (0..)
+                .zip(&mut quotes)
+                .for_each(|(row, quote)| quote.prices[at] = prices.get(row).map_or(-1, |price| price.0));
+        }
+        let (mut chains, mut buffer) = (Vec::new(), CellBuffer::default());
+        for start in batch.changes(&self.shared)?.into_iter().rev() {
+            let quotes = if start == 0 { std::mem::take(&mut quotes) } else { quotes.split_off(start) };
+            chains.push(Chain { quotes, ..Chain::parse(&batch.row(start, &mut buffer)).ok()? });
+        }
+        chains.reverse();
+        Some(chains)
+    }
 }
 
 /// Rounding in a pricing model can leave a worthless option a hair below zero.
@@ -151,19 +178,20 @@ impl Chain {
         })
     }
 
+    /// Moves its rows to `earlier` if that is of the same series and time.
+    fn merge_into(&mut self, earlier: &mut Self) -> bool {
+        let is_same = self.key() == earlier.key();
+        if is_same {
+            earlier.quotes.append(&mut self.quotes);
+            (earlier.future, earlier.cycle) =
+                (earlier.future.take().or(self.future.take()), earlier.cycle.or(self.cycle));
+        }
+        is_same
+    }
+
     fn key(&self) -> (Instant, &str, Moment) {
         (self.time, &self.underlying, self.expiry)
     }
-}
-
-/// Like `==`, whose call to the C library takes a quarter of the time of reading a long table.
-#[inline]
-fn is_same(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len()
-        && match a.len() {
-            16..=32 => a.first_chunk::<16>() == b.first_chunk() && a.last_chunk::<16>() == b.last_chunk(),
-            _ => a.iter().zip(b).all(|(a, b)| a == b),
-        }
 }
 
 /// In order of time, underlying and expiry.
@@ -171,7 +199,9 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
     let Some(table) = table else { return Vec::new() };
     let columns = Columns::new(|name| table.heading.column(name));
     let add = |(chains, run): &mut (Vec<Chain>, [Vec<u8>; 5]), row: &Row<'_>| {
-        let continues = columns.shared.iter().zip(&*run).all(|(column, text)| is_same(row.raw(column), text));
+        // Batches leave `run` empty.
+        let continues =
+            !run[0].is_empty() && columns.shared.iter().zip(&*run).all(|(column, text)| row.raw(column) == text);
         match chains.last_mut().filter(|_| continues) {
             Some(chain) => chain.quotes.push(columns.quote(row)?),
             None => {
@@ -183,19 +213,19 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
         }
         Ok(())
     };
-    let mut chains: Vec<Chain> = table.fold(log, add, |(chains, _)| chains).into_iter().flatten().collect();
-    chains.sort_by(|a, b| a.key().cmp(&b.key()));
-    chains.dedup_by(|later, chain| {
-        let same = later.key() == chain.key();
-        if same {
-            chain.quotes.append(&mut later.quotes);
-            (chain.future, chain.cycle) = (chain.future.take().or(later.future.take()), chain.cycle.or(later.cycle));
-        }
-        same
+    let add_batch =
+        |(chains, _): &mut (Vec<Chain>, _), batch: &Batch<'_>| columns.chains(batch).map(|more| chains.extend(more));
+    let blocks = table.fold_batches(log, Some(&add_batch), add, |(mut chains, _)| {
+        chains.dedup_by(Chain::merge_into);
+        chains.iter_mut().for_each(|chain| chain.quotes.shrink_to_fit());
+        chains
     });
-    for Chain { time, underlying, expiry, quotes, .. } in &mut chains {
+    let mut chains: Vec<Chain> = blocks.into_iter().flatten().collect();
+    chains.sort_by(|a, b| a.key().cmp(&b.key()));
+    chains.dedup_by(Chain::merge_into);
+    chains.par_iter_mut().for_each(|Chain { time, underlying, expiry, quotes, .. }| {
         if quotes.is_sorted_by(|a, b| (a.strike, a.right) < (b.strike, b.right)) {
-            continue;
+            return;
         }
         quotes.sort_by_key(|quote| (quote.strike, quote.right));
         quotes.dedup_by(|quote, first| {
@@ -214,6 +244,6 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
             }
             repeated
         });
-    }
+    });
     chains
 }

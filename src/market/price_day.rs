@@ -1,10 +1,15 @@
 //! One day of the prices table, stored by column.
 
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
 use super::bonds::BondId;
-use crate::basics::bits::Bits;
+use super::price_columns::{FigureColumns, PriceColumns};
+use super::price_sections::PriceSections;
+use crate::basics::bits::{Bits, RankedBits};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
-use std::hint::select_unpredictable;
+use crate::basics::packed_vec::PackedVec;
 
 /// The numeric columns of the prices table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,14 +50,18 @@ impl Figure {
         matches!(self, Self::Close | Self::FaceValue)
     }
 
+    /// Whether sources write zero for a missing value.
+    pub(super) fn is_none_if_zero(self) -> bool {
+        matches!(self, Self::Bid | Self::Ask | Self::Close | Self::FaceValue)
+    }
+
     pub fn column(self) -> &'static str {
         ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence", "close", "face_value"][self as usize]
     }
 }
 
-const FIGURES: usize = 9;
-pub(super) const EMPTY: i64 = i64::MIN;
-const NARROW_EMPTY: i32 = i32::MIN;
+pub(super) const FIGURES: usize = 9;
+const EMPTY: i64 = i64::MIN;
 
 /// One row of the table, before it is stored.
 #[derive(Clone, Copy, Debug)]
@@ -79,163 +88,125 @@ impl PriceRow {
     }
 }
 
-/// Rows that are not yet stored, by column. A figure that the table lacks has no cells.
-#[derive(Default)]
-pub(super) struct PriceColumns {
-    pub bonds: Vec<BondId>,
-    pub traded: Vec<bool>,
-    pub figures: [Vec<i64>; FIGURES],
-    /// The others follow it.
-    pub first_line: u32,
-}
-
-impl PriceColumns {
-    /// `rows` must follow its own in the file.
-    pub fn extend(&mut self, other: &Self, rows: std::ops::Range<usize>) {
-        if self.bonds.is_empty() {
-            self.first_line = other.first_line + rows.start as u32;
-        }
-        self.bonds.extend_from_slice(&other.bonds[rows.clone()]);
-        self.traded.extend_from_slice(&other.traded[rows.clone()]);
-        for (own, theirs) in self.figures.iter_mut().zip(&other.figures) {
-            own.extend_from_slice(theirs.get(rows.clone()).unwrap_or_default());
-        }
-    }
-
-    pub fn clear(&mut self) {
-        self.bonds.clear();
-        self.traded.clear();
-        self.figures.iter_mut().for_each(Vec::clear);
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = PriceRow> {
-        (0..self.bonds.len()).map(|at| PriceRow {
-            bond: self.bonds[at],
-            line: self.first_line + at as u32,
-            traded: self.traded[at],
-            figures: self.figures.each_ref().map(|cells| cells.get(at).copied().unwrap_or(EMPTY)),
-        })
-    }
-
-    /// `None` unless the bonds are in order.
-    pub fn to_day(&self, date: Date) -> Option<PriceDay> {
-        self.bonds.is_sorted_by(|a, b| a < b).then(|| PriceDay {
-            date,
-            bonds: self.bonds.clone(),
-            lines: vec![self.first_line],
-            traded: self.traded.iter().copied().collect(),
-            figures: self.figures.each_ref().map(|cells| Packed::new(cells.iter().copied())),
-        })
-    }
-}
-
-/// A column in the narrowest form that loses nothing.
-#[derive(Debug)]
-enum Packed {
-    Absent,
-    /// Multiples of `unit`.
-    Narrow {
-        unit: i64,
-        cells: Vec<i32>,
-    },
-    Wide(Vec<i64>),
-}
-
-impl Packed {
-    fn new(cells: impl ExactSizeIterator<Item = i64> + Clone) -> Self {
-        fn narrow<const UNIT: i64>(cells: impl ExactSizeIterator<Item = i64>) -> Option<Packed> {
-            let mut fits = true;
-            // Empty cells come at random, so a branch on them would often be mispredicted.
-            let narrow = cells.map(|cell| {
-                let (units, is_empty) = ((cell / UNIT) as i32, cell == EMPTY);
-                fits &= is_empty | (i64::from(units) * UNIT == cell) & (units != NARROW_EMPTY);
-                select_unpredictable(is_empty, NARROW_EMPTY, units)
-            });
-            let cells = narrow.collect();
-            fits.then_some(Packed::Narrow { unit: UNIT, cells })
-        }
-        if cells.clone().all(|cell| cell == EMPTY) {
-            return Self::Absent;
-        }
-        narrow::<100_000>(cells.clone())
-            .or_else(|| narrow::<1_000>(cells.clone()))
-            .unwrap_or_else(|| Self::Wide(cells.collect()))
-    }
-
-    #[inline(always)]
-    fn get(&self, row: usize) -> Option<Fixed> {
-        match self {
-            Self::Absent => None,
-            Self::Narrow { unit, cells } => (cells[row] != NARROW_EMPTY).then(|| Fixed(i64::from(cells[row]) * unit)),
-            Self::Wide(cells) => (cells[row] != EMPTY).then(|| Fixed(cells[row])),
-        }
-    }
-}
-
-#[derive(Debug)]
+/// Its rows are in order of bond.
 pub(crate) struct PriceDay {
     pub date: Date,
-    /// Ascending, without repeats.
-    pub bonds: Vec<BondId>,
+    pub(super) bonds: RankedBits,
     /// Only the first, if the rows follow one another in the file.
     lines: Vec<u32>,
+    figures: OnceLock<Figures>,
+    /// Where the figures come from, if they are read only once they are needed.
+    source: Option<Arc<PriceSections>>,
+}
+
+struct Figures {
     traded: Bits,
-    figures: [Packed; FIGURES],
+    columns: [PackedVec; FIGURES],
+}
+
+impl Figures {
+    fn new(rows: &FigureColumns) -> Self {
+        Self { traded: rows.traded[..].into(), columns: rows.columns.each_ref().map(PackedVec::new) }
+    }
 }
 
 impl PriceDay {
-    /// A repeated row counts once. `conflict` hears of different rows for one bond, by their lines, later first.
-    pub fn new(date: Date, rows: &mut Vec<PriceRow>, mut conflict: impl FnMut(u32, u32)) -> Self {
-        if !rows.is_sorted_by(|a, b| a.bond < b.bond) {
-            let mut order: Vec<(BondId, u32, u32)> =
-                (0..).zip(&*rows).map(|(at, row)| (row.bond, row.line, at)).collect();
-            order.sort_unstable();
-            *rows = order.iter().map(|(.., at)| rows[*at as usize]).collect();
-            rows.dedup_by(|row, first| {
-                if row.bond == first.bond && (row.figures, row.traded) != (first.figures, first.traded) {
-                    conflict(row.line, first.line);
-                }
-                row.bond == first.bond
-            });
-        }
-        let in_a_run = rows.is_sorted_by(|a, b| b.line.wrapping_sub(a.line) == 1);
-        Self {
-            date,
-            bonds: rows.iter().map(|row| row.bond).collect(),
-            lines: rows.iter().map(|row| row.line).take(if in_a_run { 1 } else { rows.len() }).collect(),
-            traded: rows.iter().map(|row| row.traded).collect(),
-            figures: std::array::from_fn(|figure| Packed::new(rows.iter().map(|row| row.figures[figure]))),
-        }
+    /// Of several rows for one bond, the first in the file counts.
+    pub fn new(date: Date, rows: &[PriceRow]) -> Self {
+        Self::from_columns(date, &PriceColumns::new(rows), &|_, _, _| ())
+    }
+
+    /// `repeated` hears of each later row for a bond: its line, that of the first, and whether the two differ.
+    pub(super) fn from_columns(date: Date, rows: &PriceColumns, repeated: &dyn Fn(u32, u32, bool)) -> Self {
+        let bonds = RankedBits::new(&rows.bonds);
+        let sorted = rows.order(&bonds, repeated).map(|order| rows.gathered(&order));
+        let PriceColumns { lines, figures, .. } = sorted.as_ref().unwrap_or(rows);
+        let in_a_run = lines.iter().zip(lines.iter().skip(1)).fold(true, |all, (a, b)| all & (b.wrapping_sub(*a) == 1));
+        let lines = lines[..if in_a_run { lines.len().min(1) } else { lines.len() }].to_vec();
+        Self { date, bonds, lines, figures: Figures::new(figures).into(), source: None }
+    }
+
+    pub(super) fn to_columns(&self) -> PriceColumns {
+        let (Figures { traded, columns }, count) = (self.figures(), self.len());
+        let figures = FigureColumns {
+            traded: (0..count).map(|row| traded.get(row)).collect(),
+            columns: columns.each_ref().map(|column| column.unpacked(count)),
+        };
+        PriceColumns { bonds: self.bonds(), lines: (0..count).map(|row| self.line(row)).collect(), figures }
+    }
+
+    pub(super) fn to_rows(&self) -> Vec<PriceRow> {
+        self.quotes().map(Quote::to_row).collect()
+    }
+
+    /// The same day, whose figures are to come from `source`.
+    pub(super) fn with_source(self, source: Arc<PriceSections>) -> Self {
+        Self { figures: OnceLock::new(), source: Some(source), ..self }
+    }
+
+    pub(super) fn is_read(&self) -> bool {
+        self.figures.get().is_some()
+    }
+
+    #[inline(always)]
+    fn figures(&self) -> &Figures {
+        self.figures.get_or_init(|| {
+            let (lines, mut rows) = (self.line_span(), FigureColumns::default());
+            self.source.iter().for_each(|source| rows = source.take(lines.clone()));
+            if self.lines.len() > 1 {
+                rows = rows.gathered(&self.lines.iter().map(|line| line - lines.start).collect::<Vec<_>>());
+            }
+            Figures::new(&rows)
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.bonds.len()
+    }
+
+    /// Those with a row, ascending.
+    pub fn bonds(&self) -> Vec<BondId> {
+        self.bonds.to_vec()
+    }
+
+    pub(super) fn line(&self, row: usize) -> u32 {
+        self.lines.get(row).map_or_else(|| self.lines[0] + row as u32, |line| *line)
+    }
+
+    /// From the first of its lines in the file to the last.
+    pub(super) fn line_span(&self) -> Range<u32> {
+        let (first, last) = (self.lines.iter().min().unwrap_or(&0), self.lines.iter().max().unwrap_or(&0));
+        *first..(first + self.len() as u32).max(last + 1)
     }
 
     pub fn has(&self, figure: Figure) -> bool {
-        !matches!(self.figures[figure as usize], Packed::Absent)
+        self.column(figure).least().is_some()
     }
 
-    /// Whether any row's figure is below `limit`. This is much quicker than looking at each.
-    pub(super) fn has_below(&self, figure: Figure, limit: Fixed) -> bool {
-        match &self.figures[figure as usize] {
-            Packed::Absent => false,
-            Packed::Narrow { unit, cells } => {
-                // Less one, the mark of an empty cell wraps round to the largest number.
-                let least = cells.iter().map(|cell| cell.wrapping_sub(1)).min().filter(|least| *least < i32::MAX);
-                least.is_some_and(|least| i64::from(least + 1) * unit < limit.0)
-            }
-            Packed::Wide(cells) => cells.iter().any(|cell| *cell != EMPTY && *cell < limit.0),
-        }
-    }
-
+    /// By row.
     #[inline]
-    pub fn at(&self, row: usize) -> Quote<'_> {
-        Quote { day: self, row }
+    pub fn column(&self, figure: Figure) -> &PackedVec {
+        &self.figures().columns[figure as usize]
     }
 
+    /// By row: see [`Quote::traded`].
+    pub fn traded(&self) -> &Bits {
+        &self.figures().traded
+    }
+
+    /// `row` must be that of `bond`.
+    #[inline(always)]
+    pub(super) fn at(&self, row: usize, bond: BondId) -> Quote<'_> {
+        Quote { day: self, figures: self.figures(), row: row as u32, bond }
+    }
+
+    #[inline(always)]
     pub fn quote(&self, bond: BondId) -> Option<Quote<'_>> {
-        self.bonds.binary_search(&bond).ok().map(|row| self.at(row))
+        self.bonds.rank(bond).map(|row| self.at(row, bond))
     }
 
     pub fn quotes(&self) -> impl Iterator<Item = Quote<'_>> + Clone {
-        (0..self.bonds.len()).map(|row| self.at(row))
+        self.bonds().into_iter().enumerate().map(|(row, bond)| self.at(row, bond))
     }
 }
 
@@ -243,36 +214,36 @@ impl PriceDay {
 #[derive(Clone, Copy)]
 pub(crate) struct Quote<'a> {
     day: &'a PriceDay,
-    row: usize,
+    figures: &'a Figures,
+    row: u32,
+    bond: BondId,
 }
 
 impl Quote<'_> {
     #[inline(always)]
     pub fn get(self, figure: Figure) -> Option<Fixed> {
-        self.day.figures[figure as usize].get(self.row)
+        self.figures.columns[figure as usize].get(self.row as usize)
     }
 
     pub fn date(self) -> Date {
         self.day.date
     }
 
-    #[inline]
     pub fn bond(self) -> BondId {
-        self.day.bonds[self.row]
+        self.bond
     }
 
     pub fn line(self) -> usize {
-        self.day.lines.get(self.row).map_or_else(|| self.day.lines[0] as usize + self.row, |line| *line as usize)
+        self.day.line(self.row as usize) as usize
     }
 
     /// Whether it has a price and its count of trades is not zero.
-    #[inline]
     pub fn traded(self) -> bool {
-        self.day.traded.get(self.row)
+        self.figures.traded.get(self.row as usize)
     }
 
-    pub(super) fn to_row(self) -> PriceRow {
-        let mut row = PriceRow { traded: self.traded(), ..PriceRow::new(self.bond(), self.line() as u32) };
+    fn to_row(self) -> PriceRow {
+        let mut row = PriceRow { traded: self.traded(), ..PriceRow::new(self.bond, self.line() as u32) };
         Figure::ALL.into_iter().for_each(|figure| row.set(figure, self.get(figure)));
         row
     }

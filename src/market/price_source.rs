@@ -29,6 +29,11 @@ impl PriceSource {
         }
     }
 
+    /// Whether a jump in this price, or its being stale, tells of the `other` too.
+    pub fn speaks_for(self, other: Self) -> bool {
+        self == other || (self, other) == (Self::Mid, Self::Bid)
+    }
+
     /// For messages.
     pub fn noun(self) -> &'static str {
         match self {
@@ -40,15 +45,24 @@ impl PriceSource {
     }
 
     /// Clean, in percent of face.
-    #[inline]
+    #[inline(always)]
     pub fn price(self, quote: Quote<'_>, limits: Limits, revision: Revision) -> Option<Fixed> {
-        let first = quote.get(self.figure())?;
+        self.price_of(quote.get(self.figure())?, || quote.get(Figure::Ask), limits, revision)
+    }
+
+    /// The same for a row whose [figure](Self::figure) is `first`.
+    #[inline(always)]
+    pub(super) fn price_of(
+        self,
+        first: Fixed,
+        ask: impl FnOnce() -> Option<Fixed>,
+        limits: Limits,
+        revision: Revision,
+    ) -> Option<Fixed> {
         if self != Self::Mid {
             return Some(first);
         }
-        let ask = quote
-            .get(Figure::Ask)
-            .filter(|ask| !revision.has(Correction::FaultyMids) || is_sound(first, *ask, limits))?;
+        let ask = ask().filter(|ask| !revision.has(Correction::FaultyMids) || is_sound(first, *ask, limits))?;
         Some(Fixed((first + ask).0 / 2))
     }
 }

@@ -1,25 +1,23 @@
 //! The prices table, by far the longest: read in blocks on all cores and stored by day.
 
-use std::collections::BTreeMap;
-
-use rayon::prelude::*;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::bonds::{Bond, BondId, Bonds};
 use super::calendar::Calendar;
 use super::later_columns::LaterColumns;
-use super::price_day::{Figure, PriceDay, PriceRow, Quote};
+use super::price_checks::without_far_days;
+use super::price_columns::DayParts;
+use super::price_day::{FIGURES, Figure, PriceDay, PriceRow, Quote};
 use super::price_rows::{Block, Columns};
-use super::warnings::without_far_days;
+use super::price_sections::PriceSections;
+use crate::basics::bits::Bits;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::basics::text::{counted, some_of};
-use crate::tables::Batch;
-use crate::tables::DataFormat;
-use crate::tables::Origin;
-use crate::tables::PriceUnit;
-use crate::tables::{Layout, Limits, Row, Table};
+use crate::tables::{Batch, DataFormat, Layout, Limits, Origin, PriceUnit, Row, Sections, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
@@ -38,7 +36,6 @@ pub(super) const LAYOUT: Layout = Layout {
     ],
 };
 
-#[derive(Default)]
 pub(crate) struct Prices {
     days: Vec<PriceDay>,
     /// The first and last date on which each bond has a row.
@@ -46,6 +43,10 @@ pub(crate) struct Prices {
     /// By bond: whether any row gives its face.
     has_face: Vec<bool>,
     origin: Origin,
+    /// Where the days' figures come from, if they are read only once they are needed.
+    pub(super) source: Option<Arc<PriceSections>>,
+    /// By figure: whether any row may have it.
+    may_have: [bool; FIGURES],
 }
 
 pub(super) const NEGATIVE_ACCRUED_FIX: &str =
@@ -66,58 +67,68 @@ impl Prices {
         later: &LaterColumns,
         log: &Log,
     ) -> Self {
-        let empty = Self {
-            spans: vec![(Date::MAX, Date::MIN); bonds.len()],
-            has_face: vec![false; bonds.len()],
-            ..Self::default()
-        };
-        let Some(table) = table else { return empty };
-        if !table.has("price") && !table.has("bid") && !table.has("close") {
+        let Some(table) = table else { return Self::new(Vec::new(), bonds, Origin::default(), None) };
+        if !has_prices(&table) {
             log.add(table.lacks(&LAYOUT, "price"));
         }
         // Prices in money are held to the limit once they are in percent.
         let is_money = matches!(format.units(LAYOUT.name).price, Some(PriceUnit::Money | PriceUnit::DirtyMoney));
         let limits = if is_money { Limits { highest_price: 2_000_000_000, ..format.limits } } else { format.limits };
 
-        let conflict = |line: u32, first: u32| log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
-        let mut columns = Columns::new(&table.heading, limits, later);
-        columns.conflict = &conflict;
-        let pack = |block: Block| block.finish(&columns);
-
-        let typed = |block: &mut Block, batch: &Batch, lines_before| {
-            block.add_batch(batch, lines_before, &columns, bonds).is_some()
-        };
-        let mut parts = BTreeMap::<Date, Vec<PriceDay>>::new();
-        for day in table
-            .fold_typed(log, typed, |block: &mut Block, row| block.add(row, &columns, bonds), pack)
-            .into_iter()
-            .flatten()
-        {
-            parts.entry(day.date).or_default().push(day);
-        }
-        let join = |(date, mut parts): (Date, Vec<PriceDay>)| match parts.len() {
-            1 => parts.swap_remove(0),
-            _ => {
-                PriceDay::new(date, &mut parts.iter().flat_map(PriceDay::quotes).map(Quote::to_row).collect(), conflict)
+        let columns = Columns::new(&table.heading, limits);
+        let repeated = |line: u32, first: u32, differs: bool| {
+            if differs {
+                log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
             }
         };
-        let days = parts.into_par_iter().map(join).filter(|day| !day.bonds.is_empty());
-        let (days, closed): (Vec<_>, Vec<_>) = days.partition(|day| calendar.allows(day.date));
-        if let Some(first) = closed.first() {
-            let dates = some_of(closed.iter().map(|day| day.date), 5);
-            let message = format!("prices of {} are left out: {dates}", counted(closed.len(), "closed day"));
-            let place = table.place(first.at(0).line(), "date");
-            log.add(
-                Diagnostic::warning(Code::SuspectData, message)
-                    .at(place)
-                    .fix("if the market was open, say so in the calendar table"),
-            );
+        let add_batch = |block: &mut Block, batch: &Batch<'_>| {
+            later.are_read().then_some(())?;
+            columns.add_batch((batch, columns.figures_of(batch)?), bonds, &mut block.parts, &repeated)
+        };
+        let add = |block: &mut Block, row: &Row<'_>| {
+            let date = block.date(row, &columns)?;
+            columns.row(row, bonds, later)?.into_iter().for_each(|row| block.add(date, row, &repeated));
+            Ok(())
+        };
+        let blocks = table.fold_batches(log, Some(&add_batch), add, |block| block.finish(&repeated));
+        let days = usable_days(DayParts::join(blocks, &repeated), calendar, &table, log);
+        Self::new(days, bonds, table.origin, None)
+    }
+
+    /// The same prices, whose figures are read only once they are needed. `None` unless `table` is a long one in
+    /// Parquet with nothing to convert or to report, and `period` is a small part of it.
+    pub(super) fn open(
+        table: Table,
+        bonds: &Bonds,
+        calendar: &Calendar,
+        format: &DataFormat,
+        period: &RangeInclusive<Date>,
+    ) -> Option<Self> {
+        (has_prices(&table) && format.units(LAYOUT.name) == Default::default() && !bonds.has_changes_of_id())
+            .then_some(())?;
+        let (columns, origin, log) =
+            (Columns::new(&table.heading, format.limits), table.origin.clone(), Log::default());
+        let (source, days) = PriceSections::open(Sections::new(table)?, columns, bonds, period)?;
+        let days = usable_days(days, calendar, source.table(), &log);
+        // Whether a bond's face is ever given decides how it is valued on every day.
+        (log.into_sorted().is_empty() && !source.may_have(Figure::FaceValue))
+            .then(|| Self::new(days, bonds, origin, Some(source)))
+    }
+
+    fn new(days: Vec<PriceDay>, bonds: &Bonds, origin: Origin, source: Option<Arc<PriceSections>>) -> Self {
+        let mut spans = vec![(Date::MAX, Date::MIN); bonds.len()];
+        let [mut seen, mut seen_later] = [(); 2].map(|()| Bits::none(bonds.len()));
+        for (day, later) in days.iter().zip(days.iter().rev()) {
+            day.bonds.each_unseen(&mut seen, |bond| spans[bond].0 = day.date);
+            later.bonds.each_unseen(&mut seen_later, |bond| spans[bond].1 = later.date);
         }
-        let days = without_far_days(days, &table, log);
-        let origin = table.origin.clone();
-        let mut prices = Self { days: Vec::with_capacity(days.len()), origin, ..empty };
-        days.into_iter().for_each(|day| prices.push(day));
-        prices
+        let may_have = Figure::ALL.map(|figure| match &source {
+            Some(source) => source.may_have(figure),
+            None => days.iter().any(|day| day.has(figure)),
+        });
+        let mut has_face = vec![false; bonds.len()];
+        days.iter().filter(|_| may_have[Figure::FaceValue as usize]).for_each(|day| note_faces(day, &mut has_face));
+        Self { days, spans, has_face, origin, source, may_have }
     }
 
     /// One row by itself.
@@ -127,11 +138,9 @@ impl Prices {
         limits: Limits,
         revision: Revision,
     ) -> Result<Option<(Date, PriceRow)>, Diagnostic> {
-        let (mut block, later) = (Block::default(), LaterColumns::new(revision));
-        block.add(row, &Columns::new(row.heading, limits, &later), bonds)?;
-        let Some((date, parsed)) = block.days.pop().and_then(|(date, mut rows)| Some((date, rows.pop()?))) else {
-            return Ok(None);
-        };
+        let columns = Columns::new(row.heading, limits);
+        let date = row.get(&columns.date)?;
+        let Some(parsed) = columns.row(row, bonds, &LaterColumns::new(revision))? else { return Ok(None) };
         if parsed.get(Figure::Accrued).is_some_and(|accrued| !is_possible_accrued(&bonds[parsed.bond], date, accrued)) {
             return Err(row.fault("accrued", "is negative").fix(NEGATIVE_ACCRUED_FIX));
         }
@@ -143,15 +152,15 @@ impl Prices {
     pub(super) fn rename(&mut self, bonds: &Bonds, holders: &[BondId]) {
         for day in std::mem::take(&mut self.days) {
             let holder = |id: BondId| holders[id as usize];
-            if day.bonds.iter().all(|id| holder(*id) == *id) {
+            if day.bonds().into_iter().all(|id| holder(id) == id) {
                 self.push(day);
                 continue;
             }
-            let mut rows: Vec<PriceRow> = day.quotes().map(Quote::to_row).collect();
+            let mut rows = day.to_rows();
             rows.sort_by_key(|row| (holder(row.bond), *bonds[holder(row.bond)].id_on(day.date) != bonds[row.bond].id));
             rows.iter_mut().for_each(|row| row.bond = holder(row.bond));
             rows.dedup_by_key(|row| row.bond);
-            self.push(PriceDay::new(day.date, &mut rows, |_, _| ()));
+            self.push(PriceDay::new(day.date, &rows));
         }
     }
 
@@ -176,14 +185,12 @@ impl Prices {
 
     /// Adds a day later than all the others.
     pub fn push(&mut self, day: PriceDay) {
-        for bond in &day.bonds {
-            let span = &mut self.spans[*bond as usize];
+        for bond in day.bonds() {
+            let span = &mut self.spans[bond as usize];
             *span = (span.0.min(day.date), span.1.max(day.date));
         }
-        if day.has(Figure::FaceValue) {
-            day.quotes()
-                .for_each(|quote| self.has_face[quote.bond() as usize] |= quote.get(Figure::FaceValue).is_some());
-        }
+        note_faces(&day, &mut self.has_face);
+        Figure::ALL.into_iter().for_each(|figure| self.may_have[figure as usize] |= day.has(figure));
         self.days.push(day);
     }
 
@@ -211,7 +218,20 @@ impl Prices {
     }
 
     pub fn has(&self, figure: Figure) -> bool {
-        self.days.iter().any(|day| day.has(figure))
+        let has = |day: &PriceDay| day.has(figure);
+        self.may_have[figure as usize] && (self.days_read().any(has) || self.days.iter().any(has))
+    }
+
+    /// Those whose figures are at hand.
+    pub(super) fn days_read(&self) -> impl Iterator<Item = &PriceDay> + Clone {
+        self.days.iter().filter(|day| day.is_read())
+    }
+
+    /// Reads on all cores what is still unread of the days within `spans`. It must not be called while a lock is held.
+    pub fn read_ahead(&self, spans: impl IntoIterator<Item = (Date, Date)>) {
+        if let Some(source) = &self.source {
+            source.read_ahead(spans.into_iter().flat_map(|(first, last)| self.between(first, last)));
+        }
     }
 
     /// A bond's rows on or before `date`, latest first.
@@ -219,4 +239,29 @@ impl Prices {
         let (first, last) = self.span_of(bond);
         self.between(first, last.min(date)).iter().rev().filter_map(move |day| day.quote(bond))
     }
+}
+
+fn has_prices(table: &Table) -> bool {
+    table.has("price") || table.has("bid") || table.has("close")
+}
+
+fn note_faces(day: &PriceDay, has_face: &mut [bool]) {
+    if day.has(Figure::FaceValue) {
+        day.quotes().for_each(|quote| has_face[quote.bond() as usize] |= quote.get(Figure::FaceValue).is_some());
+    }
+}
+
+/// Leaves out, and notes in `log`, the days on which the market is closed and those far from the others.
+fn usable_days(days: Vec<PriceDay>, calendar: &Calendar, table: &Table, log: &Log) -> Vec<PriceDay> {
+    let (days, closed): (Vec<_>, Vec<_>) = days.into_iter().partition(|day| calendar.allows(day.date));
+    if let Some(first) = closed.first() {
+        let dates = some_of(closed.iter().map(|day| day.date), 5);
+        let message = format!("prices of {} are left out: {dates}", counted(closed.len(), "closed day"));
+        log.add(
+            Diagnostic::warning(Code::SuspectData, message)
+                .at(table.place(first.line(0) as usize, "date"))
+                .fix("if the market was open, say so in the calendar table"),
+        );
+    }
+    without_far_days(days, table, log)
 }

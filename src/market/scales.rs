@@ -69,6 +69,8 @@ pub(crate) struct Ladder {
     ladder: Vec<Rating>,
     /// Grades by agency, both in their plain spelling.
     agencies: HashMap<String, Arc<HashMap<String, Rating>>>,
+    /// Every grade in its plain spelling.
+    plain_grades: HashMap<String, Rating>,
     /// Every grade as its scale writes it, the ladder's first.
     grades: IndexMap<String, Rating>,
 }
@@ -172,6 +174,9 @@ impl Ladder {
                 }
             }
         }
+        // Of grades with one plain spelling, the first counts.
+        scales.plain_grades =
+            scales.grades.iter().rev().map(|(grade, rating)| (plain_grade(grade), rating.clone())).collect();
         scales
     }
 
@@ -190,10 +195,7 @@ impl Ladder {
 
     /// A grade of any scale, as a definition or hook writes it.
     pub fn named(&self, grade: &str) -> Option<&Rating> {
-        self.grades.get(grade).or_else(|| {
-            let plain = plain_grade(grade);
-            self.grades.iter().find(|(known, _)| plain_grade(known) == plain).map(|(_, rating)| rating)
-        })
+        self.grades.get(grade).or_else(|| self.plain_grades.get(&plain_grade(grade)))
     }
 
     /// The notches with their heights, worst first.

@@ -11,7 +11,7 @@ use super::bonds::Bonds;
 use super::price_day::Figure;
 use super::price_day::PriceDay;
 use super::price_day::PriceRow;
-use super::price_day::Quote;
+
 use super::prices;
 use super::prices::Prices;
 use crate::basics::date::DAYS_A_YEAR;
@@ -55,13 +55,13 @@ pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFo
     }
     let highest = Fixed::whole(format.limits.highest_price.into());
     let convert_day = |day: &PriceDay| {
-        let (mut rows, mut failed): (Vec<PriceRow>, _) = (day.quotes().map(Quote::to_row).collect(), Vec::new());
+        let (mut rows, mut failed): (Vec<PriceRow>, _) = (day.to_rows(), Vec::new());
         for row in &mut rows {
             failed.extend(
                 convert(row, &bonds[row.bond], day.date, units, highest).err().map(|cause| (row.line, row.bond, cause)),
             );
         }
-        (PriceDay::new(day.date, &mut rows, |_, _| ()), failed)
+        (PriceDay::new(day.date, &rows), failed)
     };
     let (days, failed): (Vec<_>, Vec<_>) = prices.days().par_iter().map(convert_day).unzip();
     if let Some((line, bond, (cause, fix))) = failed.iter().flatten().min() {

@@ -96,10 +96,12 @@ impl<'a> Facts<'a> {
         let (first, last) = self.window?;
         Some(self.activity.get_or_init(|| {
             let mut bonds = vec![(0, Fixed::ZERO); self.market.bonds.len()];
-            for quote in self.market.prices.between(first, last).iter().flat_map(|day| day.quotes()) {
-                let (days, presence) = &mut bonds[quote.bond() as usize];
-                *days += i32::from(quote.traded());
-                *presence = *presence + quote.get(Figure::QuotePresence).unwrap_or_default();
+            for day in self.market.prices.between(first, last) {
+                let ids = day.bonds();
+                day.traded().ones().for_each(|row| bonds[ids[row] as usize].0 += 1);
+                day.column(Figure::QuotePresence).each_given(0..ids.len(), |row, presence| {
+                    bonds[ids[row] as usize].1.0 += presence.0;
+                });
             }
             Activity { trading_days: self.market.calendar.days(first, last).count(), bonds }
         }))
@@ -201,21 +203,9 @@ impl<'a> Facts<'a> {
     /// The verdicts of a rule on a built-in field or column, shared by every index that has the same rule.
     pub fn passes(&self, rule: &Rule, field: &Field) -> Passes {
         self.passes.get(rule.key(), || {
-            let column = || Arc::new(Column::new((0..self.rows.len()).map(|row| self.value(row, field)).collect()));
-            let (column, mut passes) =
-                (self.columns.get(field.clone(), column), [(); 2].map(|()| Bits::none(self.rows.len())));
-            if let Some(rows) = column.search(rule) {
-                return Ok(Arc::new([rows.clone(), rows]));
-            }
-            for (row, value) in column.values.iter().enumerate() {
-                let admits = |constituent| {
-                    rule.admits(value, constituent).map_err(|cause| format!("bond {}: {cause}", self.id(row)))
-                };
-                let newcomer = admits(false)?;
-                passes[0].set(row, newcomer);
-                passes[1].set(row, newcomer || rule.for_members.is_some() && admits(true)?);
-            }
-            Ok(Arc::new(passes))
+            let column = || Arc::new(Column::new((0..self.rows.len()).map(|row| self.value(row, field))));
+            let passes = self.columns.get(field.clone(), column).passes(rule);
+            passes.map(Arc::new).map_err(|(row, cause)| format!("bond {}: {cause}", self.id(row)))
         })
     }
 

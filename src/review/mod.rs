@@ -26,9 +26,9 @@ mod weighting;
 
 use std::sync::{Arc, OnceLock};
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
-use rustc_hash::FxHashSet;
 
 pub(crate) use self::analytics::analytics;
 pub(crate) use self::cash::{cash_held, cash_value};
@@ -144,18 +144,26 @@ impl<'a> Reviewer<'a> {
     /// Works out on all cores the facts of the reviews that `indices` hold from `first` to `last`. Otherwise the
     /// indices, which go through the same reviews in the same order, would mostly wait for one another.
     pub fn prepare<'i>(&self, indices: impl Iterator<Item = (&'i Index, Date)>, last: Date) {
-        let (mut schedules, mut reviews) = (FxHashSet::default(), Vec::new());
+        let (mut alike, mut earliest) = (IndexMap::<_, (&Index, IndexMap<_, &Rule>)>::new(), last);
         for (index, first) in indices {
-            if schedules.insert((first, &index.latest().review, index.latest().valuation_key())) {
-                let held = scheduled(index, &self.market.calendar, first, last).into_iter();
-                reviews.extend(held.filter(|dates| dates.effective <= last).map(|dates| (index.at(dates.day), dates)));
-            }
+            let key = (first, &index.latest().review, index.latest().valuation_key());
+            let (_, rules) = alike.entry(key).or_insert((index, IndexMap::new()));
+            rules.extend(self.applied(&index.at(last).eligibility).map(|(_, rule)| (rule.key(), rule)));
+            earliest = earliest.min(first);
         }
+        let mut reviews = Vec::new();
+        for ((first, ..), (index, rules)) in &alike {
+            let held = scheduled(index, &self.market.calendar, *first, last).into_iter();
+            reviews
+                .extend(held.filter(|dates| dates.effective <= last).map(|dates| (index.at(dates.day), dates, rules)));
+        }
+        let looked_at = |dates: &Dates| (dates.window.map_or(dates.day, |(first, _)| first), dates.day);
+        self.market
+            .prices
+            .read_ahead(reviews.iter().map(|(_, dates, _)| looked_at(dates)).chain([(earliest - 1, last)]));
         // A failure is met again, and reported, by the index that it concerns.
-        reviews.into_par_iter().for_each(|(spec, dates)| {
-            _ = self
-                .facts(spec, dates)
-                .map(|facts| facts.prepare(self.applied(&spec.eligibility).map(|(_, rule)| rule)))
+        reviews.into_par_iter().with_max_len(1).for_each(|(spec, dates, rules)| {
+            _ = self.facts(spec, dates).map(|facts| facts.prepare(rules.values().copied()))
         });
     }
 

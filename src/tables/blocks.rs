@@ -3,6 +3,8 @@
 use std::io::Read;
 
 use super::cells::{CellBuffer, Cells};
+use super::text_batch::{Splitter, TextBatch};
+use crate::basics::bits::word_of;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::encoding::decode_bytewise;
 
@@ -87,13 +89,45 @@ pub(crate) fn damaged(file: &str, line: usize) -> Diagnostic {
 
 impl Block {
     /// Calls `visit` with the line number and cells of each row that is not blank.
+    pub fn each_row(&self, file: &str, delimiter: u8, visit: impl FnMut(usize, Cells<'_>)) -> Result<(), Diagnostic> {
+        self.decoded(file)?.each_row(file, delimiter, visit)
+    }
+
+    pub(super) fn decoded(&self, file: &str) -> Result<Lines<'_>, Diagnostic> {
+        let text = decode_bytewise(&self.bytes).map_err(|line| damaged(file, self.first_line + line - 1))?;
+        Ok(Lines { is_simple: is_simple(text.as_bytes()), text, start: 0, first_line: self.first_line })
+    }
+}
+
+/// The text of a block, of which the part from `start` is still to be read.
+pub(super) struct Lines<'a> {
+    text: std::borrow::Cow<'a, str>,
+    is_simple: bool,
+    start: usize,
+    first_line: usize,
+}
+
+impl Lines<'_> {
+    /// Offers rows of `width` cells to `take`, with the line of the first, until it refuses some or they are not plain.
+    pub fn take_batches(&mut self, delimiter: u8, width: usize, mut take: impl FnMut(&TextBatch<'_>, usize) -> bool) {
+        let mut splitter = Splitter::new(delimiter, width);
+        while self.is_simple
+            && let Some(batch) = splitter.split(&self.text[self.start..])
+            && take(&batch, self.first_line)
+        {
+            (self.start, self.first_line) = (self.start + batch.text.len(), self.first_line + batch.rows);
+        }
+    }
+
+    /// As [`Block::each_row`].
     pub fn each_row(
         &self,
         file: &str,
         delimiter: u8,
         mut visit: impl FnMut(usize, Cells<'_>),
     ) -> Result<(), Diagnostic> {
-        let text = decode_bytewise(&self.bytes).map_err(|line| damaged(file, self.first_line + line - 1))?;
+        let text = &self.text[self.start..];
+
         let mut emit = |line: usize, length: usize, cells: Cells<'_>| {
             if length > LONGEST_LINE {
                 return Err(too_long(file, line));
@@ -105,8 +139,8 @@ impl Block {
             }
             Ok(())
         };
-        if is_simple(text.as_bytes()) {
-            return split_simple(&text, delimiter, |row, length, cells| emit(self.first_line + row, length, cells));
+        if self.is_simple {
+            return split_simple(text, delimiter, |row, length, cells| emit(self.first_line + row, length, cells));
         }
         let mut reader = csv_reader(text.as_bytes(), delimiter);
         let (mut record, mut buffer) = (csv::StringRecord::new(), CellBuffer::default());
@@ -126,18 +160,14 @@ fn is_simple(bytes: &[u8]) -> bool {
     memchr::memchr2_iter(b'"', b'\r', bytes).all(|at| bytes[at] == b'\r' && bytes.get(at + 1) == Some(&b'\n'))
 }
 
-/// A bit for each of the bytes that is `delimiter` or a line feed. The compiler makes vector instructions of it.
-#[inline]
-fn separators(bytes: &[u8; 64], delimiter: u8) -> u64 {
-    /// Moves the lowest bit of each byte of a word into its top byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let flags: [u8; 64] = std::array::from_fn(|at| u8::from(bytes[at] == delimiter) | u8::from(bytes[at] == b'\n'));
-    let words = flags.as_chunks::<8>().0.iter().map(|word| u64::from_le_bytes(*word).wrapping_mul(GATHER) >> 56);
-    words.enumerate().fold(0, |bits, (at, word)| bits | word << (8 * at))
+/// A bit for each of the bytes that is `delimiter` or a line feed.
+#[inline(always)]
+pub(super) fn separators(bytes: &[u8; 64], delimiter: u8) -> u64 {
+    word_of(bytes, |byte| (*byte == delimiter) | (*byte == b'\n'))
 }
 
-/// Passes each line's number from 0, its length and its cells to `emit`. This is most of the time of reading a long
-/// table, and without quotes it is several times as fast as the CSV parser.
+/// Passes each line's number from 0, its length and its cells to `emit`. Without quotes, this is several
+/// times as fast as the CSV parser.
 #[inline]
 fn split_simple(
     text: &str,

@@ -1,5 +1,6 @@
 //! Tables: bytes to typed rows, and results back to text.
 
+mod batch;
 mod blocks;
 mod cells;
 mod content;
@@ -15,11 +16,14 @@ mod parquet;
 mod parse;
 mod part;
 mod row;
+mod sections;
 mod sheet;
 mod snapshot;
 mod table;
+mod text_batch;
 mod workbook;
 
+pub(crate) use self::batch::Batch;
 pub(crate) use self::blocks::{Block, damaged};
 pub(crate) use self::cells::{CellBuffer, ShortText};
 pub(crate) use self::content::unpacked;
@@ -28,9 +32,9 @@ pub(crate) use self::digits::{push_decimal, push_moment};
 pub use self::document::{Document, Style};
 pub use self::folder::DataFolder;
 pub(crate) use self::notation::{DataFormat, DecimalMark, Limits, Notation};
-pub(crate) use self::parquet::Batch;
 pub(crate) use self::parse::{FromCell, Keyword, is_missing, named_date};
 pub(crate) use self::row::{Column, ColumnName, Heading, Row, trim};
+pub(crate) use self::sections::Sections;
 pub use self::sheet::Format;
 pub(crate) use self::sheet::{Cell, Grid, Sheet, push_csv_row, push_json_row};
 pub(crate) use self::snapshot::Snapshot;

@@ -8,7 +8,9 @@ use rust_decimal::Decimal;
 
 use super::cells::Cells;
 use super::notation::{DateOrder, DecimalMark, Marks, Notation, is_digit_space, marks_of};
+use super::row::trim;
 use crate::basics::date::{Date, Instant, Moment};
+use crate::basics::fixed_vec::SCALE;
 use crate::basics::number::Fixed;
 use crate::basics::text::suggest;
 
@@ -41,6 +43,18 @@ pub(crate) trait FromCell: Sized {
 
     /// `text` is trimmed and not empty.
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable>;
+
+    /// The value of a cell as it is written; `None` if it has none.
+    #[inline(never)]
+    fn from_written(cell: &str, notation: &Notation) -> Result<Option<Self>, Unreadable> {
+        match trim(cell) {
+            "" => Ok(None),
+            text => match Self::from_cell(text, notation) {
+                Err(_) if Self::HAS_MISSING_WORDS && is_missing(text) => Ok(None),
+                read => read.map(Some),
+            },
+        }
+    }
 
     /// A short cut for the usual spelling, for types that fill long tables.
     #[inline(always)]
@@ -179,9 +193,6 @@ impl FromCell for f64 {
         number.map_err(|_| not_a_number()).and_then(|n| if n.abs() <= LARGEST { Ok(n) } else { Err(too_large()) })
     }
 }
-
-/// What turns digits with so many places into a [`Fixed`].
-const SCALE: [i64; 10] = [1_000_000_000, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
 
 impl FromCell for Fixed {
     const HAS_MISSING_WORDS: bool = true;

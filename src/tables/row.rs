@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::notation::Notation;
 use super::parse::FromCell;
-use super::parse::is_missing;
+
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::quoted;
 
@@ -99,14 +99,8 @@ impl<'a> Row<'a> {
 
     #[inline(never)]
     fn respelt<T: FromCell>(&self, column: impl ColumnName) -> Result<Option<T>, Diagnostic> {
-        match self.text(column) {
-            "" => Ok(None),
-            text => match T::from_cell(text, &self.heading.notation) {
-                Ok(value) => Ok(Some(value)),
-                Err(_) if T::HAS_MISSING_WORDS && is_missing(text) => Ok(None),
-                Err(why) => Err(self.fault(column, why.cause).fix(why.fix)),
-            },
-        }
+        T::from_written(self.text(column), &self.heading.notation)
+            .map_err(|why| self.fault(column, why.cause).fix(why.fix))
     }
 
     #[inline(always)]

@@ -5,14 +5,15 @@ use rayon::prelude::*;
 use std::sync::Mutex;
 use std::sync::PoisonError;
 
+use super::batch::{Batch, BatchCells};
 use super::blocks::Block;
 use super::cells::{CellBuffer, Cells};
 use super::content::Content;
 use super::notation::DataFormat;
-use super::parquet::Batch;
 use super::part::{Body, Part};
 use super::row::Heading;
 use super::row::Row;
+use super::text_batch::TextBatch;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::progress::bar;
 use crate::basics::revision::Revision;
@@ -37,7 +38,7 @@ impl Layout {
 pub(crate) struct Table {
     pub heading: Heading,
     pub origin: Origin,
-    parts: Vec<Part>,
+    pub(super) parts: Vec<Part>,
 }
 
 /// Leads from a table's lines, which are numbered on through all its files, back to those files.
@@ -57,10 +58,13 @@ impl Origin {
     }
 }
 
+type AddBatch<'a, S> = &'a (dyn Fn(&mut S, &Batch<'_>) -> Option<()> + Sync);
+
 /// One thread's share of a file.
 enum Share {
     Block(Result<Block, Diagnostic>),
-    RowGroup(usize),
+    /// By its lines.
+    RowGroup(std::ops::Range<usize>),
 }
 
 impl Table {
@@ -117,15 +121,14 @@ impl Table {
         add: impl Fn(&mut S, &Row<'_>) -> Result<(), Diagnostic> + Sync,
         finish: impl Fn(S) -> T + Sync,
     ) -> Vec<T> {
-        self.fold_typed(log, |_, _, _| false, add, finish)
+        self.fold_batches(log, None, add, finish)
     }
 
-    /// The same, where `add_typed` may take a batch of typed cells whole. It gets the lines before the batch's file,
-    /// and returns false to leave the rows to `add`.
-    pub fn fold_typed<S: Default, T: Send>(
+    /// The same, where `add_batch` may take many rows at once. It gives `None` to leave them to `add`.
+    pub fn fold_batches<S: Default, T: Send>(
         &self,
         log: &Log,
-        add_typed: impl Fn(&mut S, &Batch, usize) -> bool + Sync,
+        add_batch: Option<AddBatch<'_, S>>,
         add: impl Fn(&mut S, &Row<'_>) -> Result<(), Diagnostic> + Sync,
         finish: impl Fn(S) -> T + Sync,
     ) -> Vec<T> {
@@ -141,19 +144,30 @@ impl Table {
                     }
                 });
             };
+            let (file, heading, add_batch) =
+                (&part.header.place.file, &part.headings[0], add_batch.filter(|_| part.is_plain));
+            let takes = |state: &mut S, first_line: usize, cells: BatchCells<'_>| {
+                add_batch.and_then(|add| add(state, &Batch { heading, first_line, cells })).is_some()
+            };
             log.keep(match (share, &part.body) {
                 (Share::Block(block), Body::Text(body)) => block.and_then(|block| {
-                    block.each_row(&part.header.place.file, body.delimiter, |line, cells| take(&mut state, line, cells))
+                    let mut lines = block.decoded(file)?;
+                    if add_batch.is_some() {
+                        let offer = |batch: &TextBatch<'_>, line| takes(&mut state, line, BatchCells::Text(batch));
+                        lines.take_batches(body.delimiter, part.header.names.len(), offer);
+                    }
+                    lines.each_row(file, body.delimiter, |line, cells| take(&mut state, line, cells))
                 }),
-                (Share::RowGroup(group), Body::Parquet(body)) => {
-                    let (mut cells, heading) = (CellBuffer::default(), &part.headings[0]);
-                    body.each_batch(group, &mut |batch| {
-                        if !(part.is_plain && add_typed(&mut state, batch, heading.lines_before)) {
-                            for row in 0..batch.rows {
-                                batch.fill(row, heading.notation.format.time_zone, &mut cells);
-                                if cells.cells().iter().any(|cell| !cell.is_empty()) {
-                                    take(&mut state, batch.first_line + row, cells.cells());
-                                }
+                (Share::RowGroup(lines), Body::Parquet(body)) => {
+                    let mut cells = CellBuffer::default();
+                    body.each_batch(lines, &|_| true, &mut |batch, first_line| {
+                        if takes(&mut state, first_line, BatchCells::Typed(batch)) {
+                            return;
+                        }
+                        for row in 0..batch.rows {
+                            batch.fill(row, heading.notation.format.time_zone, &mut cells);
+                            if cells.cells().iter().any(|cell| !cell.is_empty()) {
+                                take(&mut state, first_line + row, cells.cells());
                             }
                         }
                     })
@@ -176,14 +190,14 @@ impl Table {
         let bar = bar(&format!("reading {}", self.heading.file), self.parts.iter().map(size).sum());
         let shares = self.parts.iter().flat_map(|part| {
             let (blocks, groups) = match &part.body {
-                Body::Text(body) => (log.keep(body.blocks()), 0),
+                Body::Text(body) => (log.keep(body.blocks()), Vec::new()),
                 Body::Parquet(body) => (None, body.groups()),
             };
             let blocks = blocks
                 .into_iter()
                 .flatten()
                 .inspect(|block| bar.inc(block.as_ref().map_or(0, |block| block.bytes.len() as u64)));
-            blocks.map(Share::Block).chain((0..groups).map(Share::RowGroup)).map(move |share| (part, share))
+            blocks.map(Share::Block).chain(groups.into_iter().map(Share::RowGroup)).map(move |share| (part, share))
         });
         shares.enumerate().par_bridge().for_each(|(order, (part, share))| read(order, part, share));
     }
@@ -195,7 +209,10 @@ impl Table {
         parse: impl Fn(&Row<'_>) -> Result<T, Diagnostic> + Sync,
     ) -> Vec<(T, usize)> {
         let add = |rows: &mut Vec<_>, row: &Row<'_>| parse(row).map(|parsed| rows.push((parsed, row.line)));
-        self.fold(log, add, |rows| rows).into_iter().flatten().collect()
+        let shares = self.fold(log, add, |rows| rows);
+        let mut rows = Vec::with_capacity(shares.iter().map(Vec::len).sum());
+        shares.into_iter().for_each(|share| rows.extend(share));
+        rows
     }
 
     /// The rows in order of `key`. A repeated row counts once; different rows with one key are an error.

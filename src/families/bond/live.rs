@@ -119,9 +119,7 @@ impl<'a> LiveBonds<'a> {
         market.calendar.observe([date]);
         let previous = market.calendar.on_or_before(date - 1);
         match self.closes.iter().map(|(_, closed, _)| *closed).min() {
-            Some(closed) if closed < previous => {
-                self.add_day(market, PriceDay::new(previous, &mut Vec::new(), |_, _| ()), out)?
-            }
+            Some(closed) if closed < previous => self.add_day(market, PriceDay::new(previous, &[]), out)?,
             Some(closed) if date - closed > LONGEST_HOLIDAY_DAYS => {
                 let message = format!("the previous close is that of {closed}, long before {date}");
                 out.warn(
@@ -239,7 +237,7 @@ impl<'a> LiveBonds<'a> {
             row.set(Figure::Close, row.get(Figure::Close).or(trading.last));
             row.traded = true;
         }
-        self.add_day(market, PriceDay::new(date, &mut given.into_values().collect(), |_, _| ()), out)
+        self.add_day(market, PriceDay::new(date, &given.into_values().collect::<Vec<_>>()), out)
     }
 
     /// Adds a day of prices, and gives the closes up to it.

@@ -10,7 +10,7 @@ use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
 use crate::families::point::{Point, Status};
 use crate::language::Index;
-use crate::market::{BondId, DataWarning, Market};
+use crate::market::{BondId, DataWarning, Market, PriceSource};
 use crate::review::{Composition, History, Holding, holdings};
 
 /// How many warnings about its constituents' data a run names for one index.
@@ -119,7 +119,13 @@ pub(super) fn about_data(
                 .iter()
                 .any(|list| list.contains(warning.bond))
     };
-    let mut found = market.data_warnings.iter().filter(is_ours);
+    let is_read = |source: &PriceSource| {
+        index.specs().any(|spec| spec.pricing.script.is_some() || source.speaks_for(spec.pricing.source()))
+    };
+    let sources: Vec<PriceSource> = PriceSource::ALL.into_iter().filter(is_read).collect();
+    let held = history.between(first, last).iter().flat_map(|list| list.bonds.iter().copied());
+    let all = market.data_warnings_of(held, &sources, (first, last));
+    let mut found = all.iter().filter(is_ours);
     let mut warnings: Vec<_> =
         found.by_ref().take(MOST_DATA_WARNINGS).map(|warning| warning.diagnostic(market)).collect();
     let more = Diagnostic::warning(Code::MoreSuspectData, "more constituents have doubtful data")
@@ -130,9 +136,9 @@ pub(super) fn about_data(
     let is_tested = |field: Option<&str>| {
         field.is_some() && index.latest().eligibility.values().any(|rule| rule.field.as_deref() == field)
     };
-    let about_files = market.file_warnings.iter().filter(|warning| {
+    let about_files = market.file_warnings_if(|warning| {
         (converts || !warning.is_about_fx) && (is_tested(warning.field) || warning.bonds.iter().any(is_held))
     });
-    warnings.splice(..0, about_files.map(|warning| warning.diagnostic.clone()));
+    warnings.splice(..0, about_files.into_iter().map(|warning| warning.diagnostic.clone()));
     warnings
 }

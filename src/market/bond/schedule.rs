@@ -157,21 +157,24 @@ impl Schedule {
     }
 
     pub fn period(&self, date: Date) -> Period {
-        let later = self.after(date);
+        let (earlier, later) = self.split(date);
         let nothing = Some(Accrual { start: Date::MAX, amount: None, days: 1 });
         let until = later.first().map_or(Date::MAX, |(flow, _)| flow.date);
         let mut period = Period {
             until,
-            face: self.face_on(date),
+            face: earlier.last().map_or(self.face, |(_, face)| *face),
             ex_coupon: None,
             follows_face: false,
             accrual: nothing,
             conventions: self.conventions,
         };
         let Some((coupon, _)) = later.iter().find(|(flow, _)| flow.accrues()) else { return period };
-        let puts =
-            self.after(date - 1).iter().take_while(|(flow, _)| coupon.amount.is_none() && flow.date < coupon.date);
-        let put = puts.filter(|(flow, _)| flow.kind == FlowKind::Put).map(|(flow, _)| flow.date).next();
+        let first_put = || {
+            let mut before =
+                self.after(date - 1).iter().map(|(flow, _)| flow).take_while(|flow| flow.date < coupon.date);
+            before.find(|flow| flow.kind == FlowKind::Put).map(|flow| flow.date)
+        };
+        let put = coupon.amount.is_none().then(first_put).flatten();
         let changes = [put.map(|put| put + 1), coupon.ex_date.filter(|ex_date| *ex_date > date)];
         period.until = changes.into_iter().flatten().fold(until, Date::min);
         period.ex_coupon = (coupon.record_date() <= date).then_some(*coupon);

@@ -1,8 +1,9 @@
 //! What a build without the `parquet` feature has instead.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
-use super::Batch;
+use super::{ColumnSummary, TypedBatch};
 use crate::basics::diagnostic::Diagnostic;
 use crate::tables::content::Content;
 use crate::tables::header::Header;
@@ -15,7 +16,11 @@ impl ParquetFile {
         Err(Diagnostic::io("read", file, left_out("parquet")))
     }
 
-    pub fn groups(&self) -> usize {
+    pub fn summaries(&self, _: usize) -> Vec<ColumnSummary> {
+        match *self {}
+    }
+
+    pub fn groups(&self) -> Vec<Range<usize>> {
         match *self {}
     }
 
@@ -23,7 +28,12 @@ impl ParquetFile {
         match *self {}
     }
 
-    pub fn each_batch(&self, _: usize, _: &mut dyn FnMut(&Batch)) -> Result<(), Diagnostic> {
+    pub fn each_batch(
+        &self,
+        _: Range<usize>,
+        _: &dyn Fn(usize) -> bool,
+        _: &mut dyn FnMut(&TypedBatch, usize),
+    ) -> Result<(), Diagnostic> {
         match *self {}
     }
 }

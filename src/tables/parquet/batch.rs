@@ -1,20 +1,48 @@
 //! Some rows of a Parquet file, by column.
 #![cfg_attr(not(feature = "parquet"), expect(dead_code))]
 
-use chrono::{DateTime, NaiveTime, TimeZone};
-use std::hint::select_unpredictable;
+use std::sync::{Arc, OnceLock};
 
+use chrono::{DateTime, NaiveTime, TimeZone};
+
+use crate::basics::bits::word_of;
 use crate::basics::date::{Date, rfc3339};
+use crate::basics::fixed_vec::{EMPTY, FixedVec, gather};
 use crate::basics::number::{Fixed, from_scaled};
 use crate::basics::yaml::Zone;
-use crate::tables::CellBuffer;
+use crate::tables::{CellBuffer, FromCell, Notation};
 
-/// A run of rows.
-pub(crate) struct Batch {
-    /// The header counts as line 1, as in the same table as CSV.
-    pub first_line: usize,
+/// The key of an empty cell.
+pub(super) const NO_VALUE: u32 = u32::MAX;
+
+pub(crate) struct TypedBatch {
     pub rows: usize,
-    pub(super) columns: Vec<Values>,
+    /// `None` for a list, a map, or a column that was not asked for.
+    pub(super) columns: Vec<Option<TypedColumn>>,
+}
+
+/// What a file says of one column of a row group.
+pub(crate) struct ColumnSummary {
+    /// Whether it is known to have no value.
+    pub is_blank: bool,
+    /// The least and the greatest number, or day since 1970, if they are known.
+    pub bounds: Option<(f64, f64)>,
+}
+
+pub(super) struct TypedColumn {
+    pub dictionary: Arc<Dictionary>,
+    /// Each row's place in the dictionary; `None` if that is simply the rows' values in order.
+    pub keys: Option<Vec<u32>>,
+}
+
+/// Values that many batches may share, and which are then converted only once.
+pub(super) struct Dictionary {
+    values: Values,
+    pub len: usize,
+    numbers: OnceLock<Option<FixedVec>>,
+    looked_up: OnceLock<Vec<u32>>,
+    /// The length of its longest text.
+    longest: OnceLock<Option<usize>>,
 }
 
 /// What a whole number stands for.
@@ -32,105 +60,169 @@ pub(super) enum Meaning {
     },
 }
 
-/// One column's cells.
 pub(super) enum Values {
-    Whole(Vec<Option<i64>>, Meaning),
+    Whole(Vec<i64>, Meaning),
     /// With its decimal places.
-    Long(Vec<Option<i128>>, u32),
-    /// Not a number if missing.
+    Long(Vec<i128>, u32),
+    /// Not a number stands for none.
     Float(Vec<f64>),
-    /// The cells one after another, and where each ends.
+    /// The values one after another, and where each ends.
     Text(Vec<u8>, Vec<usize>),
-    /// A list, a map or another type that no table has.
+    /// A type that no table has.
     Other,
 }
 
-impl Batch {
+impl Dictionary {
+    pub fn new(values: Values, len: usize) -> Self {
+        Self { values, len, numbers: OnceLock::new(), looked_up: OnceLock::new(), longest: OnceLock::new() }
+    }
+
+    /// `None` unless it holds text.
+    #[inline]
+    fn text(&self, key: usize) -> Option<&[u8]> {
+        let Values::Text(bytes, ends) = &self.values else { return None };
+        Some(&bytes[key.checked_sub(1).map_or(0, |before| ends[before])..ends[key]])
+    }
+
+    /// Whether the texts of `keys` come to `limit` bytes.
+    pub fn is_text_over(&self, limit: usize, keys: &[u32]) -> bool {
+        let Values::Text(_, ends) = &self.values else { return false };
+        let longest =
+            self.longest.get_or_init(|| (0..ends.len()).filter_map(|key| self.text(key)).map(<[u8]>::len).max());
+        longest.unwrap_or(0) * keys.len() >= limit
+            && keys.iter().filter_map(|key| self.text(*key as usize)).map(<[u8]>::len).sum::<usize>() >= limit
+    }
+
+    fn date(&self, key: usize, notation: &Notation) -> Option<Date> {
+        let (number, per_day) = match &self.values {
+            Values::Whole(numbers, Meaning::Day) => (numbers.get(key)?, 1),
+            Values::Whole(numbers, Meaning::Time { per_second, is_utc: false }) => {
+                (numbers.get(key)?, per_second * 86_400)
+            }
+            Values::Text(..) if key < self.len => {
+                return Date::from_written(str::from_utf8(self.text(key)?).ok()?, notation).ok()?;
+            }
+            _ => return None,
+        };
+        // From 1900 to 9999, as in text.
+        let days = Some(number / per_day).filter(|days| number % per_day == 0 && (-25_567..=2_932_896).contains(days));
+        Some(Date::EPOCH + days? as i32)
+    }
+
+    /// Each value as its text would be read. `None` if one is not typed as a number in range.
+    fn to_numbers(&self) -> Option<FixedVec> {
+        let exact = |digits: i128, places: u32| from_scaled(digits, places).and_then(Fixed::from_decimal).map(Some);
+        match &self.values {
+            Values::Float(numbers) => {
+                let likely = |places: &u32| narrow_floats(&numbers[..numbers.len().min(16)], *places).is_some();
+                let general =
+                    |number: &f64| if number.is_nan() { Some(None) } else { from_shortest(*number).map(Some) };
+                let narrow = (0..=6).filter(likely).find_map(|places| narrow_floats(numbers, places));
+                narrow.or_else(|| numbers.iter().map(general).collect())
+            }
+            Values::Whole(numbers, Meaning::Number(places)) => narrow_digits(numbers, *places)
+                .or_else(|| numbers.iter().map(|number| exact((*number).into(), *places)).collect()),
+            Values::Long(numbers, places) => narrow_digits(numbers, *places)
+                .or_else(|| numbers.iter().map(|number| exact(*number, *places)).collect()),
+            _ => None,
+        }
+    }
+}
+
+impl TypedColumn {
+    fn key(&self, row: usize) -> Option<usize> {
+        self.keys.as_ref().map_or(Some(row), |keys| (keys[row] != NO_VALUE).then_some(keys[row] as usize))
+    }
+}
+
+impl TypedBatch {
     /// The cells of a row, as a CSV file would have them. Times in UTC are shown in `zone`.
     pub(in crate::tables) fn fill(&self, row: usize, zone: Option<Zone>, cells: &mut CellBuffer) {
         cells.clear();
-        for (at, values) in self.columns.iter().enumerate() {
-            let text = match values {
-                Values::Other => Some("(a nested or binary value)".to_owned()),
-                Values::Text(..) => {
-                    cells.push(&String::from_utf8_lossy(self.text(at, row).unwrap_or_default()));
-                    continue;
-                }
-                Values::Float(numbers) => {
-                    Some(numbers[row]).filter(|number| !number.is_nan()).map(|number| number.to_string())
-                }
-                Values::Long(numbers, places) => numbers[row].map(|number| decimal(number, *places)),
-                Values::Whole(numbers, meaning) => numbers[row].map(|number| written(number, *meaning, zone)),
+        for column in &self.columns {
+            let (values, key) =
+                column.as_ref().map_or((&Values::Other, None), |own| (&own.dictionary.values, own.key(row)));
+            let text = match (values, key) {
+                (Values::Other, _) => "(a nested or binary value)".into(),
+                (_, None) => "".into(),
+                (Values::Text(..), Some(key)) => String::from_utf8_lossy(
+                    column.as_ref().and_then(|own| own.dictionary.text(key)).unwrap_or_default(),
+                ),
+                (Values::Float(numbers), Some(key)) if numbers[key].is_nan() => "".into(),
+                (Values::Float(numbers), Some(key)) => numbers[key].to_string().into(),
+                (Values::Long(numbers, places), Some(key)) => decimal(numbers[key], *places).into(),
+                (Values::Whole(numbers, meaning), Some(key)) => written(numbers[key], *meaning, zone).into(),
             };
-            cells.push(text.as_deref().unwrap_or(""));
+            cells.push(&text);
         }
     }
 
-    /// `None` unless the column holds text.
-    #[inline]
-    pub fn text(&self, column: usize, row: usize) -> Option<&[u8]> {
-        let Values::Text(bytes, ends) = &self.columns[column] else { return None };
-        Some(&bytes[row.checked_sub(1).map_or(0, |before| ends[before])..ends[row]])
+    /// Each date with the number of rows that repeat it. `None` unless every cell is a date, or its midnight.
+    pub(in crate::tables) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
+        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
+        let mut runs = Vec::<(Date, usize)>::new();
+        let mut add = |key: usize, count: usize| {
+            let date = dictionary.date(key, notation)?;
+            match runs.last_mut().filter(|(last, _)| *last == date) {
+                Some((_, rows)) => *rows += count,
+                None => runs.push((date, count)),
+            }
+            Some(())
+        };
+        match keys {
+            Some(keys) => keys.chunks(64).try_for_each(|keys| match word_of(keys, |key| *key != keys[0]) {
+                0 => add(keys[0] as usize, keys.len()),
+                _ => keys.chunk_by(|a, b| a == b).try_for_each(|run| add(run[0] as usize, run.len())),
+            }),
+            None => (0..self.rows).try_for_each(|row| add(row, 1)),
+        }?;
+        Some(runs)
     }
 
-    /// `None` unless every cell is typed as a date, or as its midnight.
-    pub fn dates(&self, column: usize) -> Option<Vec<Date>> {
-        let (numbers, per_day) = match &self.columns[column] {
-            Values::Whole(numbers, Meaning::Day) => (numbers, 1),
-            Values::Whole(numbers, Meaning::Time { per_second, is_utc: false }) => (numbers, per_second * 86_400),
-            _ => return None,
-        };
-        let (mut dates, mut last) = (Vec::with_capacity(numbers.len()), None);
-        for number in numbers {
-            if last.is_none_or(|(known, _)| Some(known) != *number) {
-                let number = number.filter(|number| number % per_day == 0)?;
-                // From 1900 to 9999, as in text.
-                last = Some((
-                    number,
-                    Date::EPOCH + Some(number / per_day).filter(|days| (-25_567..=2_932_896).contains(days))? as i32,
-                ));
+    /// Each row's number as its text would be read. `None` if a cell is not typed as a number in range.
+    pub(in crate::tables) fn numbers(&self, column: usize) -> Option<FixedVec> {
+        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
+        match keys {
+            None => dictionary.to_numbers(),
+            // Some writers type a column without values as text.
+            Some(keys) if dictionary.len == 0 && !matches!(dictionary.values, Values::Other) => {
+                Some(FixedVec::Blank(keys.len()))
             }
-            dates.push(last?.1);
+            Some(keys) => Some(dictionary.numbers.get_or_init(|| dictionary.to_numbers()).as_ref()?.gathered(keys)),
         }
-        Some(dates)
     }
 
-    /// Each row's number as its text would be read, or else `missing`, in the units of [`Fixed`]. `None` if a cell is not
-    /// typed as a number in range.
-    pub fn fixed(&self, column: usize, missing: Fixed) -> Option<Vec<i64>> {
-        let mut is_right = true;
-        let mut units = |number: Option<Fixed>| {
-            is_right &= number.is_some();
-            number.unwrap_or(missing).0
-        };
-        let cells = match &self.columns[column] {
-            Values::Float(numbers) => numbers
-                .iter()
-                .map(|number| {
-                    // Missing cells come at random, so a branch on them would often be mispredicted.
-                    let given = units(from_shortest(select_unpredictable(number.is_nan(), 0.0, *number)));
-                    select_unpredictable(number.is_nan(), missing.0, given)
-                })
-                .collect(),
-            Values::Whole(numbers, Meaning::Number(places @ ..=Fixed::PLACES)) => {
-                let unit = 10_i64.pow(Fixed::PLACES - places);
-                numbers
-                    .iter()
-                    .map(|number| {
-                        number.map_or(missing.0, |number| units(Fixed::from_raw(i128::from(number) * i128::from(unit))))
-                    })
-                    .collect()
-            }
-            Values::Long(numbers, places) => numbers
-                .iter()
-                .map(|number| {
-                    number.map_or(missing.0, |number| units(from_scaled(number, *places).and_then(Fixed::from_decimal)))
-                })
-                .collect(),
-            _ => return None,
-        };
-        is_right.then_some(cells)
+    /// `None` unless the column is text, and `find` knows each row's.
+    pub(in crate::tables) fn looked_up(&self, column: usize, find: &dyn Fn(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
+        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
+        let each = || (0..dictionary.len).map(|key| dictionary.text(key).and_then(find).unwrap_or(NO_VALUE)).collect();
+        let found =
+            keys.as_ref().map_or_else(each, |keys| gather(dictionary.looked_up.get_or_init(each), keys, NO_VALUE));
+        (!found.contains(&NO_VALUE)).then_some(found)
     }
+}
+
+/// The digits of numbers that fit a narrow column.
+fn narrow_digits<T: Copy + Into<i128>>(numbers: &[T], places: u32) -> Option<FixedVec> {
+    let fits = |number: &T| (*number).into().unsigned_abs() <= (Fixed::LIMIT.0 / Fixed::ONE.0) as u128;
+    let cells = numbers.iter().map(|number| (*number).into() as i32);
+    (places <= Fixed::PLACES && numbers.iter().all(fits)).then(|| FixedVec::Narrow { places, cells: cells.collect() })
+}
+
+/// `None` unless the shortest spelling of each number has at most `places` decimal places and nine digits.
+fn narrow_floats(numbers: &[f64], places: u32) -> Option<FixedVec> {
+    /// Adding this rounds a number, and leaves its digits in the lowest bits.
+    const ROUNDER: f64 = (3_u64 << 51) as f64;
+    let (scale, mut faults) = (f64::from(10_u32.pow(places)), 0);
+    let narrow = |number: &f64| {
+        let rounded = number * scale + ROUNDER;
+        // No two decimals of up to 15 digits give the same float.
+        let is_exact = ((rounded - ROUNDER) / scale == *number) & ((rounded - ROUNDER).abs() < 1e9);
+        faults |= u64::from(!(is_exact | number.is_nan()));
+        if number.is_nan() { EMPTY } else { rounded.to_bits() as i32 }
+    };
+    let cells = numbers.iter().map(narrow).collect();
+    (faults == 0).then_some(FixedVec::Narrow { places, cells })
 }
 
 /// The number that the shortest spelling of `number` stands for.

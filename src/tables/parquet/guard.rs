@@ -5,9 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use bytes::{Buf, Bytes};
-use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, Length};
+
+use super::hybrid::varint;
 
 pub(super) fn fault(message: impl Into<String>) -> ParquetError {
     ParquetError::General(message.into())
@@ -62,12 +63,7 @@ impl ChunkReader for Chunk {
     fn get_read(&self, start: u64) -> Result<Self::T> {
         let bytes = self.from(start)?;
         if let [0x15, _, 0x15, size @ ..] = &bytes[..] {
-            let digits = size
-                .iter()
-                .take(5)
-                .position(|byte| *byte < 0x80)
-                .map_or(&size[..size.len().min(5)], |last| &size[..=last]);
-            let size = digits.iter().rev().fold(0, |size, byte| size << 7 | u64::from(byte & 0x7f)) / 2;
+            let size = varint(size).map_or(u32::MAX.into(), |(zigzag, _)| zigzag / 2);
             if size > self.largest_page {
                 return Err(fault(format!(
                     "a page claims to hold {} MiB, which is more than the limit of {}",
@@ -82,35 +78,5 @@ impl ChunkReader for Chunk {
     fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes> {
         let bytes = self.from(start)?;
         if length > bytes.len() { Err(fault("a page is cut short")) } else { Ok(bytes.slice(..length)) }
-    }
-}
-
-/// Refuses a dictionary that claims more entries than its bytes can hold.
-pub(super) struct CheckedPages<R>(pub R);
-
-impl<R: PageReader> PageReader for CheckedPages<R> {
-    fn get_next_page(&mut self) -> Result<Option<Page>> {
-        match self.0.get_next_page()? {
-            Some(Page::DictionaryPage { buf, num_values, .. }) if num_values as usize > buf.len().max(2) => {
-                Err(fault("a dictionary claims more entries than it holds"))
-            }
-            page => Ok(page),
-        }
-    }
-
-    fn peek_next_page(&mut self) -> Result<Option<PageMetadata>> {
-        self.0.peek_next_page()
-    }
-
-    fn skip_next_page(&mut self) -> Result<()> {
-        self.0.skip_next_page()
-    }
-}
-
-impl<R: PageReader> Iterator for CheckedPages<R> {
-    type Item = Result<Page>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.get_next_page().transpose()
     }
 }

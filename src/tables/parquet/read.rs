@@ -1,20 +1,20 @@
 //! Reads a Parquet file a row group at a time.
 
 use std::io::Read;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
-use parquet::data_type::{AsBytes, DataType};
 use parquet::errors::Result;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::serialized_reader::SerializedPageReader;
-use parquet::schema::types::ColumnDescriptor;
+use parquet::file::statistics::{Statistics, ValueStatistics};
 
 use super::MAGIC;
-use super::batch::{Batch, Meaning, Values};
-use super::guard::{CheckedPages, Chunk, fault, without_panic};
+use super::batch::{ColumnSummary, Meaning, TypedBatch};
+use super::column::ColumnPages;
+use super::guard::{Chunk, fault, without_panic};
+use super::values::meaning;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::content::Content;
 use crate::tables::header::Header;
@@ -89,166 +89,81 @@ impl ParquetFile {
         ))
     }
 
-    pub fn groups(&self) -> usize {
-        self.first_lines.len() - 1
+    /// The lines of each row group.
+    pub fn groups(&self) -> Vec<Range<usize>> {
+        self.first_lines.windows(2).map(|lines| lines[0]..lines[1]).collect()
     }
 
     pub fn last_line(&self) -> usize {
-        self.first_lines[self.groups()]
+        self.first_lines[self.first_lines.len() - 1]
     }
 
-    /// Passes on the rows of a group.
-    pub fn each_batch(&self, group: usize, visit: &mut dyn FnMut(&Batch)) -> Result<(), Diagnostic> {
+    /// One for each row group that has rows.
+    pub fn summaries(&self, column: usize) -> Vec<ColumnSummary> {
+        let groups = self.metadata.row_groups().iter().filter(|group| group.num_rows() > 0);
+        groups.filter_map(|group| Some(summary(group.columns().get(column)?, group.num_rows()))).collect()
+    }
+
+    /// Passes on the rows on `lines`, which are of one group, each batch with its first line. Only the columns that are
+    /// wanted are read.
+    pub fn each_batch(
+        &self,
+        lines: Range<usize>,
+        is_wanted: &dyn Fn(usize) -> bool,
+        visit: &mut dyn FnMut(&TypedBatch, usize),
+    ) -> Result<(), Diagnostic> {
+        if lines.is_empty() {
+            return Ok(());
+        }
+        let group = self.first_lines.partition_point(|first| *first <= lines.start) - 1;
         let (first, end) = (self.first_lines[group], self.first_lines[group + 1]);
-        let chunks = self.metadata.row_group(group).columns().iter().filter(|_| first < end);
-        let open = |chunk| self.decoder(chunk, end - first);
-        let mut decoders: Vec<_> =
+        let open = |(at, chunk): (usize, &ColumnChunkMetaData)| {
+            let is_read = is_wanted(at) && chunk.column_descr().max_rep_level() == 0;
+            is_read.then(|| ColumnPages::new(self.pages(chunk, end - first)?, chunk, lines.start - first)).transpose()
+        };
+        let chunks = self.metadata.row_group(group).columns().iter().enumerate();
+        let mut columns: Vec<Option<ColumnPages>> =
             without_panic(|| chunks.map(open).collect()).map_err(|cause| unreadable(&self.file, &cause))?;
-        for first_line in (first..end).step_by(BATCH_ROWS) {
-            let rows = BATCH_ROWS.min(end - first_line);
-            let decode = |decoder: &mut Decoder| decoder.next(rows);
-            let columns = without_panic(|| decoders.iter_mut().map(decode).collect())
-                .map_err(|cause| unreadable(&self.file, &cause))?;
-            visit(&Batch { first_line, rows, columns });
+        let mut line = lines.start;
+        while line < lines.end {
+            let decode = || {
+                // Each column of a batch is from one page.
+                let most = BATCH_ROWS.min(lines.end - line);
+                let rows = columns.iter_mut().flatten().try_fold(most, |rows, column| column.rows_at_hand(rows))?;
+                let next = |column: &mut Option<ColumnPages>| column.as_mut().map(|pages| pages.take(rows)).transpose();
+                Ok(TypedBatch { rows, columns: columns.iter_mut().map(next).collect::<Result<_>>()? })
+            };
+            let batch = without_panic(decode).map_err(|cause| unreadable(&self.file, &cause))?;
+            visit(&batch, line);
+            line += batch.rows;
         }
         Ok(())
     }
 
-    fn decoder(&self, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Decoder> {
+    fn pages(&self, chunk: &ColumnChunkMetaData, rows: usize) -> Result<SerializedPageReader<Chunk>> {
         let (start, length) = chunk.byte_range();
         let largest_page = allowance(self.content.size()).min(LARGEST_PAGE);
         let bytes = Bytes::from(bytes_at(&self.content, start, length)?);
-        let pages = SerializedPageReader::new(Arc::new(Chunk { start, bytes, largest_page }), chunk, rows, None)?;
-        let column = chunk.column_descr();
-        Ok(Decoder {
-            reader: get_column_reader(chunk.column_descr_ptr(), Box::new(CheckedPages(pages))),
-            meaning: meaning(column),
-            is_nested: column.max_rep_level() > 0,
-            is_unsigned: column.converted_type() == ConvertedType::UINT_32,
-            present: column.max_def_level(),
-        })
+        SerializedPageReader::new(Arc::new(Chunk { start, bytes, largest_page }), chunk, rows, None)
     }
 }
 
-/// `None` for text and floats.
-fn meaning(column: &ColumnDescriptor) -> Option<Meaning> {
-    let time = |per_second, is_utc| Some(Meaning::Time { per_second, is_utc });
-    match (column.logical_type_ref(), column.converted_type()) {
-        (Some(LogicalType::Timestamp(stamp)), _) => match stamp.unit {
-            TimeUnit::MILLIS => time(1_000, stamp.is_adjusted_to_u_t_c),
-            TimeUnit::MICROS => time(1_000_000, stamp.is_adjusted_to_u_t_c),
-            TimeUnit::NANOS => time(1_000_000_000, stamp.is_adjusted_to_u_t_c),
-        },
-        (_, ConvertedType::TIMESTAMP_MILLIS) => time(1_000, true),
-        (_, ConvertedType::TIMESTAMP_MICROS) => time(1_000_000, true),
-        (Some(LogicalType::Date), _) | (_, ConvertedType::DATE) => Some(Meaning::Day),
-        (Some(LogicalType::Decimal(_)), _) | (_, ConvertedType::DECIMAL) => {
-            Some(Meaning::Number(column.type_scale().clamp(0, 76) as u32))
-        }
+fn summary(chunk: &ColumnChunkMetaData, rows: i64) -> ColumnSummary {
+    fn bounds<T>(of: &ValueStatistics<T>, number: impl Fn(&T) -> f64) -> Option<(f64, f64)> {
+        of.min_opt().map(&number).zip(of.max_opt().map(&number))
+    }
+    let unit = match meaning(chunk.column_descr()) {
+        Some(Meaning::Number(places)) => 10_f64.powi(places as i32),
+        Some(Meaning::Time { per_second, .. }) => per_second as f64 * 86_400.0,
+        _ => 1.0,
+    };
+    let bounds = match chunk.statistics() {
+        Some(Statistics::Int32(of)) => bounds(of, |number| f64::from(*number) / unit),
+        Some(Statistics::Int64(of)) => bounds(of, |number| *number as f64 / unit),
+        Some(Statistics::Float(of)) => bounds(of, |number| f64::from(*number)),
+        Some(Statistics::Double(of)) => bounds(of, |number| *number),
         _ => None,
-    }
-}
-
-struct Decoder {
-    reader: ColumnReader,
-    meaning: Option<Meaning>,
-    is_nested: bool,
-    is_unsigned: bool,
-    /// The definition level of a cell that has a value.
-    present: i16,
-}
-
-/// Passes each of the next `rows` cells to `take`.
-#[inline]
-fn each_cell<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    present: i16,
-    rows: usize,
-    mut take: impl FnMut(Option<&T::T>),
-) -> Result<()> {
-    let (mut levels, mut values) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
-    if reader.read_records(rows, Some(&mut levels), None, &mut values)?.0 != rows {
-        return Err(fault("it claims more rows than it holds"));
-    }
-    if values.len() == rows {
-        values.iter().for_each(|value| take(Some(value)));
-    } else {
-        let mut next = 0;
-        for level in levels {
-            let is_present = level == present;
-            take(std::hint::select_unpredictable(is_present, values.get(next), None));
-            next += usize::from(is_present);
-        }
-    }
-    Ok(())
-}
-
-fn cells<T: DataType, U: Clone>(
-    reader: &mut ColumnReaderImpl<T>,
-    present: i16,
-    rows: usize,
-    convert: impl Fn(Option<&T::T>) -> U,
-) -> Result<Vec<U>> {
-    let mut cells = vec![convert(None); rows];
-    let mut slots = cells.iter_mut();
-    each_cell(reader, present, rows, |cell| slots.next().into_iter().for_each(|slot| *slot = convert(cell)))
-        .map(|()| cells)
-}
-
-/// Big-endian, in two's complement. One that is too long counts as too large.
-fn long(bytes: &[u8]) -> i128 {
-    let sign = if bytes.first() >= Some(&0x80) { -1 } else { 0 };
-    bytes.iter().fold(sign, |number: i128, byte| number.saturating_mul(256) | i128::from(*byte))
-}
-
-impl Decoder {
-    fn next(&mut self, rows: usize) -> Result<Values> {
-        let (present, whole) = (self.present, self.meaning.unwrap_or(Meaning::Number(0)));
-        Ok(match (&mut self.reader, self.meaning) {
-            _ if self.is_nested => Values::Other,
-            (ColumnReader::BoolColumnReader(reader), _) => {
-                Values::Whole(cells(reader, present, rows, |cell| cell.map(|flag| (*flag).into()))?, Meaning::Flag)
-            }
-            (ColumnReader::Int32ColumnReader(reader), _) if self.is_unsigned => Values::Whole(
-                cells(reader, present, rows, |cell| cell.map(|number| number.cast_unsigned().into()))?,
-                whole,
-            ),
-            (ColumnReader::Int32ColumnReader(reader), _) => {
-                Values::Whole(cells(reader, present, rows, |cell| cell.map(|number| (*number).into()))?, whole)
-            }
-            (ColumnReader::Int64ColumnReader(reader), _) => {
-                Values::Whole(cells(reader, present, rows, |cell| cell.copied())?, whole)
-            }
-            (ColumnReader::Int96ColumnReader(reader), _) => {
-                let meaning = Meaning::Time { per_second: 1_000_000, is_utc: false };
-                Values::Whole(cells(reader, present, rows, |cell| cell.map(|time| time.to_micros()))?, meaning)
-            }
-            // By its own shortest digits: widened as it is, 99.1 would become 99.09999847.
-            (ColumnReader::FloatColumnReader(reader), _) => Values::Float(cells(reader, present, rows, |cell| {
-                cell.and_then(|number| number.to_string().parse().ok()).unwrap_or(f64::NAN)
-            })?),
-            (ColumnReader::DoubleColumnReader(reader), _) => {
-                Values::Float(cells(reader, present, rows, |cell| *cell.unwrap_or(&f64::NAN))?)
-            }
-            (ColumnReader::FixedLenByteArrayColumnReader(reader), Some(Meaning::Number(places))) => {
-                Values::Long(cells(reader, present, rows, |cell| cell.map(|bytes| long(bytes.as_bytes())))?, places)
-            }
-            (ColumnReader::ByteArrayColumnReader(reader), Some(Meaning::Number(places))) => {
-                Values::Long(cells(reader, present, rows, |cell| cell.map(|bytes| long(bytes.as_bytes())))?, places)
-            }
-            (ColumnReader::FixedLenByteArrayColumnReader(_), _) => Values::Other,
-            (ColumnReader::ByteArrayColumnReader(reader), _) => {
-                let (mut text, mut ends) = (Vec::with_capacity(16 * rows), Vec::with_capacity(rows));
-                // One long entry of a dictionary can fill any number of cells.
-                each_cell(reader, present, rows, |cell| {
-                    text.extend_from_slice(cell.filter(|_| text.len() < 1 << 26).map_or(&[], AsBytes::as_bytes));
-                    ends.push(text.len());
-                })?;
-                if text.len() >= 1 << 26 {
-                    return Err(fault("its cells are far longer than any table's"));
-                }
-                Values::Text(text, ends)
-            }
-        })
-    }
+    };
+    let nulls = chunk.statistics().and_then(Statistics::null_count_opt);
+    ColumnSummary { is_blank: nulls == u64::try_from(rows).ok(), bounds }
 }

@@ -65,42 +65,57 @@ impl Averaging {
     }
 }
 
+#[inline(always)]
+fn weighted(weight: Option<i128>, figure: Option<Fixed>) -> Option<i128> {
+    let (weight, figure) = (weight?, figure?.0);
+    // Nearly always so, and then the product needs no check.
+    if weight >> 80 == 0 && figure >> 50 == 0 {
+        return Some(weight * i128::from((figure as u64 + ANALYTIC_UNIT as u64 / 2) / ANALYTIC_UNIT as u64));
+    }
+    weight.checked_mul(((figure + figure.signum() * ANALYTIC_UNIT / 2) / ANALYTIC_UNIT).into())
+}
+
 impl Sums {
     /// `units` bonds at `mark`, or of a bond that has no price yet.
-    #[inline]
     pub fn of(mark: Option<&Mark>, is_fresh: bool, units: i64, averaging: Averaging) -> Self {
-        let Some(mark) = mark else { return Self { parts: [0; 6], counts: [1, 1, 1, 1, 1, 1, 0, 0, 0] } };
         let mut sums = Self::default();
-        let mut set = |part: Part, value: Option<i128>| match value.filter(|value| value.abs() < LARGEST_PART) {
-            Some(value) => sums.parts[part as usize] = value,
-            None => sums.counts[part as usize] = 1,
-        };
-        let held = |money: Fixed| i128::from(money.0) * i128::from(units);
-        set(Part::Clean, Some(held(mark.clean)));
-        set(Part::Accrued, mark.accrued.map(held));
-        set(Part::Coupon, mark.coupon.map(held));
-        set(Part::Principal, mark.principal.map(held));
-        if !mark.is_redeemed() {
-            let weighted = |figure: Option<Fixed>| {
-                let (weight, figure) =
-                    (held(mark.dirty()?), (figure?.0 + figure?.0.signum() * ANALYTIC_UNIT / 2) / ANALYTIC_UNIT);
-                let fits = weight.unsigned_abs().leading_zeros() + figure.unsigned_abs().leading_zeros() > 65;
-                fits.then(|| weight * i128::from(figure))
-            };
-            let times_duration = |percent: Fixed| percent.times_ratio(mark.duration_days?.0, Fixed::ONE.0);
-            set(
-                Part::Yield,
-                weighted(match averaging.weights {
-                    YieldWeights::Value => mark.yield_percent,
-                    YieldWeights::Duration => mark.yield_percent.and_then(times_duration),
-                }),
-            );
-            set(Part::Duration, weighted(mark.duration_days));
-            sums.counts[LIVE] = 1;
-            sums.counts[EXTREME] = (mark.yield_percent > Some(averaging.highest)).into();
-            sums.counts[FRESH] = is_fresh.into();
-        }
+        sums.add_holding(mark, is_fresh, units, averaging);
         sums
+    }
+
+    /// Adds what [`Self::of`] gives.
+    #[inline(always)]
+    pub fn add_holding(&mut self, mark: Option<&Mark>, is_fresh: bool, units: i64, averaging: Averaging) {
+        let Some(mark) = mark else { return self.counts[..LIVE].iter_mut().for_each(|unknown| *unknown += 1) };
+        let held = |money: Fixed| i128::from(money.0) * i128::from(units);
+        self.add_part(Part::Clean, Some(held(mark.clean)));
+        self.add_part(Part::Accrued, mark.accrued.map(held));
+        if mark.coupon != Some(Fixed::ZERO) || mark.principal != Some(Fixed::ZERO) {
+            self.add_part(Part::Coupon, mark.coupon.map(held));
+            self.add_part(Part::Principal, mark.principal.map(held));
+        }
+        if mark.is_redeemed() {
+            return;
+        }
+        let times_duration = |percent: Fixed| percent.times_ratio(mark.duration_days?.0, Fixed::ONE.0);
+        let yield_percent = match averaging.weights {
+            YieldWeights::Value => mark.yield_percent,
+            YieldWeights::Duration => mark.yield_percent.and_then(times_duration),
+        };
+        let weight = mark.dirty().map(held);
+        self.add_part(Part::Yield, weighted(weight, yield_percent));
+        self.add_part(Part::Duration, weighted(weight, mark.duration_days));
+        self.counts[LIVE] += 1;
+        self.counts[EXTREME] += i32::from(mark.yield_percent > Some(averaging.highest));
+        self.counts[FRESH] += i32::from(is_fresh);
+    }
+
+    #[inline(always)]
+    fn add_part(&mut self, part: Part, value: Option<i128>) {
+        match value.filter(|value| (1 - LARGEST_PART..LARGEST_PART).contains(value)) {
+            Some(value) => self.parts[part as usize] = self.parts[part as usize].wrapping_add(value),
+            None => self.counts[part as usize] += 1,
+        }
     }
 
     /// Running totals may wrap around; the difference of two is still exact.

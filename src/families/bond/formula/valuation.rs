@@ -155,18 +155,15 @@ pub(crate) fn value_baskets<'a>(
     let mut purses: Vec<_> = baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
         running.fill(Sums::default());
-        let (rows, mut row) = (market.prices.on(date), 0);
+        let day = market.prices.on(date);
         for (bond, valuer, cells) in &mut bonds {
-            let quote = rows.and_then(|rows| {
-                row += rows.bonds[row..].iter().take_while(|listed| **listed < *bond).count();
-                (rows.bonds.get(row) == Some(bond)).then(|| rows.at(row))
-            });
+            let quote = day.and_then(|day| day.quote(*bond));
             // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
             let mark = valuer.as_mut().ok().and_then(|valuer| valuer.mark(date, quote, &mut flows).ok()?);
             let is_fresh = mark.as_ref().is_some_and(|mark| mark.priced_on == date);
-            cells
-                .iter()
-                .for_each(|(cell, units)| running[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units, averaging)));
+            for (cell, units) in cells {
+                running[*cell].add_holding(mark.as_ref(), is_fresh, *units, averaging);
+            }
         }
         for cell in 1..running.len() {
             let before = running[cell - 1];

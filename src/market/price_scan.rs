@@ -1,0 +1,140 @@
+//! Follows each bond's prices from day to day, for jumps, stale prices, faulty quotes and unexplained changes of face.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::bonds::{BondId, Bonds, LEAST_FALL_OF_FACE};
+use super::price_day::{Figure, PriceDay, Quote};
+use super::price_source::PriceSource;
+use super::prices::Prices;
+use super::warnings::{Cause, DataWarning, Seen};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::number::Fixed;
+use crate::basics::revision::Revision;
+use crate::tables::Limits;
+
+#[derive(Clone, Copy)]
+pub(super) struct PriceScan<'a> {
+    pub bonds: &'a Bonds,
+    pub prices: &'a Prices,
+    pub limits: Limits,
+}
+
+impl PriceScan<'_> {
+    /// In order of date and bond.
+    pub fn of_all(self) -> Vec<DataWarning> {
+        let share = self.bonds.len().div_ceil(rayon::current_num_threads()).max(1);
+        let firsts: Vec<BondId> = self.bonds.ids().step_by(share).collect();
+        let scan = |first: &BondId| self.scan(self.prices.days(), *first..first + share as BondId);
+        let mut warnings: Vec<DataWarning> = firsts.par_iter().flat_map_iter(scan).collect();
+        warnings.sort_by_key(|warning| (warning.date, warning.bond));
+        warnings
+    }
+
+    /// Those of [`Self::of_all`] about one bond's prices from `sources` that hold on any day from `first` to `last`,
+    /// for which as few days as possible are read. Others may come with them, and are not to be relied on.
+    pub fn of_bond(self, bond: BondId, sources: &[PriceSource], (first, last): (Date, Date)) -> Vec<DataWarning> {
+        let (mut from, mut to) = (first, last);
+        for source in sources.iter().filter(|source| self.prices.has(source.figure())) {
+            let priced_on =
+                |quote: Quote<'_>| source.price(quote, self.limits, Revision::CURRENT).map(|_| quote.date());
+            let latest = |date: Date| self.prices.back_from(bond, date).find_map(priced_on);
+            from = latest(first - 1).map_or(from, |before| from.min(before));
+            // A warning of a stale price says when the next one comes.
+            if latest(last).is_some_and(|date| last - date > self.limits.longest_stale.into()) {
+                let mut later = self.prices.between(last + 1, self.prices.span_of(bond).1).iter();
+                to = later.find_map(|day| priced_on(day.quote(bond)?)).map_or(to, |next| to.max(next));
+            }
+        }
+        self.scan(self.prices.between(from, to), bond..bond + 1)
+    }
+
+    fn scan(self, days: &[PriceDay], ids: Range<BondId>) -> Vec<DataWarning> {
+        let (Self { bonds, prices, limits }, mut warnings) = (self, Vec::new());
+        let mut last = PriceSource::ALL.map(|_| vec![None::<Seen>; ids.len()]);
+        let mut last_faces = vec![None; ids.len()];
+        // Where there are asks, the mid speaks for the bid.
+        let has_asks = prices.has(Figure::Ask);
+        let longest = i32::from(limits.longest_stale);
+        let stale = |bond, last: Seen, until| DataWarning {
+            bond,
+            date: last.date + longest + 1,
+            until,
+            cause: Cause::Stale(last),
+        };
+        for day in days {
+            let (date, (first_row, listed)) = (day.date, day.bonds.within(ids.clone()));
+            if listed.is_empty() {
+                continue;
+            }
+            let rows = first_row..first_row + listed.len();
+            let sources = PriceSource::ALL.into_iter().zip(&mut last);
+            for (source, last) in sources.filter(|(source, _)| *source != PriceSource::Bid || !has_asks) {
+                let asks = day.column(Figure::Ask);
+                day.column(source.figure()).each_given(
+                    rows.clone(),
+                    #[inline(always)]
+                    |row, first| {
+                        let (bond, mut seen) =
+                            (listed[row - first_row], Seen { date, price: first, source, line: day.line(row) });
+                        let today = |cause| DataWarning { bond, date, until: date, cause };
+                        let Some(price) = source.price_of(first, || asks.get(row), limits, Revision::CURRENT) else {
+                            return warnings.extend(asks.get(row).map(|ask| today(Cause::FaultyQuote(seen, ask))));
+                        };
+                        seen.price = price;
+                        let Some(last) = last[(bond - ids.start) as usize].replace(seen) else { return };
+                        if date - last.date > longest + 1 {
+                            warnings.push(stale(bond, last, date - 1));
+                        }
+                        if limits.is_jump(last.price, price) {
+                            warnings.push(today(Cause::Jump(last, seen)));
+                        }
+                    },
+                );
+            }
+            day.column(Figure::FaceValue).each_given(rows, |row, face| {
+                let quote = day.at(row, listed[row - first_row]);
+                let before = last_faces[(quote.bond() - ids.start) as usize].replace((date, face));
+                warnings.extend(before.and_then(|before| check_face(bonds, prices, quote, before, face)));
+            });
+        }
+        let end = prices.span().map_or(Date::MIN, |(_, end)| end);
+        for (bond, last) in
+            last.into_iter().flat_map(|last| ids.clone().zip(last)).filter_map(|(bond, last)| Some((bond, last?)))
+        {
+            let until = bonds[bond].schedule(end).redemption().map_or(end, |redemption| end.min(redemption - 1));
+            warnings.extend((until - last.date > longest).then(|| stale(bond, last, until)));
+        }
+        warnings
+    }
+}
+
+/// A day's face must move with the repayments: a fall without one is a loss, and a repayment without one a gain.
+fn check_face(
+    bonds: &Bonds,
+    prices: &Prices,
+    quote: Quote<'_>,
+    (since, before): (Date, Fixed),
+    face: Fixed,
+) -> Option<DataWarning> {
+    let (bond, date) = (&bonds[quote.bond()], quote.date());
+    let (scheduled, repaid) =
+        (bond.schedule(date).face_on(date), bond.schedule(since).face_on(since) - bond.schedule(date).face_on(date));
+    let unexplained = (face + repaid - before).float() / before.float();
+    let is_odd =
+        scheduled > Fixed::ZERO && (unexplained <= -LEAST_FALL_OF_FACE || repaid > Fixed::ZERO && face >= before);
+    is_odd.then(|| {
+        let message = format!(
+            "the face value of {} goes from {before} to {face} on {date}, but its cash flows repay {repaid}",
+            bond.id_on(date)
+        );
+        let warning = Diagnostic::warning(Code::SuspectData, message).at(prices.place(quote.line(), Figure::FaceValue));
+        DataWarning::about_terms(
+            quote.bond(),
+            date..=date,
+            warning.fix("list each repayment in the cashflows table, on the day that the face falls"),
+        )
+    })
+}

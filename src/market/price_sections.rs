@@ -1,0 +1,142 @@
+//! A long Parquet table of prices, whose figures are read only for the days that a calculation asks for.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::bonds::Bonds;
+use super::price_batches::accepted;
+use super::price_columns::{DayParts, FigureColumns};
+use super::price_day::{Figure, PriceDay};
+use super::price_rows::Columns;
+use crate::basics::date::Date;
+use crate::basics::number::Fixed;
+use crate::tables::{Batch, Column, Sections, Table};
+
+/// A shorter table is read whole in a few hundredths of a second, with every check.
+const LEAST_ROWS: usize = 500_000;
+/// The table must span this many times the period.
+const LEAST_PERIODS: i32 = 4;
+
+pub(super) struct PriceSections {
+    sections: Sections,
+    columns: Columns,
+    /// For each section: its figures while they are of use, and how many of its rows are still to be taken.
+    read: Vec<Mutex<(Option<FigureColumns>, usize)>>,
+    /// Whether something has come up that only reading the whole table reports rightly.
+    is_doubtful: AtomicBool,
+}
+
+impl PriceSections {
+    /// Every day with its bonds, but not yet its figures. `None` if that would save little, or if the dates, the ids or
+    /// the file's statistics show anything out of the ordinary.
+    pub fn open(
+        sections: Sections,
+        columns: Columns,
+        bonds: &Bonds,
+        period: &RangeInclusive<Date>,
+    ) -> Option<(Arc<Self>, Vec<PriceDay>)> {
+        let read = sections.lines.iter().map(|lines| Mutex::new((None, lines.len()))).collect();
+        let source = Arc::new(Self { sections, columns, read, is_doubtful: AtomicBool::new(false) });
+        (source.is_long_beside(period)? && source.has_accepted_bounds()).then_some(())?;
+        let (columns, repeated) = (&source.columns, |_, _, _| source.doubt());
+        let outline = |section| {
+            let mut parts = DayParts::default();
+            let add = &mut |batch: &Batch<'_>| {
+                columns.add_batch((batch, FigureColumns::blank(batch.len())), bonds, &mut parts, &repeated)
+            };
+            source.sections.read(section, &[columns.date, columns.id], add).map(|()| parts.finish(&repeated))
+        };
+        let days =
+            DayParts::join((0..source.read.len()).into_par_iter().map(outline).collect::<Option<_>>()?, &repeated);
+        let are_together = days.iter().all(|day| day.line_span().len() == day.len());
+        let days = days.into_iter().map(|day| day.with_source(source.clone())).collect();
+        (are_together && !source.is_doubtful()).then_some((source, days))
+    }
+
+    /// Goes by the dates of the first section and the last, which must not overlap.
+    fn is_long_beside(&self, period: &RangeInclusive<Date>) -> Option<bool> {
+        let span = |section: usize| {
+            let (date, mut dates) = (self.columns.date, Vec::new());
+            self.sections.read(section, &[date], &mut |batch| batch.dates(&date).map(|runs| dates.extend(runs)))?;
+            Some((dates.iter().min()?.0, dates.iter().max()?.0))
+        };
+        (self.sections.lines.iter().map(Range::len).sum::<usize>() >= LEAST_ROWS).then_some(())?;
+        let (head, tail) = (span(0)?, span(self.read.len() - 1)?);
+        let ((first, first_until), (last_from, last)) = (head.min(tail), head.max(tail));
+        let wanted = last.min(*period.end()) - first.max(*period.start());
+        Some(first_until < last_from && wanted * LEAST_PERIODS <= last - first)
+    }
+
+    fn has_accepted_bounds(&self) -> bool {
+        let is_within = |column: &Column<'_>, range: RangeInclusive<Fixed>| {
+            let mut bounds = self.sections.summaries(column).into_iter().filter_map(|summary| summary.bounds);
+            bounds.all(|(least, most)| range.start().float() <= least && most <= range.end().float())
+        };
+        self.columns.figures.iter().all(|(figure, column, usual)| is_within(column, accepted(*figure, usual)))
+            && is_within(&self.columns.trades, Fixed::ZERO..=Fixed::LIMIT)
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.sections.table
+    }
+
+    /// Whether any row may have `figure`.
+    pub fn may_have(&self, figure: Figure) -> bool {
+        let columns = self.columns.figures.iter().filter(|(own, ..)| *own == figure);
+        columns.flat_map(|(_, column, _)| self.sections.summaries(column)).any(|summary| !summary.is_blank)
+    }
+
+    pub fn doubt(&self) {
+        self.is_doubtful.store(true, Relaxed);
+    }
+
+    pub fn is_doubtful(&self) -> bool {
+        self.is_doubtful.load(Relaxed)
+    }
+
+    fn holding(&self, lines: &Range<u32>) -> Range<usize> {
+        let all = &self.sections.lines;
+        all.partition_point(|own| own.end <= lines.start as usize)
+            ..all.partition_point(|own| own.start < lines.end as usize)
+    }
+
+    /// Reads the sections of `days` on all cores. It must not be called while a lock is held.
+    pub fn read_ahead<'d>(&self, days: impl Iterator<Item = &'d PriceDay>) {
+        let unread = days.filter(|day| !day.is_read());
+        let sections: std::collections::BTreeSet<usize> =
+            unread.flat_map(|day| self.holding(&day.line_span())).collect();
+        sections.into_par_iter().for_each(|section| self.take_from(section, 0, |_| ()));
+    }
+
+    /// The figures on `lines`, each of which is taken once. Those that cannot be read are blank, and raise doubt.
+    pub fn take(&self, lines: Range<u32>) -> FigureColumns {
+        let mut figures = FigureColumns::default();
+        for section in self.holding(&lines) {
+            let own = &self.sections.lines[section];
+            let rows = own.start.max(lines.start as usize) - own.start..own.end.min(lines.end as usize) - own.start;
+            self.take_from(section, rows.len(), |all| figures.extend(all, rows));
+        }
+        figures
+    }
+
+    fn take_from(&self, section: usize, rows: usize, take: impl FnOnce(&FigureColumns)) {
+        let (figures, left) = &mut *self.read[section].lock().unwrap_or_else(PoisonError::into_inner);
+        take(figures.get_or_insert_with(|| self.read_section(section)));
+        *left -= rows;
+        figures.take_if(|_| *left == 0);
+    }
+
+    fn read_section(&self, section: usize) -> FigureColumns {
+        let columns = self.columns.figures.iter().map(|(_, column, _)| *column).chain([self.columns.trades]);
+        let mut all = FigureColumns::default();
+        let add = &mut |batch: &Batch<'_>| self.columns.figures_of(batch).map(|some| all.extend(&some, 0..batch.len()));
+        if self.sections.read(section, &columns.collect::<Vec<_>>(), add).is_none() {
+            self.doubt();
+            return FigureColumns::blank(self.sections.lines[section].len());
+        }
+        all
+    }
+}
