@@ -92,20 +92,36 @@ pub(crate) struct RankedBits {
 impl RankedBits {
     /// `members` may come in any order, and a repeated one counts once.
     pub fn new(members: &[u32]) -> Self {
-        let word_at = |member: &u32| *member as usize / 64;
         let (least, most) = members.iter().fold((u32::MAX, 0), |(least, most), at| (least.min(*at), most.max(*at)));
-        let first_word = word_at(&least.min(most));
-        let mut words = vec![(0_u64, 0); word_at(&most) + 1 - first_word];
-        // Neighbours mostly share a word. Taking them from four places keeps each step from waiting for the last.
-        let quarter = members.len() / 4;
-        let mut insert = |member: &u32| words[word_at(member) - first_word].0 |= 1 << (member % 64);
-        (0..quarter).for_each(|at| (0..4).for_each(|part| insert(&members[part * quarter + at])));
-        members[4 * quarter..].iter().for_each(insert);
+        let mut set = Self::spanning(least.min(most), most);
+        members.iter().for_each(|member| set.words[*member as usize / 64 - set.first_word].0 |= 1 << (member % 64));
+        set.ranked()
+    }
+
+    /// The same, faster. `None` unless `members` are ascending, without repeats.
+    pub fn from_ascending(members: &[u32]) -> Option<Self> {
+        members.iter().zip(members.get(1..)?).fold(true, |all, (a, b)| all & (a < b)).then_some(())?;
+        let mut set = Self::spanning(*members.first()?, *members.last()?);
+        // The word is built in a register, so that no step waits for the last one's store.
+        let (mut at, mut word) = (0, 0);
+        for member in members {
+            let own = *member as usize / 64 - set.first_word;
+            (word, at) = (std::hint::select_unpredictable(own == at, word, 0) | 1 << (member % 64), own);
+            set.words[at].0 = word;
+        }
+        Some(set.ranked())
+    }
+
+    fn spanning(least: u32, most: u32) -> Self {
+        Self { first_word: least as usize / 64, words: vec![(0, 0); (most / 64 + 1 - least / 64) as usize] }
+    }
+
+    fn ranked(mut self) -> Self {
         let mut count = 0;
-        for (word, before) in &mut words {
+        for (word, before) in &mut self.words {
             (*before, count) = (count, count + word.count_ones());
         }
-        Self { first_word, words }
+        self
     }
 
     pub fn len(&self) -> usize {
@@ -167,6 +183,8 @@ mod tests {
             let set = RankedBits::new(&members);
             members.sort_unstable();
             members.dedup();
+            let quick = RankedBits::from_ascending(&members).unwrap_or_default();
+            assert_eq!(quick.to_vec(), members);
             assert_eq!((set.len(), set.to_vec()), (members.len(), members.clone()));
             let (start, end) = (random.u32(..300), random.u32(300..600));
             let [before, through] = [start, end].map(|limit| members.partition_point(|member| *member < limit));

@@ -1,6 +1,6 @@
 //! A column of numbers with gaps, kept as small whole numbers so that vector instructions can work on it.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
 use super::number::Fixed;
@@ -69,6 +69,17 @@ pub(super) fn bounds_of(cells: &[i32]) -> Option<(i32, i32)> {
 /// The cell of each key, or `empty` for a key beyond them.
 pub(crate) fn gather<T: Copy>(cells: &[T], keys: &[u32], empty: T) -> Vec<T> {
     let Some(last) = cells.len().checked_sub(1) else { return vec![empty; keys.len()] };
+    if keys.iter().take(64).all(|key| *key as usize <= last) {
+        return keys
+            .iter()
+            .map(|key| {
+                cells.get(*key as usize).copied().unwrap_or_else(|| {
+                    cold_path();
+                    empty
+                })
+            })
+            .collect();
+    }
     // Empty cells come at random, so a branch on them would often be mispredicted.
     keys.iter().map(|key| select_unpredictable(*key as usize > last, empty, cells[last.min(*key as usize)])).collect()
 }

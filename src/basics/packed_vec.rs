@@ -1,102 +1,100 @@
 //! A finished column of numbers, in as few bytes as lose nothing.
 
+use std::ops::Range;
+
 use super::bits::{ones_of, word_of};
 use super::fixed_vec::{EMPTY, FixedVec, SCALE, WIDE_EMPTY, bounds_of};
 use super::number::Fixed;
 
 const SHORT_EMPTY: u16 = u16::MAX;
 
-#[derive(Debug)]
+/// At most one of its three forms has cells, and none if all are empty. An enum would cost an indirect jump for each cell.
+#[derive(Debug, Default)]
 pub(crate) struct PackedVec {
-    cells: Cells,
-    /// What one step of a cell is worth.
-    unit: i64,
-    least: Fixed,
-}
-
-#[derive(Debug)]
-enum Cells {
-    Blank,
     /// Steps above the least number.
-    Short(Box<[u16]>),
-    Narrow(Box<[i32]>),
-    Wide(Box<[i64]>),
+    short: Box<[u16]>,
+    least: Fixed,
+    /// What one step of a short or narrow cell is worth.
+    unit: i64,
+    narrow: Box<[i32]>,
+    wide: Box<[i64]>,
 }
 
 impl PackedVec {
     pub fn new(numbers: &FixedVec) -> Self {
-        let blank = Self { cells: Cells::Blank, unit: 1, least: Fixed::ZERO };
-        match numbers {
-            FixedVec::Blank(_) => blank,
-            FixedVec::Narrow { places, cells } => {
-                let Some((least, most)) = bounds_of(cells) else { return blank };
-                let short = |cell: &i32| if *cell == EMPTY { SHORT_EMPTY } else { cell.wrapping_sub(least) as u16 };
-                let cells = match most.abs_diff(least) < SHORT_EMPTY.into() {
-                    true => Cells::Short(cells.iter().map(short).collect()),
-                    false => Cells::Narrow(cells[..].into()),
-                };
+        let packed = match numbers {
+            FixedVec::Blank(_) => None,
+            FixedVec::Narrow { places, cells } => bounds_of(cells).map(|(least, most)| {
                 let unit = SCALE[*places as usize];
-                Self { cells, unit, least: Fixed(i64::from(least) * unit) }
-            }
-            FixedVec::Wide(cells) => numbers.bounds().map_or(blank, |(least, _)| Self {
-                cells: Cells::Wide(cells[..].into()),
-                unit: 1,
-                least,
+                let bare = Self { unit, least: Fixed(i64::from(least) * unit), ..Self::default() };
+                let short = |cell: &i32| if *cell == EMPTY { SHORT_EMPTY } else { cell.wrapping_sub(least) as u16 };
+                match most.abs_diff(least) < SHORT_EMPTY.into() {
+                    true => Self { short: cells.iter().map(short).collect(), ..bare },
+                    false => Self { narrow: cells[..].into(), ..bare },
+                }
             }),
-        }
+            FixedVec::Wide(cells) => {
+                numbers.bounds().map(|(least, _)| Self { wide: cells[..].into(), unit: 1, least, ..Self::default() })
+            }
+        };
+        packed.unwrap_or_default()
     }
 
     /// `count` is how many cells it has.
     pub fn unpacked(&self, count: usize) -> FixedVec {
-        let (places, least) = (Fixed::PLACES - self.unit.ilog10(), (self.least.0 / self.unit) as i32);
-        let narrow = |cell: &u16| if *cell == SHORT_EMPTY { EMPTY } else { least.wrapping_add((*cell).into()) };
-        match &self.cells {
-            Cells::Blank => FixedVec::Blank(count),
-            Cells::Short(cells) => FixedVec::Narrow { places, cells: cells.iter().map(narrow).collect() },
-            Cells::Narrow(cells) => FixedVec::Narrow { places, cells: cells.to_vec() },
-            Cells::Wide(cells) => FixedVec::Wide(cells.to_vec()),
+        let Some(least) = self.least() else { return FixedVec::Blank(count) };
+        if !self.wide.is_empty() {
+            return FixedVec::Wide(self.wide.to_vec());
         }
+        let least = (least.0 / self.unit) as i32;
+        let narrow = |cell: &u16| if *cell == SHORT_EMPTY { EMPTY } else { least.wrapping_add((*cell).into()) };
+        let cells = if self.short.is_empty() { self.narrow.to_vec() } else { self.short.iter().map(narrow).collect() };
+        FixedVec::Narrow { places: Fixed::PLACES - self.unit.ilog10(), cells }
     }
 
     /// `None` if every cell is empty.
     pub fn least(&self) -> Option<Fixed> {
-        (!matches!(self.cells, Cells::Blank)).then_some(self.least)
+        (self.unit != 0).then_some(self.least)
     }
 
     #[inline(always)]
     pub fn get(&self, at: usize) -> Option<Fixed> {
-        match &self.cells {
-            Cells::Blank => None,
-            Cells::Short(cells) => {
-                (cells[at] != SHORT_EMPTY).then(|| Fixed(self.least.0 + i64::from(cells[at]) * self.unit))
-            }
-            Cells::Narrow(cells) => (cells[at] != EMPTY).then(|| Fixed(i64::from(cells[at]) * self.unit)),
-            Cells::Wide(cells) => (cells[at] != WIDE_EMPTY).then_some(Fixed(cells[at])),
+        if let Some(cell) = self.short.get(at) {
+            (*cell != SHORT_EMPTY).then(|| Fixed(self.least.0 + i64::from(*cell) * self.unit))
+        } else if let Some(cell) = self.narrow.get(at) {
+            (*cell != EMPTY).then(|| Fixed(i64::from(*cell) * self.unit))
+        } else {
+            self.wide.get(at).filter(|cell| **cell != WIDE_EMPTY).map(|cell| Fixed(*cell))
         }
     }
 
     /// Passes on each number among `rows` with its row, without a branch on each cell that would be mispredicted.
     #[inline(always)]
-    pub fn each_given(&self, rows: std::ops::Range<usize>, mut visit: impl FnMut(usize, Fixed)) {
+    pub fn each_given(&self, rows: Range<usize>, mut visit: impl FnMut(usize, Fixed)) {
         #[inline(always)]
-        fn each<T: Copy + PartialEq>(cells: &[T], empty: T, mut visit: impl FnMut(usize, T)) {
-            for (first, cells) in (0..).step_by(64).zip(cells.chunks(64)) {
+        fn each<T: Copy + PartialEq>(cells: &[T], rows: Range<usize>, empty: T, mut visit: impl FnMut(usize, T)) {
+            for (first, cells) in (rows.start..).step_by(64).zip(cells.get(rows).unwrap_or_default().chunks(64)) {
                 for at in ones_of(word_of(cells, |cell| *cell != empty)) {
                     visit(first + at, cells[at]);
                 }
             }
         }
-        let (first, unit, least) = (rows.start, self.unit, self.least.0);
-        match &self.cells {
-            Cells::Blank => {}
-            Cells::Short(cells) => {
-                each(&cells[rows], SHORT_EMPTY, |at, cell| visit(first + at, Fixed(least + i64::from(cell) * unit)));
-            }
-            Cells::Narrow(cells) => {
-                each(&cells[rows], EMPTY, |at, cell| visit(first + at, Fixed(i64::from(cell) * unit)));
-            }
-            Cells::Wide(cells) => each(&cells[rows], WIDE_EMPTY, |at, cell| visit(first + at, Fixed(cell))),
-        }
+        let (unit, least) = (self.unit, self.least.0);
+        each(
+            &self.short,
+            rows.clone(),
+            SHORT_EMPTY,
+            #[inline(always)]
+            |row, cell| visit(row, Fixed(least + i64::from(cell) * unit)),
+        );
+        each(
+            &self.narrow,
+            rows.clone(),
+            EMPTY,
+            #[inline(always)]
+            |row, cell| visit(row, Fixed(i64::from(cell) * unit)),
+        );
+        each(&self.wide, rows, WIDE_EMPTY, |row, cell| visit(row, Fixed(cell)));
     }
 }
 

@@ -27,7 +27,8 @@ impl Catalog {
     pub fn load(folders: &[impl AsRef<Path>]) -> Result<Self> {
         let log = Log::default();
         let own = folders.iter().map(|folder| Source::find(folder.as_ref(), &log));
-        Self::from_layers(std::iter::once(Source::shipped()).chain(own).collect(), log)
+        // The tests check the shipped definitions, so that each start of the program need not.
+        Self::resolve(&GRAMMAR, std::iter::once(Source::shipped()).chain(own).collect(), true, log)
     }
 
     /// The shipped definitions alone.
@@ -39,7 +40,7 @@ impl Catalog {
     }
 
     pub(crate) fn from_layers(layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
-        Self::resolve(&GRAMMAR, layers, log)
+        Self::resolve(&GRAMMAR, layers, false, log)
     }
 
     /// `indices` without repeats, or with none, all.
@@ -110,7 +111,7 @@ impl MarketOnDemand {
 pub(crate) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnostic> {
     let strays = market.decisions.all().iter().filter(|decision| catalog.get(&decision.index).is_err());
     let stray = |decision: &Decision| {
-        let near = nearest(&decision.index, catalog.indices().map(Index::code));
+        let near = nearest(&decision.index, catalog.codes());
         Diagnostic::warning(
             Code::UnknownIndex,
             format!("this decision is for `{}`, which is not a known index", decision.index),
@@ -119,4 +120,16 @@ pub(crate) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnos
         .fix(near.map_or("load the folder with its definition".to_owned(), |near| format!("did you mean `{near}`?")))
     };
     strays.map(stray).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shipped_definitions_have_no_fault_when_all_are_checked() {
+        let checked = Catalog::from_layers(vec![Source::shipped()], Log::default()).unwrap();
+        assert_eq!(checked.warnings(), []);
+        assert!(Catalog::shipped().unwrap().indices().map(Index::code).eq(checked.codes()));
+    }
 }

@@ -1,7 +1,7 @@
 //! All definitions together: layers of files, resolved into indices.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use rayon::prelude::*;
@@ -21,7 +21,11 @@ const LONGEST_CHAIN: usize = 32;
 /// The shipped definitions, with any folders of your own laid over them.
 #[derive(Debug)]
 pub struct Catalog {
-    indices: IndexMap<String, Index>,
+    /// Those of indices and templates, by name.
+    files: IndexMap<String, File>,
+    /// One for each of those files.
+    indices: Vec<OnceLock<Option<Index>>>,
+    scripts: Vec<Arc<Source>>,
     pub(super) grammar: &'static Grammar,
     pub(crate) scales: Arc<Scales>,
     /// Each scale in a form that differs only if its meaning may.
@@ -31,7 +35,7 @@ pub struct Catalog {
     warnings: Vec<Diagnostic>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Role {
     Index,
     Template,
@@ -40,6 +44,7 @@ enum Role {
 
 const ROLES: [(&str, Role); 3] = [("code", Role::Index), ("template", Role::Template), ("scale", Role::Scale)];
 
+#[derive(Debug)]
 struct File {
     role: Role,
     name: String,
@@ -73,26 +78,53 @@ impl File {
 }
 
 impl Catalog {
-    pub(crate) fn resolve(grammar: &'static Grammar, layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
-        let (scale_files, files) = read_layers(grammar, &layers, &log);
+    /// With `is_first_sound`, the first layer is known to have no fault by itself. Unless another replaces a part of it, its
+    /// indices are then resolved only once they are asked for.
+    pub(crate) fn resolve(
+        grammar: &'static Grammar,
+        layers: Vec<Vec<Arc<Source>>>,
+        is_first_sound: bool,
+        log: Log,
+    ) -> Result<Self> {
+        let (scale_files, files, untouched) = read_layers(grammar, &layers, &log);
         let scale_texts = scale_files.values().map(|file| file.node.to_json().to_string()).collect();
         let validator = Validator::new(schema_for::<ScaleSpec>());
         let scale = |file: File| Some((validator.read(file.node.clone(), &log)?, file.node));
         let scales = Arc::new(Scales::new(&scale_files.into_values().filter_map(scale).collect::<Vec<_>>(), &log));
 
-        let scripts: Vec<_> = layers.iter().flatten().filter(|source| source.is_script()).cloned().collect();
-        let resources = Resources { grammar, scales: &scales, scripts: &scripts, log: &log };
-        let listed: Vec<&File> = files.values().collect();
-        let resolved: Vec<Index> =
-            listed.par_iter().filter_map(|file| resolve_file(file, &files, &resources)).collect();
-        let indices: IndexMap<String, Index> = resolved.into_iter().map(|index| (index.code.clone(), index)).collect();
-        indices.values().for_each(|index| check_sources(index, &indices, &files, &log));
-        Ok(Self { indices, grammar, scales, scale_texts, sources: layers, warnings: log.finish()? })
+        let scripts = layers.iter().flatten().filter(|source| source.is_script()).cloned().collect();
+        let indices = files.values().map(|_| OnceLock::new()).collect();
+        let catalog =
+            Self { files, indices, scripts, grammar, scales, scale_texts, sources: layers, warnings: Vec::new() };
+        let unchecked = (if is_first_sound { untouched } else { 0 })..catalog.files.len();
+        let resolved: Vec<&Index> = unchecked.into_par_iter().filter_map(|at| catalog.resolved(at, &log)).collect();
+        resolved.into_iter().for_each(|index| check_sources(index, &catalog, &log));
+        Ok(Self { warnings: log.finish()?, ..catalog })
+    }
+
+    /// The index of the file with this number. `None` for a template, and for a faulty file.
+    fn resolved(&self, at: usize, log: &Log) -> Option<&Index> {
+        let resources = Resources { grammar: self.grammar, scales: &self.scales, scripts: &self.scripts, log };
+        self.indices[at].get_or_init(|| resolve_file(&self.files[at], &self.files, &resources)).as_ref()
+    }
+
+    fn find(&self, code: &str) -> Option<&Index> {
+        self.resolved(self.files.get_index_of(code)?, &Log::default())
+    }
+
+    /// In the order of their files.
+    pub(crate) fn codes(&self) -> impl Iterator<Item = &str> + Clone {
+        let is_index = |(file, index): &(&File, &OnceLock<Option<Index>>)| {
+            index.get().map_or(file.role == Role::Index, Option::is_some)
+        };
+        self.files.values().zip(&self.indices).filter(is_index).map(|(file, _)| file.name.as_str())
     }
 
     /// Every index, in the order of their files.
     pub fn indices(&self) -> impl Iterator<Item = &Index> {
-        self.indices.values()
+        let unresolved: Vec<usize> = (0..self.files.len()).filter(|at| self.indices[*at].get().is_none()).collect();
+        unresolved.into_par_iter().for_each(|at| _ = self.resolved(at, &Log::default()));
+        self.indices.iter().filter_map(|index| index.get()?.as_ref())
     }
 
     /// What loading found doubtful. [`Self::lints`] looks further.
@@ -105,9 +137,9 @@ impl Catalog {
     /// # Errors
     /// If there is none, with the nearest code as a suggestion.
     pub fn get(&self, code: &str) -> Result<&Index> {
-        let mut alike = self.indices().filter(|index| index.code.eq_ignore_ascii_case(code));
-        self.indices.get(code).or_else(|| alike.next().filter(|_| alike.next().is_none())).ok_or_else(|| {
-            let fix = match nearest(code, self.indices.keys().map(String::as_str)) {
+        let mut alike = self.codes().filter(|known| known.eq_ignore_ascii_case(code));
+        self.find(code).or_else(|| self.find(alike.next().filter(|_| alike.next().is_none())?)).ok_or_else(|| {
+            let fix = match nearest(code, self.codes()) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => "check the code, and that the folder with its definition is loaded".to_owned(),
             };
@@ -119,14 +151,15 @@ impl Catalog {
     }
 }
 
-/// The scales, and the indices and templates, by name.
+/// The scales, and the indices and templates, by name. Last, how many of the latter are of the first layer, or zero if another
+/// layer has a scale or replaces any of them.
 fn read_layers(
     grammar: &Grammar,
     layers: &[Vec<Arc<Source>>],
     log: &Log,
-) -> (IndexMap<String, File>, IndexMap<String, File>) {
-    let (mut scales, mut files) = (IndexMap::new(), IndexMap::new());
-    for layer in layers {
+) -> (IndexMap<String, File>, IndexMap<String, File>, usize) {
+    let (mut scales, mut files, mut untouched) = (IndexMap::new(), IndexMap::new(), 0);
+    for (number, layer) in layers.iter().enumerate() {
         let yaml = layer.par_iter().filter(|source| !source.is_script() && !source.holds_cases());
         let mut seen = IndexMap::new();
         for file in yaml.filter_map(|source| File::read(grammar, source, log)).collect::<Vec<_>>() {
@@ -137,10 +170,16 @@ fn read_layers(
                     Diagnostic::error(Code::InvalidDefinition, message).at(place).fix("give one of them another code"),
                 );
             }
+            if file.role == Role::Scale || files.get_index_of(&file.name).is_some_and(|at| at < untouched) {
+                untouched = 0;
+            }
             if file.role == Role::Scale { &mut scales } else { &mut files }.insert(file.name.clone(), file);
         }
+        if number == 0 {
+            untouched = files.len();
+        }
     }
-    (scales, files)
+    (scales, files, untouched)
 }
 
 /// `file` and all that it extends, nearest first.
@@ -254,25 +293,23 @@ fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
 }
 
 /// Checks the indices that `index` is a union of, or is calculated from.
-fn check_sources(index: &Index, indices: &IndexMap<String, Index>, files: &IndexMap<String, File>, log: &Log) {
+fn check_sources(index: &Index, catalog: &Catalog, log: &Log) {
     for version in &index.versions {
         for (path, code) in version.spec.sources() {
             let (place, is_union) = (|| version.tree.nearest(&path).place(), path[0] == "universe");
-            let fits = indices
-                .get(code)
+            let fits = catalog
+                .find(code)
                 .is_none_or(|source| !is_union || source.version_at(Date::MAX).syntax.allows("universe"));
-            if !fits || files.get(code).is_none_or(|file| file.role != Role::Index) {
+            if !fits || catalog.files.get(code).is_none_or(|file| file.role != Role::Index) {
                 let message = format!("there is no {}index {}", if is_union { "bond " } else { "" }, quoted(code));
                 log.add(
-                    Diagnostic::error(Code::InvalidDefinition, message)
-                        .at(place())
-                        .fix(suggest(code, indices.keys().map(String::as_str))),
+                    Diagnostic::error(Code::InvalidDefinition, message).at(place()).fix(suggest(code, catalog.codes())),
                 );
                 continue;
             }
             let (mut reached, mut next) = (indexmap::IndexSet::from([code]), 0);
             while let Some(source) = reached.get_index(next).copied() {
-                reached.extend(indices.get(source).into_iter().flat_map(Index::sources));
+                reached.extend(catalog.find(source).into_iter().flat_map(Index::sources));
                 next += 1;
             }
             if reached.contains(index.code()) {
@@ -280,7 +317,7 @@ fn check_sources(index: &Index, indices: &IndexMap<String, Index>, files: &Index
                 log.add(
                     Diagnostic::error(Code::InvalidDefinition, message).at(place()).fix("build it on other indices"),
                 );
-            } else if reached.len() > LONGEST_CHAIN && depth(code, indices, &mut Default::default()) > LONGEST_CHAIN {
+            } else if reached.len() > LONGEST_CHAIN && depth(code, catalog, &mut Default::default()) > LONGEST_CHAIN {
                 let message = format!("indices are built on each other deeper than the limit of {LONGEST_CHAIN}");
                 log.add(Diagnostic::error(Code::LimitExceeded, message).at(place()));
             }
@@ -288,11 +325,11 @@ fn check_sources(index: &Index, indices: &IndexMap<String, Index>, files: &Index
     }
 }
 
-fn depth<'i>(code: &'i str, indices: &'i IndexMap<String, Index>, known: &mut HashMap<&'i str, usize>) -> usize {
+fn depth<'i>(code: &'i str, catalog: &'i Catalog, known: &mut HashMap<&'i str, usize>) -> usize {
     if !known.contains_key(code) && known.len() < 1000 {
         known.insert(code, 0);
         let deepest =
-            indices.get(code).into_iter().flat_map(Index::sources).map(|source| depth(source, indices, known)).max();
+            catalog.find(code).into_iter().flat_map(Index::sources).map(|source| depth(source, catalog, known)).max();
         known.insert(code, deepest.unwrap_or(0) + 1);
     }
     known.get(code).copied().unwrap_or(0)

@@ -10,7 +10,7 @@ use super::prices::Prices;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::revision::Revision;
-use crate::tables::{Keyword, Layout, Limits, Row, Table};
+use crate::tables::{Column, Keyword, Layout, Limits, Row, Table};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "cashflows",
@@ -34,7 +34,9 @@ pub(super) fn read(table: Option<&Table>, bonds: &Bonds, later: &LaterColumns, l
     let key = |row: &Option<(BondId, ListedFlow)>| {
         row.map(|(bond, row)| (bond, row.flow.date, row.flow.kind, row.known_from, row.id_from))
     };
-    let rows = table.unique_rows(log, |row| parse(row, bonds, later), key, &["id", "date", "type"]);
+    let columns =
+        ["id", "date", "type", "amount", "start", "known_from", "ex_date"].map(|name| table.heading.column(name));
+    let rows = table.unique_rows(log, |row| parse(row, &columns, bonds, later), key, &["id", "date", "type"]);
     let mut rows: Vec<_> =
         rows.into_iter().filter_map(|(row, line)| row.map(|(bond, row)| (bond, ListedFlow { line, ..row }))).collect();
     if bonds.all.iter().any(|bond| !bond.later_ids.is_empty()) {
@@ -44,22 +46,27 @@ pub(super) fn read(table: Option<&Table>, bonds: &Bonds, later: &LaterColumns, l
     rows
 }
 
-fn parse(row: &Row<'_>, bonds: &Bonds, later: &LaterColumns) -> Result<Option<(BondId, ListedFlow)>, Diagnostic> {
-    let mut flow = Flow::new(row.get("date")?, row.get("type")?, row.unsigned("amount")?, row.optional("start")?);
+fn parse(
+    row: &Row<'_>,
+    [id, date, kind, amount, start, known_from, ex_date]: &[Column<'_>; 7],
+    bonds: &Bonds,
+    later: &LaterColumns,
+) -> Result<Option<(BondId, ListedFlow)>, Diagnostic> {
+    let mut flow = Flow::new(row.get(date)?, row.get(kind)?, row.unsigned(amount)?, row.optional(start)?);
     if flow.kind == FlowKind::Coupon && flow.start.is_some_and(|start| start >= flow.date) {
-        return Err(row.fault("start", "is not before the coupon's date").fix("give the first day of accrual"));
+        return Err(row.fault(start, "is not before the coupon's date").fix("give the first day of accrual"));
     }
     if flow.kind == FlowKind::Coupon {
-        flow.ex_date = later.cell("ex_date", || match row.optional("ex_date")? {
+        flow.ex_date = later.cell("ex_date", || match row.optional(ex_date)? {
             Some(day) if day > flow.date || Some(day) <= flow.start => Err(row
-                .fault("ex_date", "is not within the coupon's period")
+                .fault(ex_date, "is not within the coupon's period")
                 .fix("give the first day without the coupon")),
             day => Ok(day),
         });
     }
-    let known_from = row.optional("known_from")?.unwrap_or(Date::MIN);
-    Ok(bonds.named_in(row, "id")?.map(|bond| {
-        let later_id = bonds[bond].later_ids.iter().find(|(_, id)| **id == *row.text("id"));
+    let known_from = row.optional(known_from)?.unwrap_or(Date::MIN);
+    Ok(bonds.named_in(row, id)?.map(|bond| {
+        let later_id = bonds[bond].later_ids.iter().find(|(_, later)| **later == *row.text(id));
         (bond, ListedFlow { flow, known_from, id_from: later_id.map_or(Date::MIN, |(from, _)| *from), line: 0 })
     }))
 }

@@ -13,6 +13,7 @@ mod derivatives;
 mod descriptions;
 mod fx;
 mod id_changes;
+mod id_order;
 mod later_columns;
 mod options;
 mod payment_checks;
@@ -169,15 +170,22 @@ impl Market {
         let whole = || Prices::read(table(&prices::LAYOUT), &bonds, &calendar, &folder.format, &later, log);
         let is_parquet =
             folder.files_of(prices::LAYOUT.name).iter().all(|name| name.to_lowercase().ends_with(".parquet"));
-        let mut prices = period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole);
+        let read_prices = || period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole);
+        let flows_table = table(&cashflows::LAYOUT);
+        let read_others = |bonds: &Bonds| {
+            let ratings = || Ratings::read(table(&ratings::LAYOUT), bonds, scales, revision, log);
+            rayon::join(|| cashflows::read(flows_table.as_ref(), bonds, &later, log), ratings)
+        };
+        // The other tables must wait only if the prices are needed to settle which bond an id names.
+        let (mut prices, others) =
+            rayon::join(read_prices, || (!bonds.has_changes_of_id()).then(|| read_others(&bonds)));
         let checked_days = period.and_then(|period| short_period::read_checked_days(&prices, period));
         calendar.observe(prices.days().iter().map(|day| day.date));
         bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
         let curve = curves::read_parameters(table(&CURVE), log);
 
-        let flows_table = table(&cashflows::LAYOUT);
-        let mut flows = cashflows::read(flows_table.as_ref(), &bonds, &later, log);
+        let (mut flows, ratings) = others.unwrap_or_else(|| read_others(&bonds));
         units::convert_puts(&mut flows, &bonds, folder.format.units(cashflows::LAYOUT.name));
         let states_coupons = bonds.all.iter().flat_map(|bond| &bond.history).any(|(_, terms)| terms.states_coupons());
         let firsts = [
@@ -195,8 +203,13 @@ impl Market {
         );
         later.report(log);
         units::convert_prices(&mut prices, &bonds, &folder.format, log);
-        let mut file_warnings = cross_checks::of_prices(&bonds, &prices, checked_days);
-        file_warnings.extend(flows_table.iter().flat_map(|table| cross_checks::of_payments(&flows, &bonds, table)));
+        let of_payments = || {
+            flows_table.iter().flat_map(|table| cross_checks::of_payments(&flows, &bonds, table)).collect::<Vec<_>>()
+        };
+        let (mut file_warnings, about_payments) =
+            rayon::join(|| cross_checks::of_prices(&bonds, &prices, checked_days), of_payments);
+        file_warnings.extend(about_payments);
+        drop(flows);
         let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
         file_warnings.extend(fx_warning);
 
@@ -217,7 +230,7 @@ impl Market {
             orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
             curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
-            ratings: Arc::new(Ratings::read(table(&ratings::LAYOUT), &bonds, scales, revision, log)),
+            ratings: Arc::new(ratings),
             scales: scales.clone(),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),

@@ -50,7 +50,7 @@ impl Columns {
         parts: &mut DayParts,
         repeated: Repeated<'_>,
     ) -> Option<()> {
-        let (dates, bonds) = (batch.dates(&self.date)?, batch.looked_up(&self.id, |id| bonds.find_bytes(id))?);
+        let (dates, bonds) = (batch.dates(&self.date)?, self.ids.bonds_of(batch, &self.id, bonds)?);
         parts.add(&dates, &PriceColumns { bonds, lines: batch.lines().collect(), figures }, repeated);
         Some(())
     }

@@ -81,25 +81,21 @@ impl PriceColumns {
         Self { bonds: gather(&self.bonds, rows, 0), lines: gather(&self.lines, rows, 0), figures }
     }
 
-    /// The first row of each of its `bonds`, in their order. `None` if that is all the rows as they stand.
-    pub fn order(&self, bonds: &RankedBits, repeated: &dyn Fn(u32, u32, bool)) -> Option<Vec<u32>> {
-        if self.bonds.iter().zip(self.bonds.iter().skip(1)).fold(true, |all, (a, b)| all & (a < b)) {
-            return None;
-        }
-        let mut order = vec![u32::MAX; bonds.len()];
-        let mut rows: Vec<usize> = (0..self.len()).collect();
+    /// The first row of each of its `bonds`, in their order.
+    pub fn order(&self, bonds: &RankedBits, repeated: &dyn Fn(u32, u32, bool)) -> Vec<u32> {
+        let (mut order, mut rows) = (vec![u32::MAX; bonds.len()], Vec::from_iter(0..self.len()));
         if bonds.len() < self.len() {
             rows.sort_by_key(|row| self.lines[*row]);
         }
-        for row in rows {
-            match &mut order[bonds.rank(self.bonds[row])?] {
-                first @ &mut u32::MAX => *first = row as u32,
-                &mut first => {
-                    repeated(self.lines[row], self.lines[first as usize], self.figures.differ(row, first as usize));
+        for (row, rank) in rows.into_iter().filter_map(|row| Some((row, bonds.rank(self.bonds[row])?))) {
+            match order[rank] {
+                u32::MAX => order[rank] = row as u32,
+                first => {
+                    repeated(self.lines[row], self.lines[first as usize], self.figures.differ(row, first as usize))
                 }
             }
         }
-        Some(order)
+        order
     }
 }
 

@@ -118,8 +118,14 @@ impl PriceDay {
 
     /// `repeated` hears of each later row for a bond: its line, that of the first, and whether the two differ.
     pub(super) fn from_columns(date: Date, rows: &PriceColumns, repeated: &dyn Fn(u32, u32, bool)) -> Self {
-        let bonds = RankedBits::new(&rows.bonds);
-        let sorted = rows.order(&bonds, repeated).map(|order| rows.gathered(&order));
+        let (bonds, sorted) = match RankedBits::from_ascending(&rows.bonds) {
+            Some(bonds) => (bonds, None),
+            None => {
+                let bonds = RankedBits::new(&rows.bonds);
+                let sorted = rows.gathered(&rows.order(&bonds, repeated));
+                (bonds, Some(sorted))
+            }
+        };
         let PriceColumns { lines, figures, .. } = sorted.as_ref().unwrap_or(rows);
         let in_a_run = lines.iter().zip(lines.iter().skip(1)).fold(true, |all, (a, b)| all & (b.wrapping_sub(*a) == 1));
         let lines = lines[..if in_a_run { lines.len().min(1) } else { lines.len() }].to_vec();

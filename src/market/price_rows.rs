@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::bonds::Bonds;
+use super::id_order::IdOrders;
 use super::later_columns::LaterColumns;
 use super::price_columns::{DayParts, PriceColumns, Repeated};
 use super::price_day::{Figure, PriceRow};
@@ -22,6 +23,7 @@ pub(super) struct Columns {
     pub figures: Vec<(Figure, Column<'static>, RangeInclusive<Fixed>)>,
     /// Without these, a close shows that the bond has traded.
     pub has_price: bool,
+    pub ids: IdOrders,
 }
 
 impl Columns {
@@ -41,6 +43,7 @@ impl Columns {
             trades: heading.column("trades"),
             figures: figures.filter(|(_, column, _)| column.position.is_some()).collect(),
             has_price: heading.column("price").position.is_some() || heading.column("bid").position.is_some(),
+            ids: IdOrders::default(),
         }
     }
 
@@ -81,6 +84,7 @@ fn any_figure(
 #[derive(Default)]
 pub(super) struct Block {
     pub parts: DayParts,
+
     /// The rows that are not yet among the parts, and their dates with the number of rows that repeat each.
     rows: Vec<PriceRow>,
     dates: Vec<(Date, usize)>,

@@ -15,6 +15,9 @@ use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::tables::Limits;
 
+/// A bond's latest price and its date, which is [`Date::MIN`] before the first.
+type Last = (Date, Fixed);
+
 #[derive(Clone, Copy)]
 pub(super) struct PriceScan<'a> {
     pub bonds: &'a Bonds,
@@ -52,62 +55,94 @@ impl PriceScan<'_> {
     }
 
     fn scan(self, days: &[PriceDay], ids: Range<BondId>) -> Vec<DataWarning> {
-        let (Self { bonds, prices, limits }, mut warnings) = (self, Vec::new());
-        let mut last = PriceSource::ALL.map(|_| vec![None::<Seen>; ids.len()]);
+        let (Self { bonds, prices, .. }, mut warnings) = (self, Vec::new());
+        let mut last = PriceSource::ALL.map(|_| vec![(Date::MIN, Fixed::ZERO); ids.len()]);
         let mut last_faces = vec![None; ids.len()];
         // Where there are asks, the mid speaks for the bid.
         let has_asks = prices.has(Figure::Ask);
-        let longest = i32::from(limits.longest_stale);
-        let stale = |bond, last: Seen, until| DataWarning {
-            bond,
-            date: last.date + longest + 1,
-            until,
-            cause: Cause::Stale(last),
-        };
         for day in days {
-            let (date, (first_row, listed)) = (day.date, day.bonds.within(ids.clone()));
+            let (first_row, listed) = day.bonds.within(ids.clone());
             if listed.is_empty() {
                 continue;
             }
-            let rows = first_row..first_row + listed.len();
             let sources = PriceSource::ALL.into_iter().zip(&mut last);
             for (source, last) in sources.filter(|(source, _)| *source != PriceSource::Bid || !has_asks) {
-                let asks = day.column(Figure::Ask);
-                day.column(source.figure()).each_given(
-                    rows.clone(),
-                    #[inline(always)]
-                    |row, first| {
-                        let (bond, mut seen) =
-                            (listed[row - first_row], Seen { date, price: first, source, line: day.line(row) });
-                        let today = |cause| DataWarning { bond, date, until: date, cause };
-                        let Some(price) = source.price_of(first, || asks.get(row), limits, Revision::CURRENT) else {
-                            return warnings.extend(asks.get(row).map(|ask| today(Cause::FaultyQuote(seen, ask))));
-                        };
-                        seen.price = price;
-                        let Some(last) = last[(bond - ids.start) as usize].replace(seen) else { return };
-                        if date - last.date > longest + 1 {
-                            warnings.push(stale(bond, last, date - 1));
-                        }
-                        if limits.is_jump(last.price, price) {
-                            warnings.push(today(Cause::Jump(last, seen)));
-                        }
-                    },
-                );
+                let rows = (first_row, &listed[..]);
+                match source {
+                    // With the source known, the loop over most rows has no need to ask for it.
+                    PriceSource::Traded => {
+                        self.follow(PriceSource::Traded, day, rows, (ids.start, last), &mut warnings)
+                    }
+                    _ => self.follow(source, day, rows, (ids.start, last), &mut warnings),
+                }
             }
-            day.column(Figure::FaceValue).each_given(rows, |row, face| {
+            day.column(Figure::FaceValue).each_given(first_row..first_row + listed.len(), |row, face| {
                 let quote = day.at(row, listed[row - first_row]);
-                let before = last_faces[(quote.bond() - ids.start) as usize].replace((date, face));
+                let before = last_faces[(quote.bond() - ids.start) as usize].replace((day.date, face));
                 warnings.extend(before.and_then(|before| check_face(bonds, prices, quote, before, face)));
             });
         }
         let end = prices.span().map_or(Date::MIN, |(_, end)| end);
-        for (bond, last) in
-            last.into_iter().flat_map(|last| ids.clone().zip(last)).filter_map(|(bond, last)| Some((bond, last?)))
-        {
-            let until = bonds[bond].schedule(end).redemption().map_or(end, |redemption| end.min(redemption - 1));
-            warnings.extend((until - last.date > longest).then(|| stale(bond, last, until)));
+        for (source, last) in PriceSource::ALL.into_iter().zip(last) {
+            for (bond, last) in ids.clone().zip(last).filter(|(_, (date, _))| *date > Date::MIN) {
+                let until = bonds[bond].schedule(end).redemption().map_or(end, |redemption| end.min(redemption - 1));
+                warnings.extend(self.stale(bond, source, last, until));
+            }
         }
         warnings
+    }
+
+    /// Compares one day's prices from `source` with the last. `listed` are the bonds of the rows from `first_row`, and
+    /// `last` is by bond from `first_bond`.
+    #[inline(always)]
+    fn follow(
+        self,
+        source: PriceSource,
+        day: &PriceDay,
+        (first_row, listed): (usize, &[BondId]),
+        (first_bond, last): (BondId, &mut [Last]),
+        warnings: &mut Vec<DataWarning>,
+    ) {
+        let (date, limits, asks) = (day.date, self.limits, day.column(Figure::Ask));
+        let fresh_since = date - i32::from(limits.longest_stale) - 1;
+        day.column(source.figure()).each_given(
+            first_row..first_row + listed.len(),
+            #[inline(always)]
+            |row, first| {
+                let bond = listed[row - first_row];
+                let Some(price) = source.price_of(first, || asks.get(row), limits, Revision::CURRENT) else {
+                    let cause =
+                        asks.get(row).map(|ask| Cause::FaultyQuote(self.seen(bond, source, (date, first)), ask));
+                    return warnings.extend(cause.map(|cause| DataWarning { bond, date, until: date, cause }));
+                };
+                let before = std::mem::replace(&mut last[(bond - first_bond) as usize], (date, price));
+                if before.0 < fresh_since || limits.is_jump(before.1, price) {
+                    self.tell(bond, source, [before, (date, price)], warnings);
+                }
+            },
+        );
+    }
+
+    #[cold]
+    fn tell(self, bond: BondId, source: PriceSource, [before, now]: [Last; 2], warnings: &mut Vec<DataWarning>) {
+        if before.0 > Date::MIN {
+            warnings.extend(self.stale(bond, source, before, now.0 - 1));
+            warnings.extend(self.limits.is_jump(before.1, now.1).then(|| {
+                let cause = Cause::Jump(self.seen(bond, source, before), self.seen(bond, source, now));
+                DataWarning { bond, date: now.0, until: now.0, cause }
+            }));
+        }
+    }
+
+    /// The warning for a price that stands through `until`, if that is too long.
+    fn stale(self, bond: BondId, source: PriceSource, last: Last, until: Date) -> Option<DataWarning> {
+        let date = last.0 + i32::from(self.limits.longest_stale) + 1;
+        (date <= until).then(|| DataWarning { bond, date, until, cause: Cause::Stale(self.seen(bond, source, last)) })
+    }
+
+    fn seen(self, bond: BondId, source: PriceSource, (date, price): Last) -> Seen {
+        let quote = self.prices.on(date).and_then(|day| day.quote(bond));
+        Seen { date, price, source, line: quote.map_or(0, |quote| quote.line() as u32) }
     }
 }
 

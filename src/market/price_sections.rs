@@ -1,5 +1,6 @@
 //! A long Parquet table of prices, whose figures are read only for the days that a calculation asks for.
 
+use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -19,6 +20,7 @@ use crate::tables::{Batch, Column, Sections, Table};
 const LEAST_ROWS: usize = 500_000;
 /// The table must span this many times the period.
 const LEAST_PERIODS: i32 = 4;
+const DAYS_AT_ONCE: usize = 256;
 
 pub(super) struct PriceSections {
     sections: Sections,
@@ -103,12 +105,15 @@ impl PriceSections {
             ..all.partition_point(|own| own.start < lines.end as usize)
     }
 
-    /// Reads the sections of `days` on all cores. It must not be called while a lock is held.
+    /// Reads `days` on all cores. It must not be called while a lock is held.
     pub fn read_ahead<'d>(&self, days: impl Iterator<Item = &'d PriceDay>) {
-        let unread = days.filter(|day| !day.is_read());
-        let sections: std::collections::BTreeSet<usize> =
-            unread.flat_map(|day| self.holding(&day.line_span())).collect();
-        sections.into_par_iter().for_each(|section| self.take_from(section, 0, |_| ()));
+        let unread: Vec<&PriceDay> = days.filter(|day| !day.is_read()).collect();
+        // A few sections at a time, since they take more room than their days will.
+        for days in unread.chunks(DAYS_AT_ONCE) {
+            let sections: BTreeSet<usize> = days.iter().flat_map(|day| self.holding(&day.line_span())).collect();
+            sections.into_par_iter().for_each(|section| self.take_from(section, 0, |_| ()));
+            days.par_iter().for_each(|day| _ = day.traded());
+        }
     }
 
     /// The figures on `lines`, each of which is taken once. Those that cannot be read are blank, and raise doubt.

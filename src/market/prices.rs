@@ -38,6 +38,8 @@ pub(super) const LAYOUT: Layout = Layout {
 
 pub(crate) struct Prices {
     days: Vec<PriceDay>,
+    /// Their dates, which are much quicker to search.
+    dates: Vec<Date>,
     /// The first and last date on which each bond has a row.
     spans: Vec<(Date, Date)>,
     /// By bond: whether any row gives its face.
@@ -128,7 +130,7 @@ impl Prices {
         });
         let mut has_face = vec![false; bonds.len()];
         days.iter().filter(|_| may_have[Figure::FaceValue as usize]).for_each(|day| note_faces(day, &mut has_face));
-        Self { days, spans, has_face, origin, source, may_have }
+        Self { dates: days.iter().map(|day| day.date).collect(), days, spans, has_face, origin, source, may_have }
     }
 
     /// One row by itself.
@@ -150,6 +152,7 @@ impl Prices {
     /// Gives each row to the bond that `holders` name for its id. Of two rows of one bond and day, that under the id then
     /// in use is kept.
     pub(super) fn rename(&mut self, bonds: &Bonds, holders: &[BondId]) {
+        self.dates.clear();
         for day in std::mem::take(&mut self.days) {
             let holder = |id: BondId| holders[id as usize];
             if day.bonds().into_iter().all(|id| holder(id) == id) {
@@ -181,6 +184,7 @@ impl Prices {
     /// Forgets the days from `date` on.
     pub(super) fn cut_off(&mut self, date: Date) {
         self.days.retain(|day| day.date < date);
+        self.dates.truncate(self.days.len());
     }
 
     /// Adds a day later than all the others.
@@ -191,6 +195,7 @@ impl Prices {
         }
         note_faces(&day, &mut self.has_face);
         Figure::ALL.into_iter().for_each(|figure| self.may_have[figure as usize] |= day.has(figure));
+        self.dates.push(day.date);
         self.days.push(day);
     }
 
@@ -209,12 +214,12 @@ impl Prices {
     }
 
     pub fn between(&self, first: Date, last: Date) -> &[PriceDay] {
-        let days = &self.days[..self.days.partition_point(|day| day.date <= last)];
-        &days[days.partition_point(|day| day.date < first)..]
+        let dates = &self.dates[..self.dates.partition_point(|date| *date <= last)];
+        &self.days[dates.partition_point(|date| *date < first)..dates.len()]
     }
 
     pub fn on(&self, date: Date) -> Option<&PriceDay> {
-        self.between(date, date).first()
+        self.dates.binary_search(&date).ok().map(|at| &self.days[at])
     }
 
     pub fn has(&self, figure: Figure) -> bool {

@@ -30,8 +30,9 @@ pub(crate) struct Candidate<'a> {
 /// Trading over the look-back window.
 struct Activity {
     trading_days: usize,
-    /// By bond: days traded, and the sum of quote presence.
-    bonds: Vec<(i32, Fixed)>,
+    /// By bond, as is the sum of quote presence.
+    days_traded: Vec<i32>,
+    presence: Vec<Fixed>,
 }
 
 /// The rows that pass as newcomers, and those that pass as constituents; or why some bond cannot be tested.
@@ -67,6 +68,7 @@ impl<'a> Facts<'a> {
                 rows.push(Candidate { bond, terms, schedule, mark: Valuer::once(market, bond, spec, date)? });
             }
         }
+        rows.shrink_to_fit();
         Ok(Self {
             market,
             date,
@@ -95,15 +97,15 @@ impl<'a> Facts<'a> {
     fn activity(&self) -> Option<&Activity> {
         let (first, last) = self.window?;
         Some(self.activity.get_or_init(|| {
-            let mut bonds = vec![(0, Fixed::ZERO); self.market.bonds.len()];
+            let (mut days_traded, mut presence) =
+                (vec![0; self.market.bonds.len()], vec![Fixed::ZERO; self.market.bonds.len()]);
             for day in self.market.prices.between(first, last) {
-                let ids = day.bonds();
-                day.traded().ones().for_each(|row| bonds[ids[row] as usize].0 += 1);
-                day.column(Figure::QuotePresence).each_given(0..ids.len(), |row, presence| {
-                    bonds[ids[row] as usize].1.0 += presence.0;
-                });
+                let (bonds, traded) = (day.bonds(), day.traded());
+                (0..).zip(&bonds).for_each(|(row, bond)| days_traded[*bond as usize] += i32::from(traded.get(row)));
+                let add = |row: usize, share: Fixed| presence[bonds[row] as usize].0 += share.0;
+                day.column(Figure::QuotePresence).each_given(0..bonds.len(), add);
             }
-            Activity { trading_days: self.market.calendar.days(first, last).count(), bonds }
+            Activity { trading_days: self.market.calendar.days(first, last).count(), days_traded, presence }
         }))
     }
 
@@ -156,10 +158,10 @@ impl<'a> Facts<'a> {
             BondField::Rating => rating(&terms.issuer).max(issue_rating()).into(),
             BondField::IssuerRating => rating(&terms.issuer).into(),
             BondField::IssueRating => issue_rating().into(),
-            BondField::TradingDays => self.activity().map(|activity| activity.bonds[*bond as usize].0).into(),
+            BondField::TradingDays => self.activity().map(|activity| activity.days_traded[*bond as usize]).into(),
             BondField::QuotePresence => {
                 let mean = |activity: &Activity| {
-                    activity.bonds[*bond as usize].1.decimal().checked_div(activity.trading_days.into())
+                    activity.presence[*bond as usize].decimal().checked_div(activity.trading_days.into())
                 };
                 self.activity().and_then(mean).into()
             }

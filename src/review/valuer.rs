@@ -24,6 +24,8 @@ pub(crate) struct Valuer<'a> {
     last_price: Option<(Fixed, Date)>,
     /// How far the last face in the prices table was above the scheduled one.
     face_premium: Fixed,
+    /// Whether its price comes from a column, its face from its schedule, and its interest is paid whatever happens.
+    is_plain: bool,
 }
 
 impl<'a> Valuer<'a> {
@@ -41,6 +43,10 @@ impl<'a> Valuer<'a> {
             date,
             last_price: None,
             face_premium: Fixed::ZERO,
+            is_plain: spec.pricing.script.is_none()
+                && !market.prices.gives_face_of(id)
+                && (spec.valuation.interest_in_default == InterestInDefault::AsData
+                    || bond.history.iter().all(|(_, terms)| !terms.in_default)),
         };
         for quote in market.prices.back_from(id, date) {
             valuer.observe(quote)?;
@@ -164,8 +170,34 @@ impl<'a> Valuer<'a> {
         Some(coupon? + principal?)
     }
 
-    /// Moves on to `date`, whose row is `quote`. `flows` is working space. `None` if there has been no price.
+    /// What [`Self::mark`] gives on most days of a long history, in a third of the time: nothing is paid or gone ex, and
+    /// `quote` has all that would be calculated. `None` on any other day.
     #[inline(always)]
+    pub fn quoted_mark(&mut self, date: Date, quote: Quote<'_>) -> Option<Mark> {
+        let Period { until, face, ref ex_coupon, .. } = self.period;
+        (self.is_plain && date < until && face > Fixed::ZERO && ex_coupon.is_none()).then_some(())?;
+        let (accrued, yield_percent, duration_days) =
+            (quote.get(Figure::Accrued)?, quote.get(Figure::Yield)?, quote.get(Figure::Duration)?);
+        let fresh = self.spec.pricing.source().price(quote, self.market.format.limits, self.market.revision);
+        let (price, priced_on) = fresh.map(|price| (price, date)).or(self.last_price)?;
+        let clean = price.percent_of(face)?;
+        (self.date, self.last_price) = (date, Some((price, priced_on)));
+        Some(Mark {
+            price,
+            priced_on,
+            face,
+            indexation: 1.0,
+            clean,
+            receivable: Fixed::ZERO,
+            accrued: Some(accrued),
+            coupon: Some(Fixed::ZERO),
+            principal: Some(Fixed::ZERO),
+            yield_percent: Some(yield_percent),
+            duration_days: Some(duration_days),
+        })
+    }
+
+    /// Moves on to `date`, whose row is `quote`. `flows` is working space. `None` if there has been no price.
     pub fn mark(
         &mut self,
         date: Date,

@@ -55,16 +55,16 @@ impl Batch<'_> {
 
     /// The number that `find` gives for each cell's text. A column must always be looked up with the same function.
     #[inline]
-    pub fn looked_up(&self, column: &Column<'_>, find: impl Fn(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
+    pub fn looked_up(&self, column: &Column<'_>, mut find: impl FnMut(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
         match self.cells {
             BatchCells::Text(text) => {
-                let mut found = vec![0; text.rows];
-                text.raw(column.position?)
-                    .zip(&mut found)
-                    .try_for_each(|(cell, slot)| find(cell).map(|at| *slot = at))?;
+                let mut found = Vec::with_capacity(text.rows);
+                for cell in text.raw(column.position?) {
+                    found.push(find(cell)?);
+                }
                 Some(found)
             }
-            BatchCells::Typed(typed) => typed.looked_up(column.position?, &find),
+            BatchCells::Typed(typed) => typed.looked_up(column.position?, &mut find),
         }
     }
 
@@ -80,8 +80,12 @@ impl Batch<'_> {
         let mut rows = vec![0];
         for column in columns.iter().filter_map(|column| column.position) {
             let mut last = text.raw(column).next()?;
-            let differs = |(_, cell): &(usize, _)| !is_same(std::mem::replace(&mut last, *cell), cell);
-            rows.extend(text.raw(column).enumerate().filter(differs).map(|(row, _)| row));
+            for (row, cell) in text.raw(column).enumerate() {
+                if !is_same(last, cell) {
+                    rows.push(row);
+                    last = cell;
+                }
+            }
         }
         rows.sort_unstable();
         rows.dedup();

@@ -2,9 +2,11 @@
 
 use std::io::Read;
 
+use wide::{i8x16, u8x16};
+
 use super::cells::{CellBuffer, Cells};
 use super::text_batch::{Splitter, TextBatch};
-use crate::basics::bits::word_of;
+
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::encoding::decode_bytewise;
 
@@ -163,7 +165,12 @@ fn is_simple(bytes: &[u8]) -> bool {
 /// A bit for each of the bytes that is `delimiter` or a line feed.
 #[inline(always)]
 pub(super) fn separators(bytes: &[u8; 64], delimiter: u8) -> u64 {
-    word_of(bytes, |byte| (*byte == delimiter) | (*byte == b'\n'))
+    let bits_of = |sixteen: &[u8; 16]| {
+        let bytes = u8x16::new(*sixteen);
+        let found = bytes.cmp_eq(u8x16::splat(delimiter)) | bytes.cmp_eq(u8x16::splat(b'\n'));
+        u64::from(bytemuck::cast::<_, i8x16>(found).move_mask() as u16)
+    };
+    bytes.as_chunks().0.iter().enumerate().fold(0, |bits, (at, sixteen)| bits | bits_of(sixteen) << (16 * at))
 }
 
 /// Passes each line's number from 0, its length and its cells to `emit`. Without quotes, this is several

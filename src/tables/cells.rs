@@ -41,51 +41,31 @@ impl<'a> Cells<'a> {
         (0..self.len()).map(move |at| self.get(at))
     }
 
-    /// A cell of up to eight digits and at most one point, as its digits and decimal places.
+    /// A cell of up to eight digits and at most one point, as its digits and decimal places. It is read as one
+    /// word, since a loop over its characters would spend most of its time on mispredicted branches.
     #[inline(always)]
     pub(super) fn short_number(self, at: usize) -> Option<(i64, u32)> {
-        let (start, end) = self.span(at);
-        let number = ShortNumber::new(*self.text.as_bytes().get(..end)?.last_chunk()?, end - start);
-        (number.faults == 0 && start < end).then_some((number.digits.into(), number.places))
-    }
-}
-
-/// A cell of up to eight digits and at most one point. An empty one reads as zero.
-pub(super) struct ShortNumber {
-    pub digits: u32,
-    pub places: u32,
-    /// Not zero if the cell is anything else.
-    pub faults: u64,
-}
-
-impl ShortNumber {
-    /// Reads the last `length` of `bytes` as one word. A loop over them would spend most of its time on mispredicted
-    /// branches.
-    #[inline(always)]
-    pub fn new(bytes: [u8; 8], length: usize) -> Self {
         const EACH_BYTE: u64 = u64::MAX / 255;
-        /// By length: the bytes of the cell, and the marks of what it cannot have. One byte cannot be a point.
-        const MASKS: [(u64, u64); 10] = {
-            let (mut masks, mut length) = ([(0, 0); 10], 1);
-            while length <= 8 {
-                masks[length].0 = u64::MAX << (64 - 8 * length);
-                length += 1;
-            }
-            (masks[1].1, masks[9]) = (0x10 << 56, (u64::MAX, u64::MAX));
-            masks
-        };
-        let (cell, barred) = MASKS[length.min(9)];
+        let (start, end) = self.span(at);
+        let length = Some(end - start).filter(|length| (1..=8).contains(length))?;
+        let word = u64::from_le_bytes(*self.text.as_bytes().get(..end)?.last_chunk()?);
         // Digits become their values, and the bytes before the cell leading zeros.
-        let values = (u64::from_le_bytes(bytes) ^ (EACH_BYTE * u64::from(b'0'))) & cell;
-        let point = values >> 4 & EACH_BYTE;
-        let (digits, before) = (values ^ (point * u64::from(b'.' ^ b'0')), point.saturating_sub(1));
-        let not_digits = (digits.wrapping_add(EACH_BYTE * (0x80 - 10)) | digits) & (EACH_BYTE * 0x80);
-        let faults = not_digits | digits & (point * 0xff) | point & before | (values | 1) & barred;
-        let digits = digits & !before | (digits & before) << 8;
-        let pairs = (digits.wrapping_mul(1 + (10 << 8)) >> 8) & 0x00ff_00ff_00ff_00ff;
-        let fours = (pairs.wrapping_mul(1 + (100 << 16)) >> 16) & 0x0000_ffff_0000_ffff;
-        let places = (point.wrapping_mul(0x0706_0504_0302_0100) >> 56) as u32;
-        Self { digits: (fours.wrapping_mul(1 + (10_000 << 32)) >> 32) as u32, places, faults }
+        let (mut digits, mut places) = ((word ^ (EACH_BYTE * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length)), 0);
+        let others = digits & (EACH_BYTE * 0x10);
+        if others != 0 {
+            let shift = others.trailing_zeros() & !7;
+            if (digits >> shift) as u8 != b'.' ^ b'0' || length == 1 {
+                return None;
+            }
+            (digits, places) =
+                (digits & (u64::MAX << shift << 8) | (digits & !(u64::MAX << shift)) << 8, 7 - shift / 8);
+        }
+        if (digits.wrapping_add(EACH_BYTE * (0x80 - 10)) | digits) & (EACH_BYTE * 0x80) != 0 {
+            return None;
+        }
+        let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        Some((i64::from((fours.wrapping_mul(10_000) + (fours >> 32)) as u32), places))
     }
 }
 

@@ -18,6 +18,7 @@ mod part;
 mod row;
 mod sections;
 mod sheet;
+mod short_numbers;
 mod snapshot;
 mod table;
 mod text_batch;

@@ -75,10 +75,8 @@ pub(crate) trait Keyword: Copy + PartialEq + 'static {
 impl<K: Keyword> FromCell for K {
     #[inline(always)]
     fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
-        K::WORDS
-            .iter()
-            .find(|(word, _)| word.len() == cells.bytes(at).len() && word.bytes().eq(cells.bytes(at).iter().copied()))
-            .map(|(_, keyword)| *keyword)
+        let cell = cells.bytes(at);
+        K::WORDS.iter().find(|(word, _)| word.as_bytes() == cell).map(|(_, keyword)| *keyword)
     }
 
     fn from_cell(text: &str, _: &Notation) -> Result<Self, Unreadable> {

@@ -224,7 +224,9 @@ impl Table {
         key_columns: &[&str],
     ) -> Vec<(T, usize)> {
         let mut rows = self.rows(log, parse);
-        rows.sort_by_key(|(row, _)| key(row));
+        if !rows.is_sorted_by_key(|(row, _)| key(row)) {
+            rows.sort_by_cached_key(|(row, _)| key(row));
+        }
         let mut conflicts = 0;
         rows.dedup_by(|(row, line), (first, first_line)| {
             let repeated = key(row) == key(first);

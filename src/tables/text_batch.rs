@@ -1,12 +1,13 @@
 //! Some rows of delimited text, read a column at a time.
 
-use std::hint::select_unpredictable;
+use wide::u16x8;
 
 use super::blocks::separators;
-use super::cells::{Cells, ShortNumber, ShortText};
+use super::cells::{Cells, ShortText};
 use super::notation::Notation;
 use super::parse::FromCell;
-use crate::basics::fixed_vec::{EMPTY, FixedVec};
+use super::short_numbers;
+use crate::basics::fixed_vec::FixedVec;
 use crate::basics::number::Fixed;
 
 /// Few enough to stay in the processor's first cache while each column is read.
@@ -17,17 +18,17 @@ const MARGIN: usize = 8;
 const ROOM: usize = (1 << 16) + MARGIN;
 
 /// For each set of eight bits: the place after each that is set, and how many are.
-static PLACES_AFTER: [([u16; 8], u8); 256] = {
-    let (mut table, mut step) = ([([0; 8], 0_u8); 256], 0);
+static PLACES_AFTER: ([[u16; 8]; 256], [u8; 256]) = {
+    let (mut places, mut counts, mut step) = ([[0; 8]; 256], [0_u8; 256], 0);
     while step < 256 * 8 {
         let (bits, bit) = (step / 8, step % 8);
         if bits >> bit & 1 == 1 {
-            table[bits].0[table[bits].1 as usize] = bit as u16 + 1;
-            table[bits].1 += 1;
+            places[bits][counts[bits] as usize] = bit as u16 + 1;
+            counts[bits] += 1;
         }
         step += 1;
     }
-    table
+    (places, counts)
 };
 
 /// Finds the cells of text without quotation marks.
@@ -40,57 +41,83 @@ pub(super) struct Splitter {
 
 impl Splitter {
     pub fn new(delimiter: u8, width: usize) -> Self {
-        Self { delimiter, width, bytes: vec![0; ROOM], starts: vec![0; BATCH_BYTES + 16] }
+        Self { delimiter, width, bytes: vec![0; ROOM], starts: vec![0; ROOM] }
     }
 
-    /// The first lines of `text`. `None` if there is no whole one, or one has another number of cells.
+    /// The first lines of `text`. `None` if there is no whole one, or one has another number of cells or another ending.
     pub fn split<'a>(&'a mut self, text: &'a str) -> Option<TextBatch<'a>> {
         let length = memchr::memrchr(b'\n', &text.as_bytes()[..text.len().min(BATCH_BYTES)])? + 1;
         let (text, padded) = (&text[..length], &mut self.bytes[MARGIN..][..length.next_multiple_of(64)]);
         padded[..length].copy_from_slice(text.as_bytes());
         padded[length..].fill(0);
-        let (starts, mut cells) = (&mut self.starts[1..], 0);
-        for (offset, chunk) in (0_u16..).step_by(64).zip(padded.as_chunks::<64>().0) {
-            for (at, bits) in (0..8).zip(separators(chunk, self.delimiter).to_le_bytes()) {
-                // Writing all eight, of which the next step overwrites the spare ones, takes no branch.
-                let (places, count) = &PLACES_AFTER[usize::from(bits)];
-                starts[cells..][..8].copy_from_slice(&places.map(|place| place + offset + 8 * at));
-                cells += usize::from(*count);
-            }
-        }
+        let cells = find_starts(padded, self.delimiter, self.starts.first_chunk_mut()?);
+        let starts = &self.starts[1..];
         let (rows, width) = (memchr::memchr_iter(b'\n', padded).count(), self.width);
-        let is_line_end = |row: &[u16]| padded[usize::from(row[width - 1]) - 1] == b'\n';
-        (cells == rows * width && starts[..cells].chunks_exact(width).all(is_line_end)).then_some(())?;
-        Some(TextBatch { text, rows, width, bytes: self.bytes.first_chunk()?, starts: &self.starts[..=cells] })
+        let has_returns = text.ends_with("\r\n");
+        let ends_line = |row: &[u16]| {
+            let line = &padded[..row[width - 1].into()];
+            line.ends_with(b"\n") && line.ends_with(b"\r\n") == has_returns
+        };
+        (cells == rows * width && starts[..cells].chunks_exact(width).all(ends_line)).then_some(())?;
+        Some(TextBatch {
+            text,
+            rows,
+            width,
+            has_returns,
+            bytes: self.bytes.first_chunk()?,
+            starts: self.starts.first_chunk()?,
+        })
     }
+}
+
+/// Notes where each cell after the first starts, and returns how many end.
+fn find_starts(text: &[u8], delimiter: u8, starts: &mut [u16; ROOM]) -> usize {
+    let (mut next, mut offset) = (1_u16, u16x8::ZERO);
+    for chunk in text.as_chunks::<64>().0 {
+        let bits = separators(chunk, delimiter);
+        for at in 0..8 {
+            // Writing all eight, of which the next step overwrites the spare ones, takes no branch.
+            let bits = usize::from((bits >> (8 * at)) as u8);
+            starts[next.into()..][..8].copy_from_slice(&(u16x8::new(PLACES_AFTER.0[bits]) + offset).to_array());
+            (next, offset) = (next + u16::from(PLACES_AFTER.1[bits]), offset + u16x8::splat(8));
+        }
+    }
+    usize::from(next) - 1
 }
 
 pub(crate) struct TextBatch<'a> {
     pub(super) text: &'a str,
     pub(super) rows: usize,
     width: usize,
+    /// Whether its lines end in a carriage return too.
+    has_returns: bool,
     /// The text again, after the margin.
     bytes: &'a [u8; ROOM],
     /// Where each cell starts in the text, and where one more would.
-    starts: &'a [u16],
+    starts: &'a [u16; ROOM],
 }
 
 impl TextBatch<'_> {
     /// Where each cell of `column` starts and ends.
     #[inline(always)]
     fn spans(&self, column: usize) -> impl Iterator<Item = (u16, u16)> {
-        let (bytes, is_last) = (self.bytes, column + 1 == self.width);
-        let (starts, nexts) = (self.starts[..].chunks_exact(self.width), self.starts[1..].chunks_exact(self.width));
-        starts.zip(nexts).map(move |(starts, nexts)| {
-            let end = nexts[column] - 1;
-            (starts[column], end - u16::from(is_last && bytes[MARGIN - 1 + usize::from(end)] == b'\r'))
+        let (starts, width, gap) =
+            (self.starts, self.width, 1 + u16::from(self.has_returns && column + 1 == self.width));
+        (0..self.rows).map(move |row| {
+            let cell = usize::from((row * width + column) as u16);
+            (starts[cell], starts[cell + 1] - gap)
         })
     }
 
     /// Each cell of `column` as it is written.
     #[inline(always)]
     pub(super) fn raw(&self, column: usize) -> impl Iterator<Item = &[u8]> {
-        self.spans(column).map(|(start, end)| &self.bytes[MARGIN..][usize::from(start)..usize::from(end)])
+        self.spans(column).map(|span| self.written(span))
+    }
+
+    #[inline(always)]
+    fn written(&self, (start, end): (u16, u16)) -> &[u8] {
+        &self.bytes[MARGIN..][start.into()..end.into()]
     }
 
     /// The cells of a row.
@@ -110,14 +137,17 @@ impl TextBatch<'_> {
     #[inline]
     pub(super) fn cells<T: FromCell>(&self, column: usize, notation: &Notation) -> Option<Vec<Option<T>>> {
         let mut cells = Vec::with_capacity(self.rows);
-        self.spans(column).try_for_each(|span| self.cell(span, notation).map(|cell| cells.push(cell))).map(|()| cells)
+        for span in self.spans(column) {
+            cells.push(self.cell(span, notation)?);
+        }
+        Some(cells)
     }
 
     /// Each value of `column` with the number of rows that repeat it; `None` if one is empty or cannot be read.
     pub(super) fn runs<T: FromCell>(&self, column: usize, notation: &Notation) -> Option<Vec<(T, usize)>> {
         let (mut runs, mut last) = (Vec::<(T, usize)>::new(), None);
-        for (span, written) in self.spans(column).zip(self.raw(column)) {
-            let written = ShortText::new(written);
+        for span in self.spans(column) {
+            let written = ShortText::new(self.written(span));
             match runs.last_mut() {
                 Some((_, count)) if written.is_some() && written == last => *count += 1,
                 _ => runs.push((self.cell(span, notation)??, 1)),
@@ -133,28 +163,14 @@ impl TextBatch<'_> {
             .or_else(|| Some(self.cells::<Fixed>(column, notation)?.into_iter().collect()))
     }
 
-    /// `None` unless every cell is a [`ShortNumber`], and they fit one narrow column.
+    /// The quick way, which gives `None` for any but the plainest numbers.
     fn short_numbers(&self, column: usize, notation: &Notation) -> Option<FixedVec> {
-        const FACTORS: [u64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
-        let (mut cells, mut places_of, mut faults) = (vec![0; self.rows], vec![0; self.rows], 0);
-        for (((start, end), cell), places) in self.spans(column).zip(&mut cells).zip(&mut places_of) {
-            let bytes = *self.bytes[end.into()..].first_chunk()?;
-            let number = ShortNumber::new(bytes, (end - start).into());
-            faults |= number.faults;
-            (*cell, *places) = (select_unpredictable(start == end, EMPTY, number.digits as i32), number.places as u8);
+        let (mut words, mut lengths) = (vec![0; self.rows.next_multiple_of(4)], vec![0; self.rows]);
+        for (((start, end), word), length) in self.spans(column).zip(&mut words).zip(&mut lengths) {
+            *length = end - start;
+            *word = short_numbers::word(*self.bytes[end.into()..].first_chunk()?, (*length).into());
         }
-        if faults != 0 || !notation.trusts_points && places_of.contains(&3) {
-            return None;
-        }
-        let (places, mut largest) = (places_of.iter().copied().fold(0, u8::max), 0);
-        let is_full = |(cell, own): (&i32, &u8)| (*own == places) | (*cell == EMPTY);
-        if !cells.iter().zip(&places_of).fold(true, |all, cell| all & is_full(cell)) {
-            for (cell, own) in cells.iter_mut().zip(places_of) {
-                let digits = (*cell & i32::MAX) as u64 * FACTORS[usize::from(places - own) % 8];
-                (*cell, largest) = (*cell & EMPTY | digits as i32, largest | digits);
-            }
-        }
-        (largest <= i32::MAX as u64).then_some(FixedVec::Narrow { places: places.into(), cells })
+        short_numbers::read(&words, &lengths, |places| notation.trusts_points || places != 3)
     }
 }
 
@@ -198,7 +214,7 @@ mod tests {
     fn lines_of_another_width_are_left_alone_even_if_the_cells_add_up() {
         let mut splitter = Splitter::new(b',', 2);
         assert_eq!(splitter.split("1,2\n3,4\n5,").map(|batch| batch.rows), Some(2));
-        for text in ["1,2,3\n4\n", "1,2\n\n", "1\n2\n", "1,2"] {
+        for text in ["1,2,3\n4\n", "1,2\n\n", "1\n2\n", "1,2", "1,2\r\n3,4\n"] {
             assert!(splitter.split(text).is_none(), "{text}");
         }
     }

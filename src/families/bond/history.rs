@@ -74,7 +74,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     let firsts: Vec<(&Index, Date)> = first_with_key.iter().map(|((_, base), index)| (*index, *base)).collect();
     let open =
         |(index, base)| SharedCompositions { index, base, history: compositions_from(calculator, index, base, last) };
-    let all_shared: Vec<SharedCompositions<'_>> = firsts.into_par_iter().map(open).collect();
+    let all_shared: Vec<SharedCompositions<'_>> = firsts.into_par_iter().with_max_len(1).map(open).collect();
     for chain in &mut chains {
         match chain.as_mut().map(|chain| (&all_shared[chain.shared].history, chain)) {
             Ok((Ok(history), chain)) => {
@@ -92,8 +92,9 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     chains.iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
     let segments = segments(&all_shared, &days);
     let bar = bar("calculating", segments.len());
-    for batch in segments.chunks(2 * rayon::current_num_threads()) {
-        let totals: Vec<_> = batch.par_iter().map(|days| value_all(market, &all_shared, days)).collect();
+    for batch in segments.chunks(4 * rayon::current_num_threads()) {
+        let totals: Vec<_> =
+            batch.par_iter().with_max_len(1).map(|days| value_all(market, &all_shared, days)).collect();
         chains.par_iter_mut().for_each(|slot| {
             for (days, totals) in batch.iter().zip(&totals) {
                 let Ok(chain) = slot else { return };
@@ -106,7 +107,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
         });
         bar.inc(batch.len() as u64);
     }
-    chains.into_iter().map(|chain| chain.map(|chain| chain.finish(calculator, last))).collect()
+    chains.into_par_iter().map(|chain| chain.map(|chain| chain.finish(calculator, last))).collect()
 }
 
 /// Equal for indices with the same compositions and valuation.

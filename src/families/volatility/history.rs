@@ -1,5 +1,6 @@
 //! Runs a volatility index: a value for each snapshot, and the last one where none can be calculated.
 
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
@@ -42,6 +43,8 @@ pub(crate) struct VolatilityState<'a> {
     last: BTreeMap<Series, Decimal>,
     /// The faults of the last snapshot, so that one that lasts is told once.
     faults: Vec<(Series, &'static str)>,
+    /// Whether a snapshot that leaves out options has been told of.
+    told_partial: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -53,6 +56,7 @@ impl<'a> VolatilityState<'a> {
             board: Board::new(market.revision),
             last: BTreeMap::new(),
             faults: Vec::new(),
+            told_partial: false,
             warnings: Vec::new(),
         }
     }
@@ -77,12 +81,42 @@ impl<'a> VolatilityState<'a> {
         matches!(update, BoardUpdate::Smile(_)).then_some(0)
     }
 
+    /// Takes in the rows of one time. Returns that time if any is of this index's series.
+    fn take_snapshot(&mut self, snapshot: &[BoardUpdate<'_>]) -> Option<Instant> {
+        let mut time = None;
+        for update in snapshot {
+            let Some(left) = self.take(*update) else { continue };
+            time = Some(update.time());
+            if let BoardUpdate::Chain(chain) = update
+                && left > 0
+                && !std::mem::replace(&mut self.told_partial, true)
+            {
+                let (series, time) = (chain.expiry.date(), rfc3339(chain.time));
+                let message = format!(
+                    "series {series} at {time}: the snapshot leaves out {left} options, whose earlier rows of the day stand"
+                );
+                self.warnings.push(Diagnostic::warning(Code::SuspectValue, message));
+            }
+        }
+        time
+    }
+
     /// Adds the values at `time` to `points`.
     pub fn read(&mut self, market: &Market, time: Instant, points: &mut Vec<Point>) -> Result<Calculation, Diagnostic> {
+        self.calculate(market, time).inspect(|calculation| self.publish(market, calculation, points))
+    }
+
+    fn calculate(&self, market: &Market, time: Instant) -> Result<Calculation, Diagnostic> {
         let (variance, hours) = self
             .settings(time)
             .ok_or_else(|| Diagnostic::error(Code::InvalidDefinition, "the definition has no `variance`"))?;
-        let calculation = calculate(&self.board, Setting { variance, hours, market, waived: self.waived, time })?;
+        calculate(&self.board, Setting { variance, hours, market, waived: self.waived, time })
+    }
+
+    /// Adds to `points` the values of `calculation`, or the last ones where it has none.
+    fn publish(&mut self, market: &Market, calculation: &Calculation, points: &mut Vec<Point>) {
+        let time = calculation.time;
+        let Some((variance, hours)) = self.settings(time) else { return };
         let main = (Series::Main, calculation.blended.as_ref().map(|blended| blended.variance));
         let subs = calculation
             .expiries
@@ -127,7 +161,6 @@ impl<'a> VolatilityState<'a> {
             ));
         }
         self.faults = faults.iter().map(|(series, fault, _)| (*series, fault.cause)).collect();
-        Ok(calculation)
     }
 
     /// Drops the warnings so far, so that a fault that lasts is told again.
@@ -143,29 +176,9 @@ impl<'a> VolatilityState<'a> {
         wanted: impl Fn(Instant) -> bool,
         mut visit: impl FnMut(&mut Self, &[Point], Calculation),
     ) -> Result<(), Diagnostic> {
-        let futures = market.futures.iter().map(BoardUpdate::Future);
-        let mut updates: Vec<BoardUpdate<'_>> = futures
-            .chain(market.smiles.iter().map(BoardUpdate::Smile))
-            .chain(market.chains.iter().map(BoardUpdate::Chain))
-            .collect();
-        updates.sort_by_key(|update| update.time());
-        let (mut points, mut told_partial) = (Vec::new(), false);
-        for snapshot in updates.chunk_by(|a, b| a.time() == b.time()).take_while(|snapshot| wanted(snapshot[0].time()))
-        {
-            let mut time = None;
-            for update in snapshot {
-                let Some(left) = self.take(*update) else { continue };
-                time = Some(update.time());
-                if let (BoardUpdate::Chain(chain), true) = (update, left > 0 && !told_partial) {
-                    told_partial = true;
-                    let (series, time) = (chain.expiry.date(), rfc3339(chain.time));
-                    let message = format!(
-                        "series {series} at {time}: the snapshot leaves out {left} options, whose earlier rows of the day stand"
-                    );
-                    self.warnings.push(Diagnostic::warning(Code::SuspectValue, message));
-                }
-            }
-            if let Some(time) = time {
+        let mut points = Vec::new();
+        for snapshot in snapshots(&updates(market), wanted) {
+            if let Some(time) = self.take_snapshot(snapshot) {
                 points.clear();
                 let calculation = self.read(market, time, &mut points)?;
                 visit(self, &points, calculation);
@@ -173,6 +186,52 @@ impl<'a> VolatilityState<'a> {
         }
         Ok(())
     }
+}
+
+/// In order of time.
+fn updates(market: &Market) -> Vec<BoardUpdate<'_>> {
+    let futures = market.futures.iter().map(BoardUpdate::Future);
+    let mut updates: Vec<BoardUpdate<'_>> = futures
+        .chain(market.smiles.iter().map(BoardUpdate::Smile))
+        .chain(market.chains.iter().map(BoardUpdate::Chain))
+        .collect();
+    updates.sort_by_key(|update| update.time());
+    updates
+}
+
+fn snapshots<'u, 'm>(updates: &'u [BoardUpdate<'m>], wanted: impl Fn(Instant) -> bool) -> Vec<&'u [BoardUpdate<'m>]> {
+    updates.chunk_by(|a, b| a.time() == b.time()).take_while(|snapshot| wanted(snapshot[0].time())).collect()
+}
+
+/// The calculation of each of `snapshots` that has one, without its terms, and the warnings about its rows.
+///
+/// Each core takes a stretch of them, after bringing a board of its own up to there, which is much quicker than calculating.
+fn calculate_all(
+    calculator: &Calculator<'_>,
+    index: &Index,
+    snapshots: &[&[BoardUpdate<'_>]],
+) -> Result<Vec<(Calculation, Vec<Diagnostic>)>, Diagnostic> {
+    let share = snapshots.len().div_ceil(rayon::current_num_threads()).max(1);
+    let stretch = |(number, own): (usize, &[&[BoardUpdate<'_>]])| {
+        let mut state = VolatilityState::new(index, &calculator.request.waived, calculator.market);
+        snapshots[..number * share].iter().for_each(|snapshot| _ = state.take_snapshot(snapshot));
+        state.warnings.clear();
+        let mut calculations = Vec::with_capacity(own.len());
+        for snapshot in own {
+            let Some(time) = state.take_snapshot(snapshot) else { continue };
+            let mut calculation = state.calculate(calculator.market, time)?;
+            calculation
+                .expiries
+                .iter_mut()
+                .flat_map(|expiry| &mut expiry.strip)
+                .for_each(|strip| strip.terms = Vec::new());
+            calculations.push((calculation, std::mem::take(&mut state.warnings)));
+        }
+        Ok(calculations)
+    };
+    // Collected in order first, so that the error is the earliest at any number of threads.
+    let stretches: Vec<Result<Vec<_>, Diagnostic>> = snapshots.par_chunks(share).enumerate().map(stretch).collect();
+    Ok(stretches.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
 
 fn closed_market(market: &Market, hours: &Hours, time: Instant) -> Option<Fault> {
@@ -187,19 +246,22 @@ fn closed_market(market: &Market, hours: &Hours, time: Instant) -> Option<Fault>
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
     let (market, request) = (calculator.market, calculator.request);
     let (from, to) = (request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX));
-    let (mut run, mut snapshots) = (Run::default(), 0);
-    let keep = |state: &mut VolatilityState<'_>, points: &[Point], calculation: Calculation| {
-        let warnings = std::mem::take(&mut state.warnings);
+    let (mut run, mut state, mut has_snapshots) =
+        (Run::default(), VolatilityState::new(index, &request.waived, market), false);
+    let updates = updates(market);
+    for (calculation, about_rows) in
+        calculate_all(calculator, index, &snapshots(&updates, |time| index.date_of(time) <= to))?
+    {
         if index.date_of(calculation.time) >= from {
-            snapshots += 1;
-            run.points.extend(points);
-            run.warnings.extend(warnings);
+            has_snapshots = true;
+            state.publish(market, &calculation, &mut run.points);
+            run.warnings.extend(about_rows.into_iter().chain(state.warnings.drain(..)));
         } else {
+            state.publish(market, &calculation, &mut Vec::new());
             state.forget_faults();
         }
-    };
-    VolatilityState::new(index, &request.waived, market).replay(market, |time| index.date_of(time) <= to, keep)?;
-    if snapshots == 0 {
+    }
+    if !has_snapshots {
         let underlying = index.latest().section::<Variance>().map_or("", |variance| &variance.underlying);
         let dates = if request.from.or(request.to).is_some() { " on those dates" } else { "" };
         return Err(Diagnostic::missing_data(

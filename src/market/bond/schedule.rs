@@ -242,7 +242,8 @@ impl Schedule {
         // Only a put's amount takes work, and it can only come last.
         self.to_horizon(date).and_then(<[_]>::split_last).is_some_and(|(last, before)| {
             before.iter().all(|(flow, _)| flow.amount.is_some() || flow.record_date() <= date)
-                && self.fill(date, 1.0, std::iter::once(*last), &mut Vec::new())
+                && (last.0.kind == FlowKind::Principal && last.0.amount.is_some()
+                    || self.fill(date, 1.0, std::iter::once(*last), &mut Vec::new()))
         })
     }
 

@@ -193,11 +193,18 @@ impl TypedBatch {
     }
 
     /// `None` unless the column is text, and `find` knows each row's.
-    pub(in crate::tables) fn looked_up(&self, column: usize, find: &dyn Fn(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
+    pub(in crate::tables) fn looked_up(
+        &self,
+        column: usize,
+        find: &mut dyn FnMut(&[u8]) -> Option<u32>,
+    ) -> Option<Vec<u32>> {
         let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
-        let each = || (0..dictionary.len).map(|key| dictionary.text(key).and_then(find).unwrap_or(NO_VALUE)).collect();
-        let found =
-            keys.as_ref().map_or_else(each, |keys| gather(dictionary.looked_up.get_or_init(each), keys, NO_VALUE));
+        let mut each =
+            || (0..dictionary.len).map(|key| dictionary.text(key).and_then(&mut *find).unwrap_or(NO_VALUE)).collect();
+        let found = match keys {
+            Some(keys) => gather(dictionary.looked_up.get_or_init(each), keys, NO_VALUE),
+            None => each(),
+        };
         (!found.contains(&NO_VALUE)).then_some(found)
     }
 }
@@ -209,19 +216,19 @@ fn narrow_digits<T: Copy + Into<i128>>(numbers: &[T], places: u32) -> Option<Fix
     (places <= Fixed::PLACES && numbers.iter().all(fits)).then(|| FixedVec::Narrow { places, cells: cells.collect() })
 }
 
-/// `None` unless the shortest spelling of each number has at most `places` decimal places and nine digits.
+/// `None` unless each number, rounded to a [`Fixed`], has at most `places` decimal places and nine digits.
 fn narrow_floats(numbers: &[f64], places: u32) -> Option<FixedVec> {
     /// Adding this rounds a number, and leaves its digits in the lowest bits.
     const ROUNDER: f64 = (3_u64 << 51) as f64;
     let (scale, mut faults) = (f64::from(10_u32.pow(places)), 0);
-    let narrow = |number: &f64| {
-        let rounded = number * scale + ROUNDER;
-        // No two decimals of up to 15 digits give the same float.
-        let is_exact = ((rounded - ROUNDER) / scale == *number) & ((rounded - ROUNDER).abs() < 1e9);
-        faults |= u64::from(!(is_exact | number.is_nan()));
-        if number.is_nan() { EMPTY } else { rounded.to_bits() as i32 }
-    };
-    let cells = numbers.iter().map(narrow).collect();
+    // Half of what would round otherwise. Below 100,000, the errors of a float are ten times smaller still.
+    let (tolerance, limit) = (0.25 * scale / Fixed::ONE.0 as f64, (1e5 * scale).min(1e9));
+    let mut cells = vec![0; numbers.len()];
+    for (cell, number) in cells.iter_mut().zip(numbers) {
+        let (scaled, rounded) = (number * scale, number * scale + ROUNDER);
+        faults |= u64::from(((rounded - ROUNDER - scaled).abs() > tolerance) | (scaled.abs() > limit));
+        *cell = if number.is_nan() { EMPTY } else { rounded.to_bits() as i32 };
+    }
     (faults == 0).then_some(FixedVec::Narrow { places, cells })
 }
 
@@ -268,4 +275,28 @@ fn written(number: i64, meaning: Meaning, zone: Option<Zone>) -> String {
         }),
     };
     text.unwrap_or_else(|| format!("(a time out of range: {number})"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_are_read_as_their_spelling_would_be() {
+        let (mut random, mut narrow) = (fastrand::Rng::with_seed(6), 0);
+        for _ in 0..50_000 {
+            let reach = 10_i64.pow(random.u32(1..11));
+            let round = random.i64(-reach..reach) as f64 / 10_f64.powi(random.i32(0..8));
+            let number = match random.u8(..3) {
+                0 => round,
+                1 => round.next_up(),
+                _ => round + f64::from(random.i8(..)) * 1e-11,
+            };
+            narrow += usize::from((0..=6).any(|places| narrow_floats(&[number], places).is_some()));
+            let cells = Dictionary::new(Values::Float(vec![number, f64::NAN]), 2).to_numbers();
+            let expected = from_spelling(number).map(|number| [Some(number), None]);
+            assert_eq!(cells.map(|cells| [cells.get(0), cells.get(1)]), expected, "{number}");
+        }
+        assert!(narrow > 15_000);
+    }
 }

@@ -77,6 +77,7 @@ fn weighted(weight: Option<i128>, figure: Option<Fixed>) -> Option<i128> {
 
 impl Sums {
     /// `units` bonds at `mark`, or of a bond that has no price yet.
+    #[inline(never)]
     pub fn of(mark: Option<&Mark>, is_fresh: bool, units: i64, averaging: Averaging) -> Self {
         let mut sums = Self::default();
         sums.add_holding(mark, is_fresh, units, averaging);

@@ -10,6 +10,7 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{round, to_float};
 use crate::language::spec::Cash;
 use crate::language::spec::Spec;
+use crate::market::bond::CashFlow;
 use crate::market::{BondId, Market, Terms};
 use crate::review::cash_held;
 use crate::review::cash_value;
@@ -146,8 +147,9 @@ pub(crate) fn value_baskets<'a>(
         |position: &usize| (layout.cuts.partition_point(|cut| cut <= position) + 1, layout.positions[*position].1);
     let mut bonds: Vec<_> = (by_bond.chunk_by(|a, b| layout.positions[*a].0 == layout.positions[*b].0))
         .map(|positions| (lot(layout.positions[positions[0]].0), positions.iter().map(placed).collect::<Vec<_>>()))
-        .map(|((bond, bought), cells)| {
-            (bond, Valuer::new(market, bond, spec, days[0]).map(|valuer| valuer.bought_on(bought)), cells)
+        .map(|((bond, bought), mut cells)| {
+            let valuer = Valuer::new(market, bond, spec, days[0]).ok().map(|valuer| valuer.bought_on(bought));
+            Valued { bond, first: cells.swap_remove(0), others: cells, valuer }
         })
         .collect();
 
@@ -155,16 +157,7 @@ pub(crate) fn value_baskets<'a>(
     let mut purses: Vec<_> = baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
         running.fill(Sums::default());
-        let day = market.prices.on(date);
-        for (bond, valuer, cells) in &mut bonds {
-            let quote = day.and_then(|day| day.quote(*bond));
-            // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
-            let mark = valuer.as_mut().ok().and_then(|valuer| valuer.mark(date, quote, &mut flows).ok()?);
-            let is_fresh = mark.as_ref().is_some_and(|mark| mark.priced_on == date);
-            for (cell, units) in cells {
-                running[*cell].add_holding(mark.as_ref(), is_fresh, *units, averaging);
-            }
-        }
+        add_day(market, date, &mut bonds, averaging, &mut running, &mut flows);
         for cell in 1..running.len() {
             let before = running[cell - 1];
             running[cell].add(&before);
@@ -190,6 +183,42 @@ pub(crate) fn value_baskets<'a>(
         }
     }
     results
+}
+
+/// A bond with its holdings, each as its cell and its units. Most bonds have just one.
+struct Valued<'a> {
+    bond: BondId,
+    first: (usize, i64),
+    others: Vec<(usize, i64)>,
+    valuer: Option<Valuer<'a>>,
+}
+
+/// Adds each holding's value on `date` to its cell.
+#[inline(never)]
+fn add_day(
+    market: &Market,
+    date: Date,
+    bonds: &mut [Valued<'_>],
+    averaging: Averaging,
+    cells: &mut [Sums],
+    flows: &mut Vec<CashFlow>,
+) {
+    let day = market.prices.on(date);
+    for Valued { bond, first, others, valuer } in bonds {
+        let quote = day.and_then(|day| day.quote(*bond));
+        if let (Some(valuer), Some(quote), []) = (valuer.as_mut(), quote, &others[..])
+            && let Some(mark) = valuer.quoted_mark(date, quote)
+        {
+            cells[first.0].add_holding(Some(&mark), mark.priced_on == date, first.1, averaging);
+            continue;
+        }
+        // A bond that cannot be valued leaves its lists' totals unknown; the cause is found again from there.
+        let mark = valuer.as_mut().and_then(|valuer| valuer.mark(date, quote, flows).ok()?);
+        let is_fresh = mark.is_some_and(|mark| mark.priced_on == date);
+        for (cell, units) in std::iter::once(&*first).chain(&*others) {
+            cells[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units, averaging));
+        }
+    }
 }
 
 /// Adds a day's payments to `purse`, and returns its value before and after. An unknown payment fails the day's step.

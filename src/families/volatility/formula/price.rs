@@ -16,17 +16,18 @@ use crate::tables::Keyword;
 pub(super) type Priced = (Fixed, &'static str);
 
 /// The middle of a two-sided quote that is not crossed and is within the spread table, if there is one.
+#[inline]
 pub(super) fn mid(quote: &OptionQuote, rule: &OptionPrice) -> Option<Fixed> {
     let (bid, ask) = quote.bid().zip(quote.ask()).filter(|(bid, ask)| bid <= ask)?;
-    if !rule.spreads.is_empty() {
-        let size = bid.decimal();
-        let row = rule.spreads.iter().filter(|row| row.from_bid.0 <= size).max_by_key(|row| row.from_bid)?;
-        let limit = row.fast.filter(|_| quote.fast_market).unwrap_or(row.normal).0;
-        if (ask - bid).decimal() > if row.relative { limit * size } else { limit } {
-            return None;
-        }
-    }
-    Some(Fixed((bid + ask).0 / 2))
+    (rule.spreads.is_empty() || is_within_spread(bid, ask, quote.fast_market, rule)).then(|| Fixed((bid + ask).0 / 2))
+}
+
+fn is_within_spread(bid: Fixed, ask: Fixed, is_fast_market: bool, rule: &OptionPrice) -> bool {
+    let size = bid.decimal();
+    rule.spreads.iter().filter(|row| row.from_bid.0 <= size).max_by_key(|row| row.from_bid).is_some_and(|row| {
+        let limit = row.fast.filter(|_| is_fast_market).unwrap_or(row.normal).0;
+        (ask - bid).decimal() <= if row.relative { limit * size } else { limit }
+    })
 }
 
 fn held_within((price, source): Priced, bid: Option<Fixed>, ask: Option<Fixed>) -> Priced {
@@ -77,6 +78,7 @@ impl<'a> Pricer<'a> {
             .ok_or_else(|| Fault::new("no forward", format!("the future {} has no price", quote.id)))
     }
 
+    #[inline]
     fn source(&self, option: &Listed, source: OptionSource) -> Option<Fixed> {
         let Setting { variance, hours, time, .. } = self.setting;
         match source {
@@ -111,6 +113,7 @@ impl<'a> Pricer<'a> {
         Fixed::from_float(black(option.quote.right, forward, strike, self.years, volatility))
     }
 
+    #[inline(always)]
     pub fn option(&self, option: &Listed) -> Result<Option<Priced>, Diagnostic> {
         let (rule, quote) = (&self.setting.variance.option_price, &option.quote);
         let scripted = if rule.script.is_some() { self.scripted(option)? } else { None };
@@ -121,6 +124,7 @@ impl<'a> Pricer<'a> {
         }))
     }
 
+    #[inline(never)]
     fn scripted(&self, option: &Listed) -> Result<Option<Priced>, Diagnostic> {
         let (Some(script), quote) = (&self.setting.variance.option_price.script, &option.quote) else {
             return Ok(None);

@@ -215,7 +215,9 @@ impl Strip {
 /// Every listed strike, and those of the grid, in order and priced.
 fn price_pairs(listing: &Listing, pricer: &Pricer<'_>, setting: Setting<'_>) -> Result<Vec<Pair>, Stop> {
     let strikes = &setting.variance.strikes;
-    let mut options: Vec<&Listed> = listing.options(setting.hours.date_of(setting.time)).collect();
+    let today = listing.options(setting.hours.date_of(setting.time));
+    let mut options: Vec<&Listed> = Vec::with_capacity(today.size_hint().1.unwrap_or(0));
+    options.extend(today);
     let mut unlisted = Vec::new();
     if let Some((step, forward)) = strikes.grid.and_then(|step| Fixed::from_decimal(step.0)).zip(pricer.forward) {
         let (below, reach) = ((forward / step.float()) as i64, strikes.each_side.unwrap_or(GRID_STRIKES) as i64 + 1);
