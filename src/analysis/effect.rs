@@ -87,6 +87,11 @@ impl Effect<'_> {
         self.runs.each_ref().map(|side| side.as_ref()?.1.as_ref().ok().cloned())
     }
 
+    #[cfg(feature = "server")]
+    pub fn is_rebased(&self) -> bool {
+        self.rebased.is_some()
+    }
+
     fn errors(&self) -> impl Iterator<Item = &Error> {
         self.runs.iter().flatten().filter_map(|(_, run)| run.as_ref().err())
     }
@@ -144,17 +149,12 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
         Grid::new(&["review", "effective", "members_before", "members_after", "turnover", "enter", "leave"], []);
     for date in dates {
         let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
-        let (mut moved, mut is_known) = (BTreeMap::new(), true);
-        for (side, list, sign) in [(0, old, Decimal::NEGATIVE_ONE), (1, new, Decimal::ONE)] {
-            for holding in holdings(calculators[side].market, runs[side].0, list, date)? {
-                is_known &= holding.weight.is_some();
-                *moved.entry(holding.bond).or_insert(Decimal::ZERO) += sign * holding.weight.unwrap_or_default();
-            }
-        }
-        // What is bought equals what is sold, unless one of the lists is empty.
-        let total = |sign: Decimal| moved.values().map(|weight| (sign * weight).max(Decimal::ZERO)).sum::<Decimal>();
-        let turnover = round(total(Decimal::ONE).max(total(Decimal::NEGATIVE_ONE)) * Decimal::ONE_HUNDRED, 2);
-        let turnover = is_known.then_some(turnover);
+        let weights = |side: usize, list| {
+            let held = holdings(calculators[side].market, runs[side].0, list, date);
+            held.map(|held| held.iter().map(|holding| Some((holding.bond, holding.weight?))).collect::<Option<_>>())
+        };
+        let moved = weights(0, old)?.zip(weights(1, new)?).map(|(before, after)| review::turnover(&before, &after));
+        let turnover = moved.map(|share| round(share * Decimal::ONE_HUNDRED, 2));
         if old.bonds != new.bonds || turnover.is_some_and(|turnover| !turnover.is_zero()) {
             let [enter, leave] = enter_and_leave(calculators[1].market, old, new).map(Cell::List);
             grid.rows.push(vec![

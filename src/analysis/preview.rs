@@ -67,6 +67,7 @@ pub(crate) struct Preview {
     pub is_changed: bool,
     /// Its values before and after, both rebased if either has no start.
     pub runs: [Option<Run>; 2],
+    pub is_rebased: bool,
     /// As `diff` gives it, with the effect on history for this index alone.
     pub effect: Document,
     /// The codes of the other indices that the change touches.
@@ -86,10 +87,12 @@ pub(crate) fn preview(
     let (own, others): (Vec<_>, Vec<_>) = changes(catalogs).into_iter().partition(|change| change.code == index.code());
     let effects = effect::calculate(&own, calculators.each_ref());
     let runs = effects.first().map_or([None, None], effect::Effect::runs);
+    let is_rebased = effects.iter().any(effect::Effect::is_rebased);
     let effect = describe(catalogs, &own, Some((calculators.each_ref(), effects)), options.decimals)?;
     Ok(Preview {
         is_changed: !own.is_empty(),
         runs,
+        is_rebased,
         effect,
         reached: others.iter().map(|change| change.code.to_owned()).collect(),
     })

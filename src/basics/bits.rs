@@ -9,6 +9,33 @@ impl Bits {
         Self(vec![0; size.div_ceil(64)])
     }
 
+    /// The places of the items that pass `test`.
+    #[inline]
+    pub fn passing<T>(items: &[T], test: impl Fn(&T) -> bool) -> Self {
+        Self(items.chunks(64).map(|items| word_of(items, &test)).collect())
+    }
+
+    #[cfg(feature = "parquet")]
+    pub fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// How many members are less than `number`, if it is one.
+    pub fn rank(&self, number: usize) -> Option<usize> {
+        let earlier = self.0[..number / 64].iter().copied().chain([self.0[number / 64] & !(u64::MAX << (number % 64))]);
+        self.get(number).then(|| earlier.map(|word| word.count_ones() as usize).sum())
+    }
+
+    /// `values` at the places of the members, and `empty` at the others below `size`.
+    pub fn spread<T: Copy>(&self, values: &[T], size: usize, empty: T) -> Vec<T> {
+        let (mut cells, mut values) = (vec![empty; size.next_multiple_of(64)], values.iter());
+        for (word, cells) in self.0.iter().zip(cells.as_chunks_mut::<64>().0) {
+            ones_of(*word).zip(&mut values).for_each(|(at, value)| cells[at % 64] = *value);
+        }
+        cells.truncate(size);
+        cells
+    }
+
     #[inline]
     pub fn set(&mut self, at: usize, is_in: bool) {
         self.0[at / 64] = self.0[at / 64] & !(1 << (at % 64)) | u64::from(is_in) << (at % 64);
@@ -52,7 +79,7 @@ impl FromIterator<bool> for Bits {
 
 impl From<&[bool]> for Bits {
     fn from(flags: &[bool]) -> Self {
-        Self(flags.chunks(64).map(|flags| word_of(flags, |flag| *flag)).collect())
+        Self::passing(flags, |flag| *flag)
     }
 }
 

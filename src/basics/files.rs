@@ -10,6 +10,13 @@ use super::diagnostic::{Diagnostic, Result};
 
 /// Writes beside `path` and renames, so that `path` holds either its old content or all of the new.
 pub(crate) fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    replace(path, Box::new(write))
+}
+
+type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+/// Not generic, so that it is compiled once.
+fn replace(path: &Path, write: Writer<'_>) -> Result<()> {
     let attempt = || -> io::Result<()> {
         // A link is written through, and a device or pipe cannot be replaced.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

@@ -1,8 +1,9 @@
 //! A column of numbers with gaps, kept as small whole numbers so that vector instructions can work on it.
 
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::bits::Bits;
 use super::number::Fixed;
 
 /// Marks an empty narrow cell.
@@ -66,22 +67,9 @@ pub(super) fn bounds_of(cells: &[i32]) -> Option<(i32, i32)> {
     (most != EMPTY).then(|| (least + 1, most))
 }
 
-/// The cell of each key, or `empty` for a key beyond them.
-pub(crate) fn gather<T: Copy>(cells: &[T], keys: &[u32], empty: T) -> Vec<T> {
-    let Some(last) = cells.len().checked_sub(1) else { return vec![empty; keys.len()] };
-    if keys.iter().take(64).all(|key| *key as usize <= last) {
-        return keys
-            .iter()
-            .map(|key| {
-                cells.get(*key as usize).copied().unwrap_or_else(|| {
-                    cold_path();
-                    empty
-                })
-            })
-            .collect();
-    }
-    // Empty cells come at random, so a branch on them would often be mispredicted.
-    keys.iter().map(|key| select_unpredictable(*key as usize > last, empty, cells[last.min(*key as usize)])).collect()
+/// The cell of each of `keys`, which must be among them.
+pub(crate) fn gather<T: Copy>(cells: &[T], keys: &[u32]) -> Vec<T> {
+    keys.iter().map(|key| cells[*key as usize]).collect()
 }
 
 impl FixedVec {
@@ -143,12 +131,23 @@ impl FixedVec {
         }
     }
 
-    /// The cell of each key, which is empty for a key beyond the last cell.
+    /// The cell of each of `keys`, which must be among them.
     pub fn gathered(&self, keys: &[u32]) -> Self {
         match self {
             Self::Blank(_) => Self::Blank(keys.len()),
-            Self::Narrow { places, cells } => Self::Narrow { places: *places, cells: gather(cells, keys, EMPTY) },
-            Self::Wide(cells) => Self::Wide(gather(cells, keys, WIDE_EMPTY)),
+            Self::Narrow { places, cells } => Self::Narrow { places: *places, cells: gather(cells, keys) },
+            Self::Wide(cells) => Self::Wide(gather(cells, keys)),
+        }
+    }
+
+    /// Its cells at the places in `present`, among `count` cells of which the others are empty.
+    pub fn spread(&self, present: &Bits, count: usize) -> Self {
+        match self {
+            Self::Blank(_) => Self::Blank(count),
+            Self::Narrow { places, cells } => {
+                Self::Narrow { places: *places, cells: present.spread(cells, count, EMPTY) }
+            }
+            Self::Wide(cells) => Self::Wide(present.spread(cells, count, WIDE_EMPTY)),
         }
     }
 
@@ -229,7 +228,9 @@ pub(super) mod tests {
             assert_eq!(cells(&column), expected);
             let given = expected.iter().flatten().copied();
             assert_eq!(column.bounds(), given.clone().min().zip(given.max()));
-            assert_eq!(cells(&column.gathered(&[7, u32::MAX])), [expected.get(7).copied().flatten(), None]);
+            let are_given = Bits::from(&column.are_given()[..]);
+            let dense = column.gathered(&are_given.ones().map(|at| at as u32).collect::<Vec<_>>());
+            assert_eq!(cells(&dense.spread(&are_given, expected.len())), expected);
         }
     }
 }

@@ -144,6 +144,28 @@ impl<'a> Calculations<'a> {
         }
     }
 
+    /// What [`calculate_all`] gives for `index` alone, whose `run` with these `options` is already known.
+    #[cfg(feature = "server")]
+    pub(crate) fn of_run(
+        index: &'a Index,
+        run: Run,
+        catalog: &'a Catalog,
+        market: &'a Market,
+        options: &Options,
+    ) -> Result<Self> {
+        let (request, decimals, runs) = (options.request(catalog, &[index])?, options.decimals, vec![(index, run)]);
+        Ok(Self {
+            catalog,
+            market,
+            request,
+            decimals,
+            runs,
+            failures: Vec::new(),
+            are_named: true,
+            insisted: Vec::new(),
+        })
+    }
+
     pub(crate) fn calculator(&self) -> Calculator<'_> {
         Calculator::new(self.catalog, self.market, &self.request)
     }

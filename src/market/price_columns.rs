@@ -34,7 +34,7 @@ impl FigureColumns {
 
     pub fn gathered(&self, rows: &[u32]) -> Self {
         let columns = self.columns.each_ref().map(|column| column.gathered(rows));
-        Self { traded: gather(&self.traded, rows, false), columns }
+        Self { traded: gather(&self.traded, rows), columns }
     }
 
     fn differ(&self, a: usize, b: usize) -> bool {
@@ -78,7 +78,7 @@ impl PriceColumns {
 
     pub fn gathered(&self, rows: &[u32]) -> Self {
         let figures = self.figures.gathered(rows);
-        Self { bonds: gather(&self.bonds, rows, 0), lines: gather(&self.lines, rows, 0), figures }
+        Self { bonds: gather(&self.bonds, rows), lines: gather(&self.lines, rows), figures }
     }
 
     /// The first row of each of its `bonds`, in their order.

@@ -14,7 +14,7 @@ use super::openapi::ValueRow;
 use super::route::{Call, Fault, Message, Reply, invalid};
 use crate::analysis::preview::{Preview, preview};
 use crate::basics::diagnostic::{Diagnostic, Error, Result};
-use crate::engine::{Options, calculate_all};
+use crate::engine::{Calculations, Options, calculate_all};
 use crate::language::Catalog;
 use crate::market::Market;
 use crate::tables::Format;
@@ -117,10 +117,15 @@ impl<'a> Draft<'a> {
 pub(super) fn answer(call: &Call<'_>) -> Result<Reply, Fault> {
     let PreviewRequest { files, code, options } = PreviewRequest::of(call)?;
     let (options, draft) = (options.options()?, Draft::new(call, &files)?);
-    let calculations = calculate_all(&[draft.catalog.get(&code)?], &draft.catalog, draft.market(), &options)?;
+    let (index, mut preview) = (draft.catalog.get(&code)?, draft.preview(&code, &options));
+    let calculations =
+        match preview.as_mut().ok().filter(|preview| !preview.is_rebased).and_then(|preview| preview.runs[1].take()) {
+            Some(run) => Calculations::of_run(index, run, &draft.catalog, draft.market(), &options)?,
+            None => calculate_all(&[index], &draft.catalog, draft.market(), &options)?,
+        };
     calculations.ensure_complete().map_err(|error| fault(call, error))?;
     let rows = Reply::written(0, |out| calculations.write(Format::Json, out))?.body;
-    let Preview { effect, reached, .. } = draft.preview(&code, &options)?;
+    let Preview { effect, reached, .. } = preview?;
     Ok(Reply::json(&PreviewResponse {
         diagnostics: draft.warnings(&calculations.warnings()),
         values: serde_json::from_slice(&rows).map_err(|cause| Diagnostic::io("write", "the response", cause))?,

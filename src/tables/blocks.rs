@@ -91,8 +91,13 @@ pub(crate) fn damaged(file: &str, line: usize) -> Diagnostic {
 
 impl Block {
     /// Calls `visit` with the line number and cells of each row that is not blank.
-    pub fn each_row(&self, file: &str, delimiter: u8, visit: impl FnMut(usize, Cells<'_>)) -> Result<(), Diagnostic> {
-        self.decoded(file)?.each_row(file, delimiter, visit)
+    pub fn each_row(
+        &self,
+        file: &str,
+        delimiter: u8,
+        mut visit: impl FnMut(usize, Cells<'_>),
+    ) -> Result<(), Diagnostic> {
+        self.decoded(file)?.each_row(file, delimiter, &mut visit)
     }
 
     pub(super) fn decoded(&self, file: &str) -> Result<Lines<'_>, Diagnostic> {
@@ -111,7 +116,7 @@ pub(super) struct Lines<'a> {
 
 impl Lines<'_> {
     /// Offers rows of `width` cells to `take`, with the line of the first, until it refuses some or they are not plain.
-    pub fn take_batches(&mut self, delimiter: u8, width: usize, mut take: impl FnMut(&TextBatch<'_>, usize) -> bool) {
+    pub fn take_batches(&mut self, delimiter: u8, width: usize, take: &mut dyn FnMut(&TextBatch<'_>, usize) -> bool) {
         let mut splitter = Splitter::new(delimiter, width);
         while self.is_simple
             && let Some(batch) = splitter.split(&self.text[self.start..])
@@ -126,7 +131,7 @@ impl Lines<'_> {
         &self,
         file: &str,
         delimiter: u8,
-        mut visit: impl FnMut(usize, Cells<'_>),
+        visit: &mut dyn FnMut(usize, Cells<'_>),
     ) -> Result<(), Diagnostic> {
         let text = &self.text[self.start..];
 

@@ -17,6 +17,7 @@ mod parse;
 mod part;
 mod row;
 mod sections;
+mod share;
 mod sheet;
 mod short_numbers;
 mod snapshot;

@@ -5,21 +5,18 @@ use rayon::prelude::*;
 use std::sync::Mutex;
 use std::sync::PoisonError;
 
-use super::batch::{Batch, BatchCells};
-use super::blocks::Block;
-use super::cells::{CellBuffer, Cells};
+use super::share::{AddBatch, Folder, MOST_ERRORS, Share, read_share};
+
+use super::cells::Cells;
 use super::content::Content;
 use super::notation::DataFormat;
 use super::part::{Body, Part};
 use super::row::Heading;
 use super::row::Row;
-use super::text_batch::TextBatch;
+
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::progress::bar;
 use crate::basics::revision::Revision;
-
-/// More errors than this in one table are counted rather than shown.
-const MOST_ERRORS: usize = 50;
 
 /// The columns that a table has.
 #[derive(Debug)]
@@ -56,15 +53,6 @@ impl Origin {
         let Place { file, line, .. } = self.place(line, "");
         if self.0.len() == 1 { format!("line {line}") } else { format!("line {line} of {file}") }
     }
-}
-
-type AddBatch<'a, S> = &'a (dyn Fn(&mut S, &Batch<'_>) -> Option<()> + Sync);
-
-/// One thread's share of a file.
-enum Share {
-    Block(Result<Block, Diagnostic>),
-    /// By its lines.
-    RowGroup(std::ops::Range<usize>),
 }
 
 impl Table {
@@ -134,47 +122,9 @@ impl Table {
     ) -> Vec<T> {
         let (results, faults) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
         self.each_share(log, &|order, part, share| {
-            let (mut state, mut diagnostics, mut failed, mut buffer) =
-                (S::default(), Vec::new(), 0, CellBuffer::default());
-            let mut take = |state: &mut S, line: usize, cells: Cells<'_>| {
-                part.each_row(line, cells, &mut buffer, |row| {
-                    if let Err(diagnostic) = row.and_then(|row| add(state, row)) {
-                        failed += 1;
-                        diagnostics.extend((failed <= MOST_ERRORS).then_some(diagnostic));
-                    }
-                });
-            };
-            let (file, heading, add_batch) =
-                (&part.header.place.file, &part.headings[0], add_batch.filter(|_| part.is_plain));
-            let takes = |state: &mut S, first_line: usize, cells: BatchCells<'_>| {
-                add_batch.and_then(|add| add(state, &Batch { heading, first_line, cells })).is_some()
-            };
-            log.keep(match (share, &part.body) {
-                (Share::Block(block), Body::Text(body)) => block.and_then(|block| {
-                    let mut lines = block.decoded(file)?;
-                    if add_batch.is_some() {
-                        let offer = |batch: &TextBatch<'_>, line| takes(&mut state, line, BatchCells::Text(batch));
-                        lines.take_batches(body.delimiter, part.header.names.len(), offer);
-                    }
-                    lines.each_row(file, body.delimiter, |line, cells| take(&mut state, line, cells))
-                }),
-                (Share::RowGroup(lines), Body::Parquet(body)) => {
-                    let mut cells = CellBuffer::default();
-                    body.each_batch(lines, &|_| true, &mut |batch, first_line| {
-                        if takes(&mut state, first_line, BatchCells::Typed(batch)) {
-                            return;
-                        }
-                        for row in 0..batch.rows {
-                            batch.fill(row, heading.notation.format.time_zone, &mut cells);
-                            if cells.cells().iter().any(|cell| !cell.is_empty()) {
-                                take(&mut state, first_line + row, cells.cells());
-                            }
-                        }
-                    })
-                }
-                _ => Ok(()),
-            });
-            let finished = finish(state);
+            let mut folder = Folder { state: S::default(), add_batch, add: &add };
+            let (diagnostics, failed) = read_share(part, share, &mut folder, log);
+            let finished = finish(folder.state);
             results.lock().unwrap_or_else(PoisonError::into_inner).push((order, finished));
             faults.lock().unwrap_or_else(PoisonError::into_inner).push((order, diagnostics, failed));
         });

@@ -62,7 +62,7 @@ pub(super) fn effect(call: &Call<'_>) -> Result<Reply, Fault> {
     Ok(Reply::json(&json!({ "diagnostics": warnings, "patch": draft.patch(), "html": show(&preview).into_string() })))
 }
 
-fn show(Preview { is_changed, runs, effect, reached }: &Preview) -> Markup {
+fn show(Preview { is_changed, runs, effect, reached, .. }: &Preview) -> Markup {
     let line = |run: &Run| time_series(run.headline(), |point| Some(to_float(point.value)));
     let [before, after] = runs.each_ref().map(|run| run.as_ref().map(line));
     html! {

@@ -5,15 +5,15 @@ use std::sync::{Arc, OnceLock};
 
 use chrono::{DateTime, NaiveTime, TimeZone};
 
-use crate::basics::bits::word_of;
+use crate::basics::bits::{Bits, word_of};
 use crate::basics::date::{Date, rfc3339};
 use crate::basics::fixed_vec::{EMPTY, FixedVec, gather};
 use crate::basics::number::{Fixed, from_scaled};
 use crate::basics::yaml::Zone;
 use crate::tables::{CellBuffer, FromCell, Notation};
 
-/// The key of an empty cell.
-pub(super) const NO_VALUE: u32 = u32::MAX;
+/// Stands for a text that a look-up does not know.
+const UNKNOWN: u32 = u32::MAX;
 
 pub(crate) struct TypedBatch {
     pub rows: usize,
@@ -31,8 +31,10 @@ pub(crate) struct ColumnSummary {
 
 pub(super) struct TypedColumn {
     pub dictionary: Arc<Dictionary>,
-    /// Each row's place in the dictionary; `None` if that is simply the rows' values in order.
+    /// Each value's place in the dictionary; `None` if that is simply the values in order.
     pub keys: Option<Vec<u32>>,
+    /// The rows that have a value; `None` if all do.
+    pub present: Option<Bits>,
 }
 
 /// Values that many batches may share, and which are then converted only once.
@@ -99,7 +101,7 @@ impl Dictionary {
             Values::Whole(numbers, Meaning::Time { per_second, is_utc: false }) => {
                 (numbers.get(key)?, per_second * 86_400)
             }
-            Values::Text(..) if key < self.len => {
+            Values::Text(..) => {
                 return Date::from_written(str::from_utf8(self.text(key)?).ok()?, notation).ok()?;
             }
             _ => return None,
@@ -131,7 +133,8 @@ impl Dictionary {
 
 impl TypedColumn {
     fn key(&self, row: usize) -> Option<usize> {
-        self.keys.as_ref().map_or(Some(row), |keys| (keys[row] != NO_VALUE).then_some(keys[row] as usize))
+        let value = self.present.as_ref().map_or(Some(row), |present| present.rank(row))?;
+        Some(self.keys.as_ref().map_or(value, |keys| keys[value] as usize))
     }
 }
 
@@ -157,9 +160,15 @@ impl TypedBatch {
         }
     }
 
+    /// `None` unless every row has a value.
+    fn full(&self, column: usize) -> Option<&TypedColumn> {
+        let is_full = |own: &&TypedColumn| own.keys.as_ref().map_or(own.dictionary.len, Vec::len) == self.rows;
+        self.columns[column].as_ref().filter(is_full)
+    }
+
     /// Each date with the number of rows that repeat it. `None` unless every cell is a date, or its midnight.
     pub(in crate::tables) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
-        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
+        let TypedColumn { dictionary, keys, .. } = self.full(column)?;
         let mut runs = Vec::<(Date, usize)>::new();
         let mut add = |key: usize, count: usize| {
             let date = dictionary.date(key, notation)?;
@@ -181,15 +190,14 @@ impl TypedBatch {
 
     /// Each row's number as its text would be read. `None` if a cell is not typed as a number in range.
     pub(in crate::tables) fn numbers(&self, column: usize) -> Option<FixedVec> {
-        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
-        match keys {
-            None => dictionary.to_numbers(),
+        let TypedColumn { dictionary, keys, present } = self.columns[column].as_ref()?;
+        let values = match keys {
             // Some writers type a column without values as text.
-            Some(keys) if dictionary.len == 0 && !matches!(dictionary.values, Values::Other) => {
-                Some(FixedVec::Blank(keys.len()))
-            }
-            Some(keys) => Some(dictionary.numbers.get_or_init(|| dictionary.to_numbers()).as_ref()?.gathered(keys)),
-        }
+            _ if dictionary.len == 0 && !matches!(dictionary.values, Values::Other) => FixedVec::Blank(0),
+            None => dictionary.to_numbers()?,
+            Some(keys) => dictionary.numbers.get_or_init(|| dictionary.to_numbers()).as_ref()?.gathered(keys),
+        };
+        Some(present.as_ref().map(|present| values.spread(present, self.rows)).unwrap_or(values))
     }
 
     /// `None` unless the column is text, and `find` knows each row's.
@@ -198,14 +206,14 @@ impl TypedBatch {
         column: usize,
         find: &mut dyn FnMut(&[u8]) -> Option<u32>,
     ) -> Option<Vec<u32>> {
-        let TypedColumn { dictionary, keys } = self.columns[column].as_ref()?;
+        let TypedColumn { dictionary, keys, .. } = self.full(column)?;
         let mut each =
-            || (0..dictionary.len).map(|key| dictionary.text(key).and_then(&mut *find).unwrap_or(NO_VALUE)).collect();
+            || (0..dictionary.len).map(|key| dictionary.text(key).and_then(&mut *find).unwrap_or(UNKNOWN)).collect();
         let found = match keys {
-            Some(keys) => gather(dictionary.looked_up.get_or_init(each), keys, NO_VALUE),
+            Some(keys) => gather(dictionary.looked_up.get_or_init(each), keys),
             None => each(),
         };
-        (!found.contains(&NO_VALUE)).then_some(found)
+        (!found.contains(&UNKNOWN)).then_some(found)
     }
 }
 

@@ -1,6 +1,5 @@
 //! Reads one column of one row group, a page at a time.
 
-use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -11,11 +10,11 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::batch::{Dictionary, NO_VALUE, TypedColumn};
+use super::batch::{Dictionary, TypedColumn};
 use super::guard::{Chunk, fault};
 use super::hybrid::Hybrid;
 use super::values::ValueReader;
-use crate::basics::fixed_vec::gather;
+use crate::basics::bits::Bits;
 
 /// In bytes, for the cells of one batch.
 const LONGEST_TEXT: usize = 1 << 26;
@@ -132,21 +131,19 @@ impl ColumnPages {
     pub fn take(&mut self, rows: usize) -> Result<TypedColumn> {
         let OpenPage { levels, values } = self.page.as_mut().ok_or_else(cut_short)?;
         self.left -= rows;
-        let (present, mut count, mut places) = (self.column.max_def_level() as u32, rows, None);
+        let (level, mut present) = (self.column.max_def_level() as u32, None);
         if let Some(levels) = levels
-            && !levels.skip_repeats(present, rows)?
+            && !levels.skip_repeats(level, rows)?
         {
-            let (mut keys, mut next) = (levels.take(rows)?, 0);
-            for key in &mut keys {
-                (*key, next) =
-                    (select_unpredictable(*key == present, next, NO_VALUE), next + u32::from(*key == present));
-            }
-            (count, places) = (next as usize, Some(keys));
+            present = Some(Bits::passing(&levels.take(rows)?, |own| *own == level));
         }
+        let count = present.as_ref().map_or(rows, Bits::count);
         match values {
-            PageValues::Own(reader) => {
-                Ok(TypedColumn { dictionary: Arc::new(Dictionary::new(reader.take(count)?, count)), keys: places })
-            }
+            PageValues::Own(reader) => Ok(TypedColumn {
+                dictionary: Arc::new(Dictionary::new(reader.take(count)?, count)),
+                keys: None,
+                present,
+            }),
             PageValues::Keys(keys, dictionary) => {
                 let (keys, entries) = (keys.take(count)?, dictionary.len as u32);
                 if keys.iter().fold(false, |any, key| any | (*key >= entries)) {
@@ -156,8 +153,7 @@ impl ColumnPages {
                 if dictionary.is_text_over(LONGEST_TEXT, &keys) {
                     return Err(fault("its cells are far longer than any table's"));
                 }
-                let keys = places.map(|places| gather(&keys, &places, NO_VALUE)).unwrap_or(keys);
-                Ok(TypedColumn { dictionary: dictionary.clone(), keys: Some(keys) })
+                Ok(TypedColumn { dictionary: dictionary.clone(), keys: Some(keys), present })
             }
         }
     }
