@@ -4,6 +4,7 @@ mod described;
 pub mod forms;
 mod limits;
 mod long_days;
+mod long_parquet;
 mod parquet;
 pub mod spelling;
 mod workbooks;
