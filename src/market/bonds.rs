@@ -303,6 +303,11 @@ impl Bonds {
         }
     }
 
+    /// Whether any terms say what the coupons are.
+    pub(super) fn states_coupons(&self) -> bool {
+        self.all.iter().flat_map(|bond| &bond.history).any(|(_, terms)| terms.states_coupons())
+    }
+
     pub(super) fn has_changes_of_id(&self) -> bool {
         self.all.iter().any(|bond| bond.history[0].1.replaces.is_some())
     }

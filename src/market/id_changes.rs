@@ -2,8 +2,8 @@
 
 use super::bonds::{BondId, Bonds};
 use super::later_columns::LaterColumns;
-use super::price_day::{Figure, PriceDay};
 use super::prices::Prices;
+use super::prices::{Figure, PriceDay};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;

@@ -13,18 +13,12 @@ mod derivatives;
 mod descriptions;
 mod fx;
 mod id_changes;
-mod id_order;
+mod read;
+
 mod later_columns;
 mod options;
 mod payment_checks;
-mod price_batches;
-mod price_checks;
-mod price_columns;
-mod price_day;
-mod price_rows;
-mod price_scan;
-mod price_sections;
-mod price_source;
+
 mod prices;
 mod ratings;
 mod scales;
@@ -37,7 +31,7 @@ mod value;
 mod warnings;
 
 use series::OutsideSeries;
-use std::ops::RangeInclusive;
+
 use std::path::Path;
 use std::sync::Arc;
 
@@ -45,7 +39,7 @@ use self::anchors::Anchors;
 pub(crate) use self::black::black;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, LATER_FIELDS, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
-use self::cashflows::Basis;
+
 pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
@@ -54,19 +48,17 @@ pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
 use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
-use self::later_columns::LaterColumns;
+
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
-pub(crate) use self::price_day::{Figure, PriceDay, PriceRow, Quote};
-use self::price_scan::PriceScan;
-pub(crate) use self::price_source::PriceSource;
-pub(crate) use self::prices::Prices;
+
+pub(crate) use self::prices::{Figure, PriceDay, PriceRow, PriceSource, Prices, Quote};
 pub(crate) use self::ratings::Ratings;
 pub(crate) use self::scales::{LadderId, Rating, ScaleSpec, Scales};
 pub(crate) use self::trades::{Order, OrderChange, Side, Trade};
 pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
 use crate::basics::date::{Date, Instant};
-use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::memo::Memo;
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, DataFormat, Layout};
@@ -139,119 +131,6 @@ impl Market {
     /// Whether this is a demo market, none of whose values is real.
     pub fn is_made_up(&self) -> bool {
         self.is_made_up
-    }
-
-    pub(crate) fn from_folder(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision) -> Result<Self> {
-        let log = Log::default();
-        let market = Self::read(folder, scales, revision, &log);
-        Ok(Self { warnings: log.finish()?, ..market })
-    }
-
-    /// Reads what is sound, and notes the rest in `log`.
-    pub(crate) fn read(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision, log: &Log) -> Self {
-        Self::read_for(None, folder, scales, revision, log)
-    }
-
-    /// The same. With a `period`, the prices of other days may be left to be read once they are needed.
-    pub(crate) fn read_for(
-        period: Option<RangeInclusive<Date>>,
-        folder: &DataFolder,
-        scales: &Arc<Scales>,
-        revision: Revision,
-        log: &Log,
-    ) -> Self {
-        descriptions::check(folder, log);
-        let table = |layout: &Layout| folder.table(layout, revision, log);
-        let (later, limits) = (LaterColumns::new(revision), folder.format.limits);
-        let bonds_table = table(&bonds::LAYOUT);
-        let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
-        let mut calendar = Calendar::read(table(&calendar::LAYOUT), log);
-        let in_part = |period| Prices::open(table(&prices::LAYOUT)?, &bonds, &calendar, &folder.format, period);
-        let whole = || Prices::read(table(&prices::LAYOUT), &bonds, &calendar, &folder.format, &later, log);
-        let is_parquet =
-            folder.files_of(prices::LAYOUT.name).iter().all(|name| name.to_lowercase().ends_with(".parquet"));
-        let read_prices = || period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole);
-        let flows_table = table(&cashflows::LAYOUT);
-        let read_others = |bonds: &Bonds| {
-            let ratings = || Ratings::read(table(&ratings::LAYOUT), bonds, scales, revision, log);
-            rayon::join(|| cashflows::read(flows_table.as_ref(), bonds, &later, log), ratings)
-        };
-        // The other tables must wait only if the prices are needed to settle which bond an id names.
-        let (mut prices, others) =
-            rayon::join(read_prices, || (!bonds.has_changes_of_id()).then(|| read_others(&bonds)));
-        let checked_days = period.and_then(|period| short_period::read_checked_days(&prices, period));
-        calendar.observe(prices.days().iter().map(|day| day.date));
-        bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
-        let trades = trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &bonds), |trade| trade.time);
-        let curve = curves::read_parameters(table(&CURVE), log);
-
-        let (mut flows, ratings) = others.unwrap_or_else(|| read_others(&bonds));
-        units::convert_puts(&mut flows, &bonds, folder.format.units(cashflows::LAYOUT.name));
-        let states_coupons = bonds.all.iter().flat_map(|bond| &bond.history).any(|(_, terms)| terms.states_coupons());
-        let firsts = [
-            prices.span().map(|(first, _)| first),
-            trades.first().map(|trade| Date::of(trade.time)),
-            curve.first().map(|(date, _)| *date),
-        ];
-        let first_day = firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH);
-        let table_of_payments = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| states_coupons));
-        cashflows::build_schedules(
-            &mut bonds,
-            &flows,
-            &Basis { table: table_of_payments, prices: &prices, first_day, limits, revision },
-            log,
-        );
-        later.report(log);
-        units::convert_prices(&mut prices, &bonds, &folder.format, log);
-        let of_payments = || {
-            flows_table.iter().flat_map(|table| cross_checks::of_payments(&flows, &bonds, table)).collect::<Vec<_>>()
-        };
-        let (mut file_warnings, about_payments) =
-            rayon::join(|| cross_checks::of_prices(&bonds, &prices, checked_days), of_payments);
-        file_warnings.extend(about_payments);
-        drop(flows);
-        let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
-        file_warnings.extend(fx_warning);
-
-        let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
-        if prices.source.is_none() {
-            price_checks::check_figures(&bonds, &prices, log);
-            data_warnings.extend(PriceScan { bonds: &bonds, prices: &prices, limits }.of_all());
-        }
-        // Any errors are to be told together with those of the prices.
-        prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.doubt());
-        // The bonds table can stand in for the cashflows table.
-        let is_present =
-            |name: &&str| !folder.files_of(name).is_empty() || *name == cashflows::LAYOUT.name && states_coupons;
-        Self {
-            first_trade: trades.first().map(|trade| trade.time),
-            trades,
-
-            orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
-            curve,
-            curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
-            ratings: Arc::new(ratings),
-            scales: scales.clone(),
-            anchors: Anchors::read(table(&anchors::LAYOUT), log),
-            decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
-            fx,
-            series: OutsideSeries::read(folder, revision, log),
-            file_warnings,
-            chains: options::read(table(&options::LAYOUT), log),
-            futures: FutureQuote::read(table(&derivatives::FUTURES), log),
-            smiles: Smile::read(table(&derivatives::SMILES), log),
-            rates: Rates::read(table(&derivatives::RATES), log),
-            tables: LAYOUTS.iter().map(|layout| layout.name).filter(is_present).collect(),
-            is_made_up: folder.has_file(MADE_UP_LABEL),
-            warnings: Vec::new(),
-            bonds: Arc::new(bonds),
-            prices,
-            data_warnings,
-            bond_warnings: Memo::default(),
-            format: folder.format.clone(),
-            revision,
-            calendar,
-        }
     }
 
     /// Forgets the prices from `date` on, and takes out its trades and orders before `time`; later ones are dropped.

@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::price_checks::check_figures;
-use super::price_scan::PriceScan;
+use super::prices::PriceScan;
 use super::prices::Prices;
+use super::prices::check_figures;
 use super::{BondId, DataWarning, FileWarning, Market, PriceSource};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;

@@ -8,9 +8,9 @@ use super::bond::{FlowKind, ListedFlow};
 use super::bonds::Bond;
 use super::bonds::BondId;
 use super::bonds::Bonds;
-use super::price_day::Figure;
-use super::price_day::PriceDay;
-use super::price_day::PriceRow;
+use super::prices::Figure;
+use super::prices::PriceDay;
+use super::prices::PriceRow;
 
 use super::prices;
 use super::prices::Prices;

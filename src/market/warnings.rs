@@ -2,7 +2,7 @@
 
 use super::Market;
 use super::bonds::BondId;
-use super::price_source::PriceSource;
+use super::prices::PriceSource;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;

@@ -169,9 +169,10 @@ impl TypedBatch {
     /// Each date with the number of rows that repeat it. `None` unless every cell is a date, or its midnight.
     pub(in crate::tables) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
         let TypedColumn { dictionary, keys, .. } = self.full(column)?;
-        let mut runs = Vec::<(Date, usize)>::new();
+        let (mut runs, mut last) = (Vec::<(Date, usize)>::new(), None);
         let mut add = |key: usize, count: usize| {
-            let date = dictionary.date(key, notation)?;
+            let known = last.filter(|(known, _)| *known == key);
+            let (_, date) = *last.insert(known.or_else(|| Some((key, dictionary.date(key, notation)?)))?);
             match runs.last_mut().filter(|(last, _)| *last == date) {
                 Some((_, rows)) => *rows += count,
                 None => runs.push((date, count)),
@@ -243,9 +244,12 @@ fn narrow_floats(numbers: &[f64], places: u32) -> Option<FixedVec> {
 /// The number that the shortest spelling of `number` stands for.
 #[inline(always)]
 fn from_shortest(number: f64) -> Option<Fixed> {
-    let guess = Fixed((number * Fixed::ONE.0 as f64 + 0.5_f64.copysign(number)) as i64);
+    let scaled = number * Fixed::ONE.0 as f64;
+    let guess = Fixed((scaled + 0.5_f64.copysign(number)) as i64);
+    // The spelling and the product are each within half a float's last place, which matters only near a tie.
+    let is_clear = (scaled - guess.0 as f64).abs() < 0.5 - 2.0 * f64::EPSILON * scaled.abs();
     // No two decimals of up to 15 digits give the same float.
-    if number.abs() < 1e6 && guess.float() == number { Some(guess) } else { from_spelling(number) }
+    if is_clear || number.abs() < 1e6 && guess.float() == number { Some(guess) } else { from_spelling(number) }
 }
 
 #[cold]
@@ -295,8 +299,10 @@ mod tests {
         for _ in 0..50_000 {
             let reach = 10_i64.pow(random.u32(1..11));
             let round = random.i64(-reach..reach) as f64 / 10_f64.powi(random.i32(0..8));
-            let number = match random.u8(..3) {
+            let number = match random.u8(..5) {
                 0 => round,
+                2 => round / 7.0,
+                3 => round + 5e-10,
                 1 => round.next_up(),
                 _ => round + f64::from(random.i8(..)) * 1e-11,
             };
@@ -305,6 +311,6 @@ mod tests {
             let expected = from_spelling(number).map(|number| [Some(number), None]);
             assert_eq!(cells.map(|cells| [cells.get(0), cells.get(1)]), expected, "{number}");
         }
-        assert!(narrow > 15_000);
+        assert!(narrow > 10_000);
     }
 }

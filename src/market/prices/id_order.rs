@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::bonds::{BondId, Bonds};
+use crate::market::bonds::{BondId, Bonds};
 use crate::tables::{Batch, Column, ShortText};
 
 /// Following the order of the day before is faster than the map of ids, which does not fit the processor's cache.

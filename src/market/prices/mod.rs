@@ -1,22 +1,36 @@
 //! The prices table, by far the longest: read in blocks on all cores and stored by day.
 
+mod batches;
+mod checks;
+mod columns;
+mod day;
+mod id_order;
+mod rows;
+mod scan;
+mod sections;
+mod source;
+
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::bonds::{Bond, BondId, Bonds};
-use super::calendar::Calendar;
-use super::later_columns::LaterColumns;
-use super::price_checks::without_far_days;
-use super::price_columns::DayParts;
-use super::price_day::{FIGURES, Figure, PriceDay, PriceRow, Quote};
-use super::price_rows::{Block, Columns};
-use super::price_sections::PriceSections;
+use self::checks::without_far_days;
+pub(super) use self::checks::{calculated_yield, check_figures};
+use self::columns::DayParts;
+use self::day::FIGURES;
+pub(crate) use self::day::{Figure, PriceDay, PriceRow, Quote};
+use self::rows::{Block, Columns};
+pub(super) use self::scan::PriceScan;
+use self::sections::PriceSections;
+pub(crate) use self::source::PriceSource;
 use crate::basics::bits::Bits;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::basics::text::{counted, some_of};
+use crate::market::bonds::{Bond, BondId, Bonds};
+use crate::market::calendar::Calendar;
+use crate::market::later_columns::LaterColumns;
 use crate::tables::{Batch, DataFormat, Layout, Limits, Origin, PriceUnit, Row, Sections, Table};
 
 pub(super) const LAYOUT: Layout = Layout {

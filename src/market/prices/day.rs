@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::bonds::BondId;
-use super::price_columns::{FigureColumns, PriceColumns};
-use super::price_sections::PriceSections;
+use super::columns::{FigureColumns, PriceColumns};
+use super::sections::PriceSections;
 use crate::basics::bits::{Bits, RankedBits};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::packed_vec::PackedVec;
+use crate::market::bonds::BondId;
 
 /// The numeric columns of the prices table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl Figure {
         Self::FaceValue,
     ];
 
-    /// Whether it came after the first release; see [`LaterColumns`](super::later_columns::LaterColumns).
+    /// Whether it came after the first release; see [`LaterColumns`](crate::market::later_columns::LaterColumns).
     pub(super) fn is_later(self) -> bool {
         matches!(self, Self::Close | Self::FaceValue)
     }
@@ -141,7 +141,7 @@ impl PriceDay {
         PriceColumns { bonds: self.bonds(), lines: (0..count).map(|row| self.line(row)).collect(), figures }
     }
 
-    pub(super) fn to_rows(&self) -> Vec<PriceRow> {
+    pub(in crate::market) fn to_rows(&self) -> Vec<PriceRow> {
         self.quotes().map(Quote::to_row).collect()
     }
 

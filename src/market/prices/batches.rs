@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::bonds::Bonds;
-use super::price_columns::{DayParts, FigureColumns, PriceColumns, Repeated};
-use super::price_day::Figure;
-use super::price_rows::Columns;
+use super::columns::{DayParts, FigureColumns, PriceColumns, Repeated};
+use super::day::Figure;
+use super::rows::Columns;
 use crate::basics::fixed_vec::FixedVec;
 use crate::basics::number::Fixed;
+use crate::market::bonds::Bonds;
 use crate::tables::Batch;
 
 /// The values that a row may have without a fault, given the usual ones.

@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::bonds::Bonds;
-use super::price_batches::accepted;
-use super::price_columns::{DayParts, FigureColumns};
-use super::price_day::{Figure, PriceDay};
-use super::price_rows::Columns;
+use super::batches::accepted;
+use super::columns::{DayParts, FigureColumns};
+use super::day::{Figure, PriceDay};
+use super::rows::Columns;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
+use crate::market::bonds::Bonds;
 use crate::tables::{Batch, Column, Sections, Table};
 
 /// A shorter table is read whole in a few hundredths of a second, with every check.
@@ -22,7 +22,7 @@ const LEAST_ROWS: usize = 500_000;
 const LEAST_PERIODS: i32 = 4;
 const DAYS_AT_ONCE: usize = 256;
 
-pub(super) struct PriceSections {
+pub(in crate::market) struct PriceSections {
     sections: Sections,
     columns: Columns,
     /// For each section: its figures while they are of use, and how many of its rows are still to be taken.
@@ -34,7 +34,7 @@ pub(super) struct PriceSections {
 impl PriceSections {
     /// Every day with its bonds, but not yet its figures. `None` if that would save little, or if the dates, the ids or
     /// the file's statistics show anything out of the ordinary.
-    pub fn open(
+    pub(super) fn open(
         sections: Sections,
         columns: Columns,
         bonds: &Bonds,
@@ -81,12 +81,12 @@ impl PriceSections {
             && is_within(&self.columns.trades, Fixed::ZERO..=Fixed::LIMIT)
     }
 
-    pub fn table(&self) -> &Table {
+    pub(super) fn table(&self) -> &Table {
         &self.sections.table
     }
 
     /// Whether any row may have `figure`.
-    pub fn may_have(&self, figure: Figure) -> bool {
+    pub(super) fn may_have(&self, figure: Figure) -> bool {
         let columns = self.columns.figures.iter().filter(|(own, ..)| *own == figure);
         columns.flat_map(|(_, column, _)| self.sections.summaries(column)).any(|summary| !summary.is_blank)
     }
@@ -106,7 +106,7 @@ impl PriceSections {
     }
 
     /// Reads `days` on all cores. It must not be called while a lock is held.
-    pub fn read_ahead<'d>(&self, days: impl Iterator<Item = &'d PriceDay>) {
+    pub(super) fn read_ahead<'d>(&self, days: impl Iterator<Item = &'d PriceDay>) {
         let unread: Vec<&PriceDay> = days.filter(|day| !day.is_read()).collect();
         // A few sections at a time, since they take more room than their days will.
         for days in unread.chunks(DAYS_AT_ONCE) {
@@ -117,7 +117,7 @@ impl PriceSections {
     }
 
     /// The figures on `lines`, each of which is taken once. Those that cannot be read are blank, and raise doubt.
-    pub fn take(&self, lines: Range<u32>) -> FigureColumns {
+    pub(super) fn take(&self, lines: Range<u32>) -> FigureColumns {
         let mut figures = FigureColumns::default();
         for section in self.holding(&lines) {
             let own = &self.sections.lines[section];

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::price_day::{Figure, Quote};
+use super::day::{Figure, Quote};
 use crate::basics::number::Fixed;
 use crate::basics::revision::{Correction, Revision};
 use crate::tables::Limits;

@@ -4,22 +4,22 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::Market;
-use super::bond::{CashFlow, Yield};
-use super::bonds::Bonds;
-use super::price_day::{Figure, PriceDay, Quote};
-use super::price_source::PriceSource;
-use super::prices::{NEGATIVE_ACCRUED_FIX, Prices, is_possible_accrued};
+use super::day::{Figure, PriceDay, Quote};
+use super::source::PriceSource;
+use super::{NEGATIVE_ACCRUED_FIX, Prices, is_possible_accrued};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
 use crate::basics::text::{counted, some_of};
+use crate::market::Market;
+use crate::market::bond::{CashFlow, Yield};
+use crate::market::bonds::Bonds;
 use crate::tables::Table;
 
 const LONGEST_GAP_YEARS: i32 = 30;
 
 /// Days cut off from most of the others by decades are errors: an index would be carried over every day between.
-pub(super) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log) -> Vec<PriceDay> {
+pub(in crate::market) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log) -> Vec<PriceDay> {
     let stretches = days.chunk_by(|a, b| b.date - a.date <= LONGEST_GAP_YEARS * DAYS_A_YEAR);
     let Some(main) = stretches.clone().max_by_key(|days| days.len()) else { return days };
     let (first, last) = (main[0].date, main[main.len() - 1].date);
@@ -37,7 +37,7 @@ pub(super) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log
 }
 
 /// Notes in `log` the figures that cannot be right, on the days that have been read.
-pub(super) fn check_figures(bonds: &Bonds, prices: &Prices, log: &Log) {
+pub(in crate::market) fn check_figures(bonds: &Bonds, prices: &Prices, log: &Log) {
     check_accrued(bonds, prices, log);
     check_yields(bonds, prices, log);
     let mut all = given(prices, Figure::Price);
@@ -106,7 +106,7 @@ fn check_yields(bonds: &Bonds, prices: &Prices, log: &Log) {
 }
 
 /// `None` too in a bond's last months, when a small error of price is a large one of yield.
-pub(super) fn calculated_yield(
+pub(in crate::market) fn calculated_yield(
     bonds: &Bonds,
     quote: Quote<'_>,
     price: Fixed,

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::bonds::BondId;
-use super::price_day::{FIGURES, Figure, PriceDay, PriceRow};
+use super::day::{FIGURES, Figure, PriceDay, PriceRow};
 use crate::basics::bits::RankedBits;
 use crate::basics::date::Date;
 use crate::basics::fixed_vec::{FixedVec, gather};
+use crate::market::bonds::BondId;
 
 /// So many rows of one date are worth packing at once.
 const LONG_RUN: usize = 256;

@@ -2,14 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::bonds::Bonds;
+use super::columns::{DayParts, PriceColumns, Repeated};
+use super::day::{Figure, PriceRow};
 use super::id_order::IdOrders;
-use super::later_columns::LaterColumns;
-use super::price_columns::{DayParts, PriceColumns, Repeated};
-use super::price_day::{Figure, PriceRow};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
+use crate::market::bonds::Bonds;
+use crate::market::later_columns::LaterColumns;
 use crate::tables::{Column, Heading, Limits, Row, ShortText};
 
 /// Few enough to stay in the processor's cache.

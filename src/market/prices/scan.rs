@@ -4,22 +4,22 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::bonds::{BondId, Bonds, LEAST_FALL_OF_FACE};
-use super::price_day::{Figure, PriceDay, Quote};
-use super::price_source::PriceSource;
-use super::prices::Prices;
-use super::warnings::{Cause, DataWarning, Seen};
+use super::Prices;
+use super::day::{Figure, PriceDay, Quote};
+use super::source::PriceSource;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
+use crate::market::bonds::{BondId, Bonds, LEAST_FALL_OF_FACE};
+use crate::market::warnings::{Cause, DataWarning, Seen};
 use crate::tables::Limits;
 
 /// A bond's latest price and its date, which is [`Date::MIN`] before the first.
 type Last = (Date, Fixed);
 
 #[derive(Clone, Copy)]
-pub(super) struct PriceScan<'a> {
+pub(in crate::market) struct PriceScan<'a> {
     pub bonds: &'a Bonds,
     pub prices: &'a Prices,
     pub limits: Limits,

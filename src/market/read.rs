@@ -1,0 +1,183 @@
+//! Reads the tables of a data folder, in the order in which they depend on one another.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::anchors::{self, Anchors};
+use super::bond::ListedFlow;
+use super::bonds::{self, BondId, Bonds};
+use super::calendar::{self, Calendar};
+use super::cashflows::{self, Basis};
+use super::decisions::{self, Decisions};
+use super::derivatives::{self, FutureQuote, Rates, Smile};
+use super::fx::{self, Fx};
+use super::later_columns::LaterColumns;
+use super::prices::{self, PriceScan, Prices, check_figures};
+use super::ratings::{self, Ratings};
+use super::series::OutsideSeries;
+use super::trades::{self, Order, Trade};
+use super::{CURVE, CURVE_BONDS, FileWarning, LAYOUTS, MADE_UP_LABEL, Market, Scales};
+use super::{cross_checks, curves, descriptions, id_changes, options, short_period, units};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Log, Result};
+use crate::basics::memo::Memo;
+use crate::basics::revision::Revision;
+use crate::tables::{DataFolder, Layout, Table};
+
+struct Reader<'a> {
+    folder: &'a DataFolder,
+    scales: &'a Scales,
+    revision: Revision,
+    /// The days that are to be calculated, if they are known.
+    period: Option<RangeInclusive<Date>>,
+    log: &'a Log,
+}
+
+/// The tables that name bonds by their ids, and are read together.
+struct BondTables {
+    bonds: Bonds,
+    calendar: Calendar,
+    prices: Prices,
+    ratings: Ratings,
+    flows: Vec<(BondId, ListedFlow)>,
+    bonds_table: Option<Table>,
+    flows_table: Option<Table>,
+    later: LaterColumns,
+}
+
+impl Reader<'_> {
+    fn table(&self, layout: &Layout) -> Option<Table> {
+        self.folder.table(layout, self.revision, self.log)
+    }
+
+    fn prices(&self, bonds: &Bonds, calendar: &Calendar, later: &LaterColumns) -> Prices {
+        let (format, files) = (&self.folder.format, self.folder.files_of(prices::LAYOUT.name));
+        // Opening any other file may take long, and would be in vain.
+        let is_parquet = files.iter().all(|name| name.to_lowercase().ends_with(".parquet"));
+        let in_part = |period| Prices::open(self.table(&prices::LAYOUT)?, bonds, calendar, format, period);
+        let whole = || Prices::read(self.table(&prices::LAYOUT), bonds, calendar, format, later, self.log);
+        self.period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole)
+    }
+
+    fn bond_tables(&self) -> BondTables {
+        let (later, log) = (LaterColumns::new(self.revision), self.log);
+        let bonds_table = self.table(&bonds::LAYOUT);
+        let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
+        let mut calendar = Calendar::read(self.table(&calendar::LAYOUT), log);
+        let flows_table = self.table(&cashflows::LAYOUT);
+        let read_others = |bonds: &Bonds| {
+            let ratings = || Ratings::read(self.table(&ratings::LAYOUT), bonds, self.scales, self.revision, log);
+            rayon::join(|| cashflows::read(flows_table.as_ref(), bonds, &later, log), ratings)
+        };
+        // The others must wait only if the prices are needed to settle which bond an id names.
+        let (mut prices, others) = rayon::join(
+            || self.prices(&bonds, &calendar, &later),
+            || (!bonds.has_changes_of_id()).then(|| read_others(&bonds)),
+        );
+        calendar.observe(prices.days().iter().map(|day| day.date));
+        bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
+        let (flows, ratings) = others.unwrap_or_else(|| read_others(&bonds));
+        BondTables { bonds, calendar, prices, ratings, flows, bonds_table, flows_table, later }
+    }
+
+    /// Gives the bonds their schedules, converts the units that need those, and holds the tables against each other. No day
+    /// before `first_day` is ever valued.
+    fn join(&self, tables: &mut BondTables, first_day: Date) -> Vec<FileWarning> {
+        let BondTables { bonds, prices, flows, bonds_table, flows_table, .. } = tables;
+        let (format, mut flows) = (&self.folder.format, std::mem::take(flows));
+        units::convert_puts(&mut flows, bonds, format.units(cashflows::LAYOUT.name));
+        let table = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| bonds.states_coupons()));
+        let basis = Basis { table, prices, first_day, limits: format.limits, revision: self.revision };
+        let ((), checked_days) = rayon::join(
+            || cashflows::build_schedules(bonds, &flows, &basis, self.log),
+            || short_period::read_checked_days(prices, self.period.clone()?),
+        );
+        units::convert_prices(prices, bonds, format, self.log);
+        let (mut warnings, about_payments) = rayon::join(
+            || cross_checks::of_prices(bonds, prices, checked_days),
+            || flows_table.as_ref().map(|table| cross_checks::of_payments(&flows, bonds, table)),
+        );
+        warnings.extend(about_payments.into_iter().flatten());
+        warnings
+    }
+}
+
+impl Market {
+    pub(crate) fn from_folder(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision) -> Result<Self> {
+        let log = Log::default();
+        let market = Self::read(folder, scales, revision, &log);
+        Ok(Self { warnings: log.finish()?, ..market })
+    }
+
+    /// Reads what is sound, and notes the rest in `log`.
+    pub(crate) fn read(folder: &DataFolder, scales: &Arc<Scales>, revision: Revision, log: &Log) -> Self {
+        Self::read_for(None, folder, scales, revision, log)
+    }
+
+    /// The same. With a `period`, the prices of other days may be left to be read once they are needed.
+    pub(crate) fn read_for(
+        period: Option<RangeInclusive<Date>>,
+        folder: &DataFolder,
+        scales: &Arc<Scales>,
+        revision: Revision,
+        log: &Log,
+    ) -> Self {
+        descriptions::check(folder, log);
+        let reader = Reader { folder, scales, revision, period, log };
+        let (table, mut tables) = (|layout| reader.table(layout), reader.bond_tables());
+        let trades =
+            trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &tables.bonds), |trade| trade.time);
+        let curve = curves::read_parameters(table(&CURVE), log);
+        let firsts = [
+            tables.prices.span().map(|(first, _)| first),
+            trades.first().map(|trade| Date::of(trade.time)),
+            curve.first().map(|(date, _)| *date),
+        ];
+        let mut file_warnings = reader.join(&mut tables, firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH));
+        let BondTables { mut bonds, calendar, prices, ratings, later, .. } = tables;
+        later.report(log);
+        let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
+        file_warnings.extend(fx_warning);
+
+        let mut data_warnings = std::mem::take(&mut bonds.data_warnings);
+        if prices.source.is_none() {
+            check_figures(&bonds, &prices, log);
+            data_warnings.extend(PriceScan { bonds: &bonds, prices: &prices, limits: folder.format.limits }.of_all());
+        }
+        // The bonds table can stand in for the cashflows table.
+        let is_present = |name: &&str| {
+            !folder.files_of(name).is_empty() || *name == cashflows::LAYOUT.name && bonds.states_coupons()
+        };
+        let market = Self {
+            first_trade: trades.first().map(|trade| trade.time),
+            trades,
+            orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
+            curve,
+            curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
+            ratings: Arc::new(ratings),
+            scales: scales.clone(),
+            anchors: Anchors::read(table(&anchors::LAYOUT), log),
+            decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
+            fx,
+            series: OutsideSeries::read(folder, revision, log),
+            file_warnings,
+            chains: options::read(table(&options::LAYOUT), log),
+            futures: FutureQuote::read(table(&derivatives::FUTURES), log),
+            smiles: Smile::read(table(&derivatives::SMILES), log),
+            rates: Rates::read(table(&derivatives::RATES), log),
+            tables: LAYOUTS.iter().map(|layout| layout.name).filter(is_present).collect(),
+            is_made_up: folder.has_file(MADE_UP_LABEL),
+            warnings: Vec::new(),
+            bonds: Arc::new(bonds),
+            prices,
+            data_warnings,
+            bond_warnings: Memo::default(),
+            format: folder.format.clone(),
+            revision,
+            calendar,
+        };
+        // Any errors are to be told together with those of the prices.
+        market.prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.doubt());
+        market
+    }
+}
