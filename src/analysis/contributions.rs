@@ -6,19 +6,13 @@ use rust_decimal::Decimal;
 
 use super::rebalancing::ensure_holds_bonds;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::Fixed;
 use crate::engine::Options;
-use crate::families::Calculator;
-use crate::families::{Point, Status};
-use crate::language::Catalog;
-use crate::language::Index;
-use crate::market::Market;
-use crate::market::Value;
-use crate::review::Composition;
-use crate::review::{cash_held, cash_value, holdings};
+use crate::families::{Calculator, Point, Status};
+use crate::language::{Catalog, Index};
+use crate::market::{Market, Value};
+use crate::review::{Composition, cash_held, cash_value, holdings};
 
 /// What one group of bonds gave to an index's return, in percent of the level at the start.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,18 +1,12 @@
 //! What reviews change: the coming list, and the turnover of past ones.
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Error;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::engine::Options;
-use crate::families::Calculator;
-use crate::families::DataNeed;
-use crate::language::Catalog;
-use crate::language::Index;
+use crate::families::{Calculator, DataNeed};
+use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::review::Composition;
-use crate::review::{self, enter_and_leave, weights};
+use crate::review::{self, Composition, enter_and_leave, weights};
 use chrono::NaiveDate;
 use rayon::prelude::*;
 use rust_decimal::Decimal;

@@ -1,11 +1,9 @@
 use super::Verdict;
-use super::common::say;
-use super::common::{Data, Decimals, Definitions, Period};
+use super::common::{Data, Decimals, Definitions, Period, say};
 use super::output::Output;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
-use crate::tables::Cell;
-use crate::tables::Sheet;
+use crate::tables::{Cell, Sheet};
 
 /// Split an index's return by bond or by any field, into price, interest and currency
 #[derive(clap::Args)]

@@ -1,8 +1,7 @@
 //! Where results go, and in what form.
 
 use std::io;
-use std::io::IsTerminal;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use super::choices::{FORMATS, STYLES, chosen, one_of};

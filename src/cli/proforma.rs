@@ -1,14 +1,11 @@
 use super::Verdict;
-use super::common::say;
-use super::common::{Data, Decimals, Definitions, Waivers};
+use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
 use crate::engine::rows::WEIGHT_DECIMALS;
-use crate::tables::Cell;
-use crate::tables::Format;
-use crate::tables::Sheet;
+use crate::tables::{Cell, Format, Sheet};
 use rust_decimal::Decimal;
 
 /// Show the coming list as it looks on a day, with its additions, drops and weights

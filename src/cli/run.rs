@@ -2,8 +2,7 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Terms, select};
-use super::output::write_rows_to;
-use super::output::{Output, format_of};
+use super::output::{Output, format_of, write_rows_to};
 use crate::basics::diagnostic::Result;
 use crate::engine::rows::write_summary;
 use crate::engine::{MarketOnDemand, Options, calculate_all};

@@ -4,8 +4,7 @@ use super::output::Output;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
-use crate::tables::Cell;
-use crate::tables::Sheet;
+use crate::tables::{Cell, Sheet};
 use rust_decimal::Decimal;
 
 /// Show what each review or decision changed in the list

@@ -11,8 +11,7 @@ use crate::basics::progress::bar;
 use crate::families::{Point, Run, Series, Status};
 use crate::language::Index;
 use crate::market::Market;
-use crate::review::analytics;
-use crate::review::holdings;
+use crate::review::{analytics, holdings};
 use crate::tables::{Cell, Format, Sheet, push_csv_row, push_decimal, push_json_row, push_moment};
 
 pub(crate) const COLUMNS: [&str; 8] =

@@ -32,8 +32,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
 use crate::language::{Grammar, Index, Syntax};
 use crate::market::Market;
-use crate::review::Composition;
-use crate::review::Report;
+use crate::review::{Composition, Report};
 use crate::tables::Document;
 
 /// Every family. This is the one place where they are named.

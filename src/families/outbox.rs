@@ -4,9 +4,7 @@ use std::collections::HashSet;
 
 use super::live::Plan;
 use super::point::Point;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Error;
+use crate::basics::diagnostic::{Code, Diagnostic, Error};
 use crate::basics::text::some_of;
 use crate::language::Index;
 

@@ -13,8 +13,7 @@ use super::spec::{Rules, Scheme, Spec, Tie};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::{quoted, slip_of, suggest};
 use crate::basics::yaml::{Node, Source};
-use crate::market::LadderId;
-use crate::market::{Cycle, LATER_FIELDS, Scales, Sector, Type};
+use crate::market::{Cycle, LATER_FIELDS, LadderId, Scales, Sector, Type};
 use crate::tables::Keyword;
 
 pub(super) struct Resources<'a> {

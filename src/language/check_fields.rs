@@ -4,11 +4,8 @@ use super::check::Checker;
 use super::fields;
 use super::fields::Field;
 use super::spec::{DerivedField, RatingField, Spec};
-use crate::basics::text::quoted;
-use crate::basics::text::suggest;
-use crate::market::LATER_FIELDS;
-use crate::market::LadderId;
-use crate::market::Scales;
+use crate::basics::text::{quoted, suggest};
+use crate::market::{LATER_FIELDS, LadderId, Scales};
 use std::collections::HashMap;
 
 fn ladder_of(rating: &RatingField, scales: &Scales) -> Option<LadderId> {

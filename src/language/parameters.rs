@@ -6,11 +6,8 @@ use std::sync::Arc;
 
 use super::grammar::Grammar;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::text::quoted;
-use crate::basics::text::suggest;
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::text::{quoted, suggest};
 use crate::basics::yaml::{Content, Node};
 use crate::market::Scales;
 

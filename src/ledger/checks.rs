@@ -3,17 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::to_float;
-use crate::basics::text::cite;
-use crate::basics::text::counted;
+use crate::basics::text::{cite, counted};
 use crate::families::{Point, Run, Series, Status};
 use crate::language::Index;
-use crate::market::BondId;
-use crate::market::Market;
-use crate::market::PriceDay;
-use crate::market::PriceSource;
+use crate::market::{BondId, Market, PriceDay, PriceSource};
 use crate::review::Composition;
 
 /// How many trading days show what is usual.

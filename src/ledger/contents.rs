@@ -10,8 +10,7 @@ use rusqlite::{OptionalExtension, params};
 use sha2::{Digest, Sha256};
 
 use super::Ledger;
-use super::delta::Change;
-use super::delta::{Pieces, encode};
+use super::delta::{Change, Pieces, encode};
 use crate::basics::diagnostic::Result;
 use crate::basics::text::hex;
 

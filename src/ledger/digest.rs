@@ -7,13 +7,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::collections::BTreeMap;
 
-use crate::basics::date::Date;
-use crate::basics::date::Moment;
+use crate::basics::date::{Date, Moment};
 use crate::basics::text::hex;
 use crate::families::{Point, Run, Series};
-use crate::language::Index;
-use crate::language::Version;
 use crate::language::spec::Spec;
+use crate::language::{Index, Version};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ValuesDigest {

@@ -8,8 +8,7 @@ use sha2::{Digest, Sha256};
 use super::Ledger;
 use super::contents::{Stored, compressor};
 use super::delta::step_head;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::text::hex;
 use crate::tables::Snapshot;
 

@@ -8,8 +8,7 @@ use super::record::{Filter, Record, Role, versions};
 use super::request::RecordedRequest;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
-use crate::families::Request;
-use crate::families::{Calculator, Run};
+use crate::families::{Calculator, Request, Run};
 use crate::language::Index;
 
 /// What a calculation would do to the ledger.

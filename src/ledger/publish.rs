@@ -9,14 +9,12 @@ use super::proposal::Proposal;
 use super::record::Record;
 use super::request::RecordedRequest;
 use super::screening::screen;
-use crate::basics::date::Date;
-use crate::basics::date::Moment;
+use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::text::counted;
 use crate::engine::{Calculations, Options};
 use crate::families::{Calculator, Request};
-use crate::language::Catalog;
-use crate::language::Index;
+use crate::language::{Catalog, Index};
 use std::collections::BTreeSet;
 
 /// What allows a publication that would otherwise be refused. Start from `Approval::default()`, which allows nothing.

@@ -12,11 +12,8 @@ use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::counted;
 use crate::engine::stream::Stream;
-use crate::families::Request;
-use crate::families::Run;
-use crate::families::{Calculator, Plan};
-use crate::language::Catalog;
-use crate::language::Index;
+use crate::families::{Calculator, Plan, Request, Run};
+use crate::language::{Catalog, Index};
 use crate::market::Market;
 
 /// By entry and position: each recorded value that does not come out as recorded, with what comes out instead.

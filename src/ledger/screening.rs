@@ -3,8 +3,7 @@
 use super::checks::{self, Check};
 use super::proposal::Proposal;
 use super::request::Accepted;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::families::Run;
 use crate::language::Index;
 use crate::market::Market;

@@ -15,13 +15,9 @@ use crate::basics::date::Date;
 use crate::basics::day_count::DayCount;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
-use crate::basics::revision::Correction;
-use crate::basics::revision::Revision;
-use crate::basics::text::quoted;
-use crate::basics::text::slip_of;
-use crate::tables::is_missing;
-use crate::tables::named_date;
-use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table};
+use crate::basics::revision::{Correction, Revision};
+use crate::basics::text::{quoted, slip_of};
+use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table, is_missing, named_date};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",

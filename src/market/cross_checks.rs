@@ -4,18 +4,10 @@
 use rayon::prelude::*;
 
 use super::bond::{FlowKind, ListedFlow};
-use super::bonds::Bond;
-use super::bonds::BondId;
-use super::bonds::Bonds;
-use super::prices::Figure;
-use super::prices::PriceDay;
-use super::prices::Prices;
-use super::prices::Quote;
-use super::prices::calculated_yield;
+use super::bonds::{Bond, BondId, Bonds};
+use super::prices::{Figure, PriceDay, Prices, Quote, calculated_yield};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Place;
+use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
 use crate::tables::Table;

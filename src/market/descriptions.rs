@@ -2,10 +2,8 @@
 
 use super::{LAYOUTS, bonds, cashflows, options, prices};
 use crate::basics::diagnostic::Log;
-use crate::basics::text::quoted;
-use crate::basics::text::suggest;
-use crate::tables::DataFolder;
-use crate::tables::Units;
+use crate::basics::text::{quoted, suggest};
+use crate::tables::{DataFolder, Units};
 
 pub(super) fn check(folder: &DataFolder, log: &Log) {
     for (table, description) in folder.format.tables.iter() {

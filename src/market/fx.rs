@@ -6,8 +6,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::as_of;
-use super::bonds::Bonds;
-use super::bonds::currency;
+use super::bonds::{Bonds, currency};
 use super::cross_checks::FileWarning;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};

@@ -2,8 +2,7 @@
 
 use super::bonds::{BondId, Bonds};
 use super::later_columns::LaterColumns;
-use super::prices::Prices;
-use super::prices::{Figure, PriceDay};
+use super::prices::{Figure, PriceDay, Prices};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;

@@ -59,7 +59,7 @@ pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
-use crate::basics::memo::Memo;
+
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, DataFormat, Layout};
 
@@ -93,8 +93,8 @@ pub struct Market {
     pub(crate) prices: Prices,
     /// Those about terms and payments, then those about prices in date order: see [`Self::data_warnings_of`].
     pub(crate) data_warnings: Vec<DataWarning>,
-    /// Those about one bond's prices from some sources over some days, if the table is not read whole.
-    bond_warnings: Memo<(BondId, Vec<PriceSource>, (Date, Date)), Vec<DataWarning>>,
+    /// Those about prices, if the table is not read whole.
+    bond_warnings: short_period::BondWarnings,
     pub(crate) file_warnings: Vec<FileWarning>,
     pub(crate) format: DataFormat,
     /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.

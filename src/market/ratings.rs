@@ -1,15 +1,13 @@
 //! Credit ratings through time.
 
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::as_of;
 use super::bonds::Bonds;
-use super::scales::LadderId;
-use super::scales::{Rating, Scales};
+use super::scales::{LadderId, Rating, Scales};
 use super::subjects::check_subjects;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};

@@ -1,17 +1,10 @@
 //! Outside daily series: another provider's index, a money rate, a forward.
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Error;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
 use crate::basics::revision::Revision;
-use crate::basics::text::nearest;
-use crate::basics::text::quoted;
-use crate::tables::DataFolder;
-use crate::tables::Layout;
-use crate::tables::Row;
+use crate::basics::text::{nearest, quoted};
+use crate::tables::{DataFolder, Layout, Row};
 use rust_decimal::Decimal;
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -7,15 +7,17 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use super::prices::PriceScan;
-use super::prices::Prices;
-use super::prices::check_figures;
+use super::prices::{PriceScan, Prices, check_figures};
 use super::{BondId, DataWarning, FileWarning, Market, PriceSource};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;
+use crate::basics::memo::Memo;
 
 /// The checks of a file's units need some coupon dates, however short the period is.
 const LEAST_CHECKED_DAYS: i32 = 31;
+
+/// By bond, sources of its price and days.
+pub(super) type BondWarnings = Memo<(BondId, Vec<PriceSource>, (Date, Date)), Vec<DataWarning>>;
 
 /// Reads, and returns, the days on which to check the units of `prices`. `None` if all have been read.
 pub(super) fn read_checked_days(prices: &Prices, period: RangeInclusive<Date>) -> Option<(Date, Date)> {

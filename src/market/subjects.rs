@@ -1,14 +1,10 @@
 //! Ratings whose subject is nearly, but not exactly, an issuer or a bond.
 
 use super::bonds::Bonds;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::text::quoted;
-use crate::basics::text::some_of;
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::text::{quoted, some_of};
 use crate::tables::Table;
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A name without what suppliers spell differently: case, punctuation, the legal form, and look-alike letters.
 fn plain_name(name: &str) -> String {

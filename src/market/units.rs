@@ -1,31 +1,18 @@
 //! Figures in the units that `format.yaml` names, turned into the usual ones.
 
-use crate::tables::TimeUnit;
+use crate::tables::{AmountUnit, DataFormat, PriceUnit, RateUnit, TimeUnit, Units};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 use super::bond::{FlowKind, ListedFlow};
-use super::bonds::Bond;
-use super::bonds::BondId;
-use super::bonds::Bonds;
-use super::prices::Figure;
-use super::prices::PriceDay;
-use super::prices::PriceRow;
+use super::bonds::{Bond, BondId, Bonds};
+use super::prices::{Figure, PriceDay, PriceRow, Prices};
 
 use super::prices;
-use super::prices::Prices;
-use crate::basics::date::DAYS_A_YEAR;
-use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
+use crate::basics::date::{DAYS_A_YEAR, Date};
+use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
 use crate::basics::text::counted;
-use crate::tables::AmountUnit;
-use crate::tables::DataFormat;
-use crate::tables::PriceUnit;
-use crate::tables::RateUnit;
-use crate::tables::Units;
 
 /// Turns the amounts of puts and calls into percent of the face then outstanding. `rows` are in order of bond and date.
 pub(super) fn convert_puts(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, units: Units) {

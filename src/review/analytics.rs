@@ -1,8 +1,7 @@
 //! Further averages over a list's bonds.
 
 use super::Holding;
-use crate::basics::date::DAYS_A_YEAR;
-use crate::basics::date::Date;
+use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::number::to_float;
 use crate::market::Market;
 use crate::market::bond::CashFlow;

@@ -2,13 +2,10 @@
 
 use super::{Composition, History, Reviewer, Valuer};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::Index;
-use crate::language::spec::Cash;
-use crate::language::spec::Spec;
-use crate::market::Figure;
-use crate::market::Market;
+use crate::language::spec::{Cash, Spec};
+use crate::market::{Figure, Market};
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 

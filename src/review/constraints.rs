@@ -3,14 +3,10 @@
 use super::caps::{self, Grouping, Limit};
 use super::context::ReviewContext;
 use super::selection::group_of;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::text::cite;
-use crate::basics::text::counted;
-use crate::basics::text::some_of;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::text::{cite, counted, some_of};
 use crate::language::describe::percent;
-use crate::language::spec::Fallback;
-use crate::language::spec::Weighting;
+use crate::language::spec::{Fallback, Weighting};
 use indexmap::IndexSet;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;

@@ -2,22 +2,13 @@
 
 use super::context::ReviewContext;
 use super::facts::Facts;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::memo::Memo;
-use crate::language::fields::Binding;
-use crate::language::fields::Field;
-use crate::language::spec::Combine;
-use crate::language::spec::DerivedField;
-use crate::language::spec::GroupField;
-use crate::language::spec::Measure;
-use crate::language::spec::RatingField;
-use crate::language::spec::RatingSubject;
-use crate::market::Rating;
-use crate::market::Value;
+use crate::language::fields::{Binding, Field};
+use crate::language::spec::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
+use crate::market::{Rating, Value};
 use rust_decimal::Decimal;
-use rustc_hash::FxHashMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 /// By the value that makes a group.

@@ -1,7 +1,6 @@
 //! One day of a list, bond by bond, from the same marks that the sums are made of.
 
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 

@@ -1,18 +1,11 @@
 //! Rules that turn bonds away only because the definition and the data speak differently.
 
 use super::{Reviewer, needs};
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
+use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;
-use crate::language::fields::BOND;
-use crate::language::fields::Binding;
-use crate::language::fields::BondField;
-use crate::language::fields::Field;
+use crate::language::fields::{BOND, Binding, BondField, Field};
 use crate::language::spec::Spec;
-use crate::market::BondId;
-use crate::market::Terms;
-use crate::market::Type;
-use crate::market::Value;
+use crate::market::{BondId, Terms, Type, Value};
 use std::sync::Arc;
 
 impl Reviewer<'_> {

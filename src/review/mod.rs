@@ -47,8 +47,7 @@ use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
 use crate::language::spec::{Rules, Spec, ValuationKey};
 use crate::language::{Catalog, Index, Rule};
-use crate::market::Value;
-use crate::market::{BondId, Market, Terms};
+use crate::market::{BondId, Market, Terms, Value};
 
 /// The constituents of an index from one day until its next list.
 #[derive(Clone, Debug)]

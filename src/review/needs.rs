@@ -3,8 +3,7 @@
 use super::Reviewer;
 use super::schedule::{Dates, scheduled};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
-use crate::basics::text::some_of;
-use crate::basics::text::{cite, nearest};
+use crate::basics::text::{cite, nearest, some_of};
 use crate::language::fields::{BOND, Binding, BondField, Field};
 use crate::language::spec::Spec;
 use crate::language::{Index, Rule, Script};

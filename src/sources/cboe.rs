@@ -1,26 +1,15 @@
 //! Cboe's download of an option chain: a few title rows, then a call and a put side by side in each row.
 
-use chrono::NaiveDate;
-use chrono::{Datelike, NaiveTime, TimeZone, Weekday};
+use chrono::{Datelike, NaiveDate, NaiveTime, TimeZone, Weekday};
 use chrono_tz::America::New_York;
 use rust_decimal::Decimal;
 use std::collections::BTreeSet;
 
 use super::import::{ImportBatch, Kind, Record};
 use super::text::{each_row, find_header};
-use crate::basics::date::Date;
-use crate::basics::date::Instant;
-use crate::basics::date::Moment;
-use crate::basics::date::rfc3339;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Place;
-use crate::tables::Column;
-use crate::tables::DataFormat;
-use crate::tables::DecimalMark;
-use crate::tables::Notation;
-use crate::tables::Row;
-use crate::tables::named_date;
+use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use crate::basics::diagnostic::{Code, Diagnostic, Place};
+use crate::tables::{Column, DataFormat, DecimalMark, Notation, Row, named_date};
 
 /// Roots of index options that settle at the close, each with that of the standard series, which settle at the open.
 const CLOSING_ROOTS: [(&str, &str); 3] = [("SPXW", "SPX"), ("RUTW", "RUT"), ("NDXP", "NDX")];

@@ -3,15 +3,8 @@
 use super::import::{ImportBatch, Kind, Record};
 use super::text::{each_row, find_header, parse_xml};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Place;
-use crate::tables::CellBuffer;
-use crate::tables::DataFormat;
-use crate::tables::DecimalMark;
-use crate::tables::Heading;
-use crate::tables::Notation;
-use crate::tables::Row;
+use crate::basics::diagnostic::{Code, Diagnostic, Place};
+use crate::tables::{CellBuffer, DataFormat, DecimalMark, Heading, Notation, Row};
 use rust_decimal::Decimal;
 
 /// Each currency's code, then the bank's own code and names for it, which some of its files give instead.

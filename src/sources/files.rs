@@ -5,17 +5,11 @@ use super::moex::{IssResponse, Mapping, rows_of};
 use super::text::read_text;
 use super::{cboe, cbr};
 use crate::basics::date::Instant;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Error;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Place;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
 use crate::basics::progress::bar;
 use crate::language::Catalog;
 use indexmap::IndexMap;
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// How responses are merged into a data folder. Start from `ImportOptions::default()`.
 #[derive(Clone, Debug, Default)]

@@ -1,16 +1,8 @@
 //! A download as text or XML, within limits that keep its parsed form in memory.
 
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Place;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::encoding::decode;
-use crate::tables::Heading;
-use crate::tables::Notation;
-use crate::tables::Row;
-use crate::tables::trim;
-use crate::tables::unpacked;
-use crate::tables::{Block, damaged};
+use crate::tables::{Block, Heading, Notation, Row, damaged, trim, unpacked};
 use std::io::Read;
 use std::path::Path;
 

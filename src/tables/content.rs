@@ -8,12 +8,8 @@ use std::sync::Arc;
 use super::blocks::damaged;
 use super::packed::{Packing, gunzip, unreadable_workbook};
 use super::workbook::{SheetChoice, sheet_as_csv};
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Place;
-use crate::basics::encoding::decode;
-use crate::basics::encoding::utf16;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::encoding::{decode, utf16};
 
 /// A file's bytes. One on disk is read in blocks, so that it never has to fit in memory.
 #[derive(Clone)]

@@ -11,14 +11,11 @@ use wildmatch::WildMatch;
 use super::content::Content;
 use super::notation::DataFormat;
 use super::snapshot::Snapshot;
-use super::table::Layout;
-use super::table::Table;
+use super::table::{Layout, Table};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
-use crate::basics::text::quoted;
-use crate::basics::text::some_of;
-use crate::basics::yaml::Node;
-use crate::basics::yaml::{Source, read_settings};
+use crate::basics::text::{quoted, some_of};
+use crate::basics::yaml::{Node, Source, read_settings};
 
 const FORMAT_FILE: &str = "format.yaml";
 const PARQUET: &str = ".parquet";

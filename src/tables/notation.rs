@@ -1,14 +1,12 @@
 //! How a file writes numbers and dates, where the cell alone does not say.
 
 use indexmap::IndexMap;
-use std::sync::Arc;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::description::Description;
-use super::description::Units;
+use super::description::{Description, Units};
 use crate::basics::number::Fixed;
 use crate::basics::yaml::Zone;
 

@@ -5,22 +5,14 @@ use super::content::Content;
 use super::delimited::Delimited;
 use super::description::Description;
 use super::header::{self, Header, RowShape, Slot};
-use super::notation::DataFormat;
-use super::notation::Notation;
+use super::notation::{DataFormat, Notation};
 use super::parquet::{self, ParquetFile};
 use super::parse::is_missing;
-use super::row::Heading;
-use super::row::Row;
-use super::row::trim;
+use super::row::{Heading, Row, trim};
 use super::table::Layout;
 use super::workbook::SheetChoice;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Place;
-use crate::basics::diagnostic::Result;
-use crate::basics::revision::Correction;
-use crate::basics::revision::Revision;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
+use crate::basics::revision::{Correction, Revision};
 
 pub(super) enum Body {
     Text(Delimited),

@@ -2,8 +2,7 @@
 
 use indexmap::IndexSet;
 use rayon::prelude::*;
-use std::sync::Mutex;
-use std::sync::PoisonError;
+use std::sync::{Mutex, PoisonError};
 
 use super::share::{AddBatch, Folder, MOST_ERRORS, Share, read_share};
 
@@ -11,8 +10,7 @@ use super::cells::Cells;
 use super::content::Content;
 use super::notation::DataFormat;
 use super::part::{Body, Part};
-use super::row::Heading;
-use super::row::Row;
+use super::row::{Heading, Row};
 
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::progress::bar;

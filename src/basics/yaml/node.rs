@@ -11,8 +11,7 @@ use rust_decimal::Decimal;
 use saphyr_parser::{Event, Parser, ScalarStyle, Span, StrInput};
 use serde_json::Value as Json;
 
-use super::source::NO_BREAK_FIX;
-use super::source::Source;
+use super::source::{NO_BREAK_FIX, Source};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::quoted;
 

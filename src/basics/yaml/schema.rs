@@ -7,11 +7,8 @@ use schemars::generate::SchemaSettings;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
-use super::node::parse_decimal;
-use super::node::{Content, Node};
-use super::source::NO_BREAK_FIX;
-use super::source::NO_BREAK_SPACE;
-use super::source::Source;
+use super::node::{Content, Node, parse_decimal};
+use super::source::{NO_BREAK_FIX, NO_BREAK_SPACE, Source};
 use super::violations::{Schema, Violation};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::text::{nearest, quoted, suggest};

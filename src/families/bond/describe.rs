@@ -2,9 +2,7 @@
 
 use crate::basics::text::counted;
 use crate::language::describe::{Describer, all, also, hook, percent};
-use crate::language::spec::Cash;
-use crate::language::spec::Fallback;
-use crate::language::spec::{InterestInDefault, Scheme, Spec, Valuation, VolumeUpdates, YieldWeights};
+use crate::language::spec::{Cash, Fallback, InterestInDefault, Scheme, Spec, Valuation, VolumeUpdates, YieldWeights};
 use crate::market::PriceSource;
 
 pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {

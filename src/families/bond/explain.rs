@@ -12,9 +12,7 @@ use crate::families::point::Status;
 use crate::families::verdicts::decisions;
 use crate::language::Index;
 use crate::language::spec::Spec;
-use crate::review::cash_held;
-use crate::review::cash_value;
-use crate::review::{Holding, holdings};
+use crate::review::{Holding, cash_held, cash_value, holdings};
 use crate::tables::{Document, Grid};
 
 const LARGEST_SHOWN: usize = 5;

@@ -1,7 +1,7 @@
 //! A bond index's part of its factsheet.
 
 use super::breakdowns::breakdowns;
-use crate::review::turnover_between;
+use crate::review::{Holding, enter_and_leave, holdings, turnover_between};
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
@@ -14,7 +14,6 @@ use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::review::{Holding, enter_and_leave, holdings};
 use crate::tables::{Cell, Grid};
 
 const LARGEST_SHOWN: usize = 10;

@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::formula::{LiveTotals, Totals, value_baskets};
-use super::history::entry_cost;
-use super::history::{basket, diagnose, next_point};
+use super::history::{basket, diagnose, entry_cost, next_point};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::Fixed;

@@ -20,14 +20,10 @@ use super::{DataNeed, Family, Question, verdicts};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
-use crate::language::spec::Cash;
-use crate::language::spec::VolumeUpdates;
-use crate::language::spec::{Formula, Spec};
+use crate::language::spec::{Cash, Formula, Spec, VolumeUpdates};
 use crate::language::{Checker, FormulaKind, Index, Syntax};
 use crate::market::Market;
-use crate::review::Composition;
-use crate::review::in_force;
-use crate::review::{Report, scheduled};
+use crate::review::{Composition, Report, in_force, scheduled};
 use crate::tables::Document;
 
 const TOTAL_RETURN: &str = "total_return";

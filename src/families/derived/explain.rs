@@ -2,16 +2,11 @@
 
 use super::formula::Step;
 use super::history;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
-use crate::basics::number::brief;
-use crate::basics::number::round;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::number::{brief, round};
 use crate::families::{Calculator, Panel, Question};
 use crate::language::Index;
-use crate::tables::Cell;
-use crate::tables::Document;
-use crate::tables::Grid;
+use crate::tables::{Cell, Document, Grid};
 use rust_decimal::Decimal;
 
 fn components(step: &Step) -> Grid {

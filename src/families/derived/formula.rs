@@ -3,13 +3,8 @@
 use super::inputs::Inputs;
 use super::settings::Derived;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Error;
-use crate::basics::diagnostic::Result;
-use crate::basics::number::brief;
-use crate::basics::number::from_float;
-use crate::basics::number::to_float;
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::number::{brief, from_float, to_float};
 use crate::language::spec::Spec;
 use rust_decimal::Decimal;
 

@@ -2,14 +2,10 @@
 
 use super::formula::{Formula, Step, out_of_range};
 use super::inputs::{self, Inputs};
-use crate::basics::date::Date;
-use crate::basics::date::Moment;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::{Calculator, Point, Run, Series, Status, start};
-use crate::language::Index;
-use crate::language::Version;
+use crate::language::{Index, Version};
 use rust_decimal::Decimal;
 
 /// What the days that it is calculated over are called in messages.

@@ -2,22 +2,14 @@
 
 use super::settings::{Component, Derived};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
-use crate::families::Run;
-use crate::families::{Calculator, Request, Series};
-use crate::language::Catalog;
-use crate::language::Index;
-use crate::language::Version;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::families::{Calculator, Request, Run, Series};
 use crate::language::spec::Spec;
-use crate::market::Market;
-use crate::market::as_of;
-use indexmap::IndexMap;
-use indexmap::IndexSet;
+use crate::language::{Catalog, Index, Version};
+use crate::market::{Market, as_of};
+use indexmap::{IndexMap, IndexSet};
 use rust_decimal::Decimal;
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A value that is older than this is used with a warning.
 const OLDEST_VALUE_DAYS: i32 = 10;

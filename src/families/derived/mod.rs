@@ -12,11 +12,8 @@ use rust_decimal::Decimal;
 
 use self::settings::Derived;
 use super::{Calculator, DataNeed, Family, LiveFamily, LiveStart, Panel, Question, Run, start};
-use crate::basics::date::Date;
-use crate::basics::date::Moment;
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Result;
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::some_of;
 use crate::basics::tolerance::Tolerance;
 use crate::language::{FormulaKind, Index, Section, Syntax};

@@ -4,13 +4,7 @@ use super::{Describer, all, also, hook};
 use crate::basics::text::counted;
 use crate::language::fields::Field;
 use crate::language::rule::Script;
-use crate::language::spec::Combine;
-use crate::language::spec::DerivedField;
-use crate::language::spec::GroupField;
-use crate::language::spec::Measure;
-use crate::language::spec::RatingField;
-use crate::language::spec::RatingSubject;
-use crate::language::spec::{Keep, Spec, Tie};
+use crate::language::spec::{Combine, DerivedField, GroupField, Keep, Measure, RatingField, RatingSubject, Spec, Tie};
 
 const MONTHS: [&str; 12] = [
     "January",

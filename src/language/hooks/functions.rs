@@ -6,8 +6,7 @@ use chrono::Datelike;
 use rhai::{Array, Dynamic, Engine, INT, ImmutableString};
 use rust_decimal::Decimal;
 
-use super::sandbox::LONGEST_TEXT;
-use super::sandbox::{Graded, Outcome, from_dynamic};
+use super::sandbox::{Graded, LONGEST_TEXT, Outcome, from_dynamic};
 use crate::basics::date::Date;
 use crate::basics::number::{from_float, round, to_float};
 use crate::market::Value;

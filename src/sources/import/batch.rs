@@ -1,12 +1,10 @@
 //! The rows that one file gives, before they are merged.
 
-use super::record::Kind;
-use super::record::Record;
+use super::record::{Kind, Record};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Place;
 use crate::tables::Row;
-use indexmap::IndexMap;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rust_decimal::Decimal;
 
 /// What holds for a bond at all dates.

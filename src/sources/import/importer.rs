@@ -9,9 +9,7 @@ use super::batch::{Constants, ImportBatch, Notes, Page};
 use super::lock::FolderLock;
 
 use super::merge::Tables;
-use super::record::Kind;
-use super::record::Origin;
-use super::record::Record;
+use super::record::{Kind, Origin, Record};
 use super::store::Store;
 use super::{ImportSummary, merge, record, save};
 use crate::basics::date::Date;

@@ -2,8 +2,7 @@
 
 use crate::basics::diagnostic::Diagnostic;
 use std::fs::{self, File};
-use std::path::Path;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Held until it is dropped, or the process ends.
 pub(super) struct FolderLock {

@@ -3,8 +3,7 @@
 use rust_decimal::Decimal;
 
 use super::batch::{Constants, Notes};
-use super::record::payment;
-use super::record::{Origin, Record};
+use super::record::{Origin, Record, payment};
 use super::store::Store;
 use crate::basics::date::Date;
 use crate::basics::number::round;

@@ -12,9 +12,7 @@ use crate::basics::diagnostic::{Diagnostic, Log, Result};
 use crate::basics::number::round;
 use crate::basics::revision::Revision;
 use crate::market::LAYOUTS;
-use crate::tables::is_missing;
-use crate::tables::named_date;
-use crate::tables::{Column, DataFolder, FromCell, Layout, Row, Table};
+use crate::tables::{Column, DataFolder, FromCell, Layout, Row, Table, is_missing, named_date};
 
 /// Separates the cells of a held row and the parts of a key; it sorts before any text.
 const BREAK: char = '\u{1f}';

@@ -6,13 +6,8 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use chrono::{NaiveTime, TimeDelta};
 
 use super::{LONGEST_SHEET, SheetChoice};
-use crate::basics::diagnostic::Code;
-use crate::basics::diagnostic::Diagnostic;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::Place;
-use crate::basics::text::counted;
-use crate::basics::text::quoted;
-use crate::basics::text::suggest;
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::text::{counted, quoted, suggest};
 use crate::tables::packed::{allowance, too_large, unreadable_workbook};
 
 /// Cells further right than this are not part of any table.

@@ -7,12 +7,9 @@ use super::sums::{Averaging, Sums, Totals};
 use super::valuation::Basket;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
-use crate::language::spec::Cash;
-use crate::language::spec::Spec;
+use crate::language::spec::{Cash, Spec};
 use crate::market::{BondId, Market};
-use crate::review::Mark;
-use crate::review::cash_held;
-use crate::review::cash_value;
+use crate::review::{Mark, cash_held, cash_value};
 
 pub(crate) struct LiveTotals {
     date: Date,

@@ -8,13 +8,10 @@ use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{round, to_float};
-use crate::language::spec::Cash;
-use crate::language::spec::Spec;
+use crate::language::spec::{Cash, Spec};
 use crate::market::bond::CashFlow;
 use crate::market::{BondId, Market, Terms};
-use crate::review::cash_held;
-use crate::review::cash_value;
-use crate::review::{Composition, Valuer};
+use crate::review::{Composition, Valuer, cash_held, cash_value};
 
 /// A list, and the currency to value it in.
 #[derive(Clone, Copy)]

@@ -10,8 +10,7 @@ use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use sha2::{Digest, Sha256};
 
 use super::FetchOptions;
-use crate::basics::diagnostic::Log;
-use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::files::write_atomically;
 use crate::basics::text::hex;
 use crate::basics::yaml::Zone;

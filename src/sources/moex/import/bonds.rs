@@ -5,16 +5,13 @@ use std::collections::HashMap;
 use rust_decimal::Decimal;
 
 use super::mapping::Mapping;
-use super::reader::day_price;
-use super::reader::{IssReader, about_shares, first_number, nonzero};
+use super::reader::{IssReader, about_shares, day_price, first_number, nonzero};
 use super::snapshot::WEEKEND;
 use crate::basics::date::{Date, Instant, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::sources::import::Constants;
-use crate::sources::import::{Kind, Origin, Record};
+use crate::sources::import::{Constants, Kind, Origin, Record};
 use crate::sources::moex::response::Block;
-use crate::tables::Row;
-use crate::tables::is_missing;
+use crate::tables::{Row, is_missing};
 
 /// Visits the best row of each `key`, by `rank`; a row without a rank is passed over.
 pub(super) fn each_best<R: Ord + Copy>(

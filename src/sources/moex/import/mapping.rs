@@ -10,8 +10,7 @@ use serde::Deserialize;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::yaml::{Source, Zone, read_settings_over};
-use crate::tables::Row;
-use crate::tables::is_missing;
+use crate::tables::{Row, is_missing};
 
 pub(crate) const DEFAULT_MAPPING: &str = include_str!("mapping.yaml");
 const MAPPING_FILE: &str = "mapping.yaml";

@@ -1,18 +1,15 @@
 //! Recognises a response by its content, and gathers the rows that it gives.
 
-use crate::sources::import::Page;
+use crate::sources::import::{ImportBatch, Kind, Page, Record};
 use chrono::{NaiveTime, TimeZone};
 use indexmap::IndexSet;
 use rust_decimal::Decimal;
 
-use super::mapping::ThinDay;
-use super::mapping::{Columns, Mapping};
+use super::mapping::{Columns, Mapping, ThinDay};
 use super::{bonds, derivatives, indices, schedules, snapshot};
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::some_of;
-use crate::sources::import::ImportBatch;
-use crate::sources::import::{Kind, Record};
 use crate::sources::moex::response::{Block, IssResponse};
 use crate::tables::Row;
 

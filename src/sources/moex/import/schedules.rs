@@ -8,9 +8,7 @@ use super::reader::{IssReader, nonzero};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Diagnostic, Place};
 use crate::basics::number::round;
-use crate::sources::import::Constants;
-use crate::sources::import::payment;
-use crate::sources::import::{Kind, Origin, Record};
+use crate::sources::import::{Constants, Kind, Origin, Record, payment};
 use crate::sources::moex::response::IssResponse;
 use crate::tables::Row;
 

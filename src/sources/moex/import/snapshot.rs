@@ -6,8 +6,7 @@ use chrono::TimeDelta;
 use rust_decimal::Decimal;
 
 use super::bonds::{each_best, note_other_boards, terms};
-use super::reader::day_price;
-use super::reader::{IssReader, first_number, latest_time};
+use super::reader::{IssReader, day_price, first_number, latest_time};
 use super::schedules;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
