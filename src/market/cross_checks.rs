@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::bond::{FlowKind, ListedFlow};
 use super::bonds::{Bond, BondId, Bonds};
 use super::prices::{Figure, PriceDay, Prices, Quote, calculated_yield};
-use crate::basics::date::Date;
+use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
@@ -103,27 +103,50 @@ fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix:
     }
 }
 
-/// With a `period`, only its days are looked at.
-pub(super) fn of_prices(bonds: &Bonds, prices: &Prices, period: Option<(Date, Date)>) -> Vec<FileWarning> {
-    let has_analytics = [Figure::Accrued, Figure::Yield, Figure::Duration].into_iter().any(|figure| prices.has(figure));
-    let of_bond = |bond: BondId| {
-        let (first, last) = prices.span_of(bond);
-        let (span, margin) =
-            period.map_or(((first, last), 0), |(from, to)| ((first.max(from), last.min(to)), LONGEST_SETTLEMENT_DAYS));
-        // Within a short period, a bond's rows are so alike that one shows whether it is worth looking at more.
-        let is_suspect = has_analytics && (period.is_none() || !sampled(bonds, prices, bond, span, 1).is_empty());
-        let sampled = if is_suspect { sampled(bonds, prices, bond, span, SAMPLES) } else { Vec::new() };
-        (sampled, coupon_drops(bonds, prices, bond, (span.0 + margin, span.1 - margin)))
-    };
-    let (sampled, drops): (Vec<_>, Vec<_>) =
-        bonds.ids().into_par_iter().filter(|bond| !prices.gives_face_of(*bond)).map(of_bond).unzip();
-    let mut findings: Vec<Finding> = sampled.into_iter().flatten().collect();
-    // Any price may happen to fall by its coupon, so it takes most coupon dates of the file.
-    if 5 * drops.iter().flatten().flatten().count() > 3 * drops.iter().flatten().count() {
-        findings.extend(drops.iter().filter_map(|drops| drops.iter().flatten().next()));
+pub(super) fn of_prices(bonds: &Bonds, prices: &Prices) -> Vec<FileWarning> {
+    let days = (Date::MIN, Date::MAX);
+    let findings = sampled_findings(bonds, prices, days, |agreeing, checked| 2 * agreeing > checked);
+    told(bonds, prices, [findings, dirty_prices(bonds, prices, days).unwrap_or_default()].concat())
+}
+
+/// What [`of_prices`] might tell, going by some `days` alone. It errs towards suspicion: one row that disagrees is enough.
+pub(super) fn suspected_on(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> Vec<FileWarning> {
+    // Coupon dates may be few, but a year has some.
+    let dirty = dirty_prices(bonds, prices, (days.0 + LONGEST_SETTLEMENT_DAYS, days.1 - LONGEST_SETTLEMENT_DAYS))
+        .or_else(|| dirty_prices(bonds, prices, (days.0 - DAYS_A_YEAR, days.1)));
+    told(bonds, prices, [sampled_findings(bonds, prices, days, |_, _| true), dirty.unwrap_or_default()].concat())
+}
+
+/// Each bond that is checked, with its first and last row's dates within `days`.
+fn spans(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> impl ParallelIterator<Item = (BondId, (Date, Date))> {
+    let span = move |bond| (bond, (prices.span_of(bond).0.max(days.0), prices.span_of(bond).1.min(days.1)));
+    let checked = bonds.ids().into_par_iter().filter(|bond| !prices.gives_face_of(*bond));
+    checked.map(span).filter(|(_, (first, last))| first <= last)
+}
+
+/// Whether a disagreement counts, given how many of a bond's rows show it and how many could be checked.
+type Prevails = fn(usize, usize) -> bool;
+
+fn sampled_findings(bonds: &Bonds, prices: &Prices, days: (Date, Date), prevails: Prevails) -> Vec<Finding> {
+    if ![Figure::Accrued, Figure::Yield, Figure::Duration].into_iter().any(|figure| prices.has(figure)) {
+        return Vec::new();
     }
+    spans(bonds, prices, days).flat_map_iter(|(bond, span)| sampled(bonds, prices, bond, span, prevails)).collect()
+}
+
+/// `None` if no coupon date within `days` can be looked at.
+fn dirty_prices(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> Option<Vec<Finding>> {
+    let drops: Vec<_> =
+        spans(bonds, prices, days).map(|(bond, span)| coupon_drops(bonds, prices, bond, span)).collect();
+    let (falls, coupons) = (drops.iter().flatten().flatten().count(), drops.iter().flatten().count());
+    // Any price may happen to fall by its coupon, so it takes most coupon dates of the file.
+    let firsts = drops.iter().filter(|_| 5 * falls > 3 * coupons).filter_map(|drops| drops.iter().flatten().next());
+    (coupons > 0).then(|| firsts.copied().collect())
+}
+
+fn told(bonds: &Bonds, prices: &Prices, mut findings: Vec<Finding>) -> Vec<FileWarning> {
     findings.sort_by_key(|finding| (finding.kind, finding.bond));
-    let told = |alike: &[Finding]| {
+    let tell = |alike: &[Finding]| {
         let Finding { kind, line, figures: (given, expected), .. } = alike[0];
         let (figure, seen, cure) = kind.words();
         let (seen, fix) = (
@@ -135,12 +158,18 @@ pub(super) fn of_prices(bonds: &Bonds, prices: &Prices, period: Option<(Date, Da
             ..warning(bonds, alike.iter().map(|finding| finding.bond).collect(), &seen, prices.place(line, figure), fix)
         }
     };
-    findings.chunk_by(|a, b| a.kind == b.kind).map(told).collect()
+    findings.chunk_by(|a, b| a.kind == b.kind).map(tell).collect()
 }
 
-/// What most of the rows looked at agree on, of those that can be checked.
-fn sampled(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Date, Date), samples: i32) -> Vec<Finding> {
-    let dates = (0..samples).filter(|_| first <= last).map(|step| first + (last - first) * step / (samples - 1).max(1));
+/// What prevails among a few of the rows from `first` to `last`.
+fn sampled(
+    bonds: &Bonds,
+    prices: &Prices,
+    bond: BondId,
+    (first, last): (Date, Date),
+    prevails: Prevails,
+) -> Vec<Finding> {
+    let dates = (0..SAMPLES).map(|step| first + (last - first) * step / (SAMPLES - 1));
     let quotes: Vec<Quote<'_>> = dates
         .filter_map(|date| prices.back_from(bond, date).next())
         .filter(|quote| !bonds[bond].is_in_default(quote.date()))
@@ -170,7 +199,7 @@ fn sampled(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Date, D
     }
     let prevailing = |verdicts: &Vec<Option<Finding>>| {
         let count = |kind| verdicts.iter().flatten().filter(|other| other.kind == kind).count();
-        verdicts.iter().flatten().find(|finding| 2 * count(finding.kind) > verdicts.len()).copied()
+        verdicts.iter().flatten().find(|finding| prevails(count(finding.kind), verdicts.len())).copied()
     };
     verdicts.iter().filter_map(prevailing).collect()
 }

@@ -93,8 +93,7 @@ pub struct Market {
     pub(crate) prices: Prices,
     /// Those about terms and payments, then those about prices in date order: see [`Self::data_warnings_of`].
     pub(crate) data_warnings: Vec<DataWarning>,
-    /// Those about prices, if the table is not read whole.
-    bond_warnings: short_period::BondWarnings,
+    findings: short_period::Findings,
     pub(crate) file_warnings: Vec<FileWarning>,
     pub(crate) format: DataFormat,
     /// The method by which it is read and calculated with. Only a replay uses an earlier one than the current.

@@ -17,10 +17,10 @@ use super::ratings::{self, Ratings};
 use super::series::OutsideSeries;
 use super::trades::{self, Order, Trade};
 use super::{CURVE, CURVE_BONDS, FileWarning, LAYOUTS, MADE_UP_LABEL, Market, Scales};
-use super::{cross_checks, curves, descriptions, id_changes, options, short_period, units};
+use super::{cross_checks, curves, descriptions, id_changes, options, units};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Log, Result};
-use crate::basics::memo::Memo;
+
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, Layout, Table};
 
@@ -88,13 +88,13 @@ impl Reader<'_> {
         units::convert_puts(&mut flows, bonds, format.units(cashflows::LAYOUT.name));
         let table = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| bonds.states_coupons()));
         let basis = Basis { table, prices, first_day, limits: format.limits, revision: self.revision };
-        let ((), checked_days) = rayon::join(
+        rayon::join(
             || cashflows::build_schedules(bonds, &flows, &basis, self.log),
-            || short_period::read_checked_days(prices, self.period.clone()?),
+            || prices.read_ahead(self.period.clone().map(RangeInclusive::into_inner)),
         );
         units::convert_prices(prices, bonds, format, self.log);
         let (mut warnings, about_payments) = rayon::join(
-            || cross_checks::of_prices(bonds, prices, checked_days),
+            || if prices.source.is_none() { cross_checks::of_prices(bonds, prices) } else { Vec::new() },
             || flows_table.as_ref().map(|table| cross_checks::of_payments(&flows, bonds, table)),
         );
         warnings.extend(about_payments.into_iter().flatten());
@@ -171,7 +171,7 @@ impl Market {
             bonds: Arc::new(bonds),
             prices,
             data_warnings,
-            bond_warnings: Memo::default(),
+            findings: Default::default(),
             format: folder.format.clone(),
             revision,
             calendar,

@@ -4,29 +4,27 @@
 //! done again on the whole table, so that every message is the usual one.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::prices::{PriceScan, Prices, check_figures};
-use super::{BondId, DataWarning, FileWarning, Market, PriceSource};
+use super::prices::{PriceScan, check_figures};
+use super::{BondId, DataWarning, FileWarning, Market, PriceSource, cross_checks};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;
 use crate::basics::memo::Memo;
 
-/// The checks of a file's units need some coupon dates, however short the period is.
+/// The checks of a file's units look at so many days at least, as a single row may not show a fault.
 const LEAST_CHECKED_DAYS: i32 = 31;
 
-/// By bond, sources of its price and days.
-pub(super) type BondWarnings = Memo<(BondId, Vec<PriceSource>, (Date, Date)), Vec<DataWarning>>;
+type Days = (Date, Date);
 
-/// Reads, and returns, the days on which to check the units of `prices`. `None` if all have been read.
-pub(super) fn read_checked_days(prices: &Prices, period: RangeInclusive<Date>) -> Option<(Date, Date)> {
-    let (start, end) = prices.span().filter(|_| prices.source.is_some())?;
-    let last = (*period.end()).max(start + LEAST_CHECKED_DAYS).min(end);
-    let first = (*period.start()).min(last - LEAST_CHECKED_DAYS);
-    prices.read_ahead([(first, last)]);
-    // So that a bond's last row by any of these days is among them.
-    prices.between(first, last).first().map(|day| (day.date, last))
+/// What the checks have found so far in prices that are not read whole.
+#[derive(Default)]
+pub(super) struct Findings {
+    /// By bond, sources of its price and days.
+    of_bonds: Memo<(BondId, Vec<PriceSource>, Days), Vec<DataWarning>>,
+    /// Not a [`Memo`], whose lock must not be held while work is shared out between threads.
+    of_file: Mutex<BTreeMap<Days, Arc<[FileWarning]>>>,
 }
 
 impl Market {
@@ -39,16 +37,28 @@ impl Market {
         })
     }
 
-    /// The warnings about files that pass `is_told`.
-    pub(crate) fn file_warnings_if(&self, is_told: impl Fn(&FileWarning) -> bool) -> Vec<&FileWarning> {
-        let told: Vec<&FileWarning> = self.file_warnings.iter().filter(|warning| is_told(warning)).collect();
-        // Only those about prices name a field.
-        self.prices
-            .source
-            .iter()
-            .filter(|_| told.iter().any(|warning| warning.field.is_some()))
-            .for_each(|source| source.doubt());
-        told
+    /// The warnings about files that pass `is_told`, for a calculation that rests on the prices from `first` to `last`.
+    pub(crate) fn file_warnings_if(
+        &self,
+        is_told: impl Fn(&FileWarning) -> bool,
+        (first, last): Days,
+    ) -> Vec<&FileWarning> {
+        if let Some(source) = &self.prices.source
+            && self.suspected_on((first.min(last - LEAST_CHECKED_DAYS), last)).iter().any(&is_told)
+        {
+            source.doubt();
+        }
+        self.file_warnings.iter().filter(|warning| is_told(warning)).collect()
+    }
+
+    fn suspected_on(&self, days: Days) -> Arc<[FileWarning]> {
+        let known = || self.findings.of_file.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(found) = known().get(&days) {
+            return found.clone();
+        }
+        self.prices.read_ahead([days]);
+        let found = cross_checks::suspected_on(&self.bonds, &self.prices, days);
+        known().entry(days).or_insert(found.into()).clone()
     }
 
     /// At least the warnings about the terms of `bonds`, and about their prices from `sources` on any of `days`. The caller
@@ -57,14 +67,14 @@ impl Market {
         &self,
         bonds: impl Iterator<Item = BondId>,
         sources: &[PriceSource],
-        days: (Date, Date),
+        days: Days,
     ) -> Cow<'_, [DataWarning]> {
         if self.prices.source.is_none() {
             return Cow::Borrowed(&self.data_warnings);
         }
         let scan = PriceScan { bonds: &self.bonds, prices: &self.prices, limits: self.format.limits };
         let of_bond =
-            |bond| self.bond_warnings.get((bond, sources.to_vec(), days), || scan.of_bond(bond, sources, days));
+            |bond| self.findings.of_bonds.get((bond, sources.to_vec(), days), || scan.of_bond(bond, sources, days));
         let mut found: Vec<DataWarning> = bonds.collect::<BTreeSet<_>>().into_iter().flat_map(of_bond).collect();
         found.sort_by_key(|warning| (warning.date, warning.bond));
         Cow::Owned([&self.data_warnings[..], &found].concat())

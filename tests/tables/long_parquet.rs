@@ -6,6 +6,7 @@ use chrono::{Datelike, NaiveDate};
 use parquet::basic::Encoding;
 use parquet::data_type::{ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, Int32Type, Int64Type};
 use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder, WriterVersion};
+use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
@@ -197,12 +198,27 @@ fn a_short_run_reports_the_faults_of_what_it_reads_and_of_the_outline_of_the_res
 }
 
 #[test]
-fn a_short_run_tells_of_wrong_units_as_the_whole_table_does() {
+fn a_short_run_tells_of_wrong_units_on_any_day_that_its_level_rests_on() {
     let (scratch, mut rows) = (market(280, 0), long_rows());
-    rows.iter_mut().for_each(|row| row.accrued = Some(0));
+    rows.iter_mut().for_each(|row| row.accrued = (row.date < date("2026-01-01")).then_some(0));
     let bonds = scratch.read("data/bonds.csv").replace("coupon_rate", "coupon_rate,coupon_frequency");
     scratch.write("data/bonds.csv", bonds.replace(",0\n", ",8,2\n"));
+    scratch.write("data/anchors.csv", "index,date,value\nX,2025-10-01,100\n");
     let file = as_parquet(&rows, 30_001, WriterProperties::builder());
-    let printed = same_as_csv(&scratch, &rows, &[file], &[&format!("run X {MONTH} --to 2026-06-30")]);
+    let printed = same_as_csv(&scratch, &rows, &[file], &["run X --data data --from 2026-06-01 --to 2026-06-30"]);
     assert!(printed[0].contains("accrued interest is zero, though a coupon is accruing"), "{}", printed[0]);
+}
+
+#[test]
+fn a_wrong_count_of_rows_in_a_page_that_is_passed_over_is_an_error() {
+    let (scratch, rows) = (market(280, 0), long_rows());
+    let pages = WriterProperties::builder().set_data_page_row_count_limit(10_000).set_write_batch_size(1000);
+    let mut file = as_parquet(&rows, rows.len(), pages);
+    let prices = SerializedFileReader::new(bytes::Bytes::from(file.clone())).unwrap();
+    let page = prices.metadata().row_group(0).column(2).data_page_offset() as usize;
+    // The header has twice the count, seven bits at a time. This takes the count from 10,000 to 10,001.
+    let count = file[page..].windows(3).position(|bytes| bytes == [0xa0, 0x9c, 0x01]).unwrap();
+    file[page + count] = 0xa2;
+    let outcome = scratch.write("data/prices.parquet", file).run(&format!("run X {MONTH} --to 2026-06-30"));
+    outcome.fails().says("this cannot be read as a Parquet file");
 }

@@ -10,7 +10,7 @@ use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
 use crate::families::point::{Point, Status};
 use crate::language::Index;
-use crate::market::{BondId, DataWarning, Market, PriceSource};
+use crate::market::{BondId, DataWarning, FileWarning, Market, PriceSource};
 use crate::review::{Composition, History, Holding, holdings};
 
 /// How many warnings about its constituents' data a run names for one index.
@@ -136,9 +136,12 @@ pub(super) fn about_data(
     let is_tested = |field: Option<&str>| {
         field.is_some() && index.latest().eligibility.values().any(|rule| rule.field.as_deref() == field)
     };
-    let about_files = market.file_warnings_if(|warning| {
+    let is_told = |warning: &FileWarning| {
         (converts || !warning.is_about_fx) && (is_tested(warning.field) || warning.bonds.iter().any(is_held))
-    });
+    };
+    // The level rests on every day since its start, and its first list on an earlier review.
+    let since = history.compositions.first().map_or(first, |list| list.review.day.min(first));
+    let about_files = market.file_warnings_if(is_told, (since, last));
     warnings.splice(..0, about_files.into_iter().map(|warning| warning.diagnostic.clone()));
     warnings
 }

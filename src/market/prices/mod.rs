@@ -120,15 +120,14 @@ impl Prices {
         format: &DataFormat,
         period: &RangeInclusive<Date>,
     ) -> Option<Self> {
-        (has_prices(&table) && format.units(LAYOUT.name) == Default::default() && !bonds.has_changes_of_id())
-            .then_some(())?;
+        // Whether a bond's face is ever given decides how it is valued on every day.
+        let is_plain = has_prices(&table) && !table.has(Figure::FaceValue.column());
+        (is_plain && format.units(LAYOUT.name) == Default::default() && !bonds.has_changes_of_id()).then_some(())?;
         let (columns, origin, log) =
             (Columns::new(&table.heading, format.limits), table.origin.clone(), Log::default());
         let (source, days) = PriceSections::open(Sections::new(table)?, columns, bonds, period)?;
         let days = usable_days(days, calendar, source.table(), &log);
-        // Whether a bond's face is ever given decides how it is valued on every day.
-        (log.into_sorted().is_empty() && !source.may_have(Figure::FaceValue))
-            .then(|| Self::new(days, bonds, origin, Some(source)))
+        log.into_sorted().is_empty().then(|| Self::new(days, bonds, origin, Some(source)))
     }
 
     fn new(days: Vec<PriceDay>, bonds: &Bonds, origin: Origin, source: Option<Arc<PriceSections>>) -> Self {

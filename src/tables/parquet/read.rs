@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytes::Bytes;
+use parquet::column::page::PageReader;
 use parquet::errors::Result;
 use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::serialized_reader::SerializedPageReader;
@@ -119,7 +119,7 @@ impl ParquetFile {
         let (first, end) = (self.first_lines[group], self.first_lines[group + 1]);
         let open = |(at, chunk): (usize, &ColumnChunkMetaData)| {
             let is_read = is_wanted(at) && chunk.column_descr().max_rep_level() == 0;
-            is_read.then(|| ColumnPages::new(self.pages(chunk, end - first)?, chunk, lines.start - first)).transpose()
+            is_read.then(|| self.column(chunk, end - first, lines.start - first..lines.end - first)).transpose()
         };
         let chunks = self.metadata.row_group(group).columns().iter().enumerate();
         let mut columns: Vec<Option<ColumnPages>> =
@@ -140,12 +140,28 @@ impl ParquetFile {
         Ok(())
     }
 
-    fn pages(&self, chunk: &ColumnChunkMetaData, rows: usize) -> Result<SerializedPageReader<Chunk>> {
+    /// Ready to give the `wanted` of a group's `rows`.
+    fn column(&self, chunk: &ColumnChunkMetaData, rows: usize, wanted: Range<usize>) -> Result<ColumnPages> {
         let (start, length) = chunk.byte_range();
         let largest_page = allowance(self.content.size()).min(LARGEST_PAGE);
-        let bytes = Bytes::from(bytes_at(&self.content, start, length)?);
-        SerializedPageReader::new(Arc::new(Chunk { start, bytes, largest_page }), chunk, rows, None)
+        let bytes = Arc::new(Chunk { start, bytes: bytes_at(&self.content, start, length)?.into(), largest_page });
+        let pages = || SerializedPageReader::new(bytes.clone(), chunk, rows, None);
+        // A wrong count in one page would shift this column against the others, and show only at the group's end.
+        if wanted.len() < rows && count_rows(pages()?)? != rows {
+            return Err(fault("it claims another number of rows than its pages hold"));
+        }
+        ColumnPages::new(pages()?, chunk, wanted.start)
     }
+}
+
+/// By the pages' headers alone.
+fn count_rows(mut pages: SerializedPageReader<Chunk>) -> Result<usize> {
+    let mut rows = 0;
+    while let Some(page) = pages.peek_next_page()? {
+        rows = page.num_levels.filter(|_| !page.is_dict).unwrap_or(0).saturating_add(rows);
+        pages.skip_next_page()?;
+    }
+    Ok(rows)
 }
 
 fn summary(chunk: &ColumnChunkMetaData, rows: i64) -> ColumnSummary {
