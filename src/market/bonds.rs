@@ -17,7 +17,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::{quoted, slip_of};
-use crate::tables::{ColumnName, Keyword, Layout, Row, ShortText, Table, is_missing, named_date};
+use crate::tables::{Column, ColumnName, Keyword, Layout, Row, ShortText, Table, is_missing, named_date};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
@@ -213,6 +213,7 @@ impl Bonds {
         let others = table.heading.names.iter().filter(|name| !typed(name));
         let others: Vec<(&str, Type)> =
             others.map(|name| (name.as_str(), column_type(table, name, later.revision))).collect();
+        let other_columns: Vec<_> = others.iter().map(|(name, kind)| (table.heading.column(name), *kind)).collect();
         let parse = |row: &Row<'_>| {
             let terms = Terms {
                 issuer: row.get("issuer")?,
@@ -228,7 +229,10 @@ impl Bonds {
                 day_count: later.cell("day_count", || row.optional("day_count")).unwrap_or_default(),
                 coupon: coupon(row, later),
                 replaces: later.cell("replaces", || row.optional("replaces")),
-                others: others.iter().map(|(name, kind)| cell(row, name, *kind)).collect::<Result<_, _>>()?,
+                others: other_columns
+                    .iter()
+                    .map(|(column, kind)| cell(row, column, *kind))
+                    .collect::<Result<_, _>>()?,
             };
             Ok((row.get::<Arc<str>>("id")?, row.optional("from")?.unwrap_or(Date::MIN), terms))
         };
@@ -429,7 +433,7 @@ fn coupon(row: &Row<'_>, later: &LaterColumns) -> Option<(Fixed, i32)> {
     Some((percent, frequency.unwrap_or(0)))
 }
 
-fn cell(row: &Row<'_>, column: &str, kind: Type) -> Result<Value, Diagnostic> {
+fn cell(row: &Row<'_>, column: &Column<'_>, kind: Type) -> Result<Value, Diagnostic> {
     Ok(match kind {
         Type::Number => row.optional::<Decimal>(column)?.into(),
         Type::Flag => row.optional::<bool>(column)?.into(),

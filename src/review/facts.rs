@@ -195,11 +195,9 @@ impl<'a> Facts<'a> {
         own.into_iter().chain(to_calls).min()?
     }
 
-    /// Judges those of `rules` whose verdicts are shared, ahead of need.
-    pub fn prepare<'r>(&self, rules: impl Iterator<Item = &'r Rule>) {
-        for rule in rules {
-            rule.field.iter().filter(|field| field.is_shared()).for_each(|field| _ = self.passes(rule, field));
-        }
+    /// Judges `rule` ahead of need, if its verdicts are shared.
+    pub fn prepare(&self, rule: &Rule) {
+        rule.field.iter().filter(|field| field.is_shared()).for_each(|field| _ = self.passes(rule, field));
     }
 
     /// The verdicts of a rule on a built-in field or column, shared by every index that has the same rule.

@@ -162,7 +162,9 @@ impl<'a> Reviewer<'a> {
             .read_ahead(reviews.iter().map(|(_, dates, _)| looked_at(dates)).chain([(earliest - 1, last)]));
         // A failure is met again, and reported, by the index that it concerns.
         reviews.into_par_iter().with_max_len(1).for_each(|(spec, dates, rules)| {
-            _ = self.facts(spec, dates).map(|facts| facts.prepare(rules.values().copied()))
+            _ = self
+                .facts(spec, dates)
+                .map(|facts| Vec::from_iter(rules.values()).into_par_iter().for_each(|rule| facts.prepare(rule)))
         });
     }
 

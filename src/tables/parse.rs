@@ -96,6 +96,11 @@ impl FromCell for Arc<str> {
 }
 
 impl FromCell for bool {
+    #[inline]
+    fn from_plain(cells: Cells<'_>, at: usize, _: &Notation) -> Option<Self> {
+        cells.get(at).parse().ok()
+    }
+
     fn from_cell(text: &str, _: &Notation) -> Result<Self, Unreadable> {
         match text.to_lowercase().as_str() {
             "true" | "yes" | "y" | "1" | "1.0" | "истина" | "да" => Ok(true),

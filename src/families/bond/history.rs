@@ -89,7 +89,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
         all_shared.iter().filter(|shared| shared.history.is_ok()).map(|shared| shared.base).min().unwrap_or(Date::MAX);
     let days: Vec<Date> = market.calendar.days(earliest, last).collect();
     let wanted = days.iter().filter(|date| calculator.request.wants(**date)).count();
-    chains.iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
+    chains.par_iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
     let segments = segments(&all_shared, &days);
     let bar = bar("calculating", segments.len());
     for batch in segments.chunks(4 * rayon::current_num_threads()) {
