@@ -210,7 +210,7 @@ fn a_short_run_tells_of_wrong_units_on_any_day_that_its_level_rests_on() {
 }
 
 #[test]
-fn a_wrong_count_of_rows_in_a_page_that_is_passed_over_is_an_error() {
+fn a_wrong_count_of_rows_in_a_page_is_an_error_even_if_the_page_is_passed_over() {
     let (scratch, rows) = (market(280, 0), long_rows());
     let pages = WriterProperties::builder().set_data_page_row_count_limit(10_000).set_write_batch_size(1000);
     let mut file = as_parquet(&rows, rows.len(), pages);
@@ -220,5 +220,6 @@ fn a_wrong_count_of_rows_in_a_page_that_is_passed_over_is_an_error() {
     let count = file[page..].windows(3).position(|bytes| bytes == [0xa0, 0x9c, 0x01]).unwrap();
     file[page + count] = 0xa2;
     let outcome = scratch.write("data/prices.parquet", file).run(&format!("run X {MONTH} --to 2026-06-30"));
-    outcome.fails().says("this cannot be read as a Parquet file");
+    outcome.fails().says("its pages claim more rows than their row group has");
+    scratch.run("check --data data").fails();
 }

@@ -1,5 +1,6 @@
 //! Reads a Parquet file a row group at a time.
 
+use std::cmp::Ordering;
 use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
@@ -119,7 +120,7 @@ impl ParquetFile {
         let (first, end) = (self.first_lines[group], self.first_lines[group + 1]);
         let open = |(at, chunk): (usize, &ColumnChunkMetaData)| {
             let is_read = is_wanted(at) && chunk.column_descr().max_rep_level() == 0;
-            is_read.then(|| self.column(chunk, end - first, lines.start - first..lines.end - first)).transpose()
+            is_read.then(|| self.column(chunk, end - first, lines.start - first)).transpose()
         };
         let chunks = self.metadata.row_group(group).columns().iter().enumerate();
         let mut columns: Vec<Option<ColumnPages>> =
@@ -140,17 +141,18 @@ impl ParquetFile {
         Ok(())
     }
 
-    /// Ready to give the `wanted` of a group's `rows`.
-    fn column(&self, chunk: &ColumnChunkMetaData, rows: usize, wanted: Range<usize>) -> Result<ColumnPages> {
+    /// Ready to give a group's `rows` after the first `skipped`.
+    fn column(&self, chunk: &ColumnChunkMetaData, rows: usize, skipped: usize) -> Result<ColumnPages> {
         let (start, length) = chunk.byte_range();
         let largest_page = allowance(self.content.size()).min(LARGEST_PAGE);
         let bytes = Arc::new(Chunk { start, bytes: bytes_at(&self.content, start, length)?.into(), largest_page });
         let pages = || SerializedPageReader::new(bytes.clone(), chunk, rows, None);
-        // A wrong count in one page would shift this column against the others, and show only at the group's end.
-        if wanted.len() < rows && count_rows(pages()?)? != rows {
-            return Err(fault("it claims another number of rows than its pages hold"));
+        // A wrong count in one page would shift this column against the others.
+        match count_rows(pages()?)?.cmp(&rows) {
+            Ordering::Less => Err(fault("it claims more rows than it holds")),
+            Ordering::Greater => Err(fault("its pages claim more rows than their row group has")),
+            Ordering::Equal => ColumnPages::new(pages()?, chunk, skipped),
         }
-        ColumnPages::new(pages()?, chunk, wanted.start)
     }
 }
 
