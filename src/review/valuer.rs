@@ -170,7 +170,7 @@ impl<'a> Valuer<'a> {
         Some(coupon? + principal?)
     }
 
-    /// What [`Self::mark`] gives on most days of a long history, in a third of the time: nothing is paid or gone ex, and
+    /// What [`Self::mark`] gives on most days of a long history, with less work: nothing is paid or gone ex, and
     /// `quote` has all that would be calculated. `None` on any other day.
     #[inline(always)]
     pub fn quoted_mark(&mut self, date: Date, quote: Quote<'_>) -> Option<Mark> {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::columns::{DayParts, FigureColumns, PriceColumns, Repeated};
 use super::day::Figure;
 use super::rows::Columns;
-use crate::basics::fixed_vec::FixedVec;
+
 use crate::basics::number::Fixed;
 use crate::market::bonds::Bonds;
 use crate::tables::Batch;
@@ -23,8 +23,7 @@ pub(super) fn accepted(figure: Figure, usual: &RangeInclusive<Fixed>) -> RangeIn
 
 impl Columns {
     pub fn figures_of(&self, batch: &Batch<'_>) -> Option<FigureColumns> {
-        let mut figures = FigureColumns::default();
-        figures.columns.fill(FixedVec::Blank(batch.len()));
+        let mut figures = FigureColumns::blank(batch.len());
         for (figure, column, usual) in &self.figures {
             let (mut cells, accepted) = (batch.numbers(column)?, accepted(*figure, usual));
             let Some((least, most)) = cells.bounds() else { continue };

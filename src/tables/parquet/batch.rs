@@ -25,7 +25,7 @@ pub(crate) struct TypedBatch {
 pub(crate) struct ColumnSummary {
     /// Whether it is known to have no value.
     pub is_blank: bool,
-    /// The least and the greatest number, or day since 1970, if they are known.
+    /// The least and the greatest number, if they are known.
     pub bounds: Option<(f64, f64)>,
 }
 

@@ -11,7 +11,7 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::batch::{Dictionary, TypedColumn};
-use super::guard::{Chunk, fault};
+use super::guard::{Chunk, cut_short, fault};
 use super::hybrid::Hybrid;
 use super::values::ValueReader;
 use crate::basics::bits::Bits;
@@ -40,10 +40,6 @@ struct OpenPage {
 enum PageValues {
     Keys(Hybrid, Arc<Dictionary>),
     Own(Box<ValueReader>),
-}
-
-fn cut_short() -> parquet::errors::ParquetError {
-    fault("it claims more rows than it holds")
 }
 
 impl ColumnPages {

@@ -14,6 +14,10 @@ pub(super) fn fault(message: impl Into<String>) -> ParquetError {
     ParquetError::General(message.into())
 }
 
+pub(super) fn cut_short() -> ParquetError {
+    fault("it claims more rows than it holds")
+}
+
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }

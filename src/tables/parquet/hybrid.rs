@@ -5,7 +5,7 @@
 use bytes::Bytes;
 use parquet::errors::Result;
 
-use super::guard::fault;
+use super::guard::{cut_short, fault};
 
 #[derive(Clone)]
 pub(super) struct Hybrid {
@@ -38,8 +38,7 @@ impl Hybrid {
     }
 
     fn start_run(&mut self) -> Result<()> {
-        let ends = || fault("it claims more rows than it holds");
-        let (header, length) = varint(self.bytes.get(self.next..).ok_or_else(ends)?).ok_or_else(ends)?;
+        let (header, length) = varint(self.bytes.get(self.next..).ok_or_else(cut_short)?).ok_or_else(cut_short)?;
         let (start, count) = (self.next + length, (header >> 1) as usize);
         if header & 1 == 1 {
             // Some writers leave out the spare bytes of the last eight numbers.
@@ -47,7 +46,7 @@ impl Hybrid {
             (self.run, self.left, self.next) =
                 (Run::Packed(start * 8), held.min(count * 8), start + count * self.width);
         } else {
-            let bytes = self.bytes.get(start..start + self.width.div_ceil(8)).ok_or_else(ends)?;
+            let bytes = self.bytes.get(start..start + self.width.div_ceil(8)).ok_or_else(cut_short)?;
             let number = bytes.iter().rev().fold(0, |number, byte| number << 8 | u32::from(*byte));
             (self.run, self.left, self.next) = (Run::Repeated(number), count, start + bytes.len());
         }

@@ -14,7 +14,7 @@ use parquet::file::statistics::{Statistics, ValueStatistics};
 use super::MAGIC;
 use super::batch::{ColumnSummary, Meaning, TypedBatch};
 use super::column::ColumnPages;
-use super::guard::{Chunk, fault, without_panic};
+use super::guard::{Chunk, cut_short, fault, without_panic};
 use super::values::meaning;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::content::Content;
@@ -149,7 +149,7 @@ impl ParquetFile {
         let pages = || SerializedPageReader::new(bytes.clone(), chunk, rows, None);
         // A wrong count in one page would shift this column against the others.
         match count_rows(pages()?)?.cmp(&rows) {
-            Ordering::Less => Err(fault("it claims more rows than it holds")),
+            Ordering::Less => Err(cut_short()),
             Ordering::Greater => Err(fault("its pages claim more rows than their row group has")),
             Ordering::Equal => ColumnPages::new(pages()?, chunk, skipped),
         }
@@ -172,7 +172,7 @@ fn summary(chunk: &ColumnChunkMetaData, rows: i64) -> ColumnSummary {
     }
     let unit = match meaning(chunk.column_descr()) {
         Some(Meaning::Number(places)) => 10_f64.powi(places as i32),
-        Some(Meaning::Time { per_second, .. }) => per_second as f64 * 86_400.0,
+
         _ => 1.0,
     };
     let bounds = match chunk.statistics() {

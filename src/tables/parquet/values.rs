@@ -11,7 +11,7 @@ use parquet::errors::Result;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::batch::{Meaning, Values};
-use super::guard::fault;
+use super::guard::cut_short;
 
 /// `None` for text and floats.
 pub(super) fn meaning(column: &ColumnDescriptor) -> Option<Meaning> {
@@ -67,7 +67,7 @@ pub(super) struct ValueReader {
 fn read<T: DataType>(reader: &mut ColumnReaderImpl<T>, count: usize) -> Result<Vec<T::T>> {
     let mut values = Vec::with_capacity(count);
     reader.read_records(count, None, None, &mut values)?;
-    if values.len() == count { Ok(values) } else { Err(fault("it claims more rows than it holds")) }
+    if values.len() == count { Ok(values) } else { Err(cut_short()) }
 }
 
 fn converted<T: DataType, U>(
