@@ -1,0 +1,4 @@
+code: BROAD
+name: Investment grade dollar corporate bonds
+extends: monthly-bonds
+pricing: { source: bid, entrants: ask }

@@ -1,0 +1,7 @@
+code: UCITS
+name: Investment grade dollar corporate bonds, 5/10/40
+extends: BROAD
+pricing: { source: bid }
+weighting:
+  caps:
+    issuer: { per: issuer, max: 0.1, large: { above: 0.05, total: 0.4 } }
