@@ -23,9 +23,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     data.insert("prices", &["date", "id", "price"], prices);
 
     let catalog = Catalog::shipped()?;
-    let (index, market) = (catalog.get("RGBI")?, Market::new(&data, &catalog)?);
+    let index = catalog.get("RGBI")?;
+    let market = Market::new(&data, &catalog)?;
     let mut options = Options::default();
-    (options.from, options.rebase) = (Some("2021-02-26".parse()?), Some(100.into()));
+    options.from = Some("2021-02-26".parse()?);
+    options.rebase = Some(100.into());
     // Three days of prices cannot show three months of liquidity.
     options.waive = vec!["trading_days".into(), "quote_presence".into()];
 

@@ -3,9 +3,12 @@
 use rulebook::{Catalog, DataFolder, DemoOptions, Inputs, Ledger, Options, PublishOutcome, write_demo_market};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (folder, catalog) = (tempfile::tempdir()?, Catalog::shipped()?);
+    let folder = tempfile::tempdir()?;
+    let catalog = Catalog::shipped()?;
     let mut demo = DemoOptions::default();
-    (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+    demo.bonds = 100;
+    demo.years = 1;
+    demo.events = 10;
     write_demo_market(folder.path().join("data"), &demo, &catalog)?;
 
     let ledger = Ledger::create(folder.path().join("published.ledger"))?;

@@ -44,7 +44,8 @@ fn one_of(random: &mut Rng, words: &'static str) -> &'static str {
 fn mutate_text(random: &mut Rng, text: &str) -> String {
     let is_break = |c: char| ",;\n \"[]{}<>()".contains(c);
     let mut parts: Vec<&str> = text.split_inclusive(is_break).collect();
-    let (at, choice) = (random.usize(..parts.len().max(1)), random.u8(..10));
+    let at = random.usize(..parts.len().max(1));
+    let choice = random.u8(..10);
     let is_value = |part: &&str| part.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
     let at = if choice < 7 { parts.iter().skip(at).position(is_value).map_or(at, |more| at + more) } else { at };
     let Some(part) = parts.get(at).copied() else { return String::new() };
@@ -58,7 +59,8 @@ fn mutate_text(random: &mut Rng, text: &str) -> String {
         8 => (*pick(random, &WORDS)).to_owned(),
         _ => {
             let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
-            let (line, other) = (random.usize(..lines.len()), *pick(random, &lines));
+            let line = random.usize(..lines.len());
+            let other = *pick(random, &lines);
             match random.u8(..3) {
                 0 => _ = lines.remove(line),
                 1 => lines.insert(line, other),
@@ -112,8 +114,10 @@ fn as_bytes(files: Vec<(String, String)>) -> Vec<(String, Vec<u8>)> {
 /// Runs the rounds. Some must be accepted, or the mutations would test no more than the first check.
 fn fuzz(usual_rounds: u64, round: impl Fn(&mut Rng) -> Result<()>) {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let (first, rounds) = (setting("FUZZ_SEED").unwrap_or(0), setting("FUZZ_ROUNDS").unwrap_or(usual_rounds));
-    let (mut accepted, mut panicked) = (0, Vec::new());
+    let first = setting("FUZZ_SEED").unwrap_or(0);
+    let rounds = setting("FUZZ_ROUNDS").unwrap_or(usual_rounds);
+    let mut accepted = 0;
+    let mut panicked = Vec::new();
     for seed in first..first + rounds {
         println!("seed {seed}");
         match catch_unwind(AssertUnwindSafe(|| round(&mut Rng::with_seed(seed)).map_err(|error| error.to_string()))) {
@@ -139,13 +143,15 @@ fn calculate(catalog: &Catalog, market: &Market, indices: &[&Index]) {
 
 #[test]
 fn tables() {
-    let (catalog, sound) = (Catalog::shipped().unwrap(), samples("tests/market/sample"));
+    let catalog = Catalog::shipped().unwrap();
+    let sound = samples("tests/market/sample");
     let indices =
         ["RGBI", "RGBI-tr", "MCXCBITR", "RUABITR", "RUEURAIF", "RVI", "ZCYC"].map(|c| catalog.get(c).unwrap());
     fuzz(30, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
-        let (text, mut files) = (texts[at].1.clone(), as_bytes(texts));
+        let text = texts[at].1.clone();
+        let mut files = as_bytes(texts);
         files[at].1 = match random.u8(..16) {
             0 => spelling::gzip(text.as_bytes()),
             1 => spelling::workbook(&text),
@@ -174,7 +180,8 @@ fn tables() {
 
 #[test]
 fn parquet_and_described_tables() {
-    let (catalog, sound) = (Catalog::shipped().unwrap(), as_bytes(samples("tests/market/sample")));
+    let catalog = Catalog::shipped().unwrap();
+    let sound = as_bytes(samples("tests/market/sample"));
     let formats = [
         "tables: { prices: { file: 'p*s.*', units: { price: dirty_percent, accrued: percent }, columns: { accrued: trades } } }",
         "tables: { prices: { columns: { close: bid }, constants: { duration: 2.5 }, units: { duration: years } } }",
@@ -208,7 +215,8 @@ fn parquet_and_described_tables() {
 
 #[test]
 fn other_sources() {
-    let (sound, mapping) = (samples("tests/sources/samples"), Mapping::load(None, None).unwrap());
+    let sound = samples("tests/sources/samples");
+    let mapping = Mapping::load(None, None).unwrap();
     fuzz(100, |random| {
         let mut texts = sound.clone();
         let at = mutate_some(random, &mut texts);
@@ -218,10 +226,13 @@ fn other_sources() {
 
 #[test]
 fn responses() {
-    let (catalog, sound) = (Catalog::shipped().unwrap(), samples("tests/sources/responses"));
-    let (mapping, time) = (Mapping::load(None, None).unwrap(), "2026-03-03T15:00:00+03:00".parse().ok());
+    let catalog = Catalog::shipped().unwrap();
+    let sound = samples("tests/sources/responses");
+    let mapping = Mapping::load(None, None).unwrap();
+    let time = "2026-03-03T15:00:00+03:00".parse().ok();
     fuzz(40, |random| {
-        let (mut texts, folder) = (sound.clone(), tempfile::tempdir().unwrap());
+        let mut texts = sound.clone();
+        let folder = tempfile::tempdir().unwrap();
         random.shuffle(&mut texts);
         texts.truncate(random.usize(1..=sound.len()));
         texts.push(pick(random, &sound).clone());

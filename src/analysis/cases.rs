@@ -107,7 +107,9 @@ pub struct TestOptions {
 /// # Errors
 /// If a definition or a file of cases is faulty, or there are no cases. A case that fails is not an error.
 pub fn run_tests(options: &TestOptions) -> Result<Vec<TestOutcome>> {
-    let (folders, paths, record) = (&options.definitions, &options.cases, options.record);
+    let folders = &options.definitions;
+    let paths = &options.cases;
+    let record = options.record;
     let log = Log::default();
     let mut layers = vec![Source::shipped()];
     layers.extend(folders.iter().map(|folder| Source::find(folder, &log)));
@@ -204,11 +206,10 @@ impl Case {
     }
 
     fn check(&self, file: &CaseFile, path: &Path, catalog: &Catalog, record: bool) -> Result<Vec<Diagnostic>> {
-        let (index, expect) = (catalog.get(&self.index)?, &self.expect);
-        let (wants_list, wants_run) = (
-            expect.constituents.is_some() || !expect.weights.is_empty(),
-            !expect.values.is_empty() || expect.snapshot.is_some(),
-        );
+        let index = catalog.get(&self.index)?;
+        let expect = &self.expect;
+        let wants_list = expect.constituents.is_some() || !expect.weights.is_empty();
+        let wants_run = !expect.values.is_empty() || expect.snapshot.is_some();
         let flaws = [
             (!wants_list && !wants_run && expect.error.is_none(), "the case expects nothing"),
             (wants_list && self.review.is_none(), "constituents and weights need the date of a `review`"),
@@ -223,12 +224,14 @@ impl Case {
         if let Some((_, flaw)) = flaws.into_iter().find(|(holds, _)| *holds) {
             return Ok(vec![failure(flaw)]);
         }
-        let (from, to, rebase) =
-            (self.from.map(Date::civil), self.to.map(Date::civil), self.rebase.map(|level| level.0));
+        let from = self.from.map(Date::civil);
+        let to = self.to.map(Date::civil);
+        let rebase = self.rebase.map(|level| level.0);
         let request =
             Options { from, to, rebase, waive: self.waive.clone(), ..Options::default() }.request(catalog, &[index])?;
         let market = Market::new(&self.folder(file, path)?, catalog)?;
-        let (calculator, mut failures) = (Calculator::new(catalog, &market, &request), Vec::new());
+        let calculator = Calculator::new(catalog, &market, &request);
+        let mut failures = Vec::new();
 
         if let Some(day) = self.review {
             let report = index.family().review(&calculator, index, day)?;

@@ -51,8 +51,8 @@ pub fn contributions(
     let run = calculator.run_one(index)?;
     let mut sums = IndexMap::<String, Parts>::new();
     for (at, list) in run.history.compositions.iter().enumerate() {
-        let (until, spec) =
-            (run.history.compositions.get(at + 1).map_or(Date::MAX, |next| next.from), index.at(list.review.day));
+        let until = run.history.compositions.get(at + 1).map_or(Date::MAX, |next| next.from);
+        let spec = index.at(list.review.day);
         let steps: Vec<&[Point]> = run
             .points
             .windows(2)
@@ -98,20 +98,26 @@ fn of_step(
     previous: &Point,
     point: &Point,
 ) -> Result<Vec<Parts>, Diagnostic> {
-    let (market, from, to, zero) = (calculator.market, previous.time.date(), point.time.date(), Decimal::ZERO);
-    let (spec, too_large) =
-        (index.at(to), || Diagnostic::error(Code::CalculationFailed, format!("on {to} the list's value is too large")));
-    let (cash, (has_interest, cost)) =
-        (cash_held(market, spec, list, from)?, index.family().step_terms(calculator, index, list, (from, to)));
+    let market = calculator.market;
+    let from = previous.time.date();
+    let to = point.time.date();
+    let zero = Decimal::ZERO;
+    let spec = index.at(to);
+    let too_large = || Diagnostic::error(Code::CalculationFailed, format!("on {to} the list's value is too large"));
+    let cash = cash_held(market, spec, list, from)?;
+    let (has_interest, cost) = index.family().step_terms(calculator, index, list, (from, to));
     let held = cash_value(market, spec, &cash, from)?;
-    let (mut value, mut all) = (held + cost, Vec::new());
+    let mut value = held + cost;
+    let mut all = Vec::new();
     for holding in holdings(market, index, list, to)? {
-        let ((before, old_rate), (after, new_rate)) = (holding.before, holding.after);
+        let (before, old_rate) = holding.before;
+        let (after, new_rate) = holding.after;
         let gains = || {
             let interest = |money: Option<Fixed>| if has_interest { money } else { Some(Fixed::ZERO) };
-            let (accrued, price) = (interest(before.accrued)?, after.clean + after.principal? - before.clean);
-            let (start, earned) =
-                (before.clean + accrued, interest(after.accrued)? + interest(after.coupon)? - accrued);
+            let accrued = interest(before.accrued)?;
+            let price = after.clean + after.principal? - before.clean;
+            let start = before.clean + accrued;
+            let earned = interest(after.accrued)? + interest(after.coupon)? - accrued;
             let parts = [
                 holding.worth(price, old_rate)?,
                 holding.worth(earned, old_rate)?,

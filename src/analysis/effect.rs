@@ -34,7 +34,8 @@ fn run_both<'a>(changes: &[&Change<'a>], calculators: [&Calculator<'_>; 2]) -> V
 
 /// The close before the first review that the data allow on both sides; the first date asked for, if that is given.
 fn first_close(change: &Change<'_>, calculators: [&Calculator<'_>; 2]) -> Option<Date> {
-    let (market, request) = (calculators[1].market, calculators[1].request);
+    let market = calculators[1].market;
+    let request = calculators[1].request;
     let sides = || (0..2).filter_map(|side| Some((calculators[side], change.sides[side]?)));
     if request.rebase.is_some() || sides().any(|(_, index)| !index.family().has_level()) {
         return None;
@@ -98,7 +99,8 @@ impl Effect<'_> {
 
     /// Fails if the new definition is itself at fault; missing data are only noted.
     pub fn describe(self, calculators: [&Calculator<'_>; 2], decimals: Option<u32>, part: &mut Document) -> Result<()> {
-        let (mut results, mut faults) = ([None, None], [None, None]);
+        let mut results = [None, None];
+        let mut faults = [None, None];
         for (side, run) in self.runs.into_iter().enumerate() {
             match run {
                 Some((_, Err(error))) if side == 1 && !error.is_missing_data() => return Err(error),
@@ -191,10 +193,8 @@ fn values(runs: &[Option<(&Index, Run)>; 2], decimals: Option<u32>) -> Grid {
             .filter_map(|(time, pair)| Some((change(pair)?, *time)))
             .rev()
             .max_by_key(|(change, _)| change.abs());
-        let (figure, on) = (
-            ["level", "yield", "duration"][*order],
-            largest.filter(|(change, _)| !change.is_zero()).map(|(_, time)| time),
-        );
+        let figure = ["level", "yield", "duration"][*order];
+        let on = largest.filter(|(change, _)| !change.is_zero()).map(|(_, time)| time);
         Some(vec![
             figure.into(),
             series.to_string().into(),

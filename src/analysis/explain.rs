@@ -25,8 +25,8 @@ pub fn explain(
 ) -> Result<Document> {
     let at: Moment = at.parse().map_err(|cause| Diagnostic::error(Code::InvalidOption, cause))?;
     let request = Request { from_start: true, to: Some(at.date()), ..options.request(catalog, &[index])? };
-    let (calculator, question) =
-        (Calculator::new(catalog, market, &request), Question { at, bond, decimals: options.decimals });
+    let calculator = Calculator::new(catalog, market, &request);
+    let question = Question { at, bond, decimals: options.decimals };
     let mut document =
         index.family().explain(&calculator, index, &question).map_err(|error| error.about(index.code()))?;
     if matches!(at, Moment::At(_)) && !index.family().is_intraday() {

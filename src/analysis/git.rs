@@ -43,7 +43,8 @@ impl Catalog {
             None if folders.is_empty() => (side, vec!["indices".to_owned()]),
             None => (side, folders.iter().map(|folder| folder.display().to_string()).collect()),
         };
-        let (log, mut layers) = (Log::default(), vec![Source::shipped()]);
+        let log = Log::default();
+        let mut layers = vec![Source::shipped()];
         for folder in &folders {
             let sources = sources_at(revision, folder, &log).map_err(|cause| {
                 Diagnostic::error(

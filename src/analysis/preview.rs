@@ -25,7 +25,8 @@ pub(crate) struct DefinitionFiles<'a> {
 impl DefinitionFiles<'_> {
     /// The path within its folder of the file that diagnostics call `name`.
     pub fn relative(&self, name: &str) -> String {
-        let (path, shipped) = (Path::new(name), Path::new(Source::SHIPPED_FOLDER));
+        let path = Path::new(name);
+        let shipped = Path::new(Source::SHIPPED_FOLDER);
         let roots = self.folders.iter().rev().map(|root| folder_of(root)).chain([shipped]);
         let within = roots.filter_map(|root| path.strip_prefix(root).ok()).next().unwrap_or(path);
         within.to_string_lossy().replace('\\', "/")
@@ -38,7 +39,9 @@ impl DefinitionFiles<'_> {
 
     /// The catalog with `texts` in place of the files at their paths, or as new files. Nothing is read from disk.
     pub fn with(&self, texts: &BTreeMap<String, String>) -> Result<Catalog> {
-        let (log, mut layers, mut unsaved) = (Log::default(), self.catalog.sources.clone(), Vec::new());
+        let log = Log::default();
+        let mut layers = self.catalog.sources.clone();
+        let mut unsaved = Vec::new();
         for (relative, text) in texts {
             let is_plain = |part: &str| !part.is_empty() && !part.starts_with('.') && !part.contains(['\\', ':', '\0']);
             if !relative.split('/').all(is_plain) || !Source::is_wanted(Path::new(relative)) {

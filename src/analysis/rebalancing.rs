@@ -1,5 +1,9 @@
 //! What reviews change: the coming list, and the turnover of past ones.
 
+use chrono::NaiveDate;
+use rayon::prelude::*;
+use rust_decimal::Decimal;
+
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::engine::Options;
@@ -7,9 +11,6 @@ use crate::families::{Calculator, DataNeed};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::review::{self, Composition, enter_and_leave, weights};
-use chrono::NaiveDate;
-use rayon::prelude::*;
-use rust_decimal::Decimal;
 
 /// The next list of an index, as it looks on one day.
 #[derive(Clone, Debug)]
@@ -78,7 +79,8 @@ pub fn proforma(
     options: &Options,
 ) -> Result<Proforma> {
     ensure_holds_bonds(index)?;
-    let (request, date) = (options.request(catalog, &[index])?, Date::from(date));
+    let request = options.request(catalog, &[index])?;
+    let date = Date::from(date);
     let reviewer = Calculator::new(catalog, market, &request).reviewer;
     let work = || {
         market.require(&["bonds", "prices"])?;
@@ -120,7 +122,8 @@ pub fn proforma(
             weight_after: after.get(&outcome.bond).copied(),
             reason: outcome.reason.clone(),
         });
-        let (review, effective) = (review.civil(), report.dates.effective.civil());
+        let review = review.civil();
+        let effective = report.dates.effective.civil();
         Ok(Proforma {
             review,
             effective,

@@ -48,8 +48,8 @@ pub fn reconcile(
     market: &Market,
     options: &Options,
 ) -> Result<Reconciliation> {
-    let (mut published, mut request) =
-        (read_published(published.as_ref(), index.code())?, options.request(catalog, &[index])?);
+    let mut published = read_published(published.as_ref(), index.code())?;
+    let mut request = options.request(catalog, &[index])?;
     published.retain(|(_, date), _| {
         request.from.is_none_or(|from| from <= *date) && request.to.is_none_or(|to| *date <= to)
     });
@@ -145,7 +145,8 @@ fn compare(
             .zip(values.keys().map(|(_, date)| *date).max())
             .unwrap_or((Date::MIN, Date::MIN))
     };
-    let (ours, theirs) = (span(&calculated), span(published));
+    let ours = span(&calculated);
+    let theirs = span(published);
     if pairs.is_empty() {
         let message = format!(
             "no date has both values: ours run from {} to {}, the published ones from {} to {}",
@@ -155,7 +156,8 @@ fn compare(
     }
     let is_level = index.family().has_level();
     let return_error = |at: usize| {
-        let ((before, old, their_old), (key, new, their_new)) = (pairs[at.checked_sub(1)?], pairs[at]);
+        let (before, old, their_old) = pairs[at.checked_sub(1)?];
+        let (key, new, their_new) = pairs[at];
         let change =
             |old, new| if is_level { 1e4 * (to_float(new) / to_float(old) - 1.0) } else { to_float(new - old) };
         Some(change(old, new) - change(their_old, their_new)).filter(|error| before.0 == key.0 && error.is_finite())
@@ -205,7 +207,8 @@ fn compare(
     document.table("worst_returns", "The worst daily returns", worst(&return_error));
 
     let days = |values: &Published| values.keys().map(|(_, date)| *date).collect::<std::collections::BTreeSet<_>>();
-    let (our_days, their_days) = (days(&calculated), days(published));
+    let our_days = days(&calculated);
+    let their_days = days(published);
     let whole_days = our_days
         .symmetric_difference(&their_days)
         .map(|date| (*date, Series::Main, if our_days.contains(date) { "published" } else { "calculated" }));

@@ -19,7 +19,8 @@ use crate::tables::{Document, Grid, Style};
 /// Those of `out`.
 pub fn show(index: &Index, date: Option<NaiveDate>, style: Style, out: &mut dyn Write) -> io::Result<()> {
     let date = date.map_or(Date::MAX, Date::from);
-    let (mut resolved, sentences) = (index.resolved(&GRAMMAR, date), index.version_at(date).sentences());
+    let mut resolved = index.resolved(&GRAMMAR, date);
+    let sentences = index.version_at(date).sentences();
     let amended = || index.versions.iter().skip(1).filter(|version| version.from <= date);
     let rows = sentences.iter().map(|line| {
         vec![

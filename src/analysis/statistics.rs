@@ -17,7 +17,8 @@ pub(crate) struct Statistics {
 impl Statistics {
     /// `levels` are in date order. There are no statistics unless they span some time and are above zero.
     pub fn of(levels: &[(Date, f64)]) -> Option<Self> {
-        let (first, last) = (*levels.first()?, *levels.last()?);
+        let first = *levels.first()?;
+        let last = *levels.last()?;
         if last.0 == first.0 || levels.iter().any(|(_, level)| *level <= 0.0) {
             return None;
         }
@@ -26,7 +27,9 @@ impl Statistics {
         let count = returns.len() as f64;
         let mean = returns.iter().sum::<f64>() / count;
         let squares: f64 = returns.iter().map(|step| (step - mean).powi(2)).sum();
-        let (mut peak, mut deepest, mut drawdowns) = (first, (0.0, first.0, first.0), Vec::new());
+        let mut peak = first;
+        let mut deepest = (0.0, first.0, first.0);
+        let mut drawdowns = Vec::new();
         for &(date, level) in levels {
             peak = if level >= peak.1 { (date, level) } else { peak };
             let fall = level / peak.1 - 1.0;

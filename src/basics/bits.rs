@@ -28,7 +28,8 @@ impl Bits {
 
     /// `values` at the places of the members, and `empty` at the others below `size`.
     pub fn spread<T: Copy>(&self, values: &[T], size: usize, empty: T) -> Vec<T> {
-        let (mut cells, mut values) = (vec![empty; size.next_multiple_of(64)], values.iter());
+        let mut cells = vec![empty; size.next_multiple_of(64)];
+        let mut values = values.iter();
         for (word, cells) in self.0.iter().zip(cells.as_chunks_mut::<64>().0) {
             ones_of(*word).zip(&mut values).for_each(|(at, value)| cells[at % 64] = *value);
         }
@@ -130,10 +131,12 @@ impl RankedBits {
         members.iter().zip(members.get(1..)?).fold(true, |all, (a, b)| all & (a < b)).then_some(())?;
         let mut set = Self::spanning(*members.first()?, *members.last()?);
         // The word is built in a register, so that no step waits for the last one's store.
-        let (mut at, mut word) = (0, 0);
+        let mut at = 0;
+        let mut word = 0;
         for member in members {
             let own = *member as usize / 64 - set.first_word;
-            (word, at) = (std::hint::select_unpredictable(own == at, word, 0) | 1 << (member % 64), own);
+            word = std::hint::select_unpredictable(own == at, word, 0) | 1 << (member % 64);
+            at = own;
             set.words[at].0 = word;
         }
         Some(set.ranked())
@@ -146,7 +149,8 @@ impl RankedBits {
     fn ranked(mut self) -> Self {
         let mut count = 0;
         for (word, before) in &mut self.words {
-            (*before, count) = (count, count + word.count_ones());
+            *before = count;
+            count = count + word.count_ones();
         }
         self
     }
@@ -171,9 +175,11 @@ impl RankedBits {
     /// How many members come before `range`, and those within it.
     pub fn within(&self, range: std::ops::Range<u32>) -> (usize, Vec<u32>) {
         let word_at = |number: usize| number.saturating_sub(self.first_word).min(self.words.len());
-        let (start, end) = (word_at(range.start as usize / 64), word_at(range.end.div_ceil(64) as usize));
+        let start = word_at(range.start as usize / 64);
+        let end = word_at(range.end.div_ceil(64) as usize);
         let count_before = |at: usize| self.words.get(at).map_or(self.len(), |(_, before)| *before as usize);
-        let (mut skipped, mut members) = (count_before(start), Vec::with_capacity(range.len().min(self.len())));
+        let mut skipped = count_before(start);
+        let mut members = Vec::with_capacity(range.len().min(self.len()));
         for (first, (word, _)) in ((self.first_word + start) * 64..).step_by(64).zip(&self.words[start..end]) {
             let below = |limit: u32| word & !u64::MAX.unbounded_shl((limit as usize).saturating_sub(first) as u32);
             let mut own = below(range.end) & !below(range.start);
@@ -213,7 +219,8 @@ mod tests {
             let quick = RankedBits::from_ascending(&members).unwrap_or_default();
             assert_eq!(quick.to_vec(), members);
             assert_eq!((set.len(), set.to_vec()), (members.len(), members.clone()));
-            let (start, end) = (random.u32(..300), random.u32(300..600));
+            let start = random.u32(..300);
+            let end = random.u32(300..600);
             let [before, through] = [start, end].map(|limit| members.partition_point(|member| *member < limit));
             assert_eq!(set.within(start..end), (before, members[before..through].to_vec()));
             (0..600).for_each(|number| assert_eq!(set.rank(number), members.binary_search(&number).ok()));

@@ -56,14 +56,16 @@ impl Date {
 
     /// The same day `months` later, or that month's last day if it is shorter.
     pub fn add_months(self, months: i32) -> Self {
-        let (date, step) = (self.civil(), Months::new(months.unsigned_abs()));
+        let date = self.civil();
+        let step = Months::new(months.unsigned_abs());
         let moved = if months < 0 { date.checked_sub_months(step) } else { date.checked_add_months(step) };
         moved.map_or(self, Self::from)
     }
 
     /// Whole calendar months from `self` to `later`.
     pub fn months_until(self, later: Self) -> i32 {
-        let (from, to) = (self.civil(), later.civil());
+        let from = self.civil();
+        let to = later.civil();
         let months = (to.year() - from.year()) * 12 + to.month() as i32 - from.month() as i32;
         months - i32::from(self.add_months(months) > later)
     }

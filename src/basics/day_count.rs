@@ -27,7 +27,8 @@ impl DayCount {
     }
 
     fn days_of_thirty(self, start: Date, end: Date) -> i32 {
-        let (start, end) = (start.civil(), end.civil());
+        let start = start.civil();
+        let end = end.civil();
         let first = start.day().min(30);
         let last = if first == 30 || self == Self::ThirtyE360 { end.day().min(30) } else { end.day() };
         let months = 12 * (end.year() - start.year()) + end.month() as i32 - start.month() as i32;

@@ -167,7 +167,8 @@ impl Diagnostic {
     pub(crate) fn json(&self) -> serde_json::Value {
         let (file, line, column) =
             self.place().map_or((None, None, None), |at| (Some(&at.file), Some(at.line), Some(at.column)));
-        let (code, message) = (self.code().as_str(), self.message());
+        let code = self.code().as_str();
+        let message = self.message();
         json!({ "code": code, "message": message, "file": file, "line": line, "column": column, "fix": self.help() })
     }
 }

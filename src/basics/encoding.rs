@@ -11,7 +11,8 @@ pub(crate) fn utf16(head: &[u8]) -> Option<&'static Encoding> {
     }
     let head = &head[..head.len().min(4096)];
     let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
+    let even = zeros(0);
+    let odd = zeros(1);
     (even.abs_diff(odd) * 10 > head.len()).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
 }
 

@@ -189,7 +189,8 @@ impl FixedVec {
         if cells.is_empty() {
             *places = *their_places;
         } else if *places < *their_places {
-            (*cells, *places) = (with_more_places(cells, their_places - *places)?, *their_places);
+            *cells = with_more_places(cells, their_places - *places)?;
+            *places = *their_places;
         }
         match *places - their_places {
             0 => cells.extend_from_slice(&theirs[rows]),
@@ -205,7 +206,8 @@ pub(super) mod tests {
 
     /// Numbers of one size and precision, with gaps.
     pub(in crate::basics) fn some_numbers(random: &mut fastrand::Rng) -> Vec<Option<Fixed>> {
-        let (unit, gaps) = (SCALE[random.usize(..10)], random.u8(..5));
+        let unit = SCALE[random.usize(..10)];
+        let gaps = random.u8(..5);
         let middle = [0, 0, 1 << 16, i64::from(i32::MIN), i64::from(i32::MAX)][random.usize(..5)];
         let reach = [1, 100, 32_767, 32_768, 1 << 24][random.usize(..5)];
         let count = random.usize(..150);
@@ -217,7 +219,8 @@ pub(super) mod tests {
     fn joined_columns_keep_every_number_whatever_their_forms() {
         let mut random = fastrand::Rng::with_seed(11);
         for _ in 0..2000 {
-            let (mut column, mut expected) = (FixedVec::default(), Vec::new());
+            let mut column = FixedVec::default();
+            let mut expected = Vec::new();
             for _ in 0..3 {
                 let numbers = some_numbers(&mut random);
                 let rows = random.usize(..=numbers.len())..numbers.len();

@@ -6,7 +6,8 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::{FromPrimitive, ToPrimitive};
 
 const POWERS_OF_TEN: [u128; 29] = {
-    let (mut powers, mut at) = ([1; 29], 1);
+    let mut powers = [1; 29];
+    let mut at = 1;
     while at < powers.len() {
         powers[at] = powers[at - 1] * 10;
         at += 1;
@@ -27,7 +28,8 @@ pub(crate) fn round_with(mut value: Decimal, decimals: u32, slack: i128) -> Deci
         value.set_sign_positive(value.is_zero() || value.is_sign_positive());
         return value;
     }
-    let (mantissa, unit) = (value.mantissa(), POWERS_OF_TEN[(value.scale() - decimals) as usize]);
+    let mantissa = value.mantissa();
+    let unit = POWERS_OF_TEN[(value.scale() - decimals) as usize];
     let size = (mantissa.unsigned_abs() + slack as u128 + unit / 2) / unit;
     Decimal::from_i128_with_scale(size as i128 * mantissa.signum(), decimals)
 }
@@ -78,10 +80,12 @@ pub(crate) fn scaled_by(value: Decimal, numerator: Decimal, denominator: Decimal
     let missing = if digits >= FULL { 0 } else { (27 - digits.ilog10()).min(Decimal::MAX_SCALE - value.scale()) };
     let digits = digits * POWERS_OF_TEN[missing as usize];
     // Long division, 32 bits at a time, so that no step overflows.
-    let (mut quotient, mut rest) = (0, 0);
+    let mut quotient = 0;
+    let mut rest = 0;
     for shift in [64, 32, 0] {
         let part = (rest << 32) + (digits >> shift & 0xffff_ffff) * above;
-        (quotient, rest) = ((quotient << 32) + part / below, part % below);
+        quotient = (quotient << 32) + part / below;
+        rest = part % below;
     }
     from_scaled(quotient as i128, value.scale() + missing)
 }
@@ -189,11 +193,13 @@ mod tests {
     fn scaling_agrees_with_decimal_arithmetic() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..10_000 {
-            let (size, digits) = (random.u32(3..94), random.u32(20..96));
+            let size = random.u32(3..94);
+            let digits = random.u32(20..96);
             let [above, below] =
                 [(); 2].map(|()| Decimal::from_i128_with_scale(random.i128(2 << size >> 1..3 << size >> 1), 9));
             let value = Decimal::from_i128_with_scale(random.i128(1 << (digits - 1)..1 << digits), digits / 4);
-            let (found, expected) = (scaled_by(value, above, below).unwrap(), value * (above / below));
+            let found = scaled_by(value, above, below).unwrap();
+            let expected = value * (above / below);
             assert!((found / expected - Decimal::ONE).abs() < Decimal::new(1, 26), "{value} * {above} / {below}");
         }
         assert_eq!(scaled_by(decimal("100"), decimal("8.01"), decimal("8.00")), Some(decimal("100.125")));

@@ -79,7 +79,8 @@ impl PackedVec {
                 }
             }
         }
-        let (unit, least) = (self.unit, self.least.0);
+        let unit = self.unit;
+        let least = self.least.0;
         each(
             &self.short,
             rows.clone(),
@@ -109,7 +110,8 @@ mod tests {
         let edges = [65_534, 65_535].map(|most| vec![Some(Fixed::ZERO), None, Some(Fixed::whole(most))]);
         for numbers in (0..3000).map(|_| some_numbers(&mut random)).chain(edges) {
             let packed = PackedVec::new(&numbers.iter().copied().collect());
-            let (unpacked, mut visited) = (packed.unpacked(numbers.len()), vec![None; numbers.len()]);
+            let unpacked = packed.unpacked(numbers.len());
+            let mut visited = vec![None; numbers.len()];
             packed.each_given(0..numbers.len(), |at, number| visited[at] = Some(number));
             assert_eq!((visited, packed.least()), (numbers.clone(), numbers.iter().flatten().copied().min()));
             for (at, number) in numbers.into_iter().enumerate() {

@@ -26,7 +26,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.spare(self.output.output.as_deref())?;
-        let (catalog, data) = (definitions.load()?, DataFolder::open(&self.data.data)?);
+        let catalog = definitions.load()?;
+        let data = DataFolder::open(&self.data.data)?;
         let DataCheck { errors, warnings, served, unserved } = crate::check(&data, &catalog, &self.waivers.options())?;
         write_to(self.output.output.as_deref(), |out| {
             if self.output.style() == Style::Json {

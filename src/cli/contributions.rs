@@ -30,9 +30,10 @@ impl Args {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
-        let (options, market) = (self.period.options(&[index])?, definitions.load_market(&self.data.data, &catalog)?);
-        let (all, decimals) =
-            (crate::contributions(index, &self.by, &catalog, &market, &options)?, self.decimals.decimals.unwrap_or(6));
+        let options = self.period.options(&[index])?;
+        let market = definitions.load_market(&self.data.data, &catalog)?;
+        let all = crate::contributions(index, &self.by, &catalog, &market, &options)?;
+        let decimals = self.decimals.decimals.unwrap_or(6);
         say(format!(
             "{}: these add up to its return of {}%",
             index.code(),

@@ -35,7 +35,8 @@ impl Args {
         // Against a folder, a bare revision means that same folder as it was.
         let named = [&self.old, &self.new].into_iter().map(PathBuf::from).filter(|path| path.is_dir());
         let folders = if definitions.indices.is_empty() { named.collect() } else { definitions.folders() };
-        let (old, new) = (Catalog::load_revision(&self.old, &folders)?, Catalog::load_revision(&self.new, &folders)?);
+        let old = Catalog::load_revision(&self.old, &folders)?;
+        let new = Catalog::load_revision(&self.new, &folders)?;
         definitions.warn(old.warnings().iter().chain(new.warnings()));
         // A change that touches no index needs no data, which may then be absent.
         let data = self.data.filter(|_| !changes([&old, &new]).is_empty()).map(DataFolder::open).transpose()?;

@@ -44,7 +44,8 @@ impl Args {
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };
         let options = Options { decimals: self.decimals.decimals, ..period.options(&[index])? };
-        let (held, at) = (MarketOnDemand::default(), self.at.to_string());
+        let held = MarketOnDemand::default();
+        let at = self.at.to_string();
         let explain = |market| crate::explain(index, &at, self.bond.as_deref(), &catalog, market, &options);
         let (market, document) = held.calculate(&self.data.data, &catalog, &options, explain)?;
         definitions.introduce(market);

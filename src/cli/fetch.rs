@@ -48,7 +48,9 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
         let Self { base_url, delay, timeout, retries, .. } = self;
-        let (from, to, import) = (self.from.map(Date::civil), self.to.map(Date::civil), self.merging.options());
+        let from = self.from.map(Date::civil);
+        let to = self.to.map(Date::civil);
+        let import = self.merging.options();
         let options = FetchOptions { from, to, base_url, delay, timeout, retries, import };
         let summary = crate::fetch(&select(&catalog, &self.codes)?, &self.data.data, &catalog, &options)?;
         let resumed =

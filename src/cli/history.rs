@@ -39,9 +39,11 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self) -> Result<Verdict> {
         self.output.spare(&self.ledger, "the ledger itself")?;
-        let (ledger, format) = (Ledger::open(&self.ledger)?, self.output.format());
-        let (from, to, as_of) =
-            (self.from.map(Date::civil), self.to.map(Date::civil), self.as_of.map(|time| time.to_string()));
+        let ledger = Ledger::open(&self.ledger)?;
+        let format = self.output.format();
+        let from = self.from.map(Date::civil);
+        let to = self.to.map(Date::civil);
+        let as_of = self.as_of.map(|time| time.to_string());
         let query = HistoryQuery { codes: self.codes, from, to, as_of, all_versions: self.all };
         if self.entries {
             let columns = [
@@ -57,8 +59,9 @@ impl Args {
                 "accepted",
             ];
             let rows = ledger.entries(&query)?.into_iter().map(|entry| {
-                let (waived, indices, revision) =
-                    (Cell::List(entry.waived()), Cell::List(entry.indices()), entry.revision().into());
+                let waived = Cell::List(entry.waived());
+                let indices = Cell::List(entry.indices());
+                let revision = entry.revision().into();
                 let accepted = Cell::List(entry.accepted());
                 let Entry { id, kind, recorded_at, engine, reason, seal, .. } = entry;
                 [
@@ -76,10 +79,8 @@ impl Args {
             });
             self.output.write(|out| Sheet::write(format, &columns, rows, out))?;
         } else {
-            let (history, columns) = (
-                ledger.history(&query)?,
-                [&COLUMNS[..], &["entry", "recorded_at", "role", "current", "reason"]].concat(),
-            );
+            let history = ledger.history(&query)?;
+            let columns = [&COLUMNS[..], &["entry", "recorded_at", "role", "current", "reason"]].concat();
             let rows = history.iter().map(|HistoryRow { record, entry, is_current }| {
                 let about = [
                     (entry.id as usize).into(),

@@ -1,3 +1,5 @@
+use rust_decimal::Decimal;
+
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
@@ -6,7 +8,6 @@ use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
 use crate::engine::rows::WEIGHT_DECIMALS;
 use crate::tables::{Cell, Format, Sheet};
-use rust_decimal::Decimal;
 
 /// Show the coming list as it looks on a day, with its additions, drops and weights
 #[derive(clap::Args)]
@@ -31,13 +32,12 @@ impl Args {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
-        let (options, market) = (self.waivers.options(), definitions.load_market(&self.data.data, &catalog)?);
+        let options = self.waivers.options();
+        let market = definitions.load_market(&self.data.data, &catalog)?;
         let next = crate::proforma(index, self.date.civil(), &catalog, &market, &options)?;
         definitions.warn(&next.warnings);
-        let (held, turnover) = (
-            if next.review > self.date.civil() { "is still to be held" } else { "was held" },
-            round(next.turnover * Decimal::ONE_HUNDRED, 2),
-        );
+        let held = if next.review > self.date.civil() { "is still to be held" } else { "was held" };
+        let turnover = round(next.turnover * Decimal::ONE_HUNDRED, 2);
         say(format!(
             "{}: the list from {} has a turnover of {turnover}%; its review {held} on {}",
             index.code(),

@@ -75,7 +75,8 @@ impl Args {
             let message = format!("the ledger has a gap of {count} before --from, beginning with {index} on {time}");
             say(Diagnostic::warning(Code::MissingData, message).fix("give an earlier --from to fill it"));
         }
-        let (new, restated) = (counted(publication.new.len(), "new value"), publication.changed.len() - intraday);
+        let new = counted(publication.new.len(), "new value");
+        let restated = publication.changed.len() - intraday;
         publication.failures.iter().for_each(|failure| say(render(failure)));
         match publication.outcome {
             PublishOutcome::WouldRecord => say(format!("a dry run: this would publish {new} and restate {restated}")),
@@ -104,14 +105,12 @@ impl Args {
             };
             [new.row(), vec![change.into(), old.describe().into()]].concat()
         });
-        let (format, new) = (
-            self.output.format(),
-            if is_recorded || matches!(publication.outcome, PublishOutcome::WouldRecord) {
-                &publication.new[..]
-            } else {
-                &[]
-            },
-        );
+        let format = self.output.format();
+        let new = if is_recorded || matches!(publication.outcome, PublishOutcome::WouldRecord) {
+            &publication.new[..]
+        } else {
+            &[]
+        };
         let shown = if format == Format::Table { MOST_ROWS } else { usize::MAX };
         let latest = new[new.len().saturating_sub(shown)..].iter().map(|new| {
             [new.row(), vec![if is_recorded { "new" } else { "would be new" }.into(), Cell::Empty]].concat()

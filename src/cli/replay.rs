@@ -25,7 +25,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Verdict> {
-        let (ledger, mut lines) = (Ledger::open(&self.ledger)?, Vec::new());
+        let ledger = Ledger::open(&self.ledger)?;
+        let mut lines = Vec::new();
         for (entry, below) in self.extract.iter().flat_map(|below| self.entry.iter().map(move |entry| (*entry, below)))
         {
             let (folder, count) = ledger.extract(entry, below)?;
@@ -33,9 +34,11 @@ impl Args {
         }
         let Replay { runs, values, corrected, last } = ledger.replay(&self.entry)?;
         lines.extend(corrected.iter().map(|CorrectedValue { entry, recorded, now, corrections }| {
-            let (subject, now) =
-                (recorded.subject().join(" "), now.as_ref().map_or("no value".to_owned(), Record::describe));
-            let (subject, recorded, names) = (subject.trim_end(), recorded.describe(), corrections.join(", "));
+            let subject = recorded.subject().join(" ");
+            let now = now.as_ref().map_or("no value".to_owned(), Record::describe);
+            let subject = subject.trim_end();
+            let recorded = recorded.describe();
+            let names = corrections.join(", ");
             format!("corrected: {subject} is on record in entry {entry} as {recorded}, and is now {now} ({names})")
         }));
         lines.push(format!("{} of {} recalculate as recorded", counted(values, "value"), counted(runs, "run")));

@@ -1,3 +1,5 @@
+use indexmap::IndexMap;
+
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
@@ -9,7 +11,6 @@ use crate::engine::Review;
 use crate::engine::listings::write_review;
 use crate::engine::rows::WEIGHT_DECIMALS;
 use crate::tables::{Cell, Format, Sheet};
-use indexmap::IndexMap;
 
 /// Of a terminal, in characters.
 const WIDTH: usize = 120;
@@ -39,7 +40,8 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
-        let (index, options) = (catalog.get(&self.code)?, self.waivers.options());
+        let index = catalog.get(&self.code)?;
+        let options = self.waivers.options();
         let market = definitions.load_market(&self.data.data, &catalog)?;
         let mut review = crate::review(index, self.date.civil(), &catalog, &market, &options)?;
         definitions.warn(&review.warnings);

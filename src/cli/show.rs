@@ -19,7 +19,8 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
-        let (index, date) = (catalog.get(&self.code)?, self.at.map(Date::civil));
+        let index = catalog.get(&self.code)?;
+        let date = self.at.map(Date::civil);
         write_to(self.output.output.as_deref(), |out| crate::show(index, date, self.output.style(), out))?;
         Ok(Verdict::Passed)
     }

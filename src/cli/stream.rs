@@ -78,7 +78,8 @@ impl Args {
             ),
             None => Feed::new("standard input", io::stdin()),
         };
-        (feed.every, feed.wall_clock) = (self.every, self.wall_clock);
+        feed.every = self.every;
+        feed.wall_clock = self.wall_clock;
         // The output is opened only once the stream has started.
         let mut output = None;
         let receive = |update: Update<'_>| {

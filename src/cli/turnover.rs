@@ -1,3 +1,5 @@
+use rust_decimal::Decimal;
+
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period};
 use super::output::Output;
@@ -5,7 +7,6 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
 use crate::tables::{Cell, Sheet};
-use rust_decimal::Decimal;
 
 /// Show what each review or decision changed in the list
 #[derive(clap::Args)]
@@ -27,7 +28,8 @@ impl Args {
         self.data.spare(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
-        let (options, market) = (self.period.options(&[index])?, definitions.load_market(&self.data.data, &catalog)?);
+        let options = self.period.options(&[index])?;
+        let market = definitions.load_market(&self.data.data, &catalog)?;
         let rows =
             crate::rebalancings(index, &catalog, &market, &options)?.into_iter().map(|change| -> [Cell<'_>; 7] {
                 let turnover = change

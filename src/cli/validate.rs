@@ -26,7 +26,8 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let (as_json, file) = (self.output.style() == Style::Json, self.output.output.as_deref());
+        let as_json = self.output.style() == Style::Json;
+        let file = self.output.output.as_deref();
         let catalog = match Catalog::load(&[definitions.folders(), self.paths].concat()) {
             Err(error) if as_json => {
                 let errors: Vec<_> = error.diagnostics().iter().map(Diagnostic::json).collect();
@@ -37,7 +38,8 @@ impl Args {
             }
             catalog => catalog?,
         };
-        let (lints, count) = (catalog.lints(), catalog.indices().count());
+        let lints = catalog.lints();
+        let count = catalog.indices().count();
         let open: Vec<&Diagnostic> = catalog
             .warnings()
             .iter()

@@ -47,7 +47,8 @@ impl Economy {
     pub fn new(settings: &DemoOptions) -> Self {
         let first = Date::new(2020, 11, 1).unwrap_or(Date::MIN);
         let last = first.add_months(12 * settings.years) - 1;
-        let (mut random, mut shifts) = (random(settings.seed, 1, 0), [0.0; 4]);
+        let mut random = random(settings.seed, 1, 0);
+        let mut shifts = [0.0; 4];
         let day = |date| {
             // Each shift drifts back towards zero, so that rates stay plausible over any number of years.
             for (shift, size) in shifts.iter_mut().zip([6.0, 7.0, 8.0, 0.6]) {
@@ -84,11 +85,14 @@ impl Economy {
 
     /// An index of shares with calm and rough spells, a dollar money rate, and the dollar's forward in euros.
     pub fn write_series(&self, settings: &DemoOptions, out: &mut dyn Write) -> io::Result<()> {
-        let (mut random, mut shares) = (random(settings.seed, 21, 0), 3000.0);
+        let mut random = random(settings.seed, 21, 0);
+        let mut shares = 3000.0;
         writeln!(out, "date,id,value")?;
         for (at, day) in self.days.iter().enumerate() {
             shares *= 1.0002 + wobble(&mut random, if at / 60 % 3 == 2 { 0.03 } else { 0.009 });
-            let (date, rate, forward) = (day.date, 30.0 * day.zero_rate(0.1), day.euros_a_dollar() * 0.999);
+            let date = day.date;
+            let rate = 30.0 * day.zero_rate(0.1);
+            let forward = day.euros_a_dollar() * 0.999;
             writeln!(out, "{date},EQUITY,{shares:.2}\n{date},RATE,{rate:.3}\n{date},USDEUR1M,{forward:.6}")?;
         }
         Ok(())

@@ -103,7 +103,8 @@ impl Issues {
 
     /// A place for dollar bonds of a company, or for a state's bonds in dollars or euros.
     fn add_foreign(&mut self, settings: &DemoOptions, slot: u32, economy: &Economy) {
-        let (mut random, number) = (random(settings.seed, 20, slot.into()), slot as usize);
+        let mut random = random(settings.seed, 20, slot.into());
+        let number = slot as usize;
         let (sector, kind) =
             if slot % 6 == 5 { (Sector::Government, "State") } else { (Sector::Corporate, "Corporation") };
         let mut issuer = Issuer::new(Sector::Eurobond, number, economy, &mut random);
@@ -142,7 +143,8 @@ impl Issues {
                 flags: [subordinated, callable, approved],
                 ..
             } = bond;
-            let (Issuer { name, industry, .. }, sector) = (&self.issuers[bond.issuer], bond.sector.word());
+            let Issuer { name, industry, .. } = &self.issuers[bond.issuer];
+            let sector = bond.sector.word();
             // A default of the state itself would put every other government bond in doubt.
             let name = if bond.sector == Sector::Government && bond.defaults_on.is_some() {
                 &format!("Demo Agency {id}")
@@ -202,7 +204,9 @@ impl Issuer {
             Sector::Eurobond => ("Finance", ["bank", "energy", "metals"][number % 3], 5),
             _ => ("Company", ["bank", "energy", "retail", "metals", "telecom"][number % 5], 9),
         };
-        let (mut date, mut grade, mut grades) = (economy.first - 30, number % (worst + 1), Vec::new());
+        let mut date = economy.first - 30;
+        let mut grade = number % (worst + 1);
+        let mut grades = Vec::new();
         while date < economy.last && number % 23 != 22 {
             grades.push((date, grade));
             date = date + random.i32(400..3000);
@@ -237,20 +241,26 @@ impl Issue {
         let maturity = issued + coupons * COUPON_DAYS;
         let mut one_in = |chances: u32| random.u32(..chances) == 0;
         let is_domestic = matches!(sector, Sector::Corporate | Sector::Municipal);
-        let (floats, amortises, has_put) =
-            (one_in(14), coupons >= 6 && one_in(if is_domestic { 5 } else { 12 }), is_domestic && one_in(8));
-        let (is_small, is_foreign, is_illiquid, is_unquoted, defaults) =
-            (one_in(12), one_in(22), one_in(16), one_in(16), one_in(25));
+        let floats = one_in(14);
+        let amortises = coupons >= 6 && one_in(if is_domestic { 5 } else { 12 });
+        let has_put = is_domestic && one_in(8);
+        let is_small = one_in(12);
+        let is_foreign = one_in(22);
+        let is_illiquid = one_in(16);
+        let is_unquoted = one_in(16);
+        let defaults = one_in(25);
         let flags = [one_in(14), one_in(14), !one_in(14)];
         let grade = market.issuers[issuer].grades.first().map_or(8, |(_, grade)| *grade);
         let spread =
             if sector == Sector::Government { 0.0 } else { 0.004 + 0.003 * grade as f64 + 0.004 * random.f64() };
         let rate = if sector == Sector::Eurobond { 0.035 } else { 0.07 } + spread + 0.015 * random.f64();
 
-        let (mut flows, mut outstanding) = (Vec::new(), FACE);
+        let mut flows = Vec::new();
+        let mut outstanding = FACE;
         let put_after = if has_put && coupons >= 10 { coupons / 2 } else { coupons };
         for number in 1..=coupons {
-            let (start, date) = (issued + (number - 1) * COUPON_DAYS, issued + number * COUPON_DAYS);
+            let start = issued + (number - 1) * COUPON_DAYS;
+            let date = issued + number * COUPON_DAYS;
             let cents = (outstanding.float() * rate * f64::from(COUPON_DAYS) / 3.65).round() as i64;
             let known_from = if floats {
                 Some(start - 1)

@@ -61,15 +61,18 @@ const UNDERLYINGS: [Underlying; 3] = [
 
 /// The options, futures and rates tables.
 pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[Vec<u8>; 3]> {
-    let (mut options, mut futures, mut rates) = (Vec::new(), Vec::new(), Vec::new());
+    let mut options = Vec::new();
+    let mut futures = Vec::new();
+    let mut rates = Vec::new();
     writeln!(options, "time,underlying,expiry,strike,type,bid,ask,theoretical,future")?;
     writeln!(futures, "time,id,bid,ask,last,settlement")?;
     writeln!(rates, "date,currency,days,rate")?;
     let days = &economy.days[economy.days.len().saturating_sub(DAYS)..];
     for (number, underlying) in (0..).zip(&UNDERLYINGS) {
         let Underlying { name, zone, strike_step, tick, .. } = *underlying;
-        let (mut random, mut level, mut volatility) =
-            (random(settings.seed, 4, number), underlying.level, underlying.volatility);
+        let mut random = random(settings.seed, 4, number);
+        let mut level = underlying.level;
+        let mut volatility = underlying.volatility;
         let at = |date: Date, (hour, minute)| {
             Some(zone.from_local_datetime(&date.civil().and_hms_opt(hour, minute, 0)?).single()?.fixed_offset())
         };
@@ -79,12 +82,13 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[V
                 .currency
                 .map_or(Ok(()), |currency| writeln!(rates, "{},{currency},30,{RATE_PERCENT}", day.date))?;
             let Some(time) = at(day.date, (15, 0)) else { continue };
-            (level, volatility) =
-                (level * (1.0 + wobble(&mut random, 0.012)), volatility * (1.0 + wobble(&mut random, 0.06)));
+            level = level * (1.0 + wobble(&mut random, 0.012));
+            volatility = volatility * (1.0 + wobble(&mut random, 0.06));
             for expiry in (1..=4).map(|months| days[0].date.first_of_month().add_months(months) + 16) {
                 let years = at(expiry, underlying.hour_and_minute)
                     .map_or(0.0, |end| (end - time).num_seconds() as f64 / 31_536_000.0);
-                let (time, forward) = (rfc3339(time), (level * libm::exp(rate * years) / tick).round() * tick);
+                let time = rfc3339(time);
+                let forward = (level * libm::exp(rate * years) / tick).round() * tick;
                 let future = underlying.currency.map_or(format!("{name}-{expiry}"), |_| String::new());
                 if !future.is_empty() {
                     writeln!(futures, "{time},{future},{},{},{forward},", forward - tick, forward + tick)?;
@@ -97,8 +101,8 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[V
                     let smiled = volatility * (1.0 + 0.15 * years) * (1.0 - 0.6 * libm::log(strike / forward));
                     for right in [Right::Call, Right::Put] {
                         let fair = black(right, forward, strike, years, smiled) * libm::exp(-rate * years);
-                        let (bid, ask) =
-                            (((fair / tick).round() - 1.0).max(0.0) * tick, ((fair / tick).round() + 1.0) * tick);
+                        let bid = ((fair / tick).round() - 1.0).max(0.0) * tick;
+                        let ask = ((fair / tick).round() + 1.0) * tick;
                         writeln!(
                             options,
                             "{time},{name},{expiry},{strike},{},{bid:.2},{ask:.2},{fair:.2},{future}",

@@ -48,7 +48,9 @@ pub(super) fn write_prices(
 
 fn rows_of(settings: &DemoOptions, market: &Issues, day: &Day) -> String {
     let mut random = random(settings.seed, 3, (day.date - Date::MIN) as u64);
-    let (date, mut text, mut flows) = (day.date.to_string(), String::new(), Vec::new());
+    let date = day.date.to_string();
+    let mut text = String::new();
+    let mut flows = Vec::new();
     for bond in market.bonds.iter().filter(|bond| (bond.issued..bond.maturity).contains(&day.date)) {
         let fair = fair_price(bond, day, &mut flows);
         // Noise shrinks with the time left, so that it never makes a wild yield.

@@ -40,11 +40,14 @@ fn dealt_price(bond: &Issue, day: &Day, settlement: Date, off_curve: f64) -> f64
 
 /// The trades, orders and curve_bonds tables.
 pub(super) fn tables(settings: &DemoOptions, economy: &Economy, market: &Issues) -> io::Result<[Vec<u8>; 3]> {
-    let (mut trades, mut orders, mut base) = (Vec::new(), Vec::new(), Vec::new());
+    let mut trades = Vec::new();
+    let mut orders = Vec::new();
+    let mut base = Vec::new();
     writeln!(trades, "time,id,price,quantity")?;
     writeln!(orders, "time,id,order,action,side,price,quantity")?;
     writeln!(base, "date,id,correction")?;
-    let (days, mut random) = (days(economy), random(settings.seed, 5, 0));
+    let days = days(economy);
+    let mut random = random(settings.seed, 5, 0);
     let suits = |bond: &&Issue| {
         let is_live = bond.issued <= days[0].date && bond.maturity > economy.last + 120;
         is_live && bond.sector == Sector::Government && bond.currency == "RUB" && bond.is_plain()
@@ -54,7 +57,8 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy, market: &Issues)
 
     let mut number = 0;
     for pair in days.windows(2).filter(|_| !bonds.is_empty()) {
-        let (date, mut resting) = (pair[1].date, vec![[None; 2]; bonds.len()]);
+        let date = pair[1].date;
+        let mut resting = vec![[None; 2]; bonds.len()];
         let settlement = (date + 1).through(date + 7).find(|day| Economy::is_open(*day)).unwrap_or(date + 1);
         // Each round is a trade, then a new bid and ask in place of the bond's old ones.
         let rounds = u64::from(settings.events.div_ceil(5));
@@ -75,7 +79,8 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy, market: &Issues)
                 )
             };
             let which = random.usize(..bonds.len());
-            let (bond, id) = (bonds[which], &bonds[which].id);
+            let bond = bonds[which];
+            let id = &bonds[which].id;
             writeln!(
                 trades,
                 "{},{id},{:.3},{}",

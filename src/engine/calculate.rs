@@ -51,7 +51,8 @@ pub struct Row {
 impl Row {
     pub(crate) fn new(index: &Index, point: &Point, decimals: Option<u32>) -> Self {
         let (value, yield_percent, duration_days) = point.published(&index.at(point.time.date()).rounding, decimals);
-        let (time, series) = (point.time.to_string(), point.series.to_string());
+        let time = point.time.to_string();
+        let series = point.series.to_string();
         Self {
             time,
             series,
@@ -125,7 +126,9 @@ pub struct Calculations<'a> {
 
 impl<'a> Calculations<'a> {
     pub(crate) fn new(indices: &[&'a Index], catalog: &'a Catalog, market: &'a Market, request: Request) -> Self {
-        let (wanted, mut runs, mut failures) = (catalog.or_all(indices), Vec::new(), Vec::new());
+        let wanted = catalog.or_all(indices);
+        let mut runs = Vec::new();
+        let mut failures = Vec::new();
         for (&index, run) in wanted.iter().zip(Calculator::new(catalog, market, &request).run(&wanted)) {
             match run {
                 Ok(run) => runs.push((index, run)),
@@ -153,7 +156,9 @@ impl<'a> Calculations<'a> {
         market: &'a Market,
         options: &Options,
     ) -> Result<Self> {
-        let (request, decimals, runs) = (options.request(catalog, &[index])?, options.decimals, vec![(index, run)]);
+        let request = options.request(catalog, &[index])?;
+        let decimals = options.decimals;
+        let runs = vec![(index, run)];
         Ok(Self {
             catalog,
             market,

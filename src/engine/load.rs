@@ -93,7 +93,8 @@ impl MarketOnDemand {
         options: &Options,
         work: impl Fn(&'m Market) -> T,
     ) -> Result<(&'m Market, T)> {
-        let (data, [in_part, whole]) = (DataFolder::open(folder)?, &self.0);
+        let data = DataFolder::open(folder)?;
+        let [in_part, whole] = &self.0;
         let period = options.from.map_or(Date::MIN, Date::from)..=options.to.map_or(Date::MAX, Date::from);
         let period = options.from.or(options.to).map(|_| period);
         let market = Market::for_period(&data, catalog, period)?;

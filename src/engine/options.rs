@@ -49,14 +49,16 @@ impl Options {
             .collect::<Option<_>>()
             .ok_or_else(|| invalid("`terms` are years from 0 to 100"))?;
         check_waivers(catalog, indices, &self.waive)?;
-        let (from, to) = (self.from.map(Date::from), self.to.map(Date::from));
+        let from = self.from.map(Date::from);
+        let to = self.to.map(Date::from);
         Ok(Request { from, to, rebase: self.rebase, waived: self.waive.clone(), terms, ..Request::default() })
     }
 }
 
 /// Fails if a waiver names no rule of `indices`, or of the indices that they are unions of.
 fn check_waivers(catalog: &Catalog, indices: &[&Index], waived: &[String]) -> Result<()> {
-    let (mut open, mut rules) = (indices.to_vec(), indexmap::IndexSet::new());
+    let mut open = indices.to_vec();
+    let mut rules = indexmap::IndexSet::new();
     while let Some(index) = open.pop().filter(|_| !waived.is_empty()) {
         rules.extend(index.specs().flat_map(|spec| spec.rule_ids()));
         open.extend(index.sources().filter_map(|code| catalog.get(code).ok()));

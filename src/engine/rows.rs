@@ -92,7 +92,8 @@ pub(crate) fn write(
             .flat_map(|(index, run)| run.points.chunks(ROWS_AT_ONCE).map(|points| (*index, points)))
             .collect();
         let text = |(index, points): &(&Index, &[Point])| {
-            let (mut text, mut rows) = (Vec::with_capacity(64 * points.len()), CsvRows::default());
+            let mut text = Vec::with_capacity(64 * points.len());
+            let mut rows = CsvRows::default();
             points.iter().for_each(|point| rows.push(index, point, decimals, &mut text));
             text
         };
@@ -226,8 +227,8 @@ pub(crate) fn write_with_analytics(
     let mut sheet = Sheet::new(format, &columns, out);
     for (index, run) in bar("writing analytics", runs.len()).wrap_iter(runs.iter()) {
         let figures = |point: &Point| {
-            let (date, list) =
-                (point.time.date(), run.history.on(point.time.date()).filter(|_| point.status != Status::Frozen));
+            let date = point.time.date();
+            let list = run.history.on(point.time.date()).filter(|_| point.status != Status::Frozen);
             list.map_or(Ok([None; 4]), |list| {
                 holdings(market, index, list, date).map(|holdings| analytics(market, &holdings, date))
             })

@@ -13,7 +13,8 @@ pub(super) fn hours_at(index: &Index, time: Instant) -> Option<&Hours> {
 
 /// The first and last moment with a value in each session of the day of `time`; without sessions, the whole day.
 fn spans(hours: &Hours, time: Instant) -> Vec<(Instant, Instant)> {
-    let (date, delay) = (hours.date_of(time), TimeDelta::seconds(hours.delay_seconds.into()));
+    let date = hours.date_of(time);
+    let delay = TimeDelta::seconds(hours.delay_seconds.into());
     let midnight = |date| hours.instant(date, ClockTime(chrono::NaiveTime::MIN));
     let span = |session: &Session| (hours.instant(date, session.open) + delay, hours.instant(date, session.close));
     match hours.sessions.is_empty() {

@@ -15,8 +15,9 @@ mod step;
 mod verdicts;
 mod volatility;
 
-use rust_decimal::Decimal;
 use std::sync::LazyLock;
+
+use rust_decimal::Decimal;
 
 pub(crate) use self::calculator::{Calculator, Request};
 pub(crate) use self::live::{Event, LiveFamily, LiveStart, Plan, midday};

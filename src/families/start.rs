@@ -21,7 +21,8 @@ pub(super) fn find(
     (first, last): (Date, Date),
     data: &str,
 ) -> Result<Start, Diagnostic> {
-    let (market, from) = (calculator.market, calculator.request.from);
+    let market = calculator.market;
+    let from = calculator.request.from;
     let covered = |date: Date| (first..=last).contains(&date);
     if let (Some(level), Some(date)) = (calculator.request.rebase, from) {
         return covered(date).then_some(Start { date, level, source: "a rebase" }).ok_or_else(|| {

@@ -1,10 +1,11 @@
 //! The hook that gives a day's level in place of the formula.
 
+use rust_decimal::Decimal;
+
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::language::fields::StepField;
 use crate::language::spec::Scripted;
-use rust_decimal::Decimal;
 
 pub(super) fn step_by_hook(
     step: &Scripted,

@@ -55,7 +55,8 @@ impl File {
     fn read(grammar: &Grammar, source: &Arc<Source>, log: &Log) -> Option<Self> {
         let mut node = Node::parse(source, log)?;
         let mut roles = ROLES.into_iter().filter_map(|(key, role)| Some((role, node.get(key)?.clone())));
-        let (first, second) = (roles.next(), roles.next());
+        let first = roles.next();
+        let second = roles.next();
         if first.as_ref().is_none_or(|(role, _)| *role != Role::Scale) {
             grammar.file_validator().check_but(&mut node, &parameters::is_placeholder, log);
         }
@@ -158,7 +159,9 @@ fn read_layers(
     layers: &[Vec<Arc<Source>>],
     log: &Log,
 ) -> (IndexMap<String, File>, IndexMap<String, File>, usize) {
-    let (mut scales, mut files, mut untouched) = (IndexMap::new(), IndexMap::new(), 0);
+    let mut scales = IndexMap::new();
+    let mut files = IndexMap::new();
+    let mut untouched = 0;
     for (number, layer) in layers.iter().enumerate() {
         let yaml = layer.par_iter().filter(|source| !source.is_script() && !source.holds_cases());
         let mut seen = IndexMap::new();
@@ -240,7 +243,8 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
     dates.sort();
     dates.dedup();
 
-    let (grammar, unheard) = (resources.grammar, Log::default());
+    let grammar = resources.grammar;
+    let unheard = Log::default();
     let version = |from: Date| {
         let mut tree = file.node.emptied();
         let mut reasons = Vec::new();
@@ -287,7 +291,8 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
 /// A stand-in for a missing formula, so that the rules beside it are still checked.
 fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
     let source = Arc::new(Source { name: String::new(), text: "formula: { kind: any }".to_owned() });
-    let (mut tree, log) = (tree.clone(), Log::default());
+    let mut tree = tree.clone();
+    let log = Log::default();
     grammar.lay_over(&mut tree, &Node::parse(&source, &log)?, false, &log);
     Some(tree)
 }
@@ -296,7 +301,8 @@ fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
 fn check_sources(index: &Index, catalog: &Catalog, log: &Log) {
     for version in &index.versions {
         for (path, code) in version.spec.sources() {
-            let (place, is_union) = (|| version.tree.nearest(&path).place(), path[0] == "universe");
+            let place = || version.tree.nearest(&path).place();
+            let is_union = path[0] == "universe";
             let fits = catalog
                 .find(code)
                 .is_none_or(|source| !is_union || source.version_at(Date::MAX).syntax.allows("universe"));
@@ -307,7 +313,8 @@ fn check_sources(index: &Index, catalog: &Catalog, log: &Log) {
                 );
                 continue;
             }
-            let (mut reached, mut next) = (indexmap::IndexSet::from([code]), 0);
+            let mut reached = indexmap::IndexSet::from([code]);
+            let mut next = 0;
             while let Some(source) = reached.get_index(next).copied() {
                 reached.extend(catalog.find(source).into_iter().flat_map(Index::sources));
                 next += 1;

@@ -191,7 +191,8 @@ impl Checker<'_> {
                 .named(&text)
                 .filter(|_| matches!(kind, None | Some(Type::Rating)))
                 .for_each(|rating| literal.read_as_rating(rating.clone()));
-            let (text, sectors) = (literal.text(), Sector::WORDS.iter().map(|(word, _)| *word));
+            let text = literal.text();
+            let sectors = Sector::WORDS.iter().map(|(word, _)| *word);
             let ladder = self
                 .ladders
                 .iter()
@@ -381,7 +382,8 @@ impl Checker<'_> {
 
 /// Where line and column `at` of an inline script are in its YAML file; the script's start if that cannot be told.
 fn place_in_script(node: &Node, script: &str, (line, column): (usize, usize), width: usize) -> Place {
-    let (source, first) = (&node.position.source, node.position.line);
+    let source = &node.position.source;
+    let first = node.position.line;
     let wanted = script.lines().nth(line.saturating_sub(1)).filter(|text| !text.trim().is_empty());
     let candidates = (first + line.saturating_sub(1)..).zip(source.text.lines().skip((first + line).saturating_sub(2)));
     let mut found =

@@ -1,12 +1,13 @@
 //! Checks of the fields that a definition derives.
 
+use std::collections::HashMap;
+
 use super::check::Checker;
 use super::fields;
 use super::fields::Field;
 use super::spec::{DerivedField, RatingField, Spec};
 use crate::basics::text::{quoted, suggest};
 use crate::market::{LATER_FIELDS, LadderId, Scales};
-use std::collections::HashMap;
 
 fn ladder_of(rating: &RatingField, scales: &Scales) -> Option<LadderId> {
     scales.ladders().find(|(_, ladder)| ladder.name() == rating.ladder.as_deref()).map(|(id, _)| id)
@@ -49,10 +50,8 @@ impl Checker<'_> {
         let scales = self.resources.scales;
         rating.on.iter_mut().for_each(|on| self.field(on, &["fields", name, "rating", "on"], &fields::BOND));
         let Some(id) = ladder_of(rating, scales) else {
-            let (given, names) = (
-                rating.ladder.as_deref().unwrap_or_default(),
-                scales.ladders().filter_map(|(_, ladder)| ladder.name()),
-            );
+            let given = rating.ladder.as_deref().unwrap_or_default();
+            let names = scales.ladders().filter_map(|(_, ladder)| ladder.name());
             return self.fault(
                 &["fields", name, "rating", "ladder"],
                 format!("there is no ladder {}", quoted(given)),

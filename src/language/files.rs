@@ -18,7 +18,8 @@ impl Source {
 
     /// The definitions and scripts that are built into the program.
     pub fn shipped() -> Vec<Arc<Self>> {
-        let (mut sources, mut folders) = (Vec::new(), vec![&SHIPPED]);
+        let mut sources = Vec::new();
+        let mut folders = vec![&SHIPPED];
         while let Some(folder) = folders.pop() {
             folders.extend(folder.dirs());
             for file in folder.files().filter(|file| Self::is_wanted(file.path())) {

@@ -146,8 +146,8 @@ impl Index {
             let head = [("effective".to_owned(), json!(pair[1].from)), ("reason".to_owned(), json!(pair[1].reason))];
             Some(Json::Object(head.into_iter().chain(changes).collect()))
         };
-        let (mut first, amendments) =
-            (self.resolved(grammar, Date::MIN), self.versions.windows(2).filter_map(amendment).collect::<Vec<_>>());
+        let mut first = self.resolved(grammar, Date::MIN);
+        let amendments = self.versions.windows(2).filter_map(amendment).collect::<Vec<_>>();
         if !amendments.is_empty() {
             first["amendments"] = amendments.into();
         }

@@ -123,7 +123,8 @@ pub(super) fn lint(id: String, message: String, at: (&Version, &[&str]), owners:
 }
 
 fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut Vec<Lint>) {
-    let (spec, code) = (&version.spec, index.code());
+    let spec = &version.spec;
+    let code = index.code();
     for (path, rules) in spec.rule_sets() {
         for (at, (id, rule)) in rules.iter().enumerate() {
             let Some(field) = rule.field.as_deref() else { continue };
@@ -182,13 +183,16 @@ fn buckets(catalog: &Catalog, lints: &mut Vec<Lint>) {
         let mut buckets: Vec<_> = all.iter().filter(|(range, ..)| is_bucket(*range)).collect();
         buckets.sort_by_key(|(range, ..)| range.0);
         for pair in buckets.windows(2).filter(|pair| pair[0].0 != pair[1].0 && pair[0].0.1 != pair[1].0.0) {
-            let ((lower, below, _), (upper, above, id)) = (pair[0], pair[1]);
+            let (lower, below, _) = pair[0];
+            let (upper, above, id) = pair[1];
             let (kind, range, outcome) = if lower.1 > upper.0 {
                 ("overlap", lower.meet(*upper), "both")
             } else {
                 ("gap", Range(lower.1, upper.0), "neither")
             };
-            let (one, other, words) = (below.code(), above.code(), range.in_words(field, &catalog.scales));
+            let one = below.code();
+            let other = above.code();
+            let words = range.in_words(field, &catalog.scales);
             let message = format!("{kind} between {one} and {other}: a {field} of {words} is in {outcome}");
             let mut found =
                 lint(format!("{kind}-{one}"), message, (above.version_at(Date::MAX), &["eligibility", id]), &[above]);

@@ -1,10 +1,11 @@
 //! Lays one definition over another, for `extends` and for amendments.
 
+use serde_json::Value as Json;
+
 use super::grammar::Grammar;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::text::{quoted, slip_of};
 use crate::basics::yaml::Node;
-use serde_json::Value as Json;
 
 /// The maps of named entries. An entry is replaced whole, so that one line shows all of a rule.
 const NAMED_ENTRIES: &[&[&str]] = &[

@@ -1,8 +1,9 @@
 //! A template's named, typed parameters: declared under `parameters`, used as `$name`, and set under `with`.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
-use std::sync::Arc;
 
 use super::grammar::Grammar;
 use crate::basics::date::Date;
@@ -49,7 +50,9 @@ pub(super) fn fill(
     scales: &Scales,
     log: &Log,
 ) -> Option<Vec<Node>> {
-    let (mut given, mut filled, mut is_sound) = (IndexMap::<String, Node>::new(), Vec::new(), true);
+    let mut given = IndexMap::<String, Node>::new();
+    let mut filled = Vec::new();
+    let mut is_sound = true;
     let names = || chain.iter().flat_map(|file| declared(file)).map(|(name, _)| name);
     for (name, value) in
         chain[0].get("with").into_iter().flat_map(Node::entries).filter(|(name, _)| names().all(|known| known != *name))
@@ -62,7 +65,8 @@ pub(super) fn fill(
         is_sound = false;
     }
     for (at, file) in chain.iter().enumerate() {
-        let (mut file, mut values) = ((*file).clone(), IndexMap::new());
+        let mut file = (*file).clone();
+        let mut values = IndexMap::new();
         for (name, parameter) in declared(chain[at]) {
             let kind = parameter.get("type").and_then(Node::text).unwrap_or_default();
             let own = chain[at].get("with").and_then(|with| with.get(name));
@@ -140,7 +144,8 @@ fn substitute(
         }),
         Content::Map(map) => Arc::make_mut(map).retain(|key, child| {
             path.push(key.to_string());
-            let (found, is_entry) = (substitute(child, values, grammar, path), grammar.is_named_entry(path));
+            let found = substitute(child, values, grammar, path);
+            let is_entry = grammar.is_named_entry(path);
             path.pop();
             has_value = has_value.max(found);
             found != Some(false) || child.text().is_none() && !is_entry

@@ -16,7 +16,8 @@ impl Index {
     /// If the amendment in force on `date` changes the rules of a review: about when the next one is, without holidays.
     pub(crate) fn awaited_review(&self, date: Date) -> Option<Date> {
         let at = self.versions.partition_point(|version| version.from <= date).checked_sub(2)?;
-        let (before, Version { from, spec, tree, .. }) = (&self.versions[at].tree, &self.versions[at + 1]);
+        let before = &self.versions[at].tree;
+        let Version { from, spec, tree, .. } = &self.versions[at + 1];
         let changes = |key: &&str| before.get(key).map(Node::to_exact_json) != tree.get(key).map(Node::to_exact_json);
         let review = spec.review.as_ref().filter(|_| AT_REVIEWS.iter().any(changes))?;
         let day = review.day.or(review.trading_day.map(|day| (day * 7 / 5).rem_euclid(32)))?;
@@ -28,7 +29,9 @@ impl Index {
 }
 
 pub(super) fn find(index: &Index) -> Vec<Lint> {
-    let (mut lints, code, latest) = (Vec::new(), index.code(), index.version_at(Date::MAX));
+    let mut lints = Vec::new();
+    let code = index.code();
+    let latest = index.version_at(Date::MAX);
     let mut add = |id: String, message: String, at: (&Version, &[&str])| {
         lints.push(lint(id, format!("{code}: {message}"), at, &[index]))
     };

@@ -79,7 +79,8 @@ impl Finding {
 /// What the values of `run` from the one in place `first` on fail.
 pub(super) fn check(market: &Market, index: &Index, run: &Run, first: usize) -> Vec<Finding> {
     let now = chrono::Local::now().fixed_offset();
-    let (today, mut findings) = (index.date_of(now), Vec::<Finding>::new());
+    let today = index.date_of(now);
+    let mut findings = Vec::<Finding>::new();
     for (at, point) in run.points.iter().enumerate().skip(first) {
         let date = point.time.date();
         let before = run.points[..at]
@@ -110,7 +111,8 @@ pub(super) fn check(market: &Market, index: &Index, run: &Run, first: usize) -> 
 }
 
 fn coverage(market: &Market, index: &Index, point: &Point, recent: &[Point]) -> Option<String> {
-    let (date, limit) = (point.time.date(), index.at(point.time.date()).publication.coverage());
+    let date = point.time.date();
+    let limit = index.at(point.time.date()).publication.coverage();
     if !index.family().has_level() || point.status == Status::Frozen || limit == 0.0 {
         return None;
     }
@@ -137,7 +139,8 @@ fn coverage(market: &Market, index: &Index, point: &Point, recent: &[Point]) -> 
 
 /// The binomial chance of at most `successes` in `trials`.
 fn at_most(successes: u32, trials: u32, chance: f64) -> f64 {
-    let (trials, ln_factorial) = (f64::from(trials), |n: f64| libm::lgamma(n + 1.0));
+    let trials = f64::from(trials);
+    let ln_factorial = |n: f64| libm::lgamma(n + 1.0);
     let exactly = |k: f64| {
         (ln_factorial(trials) - ln_factorial(k) - ln_factorial(trials - k)
             + k * chance.ln()
@@ -148,7 +151,9 @@ fn at_most(successes: u32, trials: u32, chance: f64) -> f64 {
 }
 
 fn unchanged(market: &Market, index: &Index, list: &Composition, previous: Date, date: Date) -> Option<String> {
-    let (spec, before, today) = (index.at(date), market.prices.on(previous)?, market.prices.on(date)?);
+    let spec = index.at(date);
+    let before = market.prices.on(previous)?;
+    let today = market.prices.on(date)?;
     let price = |day: &PriceDay, bond: BondId| {
         spec.pricing.source().price(day.quote(bond)?, market.format.limits, market.revision)
     };

@@ -95,7 +95,9 @@ impl Ledger {
             .prepare_cached("SELECT digest FROM contents WHERE id = ? AND name = ?")
             .and_then(|mut query| query.query_row((id, name), |row| row.get(0)));
         let digest: String = self.checked(head.optional())?.ok_or_else(|| damaged(&format!("({name}) is missing")))?;
-        let (cached, mut chain, mut next) = (cache.0.remove(name), Vec::<Vec<u8>>::new(), Some(id));
+        let cached = cache.0.remove(name);
+        let mut chain = Vec::<Vec<u8>>::new();
+        let mut next = Some(id);
         while let Some(at) = next.filter(|at| cached.as_ref().is_none_or(|known| known.id != *at)) {
             let sql = "SELECT base, body FROM contents WHERE id = ?1 AND name = ?2 AND (base IS NULL OR base < ?1)";
             let row = self
@@ -109,7 +111,8 @@ impl Ledger {
             next = base;
         }
         let mut version = cached.filter(|_| next.is_some()).unwrap_or_default();
-        let (mut hashed, mismatch) = (version.pieces.len(), || damaged(&format!("({name}) does not match its digest")));
+        let mut hashed = version.pieces.len();
+        let mismatch = || damaged(&format!("({name}) does not match its digest"));
         let start = if next.is_some() { Change::Appended } else { Change::Other };
         let change = chain
             .iter()
@@ -117,7 +120,8 @@ impl Ledger {
             .try_fold(start, |change, body| Some(change.max(version.pieces.apply(decompress(body)?)?)))
             .ok_or_else(mismatch)?;
         if change != Change::Appended {
-            (version.hash, hashed) = (Sha256::new(), 0);
+            version.hash = Sha256::new();
+            hashed = 0;
         }
         version.pieces.from(hashed).for_each(|text| version.hash.update(text));
         if hex(&version.hash.clone().finalize()) != digest {

@@ -28,12 +28,16 @@ fn common_lines(a: &[u8], b: &[u8]) -> usize {
 pub(super) fn encode(old: &[u8], new: &[u8]) -> Vec<u8> {
     // A table that has only grown needs no index of its lines.
     let start = common_lines(old, new);
-    let (mut offsets, mut offset) = (FxHashMap::<&[u8], usize>::default(), start);
+    let mut offsets = FxHashMap::<&[u8], usize>::default();
+    let mut offset = start;
     for line in old[start..].split_inclusive(|byte| *byte == b'\n') {
         offsets.entry(line).or_insert(offset);
         offset += line.len();
     }
-    let (mut delta, mut copy, mut copied_to, mut at) = (Vec::new(), (0, start), start, start);
+    let mut delta = Vec::new();
+    let mut copy = (0, start);
+    let mut copied_to = start;
+    let mut at = start;
     while at < new.len() && !offsets.is_empty() {
         let end = memchr::memchr(b'\n', &new[at..]).map_or(new.len(), |length| at + length + 1);
         let found =
@@ -41,7 +45,8 @@ pub(super) fn encode(old: &[u8], new: &[u8]) -> Vec<u8> {
         match found.filter(|(_, length)| *length >= SHORTEST_COPY) {
             Some(found) => {
                 push_step(&mut delta, copy, &new[copied_to..at]);
-                (copy, at) = (found, at + found.1);
+                copy = found;
+                at = at + found.1;
                 copied_to = at;
             }
             None => at = end,
@@ -90,7 +95,8 @@ impl Pieces {
 
     /// `None` if `delta` is damaged.
     pub fn apply(&mut self, delta: Vec<u8>) -> Option<Change> {
-        let (size, added) = (self.len(), delta.len().checked_sub(24)?);
+        let size = self.len();
+        let added = delta.len().checked_sub(24)?;
         if delta[..24] == step_head(0, size as u64, added as u64) {
             self.pieces.extend((added > 0).then_some(Piece {
                 end: size + added,
@@ -102,20 +108,23 @@ impl Pieces {
             return Some(Change::Appended);
         }
         let mut kept = 0;
-        let (mut pieces, mut at) = (Vec::<Piece>::new(), 0);
+        let mut pieces = Vec::<Piece>::new();
+        let mut at = 0;
         let mut push = |piece: Piece| {
             let end = pieces.last().map_or(0, |last| last.end) + piece.length;
             pieces.extend((piece.length > 0).then_some(Piece { end, ..piece }));
         };
         while at < delta.len() {
             let number = |n: usize| usize::try_from(u64::from_le_bytes(*delta.get(at + 8 * n..)?.first_chunk()?)).ok();
-            let (mut from, new_length) = (number(0)?, number(2)?);
+            let mut from = number(0)?;
+            let new_length = number(2)?;
             let to = from.checked_add(number(1)?)?;
             kept = if from <= kept { kept.max(to) } else { kept };
             let mut old = self.pieces[self.pieces.partition_point(|piece| piece.end <= from)..].iter();
             while from < to {
                 let piece = old.next()?;
-                let (skipped, length) = (from - (piece.end - piece.length), piece.end.min(to) - from);
+                let skipped = from - (piece.end - piece.length);
+                let length = piece.end.min(to) - from;
                 push(Piece { offset: piece.offset + skipped, length, ..*piece });
                 from += length;
             }
@@ -144,7 +153,9 @@ mod tests {
     #[test]
     fn any_run_of_edits_reads_back() {
         let mut random = fastrand::Rng::with_seed(8);
-        let (mut pieces, mut lines, mut old) = (Pieces::default(), Vec::<String>::new(), Vec::new());
+        let mut pieces = Pieces::default();
+        let mut lines = Vec::<String>::new();
+        let mut old = Vec::new();
         for _ in 0..300 {
             for _ in 0..random.usize(..6) {
                 let at = random.usize(..=lines.len());

@@ -1,11 +1,12 @@
 //! One hash of all the daily values of a publication. If the next calculation gives the same up to there, they need not
 //! be read back and compared one by one.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use std::collections::BTreeMap;
 
 use crate::basics::date::{Date, Moment};
 use crate::basics::text::hex;
@@ -47,7 +48,8 @@ impl ValuesDigest {
 
     fn hash(&self, runs: &[(&Index, Run)]) -> String {
         let of_run = |(index, run): &&(&Index, Run)| {
-            let (last, mut hash) = (self.last_day(index.code()), Sha256::new_with_prefix(index.code()));
+            let last = self.last_day(index.code());
+            let mut hash = Sha256::new_with_prefix(index.code());
             for Version { from, spec: Spec { rounding, .. }, .. } in
                 index.versions.iter().filter(|version| version.from <= last)
             {

@@ -87,7 +87,8 @@ impl Entry {
             hash.update((bytes.len() as u64).to_le_bytes());
             hash.update(bytes);
         };
-        let (id, parent) = (self.id.to_string(), self.parent.map(|parent| parent.to_string()));
+        let id = self.id.to_string();
+        let parent = self.parent.map(|parent| parent.to_string());
         [previous, &id, &self.kind, &self.recorded_at, &self.engine].iter().for_each(|text| add(text.as_bytes()));
         let digest = self.manifest.as_ref().map(|manifest| &manifest.digest);
         [self.reason.as_ref(), self.request.as_ref(), parent.as_ref(), digest]

@@ -47,8 +47,9 @@ impl Ledger {
     /// # Errors
     /// If the ledger has no values of a code, or cannot be read.
     pub fn history(&self, query: &HistoryQuery) -> Result<Vec<HistoryRow>> {
-        let (from, to, entries) =
-            (query.from.map(Date::from), query.to.map(Date::from), Some((0, self.last_entry_of(query)?)));
+        let from = query.from.map(Date::from);
+        let to = query.to.map(Date::from);
+        let entries = Some((0, self.last_entry_of(query)?));
         let filter = Filter { codes: self.codes_of(query)?, from, to, entries, published_only: false };
         let mut records: Vec<_> = versions(self.records(&filter)?).into_values().flatten().collect();
         records.retain(|(_, record, stands)| *stands || query.all_versions && record.role != Role::Noted);
@@ -68,7 +69,9 @@ impl Ledger {
     /// # Errors
     /// As [`Self::history`].
     pub fn entries(&self, query: &HistoryQuery) -> Result<Vec<Entry>> {
-        let (last, codes, mut runs) = (self.last_entry_of(query)?, self.codes_of(query)?, self.runs()?);
+        let last = self.last_entry_of(query)?;
+        let codes = self.codes_of(query)?;
+        let mut runs = self.runs()?;
         runs.retain(|run| {
             run.id <= last && (codes.is_empty() || run.indices().iter().any(|code| codes.contains(code)))
         });

@@ -92,7 +92,8 @@ impl Files {
             let mut csv = LIST_HEADER.to_vec();
             for list in run.history.between(since, Date::MAX) {
                 for (bond, volume) in list.holdings(market) {
-                    let (id, volume) = (&**market.bonds[bond].id_on(list.from), brief(volume, 6));
+                    let id = &**market.bonds[bond].id_on(list.from);
+                    let volume = brief(volume, 6);
                     push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }
             }

@@ -14,7 +14,9 @@ use crate::tables::Snapshot;
 
 /// The digests of the first `prefix` bytes of `file`, and of all of it.
 fn digests(file: &Snapshot, prefix: u64) -> io::Result<[String; 2]> {
-    let (mut source, mut hash, mut buffer) = (file.open_at(0)?, Sha256::new(), vec![0; 1 << 16]);
+    let mut source = file.open_at(0)?;
+    let mut hash = Sha256::new();
+    let mut buffer = vec![0; 1 << 16];
     let mut digest_after = |length: u64| {
         let mut part = source.by_ref().take(length);
         loop {
@@ -46,7 +48,8 @@ impl Ledger {
             }
             base => {
                 base.iter().try_for_each(|base| self.ensure_chain(name, base.id))?;
-                let (kept, mut body) = (if base.is_some() { old_size } else { 0 }, compressor());
+                let kept = if base.is_some() { old_size } else { 0 };
+                let mut body = compressor();
                 body.write_all(&step_head(0, kept, file.size() - kept))
                     .and_then(|()| io::copy(&mut file.open_at(kept)?, &mut body))
                     .map_err(unreadable)?;

@@ -153,7 +153,8 @@ impl Ledger {
     }
 
     fn check_format(self) -> Result<Self> {
-        let (file, version) = (self.path.display(), self.number("PRAGMA user_version")?);
+        let file = self.path.display();
+        let version = self.number("PRAGMA user_version")?;
         if self.number("PRAGMA application_id")? != APPLICATION_ID {
             Err(Diagnostic::error(Code::LedgerUnusable, format!("{file} is a database, but not a ledger"))
                 .fix("check the path")
@@ -181,7 +182,8 @@ impl Ledger {
     /// Does `work` as the only writer. All that it adds is on disk when this returns, or none of it is.
     fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let transaction = rusqlite::Transaction::new_unchecked(&self.db, rusqlite::TransactionBehavior::Immediate);
-        let (transaction, result) = (self.checked(transaction)?, work()?);
+        let transaction = self.checked(transaction)?;
+        let result = work()?;
         self.checked(transaction.commit()).map(|()| result)
     }
 

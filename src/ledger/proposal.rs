@@ -37,7 +37,8 @@ impl Ledger {
     /// The calculator's request, with the published levels of those indices that cannot simply be calculated from their start again: it was
     /// given by hand, or the data no longer reach back to it.
     pub(super) fn continued(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Result<Request> {
-        let (mut levels, mut rebased_on) = (BTreeMap::new(), BTreeMap::new());
+        let mut levels = BTreeMap::new();
+        let mut rebased_on = BTreeMap::new();
         let requests: Vec<RecordedRequest> = self.landmarks()?.into_iter().map(|(_, request)| request).collect();
         for index in indices.iter().filter(|index| index.family().has_level()) {
             let own =
@@ -119,15 +120,18 @@ impl Ledger {
                 recorded.append(&mut versions(self.records(&filter)?));
             }
         }
-        let (mut proposal, mut spans) = (Proposal::default(), BTreeMap::new());
+        let mut proposal = Proposal::default();
+        let mut spans = BTreeMap::new();
         for (index, run) in runs {
             let open = first_open(index, run);
             spans.extend(
                 run.points.get(open).zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
             );
-            let (mut has_begun, is_known) = (open > 0, landmarks.iter().any(|(_, request)| has(request, index)));
+            let mut has_begun = open > 0;
+            let is_known = landmarks.iter().any(|(_, request)| has(request, index));
             for (at, point) in run.points.iter().enumerate().skip(open) {
-                let (record, is_wanted) = (Record::new(Role::Published, index, point), from <= Some(point.time.date()));
+                let record = Record::new(Role::Published, index, point);
+                let is_wanted = from <= Some(point.time.date());
                 let known = recorded.remove(&record.key()).unwrap_or_default();
                 let Some((_, standing, _)) = known.iter().rfind(|(.., stands)| *stands) else {
                     proposal.is_partial |= !is_wanted;

@@ -1,5 +1,7 @@
 //! Publishing: new values are recorded, and published ones change only with a reason.
 
+use std::collections::BTreeSet;
+
 use super::Ledger;
 use super::checks::Check;
 use super::digest::ValuesDigest;
@@ -15,7 +17,6 @@ use crate::basics::text::counted;
 use crate::engine::{Calculations, Options};
 use crate::families::{Calculator, Request};
 use crate::language::{Catalog, Index};
-use std::collections::BTreeSet;
 
 /// What allows a publication that would otherwise be refused. Start from `Approval::default()`, which allows nothing.
 #[derive(Clone, Debug, Default)]
@@ -77,8 +78,8 @@ impl Ledger {
         options: &Options,
         approval: &Approval,
     ) -> Result<Publication> {
-        let (Inputs { catalog, files, market }, reason) =
-            (inputs, approval.reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty()));
+        let Inputs { catalog, files, market } = inputs;
+        let reason = approval.reason.as_deref().map(str::trim).filter(|reason| !reason.is_empty());
         let wanted = catalog.or_all(indices);
         check_rounding(options)?;
         if !approval.accept.is_empty() && reason.is_none() {
@@ -87,8 +88,8 @@ impl Ledger {
         let mut request = Request { from_start: true, ..options.request(catalog, &wanted)? };
         self.transaction(|| {
             request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
-            let (mut calculations, landmarks) =
-                (Calculations::new(indices, catalog, market, request), self.landmarks()?);
+            let mut calculations = Calculations::new(indices, catalog, market, request);
+            let landmarks = self.landmarks()?;
             let mut failures = stopped(&mut calculations, indices.is_empty(), catalog, &landmarks)?;
             let mut proposal = self.propose(&calculations.runs, calculations.request.from, &landmarks)?;
             let screening = screen(market, &calculations.runs, &proposal, &approval.accept);
@@ -99,8 +100,8 @@ impl Ledger {
                 proposal = self.propose(&calculations.runs, calculations.request.from, &landmarks)?;
             }
             failures.extend(screening.failures);
-            let (Calculations { runs, request, .. }, Proposal { new, changed, skipped, refined, is_partial, .. }) =
-                (&calculations, proposal);
+            let Calculations { runs, request, .. } = &calculations;
+            let Proposal { new, changed, skipped, refined, is_partial, .. } = proposal;
             let outcome = if changed.is_empty() && new.is_empty() {
                 PublishOutcome::NothingNew
             } else if !changed.is_empty() && reason.is_none() {

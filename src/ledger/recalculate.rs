@@ -65,7 +65,8 @@ pub(super) struct RecordedRun<'a> {
 
 impl RecordedRun<'_> {
     pub fn recalculate(&self, revision: Revision) -> Result<Recalculation> {
-        let (catalog, recorded) = (self.catalog, self.entry.recorded_request());
+        let catalog = self.catalog;
+        let recorded = self.entry.recorded_request();
         let market = Market::from_folder(&self.files.folder("data")?, &catalog.scales, revision)?;
         let indices = recorded.codes.iter().map(|code| catalog.get(code)).collect::<Result<_>>()?;
         let plan = Plan { catalog, indices, request: recorded.to_request(), every: recorded.every };
@@ -84,7 +85,8 @@ impl RecordedRun<'_> {
         let runs: Vec<_> = runs
             .filter_map(|(index, run)| Some((*index, result.keep(run.map_err(|error| error.about(index.code())))?)))
             .collect();
-        let (lists, mut cache) = (Files::default().with_lists(market, &runs, Date::MIN), Cache::default());
+        let lists = Files::default().with_lists(market, &runs, Date::MIN);
+        let mut cache = Cache::default();
         let runs_by_code: HashMap<&str, &(&Index, Run)> = runs.iter().map(|run| (run.0.code(), run)).collect();
         let by_time = |run: &Run| {
             let mut order: Vec<usize> = (0..run.points.len()).collect();
@@ -93,7 +95,8 @@ impl RecordedRun<'_> {
         };
         let orders: HashMap<&str, Vec<usize>> = runs.iter().map(|(index, run)| (index.code(), by_time(run))).collect();
         let found = |recorded: &Record| {
-            let ((index, run), time) = (runs_by_code.get(&*recorded.index)?, recorded.moment()?);
+            let (index, run) = runs_by_code.get(&*recorded.index)?;
+            let time = recorded.moment()?;
             let order = &orders[index.code()];
             let alike = order[order.partition_point(|at| run.points[*at].time < time)..]
                 .iter()
@@ -114,13 +117,16 @@ impl RecordedRun<'_> {
     }
 
     fn stream(&self, plan: &Plan<'_>, market: Market) -> Result<Recalculation> {
-        let (ledger, mut result) = (self.ledger, Recalculation::default());
+        let ledger = self.ledger;
+        let mut result = Recalculation::default();
         let open = |mut stream| ledger.catch_up(self.entry, self.files, &mut stream).map(|()| stream);
         let mut stream = result.keep(Stream::new(plan, market).and_then(open));
         let condition = "kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4";
         for id in ledger.entry_ids(condition, (EVENTS, END, self.entry.id, self.last))? {
-            let (batch, recorded) = (ledger.entry(id)?, ledger.records_of(id)?);
-            let (events, mut found) = (ledger.events(&batch)?, Vec::new());
+            let batch = ledger.entry(id)?;
+            let recorded = ledger.records_of(id)?;
+            let events = ledger.events(&batch)?;
+            let mut found = Vec::new();
             stream = stream.and_then(|mut stream| {
                 result.keep(if batch.kind == END { stream.close() } else { stream.replay(&events, None) })?;
                 found.extend(stream.out.values.iter().map(Record::of_stream));

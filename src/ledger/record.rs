@@ -172,7 +172,9 @@ impl Ledger {
         let (first, last) = filter.entries.map_or_else(|| self.last_entry().map(|last| (0, last)), Ok)?;
         let [from, to] = [(filter.from, ""), (filter.to, "~")]
             .map(|(date, open)| date.map_or(open.to_owned(), |date| date.to_string()));
-        let (codes, mut records, mut after) = (serde_json::json!(filter.codes).to_string(), Vec::new(), (first, -1));
+        let codes = serde_json::json!(filter.codes).to_string();
+        let mut records = Vec::new();
+        let mut after = (first, -1);
         loop {
             let mut query = self.checked(self.db.prepare_cached(&sql))?;
             let mut rows = self.checked(query.query(rusqlite::params![after.0, after.1, last, from, to, codes]))?;

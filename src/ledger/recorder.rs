@@ -69,7 +69,8 @@ impl Ledger {
 
     /// The streams that `start` goes on from, the earliest first.
     fn ancestors(&self, start: &Entry) -> Result<Vec<i64>> {
-        let (mut ids, mut child) = (Vec::new(), start.clone());
+        let mut ids = Vec::new();
+        let mut child = start.clone();
         while let Some(parent) = child.parent.filter(|parent| child.id == 0 || *parent < child.id) {
             ids.push(parent);
             child = self.entry(parent)?;
@@ -117,7 +118,8 @@ impl Ledger {
 
     /// Brings `stream` to where the streams before `start` left off.
     pub(super) fn catch_up(&self, start: &Entry, files: &Files, stream: &mut Stream<'_>) -> Result<()> {
-        let (since, ids) = (start.recorded_request().since, self.batches(EVENTS, &self.ancestors(start)?)?);
+        let since = start.recorded_request().since;
+        let ids = self.batches(EVENTS, &self.ancestors(start)?)?;
         if let Some(day) = since.filter(|_| start.recorded_request().covered) {
             stream.hand_over_after(day, &files.folder("data")?)?;
         }
@@ -196,7 +198,8 @@ impl<'l> Recorder<'l> {
         if records.is_empty() && events.is_none() {
             return Ok(());
         }
-        let (ledger, own) = (self.ledger, self.start.recorded_request());
+        let ledger = self.ledger;
+        let own = self.start.recorded_request();
         let request = Some(serde_json::json!({ "to": reached, "rates": out.has_rates }).to_string());
         let entry = Entry {
             parent: Some(self.start.id),

@@ -52,7 +52,9 @@ impl Ledger {
     /// If a seal does not hold, or an entry's inputs do not give its values by the revision of the method that made it.
     pub fn replay(&self, only: &[i64]) -> Result<Replay> {
         let only = only.iter().map(|id| self.run_of(*id)).collect::<Result<Vec<_>>>()?;
-        let (mut replay, mut faults, last) = (Replay::default(), Vec::new(), self.last_entry()?);
+        let mut replay = Replay::default();
+        let mut faults = Vec::new();
+        let last = self.last_entry()?;
         let soundness: String = self.checked(self.db.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0)))?;
         if soundness != "ok" {
             return Err(self.damaged(soundness.replace('\n', " ")).into());
@@ -65,9 +67,11 @@ impl Ledger {
                         WHERE id NOT BETWEEN 1 AND (SELECT coalesce(max(manifest), 0) FROM entries))",
         )?;
         faults.extend((strays > 0).then(|| self.damaged(format!("{strays} rows belong to no entry"))));
-        let (mut groups, mut cache) = (Groups::default(), Cache::default());
+        let mut groups = Groups::default();
+        let mut cache = Cache::default();
         for id in bar("replaying", last as usize).wrap_iter(1..=last) {
-            let (entry, records) = (self.entry(id)?, self.records_of(id)?);
+            let entry = self.entry(id)?;
+            let records = self.records_of(id)?;
             if entry.seal_after(replay.last.as_ref().map_or("", |last| &last.seal), records.iter()) != entry.seal {
                 faults.push(self.damaged(format!("entry {id} or its values do not match its seal")));
             }
@@ -142,7 +146,8 @@ impl Ledger {
                 .into());
         }
         let files = self.files(entry, "", cache)?;
-        let (catalog, all) = (files.catalog()?, earlier.clone());
+        let catalog = files.catalog()?;
+        let all = earlier.clone();
         let run = RecordedRun { ledger: self, entry, earlier: &all, last, catalog: &catalog, files: &files };
         let mut found = run.recalculate(own)?;
         if !found.failures.is_empty() && !all.is_empty() {
@@ -160,8 +165,8 @@ impl Ledger {
         Error::unless_empty(found.failures)?;
         let fix = format!("it was recorded by rulebook {}, and this is {}", entry.engine, env!("CARGO_PKG_VERSION"));
         let differing = found.differences.iter().map(|((id, _), (recorded, now))| {
-            let (subject, now) =
-                (recorded.subject().join(" "), now.as_ref().map_or("no value".to_owned(), Record::describe));
+            let subject = recorded.subject().join(" ");
+            let now = now.as_ref().map_or("no value".to_owned(), Record::describe);
             (*id, format!("{} is on record as {}, and its inputs give {now}", subject.trim_end(), recorded.describe()))
         });
         let mut differing = differing.chain(found.others);
@@ -175,7 +180,8 @@ impl Ledger {
         }));
         if faults.is_empty() && own < Revision::CURRENT {
             let by = |revision| run.recalculate(revision).map(|found| found.differences);
-            let (today, mut causes) = (by(Revision::CURRENT)?, BTreeMap::new());
+            let today = by(Revision::CURRENT)?;
+            let mut causes = BTreeMap::new();
             attribute((own, &Differences::new()), (Revision::CURRENT, &today), &by, &mut causes)?;
             replay.corrected.extend(today.into_iter().map(|(key, (recorded, now))| CorrectedValue {
                 entry: key.0,

@@ -26,7 +26,8 @@ impl Groups {
             self.all.push(vec![entry.id]);
             return Ok(());
         }
-        let (mut inputs, mut has_only_grown) = (Vec::new(), true);
+        let mut inputs = Vec::new();
+        let mut has_only_grown = true;
         for (name, stored) in
             ledger.manifest(entry, &mut self.cache)?.into_iter().filter(|(name, _)| !name.starts_with("lists/"))
         {

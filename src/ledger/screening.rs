@@ -1,5 +1,7 @@
 //! Which indices of a publication the checks hold back.
 
+use std::collections::BTreeSet;
+
 use super::checks::{self, Check};
 use super::proposal::Proposal;
 use super::request::Accepted;
@@ -7,7 +9,6 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::families::Run;
 use crate::language::Index;
 use crate::market::Market;
-use std::collections::BTreeSet;
 
 /// What the checks make of a proposal.
 #[derive(Default)]
@@ -24,7 +25,8 @@ pub(super) fn screen(market: &Market, runs: &[(&Index, Run)], proposal: &Proposa
     for (index, run) in runs {
         let Some(&(first, follows_others)) = proposal.news.get(index.code()) else { continue };
         for finding in checks::check(market, index, run, first) {
-            let (diagnostic, dates) = (finding.diagnostic(index), &finding.dates);
+            let diagnostic = finding.diagnostic(index);
+            let dates = &finding.dates;
             if !follows_others {
                 screening.warnings.push(
                     Diagnostic::warning(Code::SuspectValue, diagnostic.message())

@@ -90,8 +90,11 @@ pub(super) fn build_schedules(bonds: &mut Bonds, rows: &[(BondId, ListedFlow)], 
         let first_of = |id: usize| rows.partition_point(|(bond, _)| *bond < id as BondId);
         let rows: Vec<ListedFlow> = rows[first_of(id)..first_of(id + 1)].iter().map(|(_, row)| *row).collect();
         let life = Life { bond, rows: &rows, first_day, limits, revision };
-        let (schedules, claims, known) = (life.schedules(), life.claims(), life.known_on(Date::MAX));
-        (bond.schedules, bond.claims) = (schedules, claims);
+        let schedules = life.schedules();
+        let claims = life.claims();
+        let known = life.known_on(Date::MAX);
+        bond.schedules = schedules;
+        bond.claims = claims;
         let table = basis.table.filter(|_| !bond.is_alias());
         let is_linked = basis.prices.gives_face_of(id as BondId);
         table.map_or(Vec::new(), |table| payment_checks::check(id as BondId, bond, &known, is_linked, table, log))

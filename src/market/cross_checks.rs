@@ -138,7 +138,8 @@ fn sampled_findings(bonds: &Bonds, prices: &Prices, days: (Date, Date), prevails
 fn dirty_prices(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> Option<Vec<Finding>> {
     let drops: Vec<_> =
         spans(bonds, prices, days).map(|(bond, span)| coupon_drops(bonds, prices, bond, span)).collect();
-    let (falls, coupons) = (drops.iter().flatten().flatten().count(), drops.iter().flatten().count());
+    let falls = drops.iter().flatten().flatten().count();
+    let coupons = drops.iter().flatten().count();
     // Any price may happen to fall by its coupon, so it takes most coupon dates of the file.
     let firsts = drops.iter().filter(|_| 5 * falls > 3 * coupons).filter_map(|drops| drops.iter().flatten().next());
     (coupons > 0).then(|| firsts.copied().collect())
@@ -149,10 +150,8 @@ fn told(bonds: &Bonds, prices: &Prices, mut findings: Vec<Finding>) -> Vec<FileW
     let tell = |alike: &[Finding]| {
         let Finding { kind, line, figures: (given, expected), .. } = alike[0];
         let (figure, seen, cure) = kind.words();
-        let (seen, fix) = (
-            format!("{seen}: {given:.2} here, against {expected:.2}"),
-            format!("{cure} under `tables: prices:` in format.yaml"),
-        );
+        let seen = format!("{seen}: {given:.2} here, against {expected:.2}");
+        let fix = format!("{cure} under `tables: prices:` in format.yaml");
         FileWarning {
             field: Some(figure.column()),
             ..warning(bonds, alike.iter().map(|finding| finding.bond).collect(), &seen, prices.place(line, figure), fix)
@@ -174,7 +173,8 @@ fn sampled(
         .filter_map(|date| prices.back_from(bond, date).next())
         .filter(|quote| !bonds[bond].is_in_default(quote.date()))
         .collect();
-    let (mut verdicts, mut flows) = ([const { Vec::new() }; 3], Vec::new());
+    let mut verdicts = [const { Vec::new() }; 3];
+    let mut flows = Vec::new();
     for quote in quotes {
         let finding =
             |kind: Option<Disagreement>, figures| kind.map(|kind| Finding { kind, bond, line: quote.line(), figures });
@@ -206,9 +206,11 @@ fn sampled(
 
 /// How the row's accrued interest disagrees, if it does, with both figures. `None` if there is too little to tell.
 fn accrued(bond: &Bond, quote: Quote<'_>) -> Option<(Option<Disagreement>, (f64, f64))> {
-    let (given, date) = (quote.get(Figure::Accrued)?.float(), quote.date());
+    let given = quote.get(Figure::Accrued)?.float();
+    let date = quote.date();
     let period = bond.schedule(date).period(date);
-    let (expected, face) = (period.accrued(date)?.float(), period.face.float());
+    let expected = period.accrued(date)?.float();
+    let face = period.face.float();
     // Figures are rounded to this, on a face of 1,000 or more.
     let cent = (face / 100_000.0).min(0.01);
     let is_near = |other: f64| (given - other).abs() < 1.5 * cent;
@@ -249,7 +251,8 @@ fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Da
 
 /// `rows` are in order of bond and date.
 pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &Table) -> Vec<FileWarning> {
-    let (mut overlaps, mut puts) = (Vec::new(), Vec::new());
+    let mut overlaps = Vec::new();
+    let mut puts = Vec::new();
     for rows in rows.chunk_by(|a, b| a.0 == b.0) {
         let of = |kinds: &'static [FlowKind]| rows.iter().filter(|(_, row)| kinds.contains(&row.flow.kind));
         // A coupon that becomes known inside another's period pays arrears.

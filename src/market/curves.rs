@@ -49,8 +49,10 @@ pub(super) fn read_parameters(table: Option<Table>, log: &Log) -> Vec<(Date, Par
 pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<(Date, Vec<CurveBond>)> {
     let parse = |row: &Row<'_>| {
         let positive = |column| if row.text(column).is_empty() { Ok(None) } else { row.positive(column).map(Some) };
-        let (date, correction, weight, sigma) =
-            (row.get::<Date>("date")?, row.get("correction")?, positive("weight")?, positive("sigma")?);
+        let date = row.get::<Date>("date")?;
+        let correction = row.get("correction")?;
+        let weight = positive("weight")?;
+        let sigma = positive("sigma")?;
         let is_base_issue = row.optional("base")?.unwrap_or(false);
         // The exchange's archive names every bond since the curve began, which a folder need not describe.
         let bond = bonds.find(row.name("id")?).ok_or_else(|| (row.text("id").to_owned(), row.place("id")));
@@ -59,7 +61,8 @@ pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<
     let key = |(date, constituent): &(Date, Result<CurveBond, (String, Place)>)| {
         (*date, constituent.as_ref().map(|constituent| constituent.bond).map_err(Clone::clone))
     };
-    let (mut rows, mut unknown) = (Vec::new(), indexmap::IndexMap::new());
+    let mut rows = Vec::new();
+    let mut unknown = indexmap::IndexMap::new();
     for ((date, constituent), _) in table.iter().flat_map(|table| table.unique_rows(log, parse, key, &["date", "id"])) {
         match constituent {
             Ok(constituent) => rows.push((date, constituent)),

@@ -127,12 +127,16 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
         Verb::Replace => bonds.named_in(row, "value")?.map(Action::ReplaceWith),
         Verb::SetVolume => Some(Action::SetVolume(row.positive("value")?)),
     };
-    let (date, until) = (row.get("date")?, row.optional("until")?);
+    let date = row.get("date")?;
+    let until = row.optional("until")?;
     if until.is_some_and(|until| until < date) {
         return Err(row.fault("until", "is before the decision's date").fix("give its last day, or leave it empty"));
     }
-    let (index, reason, author) = (row.get("index")?, row.get("reason")?, row.get("author")?);
-    let (bond, clause) = (bonds.named_in(row, "id")?, row.optional("clause")?);
+    let index = row.get("index")?;
+    let reason = row.get("reason")?;
+    let author = row.get("author")?;
+    let bond = bonds.named_in(row, "id")?;
+    let clause = row.optional("clause")?;
     Ok(bond.zip(action).map(|(bond, action)| Decision {
         date,
         index,

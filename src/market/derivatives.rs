@@ -34,7 +34,8 @@ pub(crate) struct FutureQuote {
 impl FutureQuote {
     pub fn parse(row: &Row<'_>) -> Result<Self, Diagnostic> {
         let price = |column| Ok::<_, Diagnostic>(row.unsigned::<Fixed>(column)?.filter(|price| *price > Fixed::ZERO));
-        let (time, id) = (row.get("time")?, row.get("id")?);
+        let time = row.get("time")?;
+        let id = row.get("id")?;
         Ok(Self {
             time,
             id,

@@ -69,7 +69,8 @@ impl Fx {
         const TURN: &str = "a rate is units of `to` for one `from`; if all are the other way round, put `columns: { from: to, to: from }` under `tables: fx:` in format.yaml";
         const NOMINAL: &str = "give each rate for one unit of `from`; a central bank's may be for 10 or 100, which an import of its own file allows for";
         rates.iter().enumerate().find_map(|(at, (FxRate(pair @ (from, to), date, rate), line))| {
-            let (now, size) = (to_float(*rate), |code: &str| SIZES.iter().position(|alike| alike.contains(&code)));
+            let now = to_float(*rate);
+            let size = |code: &str| SIZES.iter().position(|alike| alike.contains(&code));
             let inverse = self
                 .0
                 .get(&(to.clone(), from.clone()))
@@ -118,7 +119,8 @@ impl Fx {
             return Ok(Decimal::ONE);
         }
         let through = |third: &Arc<str>| {
-            let (first, second) = (self.quoted(from, third, date)?, self.quoted(third, to, date)?);
+            let first = self.quoted(from, third, date)?;
+            let second = self.quoted(third, to, date)?;
             Some((first.0.min(second.0), first.1.checked_mul(second.1)?))
         };
         let direct = self.quoted(from, to, date);

@@ -23,7 +23,8 @@ pub(super) fn apply(bonds: &mut Bonds, prices: &mut Prices, table: &Table, later
     for (from, new, old_id) in changes {
         match predecessor(bonds, prices, (from, new), &old_id) {
             Ok(old) => {
-                let (id, stub) = (bonds[new].id.clone(), vec![(Date::MAX, bonds[new].history[0].1.clone())]);
+                let id = bonds[new].id.clone();
+                let stub = vec![(Date::MAX, bonds[new].history[0].1.clone())];
                 let history = std::mem::replace(&mut bonds.all[new as usize].history, stub);
                 let bond = &mut bonds.all[old as usize];
                 bond.history.retain(|(since, _)| *since < from);

@@ -30,16 +30,15 @@ mod units;
 mod value;
 mod warnings;
 
-use series::OutsideSeries;
-
 use std::path::Path;
 use std::sync::Arc;
+
+use series::OutsideSeries;
 
 use self::anchors::Anchors;
 pub(crate) use self::black::black;
 pub(crate) use self::bonds::{Bond, BondId, Bonds, LATER_FIELDS, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
-
 pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
@@ -48,9 +47,7 @@ pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
 use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
-
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
-
 pub(crate) use self::prices::{Figure, PriceDay, PriceRow, PriceSource, Prices, Quote};
 pub(crate) use self::ratings::Ratings;
 pub(crate) use self::scales::{LadderId, Rating, ScaleSpec, Scales};
@@ -59,7 +56,6 @@ pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
-
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, DataFormat, Layout};
 

@@ -1,7 +1,8 @@
 //! The options table: snapshots of option chains.
 
-use rayon::prelude::*;
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use crate::basics::date::{Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
@@ -133,11 +134,13 @@ impl<'a> Columns<'a> {
 
     /// The chains of `batch`, as [`Self::quote`] and [`Chain::parse`] would read its rows. `None` leaves it to them.
     fn chains(&self, batch: &Batch<'_>) -> Option<Vec<Chain>> {
-        let (rights, are_fast) = (batch.values(&self.right)?, batch.values(&self.fast_market)?);
+        let rights = batch.values(&self.right)?;
+        let are_fast = batch.values(&self.fast_market)?;
         let at_least = |column, least: Fixed| {
             batch.numbers(column).filter(|cells| cells.bounds().is_none_or(|(own, _)| own >= least))
         };
-        let (strikes, mut quotes) = (at_least(&self.strike, Fixed(1))?, Vec::with_capacity(batch.len()));
+        let strikes = at_least(&self.strike, Fixed(1))?;
+        let mut quotes = Vec::with_capacity(batch.len());
         for (row, line) in batch.lines().enumerate() {
             let quote = OptionQuote::unlisted(strikes.get(row)?, rights[row]?);
             quotes.push(OptionQuote { fast_market: are_fast[row].unwrap_or(false), line, ..quote });
@@ -148,7 +151,8 @@ impl<'a> Columns<'a> {
                 .zip(&mut quotes)
                 .for_each(|(row, quote)| quote.prices[at] = prices.get(row).map_or(-1, |price| price.0));
         }
-        let (mut chains, mut buffer) = (Vec::new(), CellBuffer::default());
+        let mut chains = Vec::new();
+        let mut buffer = CellBuffer::default();
         for start in batch.changes(&self.shared)?.into_iter().rev() {
             let quotes = if start == 0 { std::mem::take(&mut quotes) } else { quotes.split_off(start) };
             chains.push(Chain { quotes, ..Chain::parse(&batch.row(start, &mut buffer)).ok()? });
@@ -183,8 +187,8 @@ impl Chain {
         let is_same = self.key() == earlier.key();
         if is_same {
             earlier.quotes.append(&mut self.quotes);
-            (earlier.future, earlier.cycle) =
-                (earlier.future.take().or(self.future.take()), earlier.cycle.or(self.cycle));
+            earlier.future = earlier.future.take().or(self.future.take());
+            earlier.cycle = earlier.cycle.or(self.cycle);
         }
         is_same
     }
@@ -231,7 +235,9 @@ pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
         quotes.dedup_by(|quote, first| {
             let repeated = (quote.strike, quote.right) == (first.strike, first.right);
             if repeated {
-                let (strike, right, series) = (quote.strike, quote.right.word(), expiry.date());
+                let strike = quote.strike;
+                let right = quote.right.word();
+                let series = expiry.date();
                 let message = format!(
                     "{underlying} series {series} has a repeated strike at {}: the {strike} {right} is also on {}",
                     rfc3339(*time),

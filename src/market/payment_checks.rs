@@ -41,7 +41,8 @@ fn check_coupons(bond: &Bond, rows: &[ListedFlow], table: &Table, log: &Log) {
 fn data_warnings(id: BondId, bond: &Bond, rows: &[ListedFlow], table: &Table) -> Vec<DataWarning> {
     /// A coupon's period may start a weekend or a holiday after the last one's end.
     const LONGEST_GAP_DAYS: i32 = 14;
-    let (mut data_warnings, name) = (Vec::new(), &bond.id);
+    let mut data_warnings = Vec::new();
+    let name = &bond.id;
     let mut warning = |dates, message: String, line, column, fix| {
         data_warnings.push(DataWarning::about_terms(
             id,
@@ -86,14 +87,18 @@ fn data_warnings(id: BondId, bond: &Bond, rows: &[ListedFlow], table: &Table) ->
 
 fn check_principal(bond: &Bond, rows: &[ListedFlow], table: &Table, log: &Log) {
     let terms = bond.nearest_terms(Date::MAX);
-    let (face, mut repaid, mut last, mut is_reduced) = (terms.face_value, Fixed::ZERO, None, false);
+    let face = terms.face_value;
+    let mut repaid = Fixed::ZERO;
+    let mut last = None;
+    let mut is_reduced = false;
     // Instalments are rounded to cents, so their sum may miss the face value by a little.
     let slack = Fixed(face.0 / 10_000);
     for (flow, line) in rows.iter().map(|row| (row.flow, row.line)).filter(|(flow, _)| flow.kind == FlowKind::Principal)
     {
         let Some(amount) = flow.amount else { return };
         is_reduced |= flow.is_reduced;
-        (repaid, last) = (repaid + amount, Some((flow.date, line)));
+        repaid = repaid + amount;
+        last = Some((flow.date, line));
         if repaid > face + slack {
             let message = format!("the principal of {} comes to {repaid}, above its face value of {face}", bond.id);
             let fix = "give each repayment in money for one bond, and the face value at issue";

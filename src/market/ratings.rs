@@ -73,7 +73,8 @@ fn set(timeline: &mut Timeline, date: Date, rating: Option<Rating>) {
 impl Subject {
     /// `entries` are in date order.
     fn new<'e>(entries: impl Iterator<Item = &'e Entry>, scales: &Scales) -> Self {
-        let (mut subject, mut current) = (Self::default(), BTreeMap::new());
+        let mut subject = Self::default();
+        let mut current = BTreeMap::new();
         for entry in entries {
             let on = |ladder: LadderId| entry.ratings.iter().find(|rating| rating.ladder == ladder).cloned();
             // A withdrawal does not say which scale it is for. It is the national one if there is no other.
@@ -134,7 +135,8 @@ impl Ratings {
         let mut ratings = Self::default();
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {
-            let (agency, grade) = (row.name("agency")?, row.name("rating")?);
+            let agency = row.name("agency")?;
+            let grade = row.name("rating")?;
             let ratings: Vec<Rating> = scales
                 .ladders()
                 .filter_map(|(_, ladder)| ladder.rate(agency, without_outlook(grade)))

@@ -16,11 +16,12 @@ use super::prices::{self, PriceScan, Prices, check_figures};
 use super::ratings::{self, Ratings};
 use super::series::OutsideSeries;
 use super::trades::{self, Order, Trade};
-use super::{CURVE, CURVE_BONDS, FileWarning, LAYOUTS, MADE_UP_LABEL, Market, Scales};
-use super::{cross_checks, curves, descriptions, id_changes, options, units};
+use super::{
+    CURVE, CURVE_BONDS, FileWarning, LAYOUTS, MADE_UP_LABEL, Market, Scales, cross_checks, curves, descriptions,
+    id_changes, options, units,
+};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Log, Result};
-
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, Layout, Table};
 
@@ -51,7 +52,8 @@ impl Reader<'_> {
     }
 
     fn prices(&self, bonds: &Bonds, calendar: &Calendar, later: &LaterColumns) -> Prices {
-        let (format, files) = (&self.folder.format, self.folder.files_of(prices::LAYOUT.name));
+        let format = &self.folder.format;
+        let files = self.folder.files_of(prices::LAYOUT.name);
         // Opening any other file may take long, and would be in vain.
         let is_parquet = files.iter().all(|name| name.to_lowercase().ends_with(".parquet"));
         let in_part = |period| Prices::open(self.table(&prices::LAYOUT)?, bonds, calendar, format, period);
@@ -60,7 +62,8 @@ impl Reader<'_> {
     }
 
     fn bond_tables(&self) -> BondTables {
-        let (later, log) = (LaterColumns::new(self.revision), self.log);
+        let later = LaterColumns::new(self.revision);
+        let log = self.log;
         let bonds_table = self.table(&bonds::LAYOUT);
         let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
         let mut calendar = Calendar::read(self.table(&calendar::LAYOUT), log);
@@ -84,7 +87,8 @@ impl Reader<'_> {
     /// before `first_day` is ever valued.
     fn join(&self, tables: &mut BondTables, first_day: Date) -> Vec<FileWarning> {
         let BondTables { bonds, prices, flows, bonds_table, flows_table, .. } = tables;
-        let (format, mut flows) = (&self.folder.format, std::mem::take(flows));
+        let format = &self.folder.format;
+        let mut flows = std::mem::take(flows);
         units::convert_puts(&mut flows, bonds, format.units(cashflows::LAYOUT.name));
         let table = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| bonds.states_coupons()));
         let basis = Basis { table, prices, first_day, limits: format.limits, revision: self.revision };
@@ -124,7 +128,8 @@ impl Market {
     ) -> Self {
         descriptions::check(folder, log);
         let reader = Reader { folder, scales, revision, period, log };
-        let (table, mut tables) = (|layout| reader.table(layout), reader.bond_tables());
+        let table = |layout| reader.table(layout);
+        let mut tables = reader.bond_tables();
         let trades =
             trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &tables.bonds), |trade| trade.time);
         let curve = curves::read_parameters(table(&CURVE), log);

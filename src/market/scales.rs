@@ -1,10 +1,10 @@
 //! Rating scales: one ladder of notches, and each agency's grades placed on it.
 
-use indexmap::{IndexMap, IndexSet};
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
+use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::Deserialize;
 

@@ -1,13 +1,15 @@
 //! Outside daily series: another provider's index, a money rate, a forward.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::{nearest, quoted};
 use crate::tables::{DataFolder, Layout, Row};
-use rust_decimal::Decimal;
-use std::collections::BTreeMap;
-use std::sync::Arc;
 
 pub(super) const LAYOUT: Layout = Layout { name: "series", required: &["date", "id", "value"], optional: &[] };
 
@@ -21,7 +23,8 @@ impl OutsideSeries {
     /// A folder may have had a file of this name before there was such a table, and must keep opening. So its faults
     /// are warnings, and errors only for an index that reads it.
     pub(super) fn read(folder: &DataFolder, revision: Revision, log: &Log) -> Self {
-        let (mut series, own) = (Self::default(), Log::default());
+        let mut series = Self::default();
+        let own = Log::default();
         let parse = |row: &Row<'_>| {
             Ok((row.get::<Arc<str>>("id")?, row.get::<Date>("date")?, row.optional::<Decimal>("value")?))
         };

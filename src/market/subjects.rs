@@ -1,10 +1,11 @@
 //! Ratings whose subject is nearly, but not exactly, an issuer or a bond.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::bonds::Bonds;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::text::{quoted, some_of};
 use crate::tables::Table;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// A name without what suppliers spell differently: case, punctuation, the legal form, and look-alike letters.
 fn plain_name(name: &str) -> String {

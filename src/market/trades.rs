@@ -25,7 +25,9 @@ pub(crate) struct Trade {
 
 impl Trade {
     pub fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Self>, Diagnostic> {
-        let (time, price, quantity) = (row.get("time")?, row.positive("price")?, row.positive("quantity")?);
+        let time = row.get("time")?;
+        let price = row.positive("price")?;
+        let quantity = row.positive("quantity")?;
         Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, price, quantity }))
     }
 }
@@ -91,7 +93,8 @@ impl Order {
             Verb::Cancel => OrderChange::Cancel,
             Verb::Fill => OrderChange::Fill(row.unsigned("quantity")?),
         };
-        let (time, number) = (row.get("time")?, row.name("order")?.into());
+        let time = row.get("time")?;
+        let number = row.name("order")?.into();
         Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, number, change }))
     }
 }

@@ -1,18 +1,18 @@
 //! Figures in the units that `format.yaml` names, turned into the usual ones.
 
-use crate::tables::{AmountUnit, DataFormat, PriceUnit, RateUnit, TimeUnit, Units};
-use rayon::prelude::*;
 use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 
 use super::bond::{FlowKind, ListedFlow};
 use super::bonds::{Bond, BondId, Bonds};
-use super::prices::{Figure, PriceDay, PriceRow, Prices};
-
 use super::prices;
+use super::prices::{Figure, PriceDay, PriceRow, Prices};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
 use crate::basics::text::counted;
+use crate::tables::{AmountUnit, DataFormat, PriceUnit, RateUnit, TimeUnit, Units};
 
 /// Turns the amounts of puts and calls into percent of the face then outstanding. `rows` are in order of bond and date.
 pub(super) fn convert_puts(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, units: Units) {
@@ -42,7 +42,8 @@ pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFo
     }
     let highest = Fixed::whole(format.limits.highest_price.into());
     let convert_day = |day: &PriceDay| {
-        let (mut rows, mut failed): (Vec<PriceRow>, _) = (day.to_rows(), Vec::new());
+        let mut rows: Vec<PriceRow> = day.to_rows();
+        let mut failed = Vec::new();
         for row in &mut rows {
             failed.extend(
                 convert(row, &bonds[row.bond], day.date, units, highest).err().map(|cause| (row.line, row.bond, cause)),
@@ -72,8 +73,8 @@ fn convert(
     units: Units,
     highest: Fixed,
 ) -> Result<(), (&'static str, &'static str)> {
-    let (schedule, times) =
-        (bond.schedule(date), |figure: Option<Fixed>, factor: i32| figure?.times_ratio(factor.into(), 1));
+    let schedule = bond.schedule(date);
+    let times = |figure: Option<Fixed>, factor: i32| figure?.times_ratio(factor.into(), 1);
     let period = schedule.period(date);
     let face = row.get(Figure::FaceValue).unwrap_or(period.face);
     if units.yield_rate == Some(RateUnit::Fraction) {

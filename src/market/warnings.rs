@@ -54,7 +54,8 @@ impl DataWarning {
     }
 
     pub fn diagnostic(&self, market: &Market) -> Diagnostic {
-        let (id, until) = (market.bonds[self.bond].id_on(self.date), self.until);
+        let id = market.bonds[self.bond].id_on(self.date);
+        let until = self.until;
         let (message, fix, at) = match &self.cause {
             Cause::Terms(warning) => return warning.clone(),
             Cause::Jump(Seen { date, price, source, .. }, jump) => (

@@ -79,7 +79,8 @@ fn path(line: &[(f64, f64)], x: Span, y: Span, most: usize) -> String {
 }
 
 pub(crate) fn sparkline(line: &[(f64, f64)]) -> Markup {
-    let (x, y) = (Span::of(line.iter().map(|at| at.0), 0.0), Span::of(line.iter().map(|at| at.1), 0.1));
+    let x = Span::of(line.iter().map(|at| at.0), 0.0);
+    let y = Span::of(line.iter().map(|at| at.1), 0.1);
     html! { svg.spark viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true" { polyline.line points=(path(line, x, y, 80)) {} } }
 }
 
@@ -98,10 +99,8 @@ pub(crate) fn chart_with(
     if points().next().is_none() {
         return html! {};
     }
-    let (x, y) = (
-        Span::of(points().map(|at| at.0), if dots.is_empty() { 0.0 } else { 0.03 }),
-        Span::of(points().map(|at| at.1), 0.08),
-    );
+    let x = Span::of(points().map(|at| at.0), if dots.is_empty() { 0.0 } else { 0.03 });
+    let y = Span::of(points().map(|at| at.1), 0.08);
     let across = |value| format!("{:.2}%", x.percent(value));
     let down = |value| format!("{:.2}%", 100.0 - y.percent(value));
     let (ticks, unit) = match axis {

@@ -31,7 +31,8 @@ pub(super) fn factsheet(
     decimals: Option<u32>,
 ) -> Result<String> {
     let sheet = Factsheet::new(index, run)?;
-    let (history, panels) = (sheet.history(), index.family().panels(calculator, index, run, sheet.last.time)?);
+    let history = sheet.history();
+    let panels = index.family().panels(calculator, index, run, sheet.last.time)?;
     let body = html! {
         (sheet.figures(decimals))
         @if history.line.len() > 1 { h2 { "Performance" } (chart(&history)) (sheet.performance()) }

@@ -28,7 +28,9 @@ pub(crate) const STYLE: &str = include_str!("style.css");
 /// # Errors
 /// If an index has no value to report, or a file cannot be written.
 pub fn write_report(calculations: &Calculations<'_>, folder: impl AsRef<Path>) -> Result<PathBuf> {
-    let (calculator, runs, decimals) = (calculations.calculator(), &calculations.runs, calculations.decimals);
+    let calculator = calculations.calculator();
+    let runs = &calculations.runs;
+    let decimals = calculations.decimals;
     let page = |(index, run): &(&Index, Run)| {
         let html = factsheet(&calculator, index, run, decimals).map_err(|error| error.about(index.code()))?;
         Ok((file_name(index), html))

@@ -9,7 +9,8 @@ use crate::market::bond::CashFlow;
 /// Modified duration in years, convexity, coupon in percent and term in years. The coupon is averaged by face, and the
 /// others by value. A figure is `None` if it is unknown for any bond.
 pub(crate) fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [Option<f64>; 4] {
-    let (mut sums, mut flows) = ([Some((0.0, 0.0)); 4], Vec::new());
+    let mut sums = [Some((0.0, 0.0)); 4];
+    let mut flows = Vec::new();
     for holding @ Holding { after: (mark, rate), .. } in
         holdings.iter().filter(|holding| !holding.after.0.is_redeemed())
     {
@@ -25,7 +26,8 @@ pub(crate) fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [O
                     / growth.powi(2)
             });
         let term = schedule.horizon(date).map(|end| f64::from(end - date) / f64::from(DAYS_A_YEAR));
-        let (value, face) = (holding.weight, holding.worth(mark.face, *rate));
+        let value = holding.weight;
+        let face = holding.worth(mark.face, *rate);
         for (sum, (figure, weight)) in sums.iter_mut().zip([
             (modified, value),
             (convexity, value),

@@ -5,8 +5,9 @@
 //! only if it is at its cap, so the result does not depend on the order of the caps. A floor is the same, with
 //! factors of at least 1.
 
-use rust_decimal::Decimal;
 use std::cmp::Ordering;
+
+use rust_decimal::Decimal;
 
 const MOST_ROUNDS: usize = 5_000;
 const SETTLED: Decimal = Decimal::from_parts(1, 0, 0, false, 20);
@@ -47,12 +48,14 @@ impl Grouping {
                 .checked_div(limit[*group])
                 .map(|ratio| if beyond == Ordering::Greater { -ratio } else { ratio })
         });
-        let (mut free, mut room) = (order.iter().map(|group| totals[*group]).sum::<Decimal>(), Decimal::ONE);
+        let mut free = order.iter().map(|group| totals[*group]).sum::<Decimal>();
+        let mut room = Decimal::ONE;
         for &group in &order[..order.len().checked_sub(1)?] {
             if (totals[group] * room).cmp(&(limit[group] * free)) != beyond {
                 break;
             }
-            (free, room) = (free - totals[group], room - limit[group]);
+            free = free - totals[group];
+            room = room - limit[group];
         }
         let factor = |(total, limit): (&Decimal, &Decimal)| {
             let bound = (limit * free).checked_div(room)?;

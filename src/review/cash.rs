@@ -1,13 +1,14 @@
 //! What a list is worth beyond its bonds: the payments that it holds as cash, and what its entrants cost at the ask.
 
+use indexmap::IndexMap;
+use rust_decimal::Decimal;
+
 use super::{Composition, History, Reviewer, Valuer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::Index;
 use crate::language::spec::{Cash, Spec};
 use crate::market::{Figure, Market};
-use indexmap::IndexMap;
-use rust_decimal::Decimal;
 
 /// The coupons and principal that `list` has received up to `through` and still holds, by their currency.
 pub(crate) fn cash_held<'m>(
@@ -16,7 +17,8 @@ pub(crate) fn cash_held<'m>(
     list: &Composition,
     through: Date,
 ) -> Result<Vec<(&'m str, Decimal)>, Diagnostic> {
-    let (bought, mut cash) = (market.calendar.on_or_before(list.from - 1), IndexMap::<&str, Decimal>::new());
+    let bought = market.calendar.on_or_before(list.from - 1);
+    let mut cash = IndexMap::<&str, Decimal>::new();
     if spec.valuation.cash != Cash::Held || through <= bought {
         return Ok(Vec::new());
     }
@@ -54,14 +56,16 @@ impl Reviewer<'_> {
         let market = self.market;
         for at in 0..history.compositions.len() {
             let list = &history.compositions[at];
-            let (spec, eve) = (index.at(list.from), market.calendar.on_or_before(list.from - 1));
+            let spec = index.at(list.from);
+            let eve = market.calendar.on_or_before(list.from - 1);
             if spec.pricing.entrants.is_none() || list.from < first {
                 continue;
             }
             // The list before the history's own is worked out too, so that a level does not depend on where a run starts.
             let earlier = (at == 0).then(|| self.compositions(index, eve, eve).unwrap_or_default());
             let Some(before) = earlier.as_ref().unwrap_or(history).on(eve) else { continue };
-            let (mut costs, mut warnings) = (Vec::new(), Vec::new());
+            let mut costs = Vec::new();
+            let mut warnings = Vec::new();
             for (bond, volume, terms) in list.constituents(market).filter(|(bond, ..)| !before.contains(*bond)) {
                 let ask = market.prices.back_from(bond, eve).find_map(|quote| quote.get(Figure::Ask));
                 let spread = ask

@@ -93,7 +93,8 @@ impl Column {
     fn search(&self, rule: &Rule) -> Option<Bits> {
         (rule.is_plain_range() && self.values.len() > FEW_VALUES).then_some(())?;
         let sorted = self.sorted.get_or_init(|| self.sort()).as_ref()?;
-        let (mut start, mut end) = (0, sorted.rows.len());
+        let mut start = 0;
+        let mut end = sorted.rows.len();
         for bound in rule.bounds() {
             // A limit that is no number is for the ordinary test to report.
             bound.limit.order_of(&Decimal::ZERO.into())?;
@@ -124,7 +125,8 @@ mod tests {
     fn numbers_that_differ_only_in_their_last_digits_are_sorted_exactly() {
         let mut random = fastrand::Rng::with_seed(4);
         let number = |_| {
-            let (whole, scale) = (Decimal::from(random.i32(-3..=3)), [0, 1, 9, 10, 15, 27][random.usize(..6)]);
+            let whole = Decimal::from(random.i32(-3..=3));
+            let scale = [0, 1, 9, 10, 15, 27][random.usize(..6)];
             whole + Decimal::new(random.i64(-9..=9), scale)
         };
         let mut numbers: Vec<Decimal> = (0..3000).map(number).collect();

@@ -1,5 +1,9 @@
 //! A definition's caps and floors, applied to one list.
 
+use indexmap::IndexSet;
+use rust_decimal::Decimal;
+use rust_decimal::prelude::ToPrimitive;
+
 use super::caps::{self, Grouping, Limit};
 use super::context::ReviewContext;
 use super::selection::group_of;
@@ -7,16 +11,14 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::{cite, counted, some_of};
 use crate::language::describe::percent;
 use crate::language::spec::{Fallback, Weighting};
-use indexmap::IndexSet;
-use rust_decimal::Decimal;
-use rust_decimal::prelude::ToPrimitive;
 
 /// Far below any published digit, and far above the rounding of a division.
 const SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 24);
 
 /// What to scale each bond by so that every cap and floor holds. `weights` sum to 1.
 pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Result<Vec<Decimal>, Diagnostic> {
-    let (Weighting { caps, floors, .. }, date) = (&context.spec.weighting, context.facts.date);
+    let Weighting { caps, floors, .. } = &context.spec.weighting;
+    let date = context.facts.date;
     let not_met = |message: String| {
         Diagnostic::error(Code::CapNotMet, message).fix("add bonds by a decision, loosen the rules, or raise the cap")
     };
@@ -24,7 +26,9 @@ pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Resul
         caps.iter().map(|(id, cap)| ("cap", id, &cap.per, cap.max.0, &cap.clause, cap.if_too_few, cap.large));
     let own_floors =
         floors.iter().map(|(id, floor)| ("floor", id, &floor.per, floor.min.0, &floor.clause, floor.if_too_many, None));
-    let (mut groupings, mut names, mut with_large) = (Vec::new(), Vec::new(), None);
+    let mut groupings = Vec::new();
+    let mut names = Vec::new();
+    let mut with_large = None;
     for (noun, id, per, mut limit, clause, fallback, mut large) in own_caps.chain(own_floors) {
         let mut keys = IndexSet::new();
         let group = |row| Ok(keys.insert_full(group_of(context, row, per, &format!("{noun} `{id}`"))?).0);
@@ -33,10 +37,8 @@ pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Resul
             group_of: (0..weights.len()).map(group).collect::<Result<_, Diagnostic>>()?,
         };
         let totals = grouping.totals(weights.iter().copied());
-        let (groups, name) = (
-            totals.iter().filter(|total| !total.is_zero()).count(),
-            format!("`{id}`{} of {} per {per}", cite(clause.as_ref()), percent(limit)),
-        );
+        let groups = totals.iter().filter(|total| !total.is_zero()).count();
+        let name = format!("`{id}`{} of {} per {per}", cite(clause.as_ref()), percent(limit));
         let whole = Decimal::ONE.checked_div(limit).unwrap_or(Decimal::MAX);
         // As many as may be large, at the cap, and the rest just short of large.
         let beside_large = large.filter(|large| large.above.0 < limit).map(|large| {
@@ -56,7 +58,8 @@ pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Resul
                 counted(weights.len(), "bond")
             )));
         } else if !fits {
-            (limit, large) = (Decimal::ONE / Decimal::from(groups) + SLACK, None);
+            limit = Decimal::ONE / Decimal::from(groups) + SLACK;
+            large = None;
         }
         if noun == "cap" || !fits {
             grouping.limit = Limit::Caps(vec![limit; totals.len()]);
@@ -80,7 +83,8 @@ pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Resul
                 groupings[at].limit = Limit::Caps(limits);
                 let factors = caps::factors(weights, &groupings)?;
                 let scaled = groupings[at].totals(weights.iter().zip(&factors).map(|(weight, factor)| weight * factor));
-                let (all, slack) = (scaled.iter().sum::<Decimal>(), Decimal::new(1, 15));
+                let all = scaled.iter().sum::<Decimal>();
+                let slack = Decimal::new(1, 15);
                 (scaled.iter().filter(|own| **own > (above + slack) * all).sum::<Decimal>() <= (total + slack) * all)
                     .then_some(factors)
             })

@@ -51,7 +51,9 @@ pub(crate) struct Finding<'s> {
 impl Finding<'_> {
     pub fn describe_failure(&self) -> String {
         let values: Vec<String> = self.values.iter().map(|(field, value)| format!("{field} is {value}")).collect();
-        let (id, clause, values) = (self.id, cite(self.rule.clause.as_ref()), values.join(", "));
+        let id = self.id;
+        let clause = cite(self.rule.clause.as_ref());
+        let values = values.join(", ");
         match self.rule.script {
             Some(_) => format!(
                 "fails {id}{clause}: the hook gives false{}{values}",
@@ -79,7 +81,8 @@ impl<'s> ReviewContext<'s> {
 
     /// Units of the index's currency for one of the bond's.
     pub fn fx(&self, row: usize) -> Result<Decimal, Diagnostic> {
-        let (own, facts) = (&self.facts.rows[row].terms.currency, self.facts);
+        let own = &self.facts.rows[row].terms.currency;
+        let facts = self.facts;
         facts.market.fx.rate(own, self.spec.currency.as_deref().unwrap_or(own), facts.date)
     }
 
@@ -100,7 +103,8 @@ impl<'s> ReviewContext<'s> {
     }
 
     pub fn run(&self, script: &Script, row: usize) -> Result<Value, Diagnostic> {
-        let (ratings, date) = (self.facts.market.ratings.clone(), self.facts.date);
+        let ratings = self.facts.market.ratings.clone();
+        let date = self.facts.date;
         let rating_of: RatingOf = Arc::new(move |subject| match ratings.latest(subject, date) {
             Some(Ok(rating)) => Ok(rating.clone()),
             Some(Err(since)) => {
@@ -119,7 +123,8 @@ impl<'s> ReviewContext<'s> {
     /// The field of this name, which may be derived, built in or a column.
     pub fn field(&self, name: &str) -> Result<Field, Diagnostic> {
         let built_in = BOND.fields.iter().position(|(known, _)| *known == name).map(Binding::BuiltIn);
-        let (bonds, mut field) = (&self.facts.market.bonds, Field::from(name.to_owned()));
+        let bonds = &self.facts.market.bonds;
+        let mut field = Field::from(name.to_owned());
         field.binding = self
             .spec
             .fields

@@ -26,8 +26,8 @@ impl Reviewer<'_> {
     pub(super) fn with_daily_volumes(&self, weighed: &Weighed, day: Date) -> Composition {
         let eve = self.market.calendar.on_or_before(day - 1);
         let volume = |(at, (bond, held)): (usize, (BondId, Decimal))| {
-            let (then, now) =
-                (weighed.issued.get(at).copied().unwrap_or(held), self.market.bonds[bond].nearest_terms(eve).volume);
+            let then = weighed.issued.get(at).copied().unwrap_or(held);
+            let now = self.market.bonds[bond].nearest_terms(eve).volume;
             if held == then {
                 now
             } else {

@@ -41,15 +41,16 @@ impl Reviewer<'_> {
         decisions: &[&Decision],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<BondId>, Diagnostic> {
-        let (market, effective) = (self.market, dates.effective);
+        let market = self.market;
+        let effective = dates.effective;
         if decisions.is_empty() {
             return Ok(by_rules.unwrap_or_default().to_vec());
         }
         let mut constituents: BTreeSet<BondId> = by_rules.unwrap_or_default().iter().copied().collect();
         let mut added = Vec::new();
         for decision in decisions {
-            let (id, is_member) =
-                (market.bonds[decision.bond].id_on(decision.date), constituents.contains(&decision.bond));
+            let id = market.bonds[decision.bond].id_on(decision.date);
+            let is_member = constituents.contains(&decision.bond);
             match decision.action {
                 Action::Include if constituents.insert(decision.bond) => added.push(*decision),
                 Action::Exclude | Action::ReplaceWith(_) => drop(constituents.remove(&decision.bond)),

@@ -1,5 +1,10 @@
 //! The values of the fields that a definition derives.
 
+use std::sync::Arc;
+
+use rust_decimal::Decimal;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::context::ReviewContext;
 use super::facts::Facts;
 use crate::basics::diagnostic::{Code, Diagnostic};
@@ -7,9 +12,6 @@ use crate::basics::memo::Memo;
 use crate::language::fields::{Binding, Field};
 use crate::language::spec::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 use crate::market::{Rating, Value};
-use rust_decimal::Decimal;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::Arc;
 
 /// By the value that makes a group.
 #[derive(Default)]
@@ -26,7 +28,8 @@ impl ReviewContext<'_> {
             DerivedField { script: Some(script), .. } => self.run(script, row),
             DerivedField { rating: Some(rating), .. } => self.rating(rating, row).map(Value::from),
             DerivedField { group: Some(group), .. } => {
-                let (groups, key) = (self.groups(at, group)?, self.value(row, &group.per)?);
+                let groups = self.groups(at, group)?;
+                let key = self.value(row, &group.per)?;
                 let total = (!key.is_missing()).then(|| groups.totals.get(&key).copied().unwrap_or_default());
                 Ok(if group.measure == Measure::Share {
                     total.and_then(|total| total.checked_div(groups.all))
@@ -55,7 +58,8 @@ impl ReviewContext<'_> {
                 return self.add_up(group).map(Arc::new);
             }
             // A group is over all bonds, also where only the constituents are looked at.
-            let (facts, groups) = (&self.facts.of_all_bonds(self.spec)?, Memo::default());
+            let facts = &self.facts.of_all_bonds(self.spec)?;
+            let groups = Memo::default();
             ReviewContext { facts, groups, ..*self }.add_up(group).map(Arc::new)
         })
     }
@@ -87,13 +91,15 @@ impl ReviewContext<'_> {
                     .fix("name a rule under `passing` that leaves such bonds out")
             })?;
             let total = groups.totals.entry(self.value(row, &group.per)?).or_default();
-            (*total, groups.all) = (total.saturating_add(amount), all);
+            *total = total.saturating_add(amount);
+            groups.all = all;
         }
         Ok(groups)
     }
 
     fn rating(&self, field: &RatingField, row: usize) -> Result<Option<Rating>, Diagnostic> {
-        let (Facts { market, date: today, rows, .. }, (ladder, agencies)) = (self.facts, &field.resolved);
+        let Facts { market, date: today, rows, .. } = self.facts;
+        let (ladder, agencies) = &field.resolved;
         let date = match field.on.as_ref().map(|on| self.value(row, on)).transpose()? {
             None => *today,
             // What comes after the review is not known at it.
@@ -132,8 +138,8 @@ impl ReviewContext<'_> {
             Combine::Best => ratings[ratings.len() - 1].clone(),
             Combine::Middle => ratings[(ratings.len() - 1) / 2].clone(),
             Combine::Mean => {
-                let (notches, count) =
-                    (ratings.iter().map(|rating| rating.notches_above(worst)).sum::<i64>(), ratings.len() as i64);
+                let notches = ratings.iter().map(|rating| rating.notches_above(worst)).sum::<i64>();
+                let count = ratings.len() as i64;
                 market.scales.shifted(worst, (2 * notches + count - 1) / (2 * count))
             }
         }))

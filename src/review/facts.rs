@@ -60,7 +60,8 @@ impl<'a> Facts<'a> {
         window: Option<(Date, Date)>,
         bonds: impl IntoIterator<Item = BondId>,
     ) -> Result<Self, Diagnostic> {
-        let (mut rows, mut count) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut count = 0;
         for bond in bonds {
             count += 1;
             let schedule = market.bonds[bond].schedule(date);
@@ -97,10 +98,11 @@ impl<'a> Facts<'a> {
     fn activity(&self) -> Option<&Activity> {
         let (first, last) = self.window?;
         Some(self.activity.get_or_init(|| {
-            let (mut days_traded, mut presence) =
-                (vec![0; self.market.bonds.len()], vec![Fixed::ZERO; self.market.bonds.len()]);
+            let mut days_traded = vec![0; self.market.bonds.len()];
+            let mut presence = vec![Fixed::ZERO; self.market.bonds.len()];
             for day in self.market.prices.between(first, last) {
-                let (bonds, traded) = (day.bonds(), day.traded());
+                let bonds = day.bonds();
+                let traded = day.traded();
                 (0..).zip(&bonds).for_each(|(row, bond)| days_traded[*bond as usize] += i32::from(traded.get(row)));
                 let add = |row: usize, share: Fixed| presence[bonds[row] as usize].0 += share.0;
                 day.column(Figure::QuotePresence).each_given(0..bonds.len(), add);
@@ -112,7 +114,8 @@ impl<'a> Facts<'a> {
     /// A built-in field or a column of the bonds table.
     pub fn value(&self, row: usize, field: &Field) -> Value {
         let Candidate { bond, terms, schedule, mark } = &self.rows[row];
-        let (market, date) = (self.market, self.date);
+        let market = self.market;
+        let date = self.date;
         let years = |days: Decimal| days / Decimal::from(DAYS_A_YEAR);
         let rating = |subject: &str| market.ratings.of(subject, date).cloned();
         // A rating stays with the bond through a change of id, until the new id has a row of its own.

@@ -76,7 +76,8 @@ impl Reviewer<'_> {
         let wanted = reviews.partition_point(|dates| dates.effective <= first).saturating_sub(1);
         let decided = self.market.decisions.of(index.code());
         let usable = |at: &usize| {
-            let (dates, end) = (reviews[*at], reviews[at + 1].effective - 1);
+            let dates = reviews[*at];
+            let end = reviews[at + 1].effective - 1;
             self.check_needs(index, dates).is_ok()
                 || decisions::include_any(&decisions::in_force(&decided, dates.day, end))
         };
@@ -104,7 +105,8 @@ impl Reviewer<'_> {
 
     /// Adds the lists of one review, up to `end`. They must be there from `needed_from` on.
     fn extend(&self, index: &Index, dates: Dates, needed_from: Date, end: Date, history: &mut History) -> Result<()> {
-        let (spec, decided) = (index.at(dates.day), self.market.decisions.of(index.code()));
+        let spec = index.at(dates.day);
+        let decided = self.market.decisions.of(index.code());
         let previous = history.on(dates.day).map(|list| list.bonds.clone()).unwrap_or_default();
         let review = self.check_needs(index, dates).and_then(|()| self.sources(spec, dates, needed_from, end));
         // The constituents last decided on, and their list before any volume is set.

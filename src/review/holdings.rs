@@ -41,7 +41,8 @@ pub(crate) fn holdings(
     let spec = index.at(date);
     let is_first_day = date < list.from || market.prices.span().is_some_and(|(first, _)| date <= first);
     let from = if is_first_day { date } else { market.calendar.on_or_before(date - 1) };
-    let (mut holdings, mut flows) = (Vec::new(), Vec::new());
+    let mut holdings = Vec::new();
+    let mut flows = Vec::new();
     for (bond, volume) in list.holdings(market) {
         let mut valuer = Valuer::new(market, bond, spec, from)?.bought_on(list.bought_on(bond));
         let own = &market.bonds[bond].nearest_terms(list.review.day).currency;

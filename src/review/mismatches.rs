@@ -1,12 +1,13 @@
 //! Rules that turn bonds away only because the definition and the data speak differently.
 
+use std::sync::Arc;
+
 use super::{Reviewer, needs};
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;
 use crate::language::fields::{BOND, Binding, BondField, Field};
 use crate::language::spec::Spec;
 use crate::market::{BondId, Terms, Type, Value};
-use std::sync::Arc;
 
 impl Reviewer<'_> {
     pub(super) fn mismatches(&self, spec: &Spec) -> Vec<Diagnostic> {

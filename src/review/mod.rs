@@ -143,7 +143,8 @@ impl<'a> Reviewer<'a> {
     /// Works out on all cores the facts of the reviews that `indices` hold from `first` to `last`. Otherwise the
     /// indices, which go through the same reviews in the same order, would mostly wait for one another.
     pub fn prepare<'i>(&self, indices: impl Iterator<Item = (&'i Index, Date)>, last: Date) {
-        let (mut alike, mut earliest) = (IndexMap::<_, (&Index, IndexMap<_, &Rule>)>::new(), last);
+        let mut alike = IndexMap::<_, (&Index, IndexMap<_, &Rule>)>::new();
+        let mut earliest = last;
         for (index, first) in indices {
             let key = (first, &index.latest().review, index.latest().valuation_key());
             let (_, rules) = alike.entry(key).or_insert((index, IndexMap::new()));

@@ -103,7 +103,8 @@ pub(super) fn missing(market: &Market, field: &Field, dates: Dates) -> Option<St
 impl Reviewer<'_> {
     /// Fails, as missing data, with everything that the review on `dates` needs and the data do not have.
     pub fn check_needs(&self, index: &Index, dates: Dates) -> Result<()> {
-        let (spec, market) = (index.at(dates.day), self.market);
+        let spec = index.at(dates.day);
+        let market = self.market;
         let mut diagnostics = self.missing_for_rules(spec, dates);
         if spec.pricing.source == Some(PriceSource::Mid) && !market.prices.has(Figure::Bid) {
             diagnostics.push(Diagnostic::missing_data(

@@ -74,7 +74,8 @@ impl<'a> Reviewer<'a> {
         (since, until): (Date, Date),
         of_source: &dyn Fn(&'a Index) -> Result<Report<'a>>,
     ) -> Result<Report<'a>> {
-        let (market, day) = (self.market, dates.day);
+        let market = self.market;
+        let day = dates.day;
         let in_force = decisions::in_force(&market.decisions.of(index.code()), since, until);
         let stands_in = || {
             let is_missing_data = self.check_needs(index, dates).is_err_and(|error| error.is_missing_data());
@@ -119,7 +120,8 @@ impl<'a> Reviewer<'a> {
             if market.bonds[bond].terms(day).is_none() && decided.is_empty() {
                 continue;
             }
-            let (row, place) = (facts.row_of(bond), list.bonds.binary_search(&bond).ok());
+            let row = facts.row_of(bond);
+            let place = list.bonds.binary_search(&bond).ok();
             let obstacle = match (market.bonds[bond].schedule(day).end(), &spec.universe) {
                 (Some(date), _) if date <= dates.effective && market.bonds[bond].is_in_default(date.min(day)) => {
                     Some(format!("due on {date}, and in default"))

@@ -164,7 +164,9 @@ fn one_per(
         let (winner, winning) = ranked.iter().find(within_buffer).unwrap_or(&ranked[0]);
         let how = if *winner == ranked[0].0 { "" } else { ", a constituent within the buffer," };
         for (row, score) in ranked.iter().filter(|(row, _)| row != winner) {
-            let (clause, measure, id) = (cite(one.clause.as_ref()), ranking.measure(), context.facts.id(*winner));
+            let clause = cite(one.clause.as_ref());
+            let measure = ranking.measure();
+            let id = context.facts.id(*winner);
             let remark = format!(
                 "one per {}{clause}: {id}{how} stands for {group}, with {measure} {winning} against {score}",
                 one.group
@@ -198,7 +200,8 @@ fn best(
             (false, true) => ", but constituents within the buffer fill the list",
             _ => "",
         };
-        let (clause, measure) = (cite(top.clause.as_ref()), ranking.measure());
+        let clause = cite(top.clause.as_ref());
+        let measure = ranking.measure();
         let remark = format!(
             "top {}{clause}: ranks {} of {} with {measure} {score}{buffer}",
             top.count,

@@ -126,7 +126,8 @@ impl<'a> Valuer<'a> {
     /// Moves into the period of `date`, and returns the coupons and the principal received on the way.
     #[inline(never)]
     fn collect(&mut self, date: Date, given_face: Option<Fixed>) -> [Option<Fixed>; 2] {
-        let (old, before) = (self.schedule, self.date);
+        let old = self.schedule;
+        let before = self.date;
         let scheduled_before = self.period.face;
         (self.schedule, self.period) = period_of(self.bond, date);
         let new = self.schedule;
@@ -176,12 +177,14 @@ impl<'a> Valuer<'a> {
     pub fn quoted_mark(&mut self, date: Date, quote: Quote<'_>) -> Option<Mark> {
         let Period { until, face, ref ex_coupon, .. } = self.period;
         (self.is_plain && date < until && face > Fixed::ZERO && ex_coupon.is_none()).then_some(())?;
-        let (accrued, yield_percent, duration_days) =
-            (quote.get(Figure::Accrued)?, quote.get(Figure::Yield)?, quote.get(Figure::Duration)?);
+        let accrued = quote.get(Figure::Accrued)?;
+        let yield_percent = quote.get(Figure::Yield)?;
+        let duration_days = quote.get(Figure::Duration)?;
         let fresh = self.spec.pricing.source().price(quote, self.market.format.limits, self.market.revision);
         let (price, priced_on) = fresh.map(|price| (price, date)).or(self.last_price)?;
         let clean = price.percent_of(face)?;
-        (self.date, self.last_price) = (date, Some((price, priced_on)));
+        self.date = date;
+        self.last_price = Some((price, priced_on));
         Some(Mark {
             price,
             priced_on,
@@ -214,7 +217,8 @@ impl<'a> Valuer<'a> {
             self.face_premium = given_face.map_or(self.face_premium, |face| face - self.period.face);
         }
         let Some((price, priced_on)) = self.last_price else { return Ok(None) };
-        let (given, (face, indexation)) = (|figure| quote.and_then(|quote| quote.get(figure)), self.face());
+        let given = |figure| quote.and_then(|quote| quote.get(figure));
+        let (face, indexation) = self.face();
         let (accrued, receivable) = self.interest(date, given(Figure::Accrued), face);
         let mut mark = Mark {
             price,

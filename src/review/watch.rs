@@ -34,7 +34,8 @@ impl Reviewer<'_> {
     /// Each date on which something watchable happens to a bond, in order.
     fn events(&self) -> &[(Date, BondId)] {
         self.events.get_or_init(|| {
-            let (bonds, mut events) = (&self.market.bonds, Vec::new());
+            let bonds = &self.market.bonds;
+            let mut events = Vec::new();
             for id in bonds.ids() {
                 for (at, (from, terms)) in bonds[id].history.iter().enumerate() {
                     events.extend((at > 0).then_some((*from, id)));
@@ -59,7 +60,8 @@ impl Reviewer<'_> {
         first: Date,
         last: Date,
     ) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (mut warnings, mut told) = (Vec::new(), FxHashSet::default());
+        let mut warnings = Vec::new();
+        let mut told = FxHashSet::default();
         for (at, list) in history.compositions.iter().enumerate() {
             let spec = index.at(list.review.day);
             let end = history.compositions.get(at + 1).map_or(last, |next| next.from - 1);
@@ -104,8 +106,8 @@ impl Reviewer<'_> {
         what: &str,
         bonds: impl ExactSizeIterator<Item = BondId>,
     ) -> Diagnostic {
-        let (noun, clause) =
-            (if bonds.len() > 1 { "constituents" } else { "constituent" }, cite(watch.clause.as_ref()));
+        let noun = if bonds.len() > 1 { "constituents" } else { "constituent" };
+        let clause = cite(watch.clause.as_ref());
         let ids: Vec<&str> = bonds.map(|bond| &**self.market.bonds[bond].id_on(date)).collect();
         Diagnostic::warning(
             Code::ConstituentEvent,
@@ -126,7 +128,8 @@ impl Reviewer<'_> {
         let rule =
             self.applied(&spec.eligibility).find(|(id, _)| Some(*id) == watch.rule.as_deref()).map(|(_, rule)| rule);
         let find = |is_shared: bool| {
-            let (reviewed, mut found) = (self.facts(spec, list.review)?, Vec::new());
+            let reviewed = self.facts(spec, list.review)?;
+            let mut found = Vec::new();
             let has_hook = rule.is_some_and(|rule| rule.script.is_some());
             // On the review's own day no rule can newly fail, but an issuer may be in default on another bond.
             let mut all = Vec::from_iter(watch.field.as_ref().map(|_| reviewed.clone()));
@@ -180,7 +183,8 @@ impl Reviewer<'_> {
 
     /// The days after a list's review, to `end`, on which to look at some bonds again.
     fn moments(&self, list: &Composition, end: Date, has_hook: bool) -> Vec<(Date, Vec<BondId>)> {
-        let (events, reviewed) = (self.events(), list.review.day);
+        let events = self.events();
+        let reviewed = list.review.day;
         let events = &events
             [events.partition_point(|(date, _)| *date <= reviewed)..events.partition_point(|(date, _)| *date <= end)];
         let affected = |day: &[(Date, BondId)]| (day[0].0, day.iter().map(|(_, bond)| *bond).collect());

@@ -140,7 +140,8 @@ fn indices(call: &Call<'_>) -> Result<Reply, Fault> {
 }
 
 fn calculated<'a>(call: &'a Call<'_>) -> Result<(Calculations<'a>, Vec<Diagnostic>), Fault> {
-    let (index, options) = (call.index()?, call.query::<ValuesQuery>()?.options()?);
+    let index = call.index()?;
+    let options = call.query::<ValuesQuery>()?.options()?;
     let calculations = calculate_all(&[index], &call.loaded.catalog, &call.loaded.market, &options)?;
     calculations.ensure_complete()?;
     let warnings = [call.loaded.warnings(), calculations.warnings()].concat();
@@ -157,14 +158,16 @@ fn warnings(call: &Call<'_>) -> Result<Reply, Fault> {
 }
 
 fn review(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (index, ReviewQuery { date, waive }) = (call.index()?, call.query()?);
+    let index = call.index()?;
+    let ReviewQuery { date, waive } = call.query()?;
     let options = Options { waive, ..Options::default() };
     let review = engine::review(index, date.civil(), &call.loaded.catalog, &call.loaded.market, &options)?;
     Reply::written(review.warnings.len(), |out| write_review(index, &review, WEIGHT_DECIMALS, Format::Json, out))
 }
 
 fn explanation(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (index, ExplainQuery { at, bond, from, rebase, waive, decimals }) = (call.index()?, call.query()?);
+    let index = call.index()?;
+    let ExplainQuery { at, bond, from, rebase, waive, decimals } = call.query()?;
     let options = ValuesQuery { from, to: None, rebase, waive, decimals }.options()?;
     let document = explain(index, &at, bond.as_deref(), &call.loaded.catalog, &call.loaded.market, &options)?;
     Reply::written(document.warnings().len(), |out| document.write(Style::Json, out))

@@ -128,11 +128,13 @@ impl Service {
         let turn = timeout(limits.wait, limits.turns.clone().acquire_owned()).await;
         let turn = turn
             .map_err(|_| Fault::refusal(StatusCode::TOO_MANY_REQUESTS, "the server is busy; try again in a moment"))?;
-        let (service, end) = (self.clone(), Instant::now() + limits.work);
+        let service = self.clone();
+        let end = Instant::now() + limits.work;
         let task = tokio::task::spawn_blocking(move || {
             // The turn lasts as long as the work, even when nobody waits for it any more.
             let _turn = turn;
-            let ((loaded, stale), query) = (service.state.current(), head.uri.query().unwrap_or_default());
+            let (loaded, stale) = service.state.current();
+            let query = head.uri.query().unwrap_or_default();
             let call =
                 Call { state: &service.state, loaded: &loaded, stale: stale.as_ref(), code: &code, query, body: &body };
             let reply = match work {

@@ -76,7 +76,8 @@ pub(super) fn describe() -> Json {
 }
 
 fn operation(route: &Route) -> Json {
-    let (input, content) = ((route.input)(), |schema: Json| json!({ JSON: { "schema": schema } }));
+    let input = (route.input)();
+    let content = |schema: Json| json!({ JSON: { "schema": schema } });
     let responses = json!({
         "200": { "description": route.summary, "content": content((route.output)()) },
         "4XX": { "description": "A fault", "content": content(shape::<Fault>()) },

@@ -116,8 +116,10 @@ impl<'a> Draft<'a> {
 
 pub(super) fn answer(call: &Call<'_>) -> Result<Reply, Fault> {
     let PreviewRequest { files, code, options } = PreviewRequest::of(call)?;
-    let (options, draft) = (options.options()?, Draft::new(call, &files)?);
-    let (index, mut preview) = (draft.catalog.get(&code)?, draft.preview(&code, &options));
+    let options = options.options()?;
+    let draft = Draft::new(call, &files)?;
+    let index = draft.catalog.get(&code)?;
+    let mut preview = draft.preview(&code, &options);
     let calculations =
         match preview.as_mut().ok().filter(|preview| !preview.is_rebased).and_then(|preview| preview.runs[1].take()) {
             Some(run) => Calculations::of_run(index, run, &draft.catalog, draft.market(), &options)?,

@@ -44,7 +44,8 @@ impl Call<'_> {
 
     /// An empty parameter counts as absent, and only a list may be repeated.
     pub fn query<T: DeserializeOwned + JsonSchema>(&self) -> Result<T, Fault> {
-        let (schema, mut fields) = (schema_for!(T).to_value(), Map::new());
+        let schema = schema_for!(T).to_value();
+        let mut fields = Map::new();
         for (name, value) in form_urlencoded::parse(self.query.as_bytes()).filter(|(_, value)| !value.is_empty()) {
             let is_list = schema["properties"][&*name]["type"] == "array";
             match fields.get_mut(&*name) {

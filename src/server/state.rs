@@ -56,8 +56,8 @@ pub(super) struct Loaded {
 impl Loaded {
     fn new(data: &Path, options: &ServeOptions) -> Result<Arc<Self>> {
         let catalog = Catalog::load(&options.definitions)?;
-        let (request, market) =
-            (options.workbench.request(&catalog, &catalog.or_all(&[]))?, Market::load(data, &catalog)?);
+        let request = options.workbench.request(&catalog, &catalog.or_all(&[]))?;
+        let market = Market::load(data, &catalog)?;
         Ok(Arc::new(Self { catalog, market, folders: options.definitions.clone(), request, runs: OnceLock::new() }))
     }
 

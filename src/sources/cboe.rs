@@ -1,9 +1,10 @@
 //! Cboe's download of an option chain: a few title rows, then a call and a put side by side in each row.
 
+use std::collections::BTreeSet;
+
 use chrono::{Datelike, NaiveDate, NaiveTime, TimeZone, Weekday};
 use chrono_tz::America::New_York;
 use rust_decimal::Decimal;
-use std::collections::BTreeSet;
 
 use super::import::{ImportBatch, Kind, Record};
 use super::text::{each_row, find_header};

@@ -1,11 +1,12 @@
 //! The Bank of Russia's official exchange rates, each of which is roubles for `Nominal` units.
 
+use rust_decimal::Decimal;
+
 use super::import::{ImportBatch, Kind, Record};
 use super::text::{each_row, find_header, parse_xml};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::{CellBuffer, DataFormat, DecimalMark, Heading, Notation, Row};
-use rust_decimal::Decimal;
 
 /// Each currency's code, then the bank's own code and names for it, which some of its files give instead.
 const CURRENCIES: [&[&str]; 14] = [
@@ -46,11 +47,10 @@ pub(super) fn read(file: &str, text: &str) -> Option<Result<ImportBatch, Diagnos
 }
 
 fn from_xml(file: &str, text: &str, notation: Notation, batch: &mut ImportBatch) -> Result<(), Diagnostic> {
-    let (document, mut cells) = (parse_xml(file, text)?, CellBuffer::default());
-    let (root, heading) = (
-        document.root_element(),
-        Heading::new(format!("{file}[ValCurs]"), COLUMNS.map(str::to_owned).into(), notation),
-    );
+    let document = parse_xml(file, text)?;
+    let mut cells = CellBuffer::default();
+    let root = document.root_element();
+    let heading = Heading::new(format!("{file}[ValCurs]"), COLUMNS.map(str::to_owned).into(), notation);
     for (line, rate) in (1..).zip(root.children().filter(roxmltree::Node::is_element)) {
         let child = |name: &str| rate.children().find(|child| child.has_tag_name(name)).and_then(|child| child.text());
         let texts = [

@@ -1,5 +1,9 @@
 //! Recognises each file by its content, and imports them together.
 
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+
 use super::import::{ImportBatch, ImportSummary, Importer};
 use super::moex::{IssResponse, Mapping, rows_of};
 use super::text::read_text;
@@ -8,8 +12,6 @@ use crate::basics::date::Instant;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
 use crate::basics::progress::bar;
 use crate::language::Catalog;
-use indexmap::IndexMap;
-use std::path::{Path, PathBuf};
 
 /// How responses are merged into a data folder. Start from `ImportOptions::default()`.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +41,8 @@ pub fn import(
     let mapping = Mapping::load(options.mapping.as_deref(), Some(folder.as_ref()))?;
     let mut importer = Importer::new(folder.as_ref(), options.overwrite)?;
     let log = Log::default();
-    let (mut refused, mut kinds) = (Vec::new(), IndexMap::<&str, usize>::new());
+    let mut refused = Vec::new();
+    let mut kinds = IndexMap::<&str, usize>::new();
     for file in bar("importing", files.len()).wrap_iter(files.iter()) {
         let name = file.as_ref().display().to_string();
         match read_text(file.as_ref(), &log).and_then(|text| recognise(&name, &text, &mapping, options.time)) {

@@ -1,10 +1,11 @@
 //! A download as text or XML, within limits that keep its parsed form in memory.
 
+use std::io::Read;
+use std::path::Path;
+
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::encoding::decode;
 use crate::tables::{Block, Heading, Notation, Row, damaged, trim, unpacked};
-use std::io::Read;
-use std::path::Path;
 
 /// In bytes. Parsed, a response takes some 25 times its size.
 pub(super) const LARGEST: u64 = 32 << 20;
@@ -65,7 +66,8 @@ pub(super) fn each_row(
     notation: &Notation,
     mut visit: impl FnMut(&Row<'_>) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let (mut heading, mut outcome) = (None::<Heading>, Ok(()));
+    let mut heading = None::<Heading>;
+    let mut outcome = Ok(());
     let bytes = text.split_inclusive('\n').skip(header - 1).collect::<String>().into_bytes();
     Block { bytes, first_line: header }.each_row(file, delimiter, |line, cells| match &heading {
         None => {

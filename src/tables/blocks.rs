@@ -6,7 +6,6 @@ use wide::{i8x16, u8x16};
 
 use super::cells::{CellBuffer, Cells};
 use super::text_batch::{Splitter, TextBatch};
-
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::encoding::decode_bytewise;
 
@@ -66,7 +65,8 @@ fn end_of_rows(bytes: &[u8], delimiter: u8) -> Option<usize> {
         return memchr::memrchr(b'\n', bytes).map(|at| at + 1);
     }
     let mut reader = csv_reader(bytes, delimiter);
-    let (mut record, mut last_start) = (csv::ByteRecord::new(), 0);
+    let mut record = csv::ByteRecord::new();
+    let mut last_start = 0;
     while let Ok(true) = reader.read_byte_record(&mut record) {
         last_start = record.position().map_or(0, |position| position.byte() as usize);
     }
@@ -122,7 +122,8 @@ impl Lines<'_> {
             && let Some(batch) = splitter.split(&self.text[self.start..])
             && take(&batch, self.first_line)
         {
-            (self.start, self.first_line) = (self.start + batch.text.len(), self.first_line + batch.rows);
+            self.start = self.start + batch.text.len();
+            self.first_line = self.first_line + batch.rows;
         }
     }
 
@@ -150,7 +151,8 @@ impl Lines<'_> {
             return split_simple(text, delimiter, |row, length, cells| emit(self.first_line + row, length, cells));
         }
         let mut reader = csv_reader(text.as_bytes(), delimiter);
-        let (mut record, mut buffer) = (csv::StringRecord::new(), CellBuffer::default());
+        let mut record = csv::StringRecord::new();
+        let mut buffer = CellBuffer::default();
         while reader.read_record(&mut record).map_err(|cause| Diagnostic::io("read", file, cause))? {
             // A record's position is before any blank lines that precede it.
             let (start, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
@@ -191,22 +193,28 @@ fn split_simple(
     let mut last = [0; 64];
     last[..rest.len()].copy_from_slice(rest);
     last[rest.len()] = b'\n';
-    let (mut starts, mut cells, mut row) = (vec![0], 0, 0);
+    let mut starts = vec![0];
+    let mut cells = 0;
+    let mut row = 0;
     for at in 0..=whole.len() {
         let chunk = whole.get(at).unwrap_or(&last);
         if starts.len() <= cells + chunk.len() {
             starts.resize(2 * (cells + chunk.len()), 0);
         }
-        let (starts, mut bits) = (&mut starts[..], separators(chunk, delimiter));
+        let starts = &mut starts[..];
+        let mut bits = separators(chunk, delimiter);
         while bits != 0 {
             let offset = bits.trailing_zeros() as usize;
             let end = at * 64 + offset;
-            (bits, cells) = (bits & (bits - 1), cells + 1);
+            bits = bits & (bits - 1);
+            cells = cells + 1;
             starts[cells] = end + 1;
             if chunk[offset] == b'\n' {
                 starts[cells] -= usize::from(bytes[..end].last() == Some(&b'\r'));
                 emit(row, end - starts[0], Cells { text, starts: &starts[..=cells] })?;
-                (starts[0], cells, row) = (end + 1, 0, row + 1);
+                starts[0] = end + 1;
+                cells = 0;
+                row = row + 1;
             }
         }
     }

@@ -50,15 +50,16 @@ impl<'a> Cells<'a> {
         let length = Some(end - start).filter(|length| (1..=8).contains(length))?;
         let word = u64::from_le_bytes(*self.text.as_bytes().get(..end)?.last_chunk()?);
         // Digits become their values, and the bytes before the cell leading zeros.
-        let (mut digits, mut places) = ((word ^ (EACH_BYTE * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length)), 0);
+        let mut digits = (word ^ (EACH_BYTE * u64::from(b'0'))) & (u64::MAX << (64 - 8 * length));
+        let mut places = 0;
         let others = digits & (EACH_BYTE * 0x10);
         if others != 0 {
             let shift = others.trailing_zeros() & !7;
             if (digits >> shift) as u8 != b'.' ^ b'0' || length == 1 {
                 return None;
             }
-            (digits, places) =
-                (digits & (u64::MAX << shift << 8) | (digits & !(u64::MAX << shift)) << 8, 7 - shift / 8);
+            digits = digits & (u64::MAX << shift << 8) | (digits & !(u64::MAX << shift)) << 8;
+            places = 7 - shift / 8;
         }
         if (digits.wrapping_add(EACH_BYTE * (0x80 - 10)) | digits) & (EACH_BYTE * 0x80) != 0 {
             return None;
@@ -132,7 +133,9 @@ mod tests {
 
     #[test]
     fn a_short_number_is_what_its_characters_say() {
-        let (mut random, mut buffer, mut read) = (fastrand::Rng::with_seed(3), CellBuffer::default(), 0);
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut buffer = CellBuffer::default();
+        let mut read = 0;
         for _ in 0..50_000 {
             let pick = |random: &mut fastrand::Rng| match random.u8(..12) {
                 0 => '.',

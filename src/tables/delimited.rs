@@ -28,7 +28,8 @@ impl Delimited {
         expected: &[String],
     ) -> Result<(Header, Self), Diagnostic> {
         let head = content.read(file, 2 * LONGEST_LINE as u64)?;
-        let (mut offset, mut best) = (0, None::<((usize, usize), Header, u64, u8)>);
+        let mut offset = 0;
+        let mut best = None::<((usize, usize), Header, u64, u8)>;
         for (line, text) in (1..).zip(head.split_inclusive(|byte| *byte == b'\n')).take(100) {
             if text.len() > LONGEST_LINE {
                 return Err(too_long(file, line));

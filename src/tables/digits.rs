@@ -7,7 +7,9 @@ use crate::basics::date::Moment;
 
 #[inline]
 pub(crate) fn push_decimal(number: Decimal, out: &mut Vec<u8>) {
-    let (mut buffer, size, places) = (itoa::Buffer::new(), number.mantissa().unsigned_abs(), number.scale() as usize);
+    let mut buffer = itoa::Buffer::new();
+    let size = number.mantissa().unsigned_abs();
+    let places = number.scale() as usize;
     let digits = match u64::try_from(size) {
         Ok(small) => buffer.format(small),
         Err(_) => buffer.format(size),
@@ -31,23 +33,30 @@ fn two(number: u32) -> [u8; 2] {
 #[inline]
 pub(crate) fn push_moment(moment: Moment, out: &mut Vec<u8>) {
     let date = moment.date().civil();
-    let ([c, e], [y, r], [m, n], [d, a]) =
-        (two(date.year() as u32 / 100), two(date.year() as u32), two(date.month()), two(date.day()));
+    let [c, e] = two(date.year() as u32 / 100);
+    let [y, r] = two(date.year() as u32);
+    let [m, n] = two(date.month());
+    let [d, a] = two(date.day());
     let Moment::At(instant) = moment else { return out.extend_from_slice(&[c, e, y, r, b'-', m, n, b'-', d, a]) };
-    let (time, offset) = (instant.time(), instant.offset().local_minus_utc());
+    let time = instant.time();
+    let offset = instant.offset().local_minus_utc();
     if time.nanosecond() >= 1_000_000_000 || offset % 60 != 0 {
         return out.extend_from_slice(moment.to_string().as_bytes());
     }
-    let ([h, o], [i, u], [s, k]) = (two(time.hour()), two(time.minute()), two(time.second()));
+    let [h, o] = two(time.hour());
+    let [i, u] = two(time.minute());
+    let [s, k] = two(time.second());
     out.extend_from_slice(&[c, e, y, r, b'-', m, n, b'-', d, a, b'T', h, o, b':', i, u, b':', s, k]);
     let mut nanoseconds = time.nanosecond();
     out.extend((nanoseconds > 0).then_some(b'.'));
     while nanoseconds > 0 {
-        let (group, [tens, ones]) = (nanoseconds / 1_000_000, two(nanoseconds / 1_000_000));
+        let group = nanoseconds / 1_000_000;
+        let [tens, ones] = two(nanoseconds / 1_000_000);
         out.extend_from_slice(&[b'0' + (group / 100) as u8, tens, ones]);
         nanoseconds = nanoseconds % 1_000_000 * 1000;
     }
-    let ([h, o], [i, u]) = (two(offset.unsigned_abs() / 3600), two(offset.unsigned_abs() / 60 % 60));
+    let [h, o] = two(offset.unsigned_abs() / 3600);
+    let [i, u] = two(offset.unsigned_abs() / 60 % 60);
     out.extend_from_slice(&[if offset < 0 { b'-' } else { b'+' }, h, o, b':', i, u]);
 }
 

@@ -148,7 +148,8 @@ impl Document {
 
     /// Its facts and tables by their keys, as [`Style::Json`] writes them.
     pub fn to_json(&self) -> Json {
-        let (mut object, mut notes) = (Map::from_iter([("title".to_owned(), self.title.as_str().into())]), Vec::new());
+        let mut object = Map::from_iter([("title".to_owned(), self.title.as_str().into())]);
+        let mut notes = Vec::new();
         for block in &self.blocks {
             match block {
                 Block::Note(text, faults) => notes.push(sentence(text, faults)),

@@ -1,11 +1,11 @@
 //! A data folder: which file holds which table.
 
-use indexmap::IndexSet;
 use std::collections::BTreeMap;
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fs, io};
+
+use indexmap::IndexSet;
 use wildmatch::WildMatch;
 
 use super::content::Content;
@@ -109,7 +109,8 @@ impl DataFolder {
             let file = folder.display(FORMAT_FILE);
             let bytes = content.read(&file, Source::LARGEST + 1)?;
             let source = Source::decode(file, &bytes)?;
-            (folder.format, folder.settings) = (read_settings(&source)?, Node::parse(&source, &Log::default()));
+            folder.format = read_settings(&source)?;
+            folder.settings = Node::parse(&source, &Log::default());
         }
         Ok(folder)
     }
@@ -157,7 +158,8 @@ impl DataFolder {
     /// The names of the files that could hold `table`.
     pub(crate) fn files_of(&self, table: &str) -> Vec<&str> {
         if let Some(pattern) = self.pattern_of(table) {
-            let (matcher, depth) = (WildMatch::new_case_insensitive(pattern), pattern.matches('/').count());
+            let matcher = WildMatch::new_case_insensitive(pattern);
+            let depth = pattern.matches('/').count();
             // An editor's lock and temporary files are never meant.
             let is_meant =
                 |name: &str| name != FORMAT_FILE && !name.rsplit('/').take(1).any(|own| own.starts_with(['.', '~']));
@@ -190,7 +192,8 @@ impl DataFolder {
 
     /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
     pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<Table> {
-        let (name, names) = (layout.name, self.files_of(layout.name));
+        let name = layout.name;
+        let names = self.files_of(layout.name);
         match (self.pattern_of(name), &names[..]) {
             (None, []) => return None,
             (Some(pattern), []) => {

@@ -1,8 +1,8 @@
 //! How a file writes numbers and dates, where the cell alone does not say.
 
-use indexmap::IndexMap;
 use std::sync::{Arc, LazyLock};
 
+use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -131,7 +131,8 @@ pub(super) fn marks_of(cell: &str) -> Marks {
     let digits = cell.trim_start_matches(['-', '+', '\u{2212}']);
     let numeric = digits.chars().all(|c| c.is_ascii_digit() || c == '.' || c == ',' || is_digit_space(c));
     let Some(last) = digits.rfind(['.', ',']).filter(|_| numeric) else { return Marks::None };
-    let (whole, fraction) = (&digits[..last], &digits[last + 1..]);
+    let whole = &digits[..last];
+    let fraction = &digits[last + 1..];
     let (sign, mark, other) = match digits.as_bytes()[last] {
         b'.' => ('.', DecimalMark::Point, DecimalMark::Comma),
         _ => (',', DecimalMark::Comma, DecimalMark::Point),

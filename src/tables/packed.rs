@@ -46,7 +46,8 @@ pub(super) fn gunzip(file: &str, packed: &[u8], largest: u64) -> Result<Vec<u8>,
             .fix("get the file again")
     };
     let open = || flate2::bufread::MultiGzDecoder::new(packed).take(allowed + 1);
-    let (mut bytes, mut source) = (Vec::new(), open());
+    let mut bytes = Vec::new();
+    let mut source = open();
     source.by_ref().take(ALWAYS_ALLOWED).read_to_end(&mut bytes).map_err(damaged)?;
     let size = bytes.len() as u64 + io::copy(&mut source, &mut io::sink()).map_err(damaged)?;
     if size > allowed {

@@ -124,7 +124,8 @@ fn plain_number(text: &str, notation: &Notation) -> Option<(i64, u32)> {
     if text.len() > 18 || text == "." {
         return None;
     }
-    let (mut digits, mut point) = (0_i64, usize::MAX);
+    let mut digits = 0_i64;
+    let mut point = usize::MAX;
     for (at, byte) in text.bytes().enumerate() {
         match byte.wrapping_sub(b'0') {
             digit @ ..=9 => digits = digits * 10 + i64::from(digit),
@@ -253,7 +254,8 @@ fn parse_date(text: &str, notation: &Notation) -> Result<Date, Unreadable> {
 
 /// A date with the month in words, such as `Feb 01, 2046`, `01-Feb-2046` or `Thu 1 February 2046`.
 pub(crate) fn named_date(text: &str) -> Option<Date> {
-    let (mut month, mut numbers) = (None, Vec::new());
+    let mut month = None;
+    let mut numbers = Vec::new();
     for word in text.split([' ', ',', '-', '/', '.', '\u{a0}']).filter(|word| !word.is_empty()) {
         match (word.parse::<u16>(), word.parse::<chrono::Month>()) {
             (Ok(number), _) => numbers.push((number, word.len())),
@@ -306,7 +308,8 @@ impl FromCell for Instant {
             return if text.starts_with("19") || text >= "2" { Ok(time) } else { Err(invalid()) };
         }
         let (date, time) = text.split_once(['T', 't', ' ']).ok_or_else(invalid)?;
-        let (date, time) = (parse_date(date, notation)?, time.trim());
+        let date = parse_date(date, notation)?;
+        let time = time.trim();
         for layout in ["%H:%M:%S%.f", "%H:%M"] {
             if let Ok(time) = DateTime::parse_from_str(&format!("{date} {time}"), &format!("%F {layout} %#z")) {
                 return Ok(time);

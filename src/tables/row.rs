@@ -3,7 +3,6 @@
 use super::cells::Cells;
 use super::notation::Notation;
 use super::parse::FromCell;
-
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::quoted;
 
@@ -142,7 +141,8 @@ impl<'a> Row<'a> {
 
     #[cold]
     pub fn empty(&self, column: impl ColumnName) -> Diagnostic {
-        let (name, text) = (column.within(self.heading).name, self.text(column));
+        let name = column.within(self.heading).name;
+        let text = self.text(column);
         let message = if text.is_empty() {
             format!("column `{name}` is empty")
         } else {

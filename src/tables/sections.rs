@@ -27,7 +27,8 @@ impl Sections {
         let mut lines = Vec::new();
         for part in &table.parts {
             for group in parquet_of(part)?.groups() {
-                let (first, count) = (part.headings[0].lines_before + group.start, (group.len() / SECTION_ROWS).max(1));
+                let first = part.headings[0].lines_before + group.start;
+                let count = (group.len() / SECTION_ROWS).max(1);
                 let cut = |at: usize| first + group.len() * at / count;
                 lines.extend((0..count).map(|at| cut(at)..cut(at + 1)).filter(|lines| !lines.is_empty()));
             }
@@ -50,7 +51,8 @@ impl Sections {
     ) -> Option<()> {
         let Range { start, end } = self.lines[section];
         let part = self.table.parts.iter().rfind(|part| part.headings[0].lines_before < start)?;
-        let (heading, mut taken) = (&part.headings[0], Some(()));
+        let heading = &part.headings[0];
+        let mut taken = Some(());
         let is_wanted = |position| columns.iter().any(|column| column.position == Some(position));
         let lines = start - heading.lines_before..end - heading.lines_before;
         let read = parquet_of(part)?.each_batch(lines, &is_wanted, &mut |batch, first_line| {

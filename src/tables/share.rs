@@ -48,7 +48,9 @@ pub(super) enum Share {
 
 /// Returns the first faults of rows, and how many rows have any. A fault of the file is noted in `log`.
 pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, log: &Log) -> (Vec<Diagnostic>, usize) {
-    let (mut diagnostics, mut failed, mut buffer) = (Vec::new(), 0, CellBuffer::default());
+    let mut diagnostics = Vec::new();
+    let mut failed = 0;
+    let mut buffer = CellBuffer::default();
     let mut take_line = |taker: &mut dyn RowTaker, line: usize, cells: Cells<'_>| {
         part.each_row(line, cells, &mut buffer, |row| {
             if let Err(diagnostic) = row.and_then(|row| taker.take_row(row)) {
@@ -57,8 +59,9 @@ pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, lo
             }
         });
     };
-    let (file, heading, in_batches) =
-        (&part.header.place.file, &part.headings[0], part.is_plain && taker.takes_batches());
+    let file = &part.header.place.file;
+    let heading = &part.headings[0];
+    let in_batches = part.is_plain && taker.takes_batches();
     log.keep(match (share, &part.body) {
         (Share::Block(block), Body::Text(body)) => block.and_then(|block| {
             let mut lines = block.decoded(file)?;

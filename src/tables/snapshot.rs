@@ -68,7 +68,8 @@ impl Snapshot {
 
     /// The last line of a delimited file, if it has no line end.
     pub fn unended_line(&self) -> Option<String> {
-        let (mut head, mut tail) = ([0; 4], Vec::new());
+        let mut head = [0; 4];
+        let mut tail = Vec::new();
         self.open_at(0)
             .ok()?
             .read_exact(&mut head)

@@ -1,17 +1,16 @@
 //! A table, from one file or several, whose rows are read on all cores.
 
-use indexmap::IndexSet;
-use rayon::prelude::*;
 use std::sync::{Mutex, PoisonError};
 
-use super::share::{AddBatch, Folder, MOST_ERRORS, Share, read_share};
+use indexmap::IndexSet;
+use rayon::prelude::*;
 
 use super::cells::Cells;
 use super::content::Content;
 use super::notation::DataFormat;
 use super::part::{Body, Part};
 use super::row::{Heading, Row};
-
+use super::share::{AddBatch, Folder, MOST_ERRORS, Share, read_share};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::progress::bar;
 use crate::basics::revision::Revision;
@@ -78,7 +77,8 @@ impl Table {
         }
         // A line alone does not say which of several rows is meant, nor so which cell.
         let vague = |part: &Part| {
-            let (first, last) = (&part.headings[0], &part.headings[part.headings.len() - 1]);
+            let first = &part.headings[0];
+            let last = &part.headings[part.headings.len() - 1];
             let cell_numbers =
                 first.cell_numbers.iter().zip(&last.cell_numbers).map(|(a, b)| if a == b { *a } else { 0 }).collect();
             Heading { cell_numbers, ..first.clone() }
@@ -118,7 +118,8 @@ impl Table {
         add: impl Fn(&mut S, &Row<'_>) -> Result<(), Diagnostic> + Sync,
         finish: impl Fn(S) -> T + Sync,
     ) -> Vec<T> {
-        let (results, faults) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+        let results = Mutex::new(Vec::new());
+        let faults = Mutex::new(Vec::new());
         self.each_share(log, &|order, part, share| {
             let mut folder = Folder { state: S::default(), add_batch, add: &add };
             let (diagnostics, failed) = read_share(part, share, &mut folder, log);

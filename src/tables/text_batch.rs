@@ -19,9 +19,12 @@ const ROOM: usize = (1 << 16) + MARGIN;
 
 /// For each set of eight bits: the place after each that is set, and how many are.
 static PLACES_AFTER: ([[u16; 8]; 256], [u8; 256]) = {
-    let (mut places, mut counts, mut step) = ([[0; 8]; 256], [0_u8; 256], 0);
+    let mut places = [[0; 8]; 256];
+    let mut counts = [0_u8; 256];
+    let mut step = 0;
     while step < 256 * 8 {
-        let (bits, bit) = (step / 8, step % 8);
+        let bits = step / 8;
+        let bit = step % 8;
         if bits >> bit & 1 == 1 {
             places[bits][counts[bits] as usize] = bit as u16 + 1;
             counts[bits] += 1;
@@ -47,12 +50,14 @@ impl Splitter {
     /// The first lines of `text`. `None` if there is no whole one, or one has another number of cells or another ending.
     pub fn split<'a>(&'a mut self, text: &'a str) -> Option<TextBatch<'a>> {
         let length = memchr::memrchr(b'\n', &text.as_bytes()[..text.len().min(BATCH_BYTES)])? + 1;
-        let (text, padded) = (&text[..length], &mut self.bytes[MARGIN..][..length.next_multiple_of(64)]);
+        let text = &text[..length];
+        let padded = &mut self.bytes[MARGIN..][..length.next_multiple_of(64)];
         padded[..length].copy_from_slice(text.as_bytes());
         padded[length..].fill(0);
         let cells = find_starts(padded, self.delimiter, self.starts.first_chunk_mut()?);
         let starts = &self.starts[1..];
-        let (rows, width) = (memchr::memchr_iter(b'\n', padded).count(), self.width);
+        let rows = memchr::memchr_iter(b'\n', padded).count();
+        let width = self.width;
         let has_returns = text.ends_with("\r\n");
         let ends_line = |row: &[u16]| {
             let line = &padded[..row[width - 1].into()];
@@ -72,14 +77,16 @@ impl Splitter {
 
 /// Notes where each cell after the first starts, and returns how many end.
 fn find_starts(text: &[u8], delimiter: u8, starts: &mut [u16; ROOM]) -> usize {
-    let (mut next, mut offset) = (1_u16, u16x8::ZERO);
+    let mut next = 1_u16;
+    let mut offset = u16x8::ZERO;
     for chunk in text.as_chunks::<64>().0 {
         let bits = separators(chunk, delimiter);
         for at in 0..8 {
             // Writing all eight, of which the next step overwrites the spare ones, takes no branch.
             let bits = usize::from((bits >> (8 * at)) as u8);
             starts[next.into()..][..8].copy_from_slice(&(u16x8::new(PLACES_AFTER.0[bits]) + offset).to_array());
-            (next, offset) = (next + u16::from(PLACES_AFTER.1[bits]), offset + u16x8::splat(8));
+            next = next + u16::from(PLACES_AFTER.1[bits]);
+            offset = offset + u16x8::splat(8);
         }
     }
     usize::from(next) - 1
@@ -101,8 +108,9 @@ impl TextBatch<'_> {
     /// Where each cell of `column` starts and ends.
     #[inline(always)]
     fn spans(&self, column: usize) -> impl Iterator<Item = (u16, u16)> {
-        let (starts, width, gap) =
-            (self.starts, self.width, 1 + u16::from(self.has_returns && column + 1 == self.width));
+        let starts = self.starts;
+        let width = self.width;
+        let gap = 1 + u16::from(self.has_returns && column + 1 == self.width);
         (0..self.rows).map(move |row| {
             let cell = usize::from((row * width + column) as u16);
             (starts[cell], starts[cell + 1] - gap)
@@ -145,7 +153,8 @@ impl TextBatch<'_> {
 
     /// Each value of `column` with the number of rows that repeat it; `None` if one is empty or cannot be read.
     pub(super) fn runs<T: FromCell>(&self, column: usize, notation: &Notation) -> Option<Vec<(T, usize)>> {
-        let (mut runs, mut last) = (Vec::<(T, usize)>::new(), None);
+        let mut runs = Vec::<(T, usize)>::new();
+        let mut last = None;
         for span in self.spans(column) {
             let written = ShortText::new(self.written(span));
             match runs.last_mut() {
@@ -165,7 +174,8 @@ impl TextBatch<'_> {
 
     /// The quick way, which gives `None` for any but the plainest numbers.
     fn short_numbers(&self, column: usize, notation: &Notation) -> Option<FixedVec> {
-        let (mut words, mut lengths) = (vec![0; self.rows.next_multiple_of(4)], vec![0; self.rows]);
+        let mut words = vec![0; self.rows.next_multiple_of(4)];
+        let mut lengths = vec![0; self.rows];
         for (((start, end), word), length) in self.spans(column).zip(&mut words).zip(&mut lengths) {
             *length = end - start;
             *word = short_numbers::word(*self.bytes[end.into()..].first_chunk()?, (*length).into());
@@ -184,7 +194,8 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(21);
         let notation = Notation::for_json(&DataFormat::default());
         let heading = Heading::new(String::new(), ["a", "b", "c"].map(str::to_owned).into(), notation.clone());
-        let (mut splitter, mut read) = (Splitter::new(b',', 3), 0);
+        let mut splitter = Splitter::new(b',', 3);
+        let mut read = 0;
         for _ in 0..3000 {
             let odd = ["", ".", "-1.5", " 7", "NA", "1e3", "1.2.3", "я", "99999999", ".0000001", "123456.789", "7."];
             let cell = |random: &mut fastrand::Rng| match random.u8(..8) {

@@ -94,8 +94,8 @@ fn a_snapshot_is_recorded_and_then_checked() {
         ("VSMI", "options", "16.77", "options/options.csv", "put,50", "put,55"),
         ("ZCYC", "curve", "9.36", "curve/curve.csv", "900", "901"),
     ] {
-        let (scratch, case) =
-            (office(), format!("index: {code}, data_folder: ../{data}, expect: {{ snapshot: a.snap }}"));
+        let scratch = office();
+        let case = format!("index: {code}, data_folder: ../{data}, expect: {{ snapshot: a.snap }}");
         check(&scratch, &case, "").fails().prints("there is no snapshot");
         check(&scratch, &case, "--record").succeeds();
         assert!(scratch.read("indices/a.snap").contains(value));

@@ -43,7 +43,8 @@ fn all_errors_are_listed_at_once_with_file_line_and_column() {
         "data/cashflows.csv",
         "id,date,type,amount\nC2,2024-03-14,principal,250\nC2,2025-03-14,principal,1000\n",
     );
-    let (text, result) = (check(&scratch, "").fails().says("6 errors").stdout, as_json(&scratch));
+    let text = check(&scratch, "").fails().says("6 errors").stdout;
+    let result = as_json(&scratch);
     let expected = [
         ("cashflows", 3, 4, "comes to 1250, above its face value of 1000"),
         ("prices", 3, 2, "conflicts with line 2"),
@@ -53,7 +54,8 @@ fn all_errors_are_listed_at_once_with_file_line_and_column() {
         ("prices", 7, 1, "2204-03-01 is over 30 years from the other prices"),
     ];
     for (at, (table, line, column, cause)) in expected.into_iter().enumerate() {
-        let (error, file) = (&result["errors"][at], format!("data/{table}.csv"));
+        let error = &result["errors"][at];
+        let file = format!("data/{table}.csv");
         assert_eq!(json!([error["file"], error["line"], error["column"]]), json!([file, line, column]));
         assert!(error["message"].as_str().unwrap().contains(cause) && error["fix"].is_string(), "{error}");
         assert!(text.contains(cause) && text.contains(&format!("{file}:{line}:{column}")), "{text}");

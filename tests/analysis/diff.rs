@@ -44,7 +44,8 @@ fn data_give_the_bonds_that_leave_with_turnover_and_effect() {
     assert_eq!([&list["review"], &list["leave"], &list["enter"]], [&json!("2021-02-15"), &json!(["MID"]), &json!([])]);
     assert_near(float(&list["turnover"]), 100.0 * 3030.0 / CLEAN[1], 0.005);
     let level = row(&price["values"], "figure", "level");
-    let (before, after) = (100.0 * CLEAN[2] / CLEAN[0], 100.0 * (610.0 + 1620.0) / (600.0 + 1600.0));
+    let before = 100.0 * CLEAN[2] / CLEAN[0];
+    let after = 100.0 * (610.0 + 1620.0) / (600.0 + 1600.0);
     for (key, expected) in [("before", before), ("after", after), ("change", after - before)] {
         assert_near(float(&level[key]), expected, 2e-6);
     }

@@ -12,7 +12,8 @@ fn against(scratch: &Scratch, values: &[(&str, &str)], flags: &str) -> Outcome {
 
 #[test]
 fn errors_of_level_and_return_and_the_worst_days() {
-    let (scratch, values) = (office(), [("02-26", "100"), ("03-01", "100.28"), ("03-02", "101.93")]);
+    let scratch = office();
+    let values = [("02-26", "100"), ("03-01", "100.28"), ("03-02", "101.93")];
     let answer = parsed(against(&scratch, &values, "--format json").succeeds());
     let returns: [f64; 2] = [10.0, 1e4 * (101.73 / 100.38 - 101.93 / 100.28)];
     for (key, expected, tolerance) in [
@@ -58,7 +59,8 @@ fn every_kind_is_compared_by_series() {
     let values: [&[(&str, f64)]; 4] =
         [&[("", 100.38)], &[("", 100.41)], &[("", 16.77), ("2024-03-15", 19.70)], &[("1", 8.05), ("5.0", 9.11)]];
     for ((code, data, day), values) in KINDS.into_iter().zip(values) {
-        let (scratch, command) = (office(), format!("reconcile {code} --published published.csv --data {data}"));
+        let scratch = office();
+        let command = format!("reconcile {code} --published published.csv --data {data}");
         let publish = |factor: f64| {
             let rows = values.iter().map(|(series, value)| format!("{code},{day},{series},{:.2}\n", value * factor));
             scratch.write("published.csv", format!("index,date,series,value\n{}", rows.collect::<String>()));

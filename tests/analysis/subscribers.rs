@@ -45,14 +45,15 @@ fn contributions_add_up_to_the_return() {
     let sum = |rows: &[Record], name| rows.iter().map(|row| number(row, name)).sum::<f64>();
     for (code, by) in [("TR", "id"), ("PX", "issuer"), ("UX", "sector")] {
         let period = "--from 2021-03-03 --to 2021-06-15";
-        let (rows, values) =
-            (parts(code, &format!("--by {by} {period}")), scratch.csv(&format!("run {code} {period} --data data")));
+        let rows = parts(code, &format!("--by {by} {period}"));
+        let values = scratch.csv(&format!("run {code} {period} --data data"));
         let change = 100.0 * (number(values.last().unwrap(), "value") / number(&values[0], "value") - 1.0);
         assert_near(sum(&rows, "total"), change, 1e-7);
         assert_near(sum(&rows, "price") + sum(&rows, "interest") + sum(&rows, "currency"), change, 1e-7);
         assert_eq!((sum(&rows, "interest") != 0.0, sum(&rows, "currency") != 0.0), (code != "PX", code == "UX"));
     }
-    let (eve, day) = ("2021-04-01", "2021-04-02");
+    let eve = "2021-04-01";
+    let day = "2021-04-02";
     let of_b = parts("TR", &format!("--from {eve} --to {day}")).into_iter().find(|row| row["group"] == "B").unwrap();
     assert_near(
         number(&of_b, "price"),

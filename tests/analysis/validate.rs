@@ -73,7 +73,8 @@ fn rules_that_can_never_pass() {
         ("VSMI", "variance: { series: { eligibility: { odd: { field: calendar_days, below: 2 } } } }", "rule `term`"),
         ("ZCYC", "eligibility: { odd: { field: currency, equals: USD } }", "rule `currency`"),
     ] {
-        let (scratch, text) = (office(), format!("code: ODD\nname: Odd\nextends: {parent}\n{rules}\n"));
+        let scratch = office();
+        let text = format!("code: ODD\nname: Odd\nextends: {parent}\n{rules}\n");
         scratch.write("indices/ODD.yaml", &text);
         scratch.run("validate").succeeds().says("rule `odd` can never pass").says(cause).says("ODD.yaml:4");
         scratch.write("indices/ODD.yaml", text + "acknowledge: { never-odd: Suspended }\n");

@@ -44,7 +44,8 @@ fn a_level_does_not_depend_on_where_it_is_taken_up() {
             let path = format!("indices/{name}.yaml");
             scratch.write(&path, scratch.read(&path).replace("2020-12-31", "2010-12-31"));
         }
-        let (later, expected) = (run(""), whole.iter().filter(|row| *row["time"] >= *day));
+        let later = run("");
+        let expected = whole.iter().filter(|row| *row["time"] >= *day);
         assert_eq!(later.len(), expected.clone().count());
         later
             .iter()
@@ -125,7 +126,8 @@ fn the_ucits_limits_hold_and_keep_the_order_of_issuers() {
         }
         Vec::from_iter(weights.into_values())
     };
-    let (before, after) = (weights("BROAD"), weights("UCITS"));
+    let before = weights("BROAD");
+    let after = weights("UCITS");
     let large = |weights: &[f64]| weights.iter().filter(|weight| **weight > 0.05 + 1e-12).sum::<f64>();
     assert!(large(&before) > 0.5 && large(&after) < 0.4 + 1e-12 && after.iter().all(|weight| *weight < 0.1 + 1e-12));
     assert!((0..after.len()).all(|a| (0..after.len()).all(|b| before[a] <= before[b] || after[a] > after[b] - 1e-12)));

@@ -18,7 +18,8 @@ fn blocks(page: &str, heading: &str, language: &str) -> Vec<String> {
 /// Follows `page` in `scratch`: saves each block that starts with its path, runs each command as `adapt` rewrites it,
 /// and with `compares_output`, looks for each line of a text block in the output of the commands before it.
 fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compares_output: bool) -> usize {
-    let (mut output, mut commands) = (String::new(), 0);
+    let mut output = String::new();
+    let mut commands = 0;
     for (language, block) in page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
         match language {
             "yaml" => drop(scratch.write(block.lines().next().unwrap().strip_prefix("# ").unwrap(), block)),
@@ -41,7 +42,8 @@ fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compare
                         ("rulebook", arguments) => {
                             let outcome = scratch.run(&adapt(arguments));
                             let outcome = if comment.contains("fails") { outcome.fails() } else { outcome.succeeds() };
-                            (output, commands) = (output + &outcome.stdout + &outcome.stderr, commands + 1);
+                            output = output + &outcome.stdout + &outcome.stderr;
+                            commands = commands + 1;
                         }
                         ("mkdir", folders) => folders
                             .split_whitespace()
@@ -146,7 +148,8 @@ fn in_chromium(scratch: &Scratch, page: &str) -> String {
 #[test]
 #[ignore = "reads real market data, and needs Chromium"]
 fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
-    let (scratch, data) = (Scratch::new(), "{real}/ofz-2026 --waive trading_days --waive quote_presence");
+    let scratch = Scratch::new();
+    let data = "{real}/ofz-2026 --waive trading_days --waive quote_presence";
     let adapt = |line: &str| {
         line.replace("demo-market", data).replace("2021-03-01", "2026-03-02").replace("DEMO000087G", "SU26207RMFS9")
     };
@@ -156,7 +159,8 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
     // A duration is at most the term, and for these coupons over two thirds of a term of up to five years.
     let bonds = read_records(real_data("ofz-2026/bonds.csv"));
     for bond in bonds.iter().filter(|bond| bond["id"].starts_with("SU26")) {
-        let (maturity, leaves) = (bond["maturity_date"].as_str(), leavers.contains(&bond["id"]));
+        let maturity = bond["maturity_date"].as_str();
+        let leaves = leavers.contains(&bond["id"]);
         assert!(leaves || !("2027-08-16".."2029-02-15").contains(&maturity), "{bond:?}");
         assert!(!leaves || ("2027-02-16".."2030-08-16").contains(&maturity), "{bond:?}");
     }
@@ -170,7 +174,8 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
 
 #[test]
 fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
-    let (scratch, cookbook) = (Scratch::new(), page("docs/cookbook.md"));
+    let scratch = Scratch::new();
+    let cookbook = page("docs/cookbook.md");
     follow(&scratch, &cookbook, str::to_owned, true);
     let mut values = read_records(scratch.path("values.csv"));
     values.extend(scratch.csv("run MCXCBITR RGBI-tr --data demo-market --from 2021-06-30 --rebase 100"));

@@ -16,7 +16,8 @@ fn each_trade_moves_the_index_on_the_running_average() {
         trade("2021-03-01T10:00:03", "B", 79.0, 5),
     ];
     let rows = streamed(&market(START), "PX TR", &input.concat());
-    let (a, b) = (price("A", START), price("B", START));
+    let a = price("A", START);
+    let b = price("B", START);
     // A has accrued 353 and then 356 days of its coupon, to the kopeck.
     for (code, before, now) in [("PX", 0.0, 0.0), ("TR", 3.868, 3.901)] {
         let rows = during_the_day(&rows, code);
@@ -33,13 +34,15 @@ fn a_coupon_counts_from_the_first_trade_of_its_day() {
     let scratch = market("2021-03-09");
     let level = number(scratch.csv("run TR --data data").last().unwrap(), "value");
     let rows = streamed(&scratch, "TR", &trade("2021-03-10T10:00:00", "B", 81.0, 1));
-    let (a, b) = (price("A", "2021-03-09"), price("B", "2021-03-09"));
+    let a = price("A", "2021-03-09");
+    let b = price("B", "2021-03-09");
     assert_near(number(&rows[0], "value"), level * (2.0 * (a + 4.0) + 81.0) / (2.0 * (a + 3.989) + b), 1e-9);
 }
 
 #[test]
 fn months_of_closes_equal_a_run_across_a_coupon_a_skipped_day_and_a_review() {
-    let (scratch, skipped) = (market(START), "2021-04-07");
+    let scratch = market(START);
+    let skipped = "2021-04-07";
     define(&scratch, "EOD", "RGBI-tr", "frequency: end_of_day");
     let input: String = trades("2021-03-01", "2021-06-04").into_iter().filter(|line| !line.contains(skipped)).collect();
     let rows = streamed(&scratch, "PX TR EOD", &input);
@@ -79,7 +82,8 @@ fn rows_of_prices_prevail_at_the_close() {
 
 #[test]
 fn exchange_rates_are_events_but_not_for_a_closed_day() {
-    let (scratch, whole) = (market(START), market("2021-03-02"));
+    let scratch = market(START);
+    let whole = market("2021-03-02");
     in_dollars(&scratch, "2021-02-25");
     in_dollars(&whole, "2021-03-02");
     let input = [
@@ -115,7 +119,8 @@ fn a_value_held_back_is_given_when_its_session_ends() {
     let hours = "hours: { time_zone: Europe/Moscow, sessions: { day: { open: '10:00', close: '18:45' } } }";
     define(&scratch, "PX", "RGBI", hours);
     let input = trade("2021-03-01T18:44:00", "A", 100.0, 1) + &trade("2021-03-01T18:46:00", "A", 90.0, 1);
-    let (thinned, all) = (streamed(&scratch, "PX --every 3600", &input), streamed(&scratch, "PX", &input));
+    let thinned = streamed(&scratch, "PX --every 3600", &input);
+    let all = streamed(&scratch, "PX", &input);
     assert_eq!(column(&thinned, "time"), ["2021-03-01T18:44:00+03:00", "2021-03-01"]);
     assert_eq!(thinned, all);
 }

@@ -10,7 +10,8 @@ const CURVE: &str = "ZCYC --terms 5 --decimals 10";
 fn take_events(scratch: &Scratch, day: &str) -> String {
     let mut timed = Vec::new();
     for table in ["trades", "orders"] {
-        let (name, text) = (format!("data/{table}.csv"), scratch.read(&format!("data/{table}.csv")));
+        let name = format!("data/{table}.csv");
+        let text = scratch.read(&format!("data/{table}.csv"));
         let (header, rows) = text.split_once('\n').unwrap();
         let (later, earlier): (Vec<_>, Vec<_>) = rows.split_inclusive('\n').partition(|row| *row >= day);
         scratch.write(&name, format!("{header}\n{}", earlier.concat()));
@@ -37,7 +38,8 @@ fn clock_times(rows: &[Record]) -> Vec<&str> {
 
 #[test]
 fn a_warm_curve_has_a_value_on_each_trade_order_and_cancellation() {
-    let (mut market, fair) = (Market::warm(EVE, &NORMAL, &[]), fair_yield(59, DAY, &NORMAL));
+    let mut market = Market::warm(EVE, &NORMAL, &[]);
+    let fair = fair_yield(59, DAY, &NORMAL);
     market.trade(DAY, 0, 59, fair + 10.0, 1000);
     market.add(5, 59, "o1", "buy", fair - 30.0, 5000);
     market.add(30, 59, "o2", "sell", fair + 60.0, 5000);
@@ -76,7 +78,8 @@ fn a_cold_curve_is_refitted_at_most_once_a_minute() {
 #[test]
 fn a_review_of_the_base_is_made_from_streamed_trades() {
     let mut market = Market::cold(&LADDER);
-    let (old, days) = (&LADDER[1..], weekdays("2025-02-24", "2025-03-19"));
+    let old = &LADDER[1..];
+    let days = weekdays("2025-02-24", "2025-03-19");
     for day in ["2024-10-31", "2025-01-10", "2025-02-21"] {
         market.round(day, 0, old, &NORMAL);
     }

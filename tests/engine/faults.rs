@@ -5,7 +5,8 @@ use crate::support::records;
 
 #[test]
 fn each_bad_line_is_named_and_the_rest_go_on() {
-    let (scratch, good) = (market(START), trades("2021-03-01", "2021-03-02"));
+    let scratch = market(START);
+    let good = trades("2021-03-01", "2021-03-02");
     let sound = trade("2021-03-01T10:05:00", "A", 90.0, 7);
     let bad = [
         (trade("2021-03-01T09:00:00", "A", 90.0, 1), "late"),
@@ -36,7 +37,8 @@ fn each_bad_line_is_named_and_the_rest_go_on() {
 
 #[test]
 fn a_file_may_have_a_byte_order_mark_blank_lines_bad_bytes_and_no_last_line_end() {
-    let (scratch, good) = (market(START), trades("2021-03-01", "2021-03-01").concat());
+    let scratch = market(START);
+    let good = trades("2021-03-01", "2021-03-01").concat();
     scratch.write("events", [b"\xff\xfe\x00\n\xef\xbb\xbf", good.replace('\n', "\r\n\r\n").trim().as_bytes()].concat());
     let outcome = stream(&scratch, "TR --input events", "").says("events:1");
     assert_eq!(outcome.stdout, stream(&scratch, "TR", &good).stdout);
@@ -45,7 +47,8 @@ fn a_file_may_have_a_byte_order_mark_blank_lines_bad_bytes_and_no_last_line_end(
 
 #[test]
 fn a_number_tells_like_trades_apart() {
-    let (scratch, first) = (market(START), trade("2021-03-01T10:00:00", "A", 100.0, 1));
+    let scratch = market(START);
+    let first = trade("2021-03-01T10:00:00", "A", 100.0, 1);
     let numbered =
         |number: u32| trade("2021-03-01T10:00:01", "A", 103.0, 1).replace('}', &format!(",\"number\":{number}}}"));
     let outcome = stream(&scratch, "PX", &[first.clone(), numbered(1), numbered(2)].concat());

@@ -62,7 +62,8 @@ fn a_closed_pipe_ends_the_stream_quietly() {
 
 #[test]
 fn an_output_file_is_added_to_and_json_is_one_object_a_line() {
-    let (scratch, input) = (market(START), trade("2021-03-01T10:00:00", "A", 100.0, 1));
+    let scratch = market(START);
+    let input = trade("2021-03-01T10:00:00", "A", 100.0, 1);
     let once = streamed(&scratch, "PX", &input);
     for _ in 0..2 {
         stream(&scratch, "PX --output out.csv", &input);

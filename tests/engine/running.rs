@@ -23,7 +23,8 @@ impl Running {
     pub fn start(scratch: &Scratch, arguments: &str) -> Self {
         let mut command = scratch.command(&format!("stream {arguments} --data data"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let (stdout, (sender, lines)) = (BufReader::new(child.stdout.take().unwrap()), channel());
+        let stdout = BufReader::new(child.stdout.take().unwrap());
+        let (sender, lines) = channel();
         std::thread::spawn(move || stdout.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
         let running = Self { child, lines };
         assert!(running.line().starts_with("index,time,series,value,status,yield,duration,constituents"));

@@ -22,7 +22,8 @@ fn values_at_the_snapshots_and_at_the_close_equal_a_run() {
         ("RVI", "RTS", ["23:48:00+03:00", "23:49:15+03:00", "23:50:00+03:00"]),
         ("VSMI", "SMI", ["17:19:00+01:00", "17:19:35+01:00", "17:20:00+01:00"]),
     ] {
-        let (scratch, times) = (folder(), times.map(|time| format!("2024-03-28T{time}")));
+        let scratch = folder();
+        let times = times.map(|time| format!("2024-03-28T{time}"));
         let snapshots = [(&*times[0], 0.3), (&*times[1], 0.25), (&*times[2], 0.28)];
         let input = snapshots.map(|(time, volatility)| board(underlying, time, volatility)).concat();
         let rows = streamed(&scratch, &format!("{code} --decimals 10"), &input);
@@ -69,8 +70,10 @@ fn a_tick_sees_no_later_event() {
 
 #[test]
 fn interest_rates_are_events() {
-    let (scratch, time) = (folder(), "2024-03-28T12:00:00+01:00");
-    let (rates, options) = ("date,currency,days,rate\n2024-03-28,CHF,30,9\n", board("SMI", time, 0.2));
+    let scratch = folder();
+    let time = "2024-03-28T12:00:00+01:00";
+    let rates = "date,currency,days,rate\n2024-03-28,CHF,30,9\n";
+    let options = board("SMI", time, 0.2);
     let rows = streamed(&scratch, "VSMI --decimals 8", &(events("rates", rates).concat() + &options));
     assert_ne!(rows, streamed(&scratch, "VSMI --decimals 8", &options));
     write_tables(scratch.write("data/rates.csv", rates), "SMI", &[(time, 0.2)]);

@@ -20,7 +20,8 @@ fn a_doubtful_day_is_held_until_its_own_check_is_accepted() {
     {
         let scratch = published_and(rows);
         define(&scratch, "TR", "RGBI-tr", "publication: { unchanged: 2 }");
-        let (before, failure) = (scratch.ledger(), format!("2021-03-08 fails the check `{check}`"));
+        let before = scratch.ledger();
+        let failure = format!("2021-03-08 fails the check `{check}`");
         scratch.publish("TR").fails().says(&failure);
         scratch.publish("TR --accept future --reason Other").fails().says(&failure);
         scratch.publish(&format!("TR --accept {check} --reason Seen --dry-run")).succeeds().prints("2021-03-08");
@@ -54,7 +55,8 @@ fn a_held_index_does_not_hold_the_others() {
 
 #[test]
 fn a_day_after_today_is_held() {
-    let (scratch, today) = (Scratch::new(), chrono::Local::now().date_naive());
+    let scratch = Scratch::new();
+    let today = chrono::Local::now().date_naive();
     let day = |offset: i64| today + chrono::TimeDelta::days(offset);
     let series = |last: i64| {
         "date,id,value\n".to_owned()
@@ -102,7 +104,8 @@ fn the_default_limit_passes_the_history_of_rgbitr() {
     let closes: Vec<_> = rows.map(|cells| (iso(cells[date]), cells[close].replace(',', "."))).collect();
     let series: String = closes.iter().map(|(date, close)| format!("{date},S,{close}\n")).collect();
     for (limits, is_held) in [("{}", false), ("{ move: 0.1 }", true)] {
-        let (scratch, first) = (Scratch::new(), &closes[0].0);
+        let scratch = Scratch::new();
+        let first = &closes[0].0;
         let definition = format!(
             "code: X\nextends: blend\ninception: {{ date: {first}, value: 100 }}\nwith: {{ components: [{{ series: S, weight: 1 }}] }}\npublication: {limits}"
         );

@@ -23,12 +23,16 @@ fn acknowledged(output: &str) -> Vec<String> {
 
 #[test]
 fn publish_killed_at_random_moments() {
-    let (scratch, mut random) = (market("2021-06-30"), fastrand::Rng::with_seed(3));
-    let (run, days) = (scratch.values("PX TR"), weekdays("2021-03-01", "2021-06-30"));
+    let scratch = market("2021-06-30");
+    let mut random = fastrand::Rng::with_seed(3);
+    let run = scratch.values("PX TR");
+    let days = weekdays("2021-03-01", "2021-06-30");
     let up_to = |day: &str| lines(run.iter().filter(|row| *row["time"] <= *day));
     let began = Instant::now();
     scratch.prices_to(START).publish("PX TR").succeeds();
-    let (usual, mut recorded, mut lost) = (began.elapsed(), up_to(START), 0);
+    let usual = began.elapsed();
+    let mut recorded = up_to(START);
+    let mut lost = 0;
     for (at, day) in days[..KILLS].iter().map(ToString::to_string).enumerate() {
         let mut child = spawn(scratch.prices_to(&day), "publish PX TR");
         if at % 2 == 0 {
@@ -41,11 +45,13 @@ fn publish_killed_at_random_moments() {
             std::thread::sleep(Duration::from_micros(random.u64(..8000)));
         }
         child.kill().unwrap();
-        let (output, now) = (child.wait_with_output().unwrap(), lines(&scratch.history("--all")));
+        let output = child.wait_with_output().unwrap();
+        let now = lines(&scratch.history("--all"));
         let is_whole = now == up_to(&day);
         assert!(is_whole || now == recorded, "a part of {day} is on record");
         assert!(is_whole || !output.status.success() && output.stdout.is_empty(), "{day} was acknowledged and lost");
-        (recorded, lost) = (now, lost + usize::from(!is_whole));
+        recorded = now;
+        lost = lost + usize::from(!is_whole);
     }
     assert!(lost > 0, "no kill came in time");
     scratch.prices_to("2021-06-30").publish("PX TR").succeeds();
@@ -55,13 +61,17 @@ fn publish_killed_at_random_moments() {
 
 #[test]
 fn stream_killed_at_random_moments() {
-    let (scratch, mut random) = (market(START), fastrand::Rng::with_seed(4));
+    let scratch = market(START);
+    let mut random = fastrand::Rng::with_seed(4);
     let events = trades("2021-03-01", "2021-04-09");
-    let (unbroken, mut written) = (streamed(&scratch, "TR", &events.concat()), Vec::new());
+    let unbroken = streamed(&scratch, "TR", &events.concat());
+    let mut written = Vec::new();
     for kill in 0..KILLS {
         let mut child = spawn(&scratch, "stream TR");
-        let (mut stdin, mut stdout) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
-        let (mut output, sent) = (String::new(), kill * (events.len() - 3) / KILLS);
+        let mut stdin = child.stdin.take().unwrap();
+        let mut stdout = BufReader::new(child.stdout.take().unwrap());
+        let mut output = String::new();
+        let sent = kill * (events.len() - 3) / KILLS;
         if kill % 5 == 0 {
             std::thread::sleep(Duration::from_millis(random.u64(..300)));
         } else {
@@ -106,7 +116,8 @@ fn a_full_disk_stops_a_publication_whole() {
         assert_eq!(with_room(&scratch, room, "publish PX TR").fails().says("free some room").stdout, "");
     }
     scratch.publish("PX TR").succeeds();
-    let (before, size) = (scratch.history("--all"), scratch.ledger().len());
+    let before = scratch.history("--all");
+    let size = scratch.ledger().len();
     for room in [0, 8192, size / 2, size, size + 8192] {
         let outcome = with_room(scratch.prices_to("2021-12-31"), room, "publish PX TR");
         assert_eq!(outcome.fails().says("free some room").stdout, "");
@@ -120,7 +131,8 @@ fn a_full_disk_stops_a_publication_whole() {
 #[cfg(unix)]
 #[test]
 fn a_full_disk_stops_a_stream_before_it_writes_what_it_cannot_record() {
-    let (scratch, events) = (market(START), trades("2021-03-01", "2021-04-30").concat());
+    let scratch = market(START);
+    let events = trades("2021-03-01", "2021-04-30").concat();
     stream(scratch.write("events", &events), "PX TR --ledger L", "");
     let outcome = with_room(&scratch, scratch.ledger().len() + 8192, "stream PX TR --input events");
     let mut written = acknowledged(&outcome.fails().says("free some room").stdout);
@@ -151,7 +163,8 @@ fn writers_at_once_record_each_value_once() {
 
 #[test]
 fn a_publication_and_a_backup_go_ahead_while_a_stream_records() {
-    let (scratch, events) = (market("2021-03-05"), trades("2021-03-08", "2021-03-31"));
+    let scratch = market("2021-03-05");
+    let events = trades("2021-03-08", "2021-03-31");
     let mut running = crate::engine::running::Running::start(&scratch, "PX --ledger L");
     std::thread::scope(|scope| {
         scope.spawn(|| {

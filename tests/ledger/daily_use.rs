@@ -47,7 +47,8 @@ fn a_large_file_that_grows_and_is_corrected_comes_back_whole() {
     // A wide column takes the file past the size that is kept in memory.
     let wide =
         |last| prices(FIRST, last).lines().map(|row| format!("{row},{}\n", "x".repeat(25_000))).collect::<String>();
-    let (scratch, mut versions) = (market(START), Vec::new());
+    let scratch = market(START);
+    let mut versions = Vec::new();
     for (last, is_corrected) in
         [("2021-03-04", false), ("2021-03-05", false), ("2021-03-08", true), ("2021-03-09", true)]
     {
@@ -79,7 +80,8 @@ fn no_output_replaces_a_data_table() {
 
 #[test]
 fn one_wrong_date_does_not_make_the_rest_of_a_stream_late() {
-    let (scratch, mut events) = (market("2021-03-05"), trades("2021-03-08", "2021-03-08"));
+    let scratch = market("2021-03-05");
+    let mut events = trades("2021-03-08", "2021-03-08");
     let sound = streamed(&scratch, "TR", &events.concat());
     events.insert(2, trade("2021-03-11T10:01:30", "A", 101.0, 5));
     assert_eq!(lines(&streamed(&scratch, "TR", &events.concat())), lines(&sound));
@@ -87,7 +89,8 @@ fn one_wrong_date_does_not_make_the_rest_of_a_stream_late() {
 
 #[test]
 fn a_stream_goes_on_without_an_index_that_fails() {
-    let (scratch, crash) = (market("2021-03-05"), trade("2021-03-09T09:59:00", "A", 85.0, 1));
+    let scratch = market("2021-03-05");
+    let crash = trade("2021-03-09T09:59:00", "A", 85.0, 1);
     let events =
         [trades("2021-03-08", "2021-03-08"), vec![crash], trades("2021-03-09", "2021-03-10")].concat().concat();
     let hook = r#"if step.growth < 0.95 { throw "too far" } step.level * step.growth"#;

@@ -113,11 +113,13 @@ fn a_wrong_value_under_a_good_seal_fails_recalculation() {
 #[test]
 fn a_flipped_byte_is_found_unless_it_is_in_unused_space() {
     let (scratch, sound) = recorded();
-    let (history, report, mut random) =
-        (scratch.history("--all"), scratch.replay().stdout, fastrand::Rng::with_seed(2));
+    let history = scratch.history("--all");
+    let report = scratch.replay().stdout;
+    let mut random = fastrand::Rng::with_seed(2);
     let mut found = 0;
     for _ in 0..20 {
-        let (mut bytes, at) = (sound.clone(), random.usize(..sound.len()));
+        let mut bytes = sound.clone();
+        let at = random.usize(..sound.len());
         bytes[at] ^= 1 << random.u8(..8);
         let outcome = scratch.write("L", bytes).replay();
         if outcome.code == Some(0) {

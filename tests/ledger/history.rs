@@ -9,7 +9,8 @@ fn as_of_gives_what_was_known_then() {
     scratch.publish("PX TR").succeeds();
     let first = scratch.history("");
     scratch.prices_to("2021-03-05").correct("2021-03-03").publish("PX TR --reason Typo").succeeds();
-    let (now, entries) = (scratch.history(""), scratch.history("--entries"));
+    let now = scratch.history("");
+    let entries = scratch.history("--entries");
     let as_of = |time: &str| scratch.history(&format!("--as-of {time}"));
     assert_ne!(lines(&now), lines(&first));
     assert_eq!(as_of(&entries[0]["recorded_at"]), first);

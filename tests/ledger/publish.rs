@@ -36,7 +36,8 @@ fn each_day_goes_on_at_full_precision() {
 
 #[test]
 fn a_later_rebase_is_a_restatement_and_the_next_day_keeps_to_it() {
-    let (scratch, rebase) = (market("2021-03-05"), "TR --from 2021-03-03 --rebase 1000");
+    let scratch = market("2021-03-05");
+    let rebase = "TR --from 2021-03-03 --rebase 1000";
     scratch.publish("TR").succeeds();
     scratch.publish(rebase).fails();
     scratch.publish(&format!("{rebase} --reason Rescaled")).succeeds();
@@ -75,7 +76,8 @@ fn a_correction_too_small_to_restate_is_still_carried_on() {
 
 #[test]
 fn volatility_and_curves_are_published_too() {
-    let (options, mut curve) = (folder(), Market::warm(EVE, &NORMAL, &[]));
+    let options = folder();
+    let mut curve = Market::warm(EVE, &NORMAL, &[]);
     write_tables(&options, "SMI", &[("2024-03-28T12:00:00+01:00", 0.2)]);
     curve.round(DAY, 0, &LADDER, &NORMAL);
     for (scratch, code) in [(&options, "VSMI"), (curve.written(), "ZCYC")] {

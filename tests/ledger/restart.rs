@@ -10,7 +10,8 @@ use crate::support::{Scratch, records};
 /// Streams each of `inputs` in turn, calling `between` after each, and compares with a stream of `whole`.
 #[track_caller]
 fn goes_on(scratch: &Scratch, codes: &str, whole: &str, inputs: &[String], between: impl Fn()) {
-    let (unbroken, mut given) = (streamed(scratch, codes, whole), Vec::new());
+    let unbroken = streamed(scratch, codes, whole);
+    let mut given = Vec::new();
     assert!(!intraday(&unbroken).is_empty());
     for input in inputs {
         let outcome = stream(scratch, &format!("{codes} --ledger L"), input);
@@ -28,7 +29,8 @@ fn goes_on(scratch: &Scratch, codes: &str, whole: &str, inputs: &[String], betwe
 #[test]
 fn bonds_go_on_whether_the_input_is_continued_or_sent_again() {
     let events = trades("2021-03-01", "2021-03-04");
-    let (whole, part) = (events.concat(), |from: usize, to: usize| events[from..to].concat());
+    let whole = events.concat();
+    let part = |from: usize, to: usize| events[from..to].concat();
     let continued = [part(0, 3), part(3, 8), String::new(), part(8, 16)];
     let sent_again = [part(0, 3), part(0, 8), part(5, 16), part(0, 16)];
     for inputs in [continued, sent_again] {
@@ -41,7 +43,8 @@ fn bonds_go_on_when_the_folder_has_gained_days() {
     let events = trades("2021-03-01", "2021-03-04");
     for last in ["2021-03-01", "2021-03-02", "2021-03-03"] {
         for from in [0, 10] {
-            let (scratch, inputs) = (market(START), [events[..10].concat(), events[from..].concat()]);
+            let scratch = market(START);
+            let inputs = [events[..10].concat(), events[from..].concat()];
             goes_on(&scratch, "TR", &events.concat(), &inputs, || _ = scratch.prices_to(last));
         }
     }
@@ -49,7 +52,8 @@ fn bonds_go_on_when_the_folder_has_gained_days() {
 
 #[test]
 fn a_close_in_the_folder_replaces_the_streams_own() {
-    let (scratch, events) = (market(START), trades("2021-03-01", "2021-03-02"));
+    let scratch = market(START);
+    let events = trades("2021-03-01", "2021-03-02");
     stream(&scratch, "TR --ledger L", &events[..6].concat());
     scratch.prices_to("2021-03-01").correct("2021-03-01");
     let fresh = streamed(&scratch, "TR", &events[4..].concat());
@@ -59,7 +63,8 @@ fn a_close_in_the_folder_replaces_the_streams_own() {
 #[test]
 fn the_next_day_starts_from_the_folders_close_even_after_a_missed_day() {
     for (last, next) in [("2021-03-01", "2021-03-02"), ("2021-03-02", "2021-03-03")] {
-        let (scratch, first) = (market(START), trades("2021-03-01", "2021-03-01").concat());
+        let scratch = market(START);
+        let first = trades("2021-03-01", "2021-03-01").concat();
         stream(&scratch, "TR --ledger L", &first);
         scratch.prices_to(last).correct("2021-03-01").publish("TR").succeeds();
         // With trades in B alone, A's price is that of the previous close.
@@ -73,7 +78,8 @@ fn the_next_day_starts_from_the_folders_close_even_after_a_missed_day() {
 
 #[test]
 fn a_days_last_ticks_are_given_before_the_folder_takes_over() {
-    let (scratch, evening) = (folder(), "2024-03-27T23:49:00+03:00");
+    let scratch = folder();
+    let evening = "2024-03-27T23:49:00+03:00";
     let inputs = [board("RTS", evening, 0.3), board("RTS", "2024-03-28T10:05:00+03:00", 0.4)];
     goes_on(&scratch, "RVI", &inputs.concat(), &inputs, || write_tables(&scratch, "RTS", &[(evening, 0.3)]));
 }
@@ -82,7 +88,8 @@ fn a_days_last_ticks_are_given_before_the_folder_takes_over() {
 fn a_rate_sent_ahead_of_its_day_outlasts_a_restart_on_a_newer_folder() {
     let scratch = market(START);
     in_dollars(&scratch, "2021-03-01");
-    let (first, second) = (trades("2021-03-01", "2021-03-01").concat(), trades("2021-03-02", "2021-03-02"));
+    let first = trades("2021-03-01", "2021-03-01").concat();
+    let second = trades("2021-03-02", "2021-03-02");
     let rate = events("fx", &fx("2021-03-02", "2021-03-02")).concat();
     let inputs = [first + &rate, second[..2].concat(), second[2..].concat()];
     goes_on(&scratch, "UX", &inputs.concat(), &inputs, || {
@@ -123,7 +130,8 @@ fn a_curve_goes_on_from_its_state() {
 
 #[test]
 fn streams_of_different_indices_share_a_ledger_but_cannot_be_joined_in_mid_day() {
-    let (scratch, events) = (market(START), trades("2021-03-01", "2021-03-01").concat());
+    let scratch = market(START);
+    let events = trades("2021-03-01", "2021-03-01").concat();
     stream(&scratch, "PX --ledger L", &events);
     stream(&scratch, "TR --ledger L", &events);
     assert_eq!(records(&stream(&scratch, "PX --ledger L", &events).says("passed over 4 events").stdout), []);
@@ -136,7 +144,8 @@ fn streams_of_different_indices_share_a_ledger_but_cannot_be_joined_in_mid_day()
 
 #[test]
 fn a_mistyped_last_date_does_not_make_later_events_late() {
-    let (scratch, events) = (market(START), trades("2021-03-01", "2021-03-01"));
+    let scratch = market(START);
+    let events = trades("2021-03-01", "2021-03-01");
     let mistyped = events[0].clone() + &events[1].replace("2021", "2022");
     stream(&scratch, "PX --ledger L", &mistyped).says("far ahead").says("standard input:2");
     stream(&scratch, "PX --ledger L", &events[1..].concat());
@@ -145,7 +154,8 @@ fn a_mistyped_last_date_does_not_make_later_events_late() {
 
 #[test]
 fn a_second_stream_of_an_index_takes_over_from_the_first() {
-    let (scratch, events) = (market(START), trades("2021-03-01", "2021-03-01"));
+    let scratch = market(START);
+    let events = trades("2021-03-01", "2021-03-01");
     let mut first = Running::start(&scratch, "PX --ledger L");
     first.send(&events[0]);
     let written = first.line();

@@ -9,7 +9,8 @@ use crate::support::records;
 fn corrected_data_need_a_reason_and_the_old_values_are_kept() {
     let scratch = market("2021-03-04");
     scratch.publish("PX").succeeds();
-    let (before, old) = (scratch.ledger(), scratch.history("--from 2021-03-04"));
+    let before = scratch.ledger();
+    let old = scratch.history("--from 2021-03-04");
     scratch.prices_to("2021-03-05").correct("2021-03-04");
 
     let shown = records(&scratch.publish("PX").fails().says("--reason").stdout);

@@ -41,9 +41,11 @@ fn values(rows: &[Row]) -> Vec<String> {
 
 #[test]
 fn rows_in_memory_are_calculated_reviewed_explained_and_reconciled() {
-    let (scratch, options) = (Scratch::new(), Options::default());
+    let scratch = Scratch::new();
+    let options = Options::default();
     let catalog = catalog(&scratch, "");
-    let (index, market) = (catalog.get("X").unwrap(), Market::new(&data("104"), &catalog).unwrap());
+    let index = catalog.get("X").unwrap();
+    let market = Market::new(&data("104"), &catalog).unwrap();
 
     let all = calculate_all(&[], &catalog, &market, &options).unwrap();
     all.ensure_complete().unwrap();
@@ -100,9 +102,12 @@ fn a_fault_has_a_code_a_file_and_a_span_and_names_no_flag() {
 
 #[test]
 fn values_are_published_restated_streamed_and_replayed() {
-    let (scratch, options) = (Scratch::new(), Options::default());
-    let (catalog, ledger) = (catalog(&scratch, ""), Ledger::create(scratch.path("L")).unwrap());
-    let (indices, inputs) = ([catalog.get("X").unwrap()], |price| Inputs::read(&catalog, &data(price)).unwrap());
+    let scratch = Scratch::new();
+    let options = Options::default();
+    let catalog = catalog(&scratch, "");
+    let ledger = Ledger::create(scratch.path("L")).unwrap();
+    let indices = [catalog.get("X").unwrap()];
+    let inputs = |price| Inputs::read(&catalog, &data(price)).unwrap();
     let publish = |price, reason: Option<&str>| {
         let mut approval = rulebook::Approval::default();
         approval.reason = reason.map(String::from);
@@ -140,7 +145,8 @@ fn values_are_published_restated_streamed_and_replayed() {
 
 #[test]
 fn responses_are_imported_and_test_cases_run() {
-    let (scratch, catalog) = (Scratch::new(), Catalog::shipped().unwrap());
+    let scratch = Scratch::new();
+    let catalog = Catalog::shipped().unwrap();
     let response = "history\nSECID;TRADEDATE;CLOSE\nRGBI;2026-03-02;120.5\n";
     let summary = import(
         &[scratch.write("index.csv", response).path("index.csv")],

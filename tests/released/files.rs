@@ -56,7 +56,8 @@ fn its_ledger_opens_whole_replays_and_takes_more() {
 /// The first release booked a bond in default at 60 as repaid at par: 100 x (100 + 100) / (100 + 60).
 #[test]
 fn a_value_that_has_since_been_corrected_is_reported_and_can_be_restated() {
-    let (scratch, folder) = (Scratch::new(), repository("tests/released/1-corrected"));
+    let scratch = Scratch::new();
+    let folder = repository("tests/released/1-corrected");
     scratch.copy(format!("{folder}/data"), "data").copy(format!("{folder}/indices"), "indices");
     scratch.write("L", std::fs::read(format!("{folder}/published.ledger")).unwrap());
     scratch.run("replay --ledger L").succeeds().prints("principal-in-default").prints("125.00").prints("100.00");

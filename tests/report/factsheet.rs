@@ -38,7 +38,8 @@ fn with_no_code_the_overview_has_what_the_data_can_serve() {
 
 #[test]
 fn markup_in_names_stays_text() {
-    let (scratch, markup) = (office(), "</title><script>alert(1)</script>");
+    let scratch = office();
+    let markup = "</title><script>alert(1)</script>";
     scratch.write("indices/TOTAL.yaml", edited(TOTAL, "Total return", &format!("'{markup}'\nnote: '{markup}'")));
     for table in ["bonds/bonds.csv", "bonds/prices.csv"] {
         scratch.write(table, edited(&scratch.read(table), "QUIET", "<i>Q</i>").replace("North", "<img src=x>"));

@@ -154,7 +154,8 @@ fn many_ranges_on_one_field_each_admit_their_own_bonds() {
         case = case.file(&format!("indices/V{at}.yaml"), &format!("code: V{at}\nextends: RGBI\n{rules}"));
     }
     // Whichever come first are tested bond by bond, and the later ones by a search.
-    let (market, mut codes) = (case.build(), Vec::from_iter((0..ranges.len()).map(|at| format!("V{at}"))));
+    let market = case.build();
+    let mut codes = Vec::from_iter((0..ranges.len()).map(|at| format!("V{at}")));
     for _ in 0..2 {
         let command = format!("run {} --from 2021-02-26 --rebase 100 --format csv", codes.join(" "));
         let rows = crate::support::records(&market.command(&command).succeeds().stdout);

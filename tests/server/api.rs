@@ -28,10 +28,8 @@ fn every_route_gives_what_its_command_gives_and_what_it_describes() {
         let path = format!("/api/v1/indices{route}");
         let response = served.get(&format!("{}?{query}", path.replace("{code}", "TR")));
         assert_eq!(response.body, scratch.run(&format!("{command} --format json")).succeeds().stdout);
-        let (schema, body) = (
-            &description["paths"][&path]["get"]["responses"]["200"]["content"]["application/json"]["schema"],
-            response.json(200),
-        );
+        let schema = &description["paths"][&path]["get"]["responses"]["200"]["content"]["application/json"]["schema"];
+        let body = response.json(200);
         jsonschema::validate(schema, &body).unwrap();
         let keys = |value: &Value| value.as_object().map(|object| object.keys().cloned().collect::<Vec<_>>());
         assert_eq!(keys(&schema["items"]["properties"]), keys(&body[0]));

@@ -36,8 +36,8 @@ impl Response {
 impl Served {
     pub fn start(scratch: &Scratch, flags: &str) -> Self {
         let mut command = scratch.command(&format!("serve --port 0 {flags}"));
-        let (mut child, mut line) =
-            (command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(), String::new());
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut line = String::new();
         BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let served = Self { child, address: line.trim().replace("http://", "") };
         assert!(line.starts_with("http://127.0.0.1:"), "{line}");
@@ -47,7 +47,8 @@ impl Served {
     /// `headers` end with a line break each, and may replace `Host`.
     pub fn send(&self, request: &str, headers: &str, body: &str) -> Response {
         let host = if headers.contains("Host:") { String::new() } else { format!("Host: {}\r\n", self.address) };
-        let (mut stream, mut bytes) = (TcpStream::connect(&self.address).unwrap(), Vec::new());
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        let mut bytes = Vec::new();
         let text = format!(
             "{request} HTTP/1.1\r\n{host}{headers}Connection: close\r\nContent-Length: {}\r\n\r\n{body}",
             body.len()

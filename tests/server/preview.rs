@@ -9,7 +9,8 @@ use crate::engine::market::*;
 fn a_preview_gives_what_the_saved_files_would_give_and_writes_nothing() {
     let scratch = market("2021-06-04");
     scratch.write("indices/CHILD.yaml", "code: CHILD\nextends: TR\n");
-    let (served, saved) = (Served::start(&scratch, "--data data"), scratch.read("indices/TR.yaml"));
+    let served = Served::start(&scratch, "--data data");
+    let saved = scratch.read("indices/TR.yaml");
     let edited = format!("{saved}weighting: {{ caps: {{ each: {{ per: id, max: 0.5 }} }} }}\n");
     let preview = served.preview(&json!({ "files": { "TR.yaml": edited }, "code": "TR" })).json(200);
     assert_eq!(scratch.read("indices/TR.yaml"), saved);

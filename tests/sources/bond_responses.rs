@@ -56,7 +56,8 @@ fn market_data_stamped_after_midnight_belong_to_the_day_before() {
 
 #[test]
 fn history_gives_the_days_total_on_the_main_board() {
-    let (scratch, columns) = (imported(&["history"]), "date,price,accrued,yield,duration,trades");
+    let scratch = imported(&["history"]);
+    let columns = "date,price,accrued,yield,duration,trades";
     assert_eq!(
         scratch.rows("prices", FIXED, columns),
         [

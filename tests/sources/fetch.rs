@@ -66,7 +66,8 @@ pub fn exchange(path: &str, has_cursor: bool) -> Reply {
 #[test]
 fn rgbi_is_fetched_page_by_page_and_then_runs() {
     let folders = [true, false].map(|has_cursor| {
-        let (scratch, server) = (Scratch::new(), Server::start(move |path, _| exchange(path, has_cursor)));
+        let scratch = Scratch::new();
+        let server = Server::start(move |path, _| exchange(path, has_cursor));
         server.fetch(&scratch, RGBI).succeeds().says("no quote presence and no ratings");
         assert_eq!(server.count("date=2026-03-03"), if has_cursor { 2 } else { 3 });
         assert_eq!(server.count("date=2026-03-01"), 1, "an empty day takes one request");
@@ -105,7 +106,8 @@ fn retries_are_bounded_and_a_lasting_failure_gets_none() {
     for (reply, requests, cause) in
         [(Reply::Status(500), 3, "in 3 tries: the service responds with 500"), (Reply::Status(404), 1, "404")]
     {
-        let (scratch, server) = (Scratch::new(), Server::start(move |_, _| reply.clone()));
+        let scratch = Scratch::new();
+        let server = Server::start(move |_, _| reply.clone());
         server.fetch(&scratch, &format!("{CURVE} --retries 2")).fails().says(cause).says("zcyc.json");
         assert_eq!(server.count("engines/stock/zcyc.json"), requests);
         assert!(!scratch.path("data").exists());
@@ -177,7 +179,8 @@ fn rvi_is_fetched_without_weekly_series() {
 
 #[test]
 fn what_cannot_be_fetched_is_refused_before_any_request() {
-    let (scratch, server) = (Scratch::new(), Server::start(|_, _| Reply::Status(404)));
+    let scratch = Scratch::new();
+    let server = Server::start(|_, _| Reply::Status(404));
     server.fetch(&scratch, "VSMI").fails().says("no options on SMI");
     server.fetch(&scratch, "RGBI --from 2026-03-04 --to 2026-03-03").fails().says("is after the last date");
     assert_eq!(server.count(""), 0);
@@ -185,7 +188,8 @@ fn what_cannot_be_fetched_is_refused_before_any_request() {
 
 #[test]
 fn a_proxy_or_certificates_that_are_not_used_are_never_passed_over_in_silence() {
-    let (scratch, server) = (Scratch::new(), Server::start(|_, _| Reply::Response(response("curve"))));
+    let scratch = Scratch::new();
+    let server = Server::start(|_, _| Reply::Response(response("curve")));
     let fetch = |name: &str, value: &str| {
         let mut command = scratch.command(&format!("fetch ZCYC --to 2026-03-03 --data data {}", server.flags()));
         String::from_utf8(command.env(name, value).output().unwrap().stderr).unwrap()

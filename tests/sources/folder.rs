@@ -64,7 +64,8 @@ impl Scratch {
     /// Replaces the first `old` in a table.
     #[track_caller]
     pub fn edit(&self, table: &str, old: &str, new: &str) -> &Self {
-        let (name, text) = (format!("data/{table}.csv"), self.read(&format!("data/{table}.csv")));
+        let name = format!("data/{table}.csv");
+        let text = self.read(&format!("data/{table}.csv"));
         assert!(text.contains(old), "no `{old}` in:\n{text}");
         self.write(&name, text.replacen(old, new, 1))
     }

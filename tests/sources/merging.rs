@@ -60,7 +60,8 @@ fn a_change_of_volume_starts_a_new_row() {
 #[test]
 fn a_conflict_is_reported_and_changes_nothing_unless_overwritten() {
     let scratch = imported(&["snapshot"]);
-    let (before, responses) = (scratch.files(), [response("index"), response("history").replace("97.255", "97.5")]);
+    let before = scratch.files();
+    let responses = [response("index"), response("history").replace("97.255", "97.5")];
     let outcome = scratch.import(&responses, "").fails().says("2.json[history]:5").says("--overwrite");
     outcome.says("conflict in prices for 2026-03-03 SU26901RMFS1: `price` is `97.5` here, but `97.255`");
     assert_eq!(scratch.files(), before);
@@ -78,7 +79,8 @@ fn a_provisional_price_gives_way_without_a_conflict() {
 
 #[test]
 fn one_refused_file_stops_the_others_unless_it_is_skipped() {
-    let (scratch, responses) = (imported(&["index"]), [response("snapshot"), "candles\nopen;close\n1;2".to_owned()]);
+    let scratch = imported(&["index"]);
+    let responses = [response("snapshot"), "candles\nopen;close\n1;2".to_owned()];
     let before = scratch.files();
     scratch.import(&responses, "").fails().says("nothing was imported");
     assert_eq!(scratch.files(), before);

@@ -24,9 +24,11 @@ fn only_a_plain_offer_is_a_put_and_at_par_without_a_price() {
 
 #[test]
 fn a_moved_offer_replaces_the_imported_row_in_either_order_but_not_the_users() {
-    let (old, new) =
-        (offers(&["2026-06-01;100;Оферта"]), offers(&["2026-06-01;100;Оферта (перенесено)", "2026-06-15;100;Оферта"]));
-    let (later, together, own) = (Scratch::new(), Scratch::new(), Scratch::new());
+    let old = offers(&["2026-06-01;100;Оферта"]);
+    let new = offers(&["2026-06-01;100;Оферта (перенесено)", "2026-06-15;100;Оферта"]);
+    let later = Scratch::new();
+    let together = Scratch::new();
+    let own = Scratch::new();
     later.import(std::slice::from_ref(&old), "").succeeds();
     later.import(std::slice::from_ref(&new), "").succeeds();
     together.import(&[new.clone(), old], "").succeeds();

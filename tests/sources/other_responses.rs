@@ -107,7 +107,8 @@ fn responses_about_shares_are_refused_by_name() {
 
 #[test]
 fn other_files_are_refused_with_their_reason() {
-    let (whole, tags) = (json(&response("snapshot")), xml(&response("snapshot")));
+    let whole = json(&response("snapshot"));
+    let tags = xml(&response("snapshot"));
     let cases: [(&[u8], &str); 8] = [
         (&json("securities\nSECID;MATDATE"), "this response is empty"),
         (&json("candles\nopen;close\n1;2"), "the blocks `candles`"),

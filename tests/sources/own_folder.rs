@@ -14,8 +14,8 @@ fn tables_in_other_forms_keep_their_meaning_and_their_files() {
     let scratch = market();
     let run = format!("run RGBI-tr MCXCBITR --data data --to 2024-03-06 --decimals 8 {WAIVERS}");
     let before = scratch.csv(&run);
-    let (prices, bonds) =
-        (russian_csv(&scratch.read("data/prices.csv").replace(',', ";")), workbook(&scratch.read("data/bonds.csv")));
+    let prices = russian_csv(&scratch.read("data/prices.csv").replace(',', ";"));
+    let bonds = workbook(&scratch.read("data/bonds.csv"));
     scratch.write("data/prices.csv", &prices).write("data/bonds.xlsx", &bonds).remove("data/bonds.csv");
     scratch.write("data/format.yaml", "decimal_mark: comma");
 
@@ -30,7 +30,8 @@ fn tables_in_other_forms_keep_their_meaning_and_their_files() {
 
 #[test]
 fn an_earlier_copy_is_never_replaced() {
-    let (scratch, anchors) = (Scratch::new(), "index;date;value\nRGBI;27.02.2026;118,1\n");
+    let scratch = Scratch::new();
+    let anchors = "index;date;value\nRGBI;27.02.2026;118,1\n";
     scratch.write("data/anchors.csv", anchors).write("data/anchors.csv.before-import", "first");
     scratch.import(&[response("index")], "").succeeds();
     assert_eq!(scratch.read("data/anchors.csv.before-import"), "first");

@@ -32,7 +32,8 @@ impl Server {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let server =
             Self { address: listener.local_addr().unwrap(), requests: Arc::default(), is_done: Arc::default() };
-        let (requests, is_done) = (server.requests.clone(), server.is_done.clone());
+        let requests = server.requests.clone();
+        let is_done = server.is_done.clone();
         std::thread::spawn(move || {
             for stream in listener.incoming().flatten().take_while(|_| !is_done.load(Ordering::SeqCst)) {
                 let lines = BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());

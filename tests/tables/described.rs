@@ -11,7 +11,8 @@ fn run(scratch: &Scratch) -> Outcome {
 
 /// The sample market without `table`, whose rows come with it.
 fn without(table: &str, description: &str) -> (Scratch, Vec<Record>) {
-    let (scratch, name) = (market(), format!("data/{table}.csv"));
+    let scratch = market();
+    let name = format!("data/{table}.csv");
     let rows = read_records(scratch.path(&name));
     scratch.remove(&name).write("data/format.yaml", format!("tables:\n  {table}: {{ {description} }}\n"));
     (scratch, rows)

@@ -79,7 +79,8 @@ fn every_form_gives_the_same_output() {
 
 #[test]
 fn names_match_across_files_in_different_encodings() {
-    let (scratch, run) = (market(), format!("run MCXCBITR --data data {WAIVERS}"));
+    let scratch = market();
+    let run = format!("run MCXCBITR --data data {WAIVERS}");
     scratch.write("data/ratings.csv", windows_1251(&scratch.read("data/ratings.csv")));
     assert_eq!(scratch.csv(&run)[0]["constituents"], "2");
 }

@@ -53,7 +53,8 @@ fn workbook_expansion_is_limited() {
 
 #[test]
 fn damaged_archives_are_named() {
-    let (packed, book) = (gzip(b"date,open\n2024-02-23,false\n"), workbook("date,open"));
+    let packed = gzip(b"date,open\n2024-02-23,false\n");
+    let book = workbook("date,open");
     for (name, bytes, cause) in [
         ("calendar.csv.gz", &packed[..packed.len() - 6], "damaged or cut off"),
         ("calendar.xlsx", &book[..book.len() / 2], "cannot be read as an .xlsx workbook"),
@@ -85,7 +86,8 @@ fn huge_numbers_are_refused_with_their_place() {
 
 #[test]
 fn a_trade_number_of_any_length_is_kept() {
-    let (scratch, long) = (Scratch::new(), "9".repeat(28));
+    let scratch = Scratch::new();
+    let long = "9".repeat(28);
     scratch
         .write("trades.csv", response("trades").replace("999", &long))
         .run("import trades.csv --data data")

@@ -57,7 +57,8 @@ fn as_parquet(rows: &[Row], group_rows: usize, properties: WriterPropertiesBuild
     let schema = Arc::new(parse_message_type(schema).unwrap());
     let mut file = SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build())).unwrap();
     for rows in rows.chunks(group_rows) {
-        let (mut group, each) = (file.next_row_group().unwrap(), || rows.iter());
+        let mut group = file.next_row_group().unwrap();
+        let each = || rows.iter();
         put::<Int32Type>(&mut group, each().map(|row| Some(row.date.to_epoch_days())));
         put::<ByteArrayType>(&mut group, each().map(|row| Some(format!("B{:03}", row.bond).into_bytes().into())));
         put::<DoubleType>(&mut group, each().map(|row| row.price));
@@ -71,7 +72,8 @@ fn as_parquet(rows: &[Row], group_rows: usize, properties: WriterPropertiesBuild
 fn as_csv(rows: &[Row]) -> String {
     let cell = |number: Option<f64>| number.map_or(String::new(), |number| number.to_string());
     let line = |row: &Row| {
-        let (accrued, trades) = (row.accrued.map(|cents| cents as f64 / 100.0), row.trades.map(|count| count as f64));
+        let accrued = row.accrued.map(|cents| cents as f64 / 100.0);
+        let trades = row.trades.map(|count| count as f64);
         format!("{},B{:03},{},{},{}\n", row.date, row.bond, cell(row.price), cell(accrued), cell(trades))
     };
     "date,id,price,accrued,trades\n".to_owned() + &rows.iter().map(line).collect::<String>()
@@ -163,13 +165,15 @@ fn a_short_run_carries_prices_and_warns_as_the_whole_table_does() {
     rows.chunk_by_mut(|a, b| a.date == b.date).step_by(3).for_each(<[Row]>::reverse);
     let plain = || WriterProperties::builder().set_data_page_row_count_limit(9000);
     let files = [as_parquet(&rows, 30_001, plain()), as_parquet(&rows, rows.len(), plain())];
-    let (scratch, run) = (market(280, 0), format!("run X {MONTH} --to 2026-06-30"));
+    let scratch = market(280, 0);
+    let run = format!("run X {MONTH} --to 2026-06-30");
     let printed = same_as_csv(&scratch, &rows, &files, &[&run, &format!("explain X {MONTH} --at 2026-06-30")]);
     for told in ["88 of 2021-03-01 stands for", "the price of B001 jumps", "the price of B003 is stale"] {
         assert!(printed[0].contains(told), "{told}: {}", printed[0]);
     }
     let worth = |day: &str| {
-        let (mut last, day) = (vec![0.0; 280], date(day));
+        let mut last = vec![0.0; 280];
+        let day = date(day);
         rows.iter()
             .filter(|row| row.date <= day)
             .for_each(|row| last[row.bond as usize] = row.price.unwrap_or(last[row.bond as usize]));
@@ -181,7 +185,8 @@ fn a_short_run_carries_prices_and_warns_as_the_whole_table_does() {
 
 #[test]
 fn a_short_run_reports_the_faults_of_what_it_reads_and_of_the_outline_of_the_rest() {
-    let (scratch, run) = (market(280, 47), format!("run X {MONTH} --to 2026-06-30"));
+    let scratch = market(280, 47);
+    let run = format!("run X {MONTH} --to 2026-06-30");
     let with = |day: &str, fault: fn(&mut Row)| {
         let mut rows = long_rows();
         change(&mut rows, 5, [day, day], fault);
@@ -199,7 +204,8 @@ fn a_short_run_reports_the_faults_of_what_it_reads_and_of_the_outline_of_the_res
 
 #[test]
 fn a_short_run_tells_of_wrong_units_on_any_day_that_its_level_rests_on() {
-    let (scratch, mut rows) = (market(280, 0), long_rows());
+    let scratch = market(280, 0);
+    let mut rows = long_rows();
     rows.iter_mut().for_each(|row| row.accrued = (row.date < date("2026-01-01")).then_some(0));
     let bonds = scratch.read("data/bonds.csv").replace("coupon_rate", "coupon_rate,coupon_frequency");
     scratch.write("data/bonds.csv", bonds.replace(",0\n", ",8,2\n"));
@@ -211,7 +217,8 @@ fn a_short_run_tells_of_wrong_units_on_any_day_that_its_level_rests_on() {
 
 #[test]
 fn a_wrong_count_of_rows_in_a_page_is_an_error_even_if_the_page_is_passed_over() {
-    let (scratch, rows) = (market(280, 0), long_rows());
+    let scratch = market(280, 0);
+    let rows = long_rows();
     let pages = WriterProperties::builder().set_data_page_row_count_limit(10_000).set_write_batch_size(1000);
     let mut file = as_parquet(&rows, rows.len(), pages);
     let prices = SerializedFileReader::new(bytes::Bytes::from(file.clone())).unwrap();

@@ -60,8 +60,8 @@ fn a_folder_that_had_a_parquet_copy_still_opens() {
 #[test]
 fn a_file_that_claims_more_than_it_holds_is_refused() {
     let sound = written_by("pandas");
-    let (end, refused) =
-        (sound.len(), |bytes: &[u8], cause| drop(with_prices(bytes).run("run RGBI --data data").fails().says(cause)));
+    let end = sound.len();
+    let refused = |bytes: &[u8], cause| drop(with_prices(bytes).run("run RGBI --data data").fails().says(cause));
     refused(&sound[..end / 2], "cut off");
     refused(&[&sound[..end - 8], b"\xff\xff\xff\x7fPAR1"].concat(), "claims more bytes");
     // The first page's header, with an unpacked size of 1 GiB.

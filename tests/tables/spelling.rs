@@ -95,8 +95,8 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 /// A table without quoted cells as a workbook, below a title. Numbers, dates and flags get their own types.
 pub fn workbook(csv: &str) -> Vec<u8> {
-    let (mut book, day) =
-        (rust_xlsxwriter::Workbook::new(), rust_xlsxwriter::Format::new().set_num_format("dd.mm.yyyy"));
+    let mut book = rust_xlsxwriter::Workbook::new();
+    let day = rust_xlsxwriter::Format::new().set_num_format("dd.mm.yyyy");
     let sheet = book.add_worksheet();
     sheet.write(0, 0, "Выгрузка").unwrap();
     for (row, line) in (2..).zip(csv.lines()) {
@@ -118,7 +118,8 @@ pub fn repacked(workbook: &[u8], part: &str, mut rewrite: impl FnMut(Vec<u8>) ->
     let mut old = zip::ZipArchive::new(std::io::Cursor::new(workbook)).unwrap();
     let mut new = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for at in 0..old.len() {
-        let (mut file, mut bytes) = (old.by_index(at).unwrap(), Vec::new());
+        let mut file = old.by_index(at).unwrap();
+        let mut bytes = Vec::new();
         let name = String::from_utf8_lossy(file.name_raw()).into_owned();
         std::io::copy(&mut file, &mut bytes).unwrap();
         new.start_file(&name, zip::write::SimpleFileOptions::default()).unwrap();

@@ -23,7 +23,8 @@ fn anchors(sheets: &[(&str, bool, &str)]) -> Vec<u8> {
 
 #[test]
 fn the_first_sheet_that_is_shown_is_read_unless_one_is_named() {
-    let (scratch, run) = (market(), format!("run RGBI --data data {WAIVERS}"));
+    let scratch = market();
+    let run = format!("run RGBI --data data {WAIVERS}");
     scratch
         .remove("data/anchors.csv")
         .write("data/anchors.xlsx", anchors(&[("old", true, "1"), ("new", false, "2"), ("next", false, "3")]));
@@ -38,7 +39,9 @@ fn the_first_sheet_that_is_shown_is_read_unless_one_is_named() {
 
 #[test]
 fn a_formula_without_its_result_is_named() {
-    let (scratch, run, saved) = (market(), format!("run RGBI --data data {WAIVERS}"), anchors(&[("a", false, "1")]));
+    let scratch = market();
+    let run = format!("run RGBI --data data {WAIVERS}");
+    let saved = anchors(&[("a", false, "1")]);
     assert!(
         !scratch.remove("data/anchors.csv").write("data/anchors.xlsx", &saved).run(&run).stderr.contains("formula")
     );
@@ -56,7 +59,8 @@ fn results_are_written_with_typed_cells_and_text_stays_text() {
     let sheet =
         |name: &str| open_workbook::<Xlsx<_>, _>(scratch.path(name)).unwrap().worksheet_range_at(0).unwrap().unwrap();
     scratch.run(&format!("run RGBI --data data --output values.xlsx --constituents weights.xlsx {WAIVERS}")).succeeds();
-    let (values, expected) = (sheet("values.xlsx"), scratch.csv(&format!("run RGBI --data data {WAIVERS}")));
+    let values = sheet("values.xlsx");
+    let expected = scratch.csv(&format!("run RGBI --data data {WAIVERS}"));
     assert!(matches!(values[(1, 1)], Data::DateTime(_)));
     assert_eq!((values.height(), &values[(1, 3)]), (expected.len() + 1, &Data::Float(number(&expected[0], "value"))));
     assert_eq!(sheet("weights.xlsx")[(0, 3)], Data::String("weight".into()));

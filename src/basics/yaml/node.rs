@@ -239,7 +239,8 @@ impl<'a> Builder<'a> {
     }
 
     fn node(&mut self, event: Event<'a>, span: Span, depth: usize) -> Result<Node, Diagnostic> {
-        let (position, before) = (self.position(span), self.size);
+        let position = self.position(span);
+        let before = self.size;
         self.size = Size { nodes: before.nodes + 1, text: before.text, depth };
         self.check_size(&position)?;
         let (content, anchor) = match event {

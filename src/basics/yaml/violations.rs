@@ -51,7 +51,8 @@ pub(super) struct Schema {
 impl Schema {
     /// Fails on any keyword that would not be checked.
     pub fn new(root: Json) -> Result<Self, String> {
-        let (mut patterns, mut open) = (HashMap::new(), vec![&root]);
+        let mut patterns = HashMap::new();
+        let mut open = vec![&root];
         while let Some(schema) = open.pop() {
             for (keyword, value) in schema.as_object().into_iter().flatten() {
                 match (keyword.as_str(), value.as_str()) {
@@ -226,7 +227,8 @@ mod tests {
 
     #[test]
     fn it_finds_the_faults_that_a_full_validator_finds() {
-        let (mut random, mut faults) = (fastrand::Rng::with_seed(19), 0);
+        let mut random = fastrand::Rng::with_seed(19);
+        let mut faults = 0;
         for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/schemas")).unwrap() {
             let root: Json = serde_json::from_slice(&std::fs::read(file.unwrap().path()).unwrap()).unwrap();
             let with_format = |options: jsonschema::ValidationOptions<'static>, name: &'static str| {
@@ -234,8 +236,8 @@ mod tests {
             };
             let options =
                 ["date", "time-zone", "clock-time", "code"].into_iter().fold(jsonschema::options(), with_format);
-            let (theirs, ours) =
-                (options.should_validate_formats(true).build(&root).unwrap(), Schema::new(root.clone()).unwrap());
+            let theirs = options.should_validate_formats(true).build(&root).unwrap();
+            let ours = Schema::new(root.clone()).unwrap();
             for _ in 0..1000 {
                 let value = sample(&root, &root, &mut random);
                 let expected: BTreeSet<String> =

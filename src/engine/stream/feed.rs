@@ -34,7 +34,10 @@ fn read(
     mut parser: Parser,
     sender: &SyncSender<Result<Batch, Diagnostic>>,
 ) {
-    let (mut buffer, mut bytes, mut line, mut is_overlong) = (vec![0; READ_BYTES], Vec::new(), 0, false);
+    let mut buffer = vec![0; READ_BYTES];
+    let mut bytes = Vec::new();
+    let mut line = 0;
+    let mut is_overlong = false;
     loop {
         let count = match input.read(&mut buffer) {
             Ok(count) => count,
@@ -42,7 +45,8 @@ fn read(
             Err(cause) => return drop(sender.send(Err(Diagnostic::io("read", file, cause)))),
         };
         bytes.extend_from_slice(if count == 0 { b"\n" } else { &buffer[..count] });
-        let (mut lines, mut start) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut start = 0;
         for end in memchr::memchr_iter(b'\n', &bytes) {
             line += 1;
             if std::mem::take(&mut is_overlong) {
@@ -57,7 +61,8 @@ fn read(
         let mut rest = bytes.split_off(start);
         if rest.len() > LONGEST_LINE {
             lines.extend((!is_overlong).then(|| (line + 1, 0..0, Err(too_long(file, line + 1)))));
-            (rest, is_overlong) = (Vec::new(), true);
+            rest = Vec::new();
+            is_overlong = true;
         }
         let batch = Batch { bytes: std::mem::replace(&mut bytes, rest), lines };
         if !batch.lines.is_empty() && sender.send(Ok(batch)).is_err() || count == 0 {

@@ -23,7 +23,8 @@ impl<'a> LiveMarket<'a> {
     ) -> Result<Self> {
         let time = time.unwrap_or_else(|| date.civil().and_time(chrono::NaiveTime::MIN).and_utc().fixed_offset());
         let (trades, orders) = market.cut_off(date, time);
-        let (start, mut families) = (LiveStart { plan, market, date, time, runs }, by_family(&plan.indices));
+        let start = LiveStart { plan, market, date, time, runs };
+        let mut families = by_family(&plan.indices);
         // A day's intraday values come before its closes. Ledgers hold a stream's values in this order.
         families.sort_by_key(|(family, _)| !family.is_intraday());
         let mut live = Self { plan, families: Vec::new(), now: None };

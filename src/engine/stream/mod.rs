@@ -202,7 +202,9 @@ impl<'a> Stream<'a> {
             live.take(&mut self.market, &now, &mut self.out)?;
         }
         market.rates = std::mem::take(&mut self.market.rates);
-        (self.runs, self.market, self.earliest_fx) = (run_levels(self.plan, &market, &mut self.out)?, market, None);
+        self.runs = run_levels(self.plan, &market, &mut self.out)?;
+        self.market = market;
+        self.earliest_fx = None;
         Ok(())
     }
 

@@ -44,7 +44,9 @@ struct Cells {
 
 impl Parser {
     pub fn new(file: &str, market: &Market) -> Self {
-        let (bonds, format, revision) = (market.bonds.clone(), market.format.clone(), market.revision);
+        let bonds = market.bonds.clone();
+        let format = market.format.clone();
+        let revision = market.revision;
         Self { file: file.to_owned(), bonds, format, revision, headings: Vec::new(), cells: Cells::default() }
     }
 

@@ -133,7 +133,8 @@ pub(crate) fn pump(
         };
         match batches.recv_timeout(patience) {
             Ok(batch) => {
-                let (batch, before) = (batch?, stream.reached.0);
+                let batch = batch?;
+                let before = stream.reached.0;
                 for (line, span, parsed) in batch.lines {
                     stream.offer(parsed, &batch.bytes[span], (&name, line))?;
                 }

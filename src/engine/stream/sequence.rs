@@ -69,7 +69,8 @@ impl Sequence {
     }
 
     pub fn admit(&mut self, Parsed { event, fingerprint }: &Parsed) -> Result<(), RejectedEvent> {
-        let (time, date) = (event.time(), event.date());
+        let time = event.time();
+        let date = event.date();
         if let Some((_, reached)) = time.zip(self.time).filter(|(time, reached)| time < reached) {
             return Err(RejectedEvent::Late(rfc3339(reached)));
         }

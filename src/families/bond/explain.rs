@@ -19,11 +19,13 @@ const LARGEST_SHOWN: usize = 5;
 
 /// A holding's value at the previous close, and its gains from price, accrued interest and coupons.
 fn gains(holding: &Holding, kind: Kind) -> Option<[Decimal; 4]> {
-    let ((before, old_rate), (after, new_rate)) = (holding.before, holding.after);
+    let (before, old_rate) = holding.before;
+    let (after, new_rate) = holding.after;
     let income = |money: Option<Fixed>, rate| {
         if kind == Kind::TotalReturn { holding.worth(money?, rate) } else { Some(Decimal::ZERO) }
     };
-    let (clean, accrued) = (holding.worth(before.clean, old_rate)?, income(before.accrued, old_rate)?);
+    let clean = holding.worth(before.clean, old_rate)?;
+    let accrued = income(before.accrued, old_rate)?;
     let price = holding.worth(after.clean + after.principal?, new_rate)? - clean;
     Some([
         clean.checked_add(accrued)?,
@@ -34,8 +36,10 @@ fn gains(holding: &Holding, kind: Kind) -> Option<[Decimal; 4]> {
 }
 
 pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
-    let (market, date) = (calculator.market, question.at.date());
-    let (run, spec) = (calculator.run_one_unnamed(index)?, index.at(date));
+    let market = calculator.market;
+    let date = question.at.date();
+    let run = calculator.run_one_unnamed(index)?;
+    let spec = index.at(date);
     let at = run.points.iter().position(|point| point.time.date() == date).ok_or_else(|| {
         let last = run.points.last().map_or(String::new(), |last| format!("; the last before it is on {}", last.time));
         Diagnostic::error(Code::NoValue, format!("there is no value on {date}{last}"))
@@ -102,9 +106,11 @@ fn step(
     let kind = Kind::of(&spec.formula);
     let gains: Vec<[Decimal; 4]> = constituents.iter().map(|holding| gains(holding, kind)).collect::<Option<_>>()?;
     let total = |part: usize| gains.iter().try_fold(Decimal::ZERO, |sum, gains| sum.checked_add(gains[part]));
-    let (before, [price, accrued, coupon]) = (total(0)?, [total(1)?, total(2)?, total(3)?]);
+    let before = total(0)?;
+    let [price, accrued, coupon] = [total(1)?, total(2)?, total(3)?];
     let after = before.checked_add(price)?.checked_add(accrued)?.checked_add(coupon)?;
-    let (before, after) = (before.checked_add(held)?.checked_add(cost)?, after.checked_add(brought)?);
+    let before = before.checked_add(held)?.checked_add(cost)?;
+    let after = after.checked_add(brought)?;
     let points = |money: Decimal| money.checked_div(before)?.checked_mul(previous);
     let places = question.decimals.unwrap_or(0).max(8);
 
@@ -153,13 +159,12 @@ fn step(
         .collect();
     ranked.sort_by_key(|(gain, _)| std::cmp::Reverse(gain.abs()));
     let rows = ranked.into_iter().map(|(gain, holding)| {
-        let (before, after) = (holding.before.0, holding.after.0);
+        let before = holding.before.0;
+        let after = holding.after.0;
         let paid = |money: Option<Fixed>| money.filter(|money| *money != Fixed::ZERO).into();
-        let (id, points, weight) = (
-            calculator.market.bonds[holding.bond].id_on(question.at.date()).to_string(),
-            points(gain).map(|p| round(p, places)),
-            holding.weight.map(|w| round(w, 6)),
-        );
+        let id = calculator.market.bonds[holding.bond].id_on(question.at.date()).to_string();
+        let points = points(gain).map(|p| round(p, places));
+        let weight = holding.weight.map(|w| round(w, 6));
         vec![
             id.into(),
             points.into(),

@@ -1,10 +1,9 @@
 //! A bond index's part of its factsheet.
 
-use super::breakdowns::breakdowns;
-use crate::review::{Holding, enter_and_leave, holdings, turnover_between};
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
+use super::breakdowns::breakdowns;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::{Fixed, round};
@@ -14,6 +13,7 @@ use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
+use crate::review::{Holding, enter_and_leave, holdings, turnover_between};
 use crate::tables::{Cell, Grid};
 
 const LARGEST_SHOWN: usize = 10;
@@ -25,10 +25,10 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     constituents.sort_by_key(|holding| std::cmp::Reverse(holding.weight));
     let weights = |holdings: &[Holding]| {
         let rows = holdings.iter().map(|holding| {
-            let (bond, mark) = (&market.bonds[holding.bond], holding.after.0);
-            let (terms, rounded) = (bond.nearest_terms(date), |figure: Option<Fixed>, places| {
-                Cell::from(figure.map(|figure| figure.rounded(places)))
-            });
+            let bond = &market.bonds[holding.bond];
+            let mark = holding.after.0;
+            let terms = bond.nearest_terms(date);
+            let rounded = |figure: Option<Fixed>, places| Cell::from(figure.map(|figure| figure.rounded(places)));
             let weight = holding.weight.map(|weight| round(weight * Decimal::ONE_HUNDRED, 2));
             let figures = [
                 weight.into(),

@@ -78,7 +78,8 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     for chain in &mut chains {
         match chain.as_mut().map(|chain| (&all_shared[chain.shared].history, chain)) {
             Ok((Ok(history), chain)) => {
-                (chain.run.history, chain.run.warnings) = (history.clone(), history.warnings.clone())
+                chain.run.history = history.clone();
+                chain.run.warnings = history.warnings.clone();
             }
             Ok((Err(error), _)) => *chain = Err(error.clone()),
             Err(_) => {}
@@ -158,7 +159,8 @@ fn segments<'d>(all_shared: &[SharedCompositions<'_>], days: &'d [Date]) -> Vec<
         let dates = lists.chain(shared.index.versions.iter().map(|version| version.from)).chain([shared.base + 1]);
         changes.extend(dates.map(|date| days.partition_point(|day| *day < date)));
     }
-    let (mut segments, mut start) = (Vec::new(), 1);
+    let mut segments = Vec::new();
+    let mut start = 1;
     for change in changes {
         while start < change {
             let end = change.min(start + LONGEST_SEGMENT);
@@ -213,14 +215,15 @@ impl<'a> ChainedLevel<'a> {
         days: &[Date],
         totals: &Result<Vec<Totals>, Diagnostic>,
     ) -> Result<(), Diagnostic> {
-        let (history, formula) = (self.run.history.clone(), &self.index.at(days[1]).formula);
+        let history = self.run.history.clone();
+        let formula = &self.index.at(days[1]).formula;
         let Some(list) = history.on(days[1]) else { return Ok(()) };
         let totals = totals.as_ref().map_err(Clone::clone)?;
         for (days, totals) in days.windows(2).zip(totals.windows(2)) {
             let bought = (!list.entry_cost.is_zero())
                 .then(|| totals[0].bought_for(entry_cost(calculator.request, self.index, list, (days[0], days[1]))));
-            let (before, today) =
-                ((days[0], bought.as_ref().unwrap_or(&totals[0])), (Moment::Day(days[1]), &totals[1]));
+            let before = (days[0], bought.as_ref().unwrap_or(&totals[0]));
+            let today = (Moment::Day(days[1]), &totals[1]);
             let point = next_point((formula, list.frozen, self.level), before, today)?;
             let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
             self.level = point.value;
@@ -235,7 +238,8 @@ impl<'a> ChainedLevel<'a> {
     fn finish(mut self, calculator: &Calculator<'_>, last: Date) -> Run {
         let market = calculator.market;
         if let Some(first) = self.run.points.first_mut().filter(|point| point.constituents.is_none()) {
-            let (date, spec) = (first.time.date(), self.index.at(first.time.date()));
+            let date = first.time.date();
+            let spec = self.index.at(first.time.date());
             if let Some(list) = self.run.history.on(date)
                 && let Some(Ok(totals)) = value_baskets(market, spec, &[basket(spec, list)], &[date]).pop()
             {
@@ -311,7 +315,8 @@ fn with_analytics(point: Point, totals: &Totals) -> Point {
 
 /// What stops a formula of this kind from using the holding.
 fn gap(holding: &Holding, kind: Kind) -> Option<&'static str> {
-    let (before, after) = (&holding.before.0, &holding.after.0);
+    let before = &holding.before.0;
+    let after = &holding.after.0;
     match kind {
         _ if after.principal.is_none() => Some("repays an amount that is not set"),
         Kind::TotalReturn if after.coupon.is_none() => Some("pays a coupon that is not set"),

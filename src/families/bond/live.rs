@@ -173,7 +173,8 @@ impl<'a> LiveBonds<'a> {
             .or_else(last)
             .filter(|before| !trading.has_jumped && market.format.limits.is_jump(*before, trade.price))
         {
-            let (id, time) = (&market.bonds[trade.bond].id, rfc3339(trade.time));
+            let id = &market.bonds[trade.bond].id;
+            let time = rfc3339(trade.time);
             let message =
                 format!("the price of {id} jumps from {before} to {} at {time}; the trade is used", trade.price);
             out.warn(
@@ -196,7 +197,9 @@ impl<'a> LiveBonds<'a> {
             ));
             return Ok(());
         };
-        (trading.turnover, trading.quantity, trading.average) = (turnover, quantity, Some(average));
+        trading.turnover = turnover;
+        trading.quantity = quantity;
+        trading.average = Some(average);
         trading.last = Some(trade.price);
         let mut moved = Vec::new();
         for Held { source, mark, flows, holders, .. } in &mut trading.held {
@@ -316,7 +319,8 @@ impl<'a> Day<'a> {
         level: Decimal,
         throttle: Throttle,
     ) -> Result<()> {
-        let (market, spec) = (calculator.market, index.at(self.date));
+        let market = calculator.market;
+        let spec = index.at(self.date);
         let history = calculator.reviewer.history(index, self.date, self.date)?;
         let Some(list) = history.on(self.date) else { return Ok(()) };
         let key = |bond| (spec.valuation_key(), list.bought_on(bond));
@@ -326,8 +330,8 @@ impl<'a> Day<'a> {
                 alike.holders.push(self.live.len());
                 continue;
             }
-            let (mut valuer, mut flows) =
-                (Valuer::new(market, bond, spec, self.previous)?.bought_on(list.bought_on(bond)), Vec::new());
+            let mut valuer = Valuer::new(market, bond, spec, self.previous)?.bought_on(list.bought_on(bond));
+            let mut flows = Vec::new();
             let Some(mark) = valuer.mark(self.date, None, &mut flows)? else { continue };
             let is_set =
                 market.bonds[bond].schedule(self.date).linked_cash_flows(self.date, mark.indexation, &mut flows);

@@ -15,8 +15,7 @@ use super::calculator::Calculator;
 use super::live::{LiveFamily, LiveStart};
 use super::panel::Panel;
 use super::run::Run;
-use super::start;
-use super::{DataNeed, Family, Question, verdicts};
+use super::{DataNeed, Family, Question, start, verdicts};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
@@ -122,7 +121,8 @@ impl Family for BondFamily {
     }
 
     fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
-        let (market, reviewer) = (calculator.market, &calculator.reviewer);
+        let market = calculator.market;
+        let reviewer = &calculator.reviewer;
         let day = market.calendar.on_or_after(date + 1);
         // An initial list serves where the data allow no review.
         let mut sources = index.sources().filter_map(|code| calculator.catalog.get(code).ok());

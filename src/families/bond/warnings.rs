@@ -47,7 +47,8 @@ impl Cautions {
         }
         let is_blank = totals.live > 0 && point.yield_percent.and(point.duration_days).is_none();
         let before = (self.blank, self.extreme);
-        (self.blank, self.extreme) = (is_blank.then_some(totals.live), totals.extreme);
+        self.blank = is_blank.then_some(totals.live);
+        self.extreme = totals.extreme;
         if point.status != Status::Frozen && (is_blank && self.blank != before.0 || self.extreme > before.1) {
             let mut live = holdings(market, index, list, date).unwrap_or_default();
             live.retain(|holding| !holding.after.0.is_redeemed());
@@ -87,7 +88,8 @@ impl Cautions {
     }
 
     fn extreme_yields(&mut self, market: &Market, live: &[Holding], point: &Point) -> Option<Diagnostic> {
-        let (date, highest) = (point.time.date(), Fixed::whole(market.format.limits.highest_yield.into()));
+        let date = point.time.date();
+        let highest = Fixed::whole(market.format.limits.highest_yield.into());
         let yields = live.iter().filter_map(|holding| Some((holding.bond, holding.after.0.yield_percent?)));
         let news = yields.filter(|(bond, percent)| *percent > highest && self.named.insert((*bond, "extreme")));
         let news: Vec<String> = news

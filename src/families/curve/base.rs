@@ -134,7 +134,8 @@ fn rank(
     eligible: &[BondId],
     base: &mut Base,
 ) {
-    let (rule, (first, last)) = (&curve.base, dates.window.unwrap_or((dates.day, dates.day)));
+    let rule = &curve.base;
+    let (first, last) = dates.window.unwrap_or((dates.day, dates.day));
     let mut by_bond: BTreeMap<BondId, Vec<&Trade>> = eligible.iter().map(|bond| (*bond, Vec::new())).collect();
     let through = |date: Date| reviewer.market.trades.partition_point(|trade| index.date_of(trade.time) <= date);
     for trade in &reviewer.market.trades[through(first - 1)..through(last)] {
@@ -157,7 +158,8 @@ fn rank(
     let mut liquid = Vec::new();
     for (name, group, constituents) in &groups {
         let mean = |of: fn(&Trading) -> f64| constituents.iter().map(of).sum::<f64>() / constituents.len() as f64;
-        let (trades, volume) = (mean(|own| own.trades), mean(|own| to_float(own.volume)));
+        let trades = mean(|own| own.trades);
+        let volume = mean(|own| to_float(own.volume));
         for own in constituents {
             let factor = (own.trades / trades).powf(rule.trades_power)
                 * (to_float(own.volume) / volume).powf(1.0 - rule.trades_power);
@@ -192,7 +194,8 @@ fn rank(
 
 /// The base that a review on `day` gives, with reasons.
 pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -> Result<Report<'a>> {
-    let (market, spec) = (reviewer.market, index.at(day));
+    let market = reviewer.market;
+    let spec = index.at(day);
     let dates = Dates::on(index, &market.calendar, day)
         .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
     let base = Base::new(reviewer, index, Origin::find(index, market, day, Some(dates)))?;
@@ -201,10 +204,8 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
     let mut outcomes = Vec::new();
     for (row, candidate) in facts.rows.iter().enumerate() {
         let findings = context.findings(reviewer, &spec.eligibility, row, true)?;
-        let (constituent, standing) = (
-            base.constituents.iter().find(|constituent| constituent.bond == candidate.bond),
-            base.standings.get(&candidate.bond),
-        );
+        let constituent = base.constituents.iter().find(|constituent| constituent.bond == candidate.bond);
+        let standing = base.standings.get(&candidate.bond);
         let failures = findings.iter().filter(|finding| finding.verdict == Verdict::Fail && constituent.is_none());
         let mut reasons: Vec<String> =
             failures.map(Finding::describe_failure).chain(standing.map(|(_, words)| words.clone())).collect();
@@ -225,8 +226,8 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
                 if constituent.is_base_issue { "; a base issue" } else { "" }
             )
         }));
-        let (weight, volume) =
-            (constituent.and_then(|constituent| from_float(constituent.weight)), standing.map(|(volume, _)| *volume));
+        let weight = constituent.and_then(|constituent| from_float(constituent.weight));
+        let volume = standing.map(|(volume, _)| *volume);
         outcomes.push(Outcome {
             cause: findings
                 .iter()

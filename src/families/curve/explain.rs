@@ -13,7 +13,8 @@ use crate::tables::{Cell, Document, Grid};
 
 pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
     let snapshot = &snapshot(calculator, index, Some(question.at.date()))?;
-    let (date, x) = (snapshot.state.date, snapshot.state.parameters);
+    let date = snapshot.state.date;
+    let x = snapshot.state.parameters;
     let mut document = Document::new(format!("{} on {date}", index.code()));
     document.facts([
         ("index", index.code().to_owned().into()),

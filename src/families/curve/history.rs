@@ -1,11 +1,11 @@
 //! Runs a yield curve from day to day: published days are evaluated, and days with events calculated.
 
-use super::cautions::Cautions;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rust_decimal::Decimal;
 
 use super::base::{Base, Origin};
+use super::cautions::Cautions;
 use super::formula::{Constituent, Session, Shape, State, spot_percent};
 use super::settings::{Curve, Restart};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
@@ -84,7 +84,8 @@ impl Terms {
     /// Those `asked` for, or else the definition's.
     pub fn new(index: &Index, date: Date, asked: &[Fixed]) -> Result<Self, Diagnostic> {
         let curve = curve_of(index, date)?;
-        let (shape, terms) = (Shape::new(&curve.bumps), curve.terms_or(asked).into_iter());
+        let shape = Shape::new(&curve.bumps);
+        let terms = curve.terms_or(asked).into_iter();
         Ok(Self(terms.map(|term| (term, shape.bells(term.float()))).collect()))
     }
 
@@ -110,7 +111,8 @@ impl<'a> Tracker<'a> {
 
     /// The constituents of the base in force on `date`.
     pub fn constituents(&mut self, reviewer: &Reviewer<'_>, date: Date) -> Result<Vec<Constituent>> {
-        let (market, curve) = (reviewer.market, curve_of(self.index, date)?);
+        let market = reviewer.market;
+        let curve = curve_of(self.index, date)?;
         let origin = Origin::on(self.index, market, date);
         let base = match self.base.take() {
             Some(base) if base.origin == origin => base,
@@ -120,8 +122,8 @@ impl<'a> Tracker<'a> {
                 base
             }
         };
-        let (shape, settlement) =
-            (Shape::new(&curve.bumps), market.calendar.days_after(date, curve.trades.settlement_days));
+        let shape = Shape::new(&curve.bumps);
+        let settlement = market.calendar.days_after(date, curve.trades.settlement_days);
         let mut constituents = Vec::new();
         for terms in &self.base.insert(base).constituents {
             let bond = &market.bonds[terms.bond];
@@ -164,7 +166,8 @@ impl<'a> Tracker<'a> {
 
     /// Starts `date` from the state before it.
     pub fn open(&mut self, reviewer: &Reviewer<'_>, date: Date) -> Result<Session<'a>> {
-        let (market, constituents) = (reviewer.market, self.constituents(reviewer, date)?);
+        let market = reviewer.market;
+        let constituents = self.constituents(reviewer, date)?;
         let mut before = self.state_by(market, date - 1);
         let curve = curve_of(self.index, date)?;
         if let Some((own, before)) =
@@ -227,7 +230,8 @@ impl<'a> Tracker<'a> {
         to: Date,
         mut visit: impl FnMut(Close<'a>) -> Result<(), Diagnostic>,
     ) -> Result<()> {
-        let (market, index) = (reviewer.market, self.index);
+        let market = reviewer.market;
+        let index = self.index;
         let mut events: Vec<BondEvent<'_>> =
             market.trades.iter().map(BondEvent::Trade).chain(market.orders.iter().map(BondEvent::Order)).collect();
         events.sort_by_key(|event| event.time());
@@ -274,8 +278,9 @@ impl<'a> Tracker<'a> {
 }
 
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
-    let (request, mut tracker, mut run) =
-        (calculator.request, Tracker::new(index, &calculator.request.terms), Run::default());
+    let request = calculator.request;
+    let mut tracker = Tracker::new(index, &calculator.request.terms);
+    let mut run = Run::default();
     tracker.replay(
         &calculator.reviewer,
         request.from.unwrap_or(Date::MIN),

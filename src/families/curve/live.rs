@@ -142,8 +142,8 @@ impl<'a> LiveIndex<'a> {
     fn open_day(&mut self, plan: &Plan<'_>, market: &Market, time: Instant, out: &mut Outbox<'a>) -> Result<()> {
         let date = self.index.date_of(time);
         let session = self.tracker.open(&Reviewer::new(plan.catalog, market, &plan.request.waived), date)?;
-        let (terms, throttle) =
-            (Terms::new(self.index, date, &plan.request.terms)?, Throttle::new(self.index, time, plan.every));
+        let terms = Terms::new(self.index, date, &plan.request.terms)?;
+        let throttle = Throttle::new(self.index, time, plan.every);
         self.day = Some(Day { date, session, terms, throttle, has_events: false, refitted: None });
         self.origin = Some(Origin::on(self.index, market, date));
         out.warn_of(self.index, self.tracker.warnings.drain(..));

@@ -84,7 +84,8 @@ impl Family for CurveFamily {
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
         let Some(id) = question.bond else { return explain::explain(calculator, index, question) };
-        let (market, date) = (calculator.market, question.at.date());
+        let market = calculator.market;
+        let date = question.at.date();
         let reviewed = scheduled(index, &market.calendar, date, date).last().map_or(date, |dates| dates.day);
         // A base that the exchange has set since the review is the one in force.
         let day = as_of(&market.curve_bonds, date).map_or(reviewed, |(set, _)| reviewed.max(*set));
@@ -103,7 +104,8 @@ impl Family for CurveFamily {
         table: CurveTable,
         decimals: Option<u32>,
     ) -> Result<Document> {
-        let (snapshot, market) = (snapshot::snapshot(calculator, index, date)?, calculator.market);
+        let snapshot = snapshot::snapshot(calculator, index, date)?;
+        let market = calculator.market;
         let (key, grid) = match table {
             CurveTable::Yields => {
                 let terms = curve_of(index, snapshot.state.date)?.terms_or(&calculator.request.terms);

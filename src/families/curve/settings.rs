@@ -258,7 +258,8 @@ impl Curve {
 
 impl FamilySettings for Curve {
     fn check(&mut self, checker: &Checker<'_>) {
-        let (t1, sigma) = (&self.t1, &self.base.sigma);
+        let t1 = &self.t1;
+        let sigma = &self.base.sigma;
         let ranges = [
             (&["curve", "t1"][..], t1.at_least, t1.at_most.unwrap_or(f64::MAX)),
             (&["curve", "base", "sigma"], sigma.at_least, sigma.at_most),

@@ -33,7 +33,8 @@ pub(crate) struct CurveSnapshot {
 
 /// The curve at the close of `date`, or at the last close if there is none.
 pub(crate) fn snapshot(calculator: &Calculator<'_>, index: &Index, date: Option<Date>) -> Result<CurveSnapshot> {
-    let (mut tracker, mut last) = (Tracker::new(index, &calculator.request.terms), None);
+    let mut tracker = Tracker::new(index, &calculator.request.terms);
+    let mut last = None;
     curve_of(index, Date::MAX)?;
     tracker.replay(&calculator.reviewer, date.unwrap_or(Date::MIN), date.unwrap_or(Date::MAX), |close| {
         last = Some(close);
@@ -43,17 +44,16 @@ pub(crate) fn snapshot(calculator: &Calculator<'_>, index: &Index, date: Option<
         let earlier = tracker.state_by(calculator.market, date.unwrap_or(Date::MAX));
         earlier.map_or_else(no_curve, |state| no_curve().fix(format!("the latest earlier close is on {}", state.date)))
     })?;
-    let (status, Close { state, session }) = (status_of(close.session.as_ref()), close);
+    let status = status_of(close.session.as_ref());
+    let Close { state, session } = close;
     let evaluated = if session.is_none() && calculator.market.has("bonds") {
         tracker.constituents(&calculator.reviewer, state.date)?
     } else {
         Vec::new()
     };
     let place = |(at, constituent): (usize, &Constituent)| {
-        let (estimate, correction) = (
-            constituent.estimate(&state.parameters)?,
-            state.corrections.get(&constituent.terms.bond).copied().unwrap_or(0.0),
-        );
+        let estimate = constituent.estimate(&state.parameters)?;
+        let correction = state.corrections.get(&constituent.terms.bond).copied().unwrap_or(0.0);
         let market_yields = session.as_ref().map_or([None; 3], |session| session.market_yields(at));
         let corrected_price = constituent.settled.price_at(estimate.yield_bp + correction);
         Some(FittedBond {

@@ -40,7 +40,9 @@ impl Spool {
     pub fn push(&mut self, trade: &Trade) -> Result<(), Diagnostic> {
         let Some((file, count)) = self.0.values_mut().next_back() else { return Ok(()) };
         *count += 1;
-        let (time, bond, price) = (trade.time.timestamp_micros(), trade.bond, trade.price.0);
+        let time = trade.time.timestamp_micros();
+        let bond = trade.bond;
+        let price = trade.price.0;
         let fields: [&[u8]; 4] =
             [&time.to_le_bytes(), &bond.to_le_bytes(), &price.to_le_bytes(), &trade.quantity.serialize()];
         fields.iter().try_for_each(|bytes| file.write_all(bytes)).map_err(failed)

@@ -7,7 +7,8 @@ use crate::market::{CURVE, CURVE_BONDS, Market};
 use crate::tables::{Cell, Grid};
 
 pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -> Grid {
-    let (shape, x) = (&snapshot.shape, &snapshot.state.parameters);
+    let shape = &snapshot.shape;
+    let x = &snapshot.state.parameters;
     let row = |term: &Fixed| {
         let [spot, forward, par] = [
             shape.spot_percent(x, term.float()),
@@ -31,7 +32,8 @@ pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -
 pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) -> Grid {
     let percent = |bp: Option<f64>| bp.map_or(Cell::Empty, |bp| Cell::float(bp / 100.0, decimals));
     let rows = snapshot.bonds.iter().map(|fitted| {
-        let (corrected, [traded, bid, ask]) = (fitted.estimate.yield_bp + fitted.correction, fitted.market_yields);
+        let corrected = fitted.estimate.yield_bp + fitted.correction;
+        let [traded, bid, ask] = fitted.market_yields;
         vec![
             market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into(),
             Cell::float(fitted.years, 2),
@@ -68,11 +70,9 @@ pub(crate) fn parameters(snapshot: &CurveSnapshot, decimals: Option<u32>) -> Gri
 /// As rows of the curve_bonds table.
 pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Grid {
     let rows = snapshot.bonds.iter().map(|fitted| {
-        let (date, id, terms) = (
-            snapshot.state.date.into(),
-            market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into(),
-            fitted.terms,
-        );
+        let date = snapshot.state.date.into();
+        let id = market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into();
+        let terms = fitted.terms;
         vec![
             date,
             id,

@@ -1,9 +1,10 @@
 //! A derived index's settings in sentences.
 
+use rust_decimal::Decimal;
+
 use super::settings::{Component, Derived, Reset};
 use crate::basics::text::counted;
 use crate::language::describe::{Describer, all, percent};
-use rust_decimal::Decimal;
 
 pub(super) fn describe(own: &Derived, describer: &mut Describer<'_>) {
     let mut say = |key: &str, text: String| describer.say(&["derived", key], &own.clause, text);

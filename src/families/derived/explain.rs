@@ -1,5 +1,7 @@
 //! A derived index's step on one day, and its part of a factsheet.
 
+use rust_decimal::Decimal;
+
 use super::formula::Step;
 use super::history;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -7,7 +9,6 @@ use crate::basics::number::{brief, round};
 use crate::families::{Calculator, Panel, Question};
 use crate::language::Index;
 use crate::tables::{Cell, Document, Grid};
-use rust_decimal::Decimal;
 
 fn components(step: &Step) -> Grid {
     let row = |(name, [weight, before, now]): &(String, [Decimal; 3])| {
@@ -24,7 +25,8 @@ fn components(step: &Step) -> Grid {
 }
 
 pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
-    let (date, (run, step)) = (question.at.date(), history::run(calculator, index)?);
+    let date = question.at.date();
+    let (run, step) = history::run(calculator, index)?;
     let point = run.points.last().filter(|point| point.time.date() == date);
     let point = point.ok_or_else(|| {
         Diagnostic::error(Code::NoValue, format!("there is no value on {date}"))

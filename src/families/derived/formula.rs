@@ -1,12 +1,13 @@
 //! One day's step of a derived index.
 
+use rust_decimal::Decimal;
+
 use super::inputs::Inputs;
 use super::settings::Derived;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::{brief, from_float, to_float};
 use crate::language::spec::Spec;
-use rust_decimal::Decimal;
 
 /// What went into one day's growth. Returns and charges are fractions of the previous level.
 #[derive(Clone, Debug)]
@@ -42,8 +43,10 @@ pub(super) struct Formula<'f> {
 impl Formula<'_> {
     /// The step to the day in place `at`.
     pub fn step(&self, at: usize, warnings: &mut Vec<Diagnostic>) -> Result<Step> {
-        let (days, own) = (&self.inputs.days, self.own);
-        let (from, to) = (days[at - 1], days[at]);
+        let days = &self.inputs.days;
+        let own = self.own;
+        let from = days[at - 1];
+        let to = days[at];
         let per_year = |rate: Decimal, days_a_year: u32| rate * Decimal::from(to - from) / Decimal::from(days_a_year);
         let mut step = Step {
             from,
@@ -80,8 +83,8 @@ impl Formula<'_> {
         }
         let held = self.holdings(self.reset_before(at), from, warnings)?;
         for (component, value) in own.components.iter().zip(&held) {
-            let ((_, before), (dated, now)) =
-                (self.inputs.level(component, from, warnings)?, self.inputs.level(component, to, warnings)?);
+            let (_, before) = self.inputs.level(component, from, warnings)?;
+            let (dated, now) = self.inputs.level(component, to, warnings)?;
             step.components.push((
                 component.name().to_owned(),
                 [value.checked_div(held.iter().sum()).unwrap_or_default(), before, now],
@@ -100,14 +103,16 @@ impl Formula<'_> {
     }
 
     fn underlying_return(&self, at: usize, warnings: &mut Vec<Diagnostic>) -> Result<Decimal> {
-        let (days, reset) = (&self.inputs.days, self.reset_before(at));
+        let days = &self.inputs.days;
+        let reset = self.reset_before(at);
         let mut value = |date| {
             Ok::<_, Error>(
                 self.holdings(reset, date, warnings)?.iter().sum::<Decimal>()
                     + self.hedge_gain(reset, date, warnings)?,
             )
         };
-        let (before, now) = (value(days[at - 1])?, value(days[at])?);
+        let before = value(days[at - 1])?;
+        let now = value(days[at])?;
         let growth = now
             .checked_div(before)
             .filter(|growth| before > Decimal::ZERO && *growth > Decimal::ZERO && *growth < 1_000_000.into());
@@ -142,16 +147,18 @@ impl Formula<'_> {
             };
             self.inputs.spot(self.spec, &self.own.components[0], date)?.ok_or_else(|| Error::from(unknown()))
         };
-        let (days, period_end) = (&self.inputs.days, self.own.reset.period(date).1);
+        let days = &self.inputs.days;
+        let period_end = self.own.reset.period(date).1;
         let within = days.partition_point(|day| *day <= period_end);
         let end = if within < days.len() {
             days[within - 1]
         } else {
             self.inputs.market.calendar.on_or_before(period_end).max(date)
         };
-        let (sold, forward) =
-            (self.inputs.series(&hedge.forward, reset, warnings)?, self.inputs.series(&hedge.forward, date, warnings)?);
-        let (then, now) = (spot(reset)?, spot(date)?);
+        let sold = self.inputs.series(&hedge.forward, reset, warnings)?;
+        let forward = self.inputs.series(&hedge.forward, date, warnings)?;
+        let then = spot(reset)?;
+        let now = spot(date)?;
         if [(sold, then), (forward, now)]
             .iter()
             .any(|(forward, spot)| !(0.7..1.4).contains(&(to_float(*forward) / to_float(*spot))))

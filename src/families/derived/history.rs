@@ -1,12 +1,13 @@
 //! A derived index over history.
 
+use rust_decimal::Decimal;
+
 use super::formula::{Formula, Step, out_of_range};
 use super::inputs::{self, Inputs};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::{Calculator, Point, Run, Series, Status, start};
 use crate::language::{Index, Version};
-use rust_decimal::Decimal;
 
 /// What the days that it is calculated over are called in messages.
 pub(super) const DATA: &str = "components' values";
@@ -26,8 +27,10 @@ pub(super) fn origin(calculator: &Calculator<'_>, index: &Index, date: Date) -> 
 
 /// The run, and the step to its last day.
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Option<Step>)> {
-    let (request, span) = (calculator.request, inputs::span(calculator, index)?);
-    let (start, last) = (start::find(calculator, index, span, DATA)?, request.to.map_or(span.1, |to| to.min(span.1)));
+    let request = calculator.request;
+    let span = inputs::span(calculator, index)?;
+    let start = start::find(calculator, index, span, DATA)?;
+    let last = request.to.map_or(span.1, |to| to.min(span.1));
     if start.date > last || request.from > Some(span.1) {
         let message =
             format!("the dates asked for are outside its values, which run from {} to {}", start.date, span.1);
@@ -50,12 +53,15 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Op
     let point =
         |date, level, status| request.wants(date).then(|| Point::new(Moment::Day(date), Series::Main, level, status));
     run.points.extend(point(start.date, start.level, Status::Ok));
-    let (mut level, mut last_step, origin) = (start.level, None, place(origin)?);
+    let mut level = start.level;
+    let mut last_step = None;
+    let origin = place(origin)?;
     for at in place(start.date)? + 1..inputs.days.len() {
-        let (date, spec) = (inputs.days[at], index.at(inputs.days[at]));
+        let date = inputs.days[at];
+        let spec = index.at(inputs.days[at]);
         // An amendment of the components sets their weights afresh.
-        let (own, version) =
-            (inputs::settings(index, date)?, index.versions.partition_point(|version| version.from <= date));
+        let own = inputs::settings(index, date)?;
+        let version = index.versions.partition_point(|version| version.from <= date);
         let components = |version: &Version| version.tree.nearest(&["derived", "components"]).to_json();
         let amended = index.versions[..version]
             .windows(2)

@@ -1,5 +1,10 @@
 //! The levels that a derived index is calculated from, and the days on which it is.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use indexmap::{IndexMap, IndexSet};
+use rust_decimal::Decimal;
+
 use super::settings::{Component, Derived};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -7,9 +12,6 @@ use crate::families::{Calculator, Request, Run, Series};
 use crate::language::spec::Spec;
 use crate::language::{Catalog, Index, Version};
 use crate::market::{Market, as_of};
-use indexmap::{IndexMap, IndexSet};
-use rust_decimal::Decimal;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// A value that is older than this is used with a warning.
 const OLDEST_VALUE_DAYS: i32 = 10;
@@ -74,7 +76,8 @@ pub(super) fn look_back(index: &Index, start: Date) -> usize {
 impl<'a> Inputs<'a> {
     /// With what is needed for the returns after `origin`, and up to `last`.
     pub fn gather(calculator: &'a Calculator<'_>, index: &'a Index, origin: Date, last: Date) -> Result<Self> {
-        let (market, catalog) = (calculator.market, calculator.catalog);
+        let market = calculator.market;
+        let catalog = calculator.catalog;
         let mut inputs = Self { market, catalog, runs: IndexMap::new(), days: Vec::new(), warnings: Vec::new() };
         for code in index.sources().collect::<IndexSet<_>>() {
             let names = |version: &&Version| version.spec.sources().any(|(_, own)| own == code);
@@ -174,7 +177,8 @@ impl<'a> Inputs<'a> {
 /// The run of the index `under`, from `needed` or earlier. It starts with `index` if that is rebased, and else where it
 /// would alone. Only its returns count, so if that is too late, any level will do.
 fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: Date, last: Date) -> Result<Run> {
-    let (own, hundred) = (calculator.request, Decimal::ONE_HUNDRED);
+    let own = calculator.request;
+    let hundred = Decimal::ONE_HUNDRED;
     let usual = Request { to: Some(last), from_start: true, waived: own.waived.clone(), ..Request::default() };
     let with =
         |request: &Request| Calculator::new(calculator.catalog, calculator.market, request).run_one_unnamed(under);

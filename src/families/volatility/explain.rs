@@ -32,7 +32,8 @@ pub(super) fn snapshot(calculator: &Calculator<'_>, index: &Index, at: Moment) -
 
 pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
     let (calculation, points) = snapshot(calculator, index, question.at)?;
-    let (time, spec) = (Moment::At(calculation.time), index.at(index.date_of(calculation.time)));
+    let time = Moment::At(calculation.time);
+    let spec = index.at(index.date_of(calculation.time));
     let main = points.iter().find(|point| point.series == Series::Main);
     let mut document = Document::new(format!("{} at {time}", index.code()));
     document.facts([

@@ -11,9 +11,11 @@ use crate::tables::{Cell, Grid};
 
 pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, at: Moment) -> Result<Vec<Panel>> {
     let (calculation, _) = snapshot(calculator, index, at)?;
-    let (mut dots, mut rows) = (Vec::new(), Vec::new());
+    let mut dots = Vec::new();
+    let mut rows = Vec::new();
     for expiry in &calculation.expiries {
-        let (days, strip) = (expiry.years * f64::from(DAYS_A_YEAR), expiry.strip.as_ref());
+        let days = expiry.years * f64::from(DAYS_A_YEAR);
+        let strip = expiry.strip.as_ref();
         dots.extend(strip.map(|strip| Dot { at: (days, volatility(strip.variance)), label: expiry.date.to_string() }));
         let figure = |of: fn(&Strip) -> f64, places| strip.map_or(Cell::Empty, |strip| Cell::float(of(strip), places));
         let figures = [
@@ -29,8 +31,8 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, at: Moment) -> 
                 .collect(),
         );
     }
-    let (title, line) =
-        ("Implied volatility, %, by days to expiry".to_owned(), dots.iter().map(|dot| dot.at).collect());
+    let title = "Implied volatility, %, by days to expiry".to_owned();
+    let line = dots.iter().map(|dot| dot.at).collect();
     Ok(vec![
         Panel::Heading("Term structure"),
         Panel::Charts(vec![Chart { title, axis: Axis::Number("d"), line, dots }]),

@@ -1,8 +1,8 @@
 //! Runs a volatility index: a value for each snapshot, and the last one where none can be calculated.
 
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use super::formula::{Board, Calculation, Fault, Setting, calculate, volatility};
@@ -91,7 +91,8 @@ impl<'a> VolatilityState<'a> {
                 && left > 0
                 && !std::mem::replace(&mut self.told_partial, true)
             {
-                let (series, time) = (chain.expiry.date(), rfc3339(chain.time));
+                let series = chain.expiry.date();
+                let time = rfc3339(chain.time);
                 let message = format!(
                     "series {series} at {time}: the snapshot leaves out {left} options, whose earlier rows of the day stand"
                 );
@@ -123,7 +124,8 @@ impl<'a> VolatilityState<'a> {
             .iter()
             .map(|expiry| (Series::Expiry(expiry.date), expiry.strip.as_ref().map(|s| s.variance)));
 
-        let (mut faults, mut last) = (Vec::<(Series, Fault, &str)>::new(), BTreeMap::new());
+        let mut faults = Vec::<(Series, Fault, &str)>::new();
+        let mut last = BTreeMap::new();
         for (series, outcome) in std::iter::once(main).chain(subs) {
             let is_published = series == Series::Main || variance.series.sub_indices;
             let fresh = outcome.ok().and_then(|variance| from_float(volatility(variance)));
@@ -244,10 +246,13 @@ fn closed_market(market: &Market, hours: &Hours, time: Instant) -> Option<Fault>
 }
 
 pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
-    let (market, request) = (calculator.market, calculator.request);
-    let (from, to) = (request.from.unwrap_or(Date::MIN), request.to.unwrap_or(Date::MAX));
-    let (mut run, mut state, mut has_snapshots) =
-        (Run::default(), VolatilityState::new(index, &request.waived, market), false);
+    let market = calculator.market;
+    let request = calculator.request;
+    let from = request.from.unwrap_or(Date::MIN);
+    let to = request.to.unwrap_or(Date::MAX);
+    let mut run = Run::default();
+    let mut state = VolatilityState::new(index, &request.waived, market);
+    let mut has_snapshots = false;
     let updates = updates(market);
     for (calculation, about_rows) in
         calculate_all(calculator, index, &snapshots(&updates, |time| index.date_of(time) <= to))?

@@ -253,7 +253,8 @@ impl FamilySettings for Variance {
     fn check(&mut self, checker: &Checker<'_>) {
         checker.rules(&mut self.series.eligibility, SERIES_RULES, &SERIES);
         checker.rules(&mut self.strikes.eligibility, STRIKE_RULES, &STRIKE);
-        let (price, path) = (&mut self.option_price, ["variance", "option_price"]);
+        let price = &mut self.option_price;
+        let path = ["variance", "option_price"];
         checker.script(price.script.as_mut(), &path, &[&OPTION]);
         if price.sources.is_empty() && price.script.is_none() {
             checker.fault(&path, "nothing gives an option its price", "list `sources`, or give a `script`");

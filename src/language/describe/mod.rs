@@ -79,7 +79,8 @@ fn flag_in_words(field: &str) -> Option<&'static str> {
 
 impl Version {
     pub fn sentences(&self) -> Vec<Sentence> {
-        let (mut describer, spec) = (Describer { version: self, sentences: Vec::new() }, &self.spec);
+        let mut describer = Describer { version: self, sentences: Vec::new() };
+        let spec = &self.spec;
         describer.calculation(spec);
         describer.review(spec);
         (self.syntax.describe)(spec, &mut describer);
@@ -102,7 +103,8 @@ impl Describer<'_> {
 
     pub fn rules(&mut self, path: &[&str], subject: &str, rules: &Rules) {
         for (id, rule) in rules {
-            let (field, condition) = (rule.field.as_deref().unwrap_or_default(), rule.condition());
+            let field = rule.field.as_deref().unwrap_or_default();
+            let condition = rule.condition();
             let text = match (&rule.script, flag_in_words(field), condition.as_str()) {
                 (Some(script), ..) => format!("A {subject} must pass {}.", hook(script)),
                 (_, Some(state), "true") => format!("A {subject} must {state}."),

@@ -53,8 +53,10 @@ fn read_like(value: &Dynamic, other: &Dynamic) -> Outcome<Value> {
 
 /// Rhai's own comparison of different types is quietly false; this one is an error.
 fn compare(a: &Dynamic, b: &Dynamic) -> Outcome<Ordering> {
-    let (a, b) = (read_like(a, b)?, read_like(b, a)?);
-    a.compare(&b).ok_or_else(|| format!("{} cannot be compared with {}", a.described(), b.described()).into())
+    let left = read_like(a, b)?;
+    let right = read_like(b, a)?;
+    left.compare(&right)
+        .ok_or_else(|| format!("{} cannot be compared with {}", left.described(), right.described()).into())
 }
 
 fn comparisons(engine: &mut Engine) {

@@ -127,7 +127,8 @@ impl Hook {
         mut field: impl FnMut(&Vocabulary, &Field) -> Result<Value, Diagnostic>,
         rating_of: Option<&RatingOf>,
     ) -> Result<Value, Diagnostic> {
-        let (mut scope, mut missing) = (Scope::new(), Vec::new());
+        let mut scope = Scope::new();
+        let mut missing = Vec::new();
         for (vocabulary, names) in &self.reads {
             let mut values = Vec::with_capacity(names.len());
             for name in names {

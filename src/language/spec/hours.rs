@@ -47,7 +47,8 @@ impl Hours {
 
     /// When the clock first shows `time` on `date`, or an hour later if the clocks skip it.
     pub fn instant(&self, date: Date, time: ClockTime) -> Instant {
-        let (zone, local) = (self.time_zone.0, date.civil().and_time(time.0));
+        let zone = self.time_zone.0;
+        let local = date.civil().and_time(time.0);
         let first = |local| zone.from_local_datetime(&local).earliest();
         let found = first(local).or_else(|| first(local + chrono::TimeDelta::hours(1)));
         found.unwrap_or_else(|| zone.from_utc_datetime(&local)).fixed_offset()

@@ -7,7 +7,6 @@ mod schedule;
 mod selection;
 mod weighting;
 
-use self::publication::PublicationLimits;
 use std::any::Any;
 use std::hash::Hash;
 
@@ -17,6 +16,7 @@ use serde::Deserialize;
 
 pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 pub(crate) use self::hours::{Hours, Session};
+use self::publication::PublicationLimits;
 pub(crate) use self::schedule::ReviewSchedule;
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Fallback, Scheme, Weighting};

@@ -1,10 +1,11 @@
 //! The limits of the checks before publication.
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+
 use crate::basics::number::to_float;
 use crate::basics::yaml::Number;
 use crate::language::Clause;
-use schemars::JsonSchema;
-use serde::Deserialize;
 
 /// A day that fails one of these checks is published only if someone accepts it, with a reason.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]

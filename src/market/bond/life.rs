@@ -75,7 +75,8 @@ impl Life<'_> {
     }
 
     fn promised_on(&self, date: Date) -> Schedule {
-        let (terms, rows) = (self.bond.nearest_terms(date), self.known_on(date));
+        let terms = self.bond.nearest_terms(date);
+        let rows = self.known_on(date);
         let mut conventions = Conventions { day_count: terms.day_count, ..Conventions::default() };
         if self.revision.has(Correction::AccruedRounding) {
             conventions.rounding = Conventions::rounding_for(terms.face_value);
@@ -147,7 +148,8 @@ impl Life<'_> {
             .windows(2)
             .filter(|pair| pair[1].0 <= date && pair[0].1.maturity_date != pair[1].1.maturity_date);
         for pair in moves {
-            let (moved_on, face) = (pair[1].0, pair[1].1.face_value);
+            let moved_on = pair[1].0;
+            let face = pair[1].1.face_value;
             let [old, new] = [&pair[0], &pair[1]].map(|(_, terms)| terms.maturity_date.unwrap_or(Date::MAX));
             let last = rows.iter().rfind(|row| row.flow.kind == FlowKind::Principal).map(|row| row.flow.date);
             let mut repaid = Fixed::ZERO;
@@ -195,8 +197,9 @@ impl Life<'_> {
             };
             match rows.iter_mut().find(is_its_row) {
                 Some(row) => {
-                    (row.flow.date, row.flow.start, row.known_from) =
-                        (coupon.date, row.flow.start.or(coupon.start), Date::MIN)
+                    row.flow.date = coupon.date;
+                    row.flow.start = row.flow.start.or(coupon.start);
+                    row.known_from = Date::MIN;
                 }
                 None => rows.push(ListedFlow { flow: coupon, known_from: Date::MIN, id_from: Date::MIN, line: 0 }),
             }

@@ -59,7 +59,9 @@ impl Schedule {
             listed.insert(at, Flow::new(date, FlowKind::Principal, Some(face), None));
         }
 
-        let (mut flows, mut outstanding, mut accrues_from) = (Vec::with_capacity(listed.len()), face, issued);
+        let mut flows = Vec::with_capacity(listed.len());
+        let mut outstanding = face;
+        let mut accrues_from = issued;
         let mut listed = listed.into_iter();
         for mut flow in listed.by_ref() {
             match flow.kind {
@@ -75,8 +77,8 @@ impl Schedule {
                     outstanding = if is_last { Fixed::ZERO } else { outstanding - flow.amount.unwrap_or_default() };
                 }
                 FlowKind::Call => {
-                    (flow.kind, flow.amount) =
-                        (FlowKind::Principal, flow.amount.and_then(|price| price.percent_of(outstanding)));
+                    flow.kind = FlowKind::Principal;
+                    flow.amount = flow.amount.and_then(|price| price.percent_of(outstanding));
                     outstanding = Fixed::ZERO;
                 }
                 FlowKind::Coupon | FlowKind::Put | FlowKind::CallOption => {}
@@ -103,7 +105,9 @@ impl Schedule {
 
     /// Moves each repayment to the day that `paid_on` gives for its date. One without a day stays outstanding.
     pub fn defer_principal(&mut self, paid_on: impl Fn(Date) -> Option<Date>) {
-        let (redemption, mut before, mut arrears) = (self.redemption(), self.face, Fixed::ZERO);
+        let redemption = self.redemption();
+        let mut before = self.face;
+        let mut arrears = Fixed::ZERO;
         let mut moved = Vec::with_capacity(self.flows.len());
         for &(mut flow, after) in &self.flows {
             let mut repaid = std::mem::replace(&mut before, after) - after;
@@ -113,7 +117,9 @@ impl Schedule {
                     continue;
                 };
                 let owed = if after == Fixed::ZERO { arrears } else { Fixed::ZERO };
-                (flow.date, flow.amount, repaid) = (date, flow.amount.map(|amount| amount + owed), repaid + owed);
+                flow.date = date;
+                flow.amount = flow.amount.map(|amount| amount + owed);
+                repaid = repaid + owed;
             }
             moved.push((flow, repaid));
         }
@@ -178,7 +184,8 @@ impl Schedule {
         let changes = [put.map(|put| put + 1), coupon.ex_date.filter(|ex_date| *ex_date > date)];
         period.until = changes.into_iter().flatten().fold(until, Date::min);
         period.ex_coupon = (coupon.record_date() <= date).then_some(*coupon);
-        (period.accrual, period.follows_face) = (self.accrual(coupon, put), coupon.yearly.is_some());
+        period.accrual = self.accrual(coupon, put);
+        period.follows_face = coupon.yearly.is_some();
         period
     }
 
@@ -186,7 +193,8 @@ impl Schedule {
     pub fn coupon_rate(&self, date: Date) -> Option<f64> {
         let Some((coupon, _)) = self.after(date).iter().find(|(flow, _)| flow.accrues()) else { return Some(0.0) };
         let by_period = || {
-            let (day_count, start) = (self.conventions.day_count, coupon.start?);
+            let day_count = self.conventions.day_count;
+            let start = coupon.start?;
             Some(
                 coupon.amount?.float() * f64::from(day_count.days_a_year().unwrap_or(DAYS_A_YEAR))
                     / f64::from(day_count.days(start, coupon.date).max(1)),

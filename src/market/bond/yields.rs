@@ -28,13 +28,15 @@ impl Yield {
         // The logarithm of the price is convex and nearly straight in the rate, so Newton's method holds from anywhere.
         let mut rate = if guess.abs() < 1.0 { guess } else { 0.0 };
         for _ in 0..50 {
-            let (mut value, mut weighted) = (0.0, 0.0);
+            let mut value = 0.0;
+            let mut weighted = 0.0;
             for flow in flows {
                 let present = if rate == 0.0 { flow.amount } else { flow.amount * f64::exp(-rate * flow.years) };
                 value += present;
                 weighted += present * flow.years;
             }
-            let (years, gap) = (weighted / value, f64::ln(value / dirty_price));
+            let years = weighted / value;
+            let gap = f64::ln(value / dirty_price);
             rate += gap / years;
             if !rate.is_finite() {
                 return None;

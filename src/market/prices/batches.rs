@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use super::columns::{DayParts, FigureColumns, PriceColumns, Repeated};
 use super::day::Figure;
 use super::rows::Columns;
-
 use crate::basics::number::Fixed;
 use crate::market::bonds::Bonds;
 use crate::tables::Batch;
@@ -25,7 +24,8 @@ impl Columns {
     pub fn figures_of(&self, batch: &Batch<'_>) -> Option<FigureColumns> {
         let mut figures = FigureColumns::blank(batch.len());
         for (figure, column, usual) in &self.figures {
-            let (mut cells, accepted) = (batch.numbers(column)?, accepted(*figure, usual));
+            let mut cells = batch.numbers(column)?;
+            let accepted = accepted(*figure, usual);
             let Some((least, most)) = cells.bounds() else { continue };
             (accepted.contains(&least) && accepted.contains(&most)).then_some(())?;
             if least == Fixed::ZERO && figure.is_none_if_zero() {
@@ -49,7 +49,8 @@ impl Columns {
         parts: &mut DayParts,
         repeated: Repeated<'_>,
     ) -> Option<()> {
-        let (dates, bonds) = (batch.dates(&self.date)?, self.ids.bonds_of(batch, &self.id, bonds)?);
+        let dates = batch.dates(&self.date)?;
+        let bonds = self.ids.bonds_of(batch, &self.id, bonds)?;
         parts.add(&dates, &PriceColumns { bonds, lines: batch.lines().collect(), figures }, repeated);
         Some(())
     }

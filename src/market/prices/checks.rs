@@ -22,7 +22,8 @@ const LONGEST_GAP_YEARS: i32 = 30;
 pub(in crate::market) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log) -> Vec<PriceDay> {
     let stretches = days.chunk_by(|a, b| b.date - a.date <= LONGEST_GAP_YEARS * DAYS_A_YEAR);
     let Some(main) = stretches.clone().max_by_key(|days| days.len()) else { return days };
-    let (first, last) = (main[0].date, main[main.len() - 1].date);
+    let first = main[0].date;
+    let last = main[main.len() - 1].date;
     for day in stretches.map(|days| &days[0]).filter(|day| day.date != first) {
         let message =
             format!("{} is over {LONGEST_GAP_YEARS} years from the other prices, of {first} to {last}", day.date);
@@ -112,7 +113,8 @@ pub(in crate::market) fn calculated_yield(
     price: Fixed,
     flows: &mut Vec<CashFlow>,
 ) -> Option<Yield> {
-    let (date, schedule) = (quote.date(), bonds[quote.bond()].schedule(quote.date()));
+    let date = quote.date();
+    let schedule = bonds[quote.bond()].schedule(quote.date());
     let period = schedule.period(date);
     let dirty = price.percent_of(period.face)? + period.accrued(date)?;
     let has_coupons = schedule.cash_flows(date, flows) && flows.len() > 1;
@@ -125,7 +127,8 @@ impl Market {
     pub(crate) fn days_without_prices(&self) -> Vec<Diagnostic> {
         let published: HashSet<Date> = self.anchors.dates().filter(|_| !self.has("calendar")).collect();
         let gap = |pair: &[PriceDay]| {
-            let (first, last) = (pair[0].date + 1, pair[1].date - 1);
+            let first = pair[0].date + 1;
+            let last = pair[1].date - 1;
             let open: Vec<Date> =
                 first.through(last).filter(|day| self.calendar.is_open(*day) || published.contains(day)).collect();
             let message = match open[..] {

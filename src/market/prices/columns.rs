@@ -83,7 +83,8 @@ impl PriceColumns {
 
     /// The first row of each of its `bonds`, in their order.
     pub fn order(&self, bonds: &RankedBits, repeated: &dyn Fn(u32, u32, bool)) -> Vec<u32> {
-        let (mut order, mut rows) = (vec![u32::MAX; bonds.len()], Vec::from_iter(0..self.len()));
+        let mut order = vec![u32::MAX; bonds.len()];
+        let mut rows = Vec::from_iter(0..self.len());
         if bonds.len() < self.len() {
             rows.sort_by_key(|row| self.lines[*row]);
         }
@@ -131,7 +132,8 @@ impl DayParts {
                 self.end_run(repeated);
             }
             self.run.extend(rows, start..start + count);
-            (self.run_date, start) = (Some(date), start + count);
+            self.run_date = Some(date);
+            start = start + count;
         }
     }
 
@@ -167,7 +169,8 @@ impl DayParts {
             }
         }
         let day = |(date, parts): (Date, Vec<Part<'_>>)| {
-            let (mut rows, is_alone) = (PriceColumns::default(), parts.len() == 1);
+            let mut rows = PriceColumns::default();
+            let is_alone = parts.len() == 1;
             for part in parts {
                 match part {
                     Part::Packed(day) if is_alone => return *day,

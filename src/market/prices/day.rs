@@ -133,7 +133,8 @@ impl PriceDay {
     }
 
     pub(super) fn to_columns(&self) -> PriceColumns {
-        let (Figures { traded, columns }, count) = (self.figures(), self.len());
+        let Figures { traded, columns } = self.figures();
+        let count = self.len();
         let figures = FigureColumns {
             traded: (0..count).map(|row| traded.get(row)).collect(),
             columns: columns.each_ref().map(|column| column.unpacked(count)),
@@ -157,7 +158,8 @@ impl PriceDay {
     #[inline(always)]
     fn figures(&self) -> &Figures {
         self.figures.get_or_init(|| {
-            let (lines, mut rows) = (self.line_span(), FigureColumns::default());
+            let lines = self.line_span();
+            let mut rows = FigureColumns::default();
             self.source.iter().for_each(|source| rows = source.take(lines.clone()));
             if self.lines.len() > 1 {
                 rows = rows.gathered(&self.lines.iter().map(|line| line - lines.start).collect::<Vec<_>>());
@@ -181,7 +183,8 @@ impl PriceDay {
 
     /// From the first of its lines in the file to the last.
     pub(super) fn line_span(&self) -> Range<u32> {
-        let (first, last) = (self.lines.iter().min().unwrap_or(&0), self.lines.iter().max().unwrap_or(&0));
+        let first = self.lines.iter().min().unwrap_or(&0);
+        let last = self.lines.iter().max().unwrap_or(&0);
         *first..(first + self.len() as u32).max(last + 1)
     }
 

@@ -36,7 +36,8 @@ impl IdOrder {
     fn find(&mut self, id: &[u8], bonds: &Bonds) -> Option<BondId> {
         match self.seen.get(self.expected) {
             Some(&(text, bond, next)) if Some(text) == ShortText::new(id) => {
-                (self.last, self.expected) = (self.expected, next as usize);
+                self.last = self.expected;
+                self.expected = next as usize;
                 Some(bond)
             }
             _ => self.find_unexpected(id, bonds),
@@ -53,7 +54,8 @@ impl IdOrder {
             self.seen.len() as u32 - 1
         });
         self.seen[self.last].2 = place;
-        (self.last, self.expected) = (place as usize, self.seen[place as usize].2 as usize);
+        self.last = place as usize;
+        self.expected = self.seen[place as usize].2 as usize;
         Some(bond)
     }
 }

@@ -123,8 +123,9 @@ impl Prices {
         // Whether a bond's face is ever given decides how it is valued on every day.
         let is_plain = has_prices(&table) && !table.has(Figure::FaceValue.column());
         (is_plain && format.units(LAYOUT.name) == Default::default() && !bonds.has_changes_of_id()).then_some(())?;
-        let (columns, origin, log) =
-            (Columns::new(&table.heading, format.limits), table.origin.clone(), Log::default());
+        let columns = Columns::new(&table.heading, format.limits);
+        let origin = table.origin.clone();
+        let log = Log::default();
         let (source, days) = PriceSections::open(Sections::new(table)?, columns, bonds, period)?;
         let days = usable_days(days, calendar, source.table(), &log);
         log.into_sorted().is_empty().then(|| Self::new(days, bonds, origin, Some(source)))

@@ -39,7 +39,8 @@ impl PriceScan<'_> {
     /// Those of [`Self::of_all`] about one bond's prices from `sources` that hold on any day from `first` to `last`,
     /// for which as few days as possible are read. Others may come with them, and are not to be relied on.
     pub fn of_bond(self, bond: BondId, sources: &[PriceSource], (first, last): (Date, Date)) -> Vec<DataWarning> {
-        let (mut from, mut to) = (first, last);
+        let mut from = first;
+        let mut to = last;
         for source in sources.iter().filter(|source| self.prices.has(source.figure())) {
             let priced_on =
                 |quote: Quote<'_>| source.price(quote, self.limits, Revision::CURRENT).map(|_| quote.date());
@@ -55,7 +56,8 @@ impl PriceScan<'_> {
     }
 
     fn scan(self, days: &[PriceDay], ids: Range<BondId>) -> Vec<DataWarning> {
-        let (Self { bonds, prices, .. }, mut warnings) = (self, Vec::new());
+        let Self { bonds, prices, .. } = self;
+        let mut warnings = Vec::new();
         let mut last = PriceSource::ALL.map(|_| vec![(Date::MIN, Fixed::ZERO); ids.len()]);
         let mut last_faces = vec![None; ids.len()];
         // Where there are asks, the mid speaks for the bid.
@@ -103,7 +105,9 @@ impl PriceScan<'_> {
         (first_bond, last): (BondId, &mut [Last]),
         warnings: &mut Vec<DataWarning>,
     ) {
-        let (date, limits, asks) = (day.date, self.limits, day.column(Figure::Ask));
+        let date = day.date;
+        let limits = self.limits;
+        let asks = day.column(Figure::Ask);
         let fresh_since = date - i32::from(limits.longest_stale) - 1;
         day.column(source.figure()).each_given(
             first_row..first_row + listed.len(),
@@ -154,9 +158,10 @@ fn check_face(
     (since, before): (Date, Fixed),
     face: Fixed,
 ) -> Option<DataWarning> {
-    let (bond, date) = (&bonds[quote.bond()], quote.date());
-    let (scheduled, repaid) =
-        (bond.schedule(date).face_on(date), bond.schedule(since).face_on(since) - bond.schedule(date).face_on(date));
+    let bond = &bonds[quote.bond()];
+    let date = quote.date();
+    let scheduled = bond.schedule(date).face_on(date);
+    let repaid = bond.schedule(since).face_on(since) - bond.schedule(date).face_on(date);
     let unexplained = (face + repaid - before).float() / before.float();
     let is_odd =
         scheduled > Fixed::ZERO && (unexplained <= -LEAST_FALL_OF_FACE || repaid > Fixed::ZERO && face >= before);

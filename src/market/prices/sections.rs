@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::ops::{Range, RangeInclusive};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -43,7 +44,8 @@ impl PriceSections {
         let read = sections.lines.iter().map(|lines| Mutex::new((None, lines.len()))).collect();
         let source = Arc::new(Self { sections, columns, read, is_doubtful: AtomicBool::new(false) });
         (source.is_long_beside(period)? && source.has_accepted_bounds()).then_some(())?;
-        let (columns, repeated) = (&source.columns, |_, _, _| source.doubt());
+        let columns = &source.columns;
+        let repeated = |_, _, _| source.doubt();
         let outline = |section| {
             let mut parts = DayParts::default();
             let add = &mut |batch: &Batch<'_>| {
@@ -61,13 +63,16 @@ impl PriceSections {
     /// Goes by the dates of the first section and the last, which must not overlap.
     fn is_long_beside(&self, period: &RangeInclusive<Date>) -> Option<bool> {
         let span = |section: usize| {
-            let (date, mut dates) = (self.columns.date, Vec::new());
+            let date = self.columns.date;
+            let mut dates = Vec::new();
             self.sections.read(section, &[date], &mut |batch| batch.dates(&date).map(|runs| dates.extend(runs)))?;
             Some((dates.iter().min()?.0, dates.iter().max()?.0))
         };
         (self.sections.lines.iter().map(Range::len).sum::<usize>() >= LEAST_ROWS).then_some(())?;
-        let (head, tail) = (span(0)?, span(self.read.len() - 1)?);
-        let ((first, first_until), (last_from, last)) = (head.min(tail), head.max(tail));
+        let head = span(0)?;
+        let tail = span(self.read.len() - 1)?;
+        let (first, first_until) = head.min(tail);
+        let (last_from, last) = head.max(tail);
         let wanted = last.min(*period.end()) - first.max(*period.start());
         Some(first_until < last_from && wanted * LEAST_PERIODS <= last - first)
     }

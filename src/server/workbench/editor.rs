@@ -14,7 +14,8 @@ use crate::server::preview::{Draft, PreviewRequest};
 use crate::server::route::{Call, Fault, Reply};
 
 pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (index, files) = (call.index()?, call.loaded.files());
+    let index = call.index()?;
+    let files = call.loaded.files();
     // Its own file, those that it extends, and the scripts that any of them names.
     let sources = || call.loaded.catalog.sources.iter().flatten();
     let mut own: Vec<&Source> = index

@@ -18,7 +18,8 @@ struct ValueQuery {
 }
 
 pub(super) fn of_value(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (index, ValueQuery { at, bond }) = (call.index()?, call.query()?);
+    let index = call.index()?;
+    let ValueQuery { at, bond } = call.query()?;
     let date = parse("at", Some(&at))?.map_or(String::new(), |time: Moment| time.date().to_string());
     let options = Options { to: None, ..call.state.options.workbench.clone() };
     let explained = explain(index, &at, bond.as_deref(), &call.loaded.catalog, &call.loaded.market, &options);
@@ -50,10 +51,12 @@ struct BondQuery {
 }
 
 pub(super) fn of_bond(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (BondQuery { id, date }, runs) = (call.query()?, call.loaded.runs());
+    let BondQuery { id, date } = call.query()?;
+    let runs = call.loaded.runs();
     let of_bonds = runs.iter().filter(|(_, run)| !run.history.compositions.is_empty());
     let last = of_bonds.filter_map(|(_, run)| Some(run.points.last()?.time.date())).max();
-    let (date, id) = (date.or(last), id.as_deref().map(str::trim));
+    let date = date.or(last);
+    let id = id.as_deref().map(str::trim);
     let day = date.map(|date| date.to_string()).unwrap_or_default();
     let verdicts = |id: &str| {
         let date = date

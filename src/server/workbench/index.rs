@@ -41,7 +41,8 @@ impl Query {
 }
 
 pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (index, query) = (call.index()?, call.query::<Query>()?);
+    let index = call.index()?;
+    let query = call.query::<Query>()?;
     let content = |whole: Run| {
         let last = whole.points.last().map(|point| point.time.date());
         let run = query.within(whole);
@@ -92,7 +93,9 @@ fn history(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<M
     let published = |index: &Index, point: &Point| {
         point.published(&index.at(point.time.date()).rounding, call.state.options.workbench.decimals).0
     };
-    let (mut chart, mut second, mut others) = (Factsheet::new(index, run)?.history(), None, HashMap::new());
+    let mut chart = Factsheet::new(index, run)?.history();
+    let mut second = None;
+    let mut others = HashMap::new();
     if !query.compare.is_empty() {
         let other = call.loaded.catalog.get(&query.compare)?;
         let theirs = call.loaded.run_of(other)?;
@@ -117,8 +120,8 @@ fn history(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<M
     }
     let (start, end) = chart.line.first().zip(chart.line.last()).map_or((0.0, 0.0), |(first, last)| (first.0, last.0));
     let reading = |(point, (at, _)): (&Point, &(f64, f64))| {
-        let (time, across) =
-            (point.time.to_string(), if end > start { 100.0 * (at - start) / (end - start) } else { 50.0 });
+        let time = point.time.to_string();
+        let across = if end > start { 100.0 * (at - start) / (end - start) } else { 50.0 };
         let other = others.get(&time).map_or("", String::as_str);
         json!([(across * 1000.0).round() / 1000.0, time, format!("{}{other}", published(index, point))])
     };

@@ -51,8 +51,9 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
 
 fn record(ledger: &Ledger, query: &HistoryQuery) -> Result<Markup, Fault> {
     let entries = ledger.entries(query)?.into_iter().rev().map(|entry| {
-        let (indices, accepted, waived) =
-            (some_of(entry.indices(), 4), Cell::List(entry.accepted()), Cell::List(entry.waived()));
+        let indices = some_of(entry.indices(), 4);
+        let accepted = Cell::List(entry.accepted());
+        let waived = Cell::List(entry.waived());
         vec![
             (entry.id as usize).into(),
             entry.recorded_at.into(),

@@ -17,7 +17,9 @@ struct Query {
 }
 
 pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (Query { search }, runs, warnings) = (call.query()?, call.loaded.runs(), call.loaded.warnings());
+    let Query { search } = call.query()?;
+    let runs = call.loaded.runs();
+    let warnings = call.loaded.warnings();
     let failures = call.loaded.outcomes().filter_map(|(index, run)| {
         Some(vec![index.code().to_owned().into(), index.name().to_owned().into(), run.as_ref().err()?.summary().into()])
     });

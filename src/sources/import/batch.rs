@@ -1,11 +1,12 @@
 //! The rows that one file gives, before they are merged.
 
+use indexmap::{IndexMap, IndexSet};
+use rust_decimal::Decimal;
+
 use super::record::{Kind, Record};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Place;
 use crate::tables::Row;
-use indexmap::{IndexMap, IndexSet};
-use rust_decimal::Decimal;
 
 /// What holds for a bond at all dates.
 #[derive(Clone, Copy, Debug, Default)]

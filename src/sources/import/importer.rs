@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use super::batch::{Constants, ImportBatch, Notes, Page};
 use super::lock::FolderLock;
-
 use super::merge::Tables;
 use super::record::{Kind, Origin, Record};
 use super::store::Store;
@@ -39,7 +38,8 @@ pub(crate) struct Importer {
 impl Importer {
     /// Waits for any other import into the folder, which need not exist yet.
     pub fn new(path: &Path, overwrite: bool) -> Result<Self> {
-        let (lock, folder) = (FolderLock::take(path)?, DataFolder::open(path)?);
+        let lock = FolderLock::take(path)?;
+        let folder = DataFolder::open(path)?;
         Ok(Self {
             _lock: lock,
             path: path.to_owned(),
@@ -114,8 +114,8 @@ impl Importer {
         }
         for (id, new) in batch.constants {
             let known = self.constants.entry(id).or_default();
-            (known.face_at_issue, known.issue_date) =
-                (known.face_at_issue.or(new.face_at_issue), known.issue_date.or(new.issue_date));
+            known.face_at_issue = known.face_at_issue.or(new.face_at_issue);
+            known.issue_date = known.issue_date.or(new.issue_date);
         }
         batch.notes.into_iter().for_each(|(text, subjects)| self.notes.entry(text).or_default().extend(subjects));
         self.pages.extend(batch.page);
@@ -173,7 +173,9 @@ impl Importer {
         Error::unless_empty(std::mem::take(&mut self.conflicts))?;
         self.remove_unwanted();
         let undescribed = self.merge_bonds();
-        let (mut changed, mut tables, mut after) = (Vec::new(), Vec::new(), self.folder.clone());
+        let mut changed = Vec::new();
+        let mut tables = Vec::new();
+        let mut after = self.folder.clone();
         for store in self.stores.values() {
             let Some(csv) = store.changed()? else { continue };
             if self.folder.format.tables.contains_key(store.shape.name) {
@@ -215,7 +217,8 @@ impl Importer {
     fn missing_pages(&mut self) -> impl Iterator<Item = Diagnostic> {
         self.pages.sort_by_key(|page| page.total);
         self.pages.chunk_by(|a, b| a.total == b.total).filter_map(|pages| {
-            let (total, rows) = (pages[0].total, pages.iter().map(|page| page.rows).sum::<usize>() % pages[0].total);
+            let total = pages[0].total;
+            let rows = pages.iter().map(|page| page.rows).sum::<usize>() % pages[0].total;
             let files = some_of(pages.iter().map(|page| &page.file), 3);
             let warning = Diagnostic::warning(
                 Code::ImportIncomplete,

@@ -1,8 +1,9 @@
 //! Makes imports into one folder take turns.
 
-use crate::basics::diagnostic::Diagnostic;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+
+use crate::basics::diagnostic::Diagnostic;
 
 /// Held until it is dropped, or the process ends.
 pub(super) struct FolderLock {

@@ -196,7 +196,8 @@ fn is_varying(coupons: &[&Record]) -> bool {
 /// An unset coupon for each stretch from the first price to maturity that no listed coupon covers. Without it, the
 /// bond would count as paying nothing then.
 fn unknown_coupons(id: &str, coupons: &[Record], first_price: Option<Date>, maturity: Option<Date>) -> Vec<Record> {
-    let (mut unknown, mut covered) = (Vec::new(), first_price.map(|date| date - 1));
+    let mut unknown = Vec::new();
+    let mut covered = first_price.map(|date| date - 1);
     let mut reach = |covered: Option<Date>, date: Date, slack: i32| {
         if covered.is_none_or(|covered| date - covered > slack) {
             unknown.push(payment(Origin::Unknown, id, date, "coupon").with_any("start", covered));

@@ -9,7 +9,9 @@ use crate::tables::DataFolder;
 
 /// Returns the names under which it has kept files that were not plain CSV, since their form is not written back.
 pub(super) fn write_all(path: &Path, folder: &DataFolder, tables: &[(&str, Vec<u8>)]) -> Result<Vec<String>> {
-    let (mut staged, mut copies, mut replaced) = (Vec::new(), Vec::new(), Vec::new());
+    let mut staged = Vec::new();
+    let mut copies = Vec::new();
+    let mut replaced = Vec::new();
     for (table, csv) in tables {
         let name = format!("{table}.csv");
         for old in folder.files_of(table) {

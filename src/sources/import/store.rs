@@ -39,7 +39,8 @@ pub(crate) struct Conflict {
 
 impl Store {
     pub fn open(folder: &DataFolder, kind: Kind) -> Result<Self> {
-        let (shape, log) = (kind.shape(), Log::default());
+        let shape = kind.shape();
+        let log = Log::default();
         let own = Layout { name: shape.name, required: &["index", "date"], optional: &[] };
         let layout = LAYOUTS.iter().copied().find(|layout| layout.name == shape.name).unwrap_or(&own);
         let table = folder.table(layout, Revision::CURRENT, &log);
@@ -221,7 +222,9 @@ fn holds_text(table: &Table, position: usize) -> bool {
 
 /// A cell of the folder's own file, with its number or date in the notation that the file is written back in.
 fn plain_cell(row: &Row<'_>, column: &Column<'_>) -> Result<String, Diagnostic> {
-    let (name, text, notation) = (column.name, row.text(column), &row.heading.notation);
+    let name = column.name;
+    let text = row.text(column);
+    let notation = &row.heading.notation;
     let is_plain = text.len() == 10 && text.parse::<Date>().is_ok()
         || text.bytes().all(|byte| byte.is_ascii_digit()) && text.len() != 8;
     if is_plain {

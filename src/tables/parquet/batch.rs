@@ -169,7 +169,8 @@ impl TypedBatch {
     /// Each date with the number of rows that repeat it. `None` unless every cell is a date, or its midnight.
     pub(in crate::tables) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
         let TypedColumn { dictionary, keys, .. } = self.full(column)?;
-        let (mut runs, mut last) = (Vec::<(Date, usize)>::new(), None);
+        let mut runs = Vec::<(Date, usize)>::new();
+        let mut last = None;
         let mut add = |key: usize, count: usize| {
             let known = last.filter(|(known, _)| *known == key);
             let (_, date) = *last.insert(known.or_else(|| Some((key, dictionary.date(key, notation)?)))?);
@@ -229,12 +230,15 @@ fn narrow_digits<T: Copy + Into<i128>>(numbers: &[T], places: u32) -> Option<Fix
 fn narrow_floats(numbers: &[f64], places: u32) -> Option<FixedVec> {
     /// Adding this rounds a number, and leaves its digits in the lowest bits.
     const ROUNDER: f64 = (3_u64 << 51) as f64;
-    let (scale, mut faults) = (f64::from(10_u32.pow(places)), 0);
+    let scale = f64::from(10_u32.pow(places));
+    let mut faults = 0;
     // Half of what would round otherwise. Below 100,000, the errors of a float are ten times smaller still.
-    let (tolerance, limit) = (0.25 * scale / Fixed::ONE.0 as f64, (1e5 * scale).min(1e9));
+    let tolerance = 0.25 * scale / Fixed::ONE.0 as f64;
+    let limit = (1e5 * scale).min(1e9);
     let mut cells = vec![0; numbers.len()];
     for (cell, number) in cells.iter_mut().zip(numbers) {
-        let (scaled, rounded) = (number * scale, number * scale + ROUNDER);
+        let scaled = number * scale;
+        let rounded = number * scale + ROUNDER;
         faults |= u64::from(((rounded - ROUNDER - scaled).abs() > tolerance) | (scaled.abs() > limit));
         *cell = if number.is_nan() { EMPTY } else { rounded.to_bits() as i32 };
     }
@@ -295,7 +299,8 @@ mod tests {
 
     #[test]
     fn floats_are_read_as_their_spelling_would_be() {
-        let (mut random, mut narrow) = (fastrand::Rng::with_seed(6), 0);
+        let mut random = fastrand::Rng::with_seed(6);
+        let mut narrow = 0;
         for _ in 0..50_000 {
             let reach = 10_i64.pow(random.u32(1..11));
             let round = random.i64(-reach..reach) as f64 / 10_f64.powi(random.i32(0..8));

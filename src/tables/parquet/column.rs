@@ -85,8 +85,8 @@ impl ColumnPages {
                 (Some(levels), buf.slice(end..), encoding, num_values)
             }
             Page::DataPageV2 { buf, encoding, num_values, rep_levels_byte_len, def_levels_byte_len, .. } => {
-                let (start, end) =
-                    (rep_levels_byte_len as usize, rep_levels_byte_len as usize + def_levels_byte_len as usize);
+                let start = rep_levels_byte_len as usize;
+                let end = rep_levels_byte_len as usize + def_levels_byte_len as usize;
                 let levels = (width > 0).then(|| Hybrid::new(buf.slice(start..end), width)).transpose()?;
                 (levels, buf.slice(end..), encoding, num_values)
             }
@@ -99,7 +99,8 @@ impl ColumnPages {
             let count = self.count_values(levels.clone(), rows)?;
             PageValues::Own(Box::new(ValueReader::new(&self.column, bytes, encoding, count)))
         };
-        (self.page, self.left) = (Some(OpenPage { levels, values }), rows as usize);
+        self.page = Some(OpenPage { levels, values });
+        self.left = rows as usize;
         Ok(())
     }
 
@@ -127,7 +128,8 @@ impl ColumnPages {
     pub fn take(&mut self, rows: usize) -> Result<TypedColumn> {
         let OpenPage { levels, values } = self.page.as_mut().ok_or_else(cut_short)?;
         self.left -= rows;
-        let (level, mut present) = (self.column.max_def_level() as u32, None);
+        let level = self.column.max_def_level() as u32;
+        let mut present = None;
         if let Some(levels) = levels
             && !levels.skip_repeats(level, rows)?
         {
@@ -141,7 +143,8 @@ impl ColumnPages {
                 present,
             }),
             PageValues::Keys(keys, dictionary) => {
-                let (keys, entries) = (keys.take(count)?, dictionary.len as u32);
+                let keys = keys.take(count)?;
+                let entries = dictionary.len as u32;
                 if keys.iter().fold(false, |any, key| any | (*key >= entries)) {
                     return Err(fault("its values are damaged"));
                 }

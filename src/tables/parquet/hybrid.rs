@@ -39,16 +39,20 @@ impl Hybrid {
 
     fn start_run(&mut self) -> Result<()> {
         let (header, length) = varint(self.bytes.get(self.next..).ok_or_else(cut_short)?).ok_or_else(cut_short)?;
-        let (start, count) = (self.next + length, (header >> 1) as usize);
+        let start = self.next + length;
+        let count = (header >> 1) as usize;
         if header & 1 == 1 {
             // Some writers leave out the spare bytes of the last eight numbers.
             let held = ((self.bytes.len() - start) * 8).checked_div(self.width).unwrap_or(usize::MAX);
-            (self.run, self.left, self.next) =
-                (Run::Packed(start * 8), held.min(count * 8), start + count * self.width);
+            self.run = Run::Packed(start * 8);
+            self.left = held.min(count * 8);
+            self.next = start + count * self.width;
         } else {
             let bytes = self.bytes.get(start..start + self.width.div_ceil(8)).ok_or_else(cut_short)?;
             let number = bytes.iter().rev().fold(0, |number, byte| number << 8 | u32::from(*byte));
-            (self.run, self.left, self.next) = (Run::Repeated(number), count, start + bytes.len());
+            self.run = Run::Repeated(number);
+            self.left = count;
+            self.next = start + bytes.len();
         }
         Ok(())
     }
@@ -114,7 +118,8 @@ fn unpack(bytes: &[u8], mut bit: usize, width: usize, mut count: usize, numbers:
             numbers.push((word >> (bit % 8) & ((1 << width) - 1)) as u32);
             taken = 1;
         }
-        (bit, count) = (bit + taken * width, count - taken);
+        bit = bit + taken * width;
+        count = count - taken;
     }
 }
 

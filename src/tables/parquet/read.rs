@@ -117,7 +117,8 @@ impl ParquetFile {
             return Ok(());
         }
         let group = self.first_lines.partition_point(|first| *first <= lines.start) - 1;
-        let (first, end) = (self.first_lines[group], self.first_lines[group + 1]);
+        let first = self.first_lines[group];
+        let end = self.first_lines[group + 1];
         let open = |(at, chunk): (usize, &ColumnChunkMetaData)| {
             let is_read = is_wanted(at) && chunk.column_descr().max_rep_level() == 0;
             is_read.then(|| self.column(chunk, end - first, lines.start - first)).transpose()

@@ -133,7 +133,8 @@ impl ValueReader {
             }
             (ColumnReader::FixedLenByteArrayColumnReader(_), _) => Values::Other,
             (ColumnReader::ByteArrayColumnReader(reader), _) => {
-                let (mut text, mut ends) = (Vec::with_capacity(16 * count), Vec::with_capacity(count));
+                let mut text = Vec::with_capacity(16 * count);
+                let mut ends = Vec::with_capacity(count);
                 for cell in read(reader, count)? {
                     text.extend_from_slice(cell.as_bytes());
                     ends.push(text.len());

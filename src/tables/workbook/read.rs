@@ -40,10 +40,12 @@ pub(crate) fn sheet_as_csv(
         &named.or(shown).or(sheets.first()).ok_or_else(|| unreadable_workbook(file, "it has no sheet"))?.name.clone();
     let mut unsaved = Vec::new();
 
-    let (mut cells, mut size) = (Vec::new(), 0);
+    let mut cells = Vec::new();
+    let mut size = 0;
     let mut reader = workbook.worksheet_cells_reader(name).map_err(unreadable)?;
     while let Some(cell) = reader.next_cell_with_formula().map_err(unreadable)? {
-        let ((row, column), text) = (cell.pos, cell_text(&cell.value));
+        let (row, column) = cell.pos;
+        let text = cell_text(&cell.value);
         // A result of empty text is saved as such.
         unsaved.extend((cell.formula.is_some() && cell.value == DataRef::Empty).then_some(cell.pos));
         // One shared string can fill any number of cells.
@@ -73,7 +75,8 @@ pub(crate) fn sheet_as_csv(
     cells.sort_by_key(|(row, column, _)| (*row, *column));
     cells.dedup_by_key(|(row, column, _)| (*row, *column));
     let width = cells.iter().map(|(_, column, _)| *column).max().unwrap_or(0);
-    let (mut csv, mut line) = (Vec::new(), 0);
+    let mut csv = Vec::new();
+    let mut line = 0;
     for row in cells.chunk_by(|a, b| a.0 == b.0) {
         csv.resize(csv.len() + (row[0].0 - line) as usize, b'\n');
         let mut at = 0;
@@ -93,7 +96,8 @@ pub(crate) fn sheet_as_csv(
 
 /// Unpacks every part, since the sizes that an archive states may be false.
 fn unpacks_beyond(packed: &[u8], allowed: u64) -> io::Result<bool> {
-    let (mut archive, mut size) = (zip::ZipArchive::new(Cursor::new(packed))?, 0);
+    let mut archive = zip::ZipArchive::new(Cursor::new(packed))?;
+    let mut size = 0;
     for at in 0..archive.len() {
         size += io::copy(&mut archive.by_index(at)?.take(allowed + 1 - size), &mut io::sink())?;
         if size > allowed {

@@ -15,7 +15,8 @@ pub(crate) fn write(names: &[&str], columns: &[Vec<Cell<'_>>], out: &mut dyn Wri
     let build = || -> Result<Vec<u8>, XlsxError> {
         let mut workbook = Workbook::new();
         let sheet = workbook.add_worksheet();
-        let (bold, day) = (Format::new().set_bold(), Format::new().set_num_format("yyyy-mm-dd"));
+        let bold = Format::new().set_bold();
+        let day = Format::new().set_num_format("yyyy-mm-dd");
         let places = |count: usize| Format::new().set_num_format(format!("{:.count$}", 0.0));
         let numbers: Vec<Format> = (0..=28).map(places).collect();
         for (at, (name, cells)) in (0..).zip(names.iter().zip(columns)) {

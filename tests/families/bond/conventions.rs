@@ -7,7 +7,8 @@ use crate::support::{Scratch, assert_near, number, read_records, repository};
 
 #[test]
 fn accrued_interest_yield_and_duration_agree_with_quantlib() {
-    let (scratch, folder) = (Scratch::new(), "tests/families/bond/quantlib");
+    let scratch = Scratch::new();
+    let folder = "tests/families/bond/quantlib";
     let figures = read_records(repository(&format!("{folder}/figures.csv")));
     let prices: String =
         figures.iter().map(|row| format!("{},{},{}\n", row["date"], row["id"], row["price"])).collect();

@@ -65,7 +65,8 @@ fn a_call_pays_its_price_with_accrued_interest_and_ends_the_bond() {
 #[test]
 fn the_yield_to_worst_is_the_lowest_over_the_calls_and_maturity() {
     let to = |date: &str, amount: f64| ((amount / 95.0).powf(365.0 / days("2021-02-15", date)) - 1.0) * 100.0;
-    let (worst, to_maturity) = (to("2024-02-15", 96.0), to("2025-02-14", 100.0));
+    let worst = to("2024-02-15", 96.0);
+    let to_maturity = to("2025-02-14", 100.0);
     assert!(worst < to_maturity && to_maturity < to("2022-02-15", 100.0));
     let case = Case::of("A B", "").always("A", "price=95").always("B", "price=95");
     let case = case

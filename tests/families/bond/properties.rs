@@ -31,7 +31,8 @@ fn market(bonds: &[Bond], scale: u64) -> Case {
 /// With coupons, repayments and a change of price.
 fn moving(bonds: &[Bond], scale: u64) -> Case {
     bonds.iter().enumerate().fold(market(bonds, scale), |case, (at, (_, _, price, days))| {
-        let (id, day) = (id(at), date("2021-02-01") + chrono::Days::new(*days));
+        let id = id(at);
+        let day = date("2021-02-01") + chrono::Days::new(*days);
         let case = case.flow(&format!("{id},{day},coupon,{price}")).flow(&format!("{id},2025-02-14,coupon,200"));
         case.flow(&format!("{id},{day},principal,{}", at * 20)).quote(&id, &day.to_string(), &format!("price={price}"))
     })

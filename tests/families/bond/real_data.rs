@@ -65,7 +65,8 @@ fn exchange_figures() -> BTreeMap<(String, String), [f64; 3]> {
 #[test]
 #[ignore = "reads real market data"]
 fn yields_and_durations_agree_with_the_exchange() {
-    let (scratch, figures) = (Scratch::new(), exchange_figures());
+    let scratch = Scratch::new();
+    let figures = exchange_figures();
     let prices: String = figures.iter().map(|((date, id), [price, ..])| format!("{date},{id},{price}\n")).collect();
     let first = &figures.keys().next().unwrap().0;
     // Dated at settlement, a price is valued as the exchange values it.
@@ -80,12 +81,14 @@ fn yields_and_durations_agree_with_the_exchange() {
     );
     scratch.run("run ALL --data data --constituents constituents.csv").succeeds();
 
-    let (mut compared, mut worst) = (0, [0.0_f64; 2]);
+    let mut compared = 0;
+    let mut worst = [0.0_f64; 2];
     for row in read_records(scratch.path("constituents.csv")) {
         let Some([_, percent, days]) = figures.get(&(row["date"].clone(), row["id"].clone())) else { continue };
         let gaps = [(number(&row, "yield") - percent).abs() * 100.0, (number(&row, "duration") - days).abs()];
         assert!(gaps[0] <= 1.0 && gaps[1] <= 2.0, "{row:?} against {percent} and {days}");
-        (compared, worst) = (compared + 1, [worst[0].max(gaps[0]), worst[1].max(gaps[1])]);
+        compared = compared + 1;
+        worst = [worst[0].max(gaps[0]), worst[1].max(gaps[1])];
     }
     println!("{compared} of {} bond-days: at worst {:.3} bp and {:.2} days", figures.len(), worst[0], worst[1]);
     assert!(compared * 100 >= figures.len() * 95);

@@ -46,7 +46,8 @@ fn every_row_of_the_appendix_is_declared_as_printed() {
         _ => r#"["RGBI-tr","MCXCBITR","MICEXMBITR"]"#,
     };
     for row in rows {
-        let (code, index) = (&row["code"], &BOND_INDICES[&row["code"]]);
+        let index = &BOND_INDICES[&row["code"]];
+        let code = &row["code"];
         let setting = |path: &str| index.pointer(path).map(plain).unwrap_or_default();
         for (column, cell) in &row {
             let declared = match column.split_once('_').unwrap_or((column, "")) {

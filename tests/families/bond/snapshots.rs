@@ -125,7 +125,8 @@ fn every_index_moves() {
 
 #[test]
 fn every_rule_admits_some_bond_and_rejects_another() {
-    let (scratch, mut rejecting) = (MARKET.written(), BTreeSet::new());
+    let scratch = MARKET.written();
+    let mut rejecting = BTreeSet::new();
     for (code, index) in &*BOND_INDICES {
         // A constituent has passed every rule.
         assert!(MARKET.lists_of(code).iter().all(|(_, ids)| !ids.is_empty()));
@@ -161,12 +162,14 @@ fn a_plain_calculation_from_the_tables_gives_the_same_levels() {
         by_id
     });
     for code in ["RGBI", "RUGBITR1Y", "RUCBITR1Y", "RUMBICP3Y", "RUCBITRBB"] {
-        let (values, mut level) = (MARKET.values_of(code), 100.0);
+        let values = MARKET.values_of(code);
+        let mut level = 100.0;
         let income = if BOND_INDICES[code]["formula"]["kind"] == "price" { 0.0 } else { 1.0 };
         for pair in values.windows(2) {
             let (_, ids) =
                 MARKET.lists_of(code).into_iter().rfind(|(from, _)| date(from) <= date(&pair[1]["time"])).unwrap();
-            let (mut before, mut after) = (0.0, 0.0);
+            let mut before = 0.0;
+            let mut after = 0.0;
             for id in ids {
                 let [old, new] = [pair[0], pair[1]].map(|row| worth(&flows[id], &prices[id], &row["time"]));
                 let volume = number(&bonds[id][0], "volume");

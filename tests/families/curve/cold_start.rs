@@ -59,7 +59,8 @@ fn an_absurd_trade_among_few_bonds() {
 
 #[test]
 fn the_next_day_goes_on_from_the_fit_and_through_a_jump() {
-    let (mut market, after) = (cold(&LADDER, &NORMAL), plain(1500.0, 100.0, 150.0, 1.5));
+    let mut market = cold(&LADDER, &NORMAL);
+    let after = plain(1500.0, 100.0, 150.0, 1.5);
     (0..2).for_each(|round| market.round("2025-03-05", round * 10_000, &LADDER, &after));
     assert_near(market.error(&after, 1.0, 15.0), 0.0, 10.0);
     assert!(market.warnings().contains("the market has jumped"));

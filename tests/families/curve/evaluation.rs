@@ -27,7 +27,8 @@ fn discount_factors_forward_and_par_yields_at_any_term() {
         let forward = (discount(&BUMPY, t - 1e-4) / discount(&BUMPY, t + 1e-4)).powf(1.0 / 2e-4) - 1.0;
         assert_near(number(row, "forward"), 100.0 * forward, 1e-6);
         // A bond with the par yield as its coupon is worth 100.
-        let (mut price, mut due) = (100.0 * discount(&BUMPY, t), t);
+        let mut price = 100.0 * discount(&BUMPY, t);
+        let mut due = t;
         while due > 0.0 {
             price += number(row, "par") * due.min(1.0) * discount(&BUMPY, due);
             due -= 1.0;
@@ -39,7 +40,8 @@ fn discount_factors_forward_and_par_yields_at_any_term() {
 #[test]
 fn a_term_of_zero_is_the_limit() {
     let row = &Market::warm(EVE, &BUMPY, &[]).scratch.csv("curve ZCYC --data data --decimals 8 --terms 0")[0];
-    let (effective, continuous) = (spot(&BUMPY, 1e-7) / 100.0, rate(&BUMPY, 1e-7) / 100.0);
+    let effective = spot(&BUMPY, 1e-7) / 100.0;
+    let continuous = rate(&BUMPY, 1e-7) / 100.0;
     for (column, limit) in [("spot", effective), ("forward", effective), ("par", continuous), ("discount", 1.0)] {
         assert_near(number(row, column), limit, 1e-5);
     }
@@ -50,7 +52,8 @@ fn each_bond_has_its_estimated_and_corrected_figures() {
     let rows = Market::warm(EVE, &BUMPY, &[(59, -12.5)]).table("bonds");
     assert_eq!(rows.len(), LADDER.len());
     for (row, months) in rows.iter().zip(LADDER) {
-        let (estimated, correction) = (fair_yield(months, EVE, &BUMPY), if months == 59 { -12.5 } else { 0.0 });
+        let estimated = fair_yield(months, EVE, &BUMPY);
+        let correction = if months == 59 { -12.5 } else { 0.0 };
         assert_near(number(row, "estimated_price"), dirty_price(months, EVE, &BUMPY), 1e-7);
         assert_near(number(row, "estimated_yield"), estimated / 100.0, 1e-7);
         assert_near(number(row, "correction"), correction, 0.0);

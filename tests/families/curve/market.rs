@@ -28,10 +28,12 @@ pub fn next_day(day: NaiveDate) -> NaiveDate {
 pub fn rate(x: &Parameters, t: f64) -> f64 {
     let decay = (-t / x[3]).exp();
     let mut rate = x[0] + (x[1] + x[2]) * x[3] / t * (1.0 - decay) - x[2] * decay;
-    let (mut centre, mut width) = (0.0, 0.6);
+    let mut centre = 0.0;
+    let mut width = 0.6;
     for g in &x[4..] {
         rate += g * (-((t - centre) / width).powi(2)).exp();
-        (centre, width) = (centre + width, width * 1.6);
+        centre = centre + width;
+        width = width * 1.6;
     }
     rate
 }
@@ -64,7 +66,9 @@ pub fn dirty_price(months: u32, day: &str, x: &Parameters) -> f64 {
 }
 
 pub fn fair_yield(months: u32, day: &str, x: &Parameters) -> f64 {
-    let (price, mut low, mut high) = (dirty_price(months, day, x), -2000.0, 20_000.0);
+    let price = dirty_price(months, day, x);
+    let mut low = -2000.0;
+    let mut high = 20_000.0;
     for _ in 0..40 {
         let middle: f64 = (low + high) / 2.0;
         let is_low = worth(months, date(day), |t| (1.0 + middle / 1e4).powf(-t)) > price;
@@ -75,7 +79,8 @@ pub fn fair_yield(months: u32, day: &str, x: &Parameters) -> f64 {
 
 /// For settlement on the next trading day.
 pub fn clean_price(months: u32, day: &str, yield_bp: f64) -> f64 {
-    let (settled, dates) = (next_day(date(day)), coupon_dates(months));
+    let settled = next_day(date(day));
+    let dates = coupon_dates(months);
     let period = dates.windows(2).find(|period| period[1] > settled).unwrap();
     let accrued = 10.0 * (settled - period[0]).num_days() as f64 / (period[1] - period[0]).num_days() as f64;
     worth(months, settled, |t| (1.0 + yield_bp / 1e4).powf(-t)) - (accrued * 1000.0).round() / 1000.0

@@ -14,7 +14,8 @@ fn errors(scratch: &Scratch, folder: &str, status: &str) -> Vec<(String, f64, f6
         .collect();
     let rows = scratch.csv(&format!("run ZCYC --data {folder} --decimals 6"));
     let error = |row: &crate::support::Record| {
-        let (day, term) = (row["time"].clone(), number(row, "series"));
+        let day = row["time"].clone();
+        let term = number(row, "series");
         let theirs = published.get(&(day.clone(), term.to_bits()))?;
         Some((day, term, 100.0 * (number(row, "value") - theirs).abs()))
     };
@@ -44,7 +45,8 @@ fn the_exchanges_estimated_prices_are_matched() {
     let cells: Vec<_> = answer["params"]["data"][0].as_array().unwrap()[2..].iter().map(Value::to_string).collect();
     scratch.write("data/curve.csv", format!("date,{}\n2026-06-24,{}\n", NAMES.join(","), cells.join(",")));
     let ours = scratch.csv("curve ZCYC --data data --table bonds --decimals 8");
-    let (mut count, mut worst) = (0, 0.0_f64);
+    let mut count = 0;
+    let mut worst = 0.0_f64;
     for theirs in answer["securities"]["data"].as_array().unwrap() {
         let id = theirs[2].as_str().unwrap();
         if scratch.read("data/cashflows.csv").contains(id) {

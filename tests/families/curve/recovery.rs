@@ -10,11 +10,14 @@ const LOOSE: f64 = 4.5;
 /// Each of `rounds` is a trade within 3 bp of the bond's true yield, and a new bid and ask 2 to 5 bp from it. The true
 /// curve moves evenly from `open` to `close`.
 fn flow(market: &mut Market, rounds: u32, [open, close]: [&Parameters; 2], premiums: &[(u32, f64)]) {
-    let (mut random, mut resting) = (fastrand::Rng::with_seed(7), [None; LADDER.len()]);
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut resting = [None; LADDER.len()];
     let ends = LADDER.map(|months| [open, close].map(|x| fair_yield(months, DAY, x)));
     for round in 0..rounds {
-        let (at, second) = (random.usize(..LADDER.len()), (u64::from(round) * 31_200 / u64::from(rounds)) as u32);
-        let (months, [from, to]) = (LADDER[at], ends[at]);
+        let at = random.usize(..LADDER.len());
+        let second = (u64::from(round) * 31_200 / u64::from(rounds)) as u32;
+        let months = LADDER[at];
+        let [from, to] = ends[at];
         let premium = premiums.iter().find(|other| other.0 == months).map_or(0.0, |other| other.1);
         let truth = from + (to - from) * f64::from(round) / f64::from(rounds) + premium;
         market.trade(DAY, second, months, truth + 6.0 * random.f64() - 3.0, random.u32(1..3000));
@@ -83,7 +86,8 @@ fn from_a_start_that_is_far_off() {
 
 #[test]
 fn with_t1_at_its_bound() {
-    let (open, close) = (plain(1200.0, -250.0, 150.0, 2.0), plain(1230.0, -300.0, 100.0, 2.0));
+    let open = plain(1200.0, -250.0, 150.0, 2.0);
+    let close = plain(1230.0, -300.0, 100.0, 2.0);
     let mut market = Market::warm(EVE, &open, &[]);
     flow(&mut market, 2000, [&open, &close], &[]);
     assert_recovered("T1 at its bound", &market, &close, 2.0);

@@ -9,8 +9,8 @@ const DEMO: &str = "demo market --bonds 150 --years 1 --events 1000";
 fn the_curve_follows_the_demos_true_one_and_matches_its_snapshot() {
     let scratch = Scratch::new();
     scratch.run(DEMO).succeeds();
-    let (truth, values) =
-        (read_records(scratch.path("market/true_curve.csv")), scratch.csv("run ZCYC --data market --decimals 4"));
+    let truth = read_records(scratch.path("market/true_curve.csv"));
+    let values = scratch.csv("run ZCYC --data market --decimals 4");
     assert_eq!(values.len(), 12 * truth.len());
     let mut page = format!("RULES\n{}", scratch.run("show ZCYC").succeeds().stdout);
     page += &format!("\nSPOT YIELDS on the made-up market of `rulebook {DEMO}`\ndate      ");

@@ -24,7 +24,8 @@ fn a_day_on_which_nothing_counts_is_carried() {
 #[test]
 fn a_trade_draws_the_curve_part_of_the_way() {
     for (others, has_correction) in [(&[][..], false), (&[(59, 0.0)], true)] {
-        let (mut market, fair) = (Market::warm(EVE, &NORMAL, others), fair_yield(59, DAY, &NORMAL));
+        let mut market = Market::warm(EVE, &NORMAL, others);
+        let fair = fair_yield(59, DAY, &NORMAL);
         market.trade(DAY, 0, 59, fair + 20.0, 100);
         let bond = market.bond(59);
         assert_near(100.0 * number(&bond, "trade_yield"), fair + 20.0, 1e-3);
@@ -64,7 +65,8 @@ fn an_absurd_trade_is_reported_and_not_used() {
 #[test]
 fn the_curve_follows_a_jump_of_the_market() {
     for jump in [-400.0, 100.0, 180.0, 230.0, 500.0] {
-        let (mut market, after) = (Market::warm(EVE, &NORMAL, &[]), plain(1200.0 + jump, -250.0, 150.0, 1.5));
+        let mut market = Market::warm(EVE, &NORMAL, &[]);
+        let after = plain(1200.0 + jump, -250.0, 150.0, 1.5);
         (0..2).for_each(|round| market.round(DAY, round * 10_000, &LADDER, &after));
         let error = market.error(&after, 1.0, 15.0);
         assert!(error < 10.0, "{error} bp after a jump of {jump}");
@@ -84,8 +86,10 @@ fn the_t1_bounds_change_on_their_date_without_moving_the_curve() {
 
 #[test]
 fn continuing_from_the_written_tables_equals_a_straight_run() {
-    let (others, next) = ([(26, 15.0), (105, -20.0)], "2025-03-05");
-    let (mut straight, mut resumed) = (Market::warm(EVE, &NORMAL, &others), Market::cold(&LADDER));
+    let others = [(26, 15.0), (105, -20.0)];
+    let next = "2025-03-05";
+    let mut straight = Market::warm(EVE, &NORMAL, &others);
+    let mut resumed = Market::cold(&LADDER);
     straight.round(DAY, 0, &LADDER, &plain(1215.0, -240.0, 120.0, 1.4));
     for (table, file) in [("parameters", "curve"), ("base", "curve_bonds")] {
         let written =

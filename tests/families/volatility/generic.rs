@@ -33,7 +33,8 @@ fn vix_skips_a_zero_bid_and_ends_a_wing_at_two() {
     let chains = [0, 1].map(|at| {
         let mut chain = Chain::new(NOW, "SPX", EXPIRIES[at]);
         for (strike, price) in strip(1000, &[(500, 0.3), (400, 0.2)]) {
-            let (strike, right) = (strike as u32, if strike < 1000.0 { "put" } else { "call" });
+            let right = if strike < 1000.0 { "put" } else { "call" };
+            let strike = strike as u32;
             chain = chain.with(strike, right, &format!("{:.1},{:.1},,,,", price - 0.1, price + 0.1));
         }
         let unbid = [550, 480, 460].into_iter().fold(chain, |chain, strike| chain.with(strike, "put", "0,0.5,,,,"));

@@ -49,10 +49,8 @@ fn a_day_of_spx_quotes_gives_the_published_high_and_close() {
 #[test]
 #[ignore = "reads real market data"]
 fn smiles_give_the_published_rvi() {
-    let (rows, published) = (
-        Scratch::new().csv("run RVI --data {real}/rts-smiles"),
-        read_records(real_data("published/rvi-month-ends.csv")),
-    );
+    let rows = Scratch::new().csv("run RVI --data {real}/rts-smiles");
+    let published = read_records(real_data("published/rvi-month-ends.csv"));
     let error = |day: &Record| {
         let ours = rows.iter().rfind(|row| row["time"].starts_with(&day["date"]) && row["status"] == "ok").unwrap();
         (number(ours, "value") - number(day, "value")).abs()

@@ -114,8 +114,8 @@ fn the_day_sessions_trades_do_not_count_in_the_evening() {
 #[test]
 fn a_negative_blend_counts_by_its_size() {
     let dear = chain(NOW, "2024-05-16").with(110_000, "call", ",,,,900000,");
-    let (near, next) =
-        (series(NOW, NEXT, 101_000.0, 100_000, 3600.0), series(NOW, "2024-05-16", 101_000.0, 100_000, 900_000.0));
+    let near = series(NOW, NEXT, 101_000.0, 100_000, 3600.0);
+    let next = series(NOW, "2024-05-16", 101_000.0, 100_000, 900_000.0);
     let scratch = with_future(&[chain(NOW, NEXT), dear], ",,101000,");
     run(&scratch, "RVI").says("negative variance").says("its size is used");
     assert_near(last(&values(&scratch, "RVI"), ""), blend(30.0, near, next), EXACT);
@@ -158,7 +158,8 @@ fn quotes_alone_are_no_price() {
 
 #[test]
 fn a_series_lost_from_the_data_is_named() {
-    let (monday, may) = ("2024-03-04T15:00:00+03:00", "2024-05-16");
+    let monday = "2024-03-04T15:00:00+03:00";
+    let may = "2024-05-16";
     let chains = [chain(NOW, NEAR), chain(NOW, NEXT), chain(NOW, may), chain(monday, NEXT), chain(monday, may)];
     run(&with_future(&chains, ",,,101000"), "RVI").succeeds().says(&format!("series {NEAR} at {monday}: missing"));
 }

@@ -83,7 +83,8 @@ fn every_branch_of_the_price_within_one_snapshot() {
 
 #[test]
 fn the_days_latest_price_comes_before_the_settlement() {
-    let (early, later) = ("2024-05-02T10:00:00+02:00", "2024-05-02T11:00:00+02:00");
+    let early = "2024-05-02T10:00:00+02:00";
+    let later = "2024-05-02T11:00:00+02:00";
     let at = |time, cells| chain(time, JUNE).with(900, "put", cells);
     for (first, second, now, price) in [
         (",,27,25,,", "20,22,,25,,", ",,,25,,", 21.0),
@@ -209,7 +210,8 @@ fn one_series_gives_its_sub_index_and_says_why_there_is_no_more() {
 
 #[test]
 fn the_last_value_stands_when_none_can_be_calculated() {
-    let (later, may) = ("2024-05-02T12:00:05+02:00", "2024-05-17");
+    let later = "2024-05-02T12:00:05+02:00";
+    let may = "2024-05-17";
     let crossed = chain(later, JUNE).with(900, "put", "26,24,,25,,");
     let scratch = market(&[chain(NOW, may), chain(NOW, JUNE), chain(later, may), crossed]);
     run(&scratch, "VSMI").says("its last value stands");

@@ -33,7 +33,9 @@ impl Layout {
 
         // For each position, a bit for each group that holds it, the largest first; and the next position of its bond.
         let words = groups.len().div_ceil(64);
-        let (mut positions, mut holders, mut next) = (Vec::<(BondId, i64)>::new(), Vec::<u64>::new(), Vec::new());
+        let mut positions = Vec::<(BondId, i64)>::new();
+        let mut holders = Vec::<u64>::new();
+        let mut next = Vec::new();
         let mut first: Vec<Option<usize>> = vec![None; bonds];
         for (rank, group) in by_size.iter().enumerate() {
             for &(bond, units) in &groups[*group].holdings {
@@ -53,7 +55,8 @@ impl Layout {
         order.sort_by(|a, b| holders_of(*a).cmp(holders_of(*b)));
         let cells: Vec<&[usize]> = order.chunk_by(|a, b| holders_of(*a) == holders_of(*b)).collect();
 
-        let (mut cuts, mut cells_by_rank) = (Vec::new(), vec![Bits::none(cells.len() + 1); groups.len()]);
+        let mut cuts = Vec::new();
+        let mut cells_by_rank = vec![Bits::none(cells.len() + 1); groups.len()];
         for (cell, alike) in cells.iter().enumerate() {
             cuts.push(cuts.last().unwrap_or(&0) + alike.len());
             for (word, mut bits) in holders_of(alike[0]).iter().copied().enumerate() {

@@ -36,7 +36,8 @@ impl Step {
     pub fn new(kind: Kind, (from, before): (Date, &Totals), (to, after): (Date, &Totals)) -> Option<Self> {
         let (before, after) = if kind == Kind::TotalReturn {
             let income = after.accrued?.checked_add(after.coupon?)?.checked_add(after.principal?)?;
-            let (start, end) = (before.clean?.checked_add(before.accrued?)?, after.clean?.checked_add(income)?);
+            let start = before.clean?.checked_add(before.accrued?)?;
+            let end = after.clean?.checked_add(income)?;
             match before.cash.zip(after.cash) {
                 Some(((_, held), (brought, _))) => (start.checked_add(held)?, end.checked_add(brought)?),
                 None => (start, end),

@@ -67,7 +67,8 @@ impl Averaging {
 
 #[inline(always)]
 fn weighted(weight: Option<i128>, figure: Option<Fixed>) -> Option<i128> {
-    let (weight, figure) = (weight?, figure?.0);
+    let weight = weight?;
+    let figure = figure?.0;
     // Nearly always so, and then the product needs no check.
     if weight >> 80 == 0 && figure >> 50 == 0 {
         return Some(weight * i128::from((figure as u64 + ANALYTIC_UNIT as u64 / 2) / ANALYTIC_UNIT as u64));

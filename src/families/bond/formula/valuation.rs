@@ -37,8 +37,8 @@ const FACE_OF_UNITS: f64 = 1e18;
 impl<'a> Basket<'a> {
     /// The usual list, of whole issues in one currency, from what earlier lists have found of its bonds.
     fn whole_issues(&self, market: &'a Market, known: &mut [Option<Issue<'a>>]) -> Option<Group<'a>> {
-        let (reviewed, first) =
-            (self.list.review.day, *self.list.bonds.first().filter(|_| self.list.holds_whole_issues())?);
+        let reviewed = self.list.review.day;
+        let first = *self.list.bonds.first().filter(|_| self.list.holds_whole_issues())?;
         let currency = &*market.bonds[first].nearest_terms(reviewed).currency;
         let mut holdings = Vec::with_capacity(self.list.bonds.len());
         for &bond in &self.list.bonds {
@@ -95,7 +95,8 @@ impl<'a> Basket<'a> {
         date: Date,
         groups: impl ExactSizeIterator<Item = (&'g Group<'g>, &'g Sums)>,
     ) -> Result<Totals, Diagnostic> {
-        let (mut parts, is_single) = (Vec::new(), groups.len() == 1);
+        let mut parts = Vec::new();
+        let is_single = groups.len() == 1;
         for (group, sums) in groups {
             let currency = self.currency.unwrap_or(group.currency);
             if is_single && currency == group.currency {
@@ -150,7 +151,9 @@ pub(crate) fn value_baskets<'a>(
         })
         .collect();
 
-    let (mut running, mut flows, mut sums) = (vec![Sums::default(); layout.cuts.len() + 1], Vec::new(), Vec::new());
+    let mut running = vec![Sums::default(); layout.cuts.len() + 1];
+    let mut flows = Vec::new();
+    let mut sums = Vec::new();
     let mut purses: Vec<_> = baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
         running.fill(Sums::default());

@@ -38,15 +38,19 @@ impl Book {
                 quantity: 0.0,
                 orders: 0,
             });
-            (level.quantity, level.orders) = (level.quantity + quantity, level.orders + 1);
+            level.quantity = level.quantity + quantity;
+            level.orders = level.orders + 1;
             return Ok(());
         }
         let (side, price, left) = self.orders.get_mut(number).ok_or("is not in the book")?;
         let taken = if let OrderChange::Fill(Some(quantity)) = change { quantity.min(*left) } else { *left };
         *left -= taken;
-        let (levels, key, is_gone) = (&mut self.levels[*side as usize], key(*side, *price), *left <= 0.0);
+        let levels = &mut self.levels[*side as usize];
+        let key = key(*side, *price);
+        let is_gone = *left <= 0.0;
         if let Some(level) = levels.get_mut(&key) {
-            (level.quantity, level.orders) = (level.quantity - taken, level.orders - usize::from(is_gone));
+            level.quantity = level.quantity - taken;
+            level.orders = level.orders - usize::from(is_gone);
             if level.orders == 0 {
                 levels.remove(&key);
             }

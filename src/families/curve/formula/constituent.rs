@@ -18,7 +18,8 @@ pub(crate) struct SettledBond {
 impl SettledBond {
     /// `None` if nothing is left to receive, or some amount is not set as of `traded`.
     pub fn new(bond: &Bond, traded: Date, settled: Date) -> Option<Self> {
-        let (schedule, mut flows) = (bond.schedule(traded), Vec::new());
+        let schedule = bond.schedule(traded);
+        let mut flows = Vec::new();
         let period = schedule.period(settled);
         let accrued = period.accrued(settled)?.float();
         schedule.cash_flows(settled, &mut flows).then(|| Self { flows, face: period.face.float(), accrued })
@@ -71,7 +72,8 @@ impl Constituent {
 
     /// `None` if the parameters give it no finite yield.
     pub fn estimate(&self, x: &Parameters) -> Option<Estimate> {
-        let (mut price, mut gradient) = (0.0, Parameters::default());
+        let mut price = 0.0;
+        let mut gradient = Parameters::default();
         for (flow, bells) in self.today.flows.iter().zip(&self.bells) {
             let (rate, loadings) = rate_and_gradient(x, flow.years, bells);
             let present = flow.amount * (-rate * flow.years / BP).exp();

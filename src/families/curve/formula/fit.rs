@@ -47,7 +47,8 @@ impl LeastSquares<'_> {
     fn parameters(&self) -> (Parameters, f64) {
         let mut x = Parameters::default();
         self.free.iter().zip(&self.unknowns).for_each(|((at, _), unknown)| x[*at] = *unknown);
-        let (share, (low, high)) = (1.0 / (1.0 + (-x[T1]).exp()), self.bounds);
+        let share = 1.0 / (1.0 + (-x[T1]).exp());
+        let (low, high) = self.bounds;
         x[T1] = low + (high - low) * share;
         (x, (high - low) * share * (1.0 - share))
     }
@@ -76,7 +77,8 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for LeastSquares<'_> {
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let ((x, t1_slope), count) = (self.parameters(), self.observations.len());
+        let (x, t1_slope) = self.parameters();
+        let count = self.observations.len();
         let mut jacobian = DMatrix::zeros(count + self.free.len(), self.free.len());
         for (row, seen) in self.observations.iter().enumerate() {
             let Estimate { gradient, yield_bp, .. } = seen.constituent.estimate(&x)?;
@@ -102,7 +104,8 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 pub(super) fn with_t1(curve: &Curve, x: &Parameters, t1: f64, g_scale: f64) -> Parameters {
     /// From a month, each a tenth longer than the last.
     const TERMS: i32 = 63;
-    let (shape, mut moved) = (Shape::new(&curve.bumps), *x);
+    let shape = Shape::new(&curve.bumps);
+    let mut moved = *x;
     moved[T1] = t1;
     let is_bell = |at: usize| at > T1 && curve.steps.g[at - T1 - 1] > 0.0;
     let free: Vec<usize> = (0..x.len()).filter(|at| *at < T1 || is_bell(*at)).collect();
@@ -145,7 +148,8 @@ fn minimise(
 ) -> Option<(Parameters, f64)> {
     /// Keeps T1 off the flat ends of the logistic function when the yields do not determine it.
     const T1_SCALE: f64 = 10.0;
-    let (settings, low) = (&curve.cold_start, curve.t1.at_least);
+    let settings = &curve.cold_start;
+    let low = curve.t1.at_least;
     let high =
         curve.t1.at_most.unwrap_or_else(|| 2.0 * settings.t1_starts.iter().fold(low, |most, start| most.max(*start)));
     let bells = (T1 + 1..).zip(curve.steps.g).filter(|(_, step)| *step > 0.0).map(|(at, _)| (at, settings.g_scale));
@@ -155,7 +159,8 @@ fn minimise(
     let fit = |start: &f64| {
         let share = if high > low { ((start - low) / (high - low)).clamp(0.05, 0.95) } else { 0.5 };
         let mut unknowns = DVector::zeros(free.len());
-        (unknowns[0], unknowns[T1]) = (level, (share / (1.0 - share)).ln());
+        unknowns[0] = level;
+        unknowns[T1] = (share / (1.0 - share)).ln();
         let least_squares = LeastSquares { observations, free: free.clone(), bounds: (low, high), power, unknowns };
         let (solved, report) = LevenbergMarquardt::new().with_tol(1e-9).with_patience(10).minimize(least_squares);
         Some((solved.parameters().0, report.objective_function))
@@ -171,12 +176,12 @@ pub(super) fn fit<'a>(
 ) -> Option<(Parameters, Vec<Observation<'a>>)> {
     /// A bond can bend the fit towards itself, so the worst few are each tried against a fit without them.
     const SUSPECTS: usize = 3;
-    let (limit, starts, mut absurd) = (curve.trades.absurd_spread, &curve.cold_start.t1_starts, Vec::new());
+    let limit = curve.trades.absurd_spread;
+    let starts = &curve.cold_start.t1_starts;
+    let mut absurd = Vec::new();
     while observations.len() > 2 && absurd.len() < observations.len() / 2 {
-        let (x, level) = (
-            minimise(curve, observations, starts, SQUARES).map(|(x, _)| x),
-            median(observations.iter().map(|seen| seen.yield_bp))?,
-        );
+        let x = minimise(curve, observations, starts, SQUARES).map(|(x, _)| x);
+        let level = median(observations.iter().map(|seen| seen.yield_bp))?;
         let mut suspects = Vec::new();
         for miss in [&|seen: &Observation<'_>| x.map_or(0.0, |x| seen.residual(&x)), &|seen: &Observation<'_>| {
             seen.yield_bp - level

@@ -33,10 +33,12 @@ pub(crate) fn spot_percent(x: &Parameters, years: f64, bells: &[f64; 9]) -> f64 
 
 impl Shape {
     pub fn new(bumps: &Bumps) -> Self {
-        let (mut centre, mut width) = (0.0, bumps.first_width);
+        let mut centre = 0.0;
+        let mut width = bumps.first_width;
         let next = |_| {
             let bell = (centre, width);
-            (centre, width) = (centre + width, width * bumps.growth);
+            centre = centre + width;
+            width = width * bumps.growth;
             bell
         };
         Self { bells: std::array::from_fn(next) }
@@ -62,7 +64,8 @@ impl Shape {
 
     /// The instantaneous forward rate, compounded annually like the spot yield.
     pub fn forward_percent(&self, x: &Parameters, years: f64) -> f64 {
-        let (ratio, heights) = (years / x[T1], self.bells(years));
+        let ratio = years / x[T1];
+        let heights = self.bells(years);
         let slopes = self.bells.iter().map(|(centre, width)| 1.0 - 2.0 * years * (years - centre) / (width * width));
         let bells: f64 =
             x[T1 + 1..].iter().zip(heights).zip(slopes).map(|((g, height), slope)| g * height * slope).sum();

@@ -152,8 +152,11 @@ impl Board {
             options: Vec::new(),
             has_stand_ins: false,
         });
-        (listing.updated, listing.day, listing.is_timed) = (time, today, is_timed || listing.is_timed);
-        (listing.cycle, listing.future) = (cycle.or(listing.cycle), future.clone().or(listing.future.take()));
+        listing.updated = time;
+        listing.day = today;
+        listing.is_timed = is_timed || listing.is_timed;
+        listing.cycle = cycle.or(listing.cycle);
+        listing.future = future.clone().or(listing.future.take());
         listing
     }
 
@@ -164,7 +167,9 @@ impl Board {
         let is_closing = self.revision.has(Correction::PreviousSettlement)
             && (time.time() == NaiveTime::MIN || hours.is_after_close(time));
         let listing = self.listing(SeriesRow { time, expiry, cycle, future }, variance, hours);
-        let (today, options, mut next) = (listing.day, &mut listing.options, 0);
+        let today = listing.day;
+        let options = &mut listing.options;
+        let mut next = 0;
         for quote in &chain.quotes {
             let key = (quote.strike, quote.right);
             if options.get(next).is_none_or(|option| option.key() != key) {
@@ -188,7 +193,8 @@ impl Board {
     }
 
     pub fn future_quote(&mut self, quote: &FutureQuote) {
-        let (earlier, timed) = (self.futures.get(&quote.id), |price: Fixed| (price, quote.time));
+        let earlier = self.futures.get(&quote.id);
+        let timed = |price: Fixed| (price, quote.time);
         let trade = earlier.and_then(|earlier| earlier.trade).filter(|_| self.revision.has(Correction::SessionTrades));
         let settlement = quote.settlement.map(timed).or(earlier.and_then(|earlier| earlier.settlement));
         let future = Future { quote: quote.clone(), trade: quote.last.map(timed).or(trade), settlement };

@@ -47,7 +47,8 @@ pub(super) fn impossible_zero(terms: &[Term], central: Fixed) -> Option<Fault> {
 }
 
 pub(super) fn of_strip(strip: &Strip, board: &Board, listing: &Listing, setting: Setting<'_>) -> Vec<Fault> {
-    let (terms, central) = (&strip.terms, strip.central_strike);
+    let terms = &strip.terms;
+    let central = strip.central_strike;
     let mut faults = Vec::new();
     let mut note = |cause, details: Vec<String>| {
         faults.extend((!details.is_empty()).then(|| Fault::new(cause, some_of(details, 3))));

@@ -87,10 +87,14 @@ pub(crate) fn volatility(variance: f64) -> f64 {
 
 /// Fails only for a faulty hook or missing rates; a bad chain is a [`Fault`] within the result.
 pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculation, Diagnostic> {
-    let (choice, today) = (&setting.variance.series, setting.hours.date_of(setting.time));
-    let (mut expiries, mut passed_over, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let choice = &setting.variance.series;
+    let today = setting.hours.date_of(setting.time);
+    let mut expiries = Vec::new();
+    let mut passed_over = Vec::new();
+    let mut warnings = Vec::new();
     for (expiry, listing) in board.listed_on(today) {
-        let (date, seconds) = (listing.date, (expiry - setting.time).num_seconds());
+        let date = listing.date;
+        let seconds = (expiry - setting.time).num_seconds();
         if seconds <= 0 {
             passed_over.push((date, "expired".to_owned()));
             let detail = format!("it is quoted after its expiry at {}", rfc3339(expiry));
@@ -162,7 +166,8 @@ fn blend(blend: &Blend, expiries: &[Expiry]) -> Result<Blended, Fault> {
         Ok(strip) => Ok(strip.variance),
         Err(fault) => Err(Fault::new("a series failed", format!("{} has {}", expiries[at].date, fault.cause))),
     };
-    let (t1, t2) = (expiries[near].years, expiries[next].years);
+    let t1 = expiries[near].years;
+    let t2 = expiries[next].years;
     let parts = [(near, t1 / target * (t2 - target) / (t2 - t1)), (next, t2 / target * (target - t1) / (t2 - t1))];
     let variance = parts[0].1 * variance_of(near)? + parts[1].1 * variance_of(next)?;
     if !variance.is_finite() || variance <= 0.0 && !blend.absolute {

@@ -55,7 +55,9 @@ impl Listed {
     /// Takes in a row of `day`. With `is_closing`, a new settlement price in it is that day's own.
     #[inline]
     pub fn update(&mut self, quote: &OptionQuote, (time, day): (Instant, Date), is_closing: bool, rule: &OptionPrice) {
-        (self.quote, self.time, self.day) = (*quote, time, day);
+        self.quote = *quote;
+        self.time = time;
+        self.day = day;
         self.trade = quote.last().map(|price| (price, time)).or(self.trade);
         self.latest = quote.last().or_else(|| mid(quote, rule)).or(self.latest);
         self.theoretical = quote.theoretical().or(self.theoretical);

@@ -59,10 +59,12 @@ impl<'a> Pricer<'a> {
 
     /// The last trade, held within bid and ask; else their middle; else the settlement price.
     pub fn future(&self, future: &Future) -> Result<Priced, Fault> {
-        let (hours, quote) = (self.setting.hours, &future.quote);
+        let hours = self.setting.hours;
+        let quote = &future.quote;
         let today =
             |price: Option<Fixed>| price.filter(|_| hours.date_of(quote.time) == hours.date_of(self.setting.time));
-        let (bid, ask) = (today(quote.bid), today(quote.ask));
+        let bid = today(quote.bid);
+        let ask = today(quote.ask);
         if let Some((bid, ask)) = bid.zip(ask).filter(|(bid, ask)| bid > ask) {
             return Err(Fault::new(
                 "crossed quotes",
@@ -107,7 +109,8 @@ impl<'a> Pricer<'a> {
     }
 
     fn price_from_smile(&self, option: &Listed) -> Option<Fixed> {
-        let (forward, strike) = (self.forward?, option.quote.strike.float());
+        let forward = self.forward?;
+        let strike = option.quote.strike.float();
         let volatility =
             Some(smile::volatility(self.listing.smile?, forward, strike, self.years)).filter(|v| *v > 0.0)?;
         Fixed::from_float(black(option.quote.right, forward, strike, self.years, volatility))
@@ -115,7 +118,8 @@ impl<'a> Pricer<'a> {
 
     #[inline(always)]
     pub fn option(&self, option: &Listed) -> Result<Option<Priced>, Diagnostic> {
-        let (rule, quote) = (&self.setting.variance.option_price, &option.quote);
+        let rule = &self.setting.variance.option_price;
+        let quote = &option.quote;
         let scripted = if rule.script.is_some() { self.scripted(option)? } else { None };
         let price = scripted
             .or_else(|| rule.sources.iter().find_map(|source| Some((self.source(option, *source)?, source.name()))));

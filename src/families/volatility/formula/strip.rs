@@ -1,10 +1,9 @@
 //! One series' variance, from its strip of out-of-the-money options.
 
 use super::board::{Board, Listing};
-use super::doubts;
 use super::option::Listed;
 use super::price::{Priced, Pricer};
-use super::{Fault, Setting};
+use super::{Fault, Setting, doubts};
 use crate::basics::date::DAYS_A_YEAR;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{Fixed, from_float, to_float};
@@ -56,14 +55,16 @@ struct Pair {
 impl Pair {
     /// Prices that may set the forward and K0. Two zeros are placeholders, which would pass for perfect parity.
     fn both(&self, spec: &Variance) -> Option<(Fixed, Fixed)> {
-        let (call, put) = (self.prices[0]?.0, self.prices[1]?.0);
+        let call = self.prices[0]?.0;
+        let put = self.prices[1]?.0;
         let cheaper = call.min(put);
         (cheaper > Fixed::ZERO && Some(cheaper) >= minimum_price(spec)).then_some((call, put))
     }
 
     /// Whether the sum would have used this option's quote, had it not been crossed.
     fn needs_quote(&self, right: Right, spec: &Variance) -> bool {
-        let (price, bid) = (self.prices[right as usize], self.bids[right as usize]);
+        let price = self.prices[right as usize];
+        let bid = self.bids[right as usize];
         let is_traded = price.is_some_and(|(_, source)| source == OptionSource::Trade.name());
         (spec.option_price.within_quotes || !is_traded) && price.map(|(price, _)| price).max(bid) >= minimum_price(spec)
     }
@@ -120,7 +121,8 @@ impl Strip {
     }
 
     fn calculate(board: &Board, listing: &Listing, years: f64, setting: Setting<'_>) -> Result<Self, Stop> {
-        let (spec, today) = (setting.variance, setting.hours.date_of(setting.time));
+        let spec = setting.variance;
+        let today = setting.hours.date_of(setting.time);
         let rate = spec.discounting.as_ref().map_or(Ok(0.0), |discounting| {
             setting.market.rates.rate(&discounting.currency, today, years * f64::from(DAYS_A_YEAR)).ok_or_else(|| {
                 Diagnostic::missing_data(
@@ -141,7 +143,8 @@ impl Strip {
                 .future(id)
                 .ok_or_else(|| fault("no forward", format!("the futures table has no quote of {id}")))?;
             let (price, source) = pricer.future(quote).map_err(Stop::Fault)?;
-            (pricer.forward, quoted) = (Some(price.float()), Some((price.float(), format!("the {source} of {id}"))));
+            pricer.forward = Some(price.float());
+            quoted = Some((price.float(), format!("the {source} of {id}")));
         }
         let mut pairs = price_pairs(listing, &pricer, setting)?;
         let (forward, forward_source) = quoted.map_or_else(|| parity(spec, &pairs, refinancing), Ok)?;
@@ -161,7 +164,8 @@ impl Strip {
         }
 
         let (centre, central) = central_term(spec, &pairs, forward)?;
-        let (puts, calls) = (pairs[..centre].iter().rev(), pairs[centre + 1..].iter());
+        let puts = pairs[..centre].iter().rev();
+        let calls = pairs[centre + 1..].iter();
         let is_lenient = setting.market.revision.has(Correction::UnusableQuotes);
         let is_crossed =
             |pair: &Pair, right: Right| pair.crossed[right as usize] && (!is_lenient || pair.needs_quote(right, spec));
@@ -190,11 +194,12 @@ impl Strip {
         let central_strike = central.strike;
         let mut terms: Vec<Term> = puts?.into_iter().rev().chain([central]).chain(calls?).collect();
         for at in 0..terms.len() {
-            let (lower, upper) = (at.saturating_sub(1), (at + 1).min(terms.len() - 1));
+            let lower = at.saturating_sub(1);
+            let upper = (at + 1).min(terms.len() - 1);
             let interval = (terms[upper].strike - terms[lower].strike).float() / (upper - lower) as f64;
             let term = &mut terms[at];
-            (term.interval, term.contribution) =
-                (interval, interval / term.strike.float().powi(2) * refinancing * term.price.float());
+            term.interval = interval;
+            term.contribution = interval / term.strike.float().powi(2) * refinancing * term.price.float();
         }
         if let Some(zero) = doubts::impossible_zero(&terms, central_strike).filter(|_| is_lenient) {
             return Err(Stop::Fault(zero));
@@ -220,7 +225,8 @@ fn price_pairs(listing: &Listing, pricer: &Pricer<'_>, setting: Setting<'_>) -> 
     options.extend(today);
     let mut unlisted = Vec::new();
     if let Some((step, forward)) = strikes.grid.and_then(|step| Fixed::from_decimal(step.0)).zip(pricer.forward) {
-        let (below, reach) = ((forward / step.float()) as i64, strikes.each_side.unwrap_or(GRID_STRIKES) as i64 + 1);
+        let below = (forward / step.float()) as i64;
+        let reach = strikes.each_side.unwrap_or(GRID_STRIKES) as i64 + 1;
         let grid = ((below - reach).max(1)..=below + reach)
             .filter_map(|steps| Fixed::from_raw(i128::from(steps) * i128::from(step.0)));
         unlisted.extend(
@@ -238,13 +244,15 @@ fn price_pairs(listing: &Listing, pricer: &Pricer<'_>, setting: Setting<'_>) -> 
         let mut pair = Pair { strike: twins[0].quote.strike, prices: [None; 2], crossed: [false; 2], bids: [None; 2] };
         for option in twins {
             let side = option.quote.right as usize;
-            (pair.prices[side], pair.crossed[side], pair.bids[side]) =
-                (pricer.option(option)?, option.quote.is_crossed(), option.quote.bid());
+            pair.prices[side] = pricer.option(option)?;
+            pair.crossed[side] = option.quote.is_crossed();
+            pair.bids[side] = option.quote.bid();
         }
         pairs.push(pair);
     }
     for right in [Right::Call, Right::Put] {
-        let (side, name) = (right as usize, right.word());
+        let side = right as usize;
+        let name = right.word();
         if pairs.iter().all(|pair| pair.prices[side].is_none()) {
             return Err(
                 match (pairs.iter().any(|pair| pair.crossed[side]), pairs.iter().any(|pair| pair.bids[side].is_some()))
@@ -312,12 +320,16 @@ fn wing<'p>(
     widest_gap: f64,
     visit: &mut impl FnMut(&Pair, Right),
 ) -> Result<Vec<Term>, Stop> {
-    let (rule, name) = (&spec.strikes, right.word());
+    let rule = &spec.strikes;
+    let name = right.word();
     let minimum = minimum_price(spec);
     let dearest = spec.checks.dearest_wing.map_or(f64::MAX, |limit| to_float(limit.0) * central.price.float());
     let is_dear = |term: &Term| term.price.float() > dearest;
     let mut hole = None;
-    let (mut terms, mut unpriced, mut has_minimum, mut has_faded) = (Vec::new(), 0, false, false);
+    let mut terms = Vec::new();
+    let mut unpriced = 0;
+    let mut has_minimum = false;
+    let mut has_faded = false;
     for pair in outwards.take(rule.each_side.unwrap_or(usize::MAX)) {
         visit(pair, right);
         let Some(term) = pair.term(right) else {

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use ureq::ProxyProtocol;
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use sha2::{Digest, Sha256};
+use ureq::ProxyProtocol;
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use super::FetchOptions;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
@@ -149,11 +149,13 @@ impl Client {
 
     /// Each page of `block`: as far as its cursor says, or without a cursor, up to an empty page.
     pub fn pages(&mut self, path: &str, block: &str) -> Result<Vec<IssResponse>> {
-        let (mut pages, mut start) = (Vec::<IssResponse>::new(), 0);
+        let mut pages = Vec::<IssResponse>::new();
+        let mut start = 0;
         while pages.len() < MOST_PAGES {
             let page_path = format!("{path}&start={start}");
             let page = self.get(&page_path)?;
-            let (total, rows) = (page.total(block), page.block(block).map_or(0, |block| block.len()));
+            let total = page.total(block);
+            let rows = page.block(block).map_or(0, |block| block.len());
             let first_row = |page: &IssResponse| {
                 ["secid", "tradedate", "boardid"]
                     .map(|column| Some(page.block(block)?.texts(column).next()?.to_owned()))
@@ -195,11 +197,14 @@ impl Client {
     }
 
     fn download(&mut self, url: &str) -> Result<(IssResponse, Vec<u8>)> {
-        let (mut pause, mut tries) = (self.options.delay, 0);
+        let mut pause = self.options.delay;
+        let mut tries = 0;
         loop {
             std::thread::sleep(self.last_request.map_or(Duration::ZERO, |last| pause.saturating_sub(last.elapsed())));
             let outcome = self.request(url);
-            (self.last_request, self.requests, tries) = (Some(Instant::now()), self.requests + 1, tries + 1);
+            self.last_request = Some(Instant::now());
+            self.requests = self.requests + 1;
+            tries = tries + 1;
             match outcome {
                 Ok(response) => return Ok(response),
                 Err(Failure { retry_after: Some(least), .. }) if tries <= self.options.retries => {

@@ -151,7 +151,8 @@ impl Download<'_> {
         }
         self.bonds(catalog, &of(DataNeed::BondPrices).collect::<Vec<_>>())?;
         for index in of(DataNeed::BondPrices) {
-            let (code, from) = (escaped(mapping.exchange_code(index.code())), self.from - ANCHOR_REACH_DAYS);
+            let code = escaped(mapping.exchange_code(index.code()));
+            let from = self.from - ANCHOR_REACH_DAYS;
             let path = format!(
                 "history/engines/stock/markets/index/securities/{code}.json?iss.meta=off&from={from}&till={}",
                 self.to
@@ -185,7 +186,9 @@ impl Download<'_> {
 
     /// Prices from the look-back of the review in force on the first date, and the terms of every bond in them.
     fn bonds(&mut self, catalog: &Catalog, indices: &[&Index]) -> Result<()> {
-        let (mut open, mut first, mut boards) = (indices.to_vec(), self.from, IndexSet::new());
+        let mut open = indices.to_vec();
+        let mut first = self.from;
+        let mut boards = IndexSet::new();
         while let Some(index) = open.pop() {
             open.extend(index.sources().filter_map(|code| catalog.get(code).ok()));
             let review = in_force(index, &Calendar::default(), self.from);
@@ -254,7 +257,8 @@ impl Download<'_> {
         let listed = self
             .client
             .get_fresh(&format!("engines/futures/markets/options/securities.json?iss.meta=off&assets={asset}"))?;
-        let (mut expiries, mut time) = (BTreeSet::<Date>::new(), None);
+        let mut expiries = BTreeSet::<Date>::new();
+        let mut time = None;
         listed.block("securities").iter().try_for_each(|block| {
             block.each(|row| {
                 let is_wanted = row.text("assetcode") == underlying && !is_weekly(row.text("secid"));

@@ -131,7 +131,8 @@ pub(super) fn trades(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Di
 
 pub(super) fn description(reader: &mut IssReader<'_>, block: &Block) -> Result<(), Diagnostic> {
     block.each(|row| {
-        let (id, group) = (row.name("secid")?, row.text("group"));
+        let id = row.name("secid")?;
+        let group = row.text("group");
         if group.contains("shares") {
             return Err(about_shares([id]));
         } else if !group.contains("bond") && !block.has("matdate") {

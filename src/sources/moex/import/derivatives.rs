@@ -34,7 +34,8 @@ fn each_quoted(
     (securities, market): (&Block, Option<&Block>),
     mut visit: impl FnMut(&mut IssReader<'_>, &Row<'_>, Record) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let (stamp, mut quotes) = (stamped(reader, market)?, HashMap::new());
+    let stamp = stamped(reader, market)?;
+    let mut quotes = HashMap::new();
     market.iter().try_for_each(|block| {
         block.each(|row| {
             with_quotes(stamp.clone(), row).map(|record| _ = quotes.insert(row.text("secid").to_owned(), record))
@@ -96,7 +97,8 @@ pub(super) fn options(
 }
 
 pub(super) fn option_board(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
-    let (stamp, mut series) = (stamped(reader, response.block("asset"))?, None);
+    let stamp = stamped(reader, response.block("asset"))?;
+    let mut series = None;
     response.block("asset").iter().try_for_each(|block| {
         block.each(|row| {
             series = Some((row.get::<Date>("lastdeldate")?, row.text("underlyingasset").to_owned()));

@@ -1,6 +1,5 @@
 //! Recognises a response by its content, and gathers the rows that it gives.
 
-use crate::sources::import::{ImportBatch, Kind, Page, Record};
 use chrono::{NaiveTime, TimeZone};
 use indexmap::IndexSet;
 use rust_decimal::Decimal;
@@ -10,6 +9,7 @@ use super::{bonds, derivatives, indices, schedules, snapshot};
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::some_of;
+use crate::sources::import::{ImportBatch, Kind, Page, Record};
 use crate::sources::moex::response::{Block, IssResponse};
 use crate::tables::Row;
 
@@ -28,7 +28,8 @@ impl<'a> IssReader<'a> {
         time: Option<Instant>,
     ) -> Result<ImportBatch, Diagnostic> {
         let page = response.blocks.iter().find_map(|block| {
-            let (rows, total) = (block.len(), response.total(&block.name)?);
+            let rows = block.len();
+            let total = response.total(&block.name)?;
             (rows < total).then(|| Page { file: response.file.clone(), rows, total })
         });
         let mut reader = Self { mapping, time, batch: ImportBatch::default() };

@@ -19,7 +19,8 @@ const MOST_COUPONS: i32 = 600;
 
 /// The next coupon and put of a snapshot's row, whose facts were known on `known`.
 pub(super) fn next_payments(reader: &mut IssReader<'_>, row: &Row<'_>, known: Date) -> Result<(), Diagnostic> {
-    let (id, date) = (row.name("secid")?, |column| row.optional::<Date>(column));
+    let id = row.name("secid")?;
+    let date = |column| row.optional::<Date>(column);
     let is_early = |day: &Date| date("calloptiondate") != Ok(Some(*day)) && date("matdate") != Ok(Some(*day));
     let put =
         date("putoptiondate")?.filter(|put| date("matdate") != Ok(Some(*put))).or(date("offerdate")?.filter(is_early));
@@ -85,8 +86,8 @@ pub(super) fn bondization(reader: &mut IssReader<'_>, response: &IssResponse) ->
             let named = Some(row.text("secid")).filter(|id| !id.is_empty()).or(ids.get(isin).map(String::as_str));
             let id = named.map_or_else(|| row.name("isin"), Ok)?.to_owned();
             ids.insert(isin.to_owned(), id.clone());
-            let (face, amount) =
-                (nonzero(row, "initialfacevalue")?, row.unsigned::<Decimal>("value")?.map(|value| value.normalize()));
+            let face = nonzero(row, "initialfacevalue")?;
+            let amount = row.unsigned::<Decimal>("value")?.map(|value| value.normalize());
             if let Some(face) = face.filter(|_| !bonds.contains_key(&id)) {
                 reader.batch.constants.push((id.clone(), Constants { face_at_issue: Some(face), issue_date: None }));
                 bonds.insert(id.clone(), outline(reader, row, &id, face)?);

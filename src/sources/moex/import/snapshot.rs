@@ -26,7 +26,9 @@ struct Days {
 }
 
 fn days(response: &IssResponse) -> Result<Days, Diagnostic> {
-    let (mut previous, mut is_settling, mut stated) = (None, false, (None, None));
+    let mut previous = None;
+    let mut is_settling = false;
+    let mut stated = (None, None);
     let securities = response.block("securities");
     securities.iter().try_for_each(|block| {
         block.each(|row| {
@@ -56,7 +58,8 @@ fn days(response: &IssResponse) -> Result<Days, Diagnostic> {
 }
 
 pub(super) fn read(reader: &mut IssReader<'_>, response: &IssResponse) -> Result<(), Diagnostic> {
-    let (mapping, days) = (reader.mapping, days(response)?);
+    let mapping = reader.mapping;
+    let days = days(response)?;
     let rank = |row: &Row<'_>| mapping.board_rank(row);
     // For each bond described: `None` if it is left out, else whether it traded on the day before.
     let mut described = HashMap::new();

@@ -171,7 +171,8 @@ impl<'a> Session<'a> {
 
     /// Lets `days` go by: corrections fade, and everything grows less certain.
     fn pass(&mut self, days: f64) {
-        let (steps, corrections) = (&self.curve.steps, &self.curve.corrections);
+        let steps = &self.curve.steps;
+        let corrections = &self.curve.corrections;
         for (at, step) in steps.b.iter().chain([&steps.t1]).chain(&steps.g).enumerate() {
             self.filter.add_variance(at, step * step * days);
         }
@@ -186,7 +187,8 @@ impl<'a> Session<'a> {
     fn damp(&mut self, kept: f64) {
         for (state, correction) in self.states.iter_mut().zip(&mut self.filter.state[PARAMETERS..]) {
             if !state.constituent.terms.is_base_issue {
-                (state.stopgap, *correction) = (state.stopgap * kept, *correction * kept);
+                state.stopgap = state.stopgap * kept;
+                *correction = *correction * kept;
             }
         }
     }
@@ -212,7 +214,8 @@ impl<'a> Session<'a> {
 
     /// A day can start with T1 beyond its bounds. Moving T1 alone would move the curve, so the rest make up for it.
     fn enter_bounds(&mut self) {
-        let (bounds, x) = (&self.curve.t1, self.filter.parameters());
+        let bounds = &self.curve.t1;
+        let x = self.filter.parameters();
         let t1 = x[T1].min(bounds.at_most.unwrap_or(f64::MAX)).max(bounds.at_least);
         if t1 != x[T1] {
             let g_scale = bounds.g_scale.unwrap_or(self.curve.cold_start.g_scale);
@@ -235,7 +238,8 @@ impl<'a> Session<'a> {
 
     #[inline]
     fn corrected_yield(&self, at: usize) -> Option<f64> {
-        let (estimate, state) = (self.states[at].estimate.as_ref()?, &self.filter.state);
+        let estimate = self.states[at].estimate.as_ref()?;
+        let state = &self.filter.state;
         let moved: f64 = estimate
             .gradient
             .iter()
@@ -326,7 +330,8 @@ impl<'a> Session<'a> {
         if let Err(rejection) = self.states[at].book.apply(&order.number, order.change, now) {
             self.remarks.push((order.bond, format!("order {} {rejection}, and its row is not used", order.number)));
         }
-        (self.states[at].quotes_until, self.has_orders) = (i64::MIN, true);
+        self.states[at].quotes_until = i64::MIN;
+        self.has_orders = true;
         if !self.is_cold {
             self.match_orders(now);
         }
@@ -363,7 +368,8 @@ impl<'a> Session<'a> {
     fn discrepancy(&self, at: usize) -> f64 {
         let [bid, ask] = self.states[at].quotes;
         // A bid's yield is the upper bound and an ask's the lower.
-        let (high, low) = (bid.map_or(f64::MAX, |(_, bp)| bp), ask.map_or(f64::MIN, |(_, bp)| bp));
+        let high = bid.map_or(f64::MAX, |(_, bp)| bp);
+        let low = ask.map_or(f64::MIN, |(_, bp)| bp);
         let corrected = self.corrected_yield(at).filter(|_| low <= high);
         corrected
             .map(|corrected| corrected.clamp(low, high) - corrected)
@@ -373,7 +379,8 @@ impl<'a> Session<'a> {
 
     /// The sum of the weighted discrepancies, and the constituent with the largest.
     fn accuracy(&self) -> (f64, usize) {
-        let (mut sum, mut worst) = (0.0, (0.0, 0));
+        let mut sum = 0.0;
+        let mut worst = (0.0, 0);
         for (at, state) in self.states.iter().enumerate() {
             let weighted = self.discrepancy(at).abs() * state.constituent.terms.weight;
             sum += weighted;
@@ -407,7 +414,8 @@ impl<'a> Session<'a> {
             } else if next < MET {
                 return;
             }
-            (accuracy, worst) = (next, next_worst);
+            accuracy = next;
+            worst = next_worst;
             before.copy_from_slice(&self.filter.state);
         }
         for at in 0..self.states.len() {

@@ -30,7 +30,8 @@ impl Session<'_> {
         {
             return None;
         }
-        let (own, deviations) = (self.filter.parameters(), self.deviations());
+        let own = self.filter.parameters();
+        let deviations = self.deviations();
         let observe = |(at, constituent)| {
             let yield_bp = Constituent::estimate(constituent, &own)?.yield_bp + self.filter.state[PARAMETERS + at];
             Some(Observation { constituent, yield_bp, deviation: deviations[at] })
@@ -55,7 +56,8 @@ impl Session<'_> {
         }
         // An earlier fit of the day has looked at the books, and must leave no trace in this one.
         self.states.iter_mut().for_each(|state| (state.quotes, state.quotes_until) = ([None; 2], i64::MIN));
-        let (limit, deviations) = (self.curve.trades.absurd_spread, self.deviations());
+        let limit = self.curve.trades.absurd_spread;
+        let deviations = self.deviations();
         // Of two trades the median is the mean, which one absurd trade spoils. A bond whose trades disagree that much
         // therefore waits for a fit to the others, and then counts by the trades that lie near it.
         let observe = |at: usize, guide: Option<&Parameters>| {
@@ -76,7 +78,8 @@ impl Session<'_> {
             let flat = || {
                 let level = median(self.states.iter().flat_map(|state| state.latest_yields.iter().copied()))?;
                 let mut x = Parameters::default();
-                (x[0], x[T1]) = (BP * (level / BP).ln_1p(), 1.0);
+                x[0] = BP * (level / BP).ln_1p();
+                x[T1] = 1.0;
                 Some(x)
             };
             observations = observe_all(fit(self.curve, &mut observations).map(|(x, _)| x).or_else(flat).as_ref());
@@ -118,7 +121,8 @@ impl Session<'_> {
             )
         }));
         self.remarks.extend(remarks);
-        (self.filter, self.has_curve) = (Filter::new(state), true);
+        self.filter = Filter::new(state);
+        self.has_curve = true;
         self.states.iter_mut().for_each(|state| state.stopgap = 0.0);
         self.linearise();
         self.match_orders(self.clock.unwrap_or(0));
