@@ -1,4 +1,4 @@
-//! Everything that is wrong or doubtful in a data folder.
+//! Everything that is wrong or suspect in a data folder.
 
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
@@ -14,7 +14,7 @@ use crate::tables::DataFolder;
 pub struct DataCheck {
     /// What keeps the folder from being used.
     pub errors: Vec<Diagnostic>,
-    /// What is doubtful, about any bond.
+    /// What is suspect, about any bond.
     pub warnings: Vec<Diagnostic>,
     /// The codes of the indices that can be calculated once the errors are fixed.
     pub served: Vec<String>,

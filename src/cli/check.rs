@@ -8,7 +8,7 @@ use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::text::counted;
 use crate::tables::{DataFolder, Style};
 
-/// List all that is wrong or doubtful in a data folder, and which indices it can serve
+/// List all that is wrong or suspect in a data folder, and which indices it can serve
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook check --data demo-market")]
 pub(super) struct Args {
@@ -25,7 +25,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let data = DataFolder::open(&self.data.data)?;
         let DataCheck { errors, warnings, served, unserved } = crate::check(&data, &catalog, &self.waivers.options())?;

@@ -9,7 +9,7 @@ use rust_decimal::Decimal;
 
 use super::Verdict;
 use super::hints::render;
-use super::output::spare;
+use super::output::ensure_not_overwritten;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
@@ -48,7 +48,7 @@ impl Definitions {
         Ok(catalog)
     }
 
-    /// Says what is doubtful in a market that has been read.
+    /// Says what is suspect in a market that has been read.
     pub fn introduce(&self, market: &Market) {
         if market.is_made_up() {
             say(MADE_UP);
@@ -97,11 +97,12 @@ pub(super) struct Data {
 
 impl Data {
     /// Fails if `output` is one of the folder's tables.
-    pub fn spare(&self, output: Option<&Path>) -> Result<()> {
+    pub fn ensure_not_overwritten(&self, output: Option<&Path>) -> Result<()> {
         let Some(output) = output else { return Ok(()) };
         let folder = DataFolder::open(&self.data)?;
         let mut tables = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name));
-        Ok(tables.try_for_each(|name| spare(output, &self.data.join(name), "a table of the data folder"))?)
+        Ok(tables
+            .try_for_each(|name| ensure_not_overwritten(output, &self.data.join(name), "a table of the data folder"))?)
     }
 }
 

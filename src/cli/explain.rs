@@ -39,7 +39,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };

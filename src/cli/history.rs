@@ -38,7 +38,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Verdict> {
-        self.output.spare(&self.ledger, "the ledger itself")?;
+        self.output.ensure_not_overwritten(&self.ledger, "the ledger itself")?;
         let ledger = Ledger::open(&self.ledger)?;
         let format = self.output.format();
         let from = self.from.map(Date::civil);

@@ -39,8 +39,8 @@ impl Output {
     }
 
     /// Fails if the result would be written over `file`.
-    pub fn spare(&self, file: &Path, what: &str) -> Result<(), Diagnostic> {
-        self.output.iter().try_for_each(|output| spare(output, file, what))
+    pub fn ensure_not_overwritten(&self, file: &Path, what: &str) -> Result<(), Diagnostic> {
+        self.output.iter().try_for_each(|output| ensure_not_overwritten(output, file, what))
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -99,7 +99,7 @@ pub(super) fn write_rows_to(
                 .fix("give the file another extension")
                 .into());
         }
-        spare_tables(path)?;
+        ensure_not_a_table(path)?;
         return write_atomically(path, write);
     }
     let mut out = io::BufWriter::new(io::stdout().lock());
@@ -111,7 +111,7 @@ pub(super) fn write_rows_to(
     }
 }
 
-pub(super) fn spare(output: &Path, file: &Path, what: &str) -> Result<(), Diagnostic> {
+pub(super) fn ensure_not_overwritten(output: &Path, file: &Path, what: &str) -> Result<(), Diagnostic> {
     let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
     match resolved(output) == resolved(file) {
         true => Err(Diagnostic::error(Code::InvalidOption, format!("the output {} is {what}", output.display()))
@@ -121,7 +121,7 @@ pub(super) fn spare(output: &Path, file: &Path, what: &str) -> Result<(), Diagno
 }
 
 /// Fails if `output` is a table of the data folder that it lies in, whether or not the command reads that folder.
-pub(super) fn spare_tables(output: &Path) -> Result<(), Diagnostic> {
+pub(super) fn ensure_not_a_table(output: &Path) -> Result<(), Diagnostic> {
     match crate::market::is_data_file(output) {
         true => Err(Diagnostic::error(
             Code::InvalidOption,

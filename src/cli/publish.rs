@@ -47,13 +47,13 @@ fn reason(text: &str) -> Result<String, &'static str> {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
         let options = self.period.options(&indices)?;
         let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
         definitions.introduce(inputs.market());
-        self.output.spare(&self.ledger, "the ledger itself")?;
+        self.output.ensure_not_overwritten(&self.ledger, "the ledger itself")?;
         let ledger = if self.dry_run && !self.ledger.exists() {
             Ledger::in_memory(&self.ledger)
         } else {

@@ -30,11 +30,10 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
-        self.output
-            .output
-            .iter()
-            .try_for_each(|output| super::output::spare(output, &self.published, "the file of published values"))?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
+        self.output.output.iter().try_for_each(|output| {
+            super::output::ensure_not_overwritten(output, &self.published, "the file of published values")
+        })?;
         let catalog = definitions.load()?;
         let index = catalog.get(&self.code)?;
         let options = Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? };

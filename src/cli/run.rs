@@ -35,9 +35,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
-        self.data.spare(self.constituents.as_deref())?;
-        self.constituents.iter().try_for_each(|path| self.output.spare(path, "the file for the constituents too"))?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
+        self.data.ensure_not_overwritten(self.constituents.as_deref())?;
+        self.constituents
+            .iter()
+            .try_for_each(|path| self.output.ensure_not_overwritten(path, "the file for the constituents too"))?;
         let catalog = definitions.load()?;
         let indices = select(&catalog, &self.codes)?;
         let options =

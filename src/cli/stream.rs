@@ -57,8 +57,8 @@ fn interval(text: &str) -> Result<Duration, &'static str> {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.spare(self.output.output.as_deref())?;
-        self.output.output.iter().try_for_each(|path| super::output::spare_tables(path))?;
+        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
+        self.output.output.iter().try_for_each(|path| super::output::ensure_not_a_table(path))?;
         if is_binary(self.output.format()) {
             let message = "a stream adds values as they come, which Parquet files and workbooks do not allow";
             return Err(Diagnostic::error(Code::InvalidOption, message).fix("write CSV or JSON").into());
@@ -70,7 +70,7 @@ impl Args {
             decimals: self.decimals.decimals,
             ..self.period.options(&indices)?
         };
-        self.input.iter().try_for_each(|input| self.output.spare(input, "the input itself"))?;
+        self.input.iter().try_for_each(|input| self.output.ensure_not_overwritten(input, "the input itself"))?;
         let mut feed = match self.input.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) => Feed::new(
                 &path.display().to_string(),
@@ -93,7 +93,7 @@ impl Args {
         if let Some(ledger) = &self.ledger {
             let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
             definitions.introduce(inputs.market());
-            self.output.spare(ledger, "the ledger itself")?;
+            self.output.ensure_not_overwritten(ledger, "the ledger itself")?;
             Ledger::create(ledger)?.stream(&indices, inputs, &options, feed, receive)?;
         } else {
             let market = definitions.load_market(&self.data.data, &catalog)?;

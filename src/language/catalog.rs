@@ -128,7 +128,7 @@ impl Catalog {
         self.indices.iter().filter_map(|index| index.get()?.as_ref())
     }
 
-    /// What loading found doubtful. [`Self::lints`] looks further.
+    /// What loading found suspect. [`Self::lints`] looks further.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

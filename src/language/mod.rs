@@ -16,7 +16,6 @@ mod parameters;
 mod rule;
 mod schema;
 pub(crate) mod spec;
-mod surprises;
 
 pub use self::catalog::Catalog;
 pub(crate) use self::check::Checker;

@@ -122,7 +122,7 @@ impl Ledger {
 
     /// In order: the first and last publication of each set of indices, and every one with a rebase. They tell what all
     /// would of where each index began and where it stands, without reading an entry for each day.
-    pub(super) fn landmarks(&self) -> Result<Vec<(Entry, RecordedRequest)>> {
+    pub(super) fn key_publications(&self) -> Result<Vec<(Entry, RecordedRequest)>> {
         // A request begins with its codes.
         let sql = "WITH sets AS (SELECT min(id) AS first, max(id) AS last FROM entries WHERE kind = ?1 \
                 GROUP BY substr(request, 1, instr(request, ']')), CASE WHEN instr(request, '\"rebased\":true') THEN id END) \

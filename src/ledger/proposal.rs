@@ -39,7 +39,7 @@ impl Ledger {
     pub(super) fn continued(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Result<Request> {
         let mut levels = BTreeMap::new();
         let mut rebased_on = BTreeMap::new();
-        let requests: Vec<RecordedRequest> = self.landmarks()?.into_iter().map(|(_, request)| request).collect();
+        let requests: Vec<RecordedRequest> = self.key_publications()?.into_iter().map(|(_, request)| request).collect();
         for index in indices.iter().filter(|index| index.family().has_level()) {
             let own =
                 || requests.iter().filter_map(|request| Some((request.rebased, request.starts.get(index.code())?.0)));
@@ -90,10 +90,10 @@ impl Ledger {
         &self,
         runs: &[(&Index, Run)],
         from: Option<Date>,
-        landmarks: &[(Entry, RecordedRequest)],
+        publications: &[(Entry, RecordedRequest)],
     ) -> Result<Proposal> {
         let has = |request: &RecordedRequest, index: &Index| request.codes.iter().any(|code| code == index.code());
-        let latest = landmarks
+        let latest = publications
             .iter()
             .rfind(|(_, request)| runs.iter().any(|(index, _)| !index.family().is_intraday() && has(request, index)));
         let agreed = latest.and_then(|(_, request)| request.values.as_ref()).filter(|digest| digest.holds_for(runs));
@@ -128,7 +128,7 @@ impl Ledger {
                 run.points.get(open).zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
             );
             let mut has_begun = open > 0;
-            let is_known = landmarks.iter().any(|(_, request)| has(request, index));
+            let is_known = publications.iter().any(|(_, request)| has(request, index));
             for (at, point) in run.points.iter().enumerate().skip(open) {
                 let record = Record::new(Role::Published, index, point);
                 let is_wanted = from <= Some(point.time.date());

@@ -89,15 +89,15 @@ impl Ledger {
         self.transaction(|| {
             request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
             let mut calculations = Calculations::new(indices, catalog, market, request);
-            let landmarks = self.landmarks()?;
-            let mut failures = stopped(&mut calculations, indices.is_empty(), catalog, &landmarks)?;
-            let mut proposal = self.propose(&calculations.runs, calculations.request.from, &landmarks)?;
+            let publications = self.key_publications()?;
+            let mut failures = stopped(&mut calculations, indices.is_empty(), catalog, &publications)?;
+            let mut proposal = self.propose(&calculations.runs, calculations.request.from, &publications)?;
             let screening = screen(market, &calculations.runs, &proposal, &approval.accept);
             let warnings =
                 [calculations.skipped(), calculations.warnings(), files.cut_off_lines(), screening.warnings].concat();
             if !screening.held.is_empty() {
                 calculations.runs.retain(|(index, _)| !screening.held.contains(index.code()));
-                proposal = self.propose(&calculations.runs, calculations.request.from, &landmarks)?;
+                proposal = self.propose(&calculations.runs, calculations.request.from, &publications)?;
             }
             failures.extend(screening.failures);
             let Calculations { runs, request, .. } = &calculations;
@@ -116,7 +116,7 @@ impl Ledger {
                 let records: Vec<Record> =
                     changed.iter().map(|(_, new)| new).chain(&refined).chain(&new).cloned().collect();
                 let since = records.iter().filter_map(Record::moment).map(Moment::date).min().unwrap_or(Date::MIN);
-                let sizes = landmarks.last().map(|(_, request)| request.sizes.clone()).unwrap_or_default();
+                let sizes = publications.last().map(|(_, request)| request.sizes.clone()).unwrap_or_default();
                 let manifest = Some(self.store_files(&files.clone().with_lists(market, runs, since), &sizes)?);
                 let served: Vec<_> = runs.iter().map(|(index, _)| *index).collect();
                 let request = RecordedRequest {
@@ -149,10 +149,10 @@ fn stopped(
     calculations: &mut Calculations<'_>,
     is_all: bool,
     catalog: &Catalog,
-    landmarks: &[(Entry, RecordedRequest)],
+    publications: &[(Entry, RecordedRequest)],
 ) -> Result<Vec<Diagnostic>> {
     let published: BTreeSet<&str> =
-        landmarks.iter().filter(|_| is_all).flat_map(|(_, request)| &request.codes).map(String::as_str).collect();
+        publications.iter().filter(|_| is_all).flat_map(|(_, request)| &request.codes).map(String::as_str).collect();
     calculations.insist_on(&published);
     let mut failures = calculations.errors()?;
     let gone = published.iter().filter(|code| catalog.get(code).is_err());

@@ -48,7 +48,7 @@ pub(super) fn screen(market: &Market, runs: &[(&Index, Run)], proposal: &Proposa
             }
         }
     }
-    // A value that is made of a doubtful one is as doubtful.
+    // A value that is made of a doubtful one is as suspect.
     let built_on_levels = || runs.iter().filter(|(_, run)| run.history.compositions.is_empty()).map(|(index, _)| index);
     while let Some((index, source)) = built_on_levels()
         .filter(|index| !screening.held.contains(index.code()))

@@ -49,13 +49,14 @@ impl Fx {
         let key = |FxRate(pair, date, _): &FxRate| (pair.clone(), *date);
         let rows = table.unique_rows(log, FxRate::parse, key, &["date", "from", "to"]);
         rows.iter().for_each(|(rate, _)| fx.set(rate.clone()));
-        let doubts: Vec<_> = rows.chunk_by(|a, b| a.0.0 == b.0.0).filter_map(|rates| fx.doubt(rates)).collect();
-        let warning = doubts.first().map(|(_, line, _, fix)| {
-            let is_doubted =
-                |currency: &Arc<str>| doubts.iter().any(|((from, to), ..)| from == currency || to == currency);
-            let message = some_of(doubts.iter().map(|(.., seen, _)| seen), 3);
+        let suspects: Vec<_> =
+            rows.chunk_by(|a, b| a.0.0 == b.0.0).filter_map(|rates| fx.first_suspect_rate(rates)).collect();
+        let warning = suspects.first().map(|(_, line, _, fix)| {
+            let is_suspect =
+                |currency: &Arc<str>| suspects.iter().any(|((from, to), ..)| from == currency || to == currency);
+            let message = some_of(suspects.iter().map(|(.., seen, _)| seen), 3);
             FileWarning {
-                bonds: bonds.ids().filter(|bond| is_doubted(&bonds[*bond].nearest_terms(Date::MAX).currency)).collect(),
+                bonds: bonds.ids().filter(|bond| is_suspect(&bonds[*bond].nearest_terms(Date::MAX).currency)).collect(),
                 is_about_fx: true,
                 field: None,
                 diagnostic: Diagnostic::warning(Code::SuspectData, message).at(table.place(*line, "rate")).fix(*fix),
@@ -65,7 +66,7 @@ impl Fx {
     }
 
     /// The first of one pair's `rates` that looks wrong: its pair, its line, what is seen, and the fix.
-    fn doubt<'r>(&self, rates: &'r [(FxRate, usize)]) -> Option<(&'r Pair, usize, String, &'static str)> {
+    fn first_suspect_rate<'r>(&self, rates: &'r [(FxRate, usize)]) -> Option<(&'r Pair, usize, String, &'static str)> {
         const TURN: &str = "a rate is units of `to` for one `from`; if all are the other way round, put `columns: { from: to, to: from }` under `tables: fx:` in format.yaml";
         const NOMINAL: &str = "give each rate for one unit of `from`; a central bank's may be for 10 or 100, which an import of its own file allows for";
         rates.iter().enumerate().find_map(|(at, (FxRate(pair @ (from, to), date, rate), line))| {

@@ -118,7 +118,7 @@ pub struct Market {
 }
 
 impl Market {
-    /// What is doubtful in the tables as a whole. Warnings about one bond come with the indices that hold it.
+    /// What is suspect in the tables as a whole. Warnings about one bond come with the indices that hold it.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

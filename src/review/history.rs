@@ -57,7 +57,7 @@ impl Reviewer<'_> {
         let mut history = self.compositions(index, first, last)?;
         self.mark_late_entries(index, &mut history, first);
         self.price_entrants(index, &mut history, first)?;
-        history.warnings.splice(..0, self.mismatches(index.at(last)));
+        history.warnings.splice(..0, self.rule_warnings(index.at(last)));
         let warnings = self.watch(index, &history, first, last)?;
         history.warnings.extend(warnings);
         Ok(history)

@@ -82,7 +82,7 @@ impl<'a> Reviewer<'a> {
             decisions::include_any(&in_force) && self.predates_data(dates) && is_missing_data
         };
         let initial = decisions::give_initial_list(index, &in_force) || stands_in();
-        let mut warnings = self.mismatches(spec);
+        let mut warnings = self.rule_warnings(spec);
         if !initial {
             self.check_needs(index, dates)?;
         }

@@ -68,7 +68,7 @@ impl Server {
         self.address
     }
 
-    /// What is doubtful in the definitions and the data.
+    /// What is suspect in the definitions and the data.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         self.state.current().0.warnings()
     }

@@ -47,7 +47,7 @@ fn read_two(words: [u64; 2], faults: &mut u64x2) -> [i32x4; 2] {
     [cast::<_, i16x8>(pairs).dot(cast([[100_i16, 1]; 4])), after.dot(i16x8::splat(1))]
 }
 
-/// The numbers of some [`word`]s, whose cells have these `lengths`. There are spare words up to a multiple of four. `None`
+/// The numbers of some [`word`]s, whose cells have these `lengths`. There are unused words up to a multiple of four. `None`
 /// unless each is such a number or empty, `allows` takes its decimal places, and together they fit a narrow column.
 pub(super) fn read(words: &[u64], lengths: &[u16], allows: impl Fn(i32) -> bool) -> Option<FixedVec> {
     const FACTORS: [u64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];

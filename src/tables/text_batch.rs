@@ -82,7 +82,7 @@ fn find_starts(text: &[u8], delimiter: u8, starts: &mut [u16; ROOM]) -> usize {
     for chunk in text.as_chunks::<64>().0 {
         let bits = separators(chunk, delimiter);
         for at in 0..8 {
-            // Writing all eight, of which the next step overwrites the spare ones, takes no branch.
+            // Writing all eight, of which the next step overwrites the unused ones, takes no branch.
             let bits = usize::from((bits >> (8 * at)) as u8);
             starts[next.into()..][..8].copy_from_slice(&(u16x8::new(PLACES_AFTER.0[bits]) + offset).to_array());
             next = next + u16::from(PLACES_AFTER.1[bits]);

@@ -108,7 +108,7 @@ fn stale_prices_and_jumps_are_warnings_whose_limits_can_be_set() {
 }
 
 #[test]
-fn run_warns_of_doubts_about_constituents_only() {
+fn run_warns_about_constituents_only() {
     let scratch = market();
     scratch.append("prices", "2024-03-07,G1,9.6,,,1,1\n");
     scratch.run(&format!("run RGBI --data data {WAIVERS}")).succeeds().says("the price of G1 jumps");

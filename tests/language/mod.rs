@@ -4,4 +4,4 @@ mod amendments;
 mod errors;
 mod hooks;
 mod parameters;
-mod surprises;
+mod warnings;

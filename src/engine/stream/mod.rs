@@ -1,27 +1,25 @@
 //! Indices calculated event by event. Time is the events' own, so the same events always give the same values.
 
 pub(crate) mod feed;
+mod input;
 mod live_market;
 mod parser;
 mod pump;
 mod sequence;
 
+use self::input::Unconfirmed;
 use self::live_market::LiveMarket;
-use self::parser::Parsed;
 pub(crate) use self::parser::Parser;
 pub use self::pump::{Feed, Update, stream};
 pub(crate) use self::pump::{deliver, pump};
 use self::sequence::Sequence;
-use crate::basics::date::{Date, Instant, rfc3339};
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Place, Result};
-use crate::basics::text::{counted, some_of};
+use crate::basics::date::{Date, Instant};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::text::some_of;
 use crate::families::{Calculator, Event, Outbox, Plan, Run, midday};
 use crate::language::Index;
 use crate::market::Market;
 use crate::tables::DataFolder;
-
-/// In a log of events: the input ended here, and a later start may have gone on.
-const PAUSE: &[u8] = b"pause";
 
 /// The indices that go on from a close, over the data folder.
 fn run_levels<'a>(plan: &Plan<'a>, market: &Market, out: &mut Outbox<'a>) -> Result<Vec<(&'a Index, Run)>> {
@@ -50,8 +48,8 @@ pub(crate) struct Stream<'a> {
     sequence: Sequence,
     /// The last day of the data folder.
     last_day: Option<Date>,
-    /// An event whose date is in doubt, with its line and text, until the next one shows whether to believe it.
-    leap: Option<(Parsed, Place, Vec<u8>)>,
+    /// An event whose date may be mistyped, until the next one shows whether to believe it.
+    unconfirmed: Option<Unconfirmed>,
     /// After a restart, and until a new event comes: how many lines were passed over as recorded already.
     recorded: Option<usize>,
     /// The time of the latest event, and the date that the stream has reached.
@@ -71,7 +69,7 @@ impl<'a> Stream<'a> {
             live: None,
             successor: None,
             sequence: Sequence::default(),
-            leap: None,
+            unconfirmed: None,
             recorded: None,
             reached: (None, None),
             out,
@@ -87,52 +85,6 @@ impl<'a> Stream<'a> {
         self.runs.iter().map(|(index, run)| (*index, run))
     }
 
-    /// Takes a line of the input. One that cannot be used is warned of; an error is that of a calculation.
-    pub fn offer(
-        &mut self,
-        parsed: Result<Parsed, Diagnostic>,
-        text: &[u8],
-        (file, line): (&str, usize),
-    ) -> Result<()> {
-        let parsed = match parsed {
-            Ok(parsed) => parsed,
-            Err(malformed) => {
-                self.out.warn(malformed.into_warning().about("event not used"));
-                return Ok(());
-            }
-        };
-        // A clock bears out only what it has reached, and a far leap not even then.
-        let is_clock = matches!(parsed.event, Event::Clock(_));
-        let is_witness = |(leap, ..): &mut (Parsed, Place, Vec<u8>)| {
-            parsed.event.date().is_some()
-                && (!is_clock || parsed.event.date() >= leap.event.date() && !self.sequence.is_leap(&leap.event))
-        };
-        if let Some((leap, place, text)) = self.leap.take_if(is_witness) {
-            // Against a first event there is only the next one's word, which may itself be late.
-            if parsed.event.date() >= leap.event.date()
-                || !self.sequence.has_begun() && parsed.event.date() <= self.last_day
-            {
-                self.admit(leap, &text, (&place.file, place.line))?;
-            } else {
-                let message = "event not used: its date is far ahead of the events before and after it";
-                self.out.warn(Diagnostic::warning(Code::EventRejected, message).at(place));
-            }
-        }
-        if self.sequence.is_doubtful(&parsed.event)
-            || !self.sequence.has_begun() && !is_clock && parsed.event.date().is_some()
-        {
-            self.leap.get_or_insert((parsed, Place::new(file, line, 0), text.to_vec()));
-            return Ok(());
-        }
-        self.admit(parsed, text, (file, line))
-    }
-
-    /// Says that no more lines have arrived for now, so the first event need wait for none to bear it out.
-    pub fn admit_first(&mut self) -> Result<()> {
-        let first = self.leap.take_if(|_| !self.sequence.has_begun());
-        first.map_or(Ok(()), |(event, place, text)| self.admit(event, &text, (&place.file, place.line)))
-    }
-
     /// Fails if any index has stopped.
     pub fn ensure_complete(&self) -> Result<()> {
         let stopped = Diagnostic::error(
@@ -140,26 +92,6 @@ impl<'a> Stream<'a> {
             format!("the stream went on without {}", some_of(&self.out.stopped, 10)),
         );
         Error::unless_empty(Vec::from_iter((!self.out.stopped.is_empty()).then_some(stopped)))
-    }
-
-    fn admit(&mut self, parsed: Parsed, text: &[u8], (file, line): (&str, usize)) -> Result<()> {
-        if let Err(rejection) = self.sequence.admit(&parsed) {
-            match &mut self.recorded {
-                Some(count) => *count += 1,
-                None => self.out.warn(
-                    Diagnostic::warning(Code::EventRejected, format!("event not used: {rejection}"))
-                        .at(Place::new(file, line, 0)),
-                ),
-            }
-            return Ok(());
-        }
-        if !matches!(parsed.event, Event::Clock(_)) && parsed.event.date().is_some() {
-            self.tell_recorded();
-        }
-        self.out.has_rates |= parsed.event.date().is_none();
-        self.apply(parsed.event)?;
-        self.out.log(text);
-        Ok(())
     }
 
     fn apply(&mut self, event: Event) -> Result<()> {
@@ -206,70 +138,6 @@ impl<'a> Stream<'a> {
         self.market = market;
         self.earliest_fx = None;
         Ok(())
-    }
-
-    fn tell_recorded(&mut self) {
-        if let Some(count) = self.recorded.take().filter(|count| *count > 0) {
-            let message = format!("passed over {} no later than those that the ledger has", counted(count, "event"));
-            self.out.warn(Diagnostic::warning(Code::EventRejected, message));
-        }
-    }
-
-    /// Lets time pass without an event. It is recorded only if a value falls due.
-    pub fn tick(&mut self, time: Instant) -> Result<()> {
-        let is_reached = |(leap, ..): &mut (Parsed, Place, Vec<u8>)| leap.event.date() <= Some(Date::of(time));
-        if let Some((leap, place, text)) = self.leap.take_if(is_reached) {
-            self.admit(leap, &text, (&place.file, place.line))?;
-        }
-        let Some(live) = &mut self.live else { return Ok(()) };
-        if live.is_waiting(time) {
-            let line = format!(r#"{{"table":"clock","time":"{}"}}"#, rfc3339(time));
-            self.admit(Parsed { event: Event::Clock(time), fingerprint: 0 }, line.as_bytes(), ("the clock", 0))?;
-        }
-        Ok(())
-    }
-
-    /// Takes lines of a recorded log, from the day `since` on. An interest rate stands until the next, so all count.
-    pub fn replay(&mut self, log: &[u8], since: Option<Date>) -> Result<()> {
-        let mut parser = self.parser("events");
-        for (number, line) in (1..).zip(log.split(|byte| *byte == b'\n')).filter(|(_, line)| !line.is_empty()) {
-            if line == PAUSE {
-                self.live.iter_mut().try_for_each(|live| live.pause(&self.market, &mut self.out))?;
-                continue;
-            }
-            let parsed = parser.parse(line, number)?;
-            let date = if let Event::Fx(rate) = &parsed.event { Some(rate.date()) } else { parsed.event.date() };
-            if date.is_none_or(|date| Some(date) >= since) && self.sequence.admit(&parsed).is_ok() {
-                self.apply(parsed.event)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Says that the log has been replayed, and that the input may begin with some of the same events.
-    pub fn resume(&mut self) {
-        self.out.clear();
-        self.recorded = Some(0);
-    }
-
-    /// The input has ended: gives the values that were waiting for more.
-    pub fn pause(&mut self) -> Result<()> {
-        if let Some((leap, place, text)) = self.leap.take() {
-            if self.out.events.is_some() && self.sequence.is_leap(&leap.event) {
-                // Once on record, a mistyped date would make the events of every later start late.
-                let message = "event not used: its date is far ahead, and the input ended before another bore it out";
-                self.out.warn(
-                    Diagnostic::warning(Code::EventRejected, message)
-                        .at(place)
-                        .fix("if it is right, send it again with the next"),
-                );
-            } else {
-                self.admit(leap, &text, (&place.file, place.line))?;
-            }
-        }
-        self.tell_recorded();
-        self.out.log(PAUSE);
-        self.live.iter_mut().try_for_each(|live| live.pause(&self.market, &mut self.out))
     }
 
     /// After [`Self::pause`]: gives the closes of the open day as it stands.

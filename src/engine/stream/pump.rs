@@ -65,7 +65,7 @@ impl Update<'_> {
         self.values.iter().map(|(index, point)| (*index, Row::new(index, point, self.decimals)))
     }
 
-    /// About events that were not used, and values that are doubtful.
+    /// About events that were not used, and values that are suspect.
     pub fn warnings(&self) -> &[Diagnostic] {
         self.warnings
     }

@@ -43,7 +43,7 @@ impl std::fmt::Display for RejectedEvent {
 impl Sequence {
     /// Whether `event` is on a later day in a way that a mistyped date would be: it skips a weekday, has no time, or comes
     /// no earlier in its day than the last event did in its own.
-    pub fn is_doubtful(&self, event: &Event) -> bool {
+    pub fn needs_confirmation(&self, event: &Event) -> bool {
         let Some((reached, date)) =
             self.date.max(self.clock_date).zip(event.date()).filter(|(reached, date)| date > reached)
         else {

@@ -10,7 +10,7 @@ use rust_decimal::Decimal;
 
 use super::Kind;
 use super::formula::{Basket, Step, Totals, value_baskets};
-use super::warnings::{Cautions, about_data};
+use super::warnings::{WarningState, about_data};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress::bar;
@@ -41,7 +41,7 @@ struct ChainedLevel<'a> {
     shared: usize,
     level: Decimal,
     run: Run,
-    cautions: Cautions,
+    warning_state: WarningState,
 }
 
 pub(super) fn basket<'a>(spec: &'a Spec, list: &'a Composition) -> Basket<'a> {
@@ -206,7 +206,7 @@ impl<'a> ChainedLevel<'a> {
         let is_wanted = calculator.request.wants(start.date);
         run.points
             .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
-        Self { index, shared, level: start.level, run, cautions: Cautions::default() }
+        Self { index, shared, level: start.level, run, warning_state: WarningState::default() }
     }
 
     fn advance(
@@ -228,7 +228,13 @@ impl<'a> ChainedLevel<'a> {
             let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
             self.level = point.value;
             if calculator.request.wants(days[1]) {
-                self.cautions.check(calculator.market, self.index, list, (&point, &totals[1]), &mut self.run.warnings);
+                self.warning_state.check(
+                    calculator.market,
+                    self.index,
+                    list,
+                    (&point, &totals[1]),
+                    &mut self.run.warnings,
+                );
                 self.run.points.push(point);
             }
         }

@@ -18,7 +18,7 @@ const MOST_DATA_WARNINGS: usize = 5;
 
 /// What has been said of one index so far, so that a state that lasts is told on its first day only.
 #[derive(Default)]
-pub(super) struct Cautions {
+pub(super) struct WarningState {
     told_carried: bool,
     /// Whether the last day had no yield or duration, with how many constituents.
     blank: Option<u32>,
@@ -28,7 +28,7 @@ pub(super) struct Cautions {
     named: FxHashSet<(BondId, &'static str)>,
 }
 
-impl Cautions {
+impl WarningState {
     #[inline]
     pub fn check(
         &mut self,

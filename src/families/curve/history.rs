@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use rust_decimal::Decimal;
 
 use super::base::{Base, Origin};
-use super::cautions::Cautions;
 use super::formula::{Constituent, Session, Shape, State, spot_percent};
 use super::settings::{Curve, Restart};
+use super::warnings::WarningState;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::Fixed;
@@ -249,7 +249,7 @@ impl<'a> Tracker<'a> {
             .filter(|date| *date <= to)
             .collect();
         let bar = bar("calculating the curve", dates.len());
-        let mut cautions = Cautions::default();
+        let mut warning_state = WarningState::default();
         for date in bar.wrap_iter(dates.into_iter()) {
             let mut close = None;
             if let Some(events) = by_day.get(&date) {
@@ -265,14 +265,14 @@ impl<'a> Tracker<'a> {
             };
             match close.or_else(published) {
                 Some(close) if date >= from => {
-                    cautions.check(market, curve_of(index, date)?, self.terms, &close);
+                    warning_state.check(market, curve_of(index, date)?, self.terms, &close);
                     visit(close)?
                 }
                 _ if date < from => self.warnings.retain(|warning| warning.help().is_some()),
                 _ => {}
             }
         }
-        self.warnings.extend(cautions.into_warnings());
+        self.warnings.extend(warning_state.into_warnings());
         Ok(())
     }
 }

@@ -1,7 +1,6 @@
 //! Zero-coupon yield curves.
 
 mod base;
-mod cautions;
 mod describe;
 mod explain;
 mod factsheet;
@@ -12,6 +11,7 @@ mod settings;
 mod snapshot;
 mod spool;
 mod tables;
+mod warnings;
 
 use rayon::prelude::*;
 use rust_decimal::Decimal;

@@ -1,7 +1,7 @@
 //! The tables of one day's yield curve.
 
-use super::cautions::is_extrapolated;
 use super::snapshot::CurveSnapshot;
+use super::warnings::is_extrapolated;
 use crate::basics::number::Fixed;
 use crate::market::{CURVE, CURVE_BONDS, Market};
 use crate::tables::{Cell, Grid};

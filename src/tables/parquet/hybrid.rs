@@ -42,7 +42,7 @@ impl Hybrid {
         let start = self.next + length;
         let count = (header >> 1) as usize;
         if header & 1 == 1 {
-            // Some writers leave out the spare bytes of the last eight numbers.
+            // Some writers leave out the unused bytes of the last eight numbers.
             let held = ((self.bytes.len() - start) * 8).checked_div(self.width).unwrap_or(usize::MAX);
             self.run = Run::Packed(start * 8);
             self.left = held.min(count * 8);

@@ -154,7 +154,8 @@ pub(crate) fn value_baskets<'a>(
     let mut running = vec![Sums::default(); layout.cuts.len() + 1];
     let mut flows = Vec::new();
     let mut sums = Vec::new();
-    let mut purses: Vec<_> = baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
+    let mut cash_balances: Vec<_> =
+        baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
         running.fill(Sums::default());
         add_day(market, date, &mut bonds, averaging, &mut running, &mut flows);
@@ -164,15 +165,17 @@ pub(crate) fn value_baskets<'a>(
         }
         layout.sum_groups(&running, &mut sums);
         let mut rest = &sums[..];
-        for (((basket, groups), result), purse) in baskets.iter().zip(&grouped).zip(&mut results).zip(&mut purses) {
+        for (((basket, groups), result), balances) in
+            baskets.iter().zip(&grouped).zip(&mut results).zip(&mut cash_balances)
+        {
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
             let mut totals = basket.totals(market, date, groups.iter().zip(sums));
             if spec.valuation.cash == Cash::Held {
-                let cash = purse
+                let cash = balances
                     .as_mut()
                     .map_err(|fault| fault.clone())
-                    .and_then(|purse| collect(market, spec, date, purse, groups.iter().zip(sums)));
+                    .and_then(|balances| collect(market, spec, date, balances, groups.iter().zip(sums)));
                 totals = totals.and_then(|totals| Ok(Totals { cash: Some(cash?), ..totals }));
             }
             match (totals, result.as_mut()) {
@@ -221,22 +224,22 @@ fn add_day(
     }
 }
 
-/// Adds a day's payments to `purse`, and returns its value before and after. An unknown payment fails the day's step.
+/// Adds a day's payments to `balances`, and returns its value before and after. An unknown payment fails the day's step.
 fn collect<'a: 'g, 'g>(
     market: &Market,
     spec: &Spec,
     date: Date,
-    purse: &mut Vec<(&'a str, Decimal)>,
+    balances: &mut Vec<(&'a str, Decimal)>,
     groups: impl Iterator<Item = (&'g Group<'a>, &'g Sums)>,
 ) -> Result<(Decimal, Decimal), Diagnostic> {
-    let brought = cash_value(market, spec, purse, date)?;
+    let brought = cash_value(market, spec, balances, date)?;
     for (group, sums) in groups {
         let totals = sums.totals(group.unit_places);
         let paid = totals.coupon.unwrap_or_default().saturating_add(totals.principal.unwrap_or_default());
-        match purse.iter_mut().find(|(currency, _)| *currency == group.currency) {
+        match balances.iter_mut().find(|(currency, _)| *currency == group.currency) {
             Some((_, held)) => *held = held.saturating_add(paid),
-            None => purse.push((group.currency, paid)),
+            None => balances.push((group.currency, paid)),
         }
     }
-    Ok((brought, cash_value(market, spec, purse, date)?))
+    Ok((brought, cash_value(market, spec, balances, date)?))
 }

@@ -27,7 +27,7 @@ pub(super) fn cycle_of(listing: &Listing, choice: &SeriesChoice) -> Cycle {
 }
 
 /// For a series that counts as monthly only because nothing says otherwise.
-pub(super) fn doubt(listing: &Listing, choice: &SeriesChoice, waived: &[String]) -> Option<Fault> {
+pub(super) fn warning(listing: &Listing, choice: &SeriesChoice, waived: &[String]) -> Option<Fault> {
     let is_open = listing.cycle.is_none() && listing.is_among_weeklies && choice.monthly_expiry.is_none();
     let mut rules = choice.eligibility.iter().filter(|(id, _)| !waived.contains(id));
     (is_open && rules.any(|(_, rule)| rule.field.as_deref() == Some("cycle"))).then(|| {

@@ -2,11 +2,11 @@
 
 mod board;
 mod cycle;
-mod doubts;
 mod option;
 mod price;
 mod smile;
 mod strip;
+mod warnings;
 
 use rust_decimal::Decimal;
 
@@ -35,7 +35,7 @@ pub(crate) struct Setting<'a> {
     pub time: Instant,
 }
 
-/// Why a chain gives no number, or is doubtful.
+/// Why a chain gives no number, or is suspect.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fault {
     pub cause: &'static str,
@@ -117,11 +117,14 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
                     Fault::new("crossed quotes", format!("{crossed} left unused, whose bid is above the ask")),
                 ));
             }
-            let doubts = strip.iter().flat_map(|strip| doubts::of_strip(strip, board, listing, setting));
+            let of_strip = strip.iter().flat_map(|strip| warnings::of_strip(strip, board, listing, setting));
             let absent = (listing.day < today)
                 .then(|| Fault::new("no rows", "it has none today, so settlement prices stand in".to_owned()));
             warnings.extend(
-                doubts.chain(absent).chain(cycle::doubt(listing, choice, setting.waived)).map(|fault| (date, fault)),
+                of_strip
+                    .chain(absent)
+                    .chain(cycle::warning(listing, choice, setting.waived))
+                    .map(|fault| (date, fault)),
             );
             expiries.push(Expiry { date, years, strip });
         }

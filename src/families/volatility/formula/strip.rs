@@ -3,7 +3,7 @@
 use super::board::{Board, Listing};
 use super::option::Listed;
 use super::price::{Priced, Pricer};
-use super::{Fault, Setting, doubts};
+use super::{Fault, Setting, warnings};
 use crate::basics::date::DAYS_A_YEAR;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{Fixed, from_float, to_float};
@@ -201,7 +201,7 @@ impl Strip {
             term.interval = interval;
             term.contribution = interval / term.strike.float().powi(2) * refinancing * term.price.float();
         }
-        if let Some(zero) = doubts::impossible_zero(&terms, central_strike).filter(|_| is_lenient) {
+        if let Some(zero) = warnings::impossible_zero(&terms, central_strike).filter(|_| is_lenient) {
             return Err(Stop::Fault(zero));
         }
         let adjustment = (forward / central_strike.float() - 1.0).powi(2) / years;

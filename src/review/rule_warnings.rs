@@ -10,7 +10,7 @@ use crate::language::spec::Spec;
 use crate::market::{BondId, Terms, Type, Value};
 
 impl Reviewer<'_> {
-    pub(super) fn mismatches(&self, spec: &Spec) -> Vec<Diagnostic> {
+    pub(super) fn rule_warnings(&self, spec: &Spec) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         for (id, rule) in self.applied(&spec.eligibility) {
             let choices =

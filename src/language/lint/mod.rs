@@ -1,15 +1,17 @@
 //! What is valid but probably not meant: rules that can never pass, and gaps and overlaps between sibling buckets.
 
+mod settings;
+
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
-use super::catalog::Catalog;
-use super::fields::BOND;
-use super::index::{Index, Version};
-use super::rule::Rule;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::some_of;
+use crate::language::catalog::Catalog;
+use crate::language::fields::BOND;
+use crate::language::index::{Index, Version};
+use crate::language::rule::Rule;
 use crate::market::{Scales, Type, Value};
 
 /// Something in a definition that is valid but probably not meant.
@@ -18,7 +20,7 @@ use crate::market::{Scales, Type, Value};
 pub struct Lint {
     /// The key under `acknowledge` that accepts it.
     pub id: String,
-    /// What is doubtful, and where.
+    /// What is suspect, and where.
     pub diagnostic: Diagnostic,
     /// The reason that a definition gives for accepting it.
     pub acknowledged: Option<String>,
@@ -210,7 +212,7 @@ impl Catalog {
         for index in self.indices() {
             let first = lints.len();
             index.versions.iter().for_each(|version| never_passes(index, version, &self.scales, &mut lints));
-            lints.extend(super::surprises::find(index));
+            lints.extend(settings::find(index));
             let mut own = lints.split_off(first);
             own.sort_by(|a, b| a.diagnostic.message().cmp(b.diagnostic.message()));
             own.dedup_by(|a, b| a.diagnostic == b.diagnostic);

@@ -12,7 +12,7 @@ use crate::basics::text::{counted, some_of};
 use crate::market::{Market, as_of};
 
 #[derive(Default)]
-pub(super) struct Cautions {
+pub(super) struct WarningState {
     /// For each day that also has published parameters: the largest gap to them in basis points, and its term.
     gaps: Vec<(f64, Fixed, Date)>,
     extrapolated: BTreeSet<Fixed>,
@@ -25,7 +25,7 @@ pub(super) fn is_extrapolated(term: Fixed, mut maturities: impl Iterator<Item = 
     Some(!(shortest..=longest).contains(&term.float()))
 }
 
-impl Cautions {
+impl WarningState {
     pub fn check(&mut self, market: &Market, curve: &Curve, terms: &[Fixed], Close { state, session }: &Close<'_>) {
         let Some(session) = session else { return };
         let terms = curve.terms_or(terms);

@@ -1,11 +1,11 @@
 //! Settings that do what the manual says, but often not what their author expects.
 
-use super::fields::BOND;
-use super::index::{Index, Version};
-use super::lint::{Lint, lint};
-use super::rule::Script;
+use super::{Lint, lint};
 use crate::basics::date::Date;
 use crate::basics::yaml::Node;
+use crate::language::fields::BOND;
+use crate::language::index::{Index, Version};
+use crate::language::rule::Script;
 
 /// The settings that an amendment changes only from the next review on.
 const AT_REVIEWS: [&str; 6] = ["universe", "fields", "eligibility", "selection", "minimum", "weighting"];
