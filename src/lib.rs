@@ -66,11 +66,11 @@ pub use engine::stream::{Feed, Update, stream};
 pub use engine::{
     Calculation, Calculations, Options, Review, ReviewedBond, Row, calculate, calculate_all, curve, review,
 };
-pub use families::{CurveTable, Status};
+pub use families::{Check, CurveTable, Status};
 pub use language::{Catalog, Index, Lint};
 pub use ledger::{
-    Approval, Check, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome,
-    Record, Replay, Role,
+    Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record,
+    Replay, Role,
 };
 pub use market::Market;
 pub use report::write_report;

@@ -72,6 +72,18 @@ fn only_the_registry_names_a_family() {
 }
 
 #[test]
+fn reviews_and_the_language_know_no_kind_of_instrument() {
+    for (path, code) in
+        ["review", "language"].into_iter().flat_map(|layer| sources(repository(&format!("src/{layer}")).into()))
+    {
+        let code = code.to_lowercase();
+        for word in ["bond", "coupon", "accrued", "market.prices"] {
+            assert!(!code.contains(word), "{} names `{word}`", path.display());
+        }
+    }
+}
+
+#[test]
 fn only_the_command_line_names_a_flag() {
     let is_own =
         |path: &PathBuf| ["cli", "demo", "git.rs", "fuzz.rs"].iter().any(|part| path.iter().any(|own| own == *part));

@@ -236,19 +236,22 @@ impl Case {
         if let Some(day) = self.review {
             let report = index.family().review(&calculator, index, day)?;
             let outcome =
-                |id: &str| report.outcomes.iter().find(|outcome| **market.bonds[outcome.bond].id_on(day) == *id);
+                |id: &str| report.outcomes.iter().find(|outcome| **report.universe.id(outcome.instrument, day) == *id);
             let listed: BTreeSet<&str> = report
                 .outcomes
                 .iter()
                 .filter(|outcome| outcome.included)
-                .map(|outcome| &**market.bonds[outcome.bond].id_on(day))
+                .map(|outcome| &**report.universe.id(outcome.instrument, day))
                 .collect();
             let expected = expect
                 .constituents
                 .as_ref()
                 .map_or(listed.clone(), |constituents| constituents.iter().map(String::as_str).collect());
             for id in listed.symmetric_difference(&expected) {
-                let reason = outcome(id).map_or("it is not in the bonds table", |outcome| &outcome.reason);
+                let reason = match outcome(id) {
+                    Some(outcome) => report.reason(outcome),
+                    None => format!("it is not in the {} table", report.universe.kind().table),
+                };
                 failures.push(failure(format!(
                     "{id} is {} the list: {reason}",
                     if listed.contains(id) { "in" } else { "not in" }

@@ -4,15 +4,13 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
-use super::rebalancing::ensure_holds_bonds;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Result};
-use crate::basics::number::Fixed;
+use crate::basics::diagnostic::Result;
 use crate::engine::Options;
-use crate::families::{Calculator, Point, Status};
+use crate::families::{Calculator, Gain, Point, Status};
 use crate::language::{Catalog, Index};
 use crate::market::{Market, Value};
-use crate::review::{Composition, cash_held, cash_value, holdings};
+use crate::review::Composition;
 
 /// What one group of bonds gave to an index's return, in percent of the level at the start.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +35,7 @@ type Parts = [Decimal; 4];
 /// each list was chosen. The totals add up to the return, and the largest comes first.
 ///
 /// # Errors
-/// As [`calculate`](crate::calculate), or if it is not an index of bonds, or there is no such field.
+/// As [`calculate`](crate::calculate), or if it has no constituents, or there is no such field.
 pub fn contributions(
     index: &Index,
     by: &str,
@@ -45,9 +43,9 @@ pub fn contributions(
     market: &Market,
     options: &Options,
 ) -> Result<Vec<Contribution>> {
-    ensure_holds_bonds(index)?;
     let request = options.request(catalog, &[index])?;
     let calculator = Calculator::new(catalog, market, &request);
+    let reviewer = calculator.reviewer_of(index)?;
     let run = calculator.run_one(index)?;
     let mut sums = IndexMap::<String, Parts>::new();
     for (at, list) in run.history.compositions.iter().enumerate() {
@@ -64,7 +62,7 @@ pub fn contributions(
         } else {
             list.review.day
         };
-        let values = calculator.reviewer.values_of(spec, list, by, chosen_on)?;
+        let values = reviewer.values_of(spec, list, by, chosen_on)?;
         let name = |value: &Value| if value.is_missing() { "(missing)".to_owned() } else { value.to_string() };
         let groups: Vec<String> =
             values.iter().map(name).chain(["(cash)", "(entry at the ask)", "(step hook)"].map(str::to_owned)).collect();
@@ -97,45 +95,20 @@ fn of_step(
     list: &Composition,
     previous: &Point,
     point: &Point,
-) -> Result<Vec<Parts>, Diagnostic> {
-    let market = calculator.market;
-    let from = previous.time.date();
-    let to = point.time.date();
+) -> Result<Vec<Parts>> {
+    let date = point.time.date();
     let zero = Decimal::ZERO;
-    let spec = index.at(to);
-    let too_large = || Diagnostic::error(Code::CalculationFailed, format!("on {to} the list's value is too large"));
-    let cash = cash_held(market, spec, list, from)?;
-    let (has_interest, cost) = index.family().step_terms(calculator, index, list, (from, to));
-    let held = cash_value(market, spec, &cash, from)?;
-    let mut value = held + cost;
-    let mut all = Vec::new();
-    for holding in holdings(market, index, list, to)? {
-        let (before, old_rate) = holding.before;
-        let (after, new_rate) = holding.after;
-        let gains = || {
-            let interest = |money: Option<Fixed>| if has_interest { money } else { Some(Fixed::ZERO) };
-            let accrued = interest(before.accrued)?;
-            let price = after.clean + after.principal? - before.clean;
-            let start = before.clean + accrued;
-            let earned = interest(after.accrued)? + interest(after.coupon)? - accrued;
-            let parts = [
-                holding.worth(price, old_rate)?,
-                holding.worth(earned, old_rate)?,
-                holding.worth(start + price + earned, new_rate - old_rate)?,
-                zero,
-            ];
-            Some((value.checked_add(holding.worth(start, old_rate)?)?, parts))
-        };
-        let (sum, parts) = gains().ok_or_else(too_large)?;
-        value = sum;
-        all.push(parts);
-    }
-    all.extend([[zero, zero, cash_value(market, spec, &cash, to)? - held, zero], [-cost, zero, zero, zero]]);
-    all.iter_mut()
-        .flatten()
-        .for_each(|money| *money = money.checked_div(value).unwrap_or_default().saturating_mul(previous.value));
-    let by_hook =
-        spec.formula.step.as_ref().map(|_| point.value - previous.value - all.iter().flatten().sum::<Decimal>());
+    let gains = index.constituents()?.gains(calculator, index, list, previous.time.date(), date)?;
+    let entry = Gain { price: -gains.entry_cost, ..Gain::default() };
+    let points = |money: Decimal| money.checked_div(gains.invested).unwrap_or_default() * previous.value;
+    let parts = |gain: &Gain| [points(gain.price), points(gain.income), points(gain.currency), zero];
+    let mut all: Vec<Parts> = gains.constituents.iter().chain([&gains.cash, &entry]).map(parts).collect();
+    let by_hook = index
+        .at(date)
+        .formula
+        .step
+        .as_ref()
+        .map(|_| point.value - previous.value - all.iter().flatten().sum::<Decimal>());
     all.push([zero, zero, zero, by_hook.unwrap_or_default()]);
     Ok(all)
 }

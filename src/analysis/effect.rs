@@ -11,7 +11,6 @@ use crate::basics::number::round;
 use crate::families::{Calculator, Request, Run};
 use crate::language::Index;
 use crate::review;
-use crate::review::{enter_and_leave, holdings};
 use crate::tables::{Cell, Document, Grid};
 
 /// One index's runs before and after a change; `None` on a side that does not have it.
@@ -41,13 +40,14 @@ fn first_close(change: &Change<'_>, calculators: [&Calculator<'_>; 2]) -> Option
         return None;
     }
     request.from.or_else(|| {
-        let (first, last) = market.prices.span()?;
+        let (first, last) = sides().find_map(|(calculator, index)| calculator.reviewer_of(index).ok()?.price_span())?;
         let reviews = sides().flat_map(|(_, index)| review::scheduled(index, &market.calendar, first, last));
         let days: BTreeSet<Date> =
             reviews.map(|dates| dates.effective).filter(|day| first < *day && *day <= last).collect();
         let has_lists = |day: &Date| {
             sides().all(|(calculator, index)| {
-                calculator.reviewer.history(index, *day, *day).err().is_none_or(|e| !e.is_missing_data())
+                let history = calculator.reviewer_of(index).map(|reviewer| reviewer.history(index, *day, *day));
+                history.is_ok_and(|history| history.err().is_none_or(|error| !error.is_missing_data()))
             })
         };
         // If no review is possible, the last one's error says best what the data lack.
@@ -152,18 +152,20 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
     for date in dates {
         let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
         let weights = |side: usize, list| {
-            let held = holdings(calculators[side].market, runs[side].0, list, date);
-            held.map(|held| held.iter().map(|holding| Some((holding.bond, holding.weight?))).collect::<Option<_>>())
+            let index = runs[side].0;
+            let positions = index.constituents()?.positions(calculators[side].market, index, list, date)?;
+            Ok::<_, Error>(positions.iter().map(|held| Some((held.instrument, held.weight?))).collect::<Option<_>>())
         };
         let moved = weights(0, old)?.zip(weights(1, new)?).map(|(before, after)| review::turnover(&before, &after));
         let turnover = moved.map(|share| round(share * Decimal::ONE_HUNDRED, 2));
-        if old.bonds != new.bonds || turnover.is_some_and(|turnover| !turnover.is_zero()) {
-            let [enter, leave] = enter_and_leave(calculators[1].market, old, new).map(Cell::List);
+        if old.constituents != new.constituents || turnover.is_some_and(|turnover| !turnover.is_zero()) {
+            let [enter, leave] =
+                new.changes_from(old, runs[1].0.constituents()?.universe(calculators[1].market)).map(Cell::List);
             grid.rows.push(vec![
                 new.review.day.into(),
                 date.into(),
-                old.bonds.len().into(),
-                new.bonds.len().into(),
+                old.constituents.len().into(),
+                new.constituents.len().into(),
                 turnover.into(),
                 enter,
                 leave,

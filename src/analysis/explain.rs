@@ -26,7 +26,7 @@ pub fn explain(
     let at: Moment = at.parse().map_err(|cause| Diagnostic::error(Code::InvalidOption, cause))?;
     let request = Request { from_start: true, to: Some(at.date()), ..options.request(catalog, &[index])? };
     let calculator = Calculator::new(catalog, market, &request);
-    let question = Question { at, bond, decimals: options.decimals };
+    let question = Question { at, instrument: bond, decimals: options.decimals };
     let mut document =
         index.family().explain(&calculator, index, &question).map_err(|error| error.about(index.code()))?;
     if matches!(at, Moment::At(_)) && !index.family().is_intraday() {
@@ -34,7 +34,7 @@ pub fn explain(
     }
     let of_sources = request.waived.iter().map(String::as_str).filter(|_| index.sources().next().is_some());
     let rules = index.specs().flat_map(|spec| spec.rule_ids()).chain(of_sources);
-    let waived: IndexSet<&str> = rules.filter(|rule| calculator.reviewer.is_waived(rule)).collect();
+    let waived: IndexSet<&str> = rules.filter(|rule| request.waived.iter().any(|waived| waived == rule)).collect();
     let rows = waived.into_iter().map(|rule| vec![rule.to_owned().into()]);
     document.table("waivers", "Waived rules", Grid::new(&["rule"], rows));
     Ok(document)

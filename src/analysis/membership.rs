@@ -1,35 +1,48 @@
-//! One bond across all indices.
+//! One instrument across all indices.
 
 use rayon::prelude::*;
 
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
-use crate::families::{Calculator, Run, find_bond};
+use crate::families::{Calculator, Run, find_instrument};
 use crate::language::Index;
 use crate::tables::Grid;
 
-/// Whether the bond `id` is in each index of bonds on `date`, and why. Those that hold it come first.
+/// Whether the instrument `id` is in each index that has constituents on `date`, and why. Those that hold it come first.
 pub(crate) fn memberships<'a>(
     calculator: &Calculator<'a>,
     runs: &[(&'a Index, &Run)],
     id: &str,
     date: Date,
 ) -> Result<Grid> {
-    let bond = find_bond(calculator.market, id)?;
-    let is_live = !calculator.market.bonds[bond].schedule(date).is_redeemed_by(date);
+    let held = runs.iter().filter_map(|(index, _)| index.family().constituents());
+    let mut found: Vec<_> = held.map(|held| find_instrument(held.universe(calculator.market), id)).collect();
+    if found.iter().all(Result::is_err) {
+        found.pop().transpose()?;
+    }
     let verdict = |&(index, run): &(&'a Index, &Run)| {
+        let universe = index.family().constituents()?.universe(calculator.market);
+        let instrument = universe.find(id)?;
+        let is_live = !universe.has_ended(instrument, date);
         let list = run.history.on(date)?;
-        let is_in = list.contains(bond) && is_live;
+        let is_in = list.contains(instrument) && is_live;
         let reason = match index.family().review(calculator, index, list.review.day) {
             Err(error) => error.summary(),
-            Ok(report) => match report.outcomes.into_iter().find(|outcome| outcome.bond == bond) {
-                None => "not in the bonds table by the review".to_owned(),
-                Some(outcome) if outcome.included == is_in => outcome.reason,
-                Some(_) if !is_live => "redeemed since the review".to_owned(),
+            Ok(report) => match report.outcome_of(instrument) {
+                None => format!("not in the {} table by the review", universe.kind().table),
+                Some(outcome) if outcome.included == is_in => report.reason(outcome),
+                Some(_)
+                    if let Some(cause) = universe
+                        .ending(instrument, date, date)
+                        .filter(|_| !is_live)
+                        .and_then(|ending| ending.cause()) =>
+                {
+                    format!("{cause} since the review")
+                }
                 Some(outcome) => format!(
                     "{} since the review, which found: {}",
                     if is_in { "added" } else { "removed" },
-                    outcome.reason
+                    report.reason(outcome)
                 ),
             },
         };

@@ -1,5 +1,7 @@
 //! What reviews change: the coming list, and the turnover of past ones.
 
+use std::collections::BTreeSet;
+
 use chrono::NaiveDate;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
@@ -7,10 +9,10 @@ use rust_decimal::Decimal;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::engine::Options;
-use crate::families::{Calculator, DataNeed};
+use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::review::{self, Composition, enter_and_leave, weights};
+use crate::review::{self, Composition, History};
 
 /// The next list of an index, as it looks on one day.
 #[derive(Clone, Debug)]
@@ -60,13 +62,6 @@ pub struct Rebalancing {
     pub turnover: Option<Decimal>,
 }
 
-pub(super) fn ensure_holds_bonds(index: &Index) -> Result<(), Diagnostic> {
-    match index.family().needs(index) {
-        Some(DataNeed::BondPrices) => Ok(()),
-        _ => Err(Diagnostic::error(Code::NotApplicable, format!("{}: this is not an index of bonds", index.code()))),
-    }
-}
-
 /// The first list of `index` that takes effect after `date`, by what is known on that day.
 ///
 /// # Errors
@@ -78,58 +73,43 @@ pub fn proforma(
     market: &Market,
     options: &Options,
 ) -> Result<Proforma> {
-    ensure_holds_bonds(index)?;
+    let held = index.constituents()?;
     let request = options.request(catalog, &[index])?;
     let date = Date::from(date);
-    let reviewer = Calculator::new(catalog, market, &request).reviewer;
+    let reviewer = Calculator::new(catalog, market, &request).reviewer(held.universe(market));
     let work = || {
-        market.require(&["bonds", "prices"])?;
-        let (review, mut report) = reviewer.upcoming(index, date)?;
-        let history = match reviewer.history(index, date, date) {
+        held.require_tables(market)?;
+        let report = reviewer.upcoming(index, date)?;
+        let mut warnings = report.warnings.clone();
+        let history = match reviewer.compositions(index, date, date) {
             Err(missing) if missing.is_missing_data() => {
-                report.warnings.push(Diagnostic::warning(
-                    Code::MissingData,
-                    format!("the present list is unknown, so every bond is added: {}", missing.summary()),
-                ));
-                Default::default()
+                let message = format!(
+                    "the present list is unknown, so every {} is added: {}",
+                    reviewer.noun(),
+                    missing.summary()
+                );
+                warnings.push(Diagnostic::warning(Code::MissingData, message));
+                History::default()
             }
             history => history?,
         };
-        let last =
-            market.prices.span().map(|(_, last)| last).filter(|last| market.calendar.on_or_after(*last + 1) <= date);
-        report.warnings.extend(
-            last.map(|last| Diagnostic::warning(Code::MissingData, format!("prices end on {last}, before this day"))),
-        );
-        let before =
-            weights(market, index.at(date), history.on(date).into_iter().flat_map(|list| list.holdings(market)), date)?;
-        let after = weights(
-            market,
-            index.at(date),
-            report
-                .outcomes
-                .iter()
-                .filter(|outcome| outcome.included)
-                .filter_map(|outcome| Some((outcome.bond, outcome.volume?))),
-            date,
-        )?;
-        let listed = report
-            .outcomes
-            .iter()
-            .filter(|outcome| before.contains_key(&outcome.bond) || after.contains_key(&outcome.bond));
-        let bonds = listed.map(|outcome| ProformaBond {
-            id: market.bonds[outcome.bond].id_on(date).to_string(),
-            weight_before: before.get(&outcome.bond).copied(),
-            weight_after: after.get(&outcome.bond).copied(),
-            reason: outcome.reason.clone(),
+        warnings.extend(reviewer.prices_end_before(date, "this day"));
+        let present = history.on(date).into_iter().flat_map(|list| list.holdings(reviewer.universe));
+        let before = reviewer.weights(index.at(date), present, date)?;
+        let after = reviewer.weights(index.at(date), report.holdings(), date)?;
+        let listed: BTreeSet<_> = before.keys().chain(after.keys()).collect();
+        let bonds = listed.into_iter().map(|instrument| ProformaBond {
+            id: reviewer.universe.id(*instrument, date).to_string(),
+            weight_before: before.get(instrument).copied(),
+            weight_after: after.get(instrument).copied(),
+            reason: report.outcome_of(*instrument).map(|outcome| report.reason(outcome)).unwrap_or_default(),
         });
-        let review = review.civil();
-        let effective = report.dates.effective.civil();
         Ok(Proforma {
-            review,
-            effective,
+            review: report.held_on.civil(),
+            effective: report.from.civil(),
             turnover: review::turnover(&before, &after),
             bonds: bonds.collect(),
-            warnings: report.warnings,
+            warnings,
         })
     };
     work().map_err(|error: Error| error.about(index.code()))
@@ -138,20 +118,21 @@ pub fn proforma(
 /// Each change of the list of `index` over its history, by a review or a decision.
 ///
 /// # Errors
-/// As [`calculate`](crate::calculate), or if it is not an index of bonds.
+/// As [`calculate`](crate::calculate), or if it has no constituents.
 pub fn rebalancings(index: &Index, catalog: &Catalog, market: &Market, options: &Options) -> Result<Vec<Rebalancing>> {
-    ensure_holds_bonds(index)?;
     let request = options.request(catalog, &[index])?;
-    let run = Calculator::new(catalog, market, &request).run_one(index)?;
+    let calculator = Calculator::new(catalog, market, &request);
+    let reviewer = calculator.reviewer_of(index)?;
+    let run = calculator.run_one(index)?;
     let change = |pair: &[Composition]| {
-        let [added, dropped] = enter_and_leave(market, &pair[0], &pair[1]);
+        let [added, dropped] = pair[1].changes_from(&pair[0], reviewer.universe);
         Rebalancing {
             review: pair[1].review.day.civil(),
             effective: pair[1].from.civil(),
-            constituents: pair[1].bonds.len(),
+            constituents: pair[1].constituents.len(),
             added,
             dropped,
-            turnover: review::turnover_between(market, index, &pair[0], &pair[1]),
+            turnover: reviewer.turnover_between(index, &pair[0], &pair[1]),
         }
     };
     Ok(run.history.compositions.par_windows(2).filter(|pair| request.wants(pair[1].from)).map(change).collect())

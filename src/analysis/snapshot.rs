@@ -11,7 +11,6 @@ use crate::engine::rows;
 use crate::families::Run;
 use crate::language::Index;
 use crate::market::Market;
-use crate::review::ids;
 use crate::tables::{Format, Sheet};
 
 pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
@@ -28,8 +27,10 @@ pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
         }
     }
     text.push_str("\n# Lists\n");
-    for list in &run.history.compositions {
-        let _ = writeln!(text, "{}: {}", list.from, some_of(ids(market, list.from, &list.bonds), usize::MAX));
+    if let Some(held) = index.family().constituents() {
+        for list in &run.history.compositions {
+            let _ = writeln!(text, "{}: {}", list.from, some_of(list.ids(held.universe(market)), usize::MAX));
+        }
     }
     let mut csv = Vec::new();
     let _ = Sheet::write(

@@ -3,6 +3,8 @@
 use std::cell::Cell;
 use std::time::Instant;
 
+use super::diagnostic::{Code, Diagnostic};
+
 thread_local! {
     static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
 }
@@ -18,4 +20,12 @@ pub(crate) fn until<T: Send>(
 
 pub(crate) fn has_passed() -> bool {
     DEADLINE.get().is_some_and(|deadline| Instant::now() > deadline)
+}
+
+/// Every loop whose length a definition or the data decide calls this once a turn.
+pub(crate) fn check() -> Result<(), Diagnostic> {
+    if has_passed() {
+        return Err(Diagnostic::error(Code::LimitExceeded, "the work was stopped at its time limit"));
+    }
+    Ok(())
 }

@@ -7,6 +7,7 @@ pub(crate) mod day_count;
 pub(crate) mod deadline;
 pub(crate) mod diagnostic;
 pub(crate) mod encoding;
+pub(crate) mod fast_paths;
 pub(crate) mod files;
 pub(crate) mod fixed_vec;
 pub(crate) mod memo;

@@ -2,8 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::families::CurveTable;
-use crate::ledger::Check;
+use crate::families::{Check, CurveTable};
 use crate::tables::{Format, Style};
 
 /// The words for a value, of which the help shows the first.

@@ -8,7 +8,8 @@ use super::output::Output;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
 use crate::engine::rows::COLUMNS;
-use crate::ledger::{Approval, Check, Inputs, Ledger, Publication, PublishOutcome, Record, Role};
+use crate::families::Check;
+use crate::ledger::{Approval, Inputs, Ledger, Publication, PublishOutcome, Record, Role};
 use crate::tables::{Cell, DataFolder, Format, Sheet};
 
 /// In a table; CSV and JSON have them all.

@@ -106,7 +106,10 @@ pub fn curve(
 ) -> Result<Document> {
     let request = options.request(catalog, &[index])?;
     let calculator = Calculator::new(catalog, market, &request);
-    let document = index.family().curve_table(&calculator, index, date.map(Date::from), table, options.decimals);
+    let document = match index.family().day_tables().iter().find(|(name, _)| *name == table.name()) {
+        Some((_, make)) => make(&calculator, index, date.map(Date::from), options.decimals),
+        None => Err(Diagnostic::error(Code::NotApplicable, "this index is not a yield curve").into()),
+    };
     document.map_err(|error| error.about(index.code()))
 }
 

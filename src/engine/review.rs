@@ -8,7 +8,7 @@ use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::review::{Outcome, Report};
+use crate::review::Outcome;
 
 /// What a review gives.
 #[derive(Clone, Debug)]
@@ -64,14 +64,15 @@ pub struct ReviewedBond {
 pub fn review(index: &Index, date: NaiveDate, catalog: &Catalog, market: &Market, options: &Options) -> Result<Review> {
     let request = options.request(catalog, &[index])?;
     let report = index.family().review(&Calculator::new(catalog, market, &request), index, date.into());
-    let Report { dates, outcomes, frozen, warnings } = report.map_err(|error| error.about(index.code()))?;
-    let bond = |Outcome { bond, included, volume, weight, reason, cause, .. }| ReviewedBond {
-        id: market.bonds[bond].id_on(date.into()).to_string(),
-        included,
-        weight,
-        volume,
-        reason,
-        cause,
+    let report = report.map_err(|error| error.about(index.code()))?;
+    let bond = |outcome: &Outcome<'_>| ReviewedBond {
+        id: report.universe.id(outcome.instrument, date.into()).to_string(),
+        included: outcome.included,
+        weight: outcome.weight,
+        volume: outcome.volume,
+        reason: report.reason(outcome),
+        cause: report.cause(outcome),
     };
-    Ok(Review { effective: dates.effective.civil(), frozen, bonds: outcomes.into_iter().map(bond).collect(), warnings })
+    let bonds = report.outcomes.iter().map(bond).collect();
+    Ok(Review { effective: report.dates.effective.civil(), frozen: report.frozen, bonds, warnings: report.warnings })
 }

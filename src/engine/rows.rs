@@ -11,7 +11,6 @@ use crate::basics::progress::bar;
 use crate::families::{Point, Run, Series, Status};
 use crate::language::Index;
 use crate::market::Market;
-use crate::review::{analytics, holdings};
 use crate::tables::{Cell, Format, Sheet, push_csv_row, push_decimal, push_json_row, push_moment};
 
 pub(crate) const COLUMNS: [&str; 8] =
@@ -194,21 +193,21 @@ pub(crate) fn write_constituents(
     for (index, run) in bar.wrap_iter(runs.iter()) {
         for date in run.points.iter().filter(|point| point.status != Status::Frozen).map(|point| point.time.date()) {
             let Some(list) = run.history.on(date) else { continue };
-            let constituents = holdings(market, index, list, date)
-                .map_err(|diagnostic| io::Error::other(diagnostic.message().to_owned()))?;
-            for holding in constituents.iter().filter(|holding| !holding.after.0.is_redeemed()) {
-                let mark = holding.after.0;
+            let held = index.constituents().map_err(io::Error::other)?;
+            for position in
+                held.positions(market, index, list, date).map_err(|error| io::Error::other(error.summary()))?
+            {
                 sheet.row(&[
                     index.code().into(),
                     date.into(),
-                    (&**market.bonds[holding.bond].id_on(date)).into(),
-                    holding.weight.map(|weight| round(weight, WEIGHT_DECIMALS)).into(),
-                    brief(holding.volume, 6).into(),
-                    mark.price.into(),
-                    mark.priced_on.into(),
-                    mark.quoted_accrued().into(),
-                    mark.yield_percent.map(|figure| figure.rounded(6)).into(),
-                    mark.duration_days.map(|figure| figure.rounded(3)).into(),
+                    (&**held.universe(market).id(position.instrument, date)).into(),
+                    position.weight.map(|weight| round(weight, WEIGHT_DECIMALS)).into(),
+                    brief(position.volume, 6).into(),
+                    position.price.into(),
+                    position.priced_on.into(),
+                    position.accrued.into(),
+                    position.yield_percent.map(|figure| figure.rounded(6)).into(),
+                    position.duration_days.map(|figure| figure.rounded(3)).into(),
                 ])?;
             }
         }
@@ -226,21 +225,20 @@ pub(crate) fn write_with_analytics(
     let columns = [&COLUMNS[..], &["modified_duration", "convexity", "coupon", "term"]].concat();
     let mut sheet = Sheet::new(format, &columns, out);
     for (index, run) in bar("writing analytics", runs.len()).wrap_iter(runs.iter()) {
-        let figures = |point: &Point| {
-            let date = point.time.date();
-            let list = run.history.on(point.time.date()).filter(|_| point.status != Status::Frozen);
-            list.map_or(Ok([None; 4]), |list| {
-                holdings(market, index, list, date).map(|holdings| analytics(market, &holdings, date))
-            })
-        };
-        let figures: Result<Vec<_>, _> = run.points.par_iter().map(figures).collect();
-        for (point, figures) in
-            run.points.iter().zip(figures.map_err(|fault| io::Error::other(fault.message().to_owned()))?)
-        {
-            let cell = |figure: Option<f64>| {
-                figure.map_or(Cell::Empty, |figure| Cell::float(figure, decimals.map_or(4, |wanted| wanted.min(6))))
+        let family = index.family();
+        let figures: Result<Vec<_>, _> =
+            run.points.par_iter().map(|point| family.further_figures(market, index, run, point)).collect();
+        for (point, figures) in run.points.iter().zip(figures.map_err(|error| io::Error::other(error.summary()))?) {
+            let cell = |at: usize| {
+                Cell::from(
+                    figures
+                        .get(at)
+                        .copied()
+                        .flatten()
+                        .map(|figure| round(figure, decimals.map_or(4, |wanted| wanted.min(6)))),
+                )
             };
-            sheet.row(&[&row(index, point, decimals)[..], &figures.map(cell)].concat())?;
+            sheet.row(&[&row(index, point, decimals)[..], &[0, 1, 2, 3].map(cell)].concat())?;
         }
     }
     sheet.finish()

@@ -1,15 +1,18 @@
 //! What a family calculates with.
 
+use std::sync::Arc;
+
 use rust_decimal::Decimal;
 
 use super::run::Run;
 use super::{FAMILIES, by_family};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::memo::Memo;
 use crate::basics::number::Fixed;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::review::Reviewer;
+use crate::review::{Reviewer, SharedWork, Universe};
 
 /// What to calculate, beyond which indices.
 #[derive(Clone, Debug, Default)]
@@ -58,12 +61,23 @@ pub(crate) struct Calculator<'a> {
     pub catalog: &'a Catalog,
     pub market: &'a Market,
     pub request: &'a Request,
-    pub reviewer: Reviewer<'a>,
+    /// By the table of the instruments that are reviewed.
+    reviews: Memo<&'static str, Arc<SharedWork<'a>>>,
 }
 
 impl<'a> Calculator<'a> {
     pub fn new(catalog: &'a Catalog, market: &'a Market, request: &'a Request) -> Self {
-        Self { catalog, market, request, reviewer: Reviewer::new(catalog, market, &request.waived) }
+        Self { catalog, market, request, reviews: Memo::default() }
+    }
+
+    pub fn reviewer(&self, universe: &'a dyn Universe) -> Reviewer<'a> {
+        let shared = self.reviews.get(universe.kind().table, Arc::default);
+        Reviewer::new(self.catalog, self.market, universe, &self.request.waived, shared)
+    }
+
+    /// Fails unless `index` holds instruments itself.
+    pub fn reviewer_of(&self, index: &Index) -> Result<Reviewer<'a>, Diagnostic> {
+        Ok(self.reviewer(index.constituents()?.universe(self.market)))
     }
 
     /// Each index's run, or why it has none. One index's failure does not stop the others.

@@ -3,6 +3,8 @@
 mod bond;
 pub(crate) mod cadence;
 mod calculator;
+mod checks;
+mod constituents;
 mod curve;
 mod derived;
 mod live;
@@ -20,6 +22,9 @@ use std::sync::LazyLock;
 use rust_decimal::Decimal;
 
 pub(crate) use self::calculator::{Calculator, Request};
+pub use self::checks::Check;
+pub(crate) use self::checks::{CheckedDay, DayCheck};
+pub(crate) use self::constituents::{Constituents, Gain, Position, StepGains};
 pub(crate) use self::live::{Event, LiveFamily, LiveStart, Plan, midday};
 pub(crate) use self::outbox::Outbox;
 pub(crate) use self::panel::{Axis, Chart, Panel, time_series};
@@ -27,13 +32,13 @@ pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 pub(crate) use self::run::Run;
 #[cfg(feature = "server")]
-pub(crate) use self::verdicts::find_bond;
+pub(crate) use self::verdicts::find_instrument;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
 use crate::language::{Grammar, Index, Syntax};
 use crate::market::Market;
-use crate::review::{Composition, Report};
+use crate::review::Report;
 use crate::tables::Document;
 
 /// Every family. This is the one place where they are named.
@@ -68,6 +73,11 @@ pub(crate) trait Family: Sync {
     /// What a source has to supply for `index`.
     fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>>;
 
+    /// The first day for which the data have what `index` is calculated from, if its level is chained from a start.
+    fn first_day(&self, _: &Calculator<'_>, _: &Index) -> Option<Date> {
+        None
+    }
+
     /// The last day for which `market` has what `index` is calculated from.
     fn last_day(&self, market: &Market, index: &Index) -> Option<Date>;
 
@@ -97,28 +107,53 @@ pub(crate) trait Family: Sync {
     /// The family's own part of a factsheet whose last value is at `time`.
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>>;
 
-    /// For the step of a list of bonds between two closes: whether interest counts, and what its new bonds cost beyond
-    /// their value.
-    fn step_terms(&self, _: &Calculator<'_>, _: &Index, _: &Composition, _closes: (Date, Date)) -> (bool, Decimal) {
-        (false, Decimal::ZERO)
+    /// What its indices hold, if they hold instruments.
+    fn constituents(&self) -> Option<&'static dyn Constituents> {
+        None
     }
 
-    /// One table of the curve on `date`, or on the last day.
-    fn curve_table(
-        &self,
-        _: &Calculator<'_>,
-        _: &Index,
-        _: Option<Date>,
-        _: CurveTable,
-        _decimals: Option<u32>,
-    ) -> Result<Document> {
-        Err(Diagnostic::error(Code::NotApplicable, "this index is not a yield curve").into())
+    /// The columns that it adds to those that every index has.
+    fn further_columns(&self) -> &'static [FurtherColumn] {
+        &[]
+    }
+
+    /// One value's figure for each of those columns.
+    fn further_figures(&self, _: &Market, _: &Index, _: &Run, _: &Point) -> Result<Vec<Option<Decimal>>> {
+        Ok(Vec::new())
+    }
+
+    /// What a day must pass before it is published, beyond the checks that are common to all families.
+    fn checks(&self) -> &'static [DayCheck] {
+        &[]
+    }
+
+    /// The tables of its state on one day that can be asked for by name.
+    fn day_tables(&self) -> &'static [DayTable] {
+        &[]
     }
 }
+
+/// A column of a run's output that only one family fills.
+pub(crate) struct FurtherColumn {
+    pub name: &'static str,
+    /// Unless the caller asks for others.
+    pub decimals: u32,
+    /// Whether it takes so long to work out that it is given only on request.
+    pub is_on_request: bool,
+}
+
+/// A table by its name, with what makes it: for a day or else the last one, and with decimal places or else the usual ones.
+pub(crate) type DayTable = (&'static str, fn(&Calculator<'_>, &Index, Option<Date>, Option<u32>) -> Result<Document>);
 
 impl Index {
     pub(crate) fn family(&self) -> &'static dyn Family {
         FAMILIES[self.versions[0].family]
+    }
+
+    /// Fails unless it holds instruments itself.
+    pub(crate) fn constituents(&self) -> Result<&'static dyn Constituents, Diagnostic> {
+        let message = || format!("{}: this index has no constituents", self.code());
+        self.family().constituents().ok_or_else(|| Diagnostic::error(Code::NotApplicable, message()))
     }
 }
 
@@ -133,6 +168,8 @@ pub(crate) fn by_family<'i>(indices: &[&'i Index]) -> Vec<(&'static dyn Family, 
 pub(crate) enum DataNeed<'i> {
     /// Prices, terms and payments of bonds, and a published level to start from.
     BondPrices,
+    /// The same, with bids and asks in place of traded prices.
+    BondQuotes,
     /// Options and futures on this underlying.
     OptionChains(&'i str),
     CurveParameters,
@@ -141,8 +178,8 @@ pub(crate) enum DataNeed<'i> {
 /// What an explanation is asked for.
 pub(crate) struct Question<'a> {
     pub at: Moment,
-    /// The id of a bond whose verdicts to give.
-    pub bond: Option<&'a str>,
+    /// The id of an instrument whose verdicts to give.
+    pub instrument: Option<&'a str>,
     pub decimals: Option<u32>,
 }
 
@@ -158,4 +195,15 @@ pub enum CurveTable {
     Parameters,
     /// The base with its corrections, as curve_bonds.csv holds it
     Base,
+}
+
+impl CurveTable {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Yields => "yields",
+            Self::Bonds => "bonds",
+            Self::Parameters => "parameters",
+            Self::Base => "base",
+        }
+    }
 }

@@ -12,7 +12,7 @@ use crate::review::History;
 pub(crate) struct Run {
     pub points: Vec<Point>,
     pub warnings: Vec<Diagnostic>,
-    /// The compositions of an index of bonds.
+    /// The lists of an index that has constituents.
     pub history: std::sync::Arc<History>,
     /// Where a level started, in words.
     pub origin: String,

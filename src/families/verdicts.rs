@@ -1,67 +1,82 @@
-//! Each rule's verdict on one bond, for the families that review bonds.
+//! Each rule's verdict on one instrument, for the families that have reviews.
 
-use super::calculator::Calculator;
+use super::Calculator;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{brief, round};
 use crate::basics::text::{nearest, quoted, some_of};
 use crate::language::Index;
-use crate::market::{BondId, Decision, Market};
-use crate::review::{Composition, Verdict, decisions_in_force};
+use crate::market::{Decision, InstrumentId};
+use crate::review::{Composition, Reviewer, Universe, Verdict, decisions_in_force, describe_decision, scheduled};
 use crate::tables::{Cell, Document, Grid};
 
 /// The decisions that shape `list`: the index's own, and those of the indices it is a union of.
-pub(super) fn decisions<'e>(
-    calculator: &Calculator<'e>,
+pub(super) fn decisions<'a>(
+    reviewer: &Reviewer<'a>,
     index: &Index,
     list: &Composition,
     date: Date,
-) -> Vec<&'e Decision> {
+) -> Vec<&'a Decision> {
     let codes = std::iter::once(index.code()).chain(index.sources());
-    codes.flat_map(|code| decisions_in_force(&calculator.market.decisions.of(code), list.review.day, date)).collect()
+    codes.flat_map(|code| decisions_in_force(&reviewer.decisions(code), list.review.day, date)).collect()
 }
 
-pub(crate) fn find_bond(market: &Market, id: &str) -> Result<BondId, Diagnostic> {
-    market.bonds.find(id).ok_or_else(|| {
-        let near = nearest(id, market.bonds.ids().map(|bond| &*market.bonds[bond].id));
-        Diagnostic::error(Code::UnknownBond, format!("there is no bond {}", quoted(id)))
-            .fix(near.map_or("give an id from the bonds table".to_owned(), |near| format!("did you mean `{near}`?")))
+pub(crate) fn find_instrument(universe: &dyn Universe, id: &str) -> Result<InstrumentId, Diagnostic> {
+    universe.find(id).ok_or_else(|| {
+        let kind = universe.kind();
+        let ids = (0..universe.count() as InstrumentId).map(|instrument| &**universe.id(instrument, Date::MIN));
+        let fix = match nearest(id, ids) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("give an id from the {} table", kind.table),
+        };
+        Diagnostic::error(Code::UnknownBond, format!("there is no {} {}", kind.noun, quoted(id))).fix(fix)
     })
 }
 
-/// One bond on `date`, as the review of `day` judged it. With `follows_decisions`, its membership is that of `date`.
-pub(super) fn of_bond<'a>(
+/// For an index that holds instruments: by the review held on `date`, or else by the one whose list is in force.
+pub(super) fn of_constituent<'a>(
     calculator: &Calculator<'a>,
     index: &'a Index,
     id: &str,
-    (date, day): (Date, Date),
-    follows_decisions: bool,
+    date: Date,
 ) -> Result<Document> {
-    let market = calculator.market;
-    let bond = find_bond(market, id)?;
+    let reviewer = calculator.reviewer_of(index)?;
+    let reviews = scheduled(index, &calculator.market.calendar, date, date);
+    let day = reviews.iter().find(|dates| dates.day == date).or(reviews.first()).map_or(date, |dates| dates.day);
+    find_instrument(reviewer.universe, id)?;
+    let history = (day != date).then(|| reviewer.compositions(index, date, date)).transpose()?;
+    of_instrument(calculator, &reviewer, index, id, (date, day), history.as_ref().and_then(|history| history.on(date)))
+}
+
+/// One instrument on `date`, as the review of `day` judged it. With a `list`, its membership is that of the list.
+pub(super) fn of_instrument<'a>(
+    calculator: &Calculator<'a>,
+    reviewer: &Reviewer<'a>,
+    index: &'a Index,
+    id: &str,
+    (date, day): (Date, Date),
+    list: Option<&Composition>,
+) -> Result<Document> {
+    let universe = reviewer.universe;
+    let instrument = find_instrument(universe, id)?;
     let report = index.family().review(calculator, index, day)?;
-    let outcome = report.outcomes.iter().find(|outcome| outcome.bond == bond);
+    let outcome = report.outcome_of(instrument);
+    let is_member = match list {
+        Some(list) => list.contains(instrument) && !universe.has_ended(instrument, date),
+        None => outcome.is_some_and(|outcome| outcome.included),
+    };
+    let unknown = || format!("not in the {} table by the review", universe.kind().table);
 
     let mut document = Document::new(format!("{id} in {} on {date}", index.code()));
-    let history =
-        (follows_decisions && day != date).then(|| calculator.reviewer.history(index, date, date)).transpose()?;
-    let list = history.as_ref().and_then(|history| history.on(date));
-    let is_live = !market.bonds[bond].schedule(date).is_redeemed_by(date);
     document.facts([
         ("index", index.code().to_owned().into()),
         ("id", id.to_owned().into()),
-        (
-            "member",
-            list.map_or(outcome.is_some_and(|outcome| outcome.included), |list| list.contains(bond) && is_live).into(),
-        ),
+        ("member", is_member.into()),
         ("review", day.into()),
         ("effective", report.dates.effective.into()),
         ("weight_at_review", outcome.and_then(|outcome| outcome.weight).map(|weight| round(weight, 6)).into()),
         ("volume", outcome.and_then(|outcome| outcome.volume).map(|volume| brief(volume, 6)).into()),
-        (
-            "reason",
-            outcome.map_or("not in the bonds table by the review".to_owned(), |outcome| outcome.reason.clone()).into(),
-        ),
+        ("reason", outcome.map_or_else(unknown, |outcome| report.reason(outcome)).into()),
     ]);
     let rows = outcome.into_iter().flat_map(|outcome| &outcome.findings).map(|finding| {
         let value: Cell<'static> = match &finding.values[..] {
@@ -91,12 +106,12 @@ pub(super) fn of_bond<'a>(
     );
     let decided = list
         .into_iter()
-        .flat_map(|list| decisions(calculator, index, list, date))
-        .filter(|d| d.bond == bond || d.entrant() == Some(bond));
+        .flat_map(|list| decisions(reviewer, index, list, date))
+        .filter(|decision| decision.instrument == instrument || decision.entrant() == Some(instrument));
     document.table(
         "decisions",
         "Decisions in force",
-        Grid::new(&["decision"], decided.map(|decision| vec![decision.describe(&market.bonds).into()])),
+        Grid::new(&["decision"], decided.map(|decision| vec![describe_decision(decision, universe).into()])),
     );
     Ok(document)
 }

@@ -263,7 +263,7 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
         let readable = if complete { tree.clone() } else { with_any_formula(grammar, &tree)? };
         let mut spec = resources.log.keep(grammar.read(readable))?;
         let family = grammar.family_of(&spec.formula.kind).filter(|_| complete);
-        check(&mut spec, &tree, family.map(|(_, syntax)| syntax).filter(|_| is_whole), resources);
+        check(&mut spec, &tree, family.map(|(_, syntax)| syntax), is_whole, resources);
         let reason = (!reasons.is_empty()).then(|| reasons.join("; "));
         family.map(|(family, syntax)| Version { from, reason, spec, tree, family, syntax })
     };
@@ -303,11 +303,10 @@ fn check_sources(index: &Index, catalog: &Catalog, log: &Log) {
         for (path, code) in version.spec.sources() {
             let place = || version.tree.nearest(&path).place();
             let is_union = path[0] == "universe";
-            let fits = catalog
-                .find(code)
-                .is_none_or(|source| !is_union || source.version_at(Date::MAX).syntax.allows("universe"));
+            let fits = catalog.find(code).is_none_or(|source| !is_union || source.versions[0].family == version.family);
             if !fits || catalog.files.get(code).is_none_or(|file| file.role != Role::Index) {
-                let message = format!("there is no {}index {}", if is_union { "bond " } else { "" }, quoted(code));
+                let kind = version.syntax.instruments.filter(|_| is_union).map(|kind| format!("{} ", kind.noun));
+                let message = format!("there is no {}index {}", kind.unwrap_or_default(), quoted(code));
                 log.add(
                     Diagnostic::error(Code::InvalidDefinition, message).at(place()).fix(suggest(code, catalog.codes())),
                 );

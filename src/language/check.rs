@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::check_fields::ladders;
 use super::fields;
-use super::fields::{Binding, Field, Vocabulary};
+use super::fields::{Domain, Field, InstrumentKind, Vocabulary};
 use super::grammar::{Grammar, Syntax};
 use super::hooks::{Hook, HookError};
 use super::rule::{Bound, Rule, Script};
@@ -13,8 +13,7 @@ use super::spec::{Rules, Scheme, Spec, Tie};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::{quoted, slip_of, suggest};
 use crate::basics::yaml::{Node, Source};
-use crate::market::{Cycle, LATER_FIELDS, LadderId, Scales, Sector, Type};
-use crate::tables::Keyword;
+use crate::market::{LadderId, Scales, Type};
 
 pub(super) struct Resources<'a> {
     pub grammar: &'static Grammar,
@@ -23,18 +22,22 @@ pub(super) struct Resources<'a> {
     pub log: &'a Log,
 }
 
-/// Checks `spec`, resolves its fields, reads its ratings and compiles its hooks. There is no `syntax` for a template,
-/// which may lack settings.
-pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resources: &Resources<'_>) {
+/// Checks `spec`, resolves its fields, reads its ratings and compiles its hooks. Only a whole index, unlike a
+/// template, must have all the settings of its family.
+pub(super) fn check(spec: &mut Spec, tree: &Node, family: Option<&Syntax>, is_whole: bool, resources: &Resources<'_>) {
+    // A template need not say what its indices measure.
+    let instruments = family.and_then(|family| family.instruments).or(resources.grammar.instrument_kinds().next());
+    let Some(instruments) = instruments else { return };
     let checker = Checker {
         tree,
+        instruments,
         resources,
         columns: spec.columns.clone(),
         derived: spec.fields.keys().cloned().collect(),
         ladders: ladders(spec, resources.scales),
     };
     checker.fields(spec);
-    checker.rules(&mut spec.eligibility, &["eligibility"], &fields::BOND);
+    checker.rules(&mut spec.eligibility, &["eligibility"], instruments.fields);
     checker.derivation(spec);
     checker.schedule(spec);
     checker.selection(spec);
@@ -42,7 +45,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resou
     checker.calculation(spec);
     checker.hours(spec);
     spec.sections.iter_mut().for_each(|section| section.check(&checker));
-    if let Some(syntax) = syntax {
+    if let Some(syntax) = family.filter(|_| is_whole) {
         checker.settings_of_kind(spec, syntax);
         (syntax.check)(spec, &checker);
     }
@@ -50,6 +53,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, syntax: Option<&Syntax>, resou
 
 pub(crate) struct Checker<'a> {
     tree: &'a Node,
+    pub(super) instruments: &'static InstrumentKind,
     pub(super) resources: &'a Resources<'a>,
     /// The derived fields that are ratings, each with its ladder.
     ladders: Vec<(String, LadderId)>,
@@ -70,15 +74,17 @@ impl Checker<'_> {
         }
     }
 
-    /// The fix for `name`, if it is not a field. Any other name may be a column of the user's bonds table.
+    /// The fix for `name`, if it is not a field. Any other name may be a column of the user's table of instruments.
     fn misnamed(&self, name: &str, vocabulary: &Vocabulary) -> Option<String> {
         let own = self.columns.iter().chain(&self.derived).map(String::as_str).filter(|_| vocabulary.open);
-        let known: Vec<&str> = vocabulary.fields.iter().map(|(name, _)| *name).chain(own).collect();
+        let mut known: Vec<&str> = vocabulary.names().collect();
+        known.extend(own);
+        let is_reserved = |known: &&str| vocabulary.get(known).is_none_or(|field| !field.gives_way);
         if known.contains(&name) {
             None
         } else if !vocabulary.open {
             Some(suggest(name, known))
-        } else if let Some(meant) = slip_of(name, known.into_iter().filter(|known| !LATER_FIELDS.contains(known))) {
+        } else if let Some(meant) = slip_of(name, known.into_iter().filter(is_reserved)) {
             Some(format!("did you mean `{meant}`? If it is a column of your own, list it under `columns`"))
         } else {
             (name != name.to_lowercase()).then(|| "write a column's name in lower case".to_owned())
@@ -86,11 +92,12 @@ impl Checker<'_> {
     }
 
     fn resolve(&self, name: &str, vocabulary: &Vocabulary) -> Field {
-        let derived = self.derived.iter().position(|own| own == name).filter(|_| vocabulary.open);
-        let built_in = vocabulary.fields.iter().position(|(known, _)| *known == name);
-        let mut field = Field::from(name.to_owned());
-        field.binding = derived.map(Binding::Derived).or(built_in.map(Binding::BuiltIn)).unwrap_or(Binding::Column);
-        field
+        vocabulary.resolve(name, self.derived.iter())
+    }
+
+    /// What a hook sees at a review.
+    pub(super) fn review_scope(&self) -> [&'static Vocabulary; 2] {
+        [self.instruments.fields, &fields::REVIEW]
     }
 
     pub(super) fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
@@ -100,7 +107,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
+    pub fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
         if first.1 == second.1 {
             let message =
                 format!("{} needs either `{}` or `{}`", quoted(path.last().unwrap_or(&"")), first.0, second.0);
@@ -150,7 +157,7 @@ impl Checker<'_> {
             if rule.script.is_some() && rule.field.is_none() && tests {
                 self.fault(&path, format!("rule `{id}` has both a script and limits"), "put the limits in the script");
             }
-            let scope = if vocabulary.open { fields::REVIEW_SCOPE } else { &[vocabulary][..] };
+            let scope = if vocabulary.open { &self.review_scope()[..] } else { &[vocabulary] };
             self.script(rule.script.as_mut(), &path, scope);
             rule.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), vocabulary));
             rule.set_key();
@@ -159,12 +166,7 @@ impl Checker<'_> {
                 let fix = "add above, at_least, below, at_most, equals, not_equals, in or not_in";
                 self.fault(&path, format!("rule `{id}` tests nothing"), fix);
             }
-            if self.literals(
-                rule,
-                &field,
-                vocabulary.kind_of(&field).filter(|_| !LATER_FIELDS.contains(&&*field)),
-                &path,
-            ) {
+            if self.literals(rule, &field, &path) {
                 self.range(rule.bounds().collect(), &path);
                 let for_members = rule.for_members.iter().flat_map(|limits| limits.bounds());
                 self.range(for_members.collect(), &below(&path, "for_members"));
@@ -173,7 +175,9 @@ impl Checker<'_> {
     }
 
     /// Whether each limit and choice suits the field.
-    fn literals(&self, rule: &mut Rule, field: &str, kind: Option<Type>, path: &[&str]) -> bool {
+    fn literals(&self, rule: &mut Rule, field: &Field, path: &[&str]) -> bool {
+        // A user's column of the same name may be of any type.
+        let kind = field.definition.filter(|definition| !definition.gives_way).map(|definition| definition.kind);
         let scales = self.resources.scales;
         if let (Some(bound), Some(kind @ (Type::Text | Type::Flag))) = (rule.bounds().next(), kind) {
             self.fault(
@@ -192,11 +196,11 @@ impl Checker<'_> {
                 .filter(|_| matches!(kind, None | Some(Type::Rating)))
                 .for_each(|rating| literal.read_as_rating(rating.clone()));
             let text = literal.text();
-            let sectors = Sector::WORDS.iter().map(|(word, _)| *word);
+
             let ladder = self
                 .ladders
                 .iter()
-                .find(|(name, _)| name == field)
+                .find(|(name, _)| **name == **field)
                 .map(|(_, id)| *id)
                 .or((kind == Some(Type::Rating)).then_some(0));
             let (message, fix) = match kind {
@@ -206,19 +210,8 @@ impl Checker<'_> {
                     let elsewhere = if scales.named(text).next().is_some() { " on this field's ladder" } else { "" };
                     (format!("unknown rating {}{elsewhere}", quoted(text)), ladder.suggest(text))
                 }
-                // A sector may be any text, but one that is nearly a usual sector is a slip.
-                _ if field == "sector"
-                    && sectors.clone().all(|sector| sector != text)
-                    && slip_of(text, sectors.clone()).is_some() =>
-                {
-                    (format!("unknown sector {}", quoted(text)), suggest(text, sectors))
-                }
-                _ if field == "cycle" && !Cycle::WORDS.iter().any(|(word, _)| *word == text) && kind.is_some() => (
-                    format!("unknown cycle {}", quoted(text)),
-                    suggest(text, Cycle::WORDS.iter().map(|(word, _)| *word)),
-                ),
-                _ if field == "currency" && text != text.to_uppercase() => {
-                    (format!("unknown currency {}", quoted(text)), format!("did you mean `{}`?", text.to_uppercase()))
+                _ if let Some(fix) = misspelt(text, field.domain()) => {
+                    (format!("unknown {field} {}", quoted(text)), fix)
                 }
                 Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => {
                     (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}"))
@@ -252,16 +245,16 @@ impl Checker<'_> {
 
     fn ranking(&self, by: Option<&mut Field>, script: Option<&mut Script>, ties: &mut [Tie], path: &[&str]) {
         self.exactly_one(path, [("by", by.is_some()), ("script", script.is_some())]);
-        by.into_iter().for_each(|by| self.field(by, &below(path, "by"), &fields::BOND));
-        self.script(script, path, fields::REVIEW_SCOPE);
+        by.into_iter().for_each(|by| self.field(by, &below(path, "by"), self.instruments.fields));
+        self.script(script, path, &self.review_scope());
         for (at, tie) in ties.iter_mut().enumerate() {
-            self.field(&mut tie.by, &[path, &["ties", &at.to_string(), "by"]].concat(), &fields::BOND);
+            self.field(&mut tie.by, &[path, &["ties", &at.to_string(), "by"]].concat(), self.instruments.fields);
         }
     }
 
     fn selection(&self, spec: &mut Spec) {
         if let Some(one) = &mut spec.selection.one_per {
-            self.field(&mut one.group, &["selection", "one_per", "group"], &fields::BOND);
+            self.field(&mut one.group, &["selection", "one_per", "group"], self.instruments.fields);
             self.ranking(one.by.as_mut(), one.script.as_mut(), &mut one.ties, &["selection", "one_per"]);
         }
         if let Some(top) = &mut spec.selection.top {
@@ -280,7 +273,7 @@ impl Checker<'_> {
             let fix = "give `scheme: script` with a `script`, or drop an inherited one with `script: null`";
             self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
         }
-        self.script(weighting.script.as_mut(), &["weighting"], fields::REVIEW_SCOPE);
+        self.script(weighting.script.as_mut(), &["weighting"], &self.review_scope());
         if let Some((id, _)) = weighting.caps.iter().filter(|(_, cap)| cap.large.is_some()).nth(1) {
             self.fault(
                 &["weighting", "caps", id, "large"],
@@ -292,8 +285,8 @@ impl Checker<'_> {
         for (kind, id, per) in caps.chain(weighting.floors.iter_mut().map(|(id, floor)| ("floors", id, &mut floor.per)))
         {
             match &**per {
-                "issue" => per.binding = self.resolve("id", &fields::BOND).binding,
-                _ => self.field(per, &["weighting", kind, id, "per"], &fields::BOND),
+                "issue" => *per = self.resolve("id", self.instruments.fields).renamed("issue"),
+                _ => self.field(per, &["weighting", kind, id, "per"], self.instruments.fields),
             }
         }
         for (id, watch) in &mut spec.decisions.watch {
@@ -309,15 +302,11 @@ impl Checker<'_> {
                     format!("did you mean `{meant}`?"),
                 );
             }
-            watch.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), &fields::BOND));
+            watch.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), self.instruments.fields));
         }
     }
 
     fn calculation(&self, spec: &mut Spec) {
-        if spec.pricing.source.is_some() {
-            self.exactly_one(&["pricing"], [("source", true), ("script", spec.pricing.script.is_some())]);
-        }
-        self.script(spec.pricing.script.as_mut(), &["pricing"], &[&fields::QUOTE]);
         self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
     }
 
@@ -353,6 +342,17 @@ impl Checker<'_> {
         }
     }
 
+    /// For a family whose lists take effect after their reviews.
+    pub fn effective_day(&self, spec: &Spec) {
+        if spec.review.as_ref().is_some_and(|review| {
+            review.effective.months_later == Some(0)
+                && review.effective.day.zip(review.day).is_some_and(|(effective, day)| effective <= day)
+        }) {
+            let fix = "make `effective` later than the review's `day`";
+            self.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
+        }
+    }
+
     fn hours(&self, spec: &Spec) {
         for (id, session) in
             spec.hours.iter().flat_map(|hours| &hours.sessions).filter(|(_, session)| session.close <= session.open)
@@ -377,6 +377,16 @@ impl Checker<'_> {
                 "add it, or extend a definition that has it",
             );
         }
+    }
+}
+
+/// The fix for `text`, if it cannot be meant as a value in `domain`.
+fn misspelt(text: &str, domain: Domain) -> Option<String> {
+    match domain {
+        Domain::Usually(words) if !words().contains(&text) => slip_of(text, words()).map(|_| suggest(text, words())),
+        Domain::OneOf(words) if !words().contains(&text) => Some(suggest(text, words())),
+        Domain::Capitals if text != text.to_uppercase() => Some(format!("did you mean `{}`?", text.to_uppercase())),
+        _ => None,
     }
 }
 

@@ -7,7 +7,7 @@ use super::fields;
 use super::fields::Field;
 use super::spec::{DerivedField, RatingField, Spec};
 use crate::basics::text::{quoted, suggest};
-use crate::market::{LATER_FIELDS, LadderId, Scales};
+use crate::market::{LadderId, Scales};
 
 fn ladder_of(rating: &RatingField, scales: &Scales) -> Option<LadderId> {
     scales.ladders().find(|(_, ladder)| ladder.name() == rating.ladder.as_deref()).map(|(id, _)| id)
@@ -24,7 +24,7 @@ pub(super) fn ladders(spec: &Spec, scales: &Scales) -> Vec<(String, LadderId)> {
 impl Checker<'_> {
     pub(super) fn fields(&self, spec: &mut Spec) {
         for (name, DerivedField { script, rating, group, .. }) in &mut spec.fields {
-            if fields::BOND.kind_of(name).is_some() && !LATER_FIELDS.contains(&name.as_str()) {
+            if self.instruments.fields.get(name).is_some_and(|field| !field.gives_way) {
                 self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
             }
             if usize::from(script.is_some()) + usize::from(rating.is_some()) + usize::from(group.is_some()) != 1 {
@@ -34,11 +34,14 @@ impl Checker<'_> {
                     "give exactly one of them",
                 );
             }
-            self.script(script.as_mut(), &["fields", name], fields::REVIEW_SCOPE);
+            self.script(script.as_mut(), &["fields", name], &self.review_scope());
             rating.iter_mut().for_each(|rating| self.rating(name, rating));
             let Some(group) = group else { continue };
-            self.field(&mut group.per, &["fields", name, "group", "per"], &fields::BOND);
-            group.of.iter_mut().for_each(|of| self.field(of, &["fields", name, "group", "of"], &fields::BOND));
+            self.field(&mut group.per, &["fields", name, "group", "per"], self.instruments.fields);
+            group
+                .of
+                .iter_mut()
+                .for_each(|of| self.field(of, &["fields", name, "group", "of"], self.instruments.fields));
             for id in group.passing.iter().filter(|id| !spec.eligibility.contains_key(*id)) {
                 let fix = suggest(id, spec.eligibility.keys().map(String::as_str));
                 self.fault(&["fields", name, "group", "passing"], format!("there is no rule {}", quoted(id)), fix);
@@ -48,7 +51,7 @@ impl Checker<'_> {
 
     fn rating(&self, name: &str, rating: &mut RatingField) {
         let scales = self.resources.scales;
-        rating.on.iter_mut().for_each(|on| self.field(on, &["fields", name, "rating", "on"], &fields::BOND));
+        rating.on.iter_mut().for_each(|on| self.field(on, &["fields", name, "rating", "on"], self.instruments.fields));
         let Some(id) = ladder_of(rating, scales) else {
             let given = rating.ladder.as_deref().unwrap_or_default();
             let names = scales.ladders().filter_map(|(_, ladder)| ladder.name());

@@ -10,6 +10,7 @@ use serde_json::Value as Json;
 
 use super::check::Checker;
 use super::describe::Describer;
+use super::fields::InstrumentKind;
 use super::schema::resolved_schema;
 use super::spec::{Rules, Spec};
 use crate::basics::diagnostic::Diagnostic;
@@ -28,7 +29,9 @@ pub(crate) struct Syntax {
     /// The settings that its indices must have, and those that they may have beyond the ones common to all.
     pub required: &'static [&'static str],
     pub optional: &'static [&'static str],
-    pub section: Option<Section>,
+    pub sections: &'static [Section],
+    /// What its reviews choose from, if it has any.
+    pub instruments: Option<&'static InstrumentKind>,
     /// Checks the shared settings of a whole index against what this family needs of them.
     pub check: fn(&Spec, &Checker<'_>),
     /// Adds the sentences that only this family has.
@@ -48,6 +51,10 @@ pub(crate) struct Section {
     pub key: &'static str,
     /// The paths of its maps whose entries a child replaces whole.
     pub named_entries: &'static [&'static [&'static str]],
+    /// Whether a child replaces all of it, rather than key by key.
+    pub is_replaced_whole: bool,
+    /// The shared key that it comes before, in the schema and in a resolved definition.
+    pub before: &'static str,
     pub(super) schema: fn() -> Json,
     read: fn(&Node) -> Result<Box<dyn FamilySettings>, Diagnostic>,
 }
@@ -57,14 +64,29 @@ impl Section {
     where
         T: FamilySettings + JsonSchema + DeserializeOwned,
     {
-        Self { key, named_entries, schema: schema_for::<Option<T>>, read: |node| Ok(Box::new(deserialize::<T>(node)?)) }
+        Self {
+            key,
+            named_entries,
+            is_replaced_whole: false,
+            before: "acknowledge",
+            schema: schema_for::<Option<T>>,
+            read: |node| Ok(Box::new(deserialize::<T>(node)?)),
+        }
+    }
+
+    pub const fn replaced_whole(self) -> Self {
+        Self { is_replaced_whole: true, ..self }
+    }
+
+    pub const fn before(self, key: &'static str) -> Self {
+        Self { before: key, ..self }
     }
 }
 
 /// The contents of a [`Section`]. A family gets them back with [`Spec::section`].
 pub(crate) trait FamilySettings: Any + fmt::Debug + Send + Sync {
     /// Reports what the schema cannot, resolves fields and compiles hooks.
-    fn check(&mut self, checker: &Checker<'_>);
+    fn check(&mut self, _: &Checker<'_>) {}
 
     /// The codes of the indices that it is calculated from, each with the path of keys to it.
     fn sources(&self) -> Vec<(Vec<String>, &str)> {
@@ -95,7 +117,12 @@ impl Grammar {
     }
 
     pub(super) fn sections(&self) -> impl Iterator<Item = &'static Section> {
-        self.families.iter().flat_map(|family| &family.section)
+        self.families.iter().flat_map(|family| family.sections)
+    }
+
+    /// The kinds of instrument that reviews choose from, in the order of registration.
+    pub(super) fn instrument_kinds(&self) -> impl Iterator<Item = &'static InstrumentKind> {
+        self.families.iter().filter_map(|family| family.instruments)
     }
 
     /// The family that has this formula kind, with its number in the order of registration.

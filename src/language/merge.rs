@@ -31,7 +31,9 @@ const NOT_INHERITED: [&str; 3] = ["name", "note", "acknowledge"];
 
 impl Grammar {
     pub(crate) fn is_replaced_whole(&self, path: &[impl AsRef<str>]) -> bool {
-        self.is_named_entry(path) || matches!(path, [only] if only.as_ref() == "pricing")
+        let is_whole_section =
+            |key: &str| self.sections().any(|section| section.key == key && section.is_replaced_whole);
+        self.is_named_entry(path) || matches!(path, [only] if is_whole_section(only.as_ref()))
     }
 
     pub(super) fn is_named_entry(&self, path: &[impl AsRef<str>]) -> bool {

@@ -180,21 +180,39 @@ impl Rule {
 
     /// Every limit and choice, with its path below the rule.
     pub(super) fn literals_mut(&mut self) -> Vec<(Vec<String>, &mut Literal)> {
+        // Every setting is named, so that a new one cannot be left out of the rule's key unnoticed.
+        let Self {
+            above,
+            at_least,
+            below,
+            at_most,
+            equals,
+            not_equals,
+            among,
+            not_in,
+            for_members,
+            field: _,
+            multiple_of: _,
+            script: _,
+            clause: _,
+            note: _,
+            key: _,
+        } = self;
         let mut single = vec![
-            ("above", &mut self.above),
-            ("at_least", &mut self.at_least),
-            ("below", &mut self.below),
-            ("at_most", &mut self.at_most),
-            ("equals", &mut self.equals),
-            ("not_equals", &mut self.not_equals),
+            ("above", above),
+            ("at_least", at_least),
+            ("below", below),
+            ("at_most", at_most),
+            ("equals", equals),
+            ("not_equals", not_equals),
         ];
-        if let Some(Limits { above, at_least, below, at_most }) = &mut self.for_members {
+        if let Some(Limits { above, at_least, below, at_most }) = for_members {
             single.extend([("for_members.above", above), ("for_members.at_least", at_least)]);
             single.extend([("for_members.below", below), ("for_members.at_most", at_most)]);
         }
         let path = |key: &str| key.split('.').map(str::to_owned).collect();
         let mut all: Vec<_> = single.into_iter().filter_map(|(key, slot)| Some((path(key), slot.as_mut()?))).collect();
-        for (key, list) in [("in", &mut self.among), ("not_in", &mut self.not_in)] {
+        for (key, list) in [("in", among), ("not_in", not_in)] {
             all.extend(list.iter_mut().flatten().enumerate().map(|(at, item)| (path(&format!("{key}.{at}")), item)));
         }
         all

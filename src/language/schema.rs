@@ -12,11 +12,11 @@ pub(super) fn resolved_schema(families: &[&Syntax]) -> Json {
     let kinds = families.iter().flat_map(|family| family.kinds).map(|kind| kind.name);
     schema["properties"]["formula"]["properties"]["kind"]["enum"] = kinds.collect();
     if let Some(properties) = schema["properties"].as_object_mut() {
-        for section in families.iter().flat_map(|family| &family.section) {
+        for section in families.iter().flat_map(|family| family.sections) {
             let mut own = (section.schema)();
             own.as_object_mut().into_iter().for_each(|own| own.retain(|key, _| key != "$schema" && key != "title"));
-            // The last key is `acknowledge`, which reads best at the end.
-            properties.shift_insert(properties.len() - 1, section.key.to_owned(), own);
+            let place = properties.keys().position(|key| key == section.before).unwrap_or(properties.len());
+            properties.shift_insert(place, section.key.to_owned(), own);
         }
     }
     schema

@@ -86,13 +86,14 @@ impl Files {
         Catalog::from_layers(layers.collect(), Log::default())
     }
 
-    /// Adds the lists of bond indices, one row for each constituent, from that in force on `since`.
+    /// Adds the lists of the indices that have any, one row for each constituent, from that in force on `since`.
     pub fn with_lists(mut self, market: &Market, runs: &[(&Index, Run)], since: Date) -> Self {
         for (index, run) in runs.iter().filter(|(_, run)| !run.history.compositions.is_empty()) {
+            let Some(universe) = index.family().constituents().map(|held| held.universe(market)) else { continue };
             let mut csv = LIST_HEADER.to_vec();
             for list in run.history.between(since, Date::MAX) {
-                for (bond, volume) in list.holdings(market) {
-                    let id = &**market.bonds[bond].id_on(list.from);
+                for (instrument, volume) in list.holdings(universe) {
+                    let id = &**universe.id(instrument, list.from);
                     let volume = brief(volume, 6);
                     push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }

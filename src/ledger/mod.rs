@@ -23,7 +23,6 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-pub use self::checks::Check;
 pub use self::entry::Entry;
 pub use self::history::{HistoryQuery, HistoryRow};
 pub use self::inputs::Inputs;

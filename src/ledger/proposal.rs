@@ -52,14 +52,8 @@ impl Ledger {
         }
         if !levels.is_empty() {
             // No level is carried on from before its data.
-            let from = calculator
-                .market
-                .prices
-                .span()
-                .map(|(first, _)| first)
-                .into_iter()
-                .chain(calculator.market.series.first_day())
-                .min();
+            let continued = indices.iter().filter(|index| levels.contains_key(index.code()));
+            let from = continued.filter_map(|index| index.family().first_day(calculator, index)).min();
             let filter =
                 Filter { codes: levels.keys().cloned().collect(), published_only: true, from, ..Filter::default() };
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::Ledger;
-use super::checks::Check;
 use super::digest::ValuesDigest;
 use super::entry::{Entry, PUBLISH};
 use super::inputs::Inputs;
@@ -15,7 +14,7 @@ use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::text::counted;
 use crate::engine::{Calculations, Options};
-use crate::families::{Calculator, Request};
+use crate::families::{Calculator, Check, Request};
 use crate::language::{Catalog, Index};
 
 /// What allows a publication that would otherwise be refused. Start from `Approval::default()`, which allows nothing.
@@ -85,9 +84,9 @@ impl Ledger {
         if !approval.accept.is_empty() && reason.is_none() {
             return Err(Diagnostic::error(Code::ReasonRequired, "a check can be accepted only with a reason").into());
         }
-        let mut request = Request { from_start: true, ..options.request(catalog, &wanted)? };
+        let request = Request { from_start: true, ..options.request(catalog, &wanted)? };
         self.transaction(|| {
-            request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
+            let request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
             let mut calculations = Calculations::new(indices, catalog, market, request);
             let publications = self.key_publications()?;
             let mut failures = stopped(&mut calculations, indices.is_empty(), catalog, &publications)?;

@@ -45,7 +45,8 @@ impl Ledger {
         check_rounding(options)?;
         let Inputs { catalog, files, market } = inputs;
         let mut plan = feed.plan(indices, catalog, options)?;
-        plan.request = self.continued(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
+        let continued = self.continued(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
+        plan.request = continued;
         let covered = plan.indices.iter().map(|index| index.family().last_day(&market, index)).min().flatten();
         let mut stream = Stream::new(&plan, market)?;
         let request = RecordedRequest {

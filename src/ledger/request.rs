@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::checks::Check;
 use super::digest::ValuesDigest;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
-use crate::families::{Request, Run};
+use crate::families::{Check, Request, Run};
 use crate::language::Index;
 
 /// What was asked for. Its JSON is part of the ledger's format.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::checks::{self, Check};
+use super::checks;
 use super::proposal::Proposal;
 use super::request::Accepted;
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::families::Run;
+use crate::families::{Check, Run};
 use crate::language::Index;
 use crate::market::Market;
 
@@ -49,7 +49,8 @@ pub(super) fn screen(market: &Market, runs: &[(&Index, Run)], proposal: &Proposa
         }
     }
     // A value that is made of a doubtful one is as suspect.
-    let built_on_levels = || runs.iter().filter(|(_, run)| run.history.compositions.is_empty()).map(|(index, _)| index);
+    let built_on_levels =
+        || runs.iter().map(|(index, _)| index).filter(|index| index.family().constituents().is_none());
     while let Some((index, source)) = built_on_levels()
         .filter(|index| !screening.held.contains(index.code()))
         .find_map(|index| Some((index, index.sources().find(|source| screening.held.contains(*source))?)))

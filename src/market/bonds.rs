@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
-use super::as_of;
 use super::bond::{Claim, FixedRate, Schedule};
 use super::later_columns::LaterColumns;
 use super::value::{Type, Value};
 use super::warnings::DataWarning;
+use super::{InstrumentId, as_of};
 use crate::basics::date::Date;
 use crate::basics::day_count::DayCount;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
@@ -45,7 +45,7 @@ pub(crate) const LATER_FIELDS: [&str; 6] =
 pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;
 
 /// A bond's place in [`Bonds`], which is in order of id.
-pub(crate) type BondId = u32;
+pub(crate) type BondId = InstrumentId;
 
 /// The usual sectors, which may be written in any case. Any other text is a sector too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

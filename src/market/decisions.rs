@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::bonds::{BondId, Bonds};
+use super::InstrumentId;
+use super::bonds::Bonds;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log, Place};
 use crate::tables::{Keyword, Layout, Row, Table};
@@ -35,7 +36,7 @@ impl Keyword for Verb {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Action {
     Exclude,
-    ReplaceWith(BondId),
+    ReplaceWith(InstrumentId),
     Include,
     SetVolume(Decimal),
 }
@@ -45,7 +46,7 @@ pub(crate) struct Decision {
     /// The first day whose return it affects.
     pub date: Date,
     pub index: Arc<str>,
-    pub bond: BondId,
+    pub instrument: InstrumentId,
     pub action: Action,
     /// Its last day. Without one, it lapses when the list of a later review takes effect.
     pub until: Option<Date>,
@@ -57,25 +58,13 @@ pub(crate) struct Decision {
 }
 
 impl Decision {
-    /// The bond that it brings into the list.
-    pub fn entrant(&self) -> Option<BondId> {
+    /// The instrument that it brings into the list.
+    pub fn entrant(&self) -> Option<InstrumentId> {
         match self.action {
-            Action::Include => Some(self.bond),
+            Action::Include => Some(self.instrument),
             Action::ReplaceWith(entrant) => Some(entrant),
             Action::Exclude | Action::SetVolume(_) => None,
         }
-    }
-
-    pub fn describe(&self, bonds: &Bonds) -> String {
-        let id = bonds[self.bond].id_on(self.date);
-        let what = match self.action {
-            Action::Include => format!("include {id}"),
-            Action::Exclude => format!("exclude {id}"),
-            Action::ReplaceWith(entrant) => format!("replace {id} with {}", bonds[entrant].id_on(self.date)),
-            Action::SetVolume(volume) => format!("set the volume of {id} to {volume}"),
-        };
-        let until = self.until.map_or(String::new(), |until| format!(" until {until}"));
-        format!("decision of {} by {} to {what}{until}: {}", self.date, self.author, self.reason)
     }
 }
 
@@ -87,7 +76,9 @@ impl Decisions {
     pub(super) fn read(table: Option<Table>, bonds: &Bonds, log: &Log) -> Self {
         let Some(table) = table else { return Self::default() };
         let key = |found: &Option<Decision>| {
-            found.as_ref().map(|d| (d.date, d.index.to_uppercase(), d.bond, matches!(d.action, Action::SetVolume(_))))
+            found
+                .as_ref()
+                .map(|d| (d.date, d.index.to_uppercase(), d.instrument, matches!(d.action, Action::SetVolume(_))))
         };
         let rows = table.unique_rows(log, |row| parse(row, bonds), key, &["date", "index", "id"]);
         let fitted = |(decision, line): (Option<Decision>, usize)| {
@@ -140,7 +131,7 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
     Ok(bond.zip(action).map(|(bond, action)| Decision {
         date,
         index,
-        bond,
+        instrument: bond,
         action,
         until,
         clause,

@@ -37,7 +37,9 @@ use series::OutsideSeries;
 
 use self::anchors::Anchors;
 pub(crate) use self::black::black;
-pub(crate) use self::bonds::{Bond, BondId, Bonds, LATER_FIELDS, Sector, Terms};
+#[cfg(test)]
+pub(crate) use self::bonds::LATER_FIELDS;
+pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
 pub(crate) use self::calendar::Calendar;
 pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
@@ -58,6 +60,9 @@ use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::revision::Revision;
 use crate::tables::{DataFolder, DataFormat, Layout};
+
+/// An instrument's place in the table of its kind, which is in order of id.
+pub(crate) type InstrumentId = u32;
 
 /// The file that labels a folder as made up.
 pub(crate) const MADE_UP_LABEL: &str = "MADE-UP.txt";

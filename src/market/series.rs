@@ -41,10 +41,6 @@ impl OutsideSeries {
         series
     }
 
-    pub fn first_day(&self) -> Option<Date> {
-        self.by_id.values().filter_map(|values| Some(values.first()?.0)).min()
-    }
-
     /// In date order, and never empty.
     pub fn get(&self, id: &str) -> Result<&[(Date, Decimal)]> {
         Error::unless_empty(self.faults.clone())?;

@@ -14,7 +14,7 @@ use self::factsheet::factsheet;
 use crate::basics::diagnostic::Result;
 use crate::basics::files::write_atomically;
 use crate::basics::number::{round, to_float};
-use crate::basics::text::counted;
+use crate::basics::text::{capitalised, counted};
 use crate::engine::Calculations;
 use crate::families::{Calculator, Point, Run, Series, time_series};
 use crate::language::Index;
@@ -114,12 +114,14 @@ pub(crate) fn summary(
             .extend(run.headline().next().zip(run.headline().next_back()).map(|ends| (*index, run, ends)));
     }
     html! { @for (group, indices) in &groups { section {
-        @let of_bonds = indices.iter().any(|(index, ..)| index.family().has_level());
+        @let has_yields = indices.iter().any(|(.., (_, last))| last.yield_percent.or(last.duration_days).is_some());
+        @let held = indices.iter().find_map(|(index, ..)| Some(index.family().constituents()?.universe(calculator.market).kind().noun));
         h2 { (group) }
         div.scroll { table {
             thead { tr {
                 th { "Code" } th.wide { "Name" } th { "Trend" } th.number { "Value" } th.number { "Change" }
-                @if of_bonds { th.number.wide { "Yield, %" } th.number.wide { "Duration, days" } th.number.wide { "Bonds" } }
+                @if has_yields { th.number.wide { "Yield, %" } th.number.wide { "Duration, days" } }
+                @if let Some(noun) = held { th.number.wide { (capitalised(noun)) "s" } }
             } }
             tbody { @for (index, run, (first, last)) in indices {
                 @let (value, yield_percent, duration) = last.published(&index.at(last.time.date()).rounding, decimals);
@@ -129,7 +131,8 @@ pub(crate) fn summary(
                     td { (chart::sparkline(&time_series(run.headline(), |point| Some(to_float(point.value))))) }
                     td.number { (value.to_string()) }
                     td.number { (change(index, first, last)) }
-                    @if of_bonds { @for figure in [yield_percent.into(), duration.into(), Cell::from(last.constituents)] { td.number.wide { (figure.plain()) } } }
+                    @if has_yields { @for figure in [yield_percent, duration] { td.number.wide { (Cell::from(figure).plain()) } } }
+                    @if held.is_some() { td.number.wide { (Cell::from(last.constituents).plain()) } }
                 }
             } }
         } }

@@ -1,6 +1,6 @@
-//! Caps and floors on groups of bonds, several at once.
+//! Caps and floors on groups of instruments, several at once.
 //!
-//! Each group of each cap has a factor of at most 1, and a bond's value is scaled by the factors of its groups.
+//! Each group of each cap has a factor of at most 1, and an instrument's value is scaled by the factors of its groups.
 //! Each cap's factors are solved in turn, given the others', until none moves. A group then has a factor below 1
 //! only if it is at its cap, so the result does not depend on the order of the caps. A floor is the same, with
 //! factors of at least 1.
@@ -22,7 +22,7 @@ pub(super) enum Limit {
 
 pub(super) struct Grouping {
     pub limit: Limit,
-    /// Each bond's group, counted from 0.
+    /// Each instrument's group, counted from 0.
     pub group_of: Vec<usize>,
 }
 
@@ -65,7 +65,7 @@ impl Grouping {
     }
 }
 
-/// What to scale each bond by so that every cap holds. `weights` sum to 1; the largest factor is 1. `None` if they
+/// What to scale each instrument by so that every cap holds. `weights` sum to 1; the largest factor is 1. `None` if they
 /// cannot all hold.
 pub(super) fn factors(weights: &[Decimal], caps: &[Grouping]) -> Option<Vec<Decimal>> {
     let mut by_cap = vec![vec![Decimal::ONE; weights.len()]; caps.len()];

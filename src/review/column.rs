@@ -1,4 +1,4 @@
-//! One field's values for all bonds on one day, and a rule's verdicts on them.
+//! One field's values for all instruments on one day, and a rule's verdicts on them.
 
 use std::cmp::Ordering;
 use std::sync::OnceLock;
@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use rust_decimal::Decimal;
 
 use crate::basics::bits::Bits;
+use crate::basics::fast_paths;
 use crate::language::Rule;
 use crate::market::Value;
 
@@ -91,7 +92,9 @@ impl Column {
     /// The rows within a range of numbers, without testing each: many indices differ only in such limits.
     /// `None` if the values should be tested one by one, which gives the same.
     fn search(&self, rule: &Rule) -> Option<Bits> {
-        (rule.is_plain_range() && self.values.len() > FEW_VALUES).then_some(())?;
+        if !rule.is_plain_range() || self.values.len() <= FEW_VALUES || !fast_paths::are_on() {
+            return None;
+        }
         let sorted = self.sorted.get_or_init(|| self.sort()).as_ref()?;
         let mut start = 0;
         let mut end = sorted.rows.len();

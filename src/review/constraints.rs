@@ -15,7 +15,7 @@ use crate::language::spec::{Fallback, Weighting};
 /// Far below any published digit, and far above the rounding of a division.
 const SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 24);
 
-/// What to scale each bond by so that every cap and floor holds. `weights` sum to 1.
+/// What to scale each instrument by so that every cap and floor holds. `weights` sum to 1.
 pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Result<Vec<Decimal>, Diagnostic> {
     let Weighting { caps, floors, .. } = &context.spec.weighting;
     let date = context.facts.date;

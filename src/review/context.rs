@@ -4,64 +4,28 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::Reviewer;
 use super::derived_fields::Groups;
-use super::facts::Facts;
+use super::{Facts, Finding, Reviewer, Verdict};
 use crate::basics::bits::Bits;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::memo::Memo;
-use crate::basics::text::{cite, quoted, suggest};
-use crate::language::fields::{BOND, Binding, BondField, Field, REVIEW, ReviewField, Vocabulary};
-use crate::language::hooks::RatingOf;
+use crate::basics::text::{quoted, suggest};
+use crate::language::fields::{Binding, Field, REVIEW, ReviewField, Source, Vocabulary};
+use crate::language::hooks::{Hook, RatingOf};
 use crate::language::spec::{Rules, Spec};
 use crate::language::{Rule, Script};
-use crate::market::{BondId, Value};
+use crate::market::{InstrumentId, Value};
 
 pub(crate) struct ReviewContext<'s> {
     pub facts: &'s Facts<'s>,
     pub spec: &'s Spec,
     pub effective: Date,
     /// The constituents on the day, ascending.
-    pub constituents: &'s [BondId],
+    pub constituents: &'s [InstrumentId],
     pub(super) waived: &'s [String],
     /// By the position of a derived field.
     pub(super) groups: Memo<usize, Result<Arc<Groups>, Diagnostic>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Pass,
-    Fail,
-    Waived,
-    /// A hook that did not run, because another rule had already turned the bond away.
-    NotReached,
-}
-
-/// What one rule made of one bond.
-#[derive(Clone, Debug)]
-pub(crate) struct Finding<'s> {
-    pub id: &'s str,
-    pub rule: &'s Rule,
-    /// The fields that the rule read, with their values.
-    pub values: Vec<(&'s Field, Value)>,
-    pub verdict: Verdict,
-}
-
-impl Finding<'_> {
-    pub fn describe_failure(&self) -> String {
-        let values: Vec<String> = self.values.iter().map(|(field, value)| format!("{field} is {value}")).collect();
-        let id = self.id;
-        let clause = cite(self.rule.clause.as_ref());
-        let values = values.join(", ");
-        match self.rule.script {
-            Some(_) => format!(
-                "fails {id}{clause}: the hook gives false{}{values}",
-                if values.is_empty() { "" } else { " when " }
-            ),
-            None => format!("fails {id}{clause}: {values} but must be {}", self.rule.condition()),
-        }
-    }
 }
 
 impl<'s> ReviewContext<'s> {
@@ -70,20 +34,23 @@ impl<'s> ReviewContext<'s> {
         facts: &'s Facts<'s>,
         spec: &'s Spec,
         effective: Date,
-        constituents: &'s [BondId],
+        constituents: &'s [InstrumentId],
     ) -> Self {
         Self { facts, spec, effective, constituents, waived: reviewer.waived, groups: Memo::default() }
     }
 
     pub fn is_member(&self, row: usize) -> bool {
-        self.constituents.binary_search(&self.facts.rows[row].bond).is_ok()
+        self.constituents.binary_search(&self.facts.instruments()[row]).is_ok()
     }
 
-    /// Units of the index's currency for one of the bond's.
+    pub fn noun(&self) -> &'static str {
+        self.facts.universe.kind().noun
+    }
+
+    /// Units of the index's currency for one of the instrument's.
     pub fn fx(&self, row: usize) -> Result<Decimal, Diagnostic> {
-        let own = &self.facts.rows[row].terms.currency;
-        let facts = self.facts;
-        facts.market.fx.rate(own, self.spec.currency.as_deref().unwrap_or(own), facts.date)
+        let own = self.facts.issue(row).currency;
+        self.facts.market.fx.rate(own, self.spec.currency.as_deref().unwrap_or(own), self.facts.date)
     }
 
     pub fn value(&self, row: usize, field: &Field) -> Result<Value, Diagnostic> {
@@ -91,11 +58,9 @@ impl<'s> ReviewContext<'s> {
             return self.derived(at, row).map_err(|diagnostic| diagnostic.about(format!("field `{field}`")));
         }
         let own = self.facts.value(row, field);
-        Ok(match field.built_in() {
-            Some(BondField::IsMember) => self.is_member(row).into(),
-            Some(BondField::FxRate | BondField::ConvertedIssueAmount | BondField::ConvertedMarketValue)
-                if !self.facts.market.bonds.has_column(field) =>
-            {
+        Ok(match field.source() {
+            Source::Membership => self.is_member(row).into(),
+            Source::Converted if !self.facts.universe.has_column(field) => {
                 own.number().zip(Some(self.fx(row)?)).and_then(|(money, rate)| money.checked_mul(rate)).into()
             }
             _ => own,
@@ -122,36 +87,30 @@ impl<'s> ReviewContext<'s> {
 
     /// The field of this name, which may be derived, built in or a column.
     pub fn field(&self, name: &str) -> Result<Field, Diagnostic> {
-        let built_in = BOND.fields.iter().position(|(known, _)| *known == name).map(Binding::BuiltIn);
-        let bonds = &self.facts.market.bonds;
-        let mut field = Field::from(name.to_owned());
-        field.binding = self
-            .spec
-            .fields
-            .get_index_of(name)
-            .map(Binding::Derived)
-            .or(built_in)
-            .or(bonds.has_column(name).then_some(Binding::Column))
-            .ok_or_else(|| {
-                let known = BOND
-                    .fields
-                    .iter()
-                    .map(|(known, _)| *known)
-                    .chain(self.spec.fields.keys().map(String::as_str))
-                    .chain(bonds.columns());
-                Diagnostic::error(Code::InvalidOption, format!("there is no field {}", quoted(name)))
-                    .fix(suggest(name, known))
-            })?;
-        Ok(field)
+        let universe = self.facts.universe;
+        let vocabulary = universe.kind().fields;
+        let field = vocabulary.resolve(name, self.spec.fields.keys());
+        if field.binding != Binding::Column || universe.has_column(name) {
+            return Ok(field);
+        }
+        let mut known: Vec<&str> = vocabulary.names().collect();
+        known.extend(self.spec.fields.keys().map(String::as_str).chain(universe.columns()));
+        Err(Diagnostic::error(Code::InvalidOption, format!("there is no field {}", quoted(name)))
+            .fix(suggest(name, known)))
     }
 
-    /// Puts the setting, the bond and the day in front of a diagnostic.
+    /// Puts the setting, the instrument and the day in front of a diagnostic.
     pub fn blame(&self, setting: &str, row: usize, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.about(format!("{setting}, for bond {} on {}", self.facts.id(row), self.facts.date))
+        diagnostic.about(format!("{setting}, for {} {} on {}", self.noun(), self.facts.id(row), self.facts.date))
     }
 
     pub fn test(&self, id: &str, rule: &Rule, row: usize) -> Result<bool, Diagnostic> {
-        let passes = match (&rule.script, &rule.field) {
+        self.passes(rule, row).map_err(|diagnostic| self.blame(&format!("rule `{id}`"), row, diagnostic))
+    }
+
+    /// The same, with a fault that names neither the rule nor the instrument.
+    pub fn passes(&self, rule: &Rule, row: usize) -> Result<bool, Diagnostic> {
+        match (&rule.script, &rule.field) {
             (Some(script), _) => self.run(script, row).and_then(|value| match value {
                 Value::Flag(passes) => Ok(passes),
                 other => Err(script.hook()?.wrong_result(&other.described(), "true or false")),
@@ -162,8 +121,7 @@ impl<'s> ReviewContext<'s> {
                         .map_err(|cause| Diagnostic::error(Code::ReviewFailed, cause))
                 })
             }
-        };
-        passes.map_err(|diagnostic| self.blame(&format!("rule `{id}`"), row, diagnostic))
+        }
     }
 
     /// The field of a rule that needs no hook.
@@ -171,7 +129,7 @@ impl<'s> ReviewContext<'s> {
         rule.field.as_ref().filter(|field| field.is_shared())
     }
 
-    /// Those of `rows` that pass every rule. Hooks run last, and only for bonds that have passed so far.
+    /// Those of `rows` that pass every rule. Hooks run last, and only for instruments that have passed so far.
     pub fn eligible(&self, reviewer: &Reviewer<'_>, mut rows: Bits) -> Result<Vec<usize>, Diagnostic> {
         let mut hooked = Vec::new();
         for (id, rule) in reviewer.applied(&self.spec.eligibility) {
@@ -198,7 +156,7 @@ impl<'s> ReviewContext<'s> {
         Ok(rows)
     }
 
-    /// Each rule's verdict on one bond. Unless the bond is a `candidate`, its hooks are not reached.
+    /// Each rule's verdict on one instrument. Unless the instrument is a `candidate`, its hooks are not reached.
     pub fn findings<'r>(
         &self,
         reviewer: &Reviewer<'_>,
@@ -216,7 +174,7 @@ impl<'s> ReviewContext<'s> {
                     finding.verdict = Verdict::Waived;
                 } else if plain || passing {
                     let passes = self.test(finding.id, finding.rule, row)?;
-                    let read = finding.rule.script.iter().flat_map(Script::hook).flat_map(|hook| hook.reads(&BOND));
+                    let read = finding.rule.script.iter().flat_map(Script::hook).flat_map(Hook::instrument_fields);
                     let fields = finding.rule.field.iter().chain(read);
                     finding.values =
                         fields.map(|field| Ok((field, self.value(row, field)?))).collect::<Result<_, Diagnostic>>()?;

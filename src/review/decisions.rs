@@ -10,7 +10,7 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::{cite, counted, some_of};
 use crate::language::Index;
 use crate::language::spec::Spec;
-use crate::market::{Action, BondId, Decision};
+use crate::market::{Action, Decision, InstrumentId};
 
 /// Those of `decisions` that hold on `day`, under the list of the review held on `reviewed`.
 pub(crate) fn in_force<'d>(decisions: &[&'d Decision], reviewed: Date, day: Date) -> Vec<&'d Decision> {
@@ -37,23 +37,22 @@ impl Reviewer<'_> {
         &self,
         spec: &Spec,
         dates: Dates,
-        by_rules: Option<&[BondId]>,
+        by_rules: Option<&[InstrumentId]>,
         decisions: &[&Decision],
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Vec<BondId>, Diagnostic> {
-        let market = self.market;
+    ) -> Result<Vec<InstrumentId>, Diagnostic> {
         let effective = dates.effective;
         if decisions.is_empty() {
             return Ok(by_rules.unwrap_or_default().to_vec());
         }
-        let mut constituents: BTreeSet<BondId> = by_rules.unwrap_or_default().iter().copied().collect();
+        let mut constituents: BTreeSet<InstrumentId> = by_rules.unwrap_or_default().iter().copied().collect();
         let mut added = Vec::new();
         for decision in decisions {
-            let id = market.bonds[decision.bond].id_on(decision.date);
-            let is_member = constituents.contains(&decision.bond);
+            let id = self.universe.id(decision.instrument, decision.date);
+            let is_member = constituents.contains(&decision.instrument);
             match decision.action {
-                Action::Include if constituents.insert(decision.bond) => added.push(*decision),
-                Action::Exclude | Action::ReplaceWith(_) => drop(constituents.remove(&decision.bond)),
+                Action::Include if constituents.insert(decision.instrument) => added.push(*decision),
+                Action::Exclude | Action::ReplaceWith(_) => drop(constituents.remove(&decision.instrument)),
                 Action::Include | Action::SetVolume(_) => {}
             }
             // One that dates from an earlier list, or stands for several, may well find the list changed.
@@ -63,26 +62,27 @@ impl Reviewer<'_> {
                 && is_member
                 && is_for_this_list
             {
-                let entrant = &market.bonds[entrant].id;
+                let entrant = self.universe.id(entrant, decision.date);
                 let message =
                     format!("{entrant} is a constituent already, so replacing {id} with it shortens the list");
                 warnings.push(
                     Diagnostic::warning(Code::InvalidDecision, message)
                         .at(decision.place.clone())
-                        .fix("name another bond, or use `exclude`"),
+                        .fix(format!("name another {}, or use `exclude`", self.noun())),
                 );
             }
             if !is_member && decision.action != Action::Include && is_for_this_list {
                 let message = format!("{id} is not a constituent when the decision of {} applies", decision.date);
                 let diagnostic = Diagnostic::error(Code::InvalidDecision, message).at(decision.place.clone());
                 if decision.entrant().is_some() {
-                    return Err(diagnostic.fix("`id` is the bond that leaves, and `value` the one that comes in"));
+                    return Err(diagnostic
+                        .fix(format!("`id` is the {} that leaves, and `value` the one that comes in", self.noun())));
                 }
                 warnings.push(diagnostic.fix("check the id, the index and the date").into_warning());
             }
         }
 
-        added.retain(|decision| constituents.contains(&decision.bond));
+        added.retain(|decision| constituents.contains(&decision.instrument));
         if let Some(by_rules) = by_rules {
             let lengths = (by_rules.len().min(constituents.len() - added.len()), constituents.len());
             warnings.extend(self.check_additions(spec, dates, added, lengths)?);
@@ -108,9 +108,9 @@ impl Reviewer<'_> {
                 .is_none_or(|(own, limited)| **own == limited.to_string())
         });
         let Some(last) = added.last() else { return Ok(Vec::new()) };
-        let id = |decision: &&Decision| self.market.bonds[decision.bond].id_on(decision.date);
+        let id = |decision: &&Decision| self.universe.id(decision.instrument, decision.date);
         let added_by =
-            format!("decisions add {} ({})", counted(added.len(), "bond"), some_of(added.iter().map(id), 12));
+            format!("decisions add {} ({})", counted(added.len(), self.noun()), some_of(added.iter().map(id), 12));
         let clause = cite(limits.clause.as_ref());
         let warning = |message: String, decision: &Decision| {
             Diagnostic::warning(Code::InvalidDecision, message)
@@ -136,8 +136,8 @@ impl Reviewer<'_> {
         let facts = self.facts(spec, dates)?;
         let context = ReviewContext::new(self, &facts, spec, dates.effective, &[]);
         for decision in &added {
-            // A bond that was issued after the review cannot be tested at it.
-            let Some(row) = facts.row_of(decision.bond) else { continue };
+            // An instrument that was issued after the review cannot be tested at it.
+            let Some(row) = facts.row_of(decision.instrument) else { continue };
             let rules =
                 self.applied(&spec.eligibility).filter(|(rule, _)| !may_fail.iter().any(|excused| excused == rule));
             let failed = rules.filter(|(id, rule)| context.test(id, rule, row) == Ok(false));

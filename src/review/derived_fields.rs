@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::ReviewContext;
 use super::facts::Facts;
+use super::weighting::too_large;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::memo::Memo;
 use crate::language::fields::{Binding, Field};
@@ -42,7 +43,7 @@ impl ReviewContext<'_> {
         }
     }
 
-    /// Whether the bond is a constituent, or for a field of its group, whether any bond of that group is.
+    /// Whether the instrument is a constituent, or for a field of its group, whether any instrument of that group is.
     pub(super) fn holds(&self, row: usize, field: Option<&Field>) -> Result<bool, Diagnostic> {
         if let Some(Binding::Derived(at)) = field.map(|field| field.binding)
             && let Some(group) = &self.spec.fields[at].group
@@ -57,8 +58,8 @@ impl ReviewContext<'_> {
             if self.facts.is_whole {
                 return self.add_up(group).map(Arc::new);
             }
-            // A group is over all bonds, also where only the constituents are looked at.
-            let facts = &self.facts.of_all_bonds(self.spec)?;
+            // A group is over all instruments, also where only the constituents are looked at.
+            let facts = &self.facts.whole(self.spec)?;
             let groups = Memo::default();
             ReviewContext { facts, groups, ..*self }.add_up(group).map(Arc::new)
         })
@@ -72,7 +73,7 @@ impl ReviewContext<'_> {
             .filter_map(|id| self.spec.eligibility.get_key_value(id))
             .collect();
         let mut groups = Groups::default();
-        for row in (0..self.facts.rows.len()).filter(|row| self.is_member(*row)) {
+        for row in self.facts.rows().filter(|row| self.is_member(*row)) {
             groups.held.insert(self.value(row, &group.per)?);
         }
         for row in self.facts.listable(self.effective).ones() {
@@ -85,20 +86,24 @@ impl ReviewContext<'_> {
             let amount = group.of.as_ref().map_or(Ok(Decimal::ONE.into()), |of| self.value(row, of))?;
             let sums = amount.number().and_then(|amount| Some((amount, groups.all.checked_add(amount)?)));
             let (amount, all) = sums.ok_or_else(|| {
-                let message =
-                    format!("bond {} has {}, which cannot be added up", self.facts.id(row), amount.described());
+                let message = format!(
+                    "{} {} has {}, which cannot be added up",
+                    self.noun(),
+                    self.facts.id(row),
+                    amount.described()
+                );
                 Diagnostic::error(Code::ReviewFailed, message)
-                    .fix("name a rule under `passing` that leaves such bonds out")
+                    .fix(format!("name a rule under `passing` that leaves such {}s out", self.noun()))
             })?;
             let total = groups.totals.entry(self.value(row, &group.per)?).or_default();
-            *total = total.saturating_add(amount);
+            *total = total.checked_add(amount).ok_or_else(too_large)?;
             groups.all = all;
         }
         Ok(groups)
     }
 
     fn rating(&self, field: &RatingField, row: usize) -> Result<Option<Rating>, Diagnostic> {
-        let Facts { market, date: today, rows, .. } = self.facts;
+        let Facts { market, universe, date: today, .. } = self.facts;
         let (ladder, agencies) = &field.resolved;
         let date = match field.on.as_ref().map(|on| self.value(row, on)).transpose()? {
             None => *today,
@@ -118,16 +123,17 @@ impl ReviewContext<'_> {
                 .by_agency(subject, *ladder, date)
                 .filter(|(agency, _)| agencies.is_empty() || agencies.iter().any(|own| own == agency))
         };
-        // An agency's word on the latest id of the bond replaces that on earlier ones.
+        // An agency's word on the latest id of the instrument replaces that on earlier ones.
         let mut given: Vec<(&str, Option<&Rating>)> = Vec::new();
-        for found in market.bonds[rows[row].bond]
-            .ids_by(*today)
+        for found in universe
+            .ids_by(self.facts.instruments()[row], *today)
+            .into_iter()
             .filter(|_| field.of != RatingSubject::Issuer)
             .flat_map(|id| of(id))
         {
             given.extend(given.iter().all(|(agency, _)| *agency != found.0).then_some(found));
         }
-        for found in of(&rows[row].terms.issuer).filter(|_| field.of != RatingSubject::Issue) {
+        for found in of(self.facts.issue(row).issuer).filter(|_| field.of != RatingSubject::Issue) {
             let has_rated_issue = given.iter().any(|(agency, rating)| *agency == found.0 && rating.is_some());
             given.extend((field.of == RatingSubject::Both || !has_rated_issue).then_some(found));
         }

@@ -1,221 +1,132 @@
-//! What is known of each bond on one day, whichever index asks.
+//! What is known of each instrument on one day, whichever index asks.
 
-use std::sync::{Arc, OnceLock};
+use std::ops::Range;
+use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
 use super::column::Column;
-use super::mark::Mark;
-use super::valuer::Valuer;
+use super::{Candidates, Issue, Universe, Window};
 use crate::basics::bits::Bits;
-use crate::basics::date::{DAYS_A_YEAR, Date};
+use crate::basics::date::Date;
+use crate::basics::deadline;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
-use crate::basics::number::Fixed;
-use crate::language::fields::{BondField, Field};
+use crate::language::fields::Field;
 use crate::language::spec::Spec;
 use crate::language::{Rule, RuleKey};
-use crate::market::bond::{CashFlow, Schedule, Yield};
-use crate::market::{BondId, Figure, Market, Terms, Value};
+use crate::market::{InstrumentId, Market, Value};
 
-/// A bond that is in the bonds table and not yet redeemed.
-pub(crate) struct Candidate<'a> {
-    pub bond: BondId,
-    pub terms: &'a Terms,
-    pub schedule: &'a Schedule,
-    /// `None` if it has had no price.
-    pub mark: Option<Mark>,
-}
-
-/// Trading over the look-back window.
-struct Activity {
-    trading_days: usize,
-    /// By bond, as is the sum of quote presence.
-    days_traded: Vec<i32>,
-    presence: Vec<Fixed>,
-}
-
-/// The rows that pass as newcomers, and those that pass as constituents; or why some bond cannot be tested.
+/// The rows that pass as newcomers, and those that pass as constituents; or why some instrument cannot be tested.
 pub(super) type Passes = Result<Arc<[Bits; 2]>, String>;
 
+/// It has a row for each instrument that exists on the day, in order of id.
 pub(crate) struct Facts<'a> {
     pub market: &'a Market,
+    pub universe: &'a dyn Universe,
     pub date: Date,
-    window: Option<(Date, Date)>,
-    /// In order of id.
-    pub rows: Vec<Candidate<'a>>,
-    /// Whether it is of all bonds.
+    window: Option<Window>,
+    candidates: Box<dyn Candidates + 'a>,
+    /// Whether it is of all instruments.
     pub is_whole: bool,
-    activity: OnceLock<Activity>,
     columns: Memo<Field, Arc<Column>>,
     passes: Memo<Arc<RuleKey>, Passes>,
     listable: Memo<Date, Bits>,
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(
+    pub(super) fn new(
         market: &'a Market,
+        universe: &'a dyn Universe,
         spec: &Spec,
         date: Date,
-        window: Option<(Date, Date)>,
-        bonds: impl IntoIterator<Item = BondId>,
+        window: Option<Window>,
+        instruments: &[InstrumentId],
     ) -> Result<Self, Diagnostic> {
-        let mut rows = Vec::new();
-        let mut count = 0;
-        for bond in bonds {
-            count += 1;
-            let schedule = market.bonds[bond].schedule(date);
-            if let Some(terms) = market.bonds[bond].terms(date).filter(|_| !schedule.is_redeemed_by(date)) {
-                rows.push(Candidate { bond, terms, schedule, mark: Valuer::once(market, bond, spec, date)? });
-            }
-        }
-        rows.shrink_to_fit();
+        deadline::check()?;
         Ok(Self {
             market,
+            universe,
             date,
             window,
-            is_whole: count == market.bonds.len(),
-            rows,
-            activity: OnceLock::new(),
+            candidates: universe.candidates(market, spec, date, window, instruments)?,
+            is_whole: instruments.len() == universe.count(),
             columns: Memo::default(),
             passes: Memo::default(),
             listable: Memo::default(),
         })
     }
 
-    pub fn of_all_bonds(&self, spec: &Spec) -> Result<Self, Diagnostic> {
-        Self::new(self.market, spec, self.date, self.window, self.market.bonds.ids())
+    pub fn of_all(
+        market: &'a Market,
+        universe: &'a dyn Universe,
+        spec: &Spec,
+        date: Date,
+        window: Option<Window>,
+    ) -> Result<Self, Diagnostic> {
+        Self::new(market, universe, spec, date, window, &Vec::from_iter(0..universe.count() as InstrumentId))
     }
 
-    pub fn row_of(&self, bond: BondId) -> Option<usize> {
-        self.rows.binary_search_by_key(&bond, |candidate| candidate.bond).ok()
+    /// The same day's facts of all instruments.
+    pub(super) fn whole(&self, spec: &Spec) -> Result<Self, Diagnostic> {
+        Self::of_all(self.market, self.universe, spec, self.date, self.window)
     }
 
-    pub fn id(&self, row: usize) -> &Arc<str> {
-        self.market.bonds[self.rows[row].bond].id_on(self.date)
+    pub fn instruments(&self) -> &[InstrumentId] {
+        self.candidates.instruments()
     }
 
-    fn activity(&self) -> Option<&Activity> {
-        let (first, last) = self.window?;
-        Some(self.activity.get_or_init(|| {
-            let mut days_traded = vec![0; self.market.bonds.len()];
-            let mut presence = vec![Fixed::ZERO; self.market.bonds.len()];
-            for day in self.market.prices.between(first, last) {
-                let bonds = day.bonds();
-                let traded = day.traded();
-                (0..).zip(&bonds).for_each(|(row, bond)| days_traded[*bond as usize] += i32::from(traded.get(row)));
-                let add = |row: usize, share: Fixed| presence[bonds[row] as usize].0 += share.0;
-                day.column(Figure::QuotePresence).each_given(0..bonds.len(), add);
-            }
-            Activity { trading_days: self.market.calendar.days(first, last).count(), days_traded, presence }
-        }))
+    pub fn rows(&self) -> Range<usize> {
+        0..self.instruments().len()
     }
 
-    /// A built-in field or a column of the bonds table.
+    pub fn row_of(&self, instrument: InstrumentId) -> Option<usize> {
+        self.instruments().binary_search(&instrument).ok()
+    }
+
+    pub fn id(&self, row: usize) -> &'a Arc<str> {
+        self.universe.id(self.instruments()[row], self.date)
+    }
+
+    pub fn issue(&self, row: usize) -> Issue<'a> {
+        self.universe.issue(self.instruments()[row], self.date)
+    }
+
+    /// Of a built-in field or a column.
     pub fn value(&self, row: usize, field: &Field) -> Value {
-        let Candidate { bond, terms, schedule, mark } = &self.rows[row];
-        let market = self.market;
-        let date = self.date;
-        let years = |days: Decimal| days / Decimal::from(DAYS_A_YEAR);
-        let rating = |subject: &str| market.ratings.of(subject, date).cloned();
-        // A rating stays with the bond through a change of id, until the new id has a row of its own.
-        let issue_rating =
-            || market.bonds[*bond].ids_by(date).find_map(|id| market.ratings.latest(id, date))?.ok().cloned();
-        let face = || mark.map_or_else(|| schedule.face_on(date), |mark| mark.face);
-        // Those after `is_member` came after the first release.
-        let is_own_column =
-            |built_in: &BondField| *built_in as usize > BondField::IsMember as usize && market.bonds.has_column(field);
-        let Some(built_in) = field.built_in().filter(|built_in| !is_own_column(built_in)) else {
-            return market.bonds.other(terms, field);
-        };
-        match built_in {
-            BondField::Id => self.id(row).clone().into(),
-            BondField::Issuer => terms.issuer.clone().into(),
-            BondField::Sector => terms.sector.clone().into(),
-            BondField::Currency => terms.currency.clone().into(),
-            BondField::FaceValue => terms.face_value.into(),
-            BondField::Volume => terms.volume.into(),
-            BondField::MaturityDate => terms.maturity_date.into(),
-            BondField::IssueDate => terms.issue_date.into(),
-            BondField::InDefault => terms.in_default.into(),
-            BondField::IssuerInDefault => market.bonds.is_issuer_in_default(&terms.issuer, date).into(),
-            BondField::Price => mark.map(|mark| mark.price).into(),
-            BondField::Accrued => {
-                schedule.period(date).accrued(date).filter(|_| mark.is_none()).or(mark.and_then(|m| m.accrued)).into()
-            }
-            BondField::Yield => mark.and_then(|mark| mark.yield_percent).into(),
-            BondField::Duration => mark.and_then(|mark| mark.duration_days).map(|days| years(days.decimal())).into(),
-            BondField::Term => schedule.horizon(date).map(|horizon| years((horizon - date).into())).into(),
-            BondField::OutstandingFace => face().into(),
-            // The index converts these.
-            BondField::FxRate => Decimal::ONE.into(),
-            BondField::IssueAmount | BondField::ConvertedIssueAmount => (face().decimal() * terms.volume).into(),
-            BondField::MarketValue | BondField::ConvertedMarketValue => {
-                mark.and_then(|mark| mark.dirty()).map(|dirty| dirty.decimal() * terms.volume).into()
-            }
-            BondField::MonthsSinceIssue => terms.issue_date.map(|issued| issued.months_until(date)).into(),
-            BondField::MonthsToMaturity => schedule.redemption().map(|last| date.months_until(last)).into(),
-            BondField::DaysToMaturity => terms.maturity_date.map(|maturity| maturity - date).into(),
-            BondField::CouponsSet => schedule.is_set_to_horizon(date).into(),
-            BondField::Amortising => schedule.amortises().into(),
-            BondField::Rating => rating(&terms.issuer).max(issue_rating()).into(),
-            BondField::IssuerRating => rating(&terms.issuer).into(),
-            BondField::IssueRating => issue_rating().into(),
-            BondField::TradingDays => self.activity().map(|activity| activity.days_traded[*bond as usize]).into(),
-            BondField::QuotePresence => {
-                let mean = |activity: &Activity| {
-                    activity.presence[*bond as usize].decimal().checked_div(activity.trading_days.into())
-                };
-                self.activity().and_then(mean).into()
-            }
-            BondField::ListingLevel | BondField::Subordinated | BondField::Callable | BondField::PolicyApproved => {
-                market.bonds.other(terms, field)
-            }
-            BondField::Delisted => market.bonds.is_delisted(*bond, date).into(),
-            BondField::YieldToWorst => self.yield_to_worst(row).into(),
-            // Only an index knows this.
-            BondField::IsMember => Value::Missing,
-        }
+        self.candidates.value(row, field)
     }
 
-    /// The lowest of the yield and the yields to each call. A callable bond whose calls are not listed has none.
-    fn yield_to_worst(&self, row: usize) -> Option<Fixed> {
-        let Candidate { terms, schedule, mark, .. } = self.rows[row];
-        let mark = mark?;
-        let is_called =
-            schedule.redemption().is_some_and(|end| terms.maturity_date.is_none_or(|maturity| end < maturity));
-        if self.market.bonds.other(terms, "callable") == true.into() && !schedule.has_call_options() && !is_called {
-            return None;
-        }
-        let to_call = |flows: Option<Vec<CashFlow>>| {
-            Fixed::from_float(
-                Yield::from_dirty_price(&flows?, mark.invoice_price()?.float())?.percent().min(Fixed::LIMIT.float()),
-            )
-        };
-        let to_calls = schedule.cash_flows_to_calls(self.date, mark.indexation).map(to_call);
-        // A perpetual bond has no yield but those to its calls.
-        let own = schedule.horizon(self.date).map(|_| mark.yield_percent);
-        own.into_iter().chain(to_calls).min()?
+    /// What one unit is worth, in its own currency.
+    pub fn unit_value(&self, row: usize) -> Result<Decimal, Diagnostic> {
+        self.candidates.unit_value(row)
+    }
+
+    /// Whether `instrument` has a row, and has had a price.
+    pub fn has_price_of(&self, instrument: InstrumentId) -> bool {
+        self.row_of(instrument).is_some_and(|row| self.candidates.is_priced(row))
     }
 
     /// Judges `rule` ahead of need, if its verdicts are shared.
-    pub fn prepare(&self, rule: &Rule) {
-        rule.field.iter().filter(|field| field.is_shared()).for_each(|field| _ = self.passes(rule, field));
+    pub(super) fn prepare(&self, rule: &Rule) {
+        if let Some(field) = rule.field.as_ref().filter(|field| field.is_shared()) {
+            _ = self.passes(rule, field);
+        }
     }
 
     /// The verdicts of a rule on a built-in field or column, shared by every index that has the same rule.
-    pub fn passes(&self, rule: &Rule, field: &Field) -> Passes {
+    pub(super) fn passes(&self, rule: &Rule, field: &Field) -> Passes {
         self.passes.get(rule.key(), || {
-            let column = || Arc::new(Column::new((0..self.rows.len()).map(|row| self.value(row, field))));
+            let column = || Arc::new(Column::new(self.rows().map(|row| self.value(row, field))));
             let passes = self.columns.get(field.clone(), column).passes(rule);
-            passes.map(Arc::new).map_err(|(row, cause)| format!("bond {}: {cause}", self.id(row)))
+            let noun = self.universe.kind().noun;
+            passes.map(Arc::new).map_err(|(row, cause)| format!("{noun} {}: {cause}", self.id(row)))
         })
     }
 
-    /// The rows that have a price, and have not matured by `effective`.
-    pub fn listable(&self, effective: Date) -> Bits {
-        let is_listable =
-            |row: &Candidate<'_>| row.mark.is_some() && row.schedule.end().is_none_or(|end| end > effective);
-        self.listable.get(effective, || self.rows.iter().map(is_listable).collect())
+    /// The rows that have a price, and do not end by `effective`.
+    pub(super) fn listable(&self, effective: Date) -> Bits {
+        let is_listable = |row: usize| self.candidates.is_priced(row) && self.candidates.outlasts(row, effective);
+        self.listable.get(effective, || self.rows().map(is_listable).collect())
     }
 }

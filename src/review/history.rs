@@ -1,180 +1,248 @@
-//! An index's lists through time.
+//! Holds an index's reviews one after another. Runs and reports alike get their lists from [`Reviewer::hold`].
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use super::schedule::{Dates, scheduled};
 use super::selection::Remarks;
 use super::weighting::Weighed;
-use super::{Composition, Reviewer, decisions, needs};
+use super::{Composition, Dates, History, Reviewer, decisions, needs, scheduled};
 use crate::basics::date::Date;
+use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::{cite, counted};
 use crate::language::Index;
-use crate::language::fields::{BondField, Field};
-use crate::language::spec::{Spec, VolumeUpdates};
-use crate::market::{BondId, Decision};
+use crate::language::fields::{Field, Source};
+use crate::language::spec::Spec;
+use crate::market::{Decision, InstrumentId};
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct History {
-    /// In date order.
-    pub compositions: Vec<Composition>,
-    pub warnings: Vec<Diagnostic>,
+/// One review that is to be held.
+#[derive(Clone, Copy)]
+pub(super) struct Occasion {
+    /// As far as they are known: see [`Reviewer::as_known_on`].
+    pub dates: Dates,
+    /// The review's own day, whose rules and constituents it goes by.
+    pub held_on: Date,
+    /// For a review outside the schedule: the last scheduled one, whose decisions it takes over.
+    pub follows: Option<Dates>,
 }
 
-impl History {
-    pub fn on(&self, day: Date) -> Option<&Composition> {
-        self.compositions[..self.compositions.partition_point(|list| list.from <= day)].last()
-    }
-
-    /// The lists in force on any day from `first` to `last`.
-    pub fn between(&self, first: Date, last: Date) -> &[Composition] {
-        let through = |day: Date| self.compositions.partition_point(|list| list.from <= day);
-        if first > last { &[] } else { &self.compositions[through(first).saturating_sub(1)..through(last)] }
-    }
-
-    fn push_if_new(&mut self, list: Composition) {
-        let is_same =
-            |last: &Composition| (last.review, &last.bonds, &last.volumes) == (list.review, &list.bonds, &list.volumes);
-        if !self.compositions.last().is_some_and(is_same) {
-            self.compositions.push(list);
-        }
-    }
+/// What went into the latest list of a review.
+pub(super) struct Listing<'a> {
+    pub list: Composition,
+    pub weighed: Weighed,
+    /// The constituents on the review's day.
+    pub previous: Vec<InstrumentId>,
+    /// What the indices of a union hold.
+    pub union: Option<BTreeSet<InstrumentId>>,
+    /// What eligibility and selection give. `None` if decisions name the whole list.
+    pub by_rules: Option<Vec<InstrumentId>>,
+    pub remarks: Remarks,
+    pub decisions: Vec<&'a Decision>,
 }
 
 /// Whether a review depends on who the constituents were before it.
-pub(super) fn has_memory(spec: &Spec) -> bool {
-    let reads_membership =
-        |fields: Vec<&Field>| fields.iter().any(|field| field.built_in() == Some(BondField::IsMember));
-    spec.eligibility.values().any(|rule| rule.for_members.is_some() || reads_membership(needs::rule_inputs(spec, rule)))
+fn has_memory(spec: &Spec) -> bool {
+    let is_membership = |field: &Field| field.source() == Source::Membership;
+    let mut rules = spec.eligibility.values();
+    rules.any(|rule| rule.for_members.is_some() || needs::rule_inputs(spec, rule).into_iter().any(is_membership))
         || spec.selection.top.as_ref().is_some_and(|top| top.protected_ranks().is_some())
         || spec.selection.one_per.as_ref().is_some_and(|one| one.buffer.is_some())
-        || needs::setting_inputs(spec).iter().any(|(_, field)| field.built_in() == Some(BondField::IsMember))
+        || needs::setting_inputs(spec).into_iter().any(|(_, field)| is_membership(field))
 }
 
-impl Reviewer<'_> {
+impl<'a> Reviewer<'a> {
     /// The lists in force from `first` to `last`, with warnings of events that may call for a decision.
     pub fn history(&self, index: &Index, first: Date, last: Date) -> Result<History> {
         let mut history = self.compositions(index, first, last)?;
-        self.mark_late_entries(index, &mut history, first);
-        self.price_entrants(index, &mut history, first)?;
+        self.universe.buy(self, index, &mut history, first)?;
         history.warnings.splice(..0, self.rule_warnings(index.at(last)));
         let warnings = self.watch(index, &history, first, last)?;
         history.warnings.extend(warnings);
         Ok(history)
     }
 
-    /// The reviews to hold for the lists from `first` to `last`. Buffers need them all since inception, or since
-    /// the data allow, so that a list does not depend on where a run starts.
-    fn reviews_for(&self, index: &Index, first: Date, last: Date) -> Vec<Dates> {
-        let calendar = &self.market.calendar;
-        let data_start = self.market.prices.span().map_or(first, |(start, _)| start);
-        let inception =
-            index.latest().inception.as_ref().map_or(data_start, |inception| calendar.on_or_after(inception.date + 1));
-        let earliest = if index.specs().any(has_memory) { first.min(inception.max(data_start)) } else { first };
-        let mut reviews = scheduled(index, calendar, earliest, last);
+    /// The same lists, with only the warnings of their reviews, and without what buying them has cost.
+    pub fn compositions(&self, index: &Index, first: Date, last: Date) -> Result<History> {
+        let mut reviews = scheduled(index, &self.market.calendar, first, last);
         reviews.retain(|dates| dates.effective <= last);
-        let wanted = reviews.partition_point(|dates| dates.effective <= first).saturating_sub(1);
-        let decided = self.market.decisions.of(index.code());
-        let usable = |at: &usize| {
-            let dates = reviews[*at];
-            let end = reviews[at + 1].effective - 1;
-            self.check_needs(index, dates).is_ok()
-                || decisions::include_any(&decisions::in_force(&decided, dates.day, end))
-        };
-        let start = (0..wanted).rev().take_while(usable).last().unwrap_or(wanted);
-        reviews.split_off(start)
-    }
-
-    pub(super) fn compositions(&self, index: &Index, first: Date, last: Date) -> Result<History> {
-        let reviews = self.reviews_for(index, first, last);
         if reviews.first().is_none_or(|dates| dates.effective > first) {
             return Err(Diagnostic::error(Code::ReviewFailed, format!("no review takes effect by {first}")).into());
         }
-        let mut history = History::default();
-        for (at, dates) in reviews.iter().enumerate() {
-            let end = reviews.get(at + 1).map_or(last, |next| next.effective - 1);
-            let heard = history.warnings.len();
-            self.extend(index, *dates, if at == 0 { first.min(end) } else { dates.effective }, end, &mut history)?;
-            if end < first {
-                history.warnings.truncate(heard);
-            }
-        }
-        history.compositions.drain(..history.compositions.partition_point(|list| list.from <= first).saturating_sub(1));
-        Ok(history)
+        let occasions = reviews.into_iter().map(|dates| self.occasion(dates)).collect();
+        self.hold_all(index, occasions, first, last).map(|(history, _)| history)
     }
 
-    /// Adds the lists of one review, up to `end`. They must be there from `needed_from` on.
-    fn extend(&self, index: &Index, dates: Dates, needed_from: Date, end: Date, history: &mut History) -> Result<()> {
-        let spec = index.at(dates.day);
-        let decided = self.market.decisions.of(index.code());
-        let previous = history.on(dates.day).map(|list| list.bonds.clone()).unwrap_or_default();
-        let review = self.check_needs(index, dates).and_then(|()| self.sources(spec, dates, needed_from, end));
-        // The constituents last decided on, and their list before any volume is set.
-        let mut current: Option<(Vec<BondId>, Weighed)> = None;
-        let days = self.change_days(&decided, review.as_deref().unwrap_or_default(), dates.effective, end);
+    /// A review of the schedule.
+    pub(super) fn occasion(&self, dates: Dates) -> Occasion {
+        Occasion { dates: dates.as_known_on(self.known_on), held_on: dates.day, follows: None }
+    }
+
+    /// A review on any `day`. `None` if the index has no reviews.
+    pub(super) fn occasion_on(&self, index: &Index, day: Date) -> Option<Occasion> {
+        let calendar = &self.market.calendar;
+        let dates = Dates::on(index, calendar, day)?;
+        let follows = scheduled(index, calendar, dates.day, dates.day).pop().filter(|regular| *regular != dates);
+        Some(Occasion { follows, ..self.occasion(dates) })
+    }
+
+    /// The lists that `occasions` give from `first` to `last`, and what went into the last of them.
+    pub(super) fn hold_all(
+        &self,
+        index: &Index,
+        mut occasions: Vec<Occasion>,
+        first: Date,
+        last: Date,
+    ) -> Result<(History, Option<Listing<'a>>)> {
+        if let Some(earliest) = occasions.first() {
+            occasions.splice(..0, self.remembered_reviews(index, *earliest));
+        }
+        let mut history = History::default();
+        let mut listing = None;
+        for (at, occasion) in occasions.iter().enumerate() {
+            let end = occasions.get(at + 1).map_or(last, |next| next.dates.effective - 1);
+            let needed_from = if at == 0 { first.min(end) } else { occasion.dates.effective };
+            let earlier_warnings = history.warnings.len();
+            listing = self.hold(index, *occasion, needed_from, end, &mut history)?;
+            if end < first {
+                history.warnings.truncate(earlier_warnings);
+            }
+        }
+        let in_force = history.compositions.partition_point(|list| list.from <= first).saturating_sub(1);
+        history.compositions.drain(..in_force);
+        Ok((history, listing))
+    }
+
+    /// The reviews before `next` that its list depends on. Buffers need them all since inception, or since the data
+    /// allow, so that a list does not depend on where a run starts.
+    fn remembered_reviews(&self, index: &Index, next: Occasion) -> Vec<Occasion> {
+        let Some((data_start, _)) = self.price_span().filter(|_| index.specs().any(has_memory)) else {
+            return Vec::new();
+        };
+        let calendar = &self.market.calendar;
+        let first_return = index.latest().inception.as_ref().map(|inception| calendar.on_or_after(inception.date + 1));
+        let earliest = first_return.map_or(data_start, |first| first.max(data_start));
+        let mut reviews = scheduled(index, calendar, earliest, earliest.max(next.dates.effective));
+        reviews.retain(|dates| dates.day < next.held_on && dates.effective < next.dates.effective);
+        let mut occasions: Vec<Occasion> = reviews.into_iter().map(|dates| self.occasion(dates)).collect();
+        let decided = self.decisions(index.code());
+        let can_be_held = |at: &usize| {
+            let end = occasions.get(at + 1).unwrap_or(&next).dates.effective - 1;
+            self.check_needs(index, occasions[*at].dates).is_ok()
+                || decisions::include_any(&decisions::in_force(&decided, occasions[*at].held_on, end))
+        };
+        let start = (0..occasions.len()).rev().take_while(can_be_held).last().unwrap_or(occasions.len());
+        occasions.split_off(start)
+    }
+
+    /// Adds the lists of one review to `history`, up to `end`. They must be there from `needed_from` on.
+    fn hold(
+        &self,
+        index: &Index,
+        occasion: Occasion,
+        needed_from: Date,
+        end: Date,
+        history: &mut History,
+    ) -> Result<Option<Listing<'a>>> {
+        let Occasion { dates, held_on, follows } = occasion;
+        let spec = index.at(held_on);
+        let decided = self.decisions(index.code());
+        let previous = history.on(held_on).map(|list| list.constituents.clone()).unwrap_or_default();
+        let sources = self.check_needs(index, dates).and_then(|()| self.sources(index, occasion, needed_from, end));
+        // The constituents last decided on, of which some may have ended before they could be weighed.
+        let mut latest: Option<(Vec<InstrumentId>, Listing<'a>)> = None;
+        let days = self.change_days(&decided, sources.as_deref().unwrap_or_default(), dates.effective, end);
         for &day in &days {
-            let in_force = decisions::in_force(&decided, dates.day, day);
-            let by_rules = match &review {
+            deadline::check()?;
+            let in_force = match follows {
+                Some(regular) => decisions::in_force(&decided, regular.day, regular.effective.max(held_on)),
+                None => decisions::in_force(&decided, held_on, day),
+            };
+            let mut union = None;
+            let mut remarks = Remarks::new();
+            let by_rules = match &sources {
                 _ if decisions::give_initial_list(index, &in_force) => None,
                 Err(missing)
                     if missing.is_missing_data() && self.predates_data(dates) && decisions::include_any(&in_force) =>
                 {
-                    history.warnings.extend(current.is_none().then(|| stand_in_warning(dates, day)));
+                    history.warnings.extend(latest.is_none().then(|| stand_in_warning(dates, day)));
                     None
                 }
-                Err(_) if current.is_none() => continue,
+                Err(_) if latest.is_none() => continue,
                 Err(error) => return Err(error.clone()),
                 Ok(sources) => {
-                    let Some(union) = union_on(sources, day) else { continue };
-                    let universe = spec.universe.is_some().then_some(&union);
-                    Some(self.choose(spec, dates, &previous, universe, &mut Remarks::new())?)
+                    let Some(held) = union_on(sources, day) else { continue };
+                    union = spec.universe.is_some().then_some(held);
+                    Some(self.choose(spec, dates, &previous, union.as_ref(), &mut remarks)?)
                 }
             };
-            let warnings = &mut history.warnings;
-            let constituents = self.apply_decisions(spec, dates, by_rules.as_deref(), &in_force, warnings)?;
-            let weighed = match current.take() {
-                Some((unchanged, weighed)) if unchanged == constituents => weighed,
+            let constituents =
+                self.apply_decisions(spec, dates, by_rules.as_deref(), &in_force, &mut history.warnings)?;
+            let weighed = match latest.take() {
+                Some((unchanged, listing)) if unchanged == constituents => listing.weighed,
                 _ => {
                     let weighed = self.weigh(spec, dates, day, constituents.clone(), &previous, &in_force)?;
-                    warnings.extend(weighed.list.frozen.then(|| frozen_warning(spec, &weighed.list)));
+                    history.warnings.extend(weighed.list.frozen.then(|| self.frozen_warning(spec, &weighed.list)));
                     weighed
                 }
             };
-            if spec.valuation.volumes == VolumeUpdates::Daily {
-                let last = days.range(day + 1..).next().map_or(end, |next| *next - 1);
-                for day in [day].into_iter().chain(self.volume_change_days(&weighed.list.bonds, day, last)) {
-                    history.push_if_new(self.with_set_volumes(self.with_daily_volumes(&weighed, day), &in_force));
-                }
-            } else {
-                history
-                    .push_if_new(self.with_set_volumes(Composition { from: day, ..weighed.list.clone() }, &in_force));
+            let until = days.range(day + 1..).next().map_or(end, |next| *next - 1);
+            for list in self.lists_of(spec, &weighed, &in_force, day, until) {
+                history.push_if_new(list);
             }
-            current = Some((constituents, weighed));
+            let Some(list) = history.compositions.last().cloned() else { continue };
+            let previous = previous.clone();
+            let listing = Listing { list, weighed, previous, union, by_rules, remarks, decisions: in_force };
+            latest = Some((constituents, listing));
         }
-        match review {
+        match sources {
             Err(error) if history.on(needed_from).is_none_or(|list| list.review != dates) => Err(error),
-            _ => Ok(()),
+            _ => Ok(latest.map(|(_, listing)| listing)),
         }
     }
 
     /// The lists of the indices of a union. They reach back to the review's effective day if the data allow, so that
     /// weights are set on the same day wherever a run starts.
-    fn sources(&self, spec: &Spec, dates: Dates, needed_from: Date, end: Date) -> Result<Vec<History>> {
-        let compositions = |code: &String| {
+    fn sources(&self, index: &Index, occasion: Occasion, needed_from: Date, end: Date) -> Result<Vec<Arc<History>>> {
+        let Occasion { dates, held_on, follows } = occasion;
+        let lists = |code: &String| {
             let source = self.catalog.get(code)?;
-            match self.compositions(source, dates.effective, end) {
-                Err(error) if error.is_missing_data() && dates.effective < needed_from => {
-                    self.compositions(source, needed_from, end)
-                }
-                compositions => compositions,
-            }
-            .map_err(|error| error.about(code))
+            let lists = match follows {
+                Some(_) => self.unscheduled_source(index, source, held_on, dates.effective),
+                None => match self.source_lists(source, dates.effective, end) {
+                    Err(error) if error.is_missing_data() && dates.effective < needed_from => {
+                        self.source_lists(source, needed_from, end)
+                    }
+                    lists => lists,
+                },
+            };
+            lists.map_err(|error| error.about(code))
         };
-        spec.universe.iter().flat_map(|universe| &universe.union_of).map(compositions).collect()
+        index.at(held_on).universe.iter().flat_map(|union| &union.union_of).map(lists).collect()
+    }
+
+    /// They are worked out once, as unions of unions would otherwise take time in the number of paths to them.
+    fn source_lists(&self, source: &Index, first: Date, last: Date) -> Result<Arc<History>> {
+        let key = (source.code().to_owned(), first, last, self.known_on);
+        self.shared.sources.get(key, || self.compositions(source, first, last).map(Arc::new))
+    }
+
+    /// What `source` holds on `effective`, for a review of `union` on a `day` outside its schedule. If both have the same
+    /// schedule, the source is reviewed on that day too.
+    fn unscheduled_source(&self, union: &Index, source: &Index, day: Date, effective: Date) -> Result<Arc<History>> {
+        let reviews = |index| {
+            let reviews = scheduled(index, &self.market.calendar, day, day.add_months(12)).into_iter();
+            reviews.map(|dates| (dates.day, dates.effective))
+        };
+        match self.occasion_on(source, day).filter(|_| reviews(union).eq(reviews(source))) {
+            Some(occasion) => self.shared.unscheduled_sources.get((source.code().to_owned(), day), || {
+                self.hold_all(source, vec![occasion], effective, effective).map(|(history, _)| Arc::new(history))
+            }),
+            None => self.as_known_on(day).source_lists(source, effective, effective),
+        }
     }
 
     /// `first`, and the trading days up to `last` on which a decision starts or ends or a source's list changes.
-    fn change_days(&self, decided: &[&Decision], sources: &[History], first: Date, last: Date) -> BTreeSet<Date> {
+    fn change_days(&self, decided: &[&Decision], sources: &[Arc<History>], first: Date, last: Date) -> BTreeSet<Date> {
         let dated = decided.iter().flat_map(|decision| [Some(decision.date), decision.until.map(|until| until + 1)]);
         let changes =
             dated.flatten().chain(sources.iter().flat_map(|source| &source.compositions).map(|list| list.from));
@@ -183,16 +251,23 @@ impl Reviewer<'_> {
     }
 
     /// Whether a review, or its look-back, is earlier than the first price.
-    pub(super) fn predates_data(&self, dates: Dates) -> bool {
+    fn predates_data(&self, dates: Dates) -> bool {
         let first_needed = dates.window.map_or(dates.day, |(first, _)| self.market.calendar.on_or_after(first));
-        self.market.prices.span().is_none_or(|(start, _)| first_needed < start)
+        self.price_span().is_none_or(|(start, _)| first_needed < start)
+    }
+
+    fn frozen_warning(&self, spec: &Spec, list: &Composition) -> Diagnostic {
+        let clause = cite(spec.minimum.as_ref().and_then(|minimum| minimum.clause.as_ref()));
+        let length = counted(list.constituents.len(), self.noun());
+        let message = format!("the list of {} has {length}, so the level is frozen{clause}", list.from);
+        Diagnostic::warning(Code::SuspectValue, message)
     }
 }
 
 /// The constituents of all `sources` on `day`; `None` if one of them has no list yet.
-fn union_on(sources: &[History], day: Date) -> Option<BTreeSet<BondId>> {
+fn union_on(sources: &[Arc<History>], day: Date) -> Option<BTreeSet<InstrumentId>> {
     let compositions = sources.iter().map(|source| source.on(day)).collect::<Option<Vec<_>>>()?;
-    Some(compositions.iter().flat_map(|list| list.bonds.iter().copied()).collect())
+    Some(compositions.iter().flat_map(|list| list.constituents.iter().copied()).collect())
 }
 
 /// Without it, a mere addition could pass for the whole index.
@@ -202,12 +277,4 @@ fn stand_in_warning(dates: Dates, day: Date) -> Diagnostic {
         dates.day
     );
     Diagnostic::warning(Code::SuspectValue, message).fix("if they were meant as additions, supply earlier prices")
-}
-
-fn frozen_warning(spec: &Spec, list: &Composition) -> Diagnostic {
-    let clause = cite(spec.minimum.as_ref().and_then(|minimum| minimum.clause.as_ref()));
-    Diagnostic::warning(
-        Code::SuspectValue,
-        format!("the list of {} has {}, so the level is frozen{clause}", list.from, counted(list.bonds.len(), "bond")),
-    )
 }

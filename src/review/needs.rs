@@ -1,20 +1,24 @@
 //! Whether the data can answer an index's rules. A rule without its data is an error, never an empty index.
 
-use super::Reviewer;
+use std::collections::HashSet;
+
 use super::schedule::{Dates, scheduled};
+use super::{Reviewer, Universe, in_force};
+use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
-use crate::basics::text::{cite, nearest, some_of};
-use crate::language::fields::{BOND, Binding, BondField, Field};
+use crate::basics::text::{cite, nearest};
+use crate::language::fields::{Binding, Field};
+use crate::language::hooks::Hook;
 use crate::language::spec::Spec;
 use crate::language::{Index, Rule, Script};
-use crate::market::{Figure, Market, PriceSource};
+use crate::market::Type;
 
 /// The fields that a field or a hook reads, through any derived ones. Derived ratings are among them.
 pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Option<&'s Script>) -> Vec<&'s Field> {
     if script.is_none() && spec.fields.is_empty() {
         return Vec::from_iter(field);
     }
-    let read_by = |script: &'s Script| script.hook().into_iter().flat_map(|hook| hook.reads(&BOND));
+    let read_by = |script: &'s Script| script.hook().into_iter().flat_map(Hook::instrument_fields);
     let mut found: indexmap::IndexSet<&Field> = field.into_iter().chain(script.into_iter().flat_map(read_by)).collect();
     let mut next = 0;
     while let Some(name) = found.get_index(next).copied() {
@@ -50,85 +54,32 @@ pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &Field)> {
         .collect()
 }
 
-/// What the data lack for `field`, as the end of "the rule needs ...".
-pub(super) fn missing(market: &Market, field: &Field, dates: Dates) -> Option<String> {
-    let column = |name: &str| {
-        (!market.bonds.has_column(name)).then(|| {
-            let meant =
-                nearest(name, market.bonds.columns()).map_or(String::new(), |near| format!(" (it has `{near}`)"));
-            format!("a column `{name}` in the bonds table, which has no values of it{meant}")
-        })
-    };
-    let cashflows = || (!market.has("cashflows")).then(|| "the cashflows table".to_owned());
-    let built_in = match field.binding {
-        Binding::Column => return column(field),
-        Binding::Derived(_) => BondField::Rating,
-        Binding::BuiltIn(_) => field.built_in()?,
-    };
-    match built_in {
-        BondField::Rating | BondField::IssuerRating | BondField::IssueRating => {
-            market.ratings.is_empty().then(|| "the ratings table".to_owned())
-        }
-        BondField::YieldToWorst if !market.bonds.has_column(field) => cashflows(),
-        BondField::Yield if !market.prices.has(Figure::Yield) => cashflows(),
-        BondField::Duration if !market.prices.has(Figure::Duration) => cashflows(),
-        BondField::CouponsSet | BondField::Amortising => cashflows(),
-        BondField::IssueDate | BondField::MonthsSinceIssue => column("issue_date"),
-        BondField::ListingLevel | BondField::Subordinated | BondField::Callable | BondField::PolicyApproved => {
-            column(field)
-        }
-        BondField::TradingDays | BondField::QuotePresence => {
-            let Some((first, last)) = dates.window else {
-                return Some("`review.look_back_months` in the definition".to_owned());
-            };
-            let days = market.prices.between(first, last);
-            let data_start = market.prices.span().map_or(dates.day, |(start, _)| start);
-            if built_in == BondField::QuotePresence && !market.prices.has(Figure::QuotePresence) {
-                Some("a column `quote_presence` in the prices table, which has no values of it".to_owned())
-            } else if market.calendar.on_or_after(first) < data_start {
-                Some(format!(
-                    "prices from {first} to {last} for the review of {}, but they start on {data_start}",
-                    dates.day
-                ))
-            } else {
-                let figure = if built_in == BondField::QuotePresence { Figure::QuotePresence } else { Figure::Price };
-                (!days.iter().any(|day| day.has(figure)))
-                    .then(|| format!("`{}` in the prices table from {first} to {last}", figure.column()))
-            }
-        }
-        _ => None,
-    }
+/// What the data lack if the table of `universe` has no values in the column `name`, as the end of "the rule needs ...".
+pub(crate) fn lacks_column(universe: &dyn Universe, name: &str) -> Option<String> {
+    (!universe.has_column(name)).then(|| {
+        let meant = nearest(name, universe.columns()).map_or(String::new(), |near| format!(" (it has `{near}`)"));
+        format!("a column `{name}` in the {} table, which has no values of it{meant}", universe.kind().table)
+    })
 }
 
 impl Reviewer<'_> {
+    /// What the data lack for one of the [`inputs`] of a rule or a setting, as the end of "the rule needs ...".
+    pub(super) fn lacks(&self, field: &Field, dates: Dates) -> Option<String> {
+        let is_rating = matches!(field.binding, Binding::Derived(_)) || field.kind() == Some(Type::Rating);
+        match field.binding {
+            _ if is_rating => self.market.ratings.is_empty().then(|| "the ratings table".to_owned()),
+            Binding::Column => lacks_column(self.universe, field),
+            _ => self.universe.lacks(self.market, field, dates),
+        }
+    }
+
     /// Fails, as missing data, with everything that the review on `dates` needs and the data do not have.
     pub fn check_needs(&self, index: &Index, dates: Dates) -> Result<()> {
         let spec = index.at(dates.day);
         let market = self.market;
         let mut diagnostics = self.missing_for_rules(spec, dates);
-        if spec.pricing.source == Some(PriceSource::Mid) && !market.prices.has(Figure::Bid) {
-            diagnostics.push(Diagnostic::missing_data(
-                Code::MissingData,
-                "mid prices need the columns `bid` and `ask` in the prices table",
-            ));
-        }
-        for (is_needed, figure) in [
-            (spec.pricing.source == Some(PriceSource::Bid), Figure::Bid),
-            (spec.pricing.entrants.is_some(), Figure::Ask),
-        ] {
-            let message = || format!("its pricing needs the column `{}` in the prices table", figure.column());
-            diagnostics.extend(
-                (is_needed && !market.prices.has(figure))
-                    .then(|| Diagnostic::missing_data(Code::MissingData, message())),
-            );
-        }
-        if spec.pricing.source == Some(PriceSource::Close) && !market.prices.has(Figure::Close) {
-            diagnostics.push(Diagnostic::missing_data(
-                Code::MissingData,
-                "closing prices need the column `close` in the prices table",
-            ));
-        }
-        if let Some((start, _)) = market.prices.span().filter(|(start, _)| dates.day < *start) {
+        diagnostics.extend(self.universe.lacks_for_pricing(market, spec));
+        if let Some((start, _)) = self.price_span().filter(|(start, _)| dates.day < *start) {
             let usable = scheduled(index, &market.calendar, start, start.add_months(13));
             let fix = match usable.iter().find(|later| later.day >= start) {
                 Some(later) => format!("start on {} or later", market.calendar.on_or_before(later.effective - 1)),
@@ -143,10 +94,34 @@ impl Reviewer<'_> {
         Error::unless_empty(diagnostics)
     }
 
+    /// A warning if there are no prices of `day` or later. `what` is what happens on that day.
+    pub fn prices_end_before(&self, day: Date, what: &str) -> Option<Diagnostic> {
+        let (_, last) = self.price_span().filter(|(_, last)| self.market.calendar.on_or_after(*last + 1) <= day)?;
+        Some(Diagnostic::warning(Code::MissingData, format!("prices end on {last}, before {what}")))
+    }
+
+    /// Whether the data give `index` a list for the trading day after `date`.
+    pub fn has_list_after(&self, index: &Index, date: Date) -> bool {
+        self.has_list_on(index, self.market.calendar.on_or_after(date + 1), &mut HashSet::new())
+    }
+
+    /// `sound` holds the codes that are known to have one.
+    fn has_list_on<'i>(&'i self, index: &'i Index, day: Date, sound: &mut HashSet<&'i str>) -> bool {
+        let mut sources = index.sources().filter_map(|code| self.catalog.get(code).ok());
+        let can_be_reviewed = in_force(index, &self.market.calendar, day)
+            .is_some_and(|dates| self.check_needs(index, dates).is_ok())
+            && sources.all(|source| sound.contains(source.code()) || self.has_list_on(source, day, sound));
+        // An initial list serves where the data allow no review.
+        let has_list =
+            can_be_reviewed || !self.decisions(index.code()).is_empty() && self.history(index, day, day).is_ok();
+        sound.extend(has_list.then_some(index.code()));
+        has_list
+    }
+
     pub fn missing_for_rules(&self, spec: &Spec, dates: Dates) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
         for (id, rule) in self.applied(&spec.eligibility) {
-            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| missing(self.market, field, dates)) {
+            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| self.lacks(field, dates)) {
                 let diagnostic = Diagnostic::missing_data(
                     Code::RuleNeedsData,
                     format!("rule `{id}`{} needs {missing}", cite(rule.clause.as_ref())),
@@ -156,30 +131,10 @@ impl Reviewer<'_> {
         }
         for (setting, field) in setting_inputs(spec) {
             diagnostics
-                .extend(missing(self.market, field, dates).map(|missing| {
+                .extend(self.lacks(field, dates).map(|missing| {
                     Diagnostic::missing_data(Code::MissingData, format!("`{setting}` needs {missing}"))
                 }));
         }
         diagnostics
-    }
-
-    /// Fails, as missing data, if the bonds table has nothing of the sector that the index is about.
-    pub fn check_sector(&self, index: &Index) -> Result<(), Diagnostic> {
-        let bonds = &self.market.bonds;
-        for (id, rule) in
-            self.applied(&index.latest().eligibility).filter(|(_, rule)| rule.field.as_deref() == Some("sector"))
-        {
-            if !bonds.sectors().any(|sector| rule.admits(&sector.into(), false) == Ok(true)) {
-                return Err(Diagnostic::missing_data(
-                    Code::MissingData,
-                    format!(
-                        "rule `{id}` admits nothing: no bond's sector is {}; there are {}",
-                        rule.condition(),
-                        some_of(bonds.sectors(), 8)
-                    ),
-                ));
-            }
-        }
-        Ok(())
     }
 }

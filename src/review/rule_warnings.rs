@@ -1,13 +1,13 @@
-//! Rules that turn bonds away only because the definition and the data speak differently.
+//! Rules that turn instruments away only because the definition and the data speak differently.
 
 use std::sync::Arc;
 
 use super::{Reviewer, needs};
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;
-use crate::language::fields::{BOND, Binding, BondField, Field};
+use crate::language::fields::{Binding, Field};
 use crate::language::spec::Spec;
-use crate::market::{BondId, Terms, Type, Value};
+use crate::market::Type;
 
 impl Reviewer<'_> {
     pub(super) fn rule_warnings(&self, spec: &Spec) -> Vec<Diagnostic> {
@@ -20,8 +20,9 @@ impl Reviewer<'_> {
             {
                 if let Some(spelt) = self.spelt_otherwise(field, choice) {
                     let message = format!(
-                        "rule `{id}` names the {field} {}, which no bond has, but some have {}",
+                        "rule `{id}` names the {field} {}, which no {} has, but some have {}",
                         quoted(choice),
+                        self.noun(),
                         quoted(&spelt)
                     );
                     warnings.push(
@@ -32,7 +33,7 @@ impl Reviewer<'_> {
             }
             let ladder = |field: &Field| match field.binding {
                 Binding::Derived(at) => spec.fields[at].rating.as_ref().map(|rating| rating.resolved.0),
-                _ => (BOND.kind_of(field) == Some(Type::Rating)).then_some(0),
+                _ => (field.kind() == Some(Type::Rating)).then_some(0),
             };
             if needs::rule_inputs(spec, rule)
                 .into_iter()
@@ -49,24 +50,13 @@ impl Reviewer<'_> {
         warnings
     }
 
-    /// How the bonds table has `text` in `field`, if it has it only in another letter case.
+    /// How the table of instruments has `text` in `field`, if it has it only in another letter case.
     fn spelt_otherwise(&self, field: &Field, text: &str) -> Option<Arc<str>> {
-        let bonds = &self.market.bonds;
-        let value = |bond: BondId, terms: &Terms| match (field.binding, field.built_in()) {
-            (Binding::Column, _) => bonds.other(terms, field),
-            (_, Some(BondField::Id)) => bonds[bond].id.clone().into(),
-            (_, Some(BondField::Issuer)) => terms.issuer.clone().into(),
-            _ => terms.sector.clone().into(),
-        };
-        let is_text = field.binding == Binding::Column
-            || matches!(field.built_in(), Some(BondField::Id | BondField::Issuer | BondField::Sector));
-        let rows = bonds
-            .ids()
-            .take_while(|_| is_text)
-            .flat_map(|bond| bonds[bond].history.iter().map(move |(_, terms)| (bond, terms)));
-        let mut texts =
-            rows.filter_map(|(bond, terms)| if let Value::Text(own) = value(bond, terms) { Some(own) } else { None });
-        let lower = texts.clone().all(|own| *own != *text).then(|| text.to_lowercase())?;
-        texts.find(|own| own.to_lowercase() == lower)
+        let texts = self.universe.texts_of(field);
+        if texts.iter().any(|own| **own == *text) {
+            return None;
+        }
+        let lower = text.to_lowercase();
+        texts.into_iter().find(|own| own.to_lowercase() == lower)
     }
 }

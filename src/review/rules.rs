@@ -1,4 +1,4 @@
-//! Eligibility rules on things other than bonds, such as option series and strikes.
+//! Eligibility rules on things other than instruments, such as option series and strikes.
 
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::Rule;

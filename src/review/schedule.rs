@@ -8,14 +8,16 @@ use crate::market::Calendar;
 /// No review is further than this from a day on which its list is in force.
 const LONGEST_REACH_MONTHS: i32 = 25;
 
+/// The first and last day that count for trading activity.
+pub(crate) type Window = (Date, Date);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Dates {
     /// The last day whose facts the review sees.
     pub day: Date,
     /// The first day whose return its list earns.
     pub effective: Date,
-    /// The first and last day that count for trading activity.
-    pub window: Option<(Date, Date)>,
+    pub window: Option<Window>,
 }
 
 /// A day of the month starting on `month`, by its date or else by its place among the trading days. One beyond the month
@@ -44,6 +46,12 @@ impl Dates {
             effective: calendar.on_or_after(effective.max(day + 1)),
             window: review.look_back_months.map(|months| (month.add_months(-months), month - 1)),
         }
+    }
+
+    /// The same review by the facts of `day`, if it is later than that. Its look-back keeps its length.
+    pub(super) fn as_known_on(self, day: Date) -> Self {
+        let moved = |(first, last): Window| if last <= day { (first, last) } else { (day - (last - first), day) };
+        Self { day: self.day.min(day), window: self.window.map(moved), ..self }
     }
 
     /// A review held on any `day`, scheduled or not.

@@ -1,49 +1,47 @@
-//! Narrows the eligible bonds: one of each group, then the top few.
+//! Narrows the eligible instruments: one of each group, then the top few.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
-use super::Reviewer;
 use super::context::ReviewContext;
 use super::schedule::Dates;
+use super::{Reason, Reviewer};
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::basics::text::cite;
 use crate::language::Script;
 use crate::language::fields::Field;
 use crate::language::spec::{Keep, OnePer, Spec, Tie, Top};
-use crate::market::{BondId, Value};
+use crate::market::{InstrumentId, Value};
 
-/// Why selection dropped a bond, or kept it.
-pub(super) type Remarks = Vec<(BondId, String)>;
+/// Why selection dropped an instrument, or kept it.
+pub(super) type Remarks = Vec<(InstrumentId, Reason<'static>)>;
 
 impl Reviewer<'_> {
-    /// The bonds that eligibility and selection give, out of `universe` or else out of all.
+    /// The instruments that eligibility and selection give, out of `union` or else out of all.
     pub(super) fn choose(
         &self,
         spec: &Spec,
         dates: Dates,
-        constituents: &[BondId],
-        universe: Option<&BTreeSet<BondId>>,
+        constituents: &[InstrumentId],
+        union: Option<&BTreeSet<InstrumentId>>,
         remarks: &mut Remarks,
-    ) -> Result<Vec<BondId>, Diagnostic> {
+    ) -> Result<Vec<InstrumentId>, Diagnostic> {
         let facts = self.facts(spec, dates)?;
         let context = ReviewContext::new(self, &facts, spec, dates.effective, constituents);
         let mut listable = facts.listable(dates.effective);
-        if let Some(universe) = universe {
-            listable.intersect(&facts.rows.iter().map(|candidate| universe.contains(&candidate.bond)).collect());
+        if let Some(union) = union {
+            listable.intersect(&facts.instruments().iter().map(|instrument| union.contains(instrument)).collect());
         }
         let eligible = context.eligible(self, listable)?;
-        let mut chosen: Vec<BondId> =
-            select(&context, eligible, remarks)?.into_iter().map(|row| facts.rows[row].bond).collect();
-        // A bond that a decision has brought into a source since the review could not be tested at it.
-        let untested = |bond: &&BondId| {
-            facts
-                .row_of(**bond)
-                .map_or(self.market.bonds[**bond].terms(dates.day).is_none(), |row| facts.rows[row].mark.is_none())
+        let mut chosen: Vec<InstrumentId> =
+            select(&context, eligible, remarks)?.into_iter().map(|row| facts.instruments()[row]).collect();
+        // An instrument that a decision has brought into a source since the review could not be tested at it.
+        let untested = |instrument: &&InstrumentId| match facts.row_of(**instrument) {
+            Some(_) => !facts.has_price_of(**instrument),
+            None => !self.universe.is_known(**instrument, dates.day),
         };
-        chosen.extend(universe.into_iter().flatten().filter(untested));
+        chosen.extend(union.into_iter().flatten().filter(untested));
         chosen.sort_unstable();
         Ok(chosen)
     }
@@ -58,10 +56,6 @@ struct Ranking<'r> {
 }
 
 impl Ranking<'_> {
-    fn measure(&self) -> &str {
-        self.by.map_or("score", |field| field)
-    }
-
     /// `rows` with their scores, best first. Rows are in order of id, which a stable sort makes the last tie-break.
     fn rank(&self, context: &ReviewContext<'_>, rows: &[usize]) -> Result<Vec<(usize, Value)>, Diagnostic> {
         let mut scored: Vec<(usize, Vec<Value>)> = Vec::with_capacity(rows.len());
@@ -71,7 +65,7 @@ impl Ranking<'_> {
                 match keys.iter().zip(first).find(|(key, first)| key.compare(first).is_none()) {
                     Some((Value::Missing, _)) => {
                         Err(Diagnostic::error(Code::ReviewFailed, "a value to rank by is missing")
-                            .fix("add an eligibility rule that leaves out bonds without it"))
+                            .fix(format!("add an eligibility rule that leaves out {}s without it", context.noun())))
                     }
                     Some((key, first)) => Err(Diagnostic::error(
                         Code::ReviewFailed,
@@ -106,7 +100,7 @@ impl Ranking<'_> {
     }
 }
 
-/// The value of `field` that puts a bond in a group.
+/// The value of `field` that puts an instrument in a group.
 pub(super) fn group_of(
     context: &ReviewContext<'_>,
     row: usize,
@@ -115,7 +109,7 @@ pub(super) fn group_of(
 ) -> Result<Value, Diagnostic> {
     let group = context.value(row, field).and_then(|group| match group {
         Value::Missing => Err(Diagnostic::error(Code::ReviewFailed, format!("`{field}` is missing"))
-            .fix("fill it in, or add a rule that leaves the bond out")),
+            .fix(format!("fill it in, or add a rule that leaves the {} out", context.noun()))),
         group => Ok(group),
     });
     group.map_err(|diagnostic| context.blame(setting, row, diagnostic))
@@ -162,16 +156,15 @@ fn one_per(
             context.is_member(*row) && lead.zip(one.buffer).is_some_and(|(lead, buffer)| lead.abs() <= buffer.0)
         };
         let (winner, winning) = ranked.iter().find(within_buffer).unwrap_or(&ranked[0]);
-        let how = if *winner == ranked[0].0 { "" } else { ", a constituent within the buffer," };
         for (row, score) in ranked.iter().filter(|(row, _)| row != winner) {
-            let clause = cite(one.clause.as_ref());
-            let measure = ranking.measure();
-            let id = context.facts.id(*winner);
-            let remark = format!(
-                "one per {}{clause}: {id}{how} stands for {group}, with {measure} {winning} against {score}",
-                one.group
-            );
-            remarks.push((context.facts.rows[*row].bond, remark));
+            let reason = Reason::Outranked {
+                group: group.clone(),
+                score: score.clone(),
+                winner: context.facts.instruments()[*winner],
+                winning_score: winning.clone(),
+                is_by_buffer: *winner != ranked[0].0,
+            };
+            remarks.push((context.facts.instruments()[*row], reason));
         }
         kept.push(*winner);
     }
@@ -189,26 +182,16 @@ fn best(
     let ranked = ranking.rank(context, rows)?;
     let is_protected =
         |place: usize| top.protected_ranks().is_some_and(|rank| place < rank) && context.is_member(ranked[place].0);
+    // First come those whose rank lets them in outright, then the protected constituents, and then the rest by rank.
     let mut places: Vec<usize> = (0..ranked.len()).collect();
-    places
-        .sort_by_key(|place| (top.entry_rank <= Some(*place), top.entry_rank <= Some(*place) && !is_protected(*place)));
+    let must_queue = |place: usize| top.entry_rank <= Some(place);
+    places.sort_by_key(|place| (must_queue(*place), must_queue(*place) && !is_protected(*place)));
     let mut kept = Vec::new();
     for (turn, place) in places.into_iter().enumerate() {
         let (row, score) = &ranked[place];
-        let buffer = match (turn < top.count, place < top.count) {
-            (true, false) => ", and stays within the buffer",
-            (false, true) => ", but constituents within the buffer fill the list",
-            _ => "",
-        };
-        let clause = cite(top.clause.as_ref());
-        let measure = ranking.measure();
-        let remark = format!(
-            "top {}{clause}: ranks {} of {} with {measure} {score}{buffer}",
-            top.count,
-            place + 1,
-            ranked.len()
-        );
-        remarks.push((context.facts.rows[*row].bond, remark));
+        let reason =
+            Reason::Ranked { rank: place + 1, of: ranked.len(), score: score.clone(), is_kept: turn < top.count };
+        remarks.push((context.facts.instruments()[*row], reason));
         kept.extend((turn < top.count).then_some(*row));
     }
     Ok(kept)

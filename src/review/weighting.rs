@@ -2,14 +2,12 @@
 
 use rust_decimal::Decimal;
 
-use super::context::ReviewContext;
-use super::facts::Facts;
-use super::schedule::Dates;
-use super::{Composition, Reviewer, Volumes};
+use super::composition::Volumes;
+use super::{Composition, Dates, Facts, ReviewContext, Reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::spec::{Scheme, Spec, Weighting};
-use crate::market::{Action, BondId, Decision};
+use crate::market::{Decision, InstrumentId};
 
 /// A list with what went into it.
 pub(super) struct Weighed {
@@ -30,17 +28,17 @@ impl Reviewer<'_> {
         spec: &Spec,
         dates: Dates,
         day: Date,
-        mut constituents: Vec<BondId>,
-        previous: &[BondId],
+        mut constituents: Vec<InstrumentId>,
+        previous: &[InstrumentId],
         decisions: &[&Decision],
     ) -> Result<Weighed, Diagnostic> {
-        let market = self.market;
         let mut weighed = Weighed {
             list: Composition {
                 from: day,
                 review: dates,
-                bonds: Vec::new(),
+                constituents: Vec::new(),
                 volumes: Volumes::Issued,
+                is_volume_update: false,
                 late_entries: Vec::new(),
                 entry_cost: Decimal::ZERO,
                 frozen: false,
@@ -49,30 +47,15 @@ impl Reviewer<'_> {
             cap_factors: Vec::new(),
             issued: Vec::new(),
         };
-        let is_short =
-            |constituents: &[BondId]| spec.minimum.as_ref().is_some_and(|minimum| constituents.len() < minimum.count);
+        let is_short = |constituents: &[InstrumentId]| {
+            spec.minimum.as_ref().is_some_and(|minimum| constituents.len() < minimum.count)
+        };
         let plain = holds_whole_issues(&spec.weighting);
         if !plain || !decisions.is_empty() || day > dates.effective {
-            let eve = market.calendar.on_or_before(day - 1);
-            let facts = self.facts_for_weights(
-                spec,
-                dates,
-                [dates.day, eve, day],
-                day == dates.effective,
-                &constituents,
-                decisions,
-            )?;
+            let facts = self.facts_for_weights(spec, dates, day, &constituents, decisions)?;
             weighed.priced_on = facts.date;
-            constituents = facts.rows.iter().map(|candidate| candidate.bond).collect();
-            // Volumes are fixed at the review; a bond that enters later brings that of the day before.
-            let enters = |bond: BondId| {
-                day > dates.effective && decisions.iter().any(|d| d.entrant() == Some(bond) && d.date > dates.effective)
-            };
-            let issued = |bond: &BondId| {
-                let at_review = market.bonds[*bond].terms(dates.day).filter(|_| !enters(*bond));
-                let entry = decisions.iter().find(|decision| decision.entrant() == Some(*bond));
-                at_review.unwrap_or_else(|| market.bonds[*bond].nearest_terms(entry.map_or(eve, |d| d.date - 1))).volume
-            };
+            constituents = facts.instruments().to_vec();
+            let issued = |instrument: &InstrumentId| self.units_issued(*instrument, dates, day, decisions);
             let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
             weighed.issued.clone_from(&volumes);
             if !plain && !is_short(&constituents) {
@@ -82,59 +65,56 @@ impl Reviewer<'_> {
             weighed.list.volumes = Volumes::Set(volumes);
         }
         weighed.list.frozen = constituents.is_empty() || is_short(&constituents);
-        weighed.list.bonds = constituents;
+        weighed.list.constituents = constituents;
         Ok(weighed)
     }
 
-    /// The facts of the unredeemed `constituents` on the first of `days` by which all have a price.
+    /// Volumes are fixed at the review. An instrument that enters later brings that of the day before.
+    fn units_issued(&self, instrument: InstrumentId, dates: Dates, day: Date, decisions: &[&Decision]) -> Decimal {
+        let mut entries = decisions.iter().filter(|decision| decision.entrant() == Some(instrument));
+        let enters_later = day > dates.effective && entries.clone().any(|entry| entry.date > dates.effective);
+        let date = if self.universe.is_known(instrument, dates.day) && !enters_later {
+            dates.day
+        } else {
+            entries.next().map_or(self.eve_of(day), |entry| (entry.date - 1).min(self.known_on))
+        };
+        self.universe.issue(instrument, date).units
+    }
+
+    /// The facts of those `constituents` that have not ended before `day`. They are of the review's day if this is the
+    /// review's own list and all have a price by then, and else of the trading day before `day`.
     fn facts_for_weights(
         &self,
         spec: &Spec,
         dates: Dates,
-        [reviewed, eve, day]: [Date; 3],
-        is_effective_day: bool,
-        constituents: &[BondId],
+        day: Date,
+        constituents: &[InstrumentId],
         decisions: &[&Decision],
     ) -> Result<Facts<'_>, Diagnostic> {
-        let market = self.market;
-        let live: Vec<BondId> = constituents
-            .iter()
-            .copied()
-            .filter(|bond| !market.bonds[*bond].schedule(eve).is_redeemed_by(eve))
-            .collect();
+        let eve = self.eve_of(day);
+        let live: Vec<InstrumentId> =
+            constituents.iter().copied().filter(|instrument| !self.universe.has_ended(*instrument, eve)).collect();
         // An initial list no later than the data is weighed on their first day, whose return it cannot earn.
-        let latest = market.prices.span().map_or(eve, |(start, _)| eve.max(start));
+        let latest = self.price_span().map_or(eve, |(start, _)| eve.max(start));
         let mut unpriced = None;
-        for date in is_effective_day.then_some(reviewed).into_iter().chain([latest]) {
-            let facts = Facts::new(market, spec, date, dates.window, live.iter().copied())?;
-            unpriced = live.iter().find(|bond| facts.row_of(**bond).is_none_or(|row| facts.rows[row].mark.is_none()));
+        for date in (day == dates.effective).then_some(dates.day).into_iter().chain([latest]) {
+            let facts = self.facts_of(spec, date, dates.window, &live)?;
+            unpriced = live.iter().copied().find(|instrument| !facts.has_price_of(*instrument));
             if unpriced.is_none() {
                 return Ok(facts);
             }
         }
-        let id = unpriced.map_or("", |bond| &market.bonds[*bond].id);
-        let diagnostic = Diagnostic::error(
-            Code::InvalidDecision,
-            format!("{id} enters the list on {day}, but has no price by {latest}"),
-        )
-        .fix("date the decision later");
-        let decision = decisions.iter().find(|decision| decision.entrant().as_ref() == unpriced);
-        Err(decision.into_iter().fold(diagnostic, |diagnostic, decision| diagnostic.at(decision.place.clone())))
-    }
-
-    pub(super) fn with_set_volumes(&self, mut list: Composition, decisions: &[&Decision]) -> Composition {
-        for decision in decisions {
-            if let (Action::SetVolume(volume), Ok(at)) = (decision.action, list.bonds.binary_search(&decision.bond)) {
-                let mut volumes: Vec<Decimal> = list.holdings(self.market).map(|(_, volume)| volume).collect();
-                volumes[at] = volume;
-                list.volumes = Volumes::Set(volumes);
-            }
-        }
-        list
+        let id = unpriced.map_or("", |instrument| self.universe.id(instrument, latest));
+        let message = format!("{id} enters the list on {day}, but has no price by {latest}");
+        let diagnostic = Diagnostic::error(Code::InvalidDecision, message).fix("date the decision later");
+        Err(match decisions.iter().find(|decision| decision.entrant() == unpriced) {
+            Some(decision) => diagnostic.at(decision.place.clone()),
+            None => diagnostic,
+        })
     }
 }
 
-fn too_large() -> Diagnostic {
+pub(super) fn too_large() -> Diagnostic {
     Diagnostic::error(Code::ReviewFailed, "the weights are too large or too small to calculate with")
         .fix("check the units of volumes, prices and scores")
 }
@@ -150,17 +130,9 @@ pub(super) fn times(left: &[Decimal], right: &[Decimal]) -> Result<Vec<Decimal>,
     left.iter().zip(right).map(|(a, b)| a.checked_mul(*b).ok_or_else(too_large)).collect()
 }
 
-/// The dirty price of one bond, in the index's currency.
+/// What one unit is worth, in the index's currency.
 pub(super) fn unit_value(context: &ReviewContext<'_>, row: usize) -> Result<Decimal, Diagnostic> {
-    let value = || {
-        let mark =
-            context.facts.rows[row].mark.ok_or_else(|| Diagnostic::error(Code::ReviewFailed, "it has no price yet"))?;
-        let dirty = mark.dirty().ok_or_else(|| {
-            Diagnostic::error(Code::ReviewFailed, "its accrued interest is unknown")
-                .fix("give the current coupon's amount and start, or `accrued` in prices")
-        })?;
-        dirty.decimal().checked_mul(context.fx(row)?).ok_or_else(too_large)
-    };
+    let value = || context.facts.unit_value(row)?.checked_mul(context.fx(row)?).ok_or_else(too_large);
     value().map_err(|diagnostic| context.blame("weighting", row, diagnostic))
 }
 
@@ -169,7 +141,7 @@ fn holds_whole_issues(weighting: &Weighting) -> bool {
     weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty() && weighting.floors.is_empty()
 }
 
-/// The volume of each bond under review under the scheme and the caps, and what the caps scaled it by.
+/// The volume of each instrument under review under the scheme and the caps, and what the caps scaled it by.
 fn volumes_and_factors(
     context: &ReviewContext<'_>,
     issued: &[Decimal],
@@ -184,7 +156,7 @@ fn volumes_and_factors(
         if scores.iter().all(Decimal::is_zero) {
             return Err(Diagnostic::error(
                 Code::ReviewFailed,
-                format!("on {} the weighting hook gives every bond zero", context.facts.date),
+                format!("on {} the weighting hook gives every {} zero", context.facts.date, context.noun()),
             ));
         }
         // The list keeps the market value of its whole issues, so that volumes stay of a familiar size.

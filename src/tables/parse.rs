@@ -67,6 +67,10 @@ pub(crate) trait FromCell: Sized {
 pub(crate) trait Keyword: Copy + PartialEq + 'static {
     const WORDS: &'static [(&'static str, Self)];
 
+    fn words() -> Vec<&'static str> {
+        Self::WORDS.iter().map(|(word, _)| *word).collect()
+    }
+
     fn word(self) -> &'static str {
         Self::WORDS.iter().find(|(_, keyword)| *keyword == self).map_or("", |(word, _)| word)
     }

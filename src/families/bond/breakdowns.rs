@@ -5,12 +5,14 @@ use std::cmp::{Ordering, Reverse};
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
+use super::holdings::Holding;
+use super::reviewer;
 use crate::basics::date::Date;
 use crate::basics::number::round;
 use crate::families::Calculator;
 use crate::language::Index;
 use crate::market::Value;
-use crate::review::{Composition, Holding};
+use crate::review::Composition;
 
 const ISSUERS_SHOWN: usize = 8;
 /// In years to maturity.
@@ -39,8 +41,8 @@ pub(super) fn breakdowns(
         issuers.push((format!("{} others", rest.len()), rest.iter().map(|(_, weight)| weight).sum()));
     }
 
-    let ratings = calculator.reviewer.values_of(index.at(date), list, "rating", date).unwrap_or_default();
-    let ratings: IndexMap<_, _> = list.bonds.iter().copied().zip(ratings).collect();
+    let ratings = reviewer(calculator).values_of(index.at(date), list, "rating", date).unwrap_or_default();
+    let ratings: IndexMap<_, _> = list.constituents.iter().copied().zip(ratings).collect();
     let mut rated: Vec<_> =
         holdings.iter().map(|holding| (ratings.get(&holding.bond).unwrap_or(&Value::Missing), holding)).collect();
     let name = |rating: &Value| if rating.is_missing() { "Not rated".to_owned() } else { rating.to_string() };

@@ -2,8 +2,10 @@
 
 use rust_decimal::Decimal;
 
-use super::Kind;
+use super::cash::{cash_held, cash_value};
 use super::history::entry_cost;
+use super::holdings::{Holding, holdings};
+use super::{Kind, reviewer};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{Fixed, round};
 use crate::families::Question;
@@ -12,7 +14,7 @@ use crate::families::point::Status;
 use crate::families::verdicts::decisions;
 use crate::language::Index;
 use crate::language::spec::Spec;
-use crate::review::{Holding, cash_held, cash_value, holdings};
+use crate::review::describe_decision;
 use crate::tables::{Document, Grid};
 
 const LARGEST_SHOWN: usize = 5;
@@ -88,9 +90,9 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
         });
         document.table("carried_prices", "Carried prices", Grid::new(&["id", "price", "priced_on"], rows));
     }
-    let decided = decisions(calculator, index, list, date)
+    let decided = decisions(&reviewer(calculator), index, list, date)
         .into_iter()
-        .map(|decision| vec![decision.index.to_string().into(), decision.describe(&market.bonds).into()]);
+        .map(|decision| vec![decision.index.to_string().into(), describe_decision(decision, &*market.bonds).into()]);
     document.table("decisions", "Decisions in force", Grid::new(&["index", "decision"], decided));
     Ok(document)
 }

@@ -4,6 +4,8 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use super::breakdowns::breakdowns;
+use super::holdings::{Holding, holdings};
+use super::reviewer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::{Fixed, round};
@@ -13,7 +15,6 @@ use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::review::{Holding, enter_and_leave, holdings, turnover_between};
 use crate::tables::{Cell, Grid};
 
 const LARGEST_SHOWN: usize = 10;
@@ -46,11 +47,12 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     let lists = &run.history.compositions;
     let lists = &lists[..lists.partition_point(|list| list.from <= date)];
     let changes = lists.par_iter().enumerate().rev().map(|(at, list)| {
-        let moves = at.checked_sub(1).map(|before| enter_and_leave(market, &lists[before], list));
+        let moves = at.checked_sub(1).map(|before| list.changes_from(&lists[before], &*market.bonds));
         let [enter, leave] = moves.unwrap_or_default().map(|ids| Cell::from(some_of(ids, 12)));
-        let turnover = at.checked_sub(1).and_then(|before| turnover_between(market, index, &lists[before], list));
+        let turnover =
+            at.checked_sub(1).and_then(|before| reviewer(calculator).turnover_between(index, &lists[before], list));
         let turnover = turnover.map(|share| round(share * Decimal::ONE_HUNDRED, 2));
-        vec![list.from.into(), list.review.day.into(), list.bonds.len().into(), turnover.into(), enter, leave]
+        vec![list.from.into(), list.review.day.into(), list.constituents.len().into(), turnover.into(), enter, leave]
     });
     let chart = |title, figure: fn(&Point) -> Option<Fixed>| {
         Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))

@@ -8,21 +8,24 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
-use super::Kind;
 use super::formula::{Basket, Step, Totals, value_baskets};
+use super::holdings::{Holding, holdings, too_large};
+use super::settings::{Pricing, Valuation, ValuationKey};
 use super::warnings::{WarningState, about_data};
+use super::{Kind, needs, reviewer};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress::bar;
+use crate::basics::{deadline, fast_paths};
 use crate::families::Request;
 use crate::families::calculator::Calculator;
 use crate::families::point::{Point, Series, Status};
 use crate::families::run::Run;
 use crate::families::start::{self, Start};
-use crate::language::Index;
-use crate::language::spec::{Formula, Spec, ValuationKey};
+use crate::language::spec::{Formula, Spec};
+use crate::language::{Index, Version};
 use crate::market::Market;
-use crate::review::{Composition, History, Holding, holdings};
+use crate::review::{Composition, History};
 
 /// Long enough to pay for setting up, short enough to share out between threads.
 const LONGEST_SEGMENT: usize = 70;
@@ -70,7 +73,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
             ChainedLevel::new(calculator, index, shared, &start)
         }));
     }
-    calculator.reviewer.prepare(first_with_key.iter().map(|((_, base), index)| (*index, *base + 1)), last);
+    reviewer(calculator).prepare(first_with_key.iter().map(|((_, base), index)| (*index, *base + 1)), last);
     let firsts: Vec<(&Index, Date)> = first_with_key.iter().map(|((_, base), index)| (*index, *base)).collect();
     let open =
         |(index, base)| SharedCompositions { index, base, history: compositions_from(calculator, index, base, last) };
@@ -94,6 +97,9 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     let segments = segments(&all_shared, &days);
     let bar = bar("calculating", segments.len());
     for batch in segments.chunks(4 * rayon::current_num_threads()) {
+        if let Err(stopped) = deadline::check() {
+            return indices.iter().map(|_| Err(stopped.clone().into())).collect();
+        }
         let totals: Vec<_> =
             batch.par_iter().with_max_len(1).map(|days| value_all(market, &all_shared, days)).collect();
         chains.par_iter_mut().for_each(|slot| {
@@ -113,18 +119,20 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
 
 /// Equal for indices with the same compositions and valuation.
 fn sharing_key<'i>(market: &Market, index: &'i Index) -> impl Eq + Hash + use<'i> {
-    let decisions = market.decisions.of(index.code()).into_iter();
-    let decided: Vec<_> =
-        decisions.map(|decision| (decision.date, decision.bond, decision.action, decision.until)).collect();
-    let rules: Vec<_> = index.versions.iter().map(|version| (version.from, version.spec.composition_key())).collect();
-    (decided, rules)
+    // The warnings about a decision point at its own row, so an index that has any shares with no other.
+    let is_alone = !market.decisions.of(index.code()).is_empty() || !fast_paths::are_on();
+    let rules = |version: &'i Version| {
+        let spec = &version.spec;
+        (version.from, spec.composition_key(), Pricing::of(spec), Valuation::of(spec))
+    };
+    (is_alone.then_some(index.code()), index.versions.iter().map(rules).collect::<Vec<_>>())
 }
 
 fn begin(calculator: &Calculator<'_>, index: &Index, span: (Date, Date), last: Date) -> Result<Start> {
     if index.specs().any(|spec| Kind::of(&spec.formula) == Kind::TotalReturn) {
         calculator.market.require(&["cashflows"])?;
     }
-    calculator.reviewer.check_sector(index)?;
+    needs::check_sector(&reviewer(calculator), index)?;
     let start = start::find(calculator, index, span, "prices")?;
     if let Some(from) = calculator.request.from.filter(|from| *from > span.1) {
         return Err(Diagnostic::missing_data(
@@ -146,9 +154,9 @@ fn compositions_from(calculator: &Calculator<'_>, index: &Index, base: Date, las
     let first_return = calculator.market.calendar.on_or_after(base + 1);
     if first_return > last {
         // The start day needs no list, but its yield and duration are given if it has one.
-        return Ok(Arc::new(calculator.reviewer.history(index, base, base).unwrap_or_default()));
+        return Ok(Arc::new(reviewer(calculator).history(index, base, base).unwrap_or_default()));
     }
-    calculator.reviewer.history(index, first_return, last).map(Arc::new)
+    reviewer(calculator).history(index, first_return, last).map(Arc::new)
 }
 
 /// Runs of days over which no composition changes. Each begins with the close that its first return is measured from.
@@ -181,7 +189,8 @@ fn value_all(
     for (at, shared) in all_shared.iter().enumerate().filter(|(_, shared)| shared.base <= days[0]) {
         let spec = shared.index.at(days[1]);
         if let Some(list) = shared.history.as_ref().ok().and_then(|history| history.on(days[1])) {
-            let (_, owners, baskets) = by_pricing.entry(spec.valuation_key()).or_insert((spec, Vec::new(), Vec::new()));
+            let (_, owners, baskets) =
+                by_pricing.entry(ValuationKey::of(spec)).or_insert((spec, Vec::new(), Vec::new()));
             owners.push(at);
             baskets.push(basket(spec, list));
         }
@@ -303,8 +312,7 @@ pub(super) fn diagnose(market: &Market, index: &Index, list: &Composition, date:
         Err(diagnostic) => diagnostic,
         Ok(Some(gap)) => Diagnostic::error(Code::CalculationFailed, gap)
             .fix("complete its rows in the cashflows table, or remove it by a decision"),
-        Ok(None) => Diagnostic::error(Code::CalculationFailed, format!("on {date} the list's value is too large"))
-            .fix("check the units of volumes and prices"),
+        Ok(None) => too_large(date),
     }
 }
 

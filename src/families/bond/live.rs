@@ -7,6 +7,10 @@ use rust_decimal::Decimal;
 
 use super::formula::{LiveTotals, Totals, value_baskets};
 use super::history::{basket, diagnose, entry_cost, next_point};
+use super::mark::Mark;
+use super::reviewer;
+use super::settings::{Pricing, ValuationKey};
+use super::valuer::Valuer;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::Fixed;
@@ -17,10 +21,9 @@ use crate::families::outbox::Outbox;
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::language::spec::{Frequency, ValuationKey};
+use crate::language::spec::Frequency;
 use crate::market::bond::CashFlow;
 use crate::market::{BondId, Figure, Market, PriceDay, PriceRow, PriceSource, Trade};
-use crate::review::{Mark, Valuer};
 
 /// Without a calendar, a longer gap before a day is more likely missing data than a holiday.
 const LONGEST_HOLIDAY_DAYS: i32 = 12;
@@ -139,7 +142,7 @@ impl<'a> LiveBonds<'a> {
         for &(index, _, level) in
             self.closes.iter().filter(|(index, ..)| index.at(date).frequency == Frequency::RealTime)
         {
-            let pricing = &index.at(date).pricing;
+            let pricing = Pricing::of(index.at(date));
             if pricing.script.is_some() || pricing.source().figure() == Figure::Bid {
                 out.warn_of(
                     index,
@@ -321,10 +324,10 @@ impl<'a> Day<'a> {
     ) -> Result<()> {
         let market = calculator.market;
         let spec = index.at(self.date);
-        let history = calculator.reviewer.history(index, self.date, self.date)?;
+        let history = reviewer(calculator).history(index, self.date, self.date)?;
         let Some(list) = history.on(self.date) else { return Ok(()) };
-        let key = |bond| (spec.valuation_key(), list.bought_on(bond));
-        for &bond in &list.bonds {
+        let key = |bond| (ValuationKey::of(spec), list.bought_on(bond));
+        for &bond in &list.constituents {
             let held = &mut self.trading[bond as usize].held;
             if let Some(alike) = held.iter_mut().find(|held| held.key == key(bond)) {
                 alike.holders.push(self.live.len());
@@ -337,7 +340,7 @@ impl<'a> Day<'a> {
                 market.bonds[bond].schedule(self.date).linked_cash_flows(self.date, mark.indexation, &mut flows);
             held.push(Held {
                 key: key(bond),
-                source: spec.pricing.source(),
+                source: Pricing::of(spec).source(),
                 mark,
                 flows: is_set.then_some(flows),
                 holders: vec![self.live.len()],

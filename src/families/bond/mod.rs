@@ -1,28 +1,42 @@
 //! Price and total return indices of bonds.
 
+mod analytics;
 mod breakdowns;
+mod candidates;
+mod cash;
+mod checks;
+mod claims;
+mod constituents;
 mod describe;
 mod explain;
 mod factsheet;
+mod fields;
 mod formula;
 mod history;
+mod holdings;
 mod live;
+mod mark;
+mod needs;
+mod settings;
+mod universe;
+mod valuer;
 mod warnings;
 
 use rust_decimal::Decimal;
 
-use super::calculator::Calculator;
-use super::live::{LiveFamily, LiveStart};
-use super::panel::Panel;
-use super::run::Run;
-use super::{DataNeed, Family, Question, start, verdicts};
+pub(super) use self::fields::BONDS;
+use self::settings::{Cash, Pricing, Valuation, VolumeUpdates};
+use super::{
+    Calculator, Constituents, DataNeed, DayCheck, Family, FurtherColumn, LiveFamily, LiveStart, Panel, Point, Question,
+    Run, constituents as shared, start, verdicts,
+};
 use crate::basics::date::{Date, Moment};
-use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::diagnostic::Result;
 use crate::basics::tolerance::Tolerance;
-use crate::language::spec::{Cash, Formula, Spec, VolumeUpdates};
-use crate::language::{Checker, FormulaKind, Index, Syntax};
-use crate::market::Market;
-use crate::review::{Composition, Report, in_force, scheduled};
+use crate::language::spec::{Formula, Spec};
+use crate::language::{Checker, FormulaKind, Index, Section, Syntax};
+use crate::market::{Market, PriceSource};
+use crate::review::{Report, Reviewer};
 use crate::tables::Document;
 
 const TOTAL_RETURN: &str = "total_return";
@@ -55,21 +69,20 @@ static SYNTAX: Syntax = Syntax {
         "decisions",
         "hours",
     ],
-    section: None,
+    sections: &[
+        Section::of::<Pricing>("pricing", &[]).replaced_whole().before("decisions"),
+        Section::of::<Valuation>("valuation", &[]).before("decisions"),
+    ],
+    instruments: Some(&BONDS),
     check,
     describe: describe::describe,
 };
 
 fn check(spec: &Spec, checker: &Checker<'_>) {
-    if spec.review.as_ref().is_some_and(|review| {
-        review.effective.months_later == Some(0)
-            && review.effective.day.zip(review.day).is_some_and(|(effective, day)| effective <= day)
-    }) {
-        let fix = "make `effective` later than the review's `day`";
-        checker.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
-    }
-    if spec.valuation.cash == Cash::Held
-        && (Kind::of(&spec.formula) == Kind::Price || spec.valuation.volumes == VolumeUpdates::Daily)
+    checker.effective_day(spec);
+    let valuation = Valuation::of(spec);
+    if valuation.cash == Cash::Held
+        && (Kind::of(&spec.formula) == Kind::Price || valuation.volumes == VolumeUpdates::Daily)
     {
         let message = "cash can be held only in a total return index whose volumes are fixed at the review";
         checker.fault(&["valuation", "cash"], message, "write `cash: reinvested`");
@@ -77,7 +90,7 @@ fn check(spec: &Spec, checker: &Checker<'_>) {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+enum Kind {
     Price,
     TotalReturn,
 }
@@ -86,6 +99,10 @@ impl Kind {
     fn of(formula: &Formula) -> Self {
         if formula.kind == TOTAL_RETURN { Self::TotalReturn } else { Self::Price }
     }
+}
+
+fn reviewer<'a>(calculator: &Calculator<'a>) -> Reviewer<'a> {
+    calculator.reviewer(&*calculator.market.bonds)
 }
 
 pub(super) struct BondFamily;
@@ -108,8 +125,13 @@ impl Family for BondFamily {
             .map_or("Other bond indices".to_owned(), |template| format!("Bond indices: {}", template.replace('-', " ")))
     }
 
-    fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {
-        Some(DataNeed::BondPrices)
+    fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>> {
+        let is_at_mid = Pricing::of(index.latest()).source() == PriceSource::Mid;
+        Some(if is_at_mid { DataNeed::BondQuotes } else { DataNeed::BondPrices })
+    }
+
+    fn first_day(&self, calculator: &Calculator<'_>, _: &Index) -> Option<Date> {
+        calculator.market.prices.span().map(|(first, _)| first)
     }
 
     fn last_day(&self, market: &Market, _: &Index) -> Option<Date> {
@@ -121,14 +143,7 @@ impl Family for BondFamily {
     }
 
     fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
-        let market = calculator.market;
-        let reviewer = &calculator.reviewer;
-        let day = market.calendar.on_or_after(date + 1);
-        // An initial list serves where the data allow no review.
-        let mut sources = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
-        in_force(index, &market.calendar, day).is_some_and(|dates| reviewer.check_needs(index, dates).is_ok())
-            && sources.all(|source| self.can_go_on_from(calculator, source, date))
-            || !market.decisions.of(index.code()).is_empty() && reviewer.history(index, day, day).is_ok()
+        reviewer(calculator).has_list_after(index, date)
     }
 
     fn history(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
@@ -144,40 +159,39 @@ impl Family for BondFamily {
     }
 
     fn review<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, day: Date) -> Result<Report<'a>> {
-        let market = calculator.market;
-        market.require(&["bonds", "prices"])?;
-        let mut report = calculator.reviewer.report(index, day)?;
-        if let Some(last) = self.last_day(market, index).filter(|last| market.calendar.on_or_after(*last + 1) <= day) {
-            report
-                .warnings
-                .push(Diagnostic::warning(Code::MissingData, format!("prices end on {last}, before this review")));
-        }
-        Ok(report)
+        shared::review(calculator, index, day)
     }
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
-        let Some(id) = question.bond else { return explain::of_level(calculator, index, question) };
-        // The review held that day, or else the one whose list is in force.
-        let date = question.at.date();
-        let reviews = scheduled(index, &calculator.market.calendar, date, date);
-        let held = reviews.iter().find(|dates| dates.day == date).or(reviews.first());
-        verdicts::of_bond(calculator, index, id, (date, held.map_or(date, |dates| dates.day)), true)
-    }
-
-    fn step_terms(
-        &self,
-        calculator: &Calculator<'_>,
-        index: &Index,
-        list: &Composition,
-        closes: (Date, Date),
-    ) -> (bool, Decimal) {
-        (
-            Kind::of(&index.at(closes.1).formula) == Kind::TotalReturn,
-            history::entry_cost(calculator.request, index, list, closes),
-        )
+        match question.instrument {
+            Some(id) => verdicts::of_constituent(calculator, index, id, question.at.date()),
+            None => explain::of_level(calculator, index, question),
+        }
     }
 
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>> {
         factsheet::panels(calculator, index, run, time.date())
+    }
+
+    fn constituents(&self) -> Option<&'static dyn Constituents> {
+        Some(&Self)
+    }
+
+    fn further_columns(&self) -> &'static [FurtherColumn] {
+        &analytics::COLUMNS
+    }
+
+    fn further_figures(
+        &self,
+        market: &Market,
+        index: &Index,
+        run: &Run,
+        point: &Point,
+    ) -> Result<Vec<Option<Decimal>>> {
+        analytics::of_point(market, index, run, point)
+    }
+
+    fn checks(&self) -> &'static [DayCheck] {
+        checks::CHECKS
     }
 }

@@ -4,6 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::formula::Totals;
+use super::holdings::{Holding, holdings};
+use super::settings::Pricing;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
@@ -11,7 +13,7 @@ use crate::basics::text::some_of;
 use crate::families::point::{Point, Status};
 use crate::language::Index;
 use crate::market::{BondId, DataWarning, FileWarning, Market, PriceSource};
-use crate::review::{Composition, History, Holding, holdings};
+use crate::review::{Composition, History};
 
 /// How many warnings about its constituents' data a run names for one index.
 const MOST_DATA_WARNINGS: usize = 5;
@@ -113,8 +115,9 @@ pub(super) fn about_data(
 ) -> Vec<Diagnostic> {
     let is_ours = |warning: &&DataWarning| {
         // A hook may read any price.
-        let reads =
-            |date: Date| index.at(date).pricing.script.is_some() || warning.concerns(index.at(date).pricing.source());
+        let reads = |date: Date| {
+            Pricing::of(index.at(date)).script.is_some() || warning.concerns(Pricing::of(index.at(date)).source())
+        };
         (reads(warning.date) || reads(warning.until))
             && history
                 .between(warning.date.max(first), warning.until.min(last))
@@ -122,10 +125,10 @@ pub(super) fn about_data(
                 .any(|list| list.contains(warning.bond))
     };
     let is_read = |source: &PriceSource| {
-        index.specs().any(|spec| spec.pricing.script.is_some() || source.speaks_for(spec.pricing.source()))
+        index.specs().any(|spec| Pricing::of(spec).script.is_some() || source.speaks_for(Pricing::of(spec).source()))
     };
     let sources: Vec<PriceSource> = PriceSource::ALL.into_iter().filter(is_read).collect();
-    let held = history.between(first, last).iter().flat_map(|list| list.bonds.iter().copied());
+    let held = history.between(first, last).iter().flat_map(|list| list.constituents.iter().copied());
     let all = market.data_warnings_of(held, &sources, (first, last));
     let mut found = all.iter().filter(is_ours);
     let mut warnings: Vec<_> =

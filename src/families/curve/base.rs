@@ -6,14 +6,14 @@ use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
 use super::formula::SettledBond;
+use super::report::Standing;
 use super::settings::{Curve, Group};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
-use crate::basics::number::{from_float, to_float};
-use crate::basics::text::cite;
+use crate::basics::number::to_float;
 use crate::language::Index;
 use crate::market::{BondId, Market, Trade, as_of};
-use crate::review::{Dates, Facts, Finding, Outcome, Report, ReviewContext, Reviewer, Verdict, scheduled};
+use crate::review::{Dates, Facts, ReviewContext, Reviewer, scheduled};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct BaseBond {
@@ -40,8 +40,8 @@ pub(crate) struct Base {
     pub origin: Origin,
     /// In order of id.
     pub constituents: Vec<BaseBond>,
-    /// For a reviewed base: each eligible bond's counted volume, and its standing in words.
-    standings: BTreeMap<BondId, (Decimal, String)>,
+    /// For a reviewed base: each eligible bond's counted volume, and its standing.
+    pub(super) standings: BTreeMap<BondId, (Decimal, Standing)>,
 }
 
 /// An eligible bond's trading over the look-back.
@@ -54,7 +54,7 @@ struct Trading {
 
 impl Origin {
     /// Which base is in force on `day`, given the latest review held by then.
-    fn find(index: &Index, market: &Market, day: Date, review: Option<Dates>) -> Self {
+    pub(super) fn find(index: &Index, market: &Market, day: Date, review: Option<Dates>) -> Self {
         let is_covered = |dates: &Dates| {
             let (Some((first, last)), Some(start)) = (dates.window, market.first_trade) else { return false };
             let through = market.trades.partition_point(|trade| index.date_of(trade.time) <= last);
@@ -74,7 +74,7 @@ impl Origin {
     }
 
     /// The day as of which eligibility is judged, if it is: a review's nominal day, even if the market is closed.
-    fn judged_on(self, index: &Index) -> Option<Date> {
+    pub(super) fn judged_on(self, index: &Index) -> Option<Date> {
         match self {
             Self::Exchange(_, None) => None,
             Self::Provisional(day) => Some(day),
@@ -94,10 +94,10 @@ impl Origin {
     }
 }
 
-fn base_facts<'a>(reviewer: &Reviewer<'a>, index: &Index, day: Date, judged_on: Date) -> Result<Facts<'a>> {
+pub(super) fn base_facts<'a>(reviewer: &Reviewer<'a>, index: &Index, day: Date, judged_on: Date) -> Result<Facts<'a>> {
     let spec = index.at(day);
     Error::unless_empty(reviewer.missing_for_rules(spec, Dates { day: judged_on, effective: day, window: None }))?;
-    Ok(Facts::new(reviewer.market, spec, judged_on, None, reviewer.market.bonds.ids())?)
+    Ok(Facts::of_all(reviewer.market, reviewer.universe, spec, judged_on, None)?)
 }
 
 fn trading(reviewer: &Reviewer<'_>, index: &Index, curve: &Curve, bond: BondId, mut trades: Vec<&Trade>) -> Trading {
@@ -151,7 +151,7 @@ fn rank(
             .find(|(_, group, _)| group.up_to_months.is_none_or(|months| maturity <= judged_on.add_months(months)))
         {
             Some((.., constituents)) => constituents.push(trading(reviewer, index, curve, bond, trades)),
-            None => drop(base.standings.insert(bond, (Decimal::ZERO, "in no maturity group".to_owned()))),
+            None => drop(base.standings.insert(bond, (Decimal::ZERO, Standing::InNoGroup))),
         }
     }
 
@@ -165,15 +165,9 @@ fn rank(
                 * (to_float(own.volume) / volume).powf(1.0 - rule.trades_power);
             let factor = if own.trades > 0.0 { factor } else { 0.0 };
             let passes = own.trades > 0.0 && factor >= group.least_liquidity;
-            let against = if passes {
-                String::new()
-            } else {
-                format!(", below the {} needed{}", group.least_liquidity, cite(group.clause.as_ref()))
-            };
-            base.standings.insert(
-                own.bond,
-                (own.volume, format!("liquidity {factor:.4} in the {name} group from {} trades{against}", own.trades)),
-            );
+            let shortfall = (!passes).then(|| (group.least_liquidity, group.clause.clone()));
+            let standing = Standing::Liquidity { factor, group: (*name).clone(), trades: own.trades, shortfall };
+            base.standings.insert(own.bond, (own.volume, standing));
             liquid.extend(passes.then_some((factor, own, *name, *group)));
         }
     }
@@ -192,65 +186,6 @@ fn rank(
     base.constituents.sort_by_key(|constituent| constituent.bond);
 }
 
-/// The base that a review on `day` gives, with reasons.
-pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -> Result<Report<'a>> {
-    let market = reviewer.market;
-    let spec = index.at(day);
-    let dates = Dates::on(index, &market.calendar, day)
-        .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
-    let base = Base::new(reviewer, index, Origin::find(index, market, day, Some(dates)))?;
-    let facts = base_facts(reviewer, index, day, base.origin.judged_on(index).unwrap_or(day))?;
-    let context = ReviewContext::new(reviewer, &facts, spec, day, &[]);
-    let mut outcomes = Vec::new();
-    for (row, candidate) in facts.rows.iter().enumerate() {
-        let findings = context.findings(reviewer, &spec.eligibility, row, true)?;
-        let constituent = base.constituents.iter().find(|constituent| constituent.bond == candidate.bond);
-        let standing = base.standings.get(&candidate.bond);
-        let failures = findings.iter().filter(|finding| finding.verdict == Verdict::Fail && constituent.is_none());
-        let mut reasons: Vec<String> =
-            failures.map(Finding::describe_failure).chain(standing.map(|(_, words)| words.clone())).collect();
-        match base.origin {
-            Origin::Exchange(date, _) if reasons.is_empty() => {
-                reasons.push(format!(
-                    "{} the base that the exchange set on {date}",
-                    if constituent.is_some() { "in" } else { "not in" }
-                ));
-            }
-            Origin::Provisional(_) if constituent.is_some() => reasons.push("eligible".to_owned()),
-            _ => {}
-        }
-        reasons.extend(constituent.map(|constituent| {
-            format!(
-                "sigma {:.2} bp{}",
-                constituent.sigma,
-                if constituent.is_base_issue { "; a base issue" } else { "" }
-            )
-        }));
-        let weight = constituent.and_then(|constituent| from_float(constituent.weight));
-        let volume = standing.map(|(volume, _)| *volume);
-        outcomes.push(Outcome {
-            cause: findings
-                .iter()
-                .find(|finding| finding.verdict == Verdict::Fail)
-                .map_or(if constituent.is_some() { String::new() } else { "not in the base".to_owned() }, |finding| {
-                    format!("fails {}", finding.id)
-                }),
-            bond: candidate.bond,
-            included: constituent.is_some(),
-            volume,
-            weight,
-            reason: reasons.join("; "),
-            findings,
-        });
-    }
-    Ok(Report {
-        dates: Dates { effective: day, ..dates },
-        outcomes,
-        frozen: false,
-        warnings: base.caveat().into_iter().collect(),
-    })
-}
-
 impl Base {
     pub fn new(reviewer: &Reviewer<'_>, index: &Index, origin: Origin) -> Result<Self> {
         reviewer.market.require(&["bonds", "cashflows"])?;
@@ -266,8 +201,8 @@ impl Base {
         if let Some(judged_on) = origin.judged_on(index) {
             let facts = base_facts(reviewer, index, day, judged_on)?;
             let rows = ReviewContext::new(reviewer, &facts, spec, day, &[])
-                .eligible(reviewer, facts.rows.iter().map(|_| true).collect())?;
-            eligible = Some((judged_on, rows.into_iter().map(|row| facts.rows[row].bond).collect::<Vec<_>>()));
+                .eligible(reviewer, facts.rows().map(|_| true).collect())?;
+            eligible = Some((judged_on, rows.into_iter().map(|row| facts.instruments()[row]).collect::<Vec<_>>()));
         }
         let plain = |bond| BaseBond { bond, weight: 1.0, sigma: curve.base.sigma.otherwise, is_base_issue: false };
         let mut base = Base { origin, constituents: Vec::new(), standings: BTreeMap::new() };

@@ -282,7 +282,7 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<Run> {
     let mut tracker = Tracker::new(index, &calculator.request.terms);
     let mut run = Run::default();
     tracker.replay(
-        &calculator.reviewer,
+        &calculator.reviewer(&*calculator.market.bonds),
         request.from.unwrap_or(Date::MIN),
         request.to.unwrap_or(Date::MAX),
         |close| {

@@ -8,13 +8,13 @@ use super::history::{BondEvent, Terms, Tracker, like_of};
 use super::spool::Spool;
 use crate::basics::date::{Date, Instant, Moment};
 use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::families::Calculator;
 use crate::families::cadence::Throttle;
 use crate::families::live::{Event, LiveFamily, LiveStart, Plan};
 use crate::families::outbox::Outbox;
 use crate::language::Index;
 use crate::language::spec::Frequency;
 use crate::market::{Market, Trade};
-use crate::review::Reviewer;
 
 /// A cold start's fit takes a thousand times as long as an update, so during its day it is redone only this often.
 const REFIT_EVERY: TimeDelta = TimeDelta::seconds(60);
@@ -124,7 +124,12 @@ impl<'a> LiveIndex<'a> {
     /// Starts from the data folder's days before `date`.
     fn open(index: &'a Index, plan: &'a Plan<'a>, market: &Market, date: Date) -> Result<Self> {
         let mut tracker = Tracker::new(index, &plan.request.terms);
-        tracker.replay(&Reviewer::new(plan.catalog, market, &plan.request.waived), date, date - 1, |_| Ok(()))?;
+        tracker.replay(
+            &Calculator::new(plan.catalog, market, &plan.request).reviewer(&*market.bonds),
+            date,
+            date - 1,
+            |_| Ok(()),
+        )?;
         Ok(Self { index, tracker, day: None, origin: None })
     }
 
@@ -141,7 +146,8 @@ impl<'a> LiveIndex<'a> {
 
     fn open_day(&mut self, plan: &Plan<'_>, market: &Market, time: Instant, out: &mut Outbox<'a>) -> Result<()> {
         let date = self.index.date_of(time);
-        let session = self.tracker.open(&Reviewer::new(plan.catalog, market, &plan.request.waived), date)?;
+        let session =
+            self.tracker.open(&Calculator::new(plan.catalog, market, &plan.request).reviewer(&*market.bonds), date)?;
         let terms = Terms::new(self.index, date, &plan.request.terms)?;
         let throttle = Throttle::new(self.index, time, plan.every);
         self.day = Some(Day { date, session, terms, throttle, has_events: false, refitted: None });

@@ -7,6 +7,7 @@ mod factsheet;
 mod formula;
 mod history;
 mod live;
+mod report;
 mod settings;
 mod snapshot;
 mod spool;
@@ -16,13 +17,13 @@ mod warnings;
 use rayon::prelude::*;
 use rust_decimal::Decimal;
 
-use self::history::curve_of;
 use self::settings::Curve;
+use super::bond::BONDS;
 use super::calculator::Calculator;
 use super::live::{LiveFamily, LiveStart};
 use super::panel::Panel;
 use super::run::Run;
-use super::{CurveTable, DataNeed, Family, Question, verdicts};
+use super::{DataNeed, DayTable, Family, Question, verdicts};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
 use crate::basics::tolerance::Tolerance;
@@ -38,7 +39,8 @@ static SYNTAX: Syntax = Syntax {
     }],
     required: &["curve", "hours", "review"],
     optional: &["columns", "fields", "eligibility"],
-    section: Some(Section::of::<Curve>("curve", &[&["curve", "base", "groups"]])),
+    sections: &[Section::of::<Curve>("curve", &[&["curve", "base", "groups"]])],
+    instruments: Some(&BONDS),
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };
@@ -79,45 +81,24 @@ impl Family for CurveFamily {
     }
 
     fn review<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, day: Date) -> Result<Report<'a>> {
-        base::report(&calculator.reviewer, index, day)
+        report::report(&calculator.reviewer(&*calculator.market.bonds), index, day)
     }
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
-        let Some(id) = question.bond else { return explain::explain(calculator, index, question) };
+        let Some(id) = question.instrument else { return explain::explain(calculator, index, question) };
         let market = calculator.market;
         let date = question.at.date();
         let reviewed = scheduled(index, &market.calendar, date, date).last().map_or(date, |dates| dates.day);
         // A base that the exchange has set since the review is the one in force.
         let day = as_of(&market.curve_bonds, date).map_or(reviewed, |(set, _)| reviewed.max(*set));
-        verdicts::of_bond(calculator, index, id, (date, day), false)
+        verdicts::of_instrument(calculator, &calculator.reviewer(&*market.bonds), index, id, (date, day), None)
     }
 
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, run: &Run, time: Moment) -> Result<Vec<Panel>> {
         factsheet::panels(calculator, index, run, time.date())
     }
 
-    fn curve_table(
-        &self,
-        calculator: &Calculator<'_>,
-        index: &Index,
-        date: Option<Date>,
-        table: CurveTable,
-        decimals: Option<u32>,
-    ) -> Result<Document> {
-        let snapshot = snapshot::snapshot(calculator, index, date)?;
-        let market = calculator.market;
-        let (key, grid) = match table {
-            CurveTable::Yields => {
-                let terms = curve_of(index, snapshot.state.date)?.terms_or(&calculator.request.terms);
-                ("yields", tables::yields(&snapshot, &terms, decimals.unwrap_or(4)))
-            }
-            CurveTable::Bonds => ("bonds", tables::bonds(&snapshot, market, decimals.unwrap_or(4))),
-            CurveTable::Parameters => ("parameters", tables::parameters(&snapshot, decimals)),
-            CurveTable::Base => ("base", tables::base(&snapshot, market)),
-        };
-        let mut document = Document::new(format!("{} on {}", index.code(), snapshot.state.date));
-        document.table(key, key, grid);
-        document.warnings = snapshot.warnings;
-        Ok(document)
+    fn day_tables(&self) -> &'static [DayTable] {
+        tables::BY_NAME
     }
 }

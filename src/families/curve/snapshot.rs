@@ -36,10 +36,15 @@ pub(crate) fn snapshot(calculator: &Calculator<'_>, index: &Index, date: Option<
     let mut tracker = Tracker::new(index, &calculator.request.terms);
     let mut last = None;
     curve_of(index, Date::MAX)?;
-    tracker.replay(&calculator.reviewer, date.unwrap_or(Date::MIN), date.unwrap_or(Date::MAX), |close| {
-        last = Some(close);
-        Ok(())
-    })?;
+    tracker.replay(
+        &calculator.reviewer(&*calculator.market.bonds),
+        date.unwrap_or(Date::MIN),
+        date.unwrap_or(Date::MAX),
+        |close| {
+            last = Some(close);
+            Ok(())
+        },
+    )?;
     let close = last.ok_or_else(|| {
         let earlier = tracker.state_by(calculator.market, date.unwrap_or(Date::MAX));
         earlier.map_or_else(no_curve, |state| no_curve().fix(format!("the latest earlier close is on {}", state.date)))
@@ -47,7 +52,7 @@ pub(crate) fn snapshot(calculator: &Calculator<'_>, index: &Index, date: Option<
     let status = status_of(close.session.as_ref());
     let Close { state, session } = close;
     let evaluated = if session.is_none() && calculator.market.has("bonds") {
-        tracker.constituents(&calculator.reviewer, state.date)?
+        tracker.constituents(&calculator.reviewer(&*calculator.market.bonds), state.date)?
     } else {
         Vec::new()
     };

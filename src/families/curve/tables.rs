@@ -1,10 +1,40 @@
 //! The tables of one day's yield curve.
 
-use super::snapshot::CurveSnapshot;
+use super::history::curve_of;
+use super::snapshot::{CurveSnapshot, snapshot};
 use super::warnings::is_extrapolated;
 use crate::basics::number::Fixed;
+use crate::families::DayTable;
+use crate::language::Index;
 use crate::market::{CURVE, CURVE_BONDS, Market};
-use crate::tables::{Cell, Grid};
+use crate::tables::{Cell, Document, Grid};
+
+pub(super) const BY_NAME: &[DayTable] = &[
+    ("yields", |calculator, index, date, decimals| {
+        let snapshot = snapshot(calculator, index, date)?;
+        let terms = curve_of(index, snapshot.state.date)?.terms_or(&calculator.request.terms);
+        Ok(document(index, "yields", yields(&snapshot, &terms, decimals.unwrap_or(4)), snapshot))
+    }),
+    ("bonds", |calculator, index, date, decimals| {
+        let snapshot = snapshot(calculator, index, date)?;
+        Ok(document(index, "bonds", bonds(&snapshot, calculator.market, decimals.unwrap_or(4)), snapshot))
+    }),
+    ("parameters", |calculator, index, date, decimals| {
+        let snapshot = snapshot(calculator, index, date)?;
+        Ok(document(index, "parameters", parameters(&snapshot, decimals), snapshot))
+    }),
+    ("base", |calculator, index, date, _| {
+        let snapshot = snapshot(calculator, index, date)?;
+        Ok(document(index, "base", base(&snapshot, calculator.market), snapshot))
+    }),
+];
+
+fn document(index: &Index, key: &'static str, grid: Grid, snapshot: CurveSnapshot) -> Document {
+    let mut document = Document::new(format!("{} on {}", index.code(), snapshot.state.date));
+    document.table(key, key, grid);
+    document.warnings = snapshot.warnings;
+    document
+}
 
 pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -> Grid {
     let shape = &snapshot.shape;

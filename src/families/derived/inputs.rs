@@ -45,8 +45,7 @@ pub(super) fn span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, 
         Some(code) => match calculator.catalog.get(code)? {
             under if under.latest().section::<Derived>().is_some() => span(calculator, under),
             under => {
-                let first =
-                    market.prices.span().filter(|_| under.family().has_level()).map_or(Date::MIN, |(first, _)| first);
+                let first = under.family().first_day(calculator, under).unwrap_or(Date::MIN);
                 let last = under.family().last_day(market, under);
                 Ok((
                     first,

@@ -11,7 +11,9 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use self::settings::Derived;
-use super::{Calculator, DataNeed, Family, LiveFamily, LiveStart, Panel, Question, Run, start};
+use super::{
+    Calculator, Check, DataNeed, DayCheck, Family, LiveFamily, LiveStart, Panel, Question, Run, Status, start,
+};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::some_of;
@@ -28,7 +30,8 @@ static SYNTAX: Syntax = Syntax {
     }],
     required: &["derived"],
     optional: &["inception", "formula.step", "currency"],
-    section: Some(Section::of::<Derived>("derived", &[])),
+    sections: &[Section::of::<Derived>("derived", &[])],
+    instruments: None,
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };
@@ -54,6 +57,10 @@ impl Family for DerivedFamily {
 
     fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {
         None
+    }
+
+    fn first_day(&self, calculator: &Calculator<'_>, index: &Index) -> Option<Date> {
+        inputs::span(calculator, index).ok().map(|(first, _)| first)
     }
 
     fn last_day(&self, market: &Market, index: &Index) -> Option<Date> {
@@ -98,7 +105,7 @@ impl Family for DerivedFamily {
     }
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
-        match question.bond {
+        match question.instrument {
             Some(id) => Err(Diagnostic::error(Code::NotApplicable, "an index of indices holds no bonds itself")
                 .with_subject(id)
                 .fix("name no bond")
@@ -109,5 +116,12 @@ impl Family for DerivedFamily {
 
     fn panels(&self, calculator: &Calculator<'_>, index: &Index, _: &Run, _: Moment) -> Result<Vec<Panel>> {
         explain::panels(calculator, index)
+    }
+
+    fn checks(&self) -> &'static [DayCheck] {
+        &[(Check::Coverage, |day| {
+            day.least_coverage().filter(|_| day.point.status == Status::Carried)?;
+            Some("nothing that it is calculated from has a value of that day".to_owned())
+        })]
     }
 }

@@ -1,20 +1,22 @@
 //! What rules and hooks can read of a series, a strike and an option.
 
-use crate::language::fields::vocabulary;
+use crate::language::fields::{Domain, vocabulary};
+use crate::market::Cycle;
+use crate::tables::Keyword;
 
 vocabulary! {
     enum SeriesField in SERIES("series", open: false) {
         Expiry "expiry": Date,
-        Days "days": Number,
-        CalendarDays "calendar_days": Number,
-        Cycle "cycle": Text,
-        IsNew "is_new": Flag,
+        Days "days": Number.words("time to expiry in days").domain(Domain::FromZero),
+        CalendarDays "calendar_days": Number.words("number of calendar days to expiry").domain(Domain::FromZero),
+        Cycle "cycle": Text.domain(Domain::OneOf(Cycle::words)),
+        IsNew "is_new": Flag.words("be on its first trading day"),
     }
 }
 
 vocabulary! {
     enum StrikeField in STRIKE("strike", open: false) {
-        Strike "strike": Number,
+        Strike "strike": Number.domain(Domain::FromZero),
         Moneyness "moneyness": Number,
         CallBid "call_bid": Number,
         PutBid "put_bid": Number,

@@ -32,7 +32,8 @@ static SYNTAX: Syntax = Syntax {
     }],
     required: &["variance", "hours"],
     optional: &[],
-    section: Some(Section::of::<Variance>("variance", &[SERIES_RULES, STRIKE_RULES])),
+    sections: &[Section::of::<Variance>("variance", &[SERIES_RULES, STRIKE_RULES])],
+    instruments: None,
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };
@@ -83,7 +84,7 @@ impl Family for VolatilityFamily {
     }
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
-        if let Some(id) = question.bond {
+        if let Some(id) = question.instrument {
             return Err(Diagnostic::error(Code::NotApplicable, "a volatility index has no bonds")
                 .with_subject(id)
                 .fix("name no bond")

@@ -1,17 +1,20 @@
 //! A definition in plain sentences, to set beside its rulebook.
 
 mod review;
+mod weighting;
 
 use std::fmt::Display;
 
 use rust_decimal::Decimal;
 
+use super::fields::Field;
 use super::index::Version;
 use super::literal::Clause;
 use super::rule::Script;
 use super::spec::{Frequency, Rules, Spec};
 use crate::basics::number::brief;
 use crate::basics::text::{counted, some_of};
+use crate::market::Type;
 
 pub(crate) struct Sentence {
     /// The setting's path, such as `eligibility.duration`.
@@ -44,39 +47,6 @@ pub(crate) fn also(text: Option<impl Display>) -> String {
     text.map_or(String::new(), |text| format!(" {text}"))
 }
 
-fn field_in_words(field: &str) -> String {
-    match field {
-        "duration" => "duration in years",
-        "term" => "term to the next put or maturity, in years,",
-        "yield" => "yield in percent",
-        "rating" => "highest rating of the issuer or the issue",
-        "issue_amount" => "outstanding amount at face value",
-        "trading_days" => "number of days with trades in the look-back",
-        "quote_presence" => "share of the look-back with two-sided quotes",
-        "months_since_issue" => "number of whole months since placement",
-        "months_to_maturity" => "number of whole months to maturity",
-        "days" => "time to expiry in days",
-        "calendar_days" => "number of calendar days to expiry",
-        other => return other.replace('_', " "),
-    }
-    .to_owned()
-}
-
-fn flag_in_words(field: &str) -> Option<&'static str> {
-    Some(match field {
-        "in_default" => "be in default",
-        "subordinated" => "be subordinated",
-        "callable" => "be callable",
-        "issuer_in_default" => "have an issuer that is in default on any bond",
-        "delisted" => "have been delisted",
-        "policy_approved" => "meet the investment policy",
-        "coupons_set" => "have every payment set, up to its next put or maturity",
-        "amortising" => "repay its principal in parts",
-        "is_new" => "be on its first trading day",
-        _ => return None,
-    })
-}
-
 impl Version {
     pub fn sentences(&self) -> Vec<Sentence> {
         let mut describer = Describer { version: self, sentences: Vec::new() };
@@ -101,15 +71,24 @@ impl Describer<'_> {
         });
     }
 
+    /// What the family's reviews choose from.
+    fn noun(&self) -> &'static str {
+        self.version.syntax.instruments.map_or("instrument", |kind| kind.noun)
+    }
+
     pub fn rules(&mut self, path: &[&str], subject: &str, rules: &Rules) {
         for (id, rule) in rules {
-            let field = rule.field.as_deref().unwrap_or_default();
+            let field = rule.field.as_ref();
+            let words = field.and_then(|field| field.definition?.words);
+            let state = words.filter(|_| field.and_then(Field::kind) == Some(Type::Flag));
+            let name =
+                words.filter(|_| state.is_none()).map(str::to_owned).or(field.map(|field| field.replace('_', " ")));
             let condition = rule.condition();
-            let text = match (&rule.script, flag_in_words(field), condition.as_str()) {
+            let text = match (&rule.script, state, condition.as_str()) {
                 (Some(script), ..) => format!("A {subject} must pass {}.", hook(script)),
                 (_, Some(state), "true") => format!("A {subject} must {state}."),
                 (_, Some(state), "false") => format!("A {subject} must not {state}."),
-                _ => format!("The {} must be {condition}.", field_in_words(field)),
+                _ => format!("The {} must be {condition}.", name.unwrap_or_default()),
             };
             self.say(
                 &[path, &[id]].concat(),

@@ -1,4 +1,4 @@
-//! When and how bonds are chosen.
+//! When and how constituents are chosen.
 
 use super::{Describer, all, also, hook};
 use crate::basics::text::counted;
@@ -39,7 +39,7 @@ fn day(day: Option<i32>, trading_day: Option<i32>) -> String {
     }
 }
 
-fn derivation(field: &DerivedField) -> String {
+fn derivation(field: &DerivedField, noun: &str) -> String {
     if let Some(RatingField { agencies, ladder, combine, of, on, .. }) = &field.rating {
         let combine = match combine {
             Combine::Best => "best",
@@ -61,16 +61,17 @@ fn derivation(field: &DerivedField) -> String {
     let Some(GroupField { per, measure, of, passing }) = &field.group else {
         return format!("given by {}", field.script.as_ref().map(hook).unwrap_or_default());
     };
-    let figure = of.as_ref().map_or("number of bonds".to_owned(), |of| format!("total {of}"));
+    let figure = of.as_ref().map_or(format!("number of {noun}s"), |of| format!("total {of}"));
     let among = also((!passing.is_empty()).then(|| format!("that pass {}", all(passing))));
     format!(
-        "{}the {figure} of its {per}, over all bonds{among}",
+        "{}the {figure} of its {per}, over all {noun}s{among}",
         if *measure == Measure::Share { "the share that is " } else { "" }
     )
 }
 
 impl Describer<'_> {
     pub(super) fn review(&mut self, spec: &Spec) {
+        let noun = self.noun();
         if let Some(review) = &spec.review {
             let months = if review.months.len() == 12 {
                 "every month".to_owned()
@@ -107,9 +108,9 @@ impl Describer<'_> {
             );
         }
         for (name, field) in &spec.fields {
-            self.say(&["fields", name], &field.clause, format!("A bond's {name} is {}.", derivation(field)));
+            self.say(&["fields", name], &field.clause, format!("A {noun}'s {name} is {}.", derivation(field, noun)));
         }
-        self.rules(&["eligibility"], "bond", &spec.eligibility);
+        self.rules(&["eligibility"], noun, &spec.eligibility);
         if let Some(one) = &spec.selection.one_per {
             let rank = ranking(one.keep, one.by.as_ref(), one.script.as_ref(), &one.ties);
             let buffer = also(
@@ -118,7 +119,7 @@ impl Describer<'_> {
             self.say(
                 &["selection", "one_per"],
                 &one.clause,
-                format!("Each {} keeps one bond, that with {rank}.{buffer}", one.group),
+                format!("Each {} keeps one {noun}, that with {rank}.{buffer}", one.group),
             );
         }
         if let Some(top) = &spec.selection.top {
@@ -132,7 +133,7 @@ impl Describer<'_> {
             self.say(
                 &["selection", "top"],
                 &top.clause,
-                format!("The list is the {} with {rank}.{buffer}", counted(top.count, "bond")),
+                format!("The list is the {} with {rank}.{buffer}", counted(top.count, noun)),
             );
         }
     }

@@ -10,7 +10,7 @@ use rhai::{AST, ASTNode, Dynamic, EvalAltResult, Expr, Position, Scope, Stmt};
 
 pub(crate) use self::sandbox::RatingOf;
 use self::sandbox::{ENGINE, FUNCTIONS, MOST_OPERATIONS, Subject, from_dynamic};
-use super::fields::{BOND, BuiltIn, Field, Vocabulary};
+use super::fields::{BuiltIn, Field, Vocabulary};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::{nearest, suggest};
 use crate::market::{Scales, Type, Value};
@@ -72,7 +72,9 @@ impl Hook {
         ast.walk(&mut |path| {
             match path.last() {
                 Some(ASTNode::Expr(Expr::FnCall(call, at) | Expr::MethodCall(call, at)))
-                | Some(ASTNode::Stmt(Stmt::FnCall(call, at))) => errors.extend(check_call(call, *at, &ast, scales)),
+                | Some(ASTNode::Stmt(Stmt::FnCall(call, at))) => {
+                    errors.extend(check_call(call, *at, &ast, variables, scales))
+                }
                 Some(ASTNode::Expr(Expr::Dot(dot, ..))) => {
                     let owner = reads.iter_mut().find(|(known, _)| variable_name(&dot.lhs) == Some(known.variable));
                     match (first_link(&dot.rhs), owner) {
@@ -95,7 +97,7 @@ impl Hook {
                             if let Some((vocabulary, names)) = reads.first_mut().filter(|_| !DATE_PARTS.contains(&name))
                             {
                                 names.extend(
-                                    (vocabulary.open || vocabulary.kind_of(name).is_some())
+                                    (vocabulary.open || vocabulary.get(name).is_some())
                                         .then(|| resolve(vocabulary, name).0),
                                 );
                             }
@@ -116,9 +118,13 @@ impl Hook {
     }
 
     /// The fields of `variable` that the script reads.
-    pub fn reads(&self, variable: &Vocabulary) -> impl Iterator<Item = &Field> {
-        let of_variable = self.reads.iter().filter(|(known, _)| known.variable == variable.variable);
-        of_variable.flat_map(|(_, names)| names).collect::<Vec<_>>().into_iter()
+    pub fn reads(&self, variable: &'static Vocabulary) -> impl Iterator<Item = &Field> {
+        self.reads.iter().filter(|(known, _)| known.variable == variable.variable).flat_map(|(_, fields)| fields)
+    }
+
+    /// The fields that the script reads of the instrument under review.
+    pub fn instrument_fields(&self) -> impl Iterator<Item = &Field> {
+        self.reads.iter().filter(|(vocabulary, _)| vocabulary.open).flat_map(|(_, fields)| fields)
     }
 
     /// Runs the script. `field` gives the value of a variable's field; `rating_of` serves `review.rating_of`.
@@ -136,8 +142,12 @@ impl Hook {
                 missing.extend(value.is_missing().then(|| format!("`{}.{name}`", vocabulary.variable)));
                 values.push((name.clone(), value));
             }
-            let subject =
-                Subject { values: Arc::new(values), scales: self.scales.clone(), rating_of: rating_of.cloned() };
+            let subject = Subject {
+                variable: vocabulary.variable,
+                values: Arc::new(values),
+                scales: self.scales.clone(),
+                rating_of: rating_of.cloned(),
+            };
             scope.push_constant(vocabulary.variable, subject);
         }
         let result =
@@ -201,12 +211,18 @@ fn first_link(chain: &Expr) -> &Expr {
 }
 
 /// Finds a call of a function that does not exist, and a rating compared with a grade that does not.
-fn check_call(call: &rhai::FnCallExpr, at: Position, ast: &AST, scales: &Scales) -> Option<HookError> {
+fn check_call(
+    call: &rhai::FnCallExpr,
+    at: Position,
+    ast: &AST,
+    variables: &[&Vocabulary],
+    scales: &Scales,
+) -> Option<HookError> {
     let name = call.name.as_str();
     if call.is_operator_call() || !name.starts_with(char::is_alphabetic) {
         let is_rating = |expr: &Expr| match expr {
             Expr::Dot(dot, ..) => matches!(&dot.rhs, Expr::Property(property, _)
-                if BOND.kind_of(&property.2) == Some(Type::Rating)),
+                if variables.iter().filter_map(|own| own.get(&property.2)).any(|field| field.kind == Type::Rating)),
             _ => false,
         };
         return call.args.iter().filter(|_| call.args.iter().any(is_rating)).find_map(|argument| match argument {

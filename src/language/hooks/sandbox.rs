@@ -32,12 +32,13 @@ const FIELD_NAMES: [&str; 8] = ["yield", "default", "public", "new", "shared", "
 
 pub(super) type Outcome<T> = Result<T, Box<EvalAltResult>>;
 
-/// The rating of an issuer or a bond on the day of a review, or why it has none.
+/// The rating of an issuer or an instrument on the day of a review, or why it has none.
 pub(crate) type RatingOf = Arc<dyn Fn(&str) -> Result<Rating, String> + Send + Sync>;
 
 /// A variable such as `bond`, holding the fields that the script reads.
 #[derive(Clone)]
 pub(super) struct Subject {
+    pub variable: &'static str,
     pub values: Arc<Vec<(Field, Value)>>,
     pub scales: Arc<Scales>,
     pub rating_of: Option<RatingOf>,
@@ -91,7 +92,8 @@ pub(super) static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     // Rhai reads `bond.name` through the indexer when there is no getter of that name.
     engine.register_indexer_get(|subject: &mut Subject, name: &str| -> Outcome<Dynamic> {
         let found = subject.values.iter().find(|(known, _)| **known == *name);
-        let (_, value) = found.ok_or_else(|| format!("read the field `{name}` with a dot, as in `bond.{name}`"))?;
+        let (_, value) =
+            found.ok_or_else(|| format!("read the field `{name}` with a dot, as in `{}.{name}`", subject.variable))?;
         Ok(to_dynamic(value, &subject.scales))
     });
     engine.register_fn("rating_of", |subject: &mut Subject, name: &str| -> Outcome<Graded> {

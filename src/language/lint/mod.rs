@@ -9,7 +9,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::some_of;
 use crate::language::catalog::Catalog;
-use crate::language::fields::BOND;
+use crate::language::fields::{Domain, Field};
 use crate::language::index::{Index, Version};
 use crate::language::rule::Rule;
 use crate::market::{Scales, Type, Value};
@@ -64,9 +64,9 @@ impl Range {
         self.0 >= self.1
     }
 
-    fn in_words(self, field: &str, scales: &Scales) -> String {
+    fn in_words(self, field: &Field, scales: &Scales) -> String {
         let Self(Cut(low, above_low), Cut(high, above_high)) = self;
-        if BOND.kind_of(field) == Some(Type::Rating) {
+        if field.kind() == Some(Type::Rating) {
             return some_of(
                 scales
                     .international()
@@ -89,26 +89,17 @@ impl Range {
 }
 
 /// The values that a field can have at all.
-fn domain(field: &str, version: &Version, scales: &Scales) -> Range {
-    let up_to = |most: i64| Range(Cut(Decimal::ZERO, false), Cut(most.into(), true));
-    match field {
-        "quote_presence" => up_to(1),
-        "trading_days" => up_to(
-            version
-                .spec
-                .review
-                .as_ref()
-                .and_then(|review| review.look_back_months)
-                .map_or(i64::MAX, |months| 31 * i64::from(months)),
-        ),
-        "duration" | "term" | "price" | "face_value" | "outstanding_face" => {
-            Range(Cut(Decimal::ZERO, true), EVERYTHING.1)
-        }
-        "volume" | "issue_amount" | "market_value" | "accrued" | "days" | "calendar_days" | "strike" => {
-            Range(Cut(Decimal::ZERO, false), EVERYTHING.1)
-        }
-        _ if BOND.kind_of(field) == Some(Type::Rating) => {
-            Range(Cut(Decimal::ZERO, false), Cut(scales.international().notches().count().into(), false))
+fn domain(field: &Field, version: &Version, scales: &Scales) -> Range {
+    let zero = Cut(Decimal::ZERO, false);
+    let up_to = |most: i64| Range(zero, Cut(most.into(), true));
+    let look_back_months = version.spec.review.as_ref().and_then(|review| review.look_back_months);
+    match field.domain() {
+        Domain::Fraction => up_to(1),
+        Domain::LookBackDays => up_to(look_back_months.map_or(i64::MAX, |months| 31 * i64::from(months))),
+        Domain::AboveZero => Range(Cut(Decimal::ZERO, true), EVERYTHING.1),
+        Domain::FromZero => Range(zero, EVERYTHING.1),
+        _ if field.kind() == Some(Type::Rating) => {
+            Range(zero, Cut(scales.international().notches().count().into(), false))
         }
         _ => EVERYTHING,
     }
@@ -129,7 +120,7 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
     let code = index.code();
     for (path, rules) in spec.rule_sets() {
         for (at, (id, rule)) in rules.iter().enumerate() {
-            let Some(field) = rule.field.as_deref() else { continue };
+            let Some(field) = &rule.field else { continue };
             let range = |rule: &Rule| Range::of(rule, scales).unwrap_or(EVERYTHING);
             let shuts_out = |chooser: &Rule, other: &Rule| {
                 let choices = chooser.equals.iter().chain(chooser.among.iter().flatten());

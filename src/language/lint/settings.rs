@@ -3,7 +3,7 @@
 use super::{Lint, lint};
 use crate::basics::date::Date;
 use crate::basics::yaml::Node;
-use crate::language::fields::BOND;
+use crate::language::hooks::Hook;
 use crate::language::index::{Index, Version};
 use crate::language::rule::Script;
 
@@ -69,23 +69,16 @@ pub(super) fn find(index: &Index) -> Vec<Lint> {
     let spec = &latest.spec;
     let has_one_currency =
         spec.eligibility.values().any(|rule| rule.field.as_deref() == Some("currency") && rule.equals.is_some());
-    let read: Vec<&str> = spec
-        .weighting
-        .script
-        .iter()
-        .flat_map(Script::hook)
-        .flat_map(|hook| hook.reads(&BOND))
-        .map(|field| &**field)
-        .collect();
+    let read: Vec<_> = spec.weighting.script.iter().flat_map(Script::hook).flat_map(Hook::instrument_fields).collect();
     let is_converted = spec.currency.is_none()
         || spec.universe.is_some()
         || has_one_currency
-        || read.iter().any(|field| ["fx_rate", "currency"].contains(field));
-    if let Some(money) =
-        read.iter().find(|field| ["issue_amount", "market_value"].contains(field)).filter(|_| !is_converted)
-    {
+        || read.iter().any(|field| ["fx_rate", "currency"].contains(&&***field));
+    let money = read.iter().find_map(|field| Some((field, field.definition?.converted_as?)));
+    if let Some(((money, converted), instruments)) = money.filter(|_| !is_converted).zip(latest.syntax.instruments) {
         let message = format!(
-            "the weighting hook reads `{money}` in each bond's own currency; `converted_{money}` is in the index's"
+            "the weighting hook reads `{money}` in each {}'s own currency; `{converted}` is in the index's",
+            instruments.noun
         );
         add("own-currency".to_owned(), message, (latest, &["weighting", "script"]));
     }

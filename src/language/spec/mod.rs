@@ -22,12 +22,11 @@ pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Fallback, Scheme, Weighting};
 use super::fields::Field;
 use super::grammar::FamilySettings;
+use super::hooks::Hook;
 use super::literal::Clause;
 use super::rule::{Rule, Script};
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
-use crate::language::fields::BOND;
-use crate::market::PriceSource;
 
 /// Rules by id. A child adds one, replaces one, or drops one with `null`.
 pub(crate) type Rules = IndexMap<String, Rule>;
@@ -53,7 +52,7 @@ pub(crate) struct Spec {
     #[serde(default)]
     pub rounding: Rounding,
     pub review: Option<ReviewSchedule>,
-    pub universe: Option<Universe>,
+    pub universe: Option<Union>,
     /// Columns of your own in the bonds table. One needs naming only if it looks like a misspelt built-in field.
     #[serde(default)]
     pub columns: Vec<String>,
@@ -68,10 +67,7 @@ pub(crate) struct Spec {
     pub minimum: Option<Minimum>,
     #[serde(default)]
     pub weighting: Weighting,
-    #[serde(default)]
-    pub pricing: Pricing,
-    #[serde(default)]
-    pub valuation: Valuation,
+
     #[serde(default)]
     pub decisions: Decisions,
     pub hours: Option<Hours>,
@@ -112,35 +108,46 @@ impl Spec {
     pub fn inputs_of<'s>(&'s self, derived: &'s DerivedField) -> Vec<&'s Field> {
         let rules = derived.group.iter().flat_map(|group| &group.passing).filter_map(|id| self.eligibility.get(id));
         let scripts = derived.script.iter().chain(rules.clone().filter_map(|rule| rule.script.as_ref()));
-        let mut fields: Vec<&Field> = scripts.flat_map(Script::hook).flat_map(|hook| hook.reads(&BOND)).collect();
+        let mut fields: Vec<&Field> = scripts.flat_map(Script::hook).flat_map(Hook::instrument_fields).collect();
         fields.extend(rules.filter_map(|rule| rule.field.as_ref()));
         fields.extend(derived.group.iter().flat_map(|group| group.of.iter().chain([&group.per])));
         fields.extend(derived.rating.iter().flat_map(|rating| &rating.on));
         fields
     }
 
-    pub fn valuation_key(&self) -> ValuationKey {
-        let Self { pricing, valuation, .. } = self;
-        ValuationKey(
-            pricing.source(),
-            pricing.script.clone(),
-            valuation.interest_in_default,
-            valuation.yield_weights,
-            valuation.cash,
-        )
-    }
-
-    /// Equal for settings that give the same compositions, valued in the same way.
+    /// Equal for shared settings that give the same compositions. A family adds its own sections to it.
     pub fn composition_key(&self) -> impl Eq + Hash + Send + Sync + '_ {
-        let Weighting { scheme, script, caps, floors, clause } = &self.weighting;
-        let rules = self.eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause));
+        // Every setting is named, so that a new one does not compile until it is either in the key or left out here.
+        let Self {
+            inception,
+            currency,
+            review,
+            universe,
+            fields,
+            eligibility,
+            selection,
+            minimum,
+            weighting: Weighting { scheme, script, caps, floors, clause },
+            decisions: Decisions { additions, watch },
+            name: _,
+            note: _,
+            methodology: _,
+            formula: _,
+            frequency: _,
+            rounding: _,
+            columns: _,
+            hours: _,
+            publication: _,
+            sections: _,
+            acknowledge: _,
+        } = self;
+        let rules: Vec<_> = eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause)).collect();
         (
-            self.inception.as_ref().map(|inception| inception.date),
-            (&self.review, &self.universe, self.fields.as_slice()),
-            (rules.collect::<Vec<_>>(), &self.selection, &self.minimum),
+            (inception.as_ref().map(|inception| inception.date), currency),
+            (review, universe, fields.as_slice()),
+            (rules, selection, minimum),
             (scheme, script, caps.as_slice(), floors.as_slice(), clause),
-            (&self.decisions.additions, self.decisions.watch.as_slice()),
-            (self.valuation_key(), self.valuation.volumes, self.pricing.entrants, &self.currency),
+            (additions, watch.as_slice()),
         )
     }
 }
@@ -198,7 +205,7 @@ impl Default for Rounding {
 /// Where candidates come from, if not from the whole bonds table.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Universe {
+pub(crate) struct Union {
     /// The codes of the indices whose constituents are the candidates.
     #[schemars(length(min = 1))]
     pub union_of: Vec<String>,
@@ -220,87 +227,6 @@ pub(crate) struct Minimum {
     #[schemars(range(min = 1, max = 1_000_000))]
     pub count: usize,
     pub clause: Option<Clause>,
-}
-
-/// Which price a bond has each day. On a day without one, the last stands.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Pricing {
-    /// `traded` is the price column, and the default; `mid` is halfway between bid and ask; `close` is the last trade;
-    /// `bid` is the bid.
-    pub source: Option<PriceSource>,
-    /// `ask` buys at the ask each bond that was not on the list before.
-    pub entrants: Option<EntryPrice>,
-    /// A hook that gives the price in percent of face, or `()` for none.
-    pub script: Option<Script>,
-    pub clause: Option<Clause>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum EntryPrice {
-    Ask,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Cash {
-    #[default]
-    Reinvested,
-    Held,
-}
-
-impl Pricing {
-    pub fn source(&self) -> PriceSource {
-        self.source.unwrap_or(PriceSource::Traded)
-    }
-}
-
-/// Equal for settings that value a bond, and average the yields, in the same way.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights, Cash);
-
-/// How the constituents are valued between reviews.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Valuation {
-    /// `review`, the default, fixes each volume at the review. With `daily` it follows the volume of the day before.
-    #[serde(default)]
-    pub volumes: VolumeUpdates,
-    /// While a bond is in default: `as_data`, the default, or `none` for no accrued interest and no coupons.
-    #[serde(default)]
-    pub interest_in_default: InterestInDefault,
-    /// What the index's yield is averaged by: `value`, the default, or `duration` for value times duration.
-    #[serde(default)]
-    pub yield_weights: YieldWeights,
-    /// Coupons and principal are `reinvested` at once, the default, or `held` without interest until the next list.
-    #[serde(default)]
-    pub cash: Cash,
-    pub clause: Option<Clause>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum VolumeUpdates {
-    #[default]
-    Review,
-    Daily,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum InterestInDefault {
-    #[default]
-    AsData,
-    None,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum YieldWeights {
-    #[default]
-    Value,
-    Duration,
 }
 
 /// Limits on the decisions table, and the events that call for a decision.

@@ -112,16 +112,18 @@ fn every_rule_cites_a_clause() {
 
 #[test]
 fn the_reference_describes_every_field() {
-    let [shared, of_options, reference] =
-        ["src/language/fields.rs", "src/families/volatility/fields.rs", "docs/fields.md"]
-            .map(|path| fs::read_to_string(repository(path)).unwrap());
-    let source = shared + &of_options;
+    let read = |path: &str| fs::read_to_string(repository(path)).unwrap();
+    let source = ["language", "families/bond", "families/volatility"]
+        .map(|folder| read(&format!("src/{folder}/fields.rs")))
+        .concat();
+    let reference = read("docs/fields.md");
     for list in ["BOND", "REVIEW", "QUOTE", "STEP", "SERIES", "STRIKE", "OPTION"] {
         let declared =
             source.split_once(&format!(" in {list}(")).unwrap().1.split_once('{').unwrap().1.split_once('}').unwrap().0;
         let section =
             reference.split("\n## ").find(|text| text.starts_with(&format!("`{}`", list.to_lowercase()))).unwrap();
-        let fields: Vec<&str> = declared.split('"').skip(1).step_by(2).collect();
+        let fields: Vec<&str> =
+            declared.lines().filter_map(|line| line.split_once("\": ")?.0.rsplit('"').next()).collect();
         assert!(!fields.is_empty());
         for field in fields {
             assert!(section.contains(&format!("| `{field}` |")), "docs/fields.md lacks `{field}` of {list}");

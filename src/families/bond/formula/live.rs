@@ -7,11 +7,13 @@ use super::sums::{Averaging, Sums, Totals};
 use super::valuation::Basket;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
-use crate::language::spec::{Cash, Spec};
+use crate::families::bond::cash::{cash_held, cash_value};
+use crate::families::bond::mark::Mark;
+use crate::families::bond::settings::{Cash, Valuation};
+use crate::language::spec::Spec;
 use crate::market::{BondId, Market};
-use crate::review::{Mark, cash_held, cash_value};
 
-pub(crate) struct LiveTotals {
+pub(in crate::families::bond) struct LiveTotals {
     date: Date,
     averaging: Averaging,
     cash: Option<(Decimal, Decimal)>,
@@ -39,7 +41,7 @@ impl LiveTotals {
         let mut live = Self {
             date,
             averaging,
-            cash: (spec.valuation.cash == Cash::Held).then_some((brought, brought)),
+            cash: (Valuation::of(spec).cash == Cash::Held).then_some((brought, brought)),
             groups: Vec::new(),
             holdings: FxHashMap::default(),
         };

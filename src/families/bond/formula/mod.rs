@@ -7,9 +7,9 @@ mod valuation;
 
 use rust_decimal::Decimal;
 
-pub(crate) use self::live::LiveTotals;
-pub(crate) use self::sums::Totals;
-pub(crate) use self::valuation::{Basket, value_baskets};
+pub(in crate::families::bond) use self::live::LiveTotals;
+pub(in crate::families::bond) use self::sums::Totals;
+pub(in crate::families::bond) use self::valuation::{Basket, value_baskets};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::scaled_by;
@@ -22,7 +22,7 @@ const HIGHEST_LEVEL: u64 = 10_u64.pow(15);
 
 /// One list's value at two closes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
+pub(in crate::families::bond) struct Step {
     pub from: Date,
     pub to: Date,
     /// The formula's denominator.

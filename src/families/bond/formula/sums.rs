@@ -6,9 +6,10 @@
 use rust_decimal::Decimal;
 
 use crate::basics::number::{Fixed, from_scaled};
-use crate::language::spec::{Spec, YieldWeights};
+use crate::families::bond::mark::Mark;
+use crate::families::bond::settings::{Valuation, YieldWeights};
+use crate::language::spec::Spec;
 use crate::market::Market;
-use crate::review::Mark;
 
 /// Yields and durations are averaged to six decimals, which leaves room for their weights.
 const ANALYTIC_UNIT: i64 = 1_000;
@@ -49,7 +50,10 @@ pub(super) struct Averaging {
 
 impl Averaging {
     pub fn new(market: &Market, spec: &Spec) -> Self {
-        Self { weights: spec.valuation.yield_weights, highest: Fixed::whole(market.format.limits.highest_yield.into()) }
+        Self {
+            weights: Valuation::of(spec).yield_weights,
+            highest: Fixed::whole(market.format.limits.highest_yield.into()),
+        }
     }
 
     /// With weights by duration, the sums hold the mean of yield times duration, which this divides by the mean duration.
@@ -160,7 +164,7 @@ impl Sums {
 
 /// A list at one close. A figure is `None` if it is unknown for any constituent.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Totals {
+pub(in crate::families::bond) struct Totals {
     pub clean: Option<Decimal>,
     pub accrued: Option<Decimal>,
     pub coupon: Option<Decimal>,
@@ -181,7 +185,7 @@ pub(crate) struct Totals {
 impl Totals {
     /// The same list for one who pays `cost` beyond its value.
     pub fn bought_for(self, cost: Decimal) -> Self {
-        Self { clean: self.clean.map(|clean| clean.saturating_add(cost)), ..self }
+        Self { clean: self.clean.and_then(|clean| clean.checked_add(cost)), ..self }
     }
 
     /// The totals of several currencies in one, each given with its rate.

@@ -8,14 +8,19 @@ use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::{round, to_float};
-use crate::language::spec::{Cash, Spec};
+use crate::basics::{deadline, fast_paths};
+use crate::families::bond::cash::{cash_held, cash_value};
+use crate::families::bond::holdings::{too_large, with_terms};
+use crate::families::bond::settings::{Cash, Valuation};
+use crate::families::bond::valuer::Valuer;
+use crate::language::spec::Spec;
 use crate::market::bond::CashFlow;
 use crate::market::{BondId, Market, Terms};
-use crate::review::{Composition, Valuer, cash_held, cash_value};
+use crate::review::Composition;
 
 /// A list, and the currency to value it in.
 #[derive(Clone, Copy)]
-pub(crate) struct Basket<'a> {
+pub(in crate::families::bond) struct Basket<'a> {
     pub list: &'a Composition,
     pub currency: Option<&'a str>,
 }
@@ -38,10 +43,11 @@ impl<'a> Basket<'a> {
     /// The usual list, of whole issues in one currency, from what earlier lists have found of its bonds.
     fn whole_issues(&self, market: &'a Market, known: &mut [Option<Issue<'a>>]) -> Option<Group<'a>> {
         let reviewed = self.list.review.day;
-        let first = *self.list.bonds.first().filter(|_| self.list.holds_whole_issues())?;
+        let first =
+            *self.list.constituents.first().filter(|_| self.list.holds_whole_issues() && fast_paths::are_on())?;
         let currency = &*market.bonds[first].nearest_terms(reviewed).currency;
-        let mut holdings = Vec::with_capacity(self.list.bonds.len());
-        for &bond in &self.list.bonds {
+        let mut holdings = Vec::with_capacity(self.list.constituents.len());
+        for &bond in &self.list.constituents {
             let slot = &mut known[bond as usize];
             if slot.is_none_or(|(day, ..)| day != reviewed) {
                 let Terms { volume, currency, .. } = market.bonds[bond].nearest_terms(reviewed);
@@ -56,7 +62,7 @@ impl<'a> Basket<'a> {
 
     pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Diagnostic> {
         let mut unit_places = 0;
-        let constituents: Vec<_> = self.list.constituents(market).collect();
+        let constituents: Vec<_> = with_terms(market, self.list).collect();
         if constituents.iter().any(|(_, volume, _)| volume.scale() > 0 && !volume.is_integer()) {
             let faces =
                 constituents.iter().map(|(_, volume, terms)| terms.face_value.float().max(1.0) * to_float(*volume));
@@ -109,7 +115,7 @@ impl<'a> Basket<'a> {
 }
 
 /// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
-pub(crate) fn value_baskets<'a>(
+pub(in crate::families::bond) fn value_baskets<'a>(
     market: &'a Market,
     spec: &Spec,
     baskets: &[Basket<'a>],
@@ -122,7 +128,8 @@ pub(crate) fn value_baskets<'a>(
     let mut grouped: Vec<_> = baskets.iter().map(groups).collect();
     // A bond that was bought too late for a coupon is valued apart, under a number beyond those of the bonds.
     let mut late = IndexSet::new();
-    for (basket, groups) in baskets.iter().zip(&mut grouped).filter(|(basket, _)| basket.list.has_late_entries()) {
+    for (basket, groups) in baskets.iter().zip(&mut grouped).filter(|(basket, _)| !basket.list.late_entries.is_empty())
+    {
         for (bond, _) in groups.iter_mut().flatten().flat_map(|group| &mut group.holdings) {
             if basket.list.bought_on(*bond) > Date::MIN {
                 *bond = (market.bonds.len() + late.insert_full((*bond, basket.list.bought_on(*bond))).0) as BondId;
@@ -157,6 +164,9 @@ pub(crate) fn value_baskets<'a>(
     let mut cash_balances: Vec<_> =
         baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
     for &date in days {
+        if let Err(stopped) = deadline::check() {
+            return vec![Err(stopped); baskets.len()];
+        }
         running.fill(Sums::default());
         add_day(market, date, &mut bonds, averaging, &mut running, &mut flows);
         for cell in 1..running.len() {
@@ -171,7 +181,7 @@ pub(crate) fn value_baskets<'a>(
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
             let mut totals = basket.totals(market, date, groups.iter().zip(sums));
-            if spec.valuation.cash == Cash::Held {
+            if Valuation::of(spec).cash == Cash::Held {
                 let cash = balances
                     .as_mut()
                     .map_err(|fault| fault.clone())
@@ -224,7 +234,7 @@ fn add_day(
     }
 }
 
-/// Adds a day's payments to `balances`, and returns its value before and after. An unknown payment fails the day's step.
+/// Adds a day's payments to `balances`, and returns their value before and after. An unknown payment fails the day's step.
 fn collect<'a: 'g, 'g>(
     market: &Market,
     spec: &Spec,
@@ -235,9 +245,10 @@ fn collect<'a: 'g, 'g>(
     let brought = cash_value(market, spec, balances, date)?;
     for (group, sums) in groups {
         let totals = sums.totals(group.unit_places);
-        let paid = totals.coupon.unwrap_or_default().saturating_add(totals.principal.unwrap_or_default());
+        let paid = totals.coupon.unwrap_or_default().checked_add(totals.principal.unwrap_or_default());
+        let paid = paid.ok_or_else(|| too_large(date))?;
         match balances.iter_mut().find(|(currency, _)| *currency == group.currency) {
-            Some((_, held)) => *held = held.saturating_add(paid),
+            Some((_, held)) => *held = held.checked_add(paid).ok_or_else(|| too_large(date))?,
             None => balances.push((group.currency, paid)),
         }
     }

@@ -18,7 +18,7 @@ use crate::basics::progress;
 use crate::basics::text::some_of;
 use crate::families::DataNeed;
 use crate::language::{Catalog, Index};
-use crate::market::{Calendar, PriceSource};
+use crate::market::Calendar;
 use crate::review::in_force;
 use crate::sources::ImportOptions;
 use crate::sources::import::{ImportSummary, Importer};
@@ -97,7 +97,7 @@ pub fn fetch(
     summary.warnings.extend(warnings);
     summary.notes.extend(client.proxy_note());
     let note = |index: &&Index| match index.family().needs(index)? {
-        DataNeed::BondPrices if index.latest().pricing.source == Some(PriceSource::Mid) => Some(
+        DataNeed::BondQuotes => Some(
             "the exchange's history has no bid and ask, so an index that is priced at the mid needs them from elsewhere",
         ),
         DataNeed::BondPrices => {
@@ -149,8 +149,11 @@ impl Download<'_> {
                 .fix("supply its options table yourself, or add the underlying to `underlyings` in the mapping")
             })?);
         }
-        self.bonds(catalog, &of(DataNeed::BondPrices).collect::<Vec<_>>())?;
-        for index in of(DataNeed::BondPrices) {
+        let is_of_bonds =
+            |index: &&Index| matches!(index.family().needs(index), Some(DataNeed::BondPrices | DataNeed::BondQuotes));
+        let of_bonds: Vec<&Index> = indices.iter().copied().filter(is_of_bonds).collect();
+        self.bonds(catalog, &of_bonds)?;
+        for index in of_bonds {
             let code = escaped(mapping.exchange_code(index.code()));
             let from = self.from - ANCHOR_REACH_DAYS;
             let path = format!(

@@ -1,14 +1,33 @@
 //! Further averages over a list's bonds.
 
-use super::Holding;
+use rust_decimal::Decimal;
+
+use super::holdings::{Holding, holdings};
 use crate::basics::date::{DAYS_A_YEAR, Date};
-use crate::basics::number::to_float;
+use crate::basics::diagnostic::Result;
+use crate::basics::number::{from_float, to_float};
+use crate::families::{FurtherColumn, Point, Run, Status};
+use crate::language::Index;
 use crate::market::Market;
 use crate::market::bond::CashFlow;
 
+const fn column(name: &'static str) -> FurtherColumn {
+    FurtherColumn { name, decimals: 4, is_on_request: true }
+}
+
+pub(super) const COLUMNS: [FurtherColumn; 4] =
+    [column("modified_duration"), column("convexity"), column("coupon"), column("term")];
+
+/// A figure for each of [`COLUMNS`].
+pub(super) fn of_point(market: &Market, index: &Index, run: &Run, point: &Point) -> Result<Vec<Option<Decimal>>> {
+    let date = point.time.date();
+    let Some(list) = run.history.on(date).filter(|_| point.status != Status::Frozen) else { return Ok(Vec::new()) };
+    Ok(analytics(market, &holdings(market, index, list, date)?, date).map(|figure| from_float(figure?)).into())
+}
+
 /// Modified duration in years, convexity, coupon in percent and term in years. The coupon is averaged by face, and the
 /// others by value. A figure is `None` if it is unknown for any bond.
-pub(crate) fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [Option<f64>; 4] {
+fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [Option<f64>; 4] {
     let mut sums = [Some((0.0, 0.0)); 4];
     let mut flows = Vec::new();
     for holding @ Holding { after: (mark, rate), .. } in

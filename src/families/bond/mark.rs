@@ -6,7 +6,7 @@ use crate::market::bond::{CashFlow, Yield};
 
 /// A bond at one day's close. Money is for one bond, in its own currency.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Mark {
+pub(super) struct Mark {
     /// Clean, in percent of the outstanding face.
     pub price: Fixed,
     /// Earlier than the day if the price is carried.

@@ -1,21 +1,24 @@
 //! Values one bond from day to day.
 
+use super::fields::QuoteField;
 use super::mark::Mark;
+use super::settings::{InterestInDefault, Pricing, Valuation};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::fast_paths;
 use crate::basics::number::Fixed;
 use crate::basics::revision::Correction;
 use crate::language::Script;
-use crate::language::fields::QuoteField;
-use crate::language::spec::{InterestInDefault, Spec};
+use crate::language::spec::Spec;
 use crate::market::bond::{CashFlow, Flow, FlowKind, Period, Schedule};
 use crate::market::{Bond, BondId, Figure, Market, Quote, Value};
 
 #[derive(Clone)]
-pub(crate) struct Valuer<'a> {
+pub(super) struct Valuer<'a> {
     market: &'a Market,
     bond: &'a Bond,
-    spec: &'a Spec,
+    pricing: &'a Pricing,
+    interest_in_default: InterestInDefault,
     /// The holder has no claim to a coupon whose record date is this or earlier.
     bought_on: Date,
     schedule: &'a Schedule,
@@ -33,19 +36,23 @@ impl<'a> Valuer<'a> {
     pub fn new(market: &'a Market, id: BondId, spec: &'a Spec, date: Date) -> Result<Self, Diagnostic> {
         let bond = &market.bonds[id];
         let (schedule, period) = period_of(bond, date);
+        let pricing = Pricing::of(spec);
+        let interest_in_default = Valuation::of(spec).interest_in_default;
         let mut valuer = Self {
             market,
             bond,
-            spec,
+            pricing,
+            interest_in_default,
             bought_on: Date::MIN,
             schedule,
             period,
             date,
             last_price: None,
             face_premium: Fixed::ZERO,
-            is_plain: spec.pricing.script.is_none()
+            is_plain: fast_paths::are_on()
+                && pricing.script.is_none()
                 && !market.prices.gives_face_of(id)
-                && (spec.valuation.interest_in_default == InterestInDefault::AsData
+                && (interest_in_default == InterestInDefault::AsData
                     || bond.history.iter().all(|(_, terms)| !terms.in_default)),
         };
         for quote in market.prices.back_from(id, date) {
@@ -77,9 +84,9 @@ impl<'a> Valuer<'a> {
 
     #[inline(always)]
     fn observe(&mut self, quote: Quote<'_>) -> Result<(), Diagnostic> {
-        let price = match &self.spec.pricing.script {
+        let price = match &self.pricing.script {
             Some(script) => self.scripted_price(script, quote)?,
-            None => self.spec.pricing.source().price(quote, self.market.format.limits, self.market.revision),
+            None => self.pricing.source().price(quote, self.market.format.limits, self.market.revision),
         };
         if let Some(price) = price {
             self.last_price = Some((price, quote.date()));
@@ -109,7 +116,7 @@ impl<'a> Valuer<'a> {
 
     #[inline]
     fn pays_interest(&self, date: Date) -> bool {
-        self.spec.valuation.interest_in_default == InterestInDefault::AsData || !self.bond.is_in_default(date)
+        self.interest_in_default == InterestInDefault::AsData || !self.bond.is_in_default(date)
     }
 
     /// The outstanding face, and its ratio to the scheduled one.
@@ -180,7 +187,7 @@ impl<'a> Valuer<'a> {
         let accrued = quote.get(Figure::Accrued)?;
         let yield_percent = quote.get(Figure::Yield)?;
         let duration_days = quote.get(Figure::Duration)?;
-        let fresh = self.spec.pricing.source().price(quote, self.market.format.limits, self.market.revision);
+        let fresh = self.pricing.source().price(quote, self.market.format.limits, self.market.revision);
         let (price, priced_on) = fresh.map(|price| (price, date)).or(self.last_price)?;
         let clean = price.percent_of(face)?;
         self.date = date;

@@ -1,0 +1,95 @@
+//! What a list is worth beyond its bonds: the payments that it holds as cash, and what its entrants cost at the ask.
+
+use indexmap::IndexMap;
+use rust_decimal::Decimal;
+
+use super::holdings::{too_large, with_terms};
+use super::settings::{Cash, Pricing, Valuation};
+use super::valuer::Valuer;
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::language::Index;
+use crate::language::spec::Spec;
+use crate::market::{Figure, Market};
+use crate::review::{Composition, History, Reviewer};
+
+/// The coupons and principal that `list` has received up to `through` and still holds, by their currency.
+pub(super) fn cash_held<'m>(
+    market: &'m Market,
+    spec: &Spec,
+    list: &Composition,
+    through: Date,
+) -> Result<Vec<(&'m str, Decimal)>, Diagnostic> {
+    let bought = market.calendar.on_or_before(list.from - 1);
+    let mut cash = IndexMap::<&str, Decimal>::new();
+    if Valuation::of(spec).cash != Cash::Held || through <= bought {
+        return Ok(Vec::new());
+    }
+    for (bond, volume, terms) in with_terms(market, list) {
+        let quote = market.prices.on(through).and_then(|day| day.quote(bond));
+        let paid = Valuer::new(market, bond, spec, bought)?.bought_on(list.bought_on(bond)).payments(through, quote);
+        let sum = cash.entry(&terms.currency).or_default();
+        *sum = paid.and_then(|paid| sum.checked_add(paid.decimal().checked_mul(volume)?)).ok_or_else(|| {
+            let message = format!("by {through} constituent {} pays an amount that is not set", market.bonds[bond].id);
+            Diagnostic::error(Code::CalculationFailed, message).fix("complete its rows in the cashflows table")
+        })?;
+    }
+    Ok(cash.into_iter().collect())
+}
+
+/// The value of `cash` on `date`, in the index's currency.
+pub(super) fn cash_value(
+    market: &Market,
+    spec: &Spec,
+    cash: &[(&str, Decimal)],
+    date: Date,
+) -> Result<Decimal, Diagnostic> {
+    let mut sum = Decimal::ZERO;
+    for (currency, amount) in cash {
+        let rate = market.fx.rate(currency, spec.currency.as_deref().unwrap_or(currency), date)?;
+        sum = amount.checked_mul(rate).and_then(|value| sum.checked_add(value)).ok_or_else(|| too_large(date))?;
+    }
+    Ok(sum)
+}
+
+/// Notes in each list what its new bonds cost beyond their price. `first` is the first day whose return is wanted.
+pub(super) fn price_entrants(
+    reviewer: &Reviewer<'_>,
+    index: &Index,
+    history: &mut History,
+    first: Date,
+) -> Result<(), Diagnostic> {
+    let market = reviewer.market;
+    for at in 0..history.compositions.len() {
+        let list = &history.compositions[at];
+        let spec = index.at(list.from);
+        let eve = market.calendar.on_or_before(list.from - 1);
+        if Pricing::of(spec).entrants.is_none() || list.from < first {
+            continue;
+        }
+        // The list before the history's own is worked out too, so that a level does not depend on where a run starts.
+        let earlier = (at == 0).then(|| reviewer.compositions(index, eve, eve).unwrap_or_default());
+        let Some(before) = earlier.as_ref().unwrap_or(history).on(eve) else { continue };
+        let mut costs = Vec::new();
+        let mut warnings = Vec::new();
+        for (bond, volume, terms) in with_terms(market, list).filter(|(bond, ..)| !before.contains(*bond)) {
+            let ask = market.prices.back_from(bond, eve).find_map(|quote| quote.get(Figure::Ask));
+            let spread = ask
+                .zip(Valuer::once(market, bond, spec, eve)?)
+                .and_then(|(ask, mark)| Some(ask.percent_of(mark.face)? - mark.clean));
+            if spread.is_none() {
+                let message = format!(
+                    "{} enters on {} without an ask, so it is bought at its price",
+                    market.bonds[bond].id_on(eve),
+                    list.from
+                );
+                warnings.push(Diagnostic::warning(Code::SuspectValue, message));
+            }
+            let cost = spread.unwrap_or_default().decimal().checked_mul(volume).ok_or_else(|| too_large(eve))?;
+            costs.push((&*terms.currency, cost));
+        }
+        history.warnings.extend(warnings);
+        history.compositions[at].entry_cost = cash_value(market, spec, &costs, eve)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! A bond index's constituents at a close, and what each of them gains in a day.
+
+use rust_decimal::Decimal;
+
+use super::cash::{cash_held, cash_value};
+use super::history::entry_cost;
+use super::holdings::{Holding, holdings, too_large};
+use super::{BondFamily, Kind};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::number::Fixed;
+use crate::families::{Calculator, Constituents, Gain, Position, StepGains};
+use crate::language::Index;
+use crate::market::Market;
+use crate::review::{Composition, Universe};
+
+impl Constituents for BondFamily {
+    fn universe<'m>(&self, market: &'m Market) -> &'m dyn Universe {
+        &*market.bonds
+    }
+
+    fn require_tables(&self, market: &Market) -> Result<(), Diagnostic> {
+        market.require(&["bonds", "prices"])
+    }
+
+    fn positions(&self, market: &Market, index: &Index, list: &Composition, date: Date) -> Result<Vec<Position>> {
+        let position = |Holding { bond, volume, after: (mark, _), weight, .. }| {
+            (!mark.is_redeemed()).then(|| Position {
+                instrument: bond,
+                volume,
+                weight,
+                price: mark.price,
+                priced_on: mark.priced_on,
+                accrued: mark.quoted_accrued(),
+                yield_percent: mark.yield_percent,
+                duration_days: mark.duration_days,
+            })
+        };
+        Ok(holdings(market, index, list, date)?.into_iter().filter_map(position).collect())
+    }
+
+    fn gains(
+        &self,
+        calculator: &Calculator<'_>,
+        index: &Index,
+        list: &Composition,
+        from: Date,
+        to: Date,
+    ) -> Result<StepGains> {
+        let market = calculator.market;
+        let spec = index.at(to);
+        let cash = cash_held(market, spec, list, from)?;
+        let held = cash_value(market, spec, &cash, from)?;
+        let entry_cost = entry_cost(calculator.request, index, list, (from, to));
+        let mut invested = held.checked_add(entry_cost).ok_or_else(|| too_large(to))?;
+        let mut constituents = Vec::new();
+        for holding in holdings(market, index, list, to)? {
+            let (value, gain) = gain(&holding, Kind::of(&spec.formula)).ok_or_else(|| too_large(to))?;
+            invested = invested.checked_add(value).ok_or_else(|| too_large(to))?;
+            constituents.push(gain);
+        }
+        let cash = Gain { currency: cash_value(market, spec, &cash, to)? - held, ..Gain::default() };
+        Ok(StepGains { invested, constituents, cash, entry_cost })
+    }
+}
+
+/// A holding's value at the previous close, and its gain since.
+fn gain(holding: &Holding, kind: Kind) -> Option<(Decimal, Gain)> {
+    let (before, old_rate) = holding.before;
+    let (after, new_rate) = holding.after;
+    let interest = |money: Option<Fixed>| if kind == Kind::TotalReturn { money } else { Some(Fixed::ZERO) };
+    let accrued = interest(before.accrued)?;
+    let start = before.clean + accrued;
+    let price = after.clean + after.principal? - before.clean;
+    let earned = interest(after.accrued)? + interest(after.coupon)? - accrued;
+    let gain = Gain {
+        price: holding.worth(price, old_rate)?,
+        income: holding.worth(earned, old_rate)?,
+        currency: holding.worth(start + price + earned, new_rate - old_rate)?,
+    };
+    Some((holding.worth(start, old_rate)?, gain))
+}

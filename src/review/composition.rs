@@ -1,0 +1,101 @@
+//! An index's constituents, with how many of each it holds, from one list to the next.
+
+use std::collections::BTreeSet;
+
+use rust_decimal::Decimal;
+
+use super::{Dates, Universe};
+use crate::basics::date::Date;
+use crate::basics::diagnostic::Diagnostic;
+use crate::market::InstrumentId;
+
+/// The constituents of an index from one day until its next list.
+#[derive(Clone, Debug)]
+pub(crate) struct Composition {
+    /// The first day whose return it earns.
+    pub from: Date,
+    pub review: Dates,
+    /// Ascending.
+    pub constituents: Vec<InstrumentId>,
+    pub(super) volumes: Volumes,
+    /// Whether it differs from the list before only because volumes follow the units issued.
+    pub is_volume_update: bool,
+    /// The constituents that were bought too late for a payment that is still to be settled, each with its record date.
+    pub late_entries: Vec<(InstrumentId, Date)>,
+    /// What its new constituents cost beyond their value on its eve, in the index's currency.
+    pub entry_cost: Decimal,
+    /// Whether it is too short for the index to move.
+    pub frozen: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Volumes {
+    /// Each whole issue at the review, which takes no room to store.
+    Issued,
+    Set(Vec<Decimal>),
+}
+
+impl Composition {
+    /// Each constituent with the number of its units that the index holds.
+    pub fn holdings<'a>(&'a self, universe: &'a dyn Universe) -> impl Iterator<Item = (InstrumentId, Decimal)> + 'a {
+        self.constituents.iter().enumerate().map(move |(at, &instrument)| match &self.volumes {
+            Volumes::Set(volumes) => (instrument, volumes[at]),
+            Volumes::Issued => (instrument, universe.issue(instrument, self.review.day).units),
+        })
+    }
+
+    /// The index has no claim to this instrument's payments whose record date is this or earlier.
+    pub fn bought_on(&self, instrument: InstrumentId) -> Date {
+        let record_dates = self.late_entries.iter().filter(|(late, _)| *late == instrument).map(|(_, date)| *date);
+        record_dates.max().unwrap_or(Date::MIN)
+    }
+
+    pub fn holds_whole_issues(&self) -> bool {
+        self.volumes == Volumes::Issued
+    }
+
+    pub fn contains(&self, instrument: InstrumentId) -> bool {
+        self.constituents.binary_search(&instrument).is_ok()
+    }
+
+    /// The constituents' ids on its first day.
+    pub fn ids(&self, universe: &dyn Universe) -> Vec<String> {
+        self.constituents.iter().map(|instrument| universe.id(*instrument, self.from).to_string()).collect()
+    }
+
+    /// The ids of the constituents that are new since the list `before`, and of those that have left.
+    pub fn changes_from(&self, before: &Self, universe: &dyn Universe) -> [Vec<String>; 2] {
+        let [old, new] = [before, self].map(|list| list.constituents.iter().copied().collect::<BTreeSet<_>>());
+        [new.difference(&old), old.difference(&new)]
+            .map(|instruments| instruments.map(|instrument| universe.id(*instrument, self.from).to_string()).collect())
+    }
+}
+
+/// An index's lists through time.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct History {
+    /// In date order.
+    pub compositions: Vec<Composition>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl History {
+    pub fn on(&self, day: Date) -> Option<&Composition> {
+        self.compositions[..self.compositions.partition_point(|list| list.from <= day)].last()
+    }
+
+    /// The lists in force on any day from `first` to `last`.
+    pub fn between(&self, first: Date, last: Date) -> &[Composition] {
+        let through = |day: Date| self.compositions.partition_point(|list| list.from <= day);
+        if first > last { &[] } else { &self.compositions[through(first).saturating_sub(1)..through(last)] }
+    }
+
+    pub(super) fn push_if_new(&mut self, list: Composition) {
+        let is_same = |last: &Composition| {
+            last.review == list.review && last.constituents == list.constituents && last.volumes == list.volumes
+        };
+        if !self.compositions.last().is_some_and(is_same) {
+            self.compositions.push(list);
+        }
+    }
+}
