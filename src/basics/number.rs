@@ -120,6 +120,11 @@ impl Fixed {
         (raw.abs() <= Self::LIMIT.0 as f64).then_some(Self(raw as i64))
     }
 
+    /// For a sum of any number of amounts. `+` is for the few that [`Self::LIMIT`] leaves room for.
+    pub fn checked_add(self, other: Self) -> Option<Self> {
+        self.0.checked_add(other.0).map(Self)
+    }
+
     pub fn decimal(self) -> Decimal {
         Decimal::new(self.0, Self::PLACES).normalize()
     }

@@ -33,6 +33,9 @@ corrections! {
     UnusableQuotes "unusable-quotes",
     HiddenSheets "hidden-sheets",
     OwnColumnTypes "own-column-types",
+    WideSums "wide-sums",
+    ComponentCurrency "component-currency",
+    ParameterValues "parameter-values",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

@@ -28,7 +28,7 @@ impl Catalog {
         let log = Log::default();
         let own = folders.iter().map(|folder| Source::find(folder.as_ref(), &log));
         // The tests check the shipped definitions, so that each start of the program need not.
-        Self::resolve(&GRAMMAR, std::iter::once(Source::shipped()).chain(own).collect(), true, log)
+        Self::resolve(&GRAMMAR, std::iter::once(Source::shipped()).chain(own).collect(), true, Revision::CURRENT, log)
     }
 
     /// The shipped definitions alone.
@@ -40,7 +40,11 @@ impl Catalog {
     }
 
     pub(crate) fn from_layers(layers: Vec<Vec<Arc<Source>>>, log: Log) -> Result<Self> {
-        Self::resolve(&GRAMMAR, layers, false, log)
+        Self::by_revision(layers, Revision::CURRENT, log)
+    }
+
+    pub(crate) fn by_revision(layers: Vec<Vec<Arc<Source>>>, revision: Revision, log: Log) -> Result<Self> {
+        Self::resolve(&GRAMMAR, layers, false, revision, log)
     }
 
     /// `indices` without repeats, or with none, all.

@@ -55,13 +55,14 @@ impl Options {
     }
 }
 
-/// Fails if a waiver names no rule of `indices`, or of the indices that they are unions of.
+/// Fails if a waiver names no rule of `indices`, or of the indices that they are built on.
 fn check_waivers(catalog: &Catalog, indices: &[&Index], waived: &[String]) -> Result<()> {
     let mut open = indices.to_vec();
+    let mut seen = std::collections::HashSet::new();
     let mut rules = indexmap::IndexSet::new();
     while let Some(index) = open.pop().filter(|_| !waived.is_empty()) {
         rules.extend(index.specs().flat_map(|spec| spec.rule_ids()));
-        open.extend(index.sources().filter_map(|code| catalog.get(code).ok()));
+        open.extend(index.sources().filter(|code| seen.insert(*code)).filter_map(|code| catalog.get(code).ok()));
     }
     let unknown = waived.iter().filter(|id| !rules.contains(id.as_str()));
     let diagnostic = |id: &String| {

@@ -8,14 +8,14 @@ use super::run::Run;
 use super::{FAMILIES, by_family};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::basics::memo::Memo;
+use crate::basics::memo::{Cache, Memo};
 use crate::basics::number::Fixed;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::review::{Reviewer, SharedWork, Universe};
 
 /// What to calculate, beyond which indices.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Request {
     pub from: Option<Date>,
     /// Whether an index with a level gives its values from its start, `from` serving only to choose that start.
@@ -63,11 +63,28 @@ pub(crate) struct Calculator<'a> {
     pub request: &'a Request,
     /// By the table of the instruments that are reviewed.
     reviews: Memo<&'static str, Arc<SharedWork<'a>>>,
+    pub(super) underlying: Arc<Underlying>,
+}
+
+/// What is known of the indices that others are calculated from, by their codes. Without it, indices that share their
+/// components would take time in the number of paths to them.
+#[derive(Default)]
+pub(super) struct Underlying {
+    /// The first and last day that the data allow.
+    pub spans: Cache<String, Result<(Date, Date)>>,
+    /// Whether the data reach far enough back to go on from a date, given the index's first day.
+    pub reach: Cache<(String, Date, Option<Date>), bool>,
+    pub runs: Cache<(String, Request), Result<Arc<Run>>>,
 }
 
 impl<'a> Calculator<'a> {
     pub fn new(catalog: &'a Catalog, market: &'a Market, request: &'a Request) -> Self {
-        Self { catalog, market, request, reviews: Memo::default() }
+        Self { catalog, market, request, reviews: Memo::default(), underlying: Arc::default() }
+    }
+
+    /// For the indices under another, which may need other dates and starts.
+    pub(super) fn with_request<'r>(&'r self, request: &'r Request) -> Calculator<'r> {
+        Calculator { underlying: self.underlying.clone(), ..Calculator::new(self.catalog, self.market, request) }
     }
 
     pub fn reviewer(&self, universe: &'a dyn Universe) -> Reviewer<'a> {

@@ -1,5 +1,7 @@
 //! One index's values over history.
 
+use std::sync::Arc;
+
 use rust_decimal::Decimal;
 
 use super::point::{Point, Series};
@@ -12,12 +14,26 @@ use crate::review::History;
 pub(crate) struct Run {
     pub points: Vec<Point>,
     pub warnings: Vec<Diagnostic>,
+    /// How many of them, at the end, are those of the indices under it, and name those.
+    pub inherited_warnings: usize,
+    /// For an index of indices: what its level is in, from each date on which that changes.
+    pub currencies: Vec<(Date, Currency)>,
     /// The lists of an index that has constituents.
-    pub history: std::sync::Arc<History>,
+    pub history: Arc<History>,
     /// Where a level started, in words.
     pub origin: String,
     /// The date and level of that start.
     pub start: Option<(Date, Decimal)>,
+}
+
+/// What a level is measured in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Currency {
+    /// Nothing says, so it is taken to be in whatever it is held in.
+    Unstated,
+    Single(Arc<str>),
+    /// It blends returns in these two, and perhaps more, without converting them.
+    Mixed(Arc<str>, Arc<str>),
 }
 
 impl Run {

@@ -11,7 +11,9 @@ use super::grammar::Grammar;
 use super::index::{Index, Version};
 use super::parameters;
 use crate::basics::date::Date;
+use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::revision::Revision;
 use crate::basics::text::{nearest, quoted, suggest};
 use crate::basics::yaml::{Node, Source, Validator, require_keys, schema_for};
 use crate::market::{ScaleSpec, Scales};
@@ -27,6 +29,8 @@ pub struct Catalog {
     indices: Vec<OnceLock<Option<Index>>>,
     scripts: Vec<Arc<Source>>,
     pub(super) grammar: &'static Grammar,
+    /// The method by which it is read. Only a replay uses an earlier one than the current.
+    revision: Revision,
     pub(crate) scales: Arc<Scales>,
     /// Each scale in a form that differs only if its meaning may.
     pub(crate) scale_texts: Vec<String>,
@@ -85,6 +89,7 @@ impl Catalog {
         grammar: &'static Grammar,
         layers: Vec<Vec<Arc<Source>>>,
         is_first_sound: bool,
+        revision: Revision,
         log: Log,
     ) -> Result<Self> {
         let (scale_files, files, untouched) = read_layers(grammar, &layers, &log);
@@ -95,8 +100,17 @@ impl Catalog {
 
         let scripts = layers.iter().flatten().filter(|source| source.is_script()).cloned().collect();
         let indices = files.values().map(|_| OnceLock::new()).collect();
-        let catalog =
-            Self { files, indices, scripts, grammar, scales, scale_texts, sources: layers, warnings: Vec::new() };
+        let catalog = Self {
+            files,
+            indices,
+            scripts,
+            grammar,
+            revision,
+            scales,
+            scale_texts,
+            sources: layers,
+            warnings: Vec::new(),
+        };
         let unchecked = (if is_first_sound { untouched } else { 0 })..catalog.files.len();
         let resolved: Vec<&Index> = unchecked.into_par_iter().filter_map(|at| catalog.resolved(at, &log)).collect();
         resolved.into_iter().for_each(|index| check_sources(index, &catalog, &log));
@@ -105,7 +119,13 @@ impl Catalog {
 
     /// The index of the file with this number. `None` for a template, and for a faulty file.
     fn resolved(&self, at: usize, log: &Log) -> Option<&Index> {
-        let resources = Resources { grammar: self.grammar, scales: &self.scales, scripts: &self.scripts, log };
+        let resources = Resources {
+            grammar: self.grammar,
+            scales: &self.scales,
+            scripts: &self.scripts,
+            revision: self.revision,
+            log,
+        };
         self.indices[at].get_or_init(|| resolve_file(&self.files[at], &self.files, &resources)).as_ref()
     }
 
@@ -236,7 +256,7 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
     let is_whole = ancestry.is_ok() && file.role == Role::Index;
     let chain = ancestry.unwrap_or_else(|_| vec![file]);
     let nodes: Vec<&Node> = chain.iter().map(|file| &file.node).collect();
-    let filled = parameters::fill(&nodes, is_whole, resources.grammar, resources.scales, resources.log)?;
+    let filled = parameters::fill(&nodes, is_whole, resources)?;
     let layers: Vec<_> = filled.iter().rev().map(|node| (node, amendments(node))).collect();
     let mut dates: Vec<Date> = layers.iter().flat_map(|(_, dated)| dated.iter().map(|(date, _)| *date)).collect();
     dates.push(Date::MIN);
@@ -246,6 +266,7 @@ fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resourc
     let grammar = resources.grammar;
     let unheard = Log::default();
     let version = |from: Date| {
+        resources.log.keep(deadline::check())?;
         let mut tree = file.node.emptied();
         let mut reasons = Vec::new();
         for (layer, dated) in &layers {

@@ -11,6 +11,7 @@ use super::hooks::{Hook, HookError};
 use super::rule::{Bound, Rule, Script};
 use super::spec::{Rules, Scheme, Spec, Tie};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
+use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, slip_of, suggest};
 use crate::basics::yaml::{Node, Source};
 use crate::market::{LadderId, Scales, Type};
@@ -19,6 +20,7 @@ pub(super) struct Resources<'a> {
     pub grammar: &'static Grammar,
     pub scales: &'a Arc<Scales>,
     pub scripts: &'a [Arc<Source>],
+    pub revision: Revision,
     pub log: &'a Log,
 }
 

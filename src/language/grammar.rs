@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 
 use super::check::Checker;
 use super::describe::Describer;
-use super::fields::InstrumentKind;
+use super::fields::{InstrumentKind, REVIEW, STEP, Vocabulary};
 use super::schema::resolved_schema;
 use super::spec::{Rules, Spec};
 use crate::basics::diagnostic::Diagnostic;
@@ -32,6 +32,8 @@ pub(crate) struct Syntax {
     pub sections: &'static [Section],
     /// What its reviews choose from, if it has any.
     pub instruments: Option<&'static InstrumentKind>,
+    /// All that its own rules and hooks can read.
+    pub vocabularies: &'static [&'static Vocabulary],
     /// Checks the shared settings of a whole index against what this family needs of them.
     pub check: fn(&Spec, &Checker<'_>),
     /// Adds the sentences that only this family has.
@@ -118,6 +120,12 @@ impl Grammar {
 
     pub(super) fn sections(&self) -> impl Iterator<Item = &'static Section> {
         self.families.iter().flat_map(|family| family.sections)
+    }
+
+    /// The variables of every kind of hook.
+    pub(super) fn variables(&self) -> Vec<&'static str> {
+        let own = self.families.iter().flat_map(|family| family.vocabularies).copied();
+        own.chain([&REVIEW, &STEP]).map(|vocabulary| vocabulary.variable).collect()
     }
 
     /// The kinds of instrument that reviews choose from, in the order of registration.

@@ -11,6 +11,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::files::write_atomically;
 use crate::basics::number::brief;
+use crate::basics::revision::Revision;
 use crate::basics::text::quoted;
 use crate::basics::yaml::Source;
 use crate::families::Run;
@@ -73,7 +74,7 @@ impl Files {
         DataFolder::shared(label, self.below("data/").map(|(name, bytes)| (name.to_owned(), bytes.clone())))
     }
 
-    pub fn catalog(&self) -> Result<Catalog> {
+    pub fn catalog(&self, revision: Revision) -> Result<Catalog> {
         let sources: Vec<_> =
             self.below("indices/").filter_map(|(name, bytes)| Some((name.split_once('/')?, bytes))).collect();
         let source = |((_, name), bytes): &((&str, &str), &Snapshot)| {
@@ -83,7 +84,7 @@ impl Files {
             })
         };
         let layers = sources.chunk_by(|a, b| a.0.0 == b.0.0).map(|layer| layer.iter().map(source).collect());
-        Catalog::from_layers(layers.collect(), Log::default())
+        Catalog::by_revision(layers.collect(), revision, Log::default())
     }
 
     /// Adds the lists of the indices that have any, one row for each constituent, from that in force on `since`.

@@ -8,6 +8,7 @@ use super::record::{Filter, Record, Role, versions};
 use super::request::RecordedRequest;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
+use crate::basics::fast_paths;
 use crate::families::{Calculator, Request, Run};
 use crate::language::Index;
 
@@ -90,7 +91,9 @@ impl Ledger {
         let latest = publications
             .iter()
             .rfind(|(_, request)| runs.iter().any(|(index, _)| !index.family().is_intraday() && has(request, index)));
-        let agreed = latest.and_then(|(_, request)| request.values.as_ref()).filter(|digest| digest.holds_for(runs));
+        let agreed = latest
+            .and_then(|(_, request)| request.values.as_ref())
+            .filter(|digest| fast_paths::are_on() && digest.holds_for(runs));
         // The place of the first value that is not known to be on record as it is.
         let first_open = |index: &Index, run: &Run| {
             let last = agreed

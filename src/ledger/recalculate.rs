@@ -13,7 +13,7 @@ use crate::basics::revision::Revision;
 use crate::basics::text::counted;
 use crate::engine::stream::Stream;
 use crate::families::{Calculator, Plan, Request, Run};
-use crate::language::{Catalog, Index};
+use crate::language::Index;
 use crate::market::Market;
 
 /// By entry and position: each recorded value that does not come out as recorded, with what comes out instead.
@@ -59,13 +59,13 @@ pub(super) struct RecordedRun<'a> {
     pub earlier: &'a [i64],
     /// The ledger's last entry when the replay began. A stream may have added more since.
     pub last: i64,
-    pub catalog: &'a Catalog,
+
     pub files: &'a Files,
 }
 
 impl RecordedRun<'_> {
     pub fn recalculate(&self, revision: Revision) -> Result<Recalculation> {
-        let catalog = self.catalog;
+        let catalog = &self.files.catalog(revision)?;
         let recorded = self.entry.recorded_request();
         let market = Market::from_folder(&self.files.folder("data")?, &catalog.scales, revision)?;
         let indices = recorded.codes.iter().map(|code| catalog.get(code)).collect::<Result<_>>()?;
@@ -77,6 +77,24 @@ impl RecordedRun<'_> {
             Plan { request: Request { from: None, ..plan.request }, ..plan }
         };
         if self.entry.kind == PUBLISH { self.publication(&plan, &market) } else { self.stream(&plan, market) }
+    }
+
+    /// The values that a later `revision` gives differently. If it refuses the inputs altogether, that is all of them.
+    pub fn differences_by(&self, revision: Revision) -> Result<Differences> {
+        if let Ok(found) = self.recalculate(revision) {
+            return Ok(found.differences);
+        }
+        let mut result = Recalculation::default();
+        for id in self.earlier.iter().copied().chain([self.entry.id]).chain(self.batches()?) {
+            result.compare(id, &self.ledger.records_of(id)?, |_, _| None);
+        }
+        Ok(result.differences)
+    }
+
+    /// The later entries of a stream.
+    fn batches(&self) -> Result<Vec<i64>> {
+        let condition = "kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4";
+        self.ledger.entry_ids(condition, (EVENTS, END, self.entry.id, self.last))
     }
 
     fn publication(&self, plan: &Plan<'_>, market: &Market) -> Result<Recalculation> {
@@ -121,8 +139,7 @@ impl RecordedRun<'_> {
         let mut result = Recalculation::default();
         let open = |mut stream| ledger.catch_up(self.entry, self.files, &mut stream).map(|()| stream);
         let mut stream = result.keep(Stream::new(plan, market).and_then(open));
-        let condition = "kind IN (?1, ?2) AND parent = ?3 AND id BETWEEN ?3 AND ?4";
-        for id in ledger.entry_ids(condition, (EVENTS, END, self.entry.id, self.last))? {
+        for id in self.batches()? {
             let batch = ledger.entry(id)?;
             let recorded = ledger.records_of(id)?;
             let events = ledger.events(&batch)?;

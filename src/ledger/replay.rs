@@ -146,9 +146,9 @@ impl Ledger {
                 .into());
         }
         let files = self.files(entry, "", cache)?;
-        let catalog = files.catalog()?;
+
         let all = earlier.clone();
-        let run = RecordedRun { ledger: self, entry, earlier: &all, last, catalog: &catalog, files: &files };
+        let run = RecordedRun { ledger: self, entry, earlier: &all, last, files: &files };
         let mut found = run.recalculate(own)?;
         if !found.failures.is_empty() && !all.is_empty() {
             return self.replay_group(entry, &mut Vec::new(), last, cache, replay);
@@ -179,7 +179,7 @@ impl Ledger {
             Diagnostic::error(Code::ReplayDiffers, format!("entry {} has {more} more differences", entry.id))
         }));
         if faults.is_empty() && own < Revision::CURRENT {
-            let by = |revision| run.recalculate(revision).map(|found| found.differences);
+            let by = |revision| run.differences_by(revision);
             let today = by(Revision::CURRENT)?;
             let mut causes = BTreeMap::new();
             attribute((own, &Differences::new()), (Revision::CURRENT, &today), &by, &mut causes)?;

@@ -6,13 +6,71 @@
 //! factors of at least 1.
 
 use std::cmp::Ordering;
+use std::iter::Sum;
+use std::ops::{Add, Sub};
 
 use rust_decimal::Decimal;
 
-const MOST_ROUNDS: usize = 5_000;
-const SETTLED: Decimal = Decimal::from_parts(1, 0, 0, false, 20);
-/// A factor this small means that the caps push against each other without end.
-const VANISHED: Decimal = Decimal::from_parts(1, 0, 0, false, 14);
+use crate::basics::deadline;
+use crate::basics::number::to_float;
+
+/// Limits that have not settled by then are taken to contradict each other.
+pub(super) const MOST_ROUNDS: usize = 5_000;
+
+/// What weights are worked out in: decimals for a result, or floats for a quick estimate of one.
+pub(super) trait Weight: Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Sum {
+    const ZERO: Self;
+    const ONE: Self;
+    /// A factor that moves by no more than this in a round has settled.
+    const SETTLED: Self;
+    /// A factor this small means that the caps push against each other without end.
+    const VANISHED: Self;
+
+    fn of(number: Decimal) -> Self;
+
+    /// `None`, here and below, if the result is out of range.
+    fn times(self, other: Self) -> Option<Self>;
+
+    fn over(self, other: Self) -> Option<Self>;
+}
+
+impl Weight for Decimal {
+    const ZERO: Self = Self::ZERO;
+    const ONE: Self = Self::ONE;
+    const SETTLED: Self = Self::from_parts(1, 0, 0, false, 20);
+    const VANISHED: Self = Self::from_parts(1, 0, 0, false, 14);
+
+    fn of(number: Decimal) -> Self {
+        number
+    }
+
+    fn times(self, other: Self) -> Option<Self> {
+        self.checked_mul(other)
+    }
+
+    fn over(self, other: Self) -> Option<Self> {
+        self.checked_div(other)
+    }
+}
+
+impl Weight for f64 {
+    const ZERO: Self = 0.0;
+    const ONE: Self = 1.0;
+    const SETTLED: Self = 1e-11;
+    const VANISHED: Self = 1e-14;
+
+    fn of(number: Decimal) -> Self {
+        to_float(number)
+    }
+
+    fn times(self, other: Self) -> Option<Self> {
+        Some(self * other).filter(|product| product.is_finite())
+    }
+
+    fn over(self, other: Self) -> Option<Self> {
+        Some(self / other).filter(|quotient| quotient.is_finite())
+    }
+}
 
 pub(super) enum Limit {
     /// One for each group.
@@ -27,73 +85,88 @@ pub(super) struct Grouping {
 }
 
 impl Grouping {
-    pub fn totals(&self, weights: impl Iterator<Item = Decimal>) -> Vec<Decimal> {
-        let mut totals = vec![Decimal::ZERO; self.group_of.iter().max().map_or(0, |last| last + 1)];
-        self.group_of.iter().zip(weights).for_each(|(group, weight)| totals[*group] += weight);
+    fn count(&self) -> usize {
+        self.group_of.iter().max().map_or(0, |last| last + 1)
+    }
+
+    pub fn totals<W: Weight>(&self, weights: &[W]) -> Vec<W> {
+        let mut totals = vec![W::ZERO; self.count()];
+        for (group, weight) in self.group_of.iter().zip(weights) {
+            totals[*group] = totals[*group] + *weight;
+        }
         totals
     }
 
-    /// The factors that hold each group to its limit. The furthest beyond it are held one by one, as each moves the rest.
-    fn factors(&self, totals: &[Decimal]) -> Option<Vec<Decimal>> {
-        let (limit, beyond) = match &self.limit {
-            Limit::Caps(caps) => (caps.clone(), Ordering::Greater),
-            Limit::Floor(floor) => (vec![*floor; totals.len()], Ordering::Less),
-        };
-        let mut order: Vec<usize> = (0..totals.len()).filter(|group| !totals[*group].is_zero()).collect();
-        if beyond == Ordering::Greater && order.iter().map(|group| limit[*group]).sum::<Decimal>() < Decimal::ONE {
-            return None;
+    /// Each group's limit, and the side of it on which a group must not be.
+    fn limits<W: Weight>(&self) -> (Vec<W>, Ordering) {
+        match &self.limit {
+            Limit::Caps(caps) => (caps.iter().copied().map(W::of).collect(), Ordering::Greater),
+            Limit::Floor(floor) => (vec![W::of(*floor); self.count()], Ordering::Less),
         }
-        order.sort_by_cached_key(|group| {
-            totals[*group]
-                .checked_div(limit[*group])
-                .map(|ratio| if beyond == Ordering::Greater { -ratio } else { ratio })
-        });
-        let mut free = order.iter().map(|group| totals[*group]).sum::<Decimal>();
-        let mut room = Decimal::ONE;
-        for &group in &order[..order.len().checked_sub(1)?] {
-            if (totals[group] * room).cmp(&(limit[group] * free)) != beyond {
-                break;
-            }
-            free = free - totals[group];
-            room = room - limit[group];
-        }
-        let factor = |(total, limit): (&Decimal, &Decimal)| {
-            let bound = (limit * free).checked_div(room)?;
-            if !total.is_zero() && total.cmp(&bound) == beyond { bound.checked_div(*total) } else { Some(Decimal::ONE) }
-        };
-        totals.iter().zip(&limit).map(factor).collect()
     }
 }
 
-/// What to scale each instrument by so that every cap holds. `weights` sum to 1; the largest factor is 1. `None` if they
-/// cannot all hold.
-pub(super) fn factors(weights: &[Decimal], caps: &[Grouping]) -> Option<Vec<Decimal>> {
-    let mut by_cap = vec![vec![Decimal::ONE; weights.len()]; caps.len()];
-    let product = |by_cap: &[Vec<Decimal>], bond: usize, except: usize| {
-        by_cap
-            .iter()
-            .enumerate()
-            .filter(|(cap, _)| *cap != except)
-            .fold(Decimal::ONE, |product, (_, own)| product.saturating_mul(own[bond]))
+/// The factors that hold groups with these `totals` to their `limits`. The furthest beyond its limit is held first, as
+/// each that is held moves the rest.
+fn group_factors<W: Weight>(totals: &[W], limits: &[W], beyond: Ordering) -> Option<Vec<W>> {
+    let weighed = (0..totals.len()).filter(|group| totals[*group] != W::ZERO);
+    if beyond == Ordering::Greater && weighed.clone().map(|group| limits[group]).sum::<W>() < W::ONE {
+        return None;
+    }
+    let mut order: Vec<(Option<W>, usize)> = weighed.map(|group| (totals[group].over(limits[group]), group)).collect();
+    order.sort_by(|a, b| {
+        let rising = a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal);
+        if beyond == Ordering::Greater { rising.reverse() } else { rising }
+    });
+    // The total of the groups that are not held, and the share that is left for them.
+    let mut free = order.iter().map(|(_, group)| totals[*group]).sum::<W>();
+    let mut room = W::ONE;
+    for &(_, group) in &order[..order.len().checked_sub(1)?] {
+        if totals[group].times(room)?.partial_cmp(&limits[group].times(free)?) != Some(beyond) {
+            break;
+        }
+        free = free - totals[group];
+        room = room - limits[group];
+    }
+    let factor = |(total, limit): (&W, &W)| {
+        let bound = limit.times(free)?.over(room)?;
+        if *total != W::ZERO && total.partial_cmp(&bound) == Some(beyond) { bound.over(*total) } else { Some(W::ONE) }
     };
+    totals.iter().zip(limits).map(factor).collect()
+}
+
+/// What to scale each instrument by so that every limit holds. `weights` sum to 1; the largest factor is 1. `None` if
+/// the limits cannot all hold, or do not settle in the `rounds` that are left, from which those that it takes are deducted.
+pub(super) fn factors<W: Weight>(weights: &[W], groupings: &[Grouping], rounds: &mut usize) -> Option<Vec<W>> {
+    let limits: Vec<(Vec<W>, Ordering)> = groupings.iter().map(Grouping::limits).collect();
+    let mut by_group: Vec<Vec<W>> = groupings.iter().map(|grouping| vec![W::ONE; grouping.count()]).collect();
+    // An instrument's factors together, but for that of one grouping.
+    let product = |by_group: &[Vec<W>], instrument: usize, except: Option<usize>| {
+        let mut others = (0..groupings.len()).filter(|at| Some(*at) != except);
+        others.try_fold(W::ONE, |product, at| product.times(by_group[at][groupings[at].group_of[instrument]]))
+    };
+    let highest = W::ONE.over(W::VANISHED)?;
     for _ in 0..MOST_ROUNDS {
-        let mut moved = false;
-        for (cap, grouping) in caps.iter().enumerate() {
-            let totals =
-                grouping.totals(weights.iter().enumerate().map(|(bond, weight)| weight * product(&by_cap, bond, cap)));
-            let factors = grouping.factors(&totals)?;
-            for (old, group) in by_cap[cap].iter_mut().zip(&grouping.group_of) {
-                moved |= (*old - factors[*group]).abs() > SETTLED;
-                *old = factors[*group];
-            }
-            if caps.len() > 1 && factors.iter().any(|factor| *factor < VANISHED || factor * VANISHED > Decimal::ONE) {
+        *rounds = rounds.checked_sub(1).filter(|_| !deadline::has_passed())?;
+        let mut has_moved = false;
+        for (at, (grouping, (limits, beyond))) in groupings.iter().zip(&limits).enumerate() {
+            let scaled = |instrument: usize| weights[instrument].times(product(&by_group, instrument, Some(at))?);
+            let scaled: Vec<W> = (0..weights.len()).map(scaled).collect::<Option<_>>()?;
+            let factors = group_factors(&grouping.totals(&scaled), limits, *beyond)?;
+            if groupings.len() > 1 && factors.iter().any(|factor| *factor < W::VANISHED || *factor > highest) {
                 return None;
             }
+            has_moved |= by_group[at]
+                .iter()
+                .zip(&factors)
+                .any(|(old, new)| *old - *new > W::SETTLED || *new - *old > W::SETTLED);
+            by_group[at] = factors;
         }
-        if !moved {
-            let factors: Vec<Decimal> = (0..weights.len()).map(|bond| product(&by_cap, bond, caps.len())).collect();
-            let largest = factors.iter().max().copied().unwrap_or(Decimal::ONE);
-            return factors.iter().map(|factor| factor.checked_div(largest)).collect();
+        if !has_moved {
+            let factors: Vec<W> =
+                (0..weights.len()).map(|instrument| product(&by_group, instrument, None)).collect::<Option<_>>()?;
+            let largest = factors.iter().copied().reduce(|a, b| if a > b { a } else { b }).unwrap_or(W::ONE);
+            return factors.iter().map(|factor| factor.over(largest)).collect();
         }
     }
     None

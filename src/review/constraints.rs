@@ -4,96 +4,196 @@ use indexmap::IndexSet;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
 
-use super::caps::{self, Grouping, Limit};
-use super::context::ReviewContext;
+use super::ReviewContext;
+use super::caps::{self, Grouping, Limit, MOST_ROUNDS, Weight};
 use super::selection::group_of;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::{cite, counted, some_of};
+use crate::basics::{deadline, fast_paths};
+use crate::language::Clause;
 use crate::language::describe::percent;
-use crate::language::spec::{Fallback, Weighting};
+use crate::language::fields::Field;
+use crate::language::spec::{Cap, Fallback, Floor, LargeGroups};
 
 /// Far below any published digit, and far above the rounding of a division.
 const SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 24);
+/// How far the large groups may seem to be over their limits, in the result and in an estimate of it.
+const RESULT_SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 15);
+const ESTIMATE_SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 7);
+/// For all the estimates of one list together.
+const MOST_ESTIMATE_ROUNDS: usize = 10 * MOST_ROUNDS;
+
+/// The caps and floors of one list.
+struct Constraints<'c> {
+    context: &'c ReviewContext<'c>,
+    /// They sum to 1.
+    weights: &'c [Decimal],
+    groupings: Vec<Grouping>,
+    /// Of each grouping, for messages.
+    names: Vec<String>,
+    /// The cap that also limits its large groups together: its place, its own limit, and that one.
+    with_large: Option<(usize, Decimal, LargeGroups)>,
+}
 
 /// What to scale each instrument by so that every cap and floor holds. `weights` sum to 1.
 pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Result<Vec<Decimal>, Diagnostic> {
-    let Weighting { caps, floors, .. } = &context.spec.weighting;
-    let date = context.facts.date;
-    let not_met = |message: String| {
-        Diagnostic::error(Code::CapNotMet, message).fix("add bonds by a decision, loosen the rules, or raise the cap")
+    let weighting = &context.spec.weighting;
+    let mut constraints = Constraints { context, weights, groupings: Vec::new(), names: Vec::new(), with_large: None };
+    weighting.caps.iter().try_for_each(|(id, cap)| constraints.add_cap(id, cap))?;
+    weighting.floors.iter().try_for_each(|(id, floor)| constraints.add_floor(id, floor))?;
+    let factors = match constraints.with_large {
+        None => constraints.solve(),
+        Some((at, max, large)) => constraints.solve_with_large(at, max, large)?,
     };
-    let own_caps =
-        caps.iter().map(|(id, cap)| ("cap", id, &cap.per, cap.max.0, &cap.clause, cap.if_too_few, cap.large));
-    let own_floors =
-        floors.iter().map(|(id, floor)| ("floor", id, &floor.per, floor.min.0, &floor.clause, floor.if_too_many, None));
-    let mut groupings = Vec::new();
-    let mut names = Vec::new();
-    let mut with_large = None;
-    for (noun, id, per, mut limit, clause, fallback, mut large) in own_caps.chain(own_floors) {
-        let mut keys = IndexSet::new();
-        let group = |row| Ok(keys.insert_full(group_of(context, row, per, &format!("{noun} `{id}`"))?).0);
-        let mut grouping = Grouping {
-            limit: Limit::Floor(limit),
-            group_of: (0..weights.len()).map(group).collect::<Result<_, Diagnostic>>()?,
-        };
-        let totals = grouping.totals(weights.iter().copied());
-        let groups = totals.iter().filter(|total| !total.is_zero()).count();
-        let name = format!("`{id}`{} of {} per {per}", cite(clause.as_ref()), percent(limit));
-        let whole = Decimal::ONE.checked_div(limit).unwrap_or(Decimal::MAX);
-        // As many as may be large, at the cap, and the rest just short of large.
-        let beside_large = large.filter(|large| large.above.0 < limit).map(|large| {
-            let count = (large.total.0 / limit).floor();
-            (count + ((Decimal::ONE - count * limit) / large.above.0).ceil()).max(whole.ceil())
-        });
-        let (fits, needs) = match noun {
-            "cap" => (
-                Decimal::from(groups) * limit >= Decimal::ONE && beside_large <= Some(groups.into()),
-                format!("at least {}", beside_large.unwrap_or(whole.ceil())),
-            ),
-            _ => (Decimal::from(groups) * limit <= Decimal::ONE, format!("at most {}", whole.floor())),
-        };
-        if !fits && (fallback == Fallback::Error || groups == 0) {
-            return Err(not_met(format!(
-                "the {noun} {name} cannot be met on {date}: it needs {needs}, and the list of {} has {groups}",
-                counted(weights.len(), "bond")
-            )));
-        } else if !fits {
-            limit = Decimal::ONE / Decimal::from(groups) + SLACK;
-            large = None;
-        }
-        if noun == "cap" || !fits {
-            grouping.limit = Limit::Caps(vec![limit; totals.len()]);
-        }
-        with_large = with_large.or(large
-            .filter(|large| large.above.0 < limit)
-            .map(|large| (groupings.len(), limit, large.above.0, large.total.0, totals)));
-        groupings.push(grouping);
-        names.push(name);
-    }
-    let factors = match with_large {
-        None => caps::factors(weights, &groupings),
-        Some((at, max, above, total, totals)) => {
-            // Only the largest groups may be large: as many of them as the total allows. That keeps their order.
-            let mut order: Vec<usize> = (0..totals.len()).collect();
-            order.sort_by_key(|group| std::cmp::Reverse(totals[*group]));
-            let most = (total / above).floor().to_usize().unwrap_or(0).min(order.len());
-            (0..=most).rev().find_map(|count| {
-                let mut limits = vec![above; order.len()];
-                order[..count].iter().for_each(|group| limits[*group] = max);
-                groupings[at].limit = Limit::Caps(limits);
-                let factors = caps::factors(weights, &groupings)?;
-                let scaled = groupings[at].totals(weights.iter().zip(&factors).map(|(weight, factor)| weight * factor));
-                let all = scaled.iter().sum::<Decimal>();
-                let slack = Decimal::new(1, 15);
-                (scaled.iter().filter(|own| **own > (above + slack) * all).sum::<Decimal>() <= (total + slack) * all)
-                    .then_some(factors)
-            })
-        }
-    };
+    deadline::check()?;
     factors.ok_or_else(|| {
-        not_met(format!(
-            "the caps {} cannot be met together on {date}: each can alone, but between them they leave less than 100%",
-            some_of(names, 10)
-        ))
+        not_met(
+            format!(
+                "the caps {} cannot be met together on {}: each can alone, but between them they leave less than 100%",
+                some_of(&constraints.names, 10),
+                context.facts.date
+            ),
+            context,
+        )
     })
+}
+
+fn not_met(message: String, context: &ReviewContext<'_>) -> Diagnostic {
+    Diagnostic::error(Code::CapNotMet, message)
+        .fix(format!("add {}s by a decision, loosen the rules, or raise the cap", context.noun()))
+}
+
+/// How many groups of this `share` make a whole.
+fn in_a_whole(share: Decimal) -> Decimal {
+    Decimal::ONE.checked_div(share).unwrap_or(Decimal::MAX)
+}
+
+impl Constraints<'_> {
+    fn add_cap(&mut self, id: &str, cap: &Cap) -> Result<(), Diagnostic> {
+        let max = cap.max.0;
+        let (grouping, groups) = self.group("cap", id, &cap.per, max, &cap.clause)?;
+        let large = cap.large.filter(|large| large.above.0 < max);
+        // As many as may be large, at the cap, and the rest just short of large.
+        let beside_large = large.map(|large| {
+            let count = (large.total.0 / max).floor();
+            count + ((Decimal::ONE - count * max) / large.above.0).ceil()
+        });
+        let needed = beside_large.unwrap_or_default().max(in_a_whole(max).ceil());
+        if Decimal::from(groups) * max < Decimal::ONE || beside_large > Some(groups.into()) {
+            return self.fall_back("cap", cap.if_too_few, grouping, groups, format!("at least {needed}"));
+        }
+        self.with_large = self.with_large.or(large.map(|large| (self.groupings.len(), max, large)));
+        self.push_caps(grouping, max);
+        Ok(())
+    }
+
+    fn add_floor(&mut self, id: &str, floor: &Floor) -> Result<(), Diagnostic> {
+        let min = floor.min.0;
+        let (grouping, groups) = self.group("floor", id, &floor.per, min, &floor.clause)?;
+        if Decimal::from(groups) * min > Decimal::ONE {
+            let needed = format!("at most {}", in_a_whole(min).floor());
+            return self.fall_back("floor", floor.if_too_many, grouping, groups, needed);
+        }
+        self.groupings.push(grouping);
+        Ok(())
+    }
+
+    /// The instruments by the field `per`, with `limit` as a floor, and how many of the groups have any weight.
+    fn group(
+        &mut self,
+        noun: &str,
+        id: &str,
+        per: &Field,
+        limit: Decimal,
+        clause: &Option<Clause>,
+    ) -> Result<(Grouping, usize), Diagnostic> {
+        self.names.push(format!("`{id}`{} of {} per {per}", cite(clause.as_ref()), percent(limit)));
+        let setting = format!("{noun} `{id}`");
+        let mut keys = IndexSet::new();
+        let group = |row| Ok(keys.insert_full(group_of(self.context, row, per, &setting)?).0);
+        let group_of = (0..self.weights.len()).map(group).collect::<Result<_, Diagnostic>>()?;
+        let grouping = Grouping { limit: Limit::Floor(limit), group_of };
+        let groups = grouping.totals(self.weights).iter().filter(|total| !total.is_zero()).count();
+        Ok((grouping, groups))
+    }
+
+    fn push_caps(&mut self, grouping: Grouping, max: Decimal) {
+        let limit = Limit::Caps(vec![max; grouping.totals(self.weights).len()]);
+        self.groupings.push(Grouping { limit, ..grouping });
+    }
+
+    /// For a limit that this many `groups` cannot meet.
+    fn fall_back(
+        &mut self,
+        noun: &str,
+        fallback: Fallback,
+        grouping: Grouping,
+        groups: usize,
+        needed: String,
+    ) -> Result<(), Diagnostic> {
+        if fallback == Fallback::Error || groups == 0 {
+            let message = format!(
+                "the {noun} {} cannot be met on {}: it needs {needed}, and the list of {} has {groups}",
+                self.names[self.groupings.len()],
+                self.context.facts.date,
+                counted(self.weights.len(), self.context.noun())
+            );
+            return Err(not_met(message, self.context));
+        }
+        self.push_caps(grouping, Decimal::ONE / Decimal::from(groups) + SLACK);
+        Ok(())
+    }
+
+    fn solve(&self) -> Option<Vec<Decimal>> {
+        let mut rounds = MOST_ROUNDS;
+        caps::factors(self.weights, &self.groupings, &mut rounds)
+    }
+
+    /// Only the largest groups of the cap in place `at` may be large: as many of them as their total allows. That keeps
+    /// their order. There may be a thousand counts to try, so floats rule out those that are plainly too many.
+    fn solve_with_large(
+        &mut self,
+        at: usize,
+        max: Decimal,
+        large: LargeGroups,
+    ) -> Result<Option<Vec<Decimal>>, Diagnostic> {
+        let totals = self.groupings[at].totals(self.weights);
+        let mut order: Vec<usize> = (0..totals.len()).collect();
+        order.sort_by_key(|group| std::cmp::Reverse(totals[*group]));
+        let most = (large.total.0 / large.above.0).floor().to_usize().unwrap_or(0).min(order.len());
+        let floats: Vec<f64> = self.weights.iter().copied().map(f64::of).collect();
+        let mut rounds = MOST_ESTIMATE_ROUNDS;
+        for count in (0..=most).rev() {
+            let mut limits = vec![large.above.0; order.len()];
+            order[..count].iter().for_each(|group| limits[*group] = max);
+            self.groupings[at].limit = Limit::Caps(limits);
+            let estimate = fast_paths::are_on().then(|| caps::factors(&floats, &self.groupings, &mut rounds)).flatten();
+            if rounds == 0 {
+                let message = format!(
+                    "the caps {} do not settle within the limit of {MOST_ESTIMATE_ROUNDS} rounds",
+                    some_of(&self.names, 10)
+                );
+                return Err(Diagnostic::error(Code::LimitExceeded, message).fix("raise `large.above`, or loosen a cap"));
+            }
+            if estimate.is_some_and(|factors| exceeds(&self.groupings[at], &floats, &factors, large, ESTIMATE_SLACK)) {
+                continue;
+            }
+            // Fewer large groups are a tighter limit still.
+            let Some(factors) = self.solve() else { break };
+            if !exceeds(&self.groupings[at], self.weights, &factors, large, RESULT_SLACK) {
+                return Ok(Some(factors));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Whether, with `weights` scaled by `factors`, the large groups come to more than they may.
+fn exceeds<W: Weight>(grouping: &Grouping, weights: &[W], factors: &[W], large: LargeGroups, slack: Decimal) -> bool {
+    let times = |a: W, b: W| a.times(b).unwrap_or(W::ZERO);
+    let scaled: Vec<W> = weights.iter().zip(factors).map(|(weight, factor)| times(*weight, *factor)).collect();
+    let totals = grouping.totals(&scaled);
+    let whole: W = totals.iter().copied().sum();
+    let least_large = times(W::of(large.above.0 + slack), whole);
+    totals.into_iter().filter(|total| *total > least_large).sum::<W>() > times(W::of(large.total.0 + slack), whole)
 }

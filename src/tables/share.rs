@@ -6,6 +6,7 @@ use super::cells::{CellBuffer, Cells};
 use super::part::{Body, Part};
 use super::row::Row;
 use crate::basics::diagnostic::{Diagnostic, Log};
+use crate::basics::fast_paths;
 
 /// More errors than this in one table are counted rather than shown.
 pub(super) const MOST_ERRORS: usize = 50;
@@ -61,7 +62,7 @@ pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, lo
     };
     let file = &part.header.place.file;
     let heading = &part.headings[0];
-    let in_batches = part.is_plain && taker.takes_batches();
+    let in_batches = part.is_plain && taker.takes_batches() && fast_paths::are_on();
     log.keep(match (share, &part.body) {
         (Share::Block(block), Body::Text(body)) => block.and_then(|block| {
             let mut lines = block.decoded(file)?;

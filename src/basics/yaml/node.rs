@@ -96,6 +96,26 @@ impl Node {
     }
 
     /// An empty map at this node's position.
+    /// Calls `look` with it and each value below it, and the keys that lead there from `path`.
+    pub fn visit<'n>(&'n self, path: &mut Vec<&'n str>, look: &mut impl FnMut(&[&'n str], &'n Node)) {
+        look(path, self);
+        self.items().iter().for_each(|item| item.visit(path, look));
+        for (key, child) in self.entries() {
+            path.push(key);
+            child.visit(path, look);
+            path.pop();
+        }
+    }
+
+    pub fn size(&self) -> Size {
+        let mut size = Size::default();
+        self.visit(&mut Vec::new(), &mut |path, node| {
+            let text = if let Content::Text(text) | Content::Number(text) = &node.content { text.len() } else { 0 };
+            size.add(Size { nodes: 1, text: text + path.last().map_or(0, |key| key.len()), depth: 0 });
+        });
+        size
+    }
+
     pub fn emptied(&self) -> Self {
         Self { content: Content::Map(Default::default()), pruned: false, ..self.clone() }
     }
@@ -180,10 +200,22 @@ pub(crate) fn to_yaml(value: &Json) -> String {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Size {
+pub(crate) struct Size {
     nodes: usize,
     text: usize,
     depth: usize,
+}
+
+impl Size {
+    pub fn add(&mut self, other: Self) {
+        self.nodes += other.nodes;
+        self.text += other.text;
+    }
+
+    /// The limit in words, if this is beyond what a file may come to.
+    pub fn excess(self) -> Option<String> {
+        (self.nodes > MOST_NODES || self.text > MOST_TEXT).then(|| format!("the limit of {MOST_NODES} values or 4 MiB"))
+    }
 }
 
 struct Builder<'a> {
@@ -275,9 +307,7 @@ impl<'a> Builder<'a> {
     fn check_size(&self, position: &Position) -> Result<(), Diagnostic> {
         let message = match self.size {
             Size { depth, .. } if depth > DEEPEST => format!("values are nested deeper than the limit of {DEEPEST}"),
-            Size { nodes, text, .. } if nodes > MOST_NODES || text > MOST_TEXT => {
-                format!("with its aliases expanded, this file is over the limit of {MOST_NODES} values or 4 MiB")
-            }
+            size if let Some(limit) = size.excess() => format!("with its aliases expanded, this file is over {limit}"),
             _ => return Ok(()),
         };
         Err(Diagnostic::error(Code::LimitExceeded, message)

@@ -74,6 +74,7 @@ static SYNTAX: Syntax = Syntax {
         Section::of::<Valuation>("valuation", &[]).before("decisions"),
     ],
     instruments: Some(&BONDS),
+    vocabularies: &[&fields::BOND, &fields::QUOTE],
     check,
     describe: describe::describe,
 };

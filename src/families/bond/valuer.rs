@@ -149,7 +149,7 @@ impl<'a> Valuer<'a> {
         let mut coupon = new
             .payments(FlowKind::Coupon, before, date)
             .filter(is_ours)
-            .try_fold(Fixed::ZERO, |sum, flow| Some(sum + amount(flow)?));
+            .try_fold(Fixed::ZERO, |sum, flow| sum.checked_add(amount(flow)?));
         let mut repaid = Fixed::ZERO;
         if !std::ptr::eq(old, new) {
             // A correction leaves the days before it as they were, and counts on the day it is known.
@@ -168,14 +168,14 @@ impl<'a> Valuer<'a> {
             }
         }
         let principal =
-            new.payments(FlowKind::Principal, before, date).try_fold(repaid, |sum, flow| Some(sum + flow.amount?));
+            new.payments(FlowKind::Principal, before, date).try_fold(repaid, |sum, flow| sum.checked_add(flow.amount?));
         [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
     }
 
     /// All that the holder receives up to `date`, whose row is `quote`. `None` if an amount is not set.
     pub fn payments(mut self, date: Date, quote: Option<Quote<'_>>) -> Option<Fixed> {
         let [coupon, principal] = self.collect(date, quote.and_then(|quote| quote.get(Figure::FaceValue)));
-        Some(coupon? + principal?)
+        coupon?.checked_add(principal?)
     }
 
     /// What [`Self::mark`] gives on most days of a long history, with less work: nothing is paid or gone ex, and

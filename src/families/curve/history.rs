@@ -9,6 +9,7 @@ use super::formula::{Constituent, Session, Shape, State, spot_percent};
 use super::settings::{Curve, Restart};
 use super::warnings::WarningState;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::Fixed;
 use crate::basics::progress::bar;
@@ -251,6 +252,7 @@ impl<'a> Tracker<'a> {
         let bar = bar("calculating the curve", dates.len());
         let mut warning_state = WarningState::default();
         for date in bar.wrap_iter(dates.into_iter()) {
+            deadline::check()?;
             let mut close = None;
             if let Some(events) = by_day.get(&date) {
                 let mut session = self.open(reviewer, date)?;

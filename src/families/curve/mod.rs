@@ -41,6 +41,7 @@ static SYNTAX: Syntax = Syntax {
     optional: &["columns", "fields", "eligibility"],
     sections: &[Section::of::<Curve>("curve", &[&["curve", "base", "groups"]])],
     instruments: Some(&BONDS),
+    vocabularies: &[],
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };

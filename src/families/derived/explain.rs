@@ -45,7 +45,7 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
         None => document.note("This is the first day of the run, so there is no step to explain."),
         Some((step, previous)) => {
             let places = question.decimals.unwrap_or(0).max(8);
-            let points = |fraction: Decimal| Cell::from(round(previous.value.saturating_mul(fraction), places));
+            let points = |fraction: Decimal| Cell::from(round(previous.value * fraction, places));
             document.note("level = previous x (1 + exposure x underlying return + interest - decrement)");
             document.facts([
                 ("underlying_return_percent", round(step.underlying_return * Decimal::ONE_HUNDRED, places).into()),
@@ -60,7 +60,7 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
                 .formula
                 .step
                 .as_ref()
-                .map(|_| round(point.value - previous.value.saturating_mul(step.growth()), places));
+                .map(|_| round(point.value - previous.value * step.growth(), places));
             document.facts([
                 ("previous", points(Decimal::ONE)),
                 ("underlying", points(step.exposure * step.underlying_return)),

@@ -79,6 +79,9 @@ impl Formula<'_> {
         }
         if let Some(interest) = &own.interest {
             let rate = self.inputs.series(&interest.series, from, warnings)? / Decimal::ONE_HUNDRED;
+            if rate.abs() >= 1_000_000.into() {
+                return Err(out_of_range(to).into());
+            }
             step.interest = (Decimal::ONE - step.exposure) * per_year(rate, interest.days_a_year);
         }
         let held = self.holdings(self.reset_before(at), from, warnings)?;
@@ -123,13 +126,10 @@ impl Formula<'_> {
     fn holdings(&self, reset: Date, date: Date, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Decimal>> {
         let mut holdings = Vec::new();
         for component in &self.own.components {
-            let mut converted = |date| {
-                Ok::<_, Error>(
-                    self.inputs
-                        .level(component, date, warnings)?
-                        .1
-                        .saturating_mul(self.inputs.spot(self.spec, component, date)?.unwrap_or(Decimal::ONE)),
-                )
+            let mut converted = |day| {
+                let (_, level) = self.inputs.level(component, day, warnings)?;
+                let rate = self.inputs.conversion(self.spec, component, reset, day)?;
+                Ok::<_, Error>(level.checked_mul(rate).ok_or_else(|| out_of_range(day))?)
             };
             let growth = converted(date)?.checked_div(converted(reset)?).filter(|growth| *growth < 1_000_000.into());
             holdings.push(component.weight() * growth.ok_or_else(|| out_of_range(date))?);

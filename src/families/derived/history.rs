@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use super::formula::{Formula, Step, out_of_range};
 use super::inputs::{self, Inputs};
 use crate::basics::date::{Date, Moment};
+use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::{Calculator, Point, Run, Series, Status, start};
 use crate::language::{Index, Version};
@@ -57,6 +58,7 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Op
     let mut last_step = None;
     let origin = place(origin)?;
     for at in place(start.date)? + 1..inputs.days.len() {
+        deadline::check()?;
         let date = inputs.days[at];
         let spec = index.at(inputs.days[at]);
         // An amendment of the components sets their weights afresh.
@@ -78,7 +80,12 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Op
             .ok_or_else(|| out_of_range(date))?;
         run.points.extend(point(date, level, if step.is_fresh { Status::Ok } else { Status::Carried }));
         last_step = Some(step);
+        let currency = inputs.common_currency(own, date);
+        if run.currencies.last().is_none_or(|(_, last)| *last != currency) {
+            run.currencies.push((date, currency));
+        }
     }
+    run.inherited_warnings = inputs.warnings.len();
     run.warnings.extend(inputs.warnings);
     Ok((run, last_step))
 }

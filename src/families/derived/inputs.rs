@@ -1,16 +1,18 @@
 //! The levels that a derived index is calculated from, and the days on which it is.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rust_decimal::Decimal;
 
+use super::currency;
 use super::settings::{Component, Derived};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
-use crate::families::{Calculator, Request, Run, Series};
+use crate::families::{Calculator, Currency, Request, Run, Series};
 use crate::language::spec::Spec;
-use crate::language::{Catalog, Index, Version};
+use crate::language::{Index, Version};
 use crate::market::{Market, as_of};
 
 /// A value that is older than this is used with a warning.
@@ -21,11 +23,12 @@ type Levels = Vec<(Date, Decimal)>;
 
 pub(super) struct Inputs<'a> {
     pub market: &'a Market,
-    catalog: &'a Catalog,
     /// By the code of an index.
     runs: IndexMap<&'a str, Levels>,
+    currencies: IndexMap<&'a str, Vec<(Date, Currency)>>,
     /// The trading days, from as early as the components allow.
     pub days: Vec<Date>,
+    /// Each names the index that it is about.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -39,6 +42,10 @@ pub(super) fn components(index: &Index) -> impl Iterator<Item = &Component> {
 
 /// The first and last day for which the data may have the components of the first and of the latest rules.
 pub(super) fn span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
+    calculator.underlying.spans.get(index.code().to_owned(), || find_span(calculator, index))
+}
+
+fn find_span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
     let market = calculator.market;
     let of = |component: &Component| match &component.index {
         None => market.series.get(component.name()).map(|values| (values[0].0, values[values.len() - 1].0)),
@@ -77,7 +84,8 @@ impl<'a> Inputs<'a> {
     pub fn gather(calculator: &'a Calculator<'_>, index: &'a Index, origin: Date, last: Date) -> Result<Self> {
         let market = calculator.market;
         let catalog = calculator.catalog;
-        let mut inputs = Self { market, catalog, runs: IndexMap::new(), days: Vec::new(), warnings: Vec::new() };
+        let mut inputs =
+            Self { market, runs: IndexMap::new(), currencies: IndexMap::new(), days: Vec::new(), warnings: Vec::new() };
         for code in index.sources().collect::<IndexSet<_>>() {
             let names = |version: &&Version| version.spec.sources().any(|(_, own)| own == code);
             let joins =
@@ -88,8 +96,8 @@ impl<'a> Inputs<'a> {
                 continue;
             }
             let needed = market.calendar.days_before(joins, look_back(index, joins));
-            let run =
-                run_under(calculator, index, catalog.get(code)?, needed, last).map_err(|error| error.about(code))?;
+            let under = catalog.get(code)?;
+            let run = run_under(calculator, index, under, needed, last).map_err(|error| error.about(code))?;
             let closes = run
                 .points
                 .iter()
@@ -104,8 +112,15 @@ impl<'a> Inputs<'a> {
                 .into());
             }
             inputs.runs.insert(code, levels);
-            inputs.warnings.extend(run.warnings.into_iter().map(|warning| warning.about(code)));
+            inputs.currencies.insert(code, currency::of_run(market, under, &run));
+            let (own, inherited) = run.warnings.split_at(run.warnings.len() - run.inherited_warnings);
+            inputs
+                .warnings
+                .extend(own.iter().map(|warning| warning.clone().about(code)).chain(inherited.iter().cloned()));
         }
+        // An index that several components are built on would be heard of through each.
+        let mut told = HashSet::new();
+        inputs.warnings.retain(|warning| told.insert(warning.message().to_owned()));
         let mut dates = BTreeSet::new();
         for component in components(index)
             .filter(|component| component.index.as_ref().is_none_or(|code| inputs.runs.contains_key(&**code)))
@@ -118,6 +133,11 @@ impl<'a> Inputs<'a> {
             None => dates.into_iter().collect(),
         };
         Ok(inputs)
+    }
+
+    /// What an index is in, from each date on which that changes. A series has none.
+    pub fn currencies(&self, component: &Component) -> &[(Date, Currency)] {
+        component.index.as_ref().and_then(|code| self.currencies.get(&**code)).map_or(&[], Vec::as_slice)
     }
 
     fn levels(&self, component: &Component) -> Result<&[(Date, Decimal)]> {
@@ -164,23 +184,18 @@ impl<'a> Inputs<'a> {
         }
         Ok((dated, level))
     }
-
-    /// Units of the index's currency for one of the component's; `None` unless both are stated and differ.
-    pub fn spot(&self, spec: &Spec, component: &Component, date: Date) -> Result<Option<Decimal>> {
-        let under = component.index.as_ref().and_then(|code| self.catalog.get(code).ok()?.at(date).currency.as_ref());
-        let pair = component.currency.as_ref().or(under).zip(spec.currency.as_ref()).filter(|(from, to)| from != to);
-        Ok(pair.map(|(from, to)| self.market.fx.rate(from, to, date)).transpose()?)
-    }
 }
 
 /// The run of the index `under`, from `needed` or earlier. It starts with `index` if that is rebased, and else where it
 /// would alone. Only its returns count, so if that is too late, any level will do.
-fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: Date, last: Date) -> Result<Run> {
+fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: Date, last: Date) -> Result<Arc<Run>> {
     let own = calculator.request;
     let hundred = Decimal::ONE_HUNDRED;
     let usual = Request { to: Some(last), from_start: true, waived: own.waived.clone(), ..Request::default() };
-    let with =
-        |request: &Request| Calculator::new(calculator.catalog, calculator.market, request).run_one_unnamed(under);
+    let with = |request: &Request| {
+        let run = || calculator.with_request(request).run_one_unnamed(under).map(Arc::new);
+        calculator.underlying.runs.get((under.code().to_owned(), request.clone()), run)
+    };
     let rebased_on = own.rebase.and(own.from).or(own.first_days.get(index.code()).copied());
     if let Some(day) = rebased_on.filter(|day| needed <= *day) {
         let level = own
@@ -188,7 +203,7 @@ fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: 
             .or_else(|| own.levels.get(index.code())?.iter().find(|(date, _)| *date == day).map(|(_, level)| *level));
         return with(&Request { from: Some(needed), rebase: level.or(Some(hundred)), ..usual });
     }
-    let alone = under.family().start_date(&Calculator::new(calculator.catalog, calculator.market, &usual), under);
+    let alone = under.family().start_date(&calculator.with_request(&usual), under);
     if !under.family().has_level() || rebased_on.is_none() && alone.is_some_and(|start| start <= needed) {
         return with(&usual);
     }

@@ -1,5 +1,6 @@
 //! Indices of other indices and outside series: blends, decrements, leverage, volatility targets and currency hedges.
 
+mod currency;
 mod describe;
 mod explain;
 mod formula;
@@ -32,6 +33,7 @@ static SYNTAX: Syntax = Syntax {
     optional: &["inception", "formula.step", "currency"],
     sections: &[Section::of::<Derived>("derived", &[])],
     instruments: None,
+    vocabularies: &[],
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };
@@ -76,14 +78,15 @@ impl Family for DerivedFamily {
     }
 
     fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
-        let needed = calculator
-            .market
-            .calendar
-            .days_before(history::origin(calculator, index, date), inputs::look_back(index, date));
-        let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
-        calculator.request.first_day(index) == Some(date)
-            || inputs::span(calculator, index).is_ok_and(|(first, _)| first <= needed)
-                && under.all(|under| under.family().can_go_on_from(calculator, under, needed))
+        let first_day = calculator.request.first_day(index);
+        calculator.underlying.reach.get((index.code().to_owned(), date, first_day), || {
+            let origin = history::origin(calculator, index, date);
+            let needed = calculator.market.calendar.days_before(origin, inputs::look_back(index, date));
+            let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
+            first_day == Some(date)
+                || inputs::span(calculator, index).is_ok_and(|(first, _)| first <= needed)
+                    && under.all(|under| under.family().can_go_on_from(calculator, under, needed))
+        })
     }
 
     fn history(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {

@@ -8,6 +8,7 @@ use rust_decimal::Decimal;
 use super::formula::{Board, Calculation, Fault, Setting, calculate, volatility};
 use super::settings::Variance;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::from_float;
 use crate::families::calculator::Calculator;
@@ -220,6 +221,7 @@ fn calculate_all(
         state.warnings.clear();
         let mut calculations = Vec::with_capacity(own.len());
         for snapshot in own {
+            deadline::check()?;
             let Some(time) = state.take_snapshot(snapshot) else { continue };
             let mut calculation = state.calculate(calculator.market, time)?;
             calculation

@@ -34,6 +34,7 @@ static SYNTAX: Syntax = Syntax {
     optional: &[],
     sections: &[Section::of::<Variance>("variance", &[SERIES_RULES, STRIKE_RULES])],
     instruments: None,
+    vocabularies: &[&fields::SERIES, &fields::STRIKE, &fields::OPTION],
     check: |_, _| {},
     describe: |spec, describer| spec.section().into_iter().for_each(|own| describe::describe(own, describer)),
 };

@@ -199,6 +199,13 @@ impl Hook {
     }
 }
 
+/// Whether `script` is well formed, with these `variables` in scope.
+pub(super) fn compiles(script: &str, variables: &[&str]) -> bool {
+    let mut scope = Scope::new();
+    variables.iter().for_each(|variable| _ = scope.push(*variable, ()));
+    ENGINE.compile_with_scope(&scope, script).is_ok()
+}
+
 const DATE_PARTS: [&str; 3] = ["year", "month", "day"];
 
 fn variable_name(expr: &Expr) -> Option<&str> {

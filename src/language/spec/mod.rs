@@ -19,7 +19,7 @@ pub(crate) use self::hours::{Hours, Session};
 use self::publication::PublicationLimits;
 pub(crate) use self::schedule::ReviewSchedule;
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
-pub(crate) use self::weighting::{Fallback, Scheme, Weighting};
+pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Scheme, Weighting};
 use super::fields::Field;
 use super::grammar::FamilySettings;
 use super::hooks::Hook;

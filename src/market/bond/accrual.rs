@@ -56,8 +56,8 @@ impl Accrual {
         let whole = i64::from(self.days) * conventions.rounding.0;
         let units = match i64::try_from(earned + i128::from(whole / 2)) {
             Ok(earned) => earned / whole,
-            Err(_) => divide_rounded(earned, whole.into()) as i64,
+            Err(_) => i64::try_from(divide_rounded(earned, whole.into())).ok()?,
         };
-        Some(Fixed(units.saturating_mul(conventions.rounding.0)))
+        units.checked_mul(conventions.rounding.0).map(Fixed)
     }
 }

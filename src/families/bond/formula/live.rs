@@ -67,9 +67,9 @@ impl LiveTotals {
 
     pub fn totals(&self) -> Totals {
         let totals = self.averaging.finish(match &self.groups[..] {
-            [(sums, places, rate)] => Totals::converted(&[(sums.totals(*places), *rate)]),
+            [(sums, places, rate)] => Totals::converted(&[(sums.totals(*places, self.averaging), *rate)]),
             groups => Totals::converted(&Vec::from_iter(
-                groups.iter().map(|(sums, places, rate)| (sums.totals(*places), *rate)),
+                groups.iter().map(|(sums, places, rate)| (sums.totals(*places, self.averaging), *rate)),
             )),
         });
         Totals { cash: self.cash, ..totals }

@@ -12,6 +12,7 @@ pub(in crate::families::bond) use self::sums::Totals;
 pub(in crate::families::bond) use self::valuation::{Basket, value_baskets};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::fast_paths;
 use crate::basics::number::scaled_by;
 use crate::families::bond::Kind;
 use crate::families::step::step_by_hook;
@@ -61,7 +62,9 @@ impl Step {
         };
         let growth = || self.after.checked_div(self.before);
         let next = match &formula.step {
-            None => scaled_by(level, self.after, self.before).or_else(|| level.checked_mul(growth()?)),
+            None => scaled_by(level, self.after, self.before)
+                .filter(|_| fast_paths::are_on())
+                .or_else(|| level.checked_mul(growth()?)),
             Some(hook) => Some(step_by_hook(hook, level, growth().ok_or_else(out_of_range)?, (self.from, self.to))?),
         };
         // No decimal with that many places reaches it, and comparing across scales is slow.

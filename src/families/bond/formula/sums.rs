@@ -3,9 +3,11 @@
 //! They are whole numbers, so they are exact and do not depend on the order of addition, on the number of threads,
 //! or on which other indices are calculated alongside.
 
+use ethnum::I256;
 use rust_decimal::Decimal;
 
-use crate::basics::number::{Fixed, from_scaled};
+use crate::basics::number::{Fixed, divide_rounded, from_scaled};
+use crate::basics::revision::Correction;
 use crate::families::bond::mark::Mark;
 use crate::families::bond::settings::{Valuation, YieldWeights};
 use crate::language::spec::Spec;
@@ -15,37 +17,48 @@ use crate::market::Market;
 const ANALYTIC_UNIT: i64 = 1_000;
 
 #[derive(Clone, Copy)]
-enum Part {
+enum Money {
     Clean,
     Accrued,
     Coupon,
     Principal,
+}
+
+#[derive(Clone, Copy)]
+enum Mean {
     Yield,
     Duration,
 }
 
-/// Money times units, for holdings in one currency.
+/// Sums over holdings in one currency.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sums {
-    parts: [i128; 6],
-    /// For each part, the holdings for which it is unknown; then those not redeemed; then those priced that day;
+    /// Money times units.
+    money: [i128; 4],
+    /// A figure times dirty value, which for a long list needs more than 128 bits.
+    weighted: [I256; 2],
+    /// For each of those six, the holdings for which it is unknown; then those not redeemed; then those priced that day;
     /// then those with an extreme yield.
     counts: [i32; 9],
 }
 
+const FIRST_MEAN: usize = 4;
 const LIVE: usize = 6;
 const FRESH: usize = 7;
 const EXTREME: usize = 8;
 
-/// No holding may come to more, so that 4,096 of the largest still add up. A weighted duration is the largest part.
-const LARGEST_PART: i128 = i128::MAX >> 12;
+/// A holding that is worth more counts as unknown, which fails the day. Sixteen million of the largest still add up.
+const LARGEST_HOLDING: i128 = i128::MAX >> 24;
+/// Before [`Correction::WideSums`], this was the limit of every term, and sums wrapped around at 128 bits.
+const LARGEST_NARROW_TERM: i128 = i128::MAX >> 12;
 
-/// How yields enter the sums.
+/// How holdings enter the sums.
 #[derive(Clone, Copy)]
 pub(super) struct Averaging {
     weights: YieldWeights,
     /// In percent. A higher yield counts as extreme.
     highest: Fixed,
+    is_wide: bool,
 }
 
 impl Averaging {
@@ -53,6 +66,7 @@ impl Averaging {
         Self {
             weights: Valuation::of(spec).yield_weights,
             highest: Fixed::whole(market.format.limits.highest_yield.into()),
+            is_wide: market.revision.has(Correction::WideSums),
         }
     }
 
@@ -70,14 +84,13 @@ impl Averaging {
 }
 
 #[inline(always)]
-fn weighted(weight: Option<i128>, figure: Option<Fixed>) -> Option<i128> {
-    let weight = weight?;
-    let figure = figure?.0;
-    // Nearly always so, and then the product needs no check.
+fn weighted(weight: i128, figure: Fixed) -> I256 {
+    let Fixed(figure) = figure;
+    // Nearly always so, and then the product fits 128 bits.
     if weight >> 80 == 0 && figure >> 50 == 0 {
-        return Some(weight * i128::from((figure as u64 + ANALYTIC_UNIT as u64 / 2) / ANALYTIC_UNIT as u64));
+        return I256::new(weight * i128::from((figure as u64 + ANALYTIC_UNIT as u64 / 2) / ANALYTIC_UNIT as u64));
     }
-    weight.checked_mul(((figure + figure.signum() * ANALYTIC_UNIT / 2) / ANALYTIC_UNIT).into())
+    I256::new(weight) * I256::new(divide_rounded(figure.into(), ANALYTIC_UNIT.into()))
 }
 
 impl Sums {
@@ -94,11 +107,11 @@ impl Sums {
     pub fn add_holding(&mut self, mark: Option<&Mark>, is_fresh: bool, units: i64, averaging: Averaging) {
         let Some(mark) = mark else { return self.counts[..LIVE].iter_mut().for_each(|unknown| *unknown += 1) };
         let held = |money: Fixed| i128::from(money.0) * i128::from(units);
-        self.add_part(Part::Clean, Some(held(mark.clean)));
-        self.add_part(Part::Accrued, mark.accrued.map(held));
+        self.add_money(Money::Clean, Some(held(mark.clean)), averaging);
+        self.add_money(Money::Accrued, mark.accrued.map(held), averaging);
         if mark.coupon != Some(Fixed::ZERO) || mark.principal != Some(Fixed::ZERO) {
-            self.add_part(Part::Coupon, mark.coupon.map(held));
-            self.add_part(Part::Principal, mark.principal.map(held));
+            self.add_money(Money::Coupon, mark.coupon.map(held), averaging);
+            self.add_money(Money::Principal, mark.principal.map(held), averaging);
         }
         if mark.is_redeemed() {
             return;
@@ -109,51 +122,69 @@ impl Sums {
             YieldWeights::Duration => mark.yield_percent.and_then(times_duration),
         };
         let weight = mark.dirty().map(held);
-        self.add_part(Part::Yield, weighted(weight, yield_percent));
-        self.add_part(Part::Duration, weighted(weight, mark.duration_days));
+        self.add_to_mean(Mean::Yield, weight, yield_percent, averaging);
+        self.add_to_mean(Mean::Duration, weight, mark.duration_days, averaging);
         self.counts[LIVE] += 1;
         self.counts[EXTREME] += i32::from(mark.yield_percent > Some(averaging.highest));
         self.counts[FRESH] += i32::from(is_fresh);
     }
 
     #[inline(always)]
-    fn add_part(&mut self, part: Part, value: Option<i128>) {
-        match value.filter(|value| (1 - LARGEST_PART..LARGEST_PART).contains(value)) {
-            Some(value) => self.parts[part as usize] = self.parts[part as usize].wrapping_add(value),
+    fn add_money(&mut self, part: Money, value: Option<i128>, averaging: Averaging) {
+        let limit = if averaging.is_wide { LARGEST_HOLDING } else { LARGEST_NARROW_TERM };
+        match value.filter(|value| (1 - limit..limit).contains(value)) {
+            Some(value) => self.money[part as usize] = self.money[part as usize].wrapping_add(value),
             None => self.counts[part as usize] += 1,
         }
     }
 
-    /// Running totals may wrap around; the difference of two is still exact.
+    #[inline(always)]
+    fn add_to_mean(&mut self, mean: Mean, weight: Option<i128>, figure: Option<Fixed>, averaging: Averaging) {
+        let term = weight.zip(figure).map(|(weight, figure)| weighted(weight, figure));
+        match term.filter(|term| averaging.is_wide || term.abs() < LARGEST_NARROW_TERM) {
+            Some(term) => self.weighted[mean as usize] += term,
+            None => self.counts[FIRST_MEAN + mean as usize] += 1,
+        }
+    }
+
+    /// A running total over many lists may wrap around, but the difference of two is still exact.
     #[inline]
     pub fn add(&mut self, other: &Self) {
-        self.parts.iter_mut().zip(other.parts).for_each(|(sum, part)| *sum = sum.wrapping_add(part));
+        self.money.iter_mut().zip(other.money).for_each(|(sum, part)| *sum = sum.wrapping_add(part));
+        self.weighted.iter_mut().zip(other.weighted).for_each(|(sum, part)| *sum += part);
         self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum += count);
     }
 
     #[inline]
     pub fn subtract(&mut self, other: &Self) {
-        self.parts.iter_mut().zip(other.parts).for_each(|(sum, part)| *sum = sum.wrapping_sub(part));
+        self.money.iter_mut().zip(other.money).for_each(|(sum, part)| *sum = sum.wrapping_sub(part));
+        self.weighted.iter_mut().zip(other.weighted).for_each(|(sum, part)| *sum -= part);
         self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum -= count);
     }
 
-    fn part(&self, part: Part) -> Option<i128> {
-        (self.counts[part as usize] == 0).then_some(self.parts[part as usize])
+    fn money(&self, part: Money) -> Option<i128> {
+        (self.counts[part as usize] == 0).then_some(self.money[part as usize])
+    }
+
+    /// Cut off rather than rounded, so that the one rounding is the published one.
+    fn mean(&self, mean: Mean, averaging: Averaging) -> Option<Fixed> {
+        let sum = (self.counts[FIRST_MEAN + mean as usize] == 0).then_some(self.weighted[mean as usize])?;
+        let sum = if averaging.is_wide { sum } else { I256::new(sum.as_i128()) };
+        let dirty = self.money(Money::Clean)?.checked_add(self.money(Money::Accrued)?)?;
+        let quotient = i128::try_from(sum.checked_div(I256::new(dirty))?).ok()?;
+        Fixed::from_raw(quotient.checked_mul(ANALYTIC_UNIT.into())?)
     }
 
     /// In money, where a unit is `10^-unit_places` of a bond.
-    pub fn totals(&self, unit_places: u32) -> Totals {
-        let money = |part| from_scaled(self.part(part)?, Fixed::PLACES + unit_places);
-        let dirty = self.part(Part::Clean).zip(self.part(Part::Accrued)).map(|(clean, accrued)| clean + accrued);
-        // Cut off rather than rounded, so that the one rounding is the published one.
-        let mean = |part| Fixed::from_raw(self.part(part)?.checked_div(dirty?)? * i128::from(ANALYTIC_UNIT));
+    pub fn totals(&self, unit_places: u32, averaging: Averaging) -> Totals {
+        let money = |part| from_scaled(self.money(part)?, Fixed::PLACES + unit_places);
         Totals {
-            clean: money(Part::Clean),
-            accrued: money(Part::Accrued),
-            coupon: money(Part::Coupon),
-            principal: money(Part::Principal),
-            yield_percent: mean(Part::Yield),
-            duration_days: mean(Part::Duration),
+            clean: money(Money::Clean),
+            accrued: money(Money::Accrued),
+            coupon: money(Money::Coupon),
+            principal: money(Money::Principal),
+            yield_percent: self.mean(Mean::Yield, averaging),
+            duration_days: self.mean(Mean::Duration, averaging),
             live: self.counts[LIVE] as u32,
             fresh: self.counts[FRESH] as u32,
             extreme: self.counts[EXTREME] as u32,

@@ -99,6 +99,7 @@ impl<'a> Basket<'a> {
         &self,
         market: &Market,
         date: Date,
+        averaging: Averaging,
         groups: impl ExactSizeIterator<Item = (&'g Group<'g>, &'g Sums)>,
     ) -> Result<Totals, Diagnostic> {
         let mut parts = Vec::new();
@@ -106,9 +107,9 @@ impl<'a> Basket<'a> {
         for (group, sums) in groups {
             let currency = self.currency.unwrap_or(group.currency);
             if is_single && currency == group.currency {
-                return Ok(sums.totals(group.unit_places));
+                return Ok(sums.totals(group.unit_places, averaging));
             }
-            parts.push((sums.totals(group.unit_places), market.fx.rate(group.currency, currency, date)?));
+            parts.push((sums.totals(group.unit_places, averaging), market.fx.rate(group.currency, currency, date)?));
         }
         Ok(Totals::converted(&parts))
     }
@@ -180,7 +181,7 @@ pub(in crate::families::bond) fn value_baskets<'a>(
         {
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
-            let mut totals = basket.totals(market, date, groups.iter().zip(sums));
+            let mut totals = basket.totals(market, date, averaging, groups.iter().zip(sums));
             if Valuation::of(spec).cash == Cash::Held {
                 let cash = balances
                     .as_mut()
@@ -242,9 +243,10 @@ fn collect<'a: 'g, 'g>(
     balances: &mut Vec<(&'a str, Decimal)>,
     groups: impl Iterator<Item = (&'g Group<'a>, &'g Sums)>,
 ) -> Result<(Decimal, Decimal), Diagnostic> {
+    let averaging = Averaging::new(market, spec);
     let brought = cash_value(market, spec, balances, date)?;
     for (group, sums) in groups {
-        let totals = sums.totals(group.unit_places);
+        let totals = sums.totals(group.unit_places, averaging);
         let paid = totals.coupon.unwrap_or_default().checked_add(totals.principal.unwrap_or_default());
         let paid = paid.ok_or_else(|| too_large(date))?;
         match balances.iter_mut().find(|(currency, _)| *currency == group.currency) {

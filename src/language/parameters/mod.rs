@@ -1,18 +1,25 @@
 //! A template's named, typed parameters: declared under `parameters`, used as `$name`, and set under `with`.
 
+mod misspelt;
+mod within_text;
+
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde_json::{Value as Json, json};
 
-use super::grammar::Grammar;
+use super::check::Resources;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Log};
+use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::revision::Correction;
 use crate::basics::text::{quoted, suggest};
-use crate::basics::yaml::{Content, Node};
+use crate::basics::yaml::{Content, Node, Size};
 use crate::market::Scales;
 
 const TYPES: [&str; 7] = ["number", "text", "flag", "date", "rating", "list", "map"];
+
+/// By the names of the parameters.
+type Values<'a> = IndexMap<&'a str, Node>;
 
 /// The schemas of the keys `parameters` and `with`.
 pub(super) fn schemas() -> [Json; 2] {
@@ -43,17 +50,15 @@ pub(super) fn is_placeholder(file: &Node, node: &Node) -> bool {
 
 /// `chain` is a file and all that it extends, nearest first. Returns each with its parameters filled in, or `None` if
 /// one lacks a value or has a faulty one. Only a whole index must set them all.
-pub(super) fn fill(
-    chain: &[&Node],
-    is_whole: bool,
-    grammar: &Grammar,
-    scales: &Scales,
-    log: &Log,
-) -> Option<Vec<Node>> {
+pub(super) fn fill(chain: &[&Node], is_whole: bool, resources: &Resources<'_>) -> Option<Vec<Node>> {
+    let Resources { grammar, scales, log, revision, .. } = resources;
     let mut given = IndexMap::<String, Node>::new();
     let mut filled = Vec::new();
     let mut is_sound = true;
     let names = || chain.iter().flat_map(|file| declared(file)).map(|(name, _)| name);
+    if revision.has(Correction::ParameterValues) {
+        misspelt::report(chain[0], &names().collect::<Vec<_>>(), log);
+    }
     for (name, value) in
         chain[0].get("with").into_iter().flat_map(Node::entries).filter(|(name, _)| names().all(|known| known != *name))
     {
@@ -95,8 +100,10 @@ pub(super) fn fill(
         }
         if is_sound && !values.is_empty() {
             file.entries_mut().map(|map| map.shift_remove("parameters"));
-            substitute(&mut file, &values, grammar, &mut Vec::new());
-            is_sound = grammar.file_validator().check(&mut file, log);
+            is_sound = log.keep(check_size(&file, &values)).is_some() && {
+                substitute(&mut file, &values, resources, &mut Vec::new());
+                grammar.file_validator().check(&mut file, log)
+            };
         }
         for (name, value) in file.get("with").into_iter().flat_map(Node::entries) {
             given.entry(name.to_owned()).or_insert_with(|| value.clone());
@@ -119,14 +126,28 @@ fn has_type(value: &Node, kind: &str, scales: &Scales) -> bool {
     }
 }
 
+/// Fails if `file` would be too large with `values` filled in. It is measured first, as a long value may stand in many places.
+fn check_size(file: &Node, values: &Values<'_>) -> Result<(), Diagnostic> {
+    let sizes: IndexMap<&str, Size> = values.iter().map(|(name, value)| (*name, value.size())).collect();
+    let mut total = Size::default();
+    file.visit(&mut Vec::new(), &mut |_, node| {
+        let names = node.text().into_iter().flat_map(within_text::names);
+        names.filter_map(|name| sizes.get(name)).for_each(|size| total.add(*size));
+    });
+    match total.excess() {
+        None => Ok(()),
+        Some(limit) => Err(Diagnostic::error(
+            Code::LimitExceeded,
+            format!("its parameters, wherever they are filled in, come to more than {limit}"),
+        )
+        .at(file.place())
+        .fix("keep long lists in the data folder, and use a long value once, in a derived field")),
+    }
+}
+
 /// Returns `None` if `node` has no placeholder, and else whether any of them has a value. A key whose parameter has no
 /// value is left out, and so is a rule or another named entry if none of its parameters has one.
-fn substitute(
-    node: &mut Node,
-    values: &IndexMap<&str, Node>,
-    grammar: &Grammar,
-    path: &mut Vec<String>,
-) -> Option<bool> {
+fn substitute(node: &mut Node, values: &Values<'_>, resources: &Resources<'_>, path: &mut Vec<String>) -> Option<bool> {
     if let Some(value) = node.text().and_then(|text| values.get(text.strip_prefix('$')?)) {
         if !value.is_null() {
             *node = value.clone();
@@ -135,17 +156,22 @@ fn substitute(
     }
     let mut has_value = None;
     match &mut node.content {
-        Content::Text(text) if text.contains('$') => *text = within_text(text, values).into(),
+        Content::Text(text) if text.contains('$') => {
+            let is_hook = is_hook(path, text) && resources.revision.has(Correction::ParameterValues);
+            let filled =
+                if is_hook { within_text::hook(text, values, resources) } else { within_text::plain(text, values) };
+            *text = filled.into();
+        }
         Content::List(items) => Arc::make_mut(items).retain_mut(|item| {
             // An item has no path of its own that could be a named entry's.
-            let found = substitute(item, values, grammar, &mut vec![String::new(); 3]);
+            let found = substitute(item, values, resources, &mut vec![String::new(); 3]);
             has_value = has_value.max(found);
             found != Some(false) || item.is_map()
         }),
         Content::Map(map) => Arc::make_mut(map).retain(|key, child| {
             path.push(key.to_string());
-            let found = substitute(child, values, grammar, path);
-            let is_entry = grammar.is_named_entry(path);
+            let found = substitute(child, values, resources, path);
+            let is_entry = resources.grammar.is_named_entry(path);
             path.pop();
             has_value = has_value.max(found);
             found != Some(false) || child.text().is_none() && !is_entry
@@ -155,19 +181,7 @@ fn substitute(
     has_value
 }
 
-/// As in a hook or a name. A parameter without a value is Rhai's missing value there.
-fn within_text(text: &str, values: &IndexMap<&str, Node>) -> String {
-    let fill = |piece: &str| {
-        let (name, rest) =
-            piece.split_at(piece.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(piece.len()));
-        match values.get(name) {
-            Some(value) if value.is_null() => format!("(){rest}"),
-            Some(value) => {
-                format!("{}{rest}", value.text().map_or_else(|| value.to_exact_json().to_string(), str::to_owned))
-            }
-            None => format!("${piece}"),
-        }
-    };
-    let mut pieces = text.split('$');
-    pieces.next().map(str::to_owned).into_iter().chain(pieces.map(fill)).collect()
+/// Whether `text`, which is at `path`, is a hook's source rather than the name of its file or any other text.
+fn is_hook(path: &[impl AsRef<str>], text: &str) -> bool {
+    path.last().is_some_and(|key| key.as_ref() == "script") && !text.trim().ends_with(".rhai")
 }
