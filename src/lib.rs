@@ -1,20 +1,21 @@
 //! A declarative index engine: an index is a YAML file.
 //!
-//! Load a [`Catalog`] of definitions and a [`Market`] of data, then [`calculate`] an [`Index`].
+//! An [`Engine`] owns a [`Catalog`] of definitions and a [`Market`] of data, and answers in typed [`Table`]s.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
-//! let catalog = rulebook::Catalog::shipped()?;
-//! let mut demo = rulebook::DemoOptions::default();
-//! (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+//! use rulebook::{Catalog, Column, DataFolder, DemoOptions, Engine, Options};
+//!
+//! let catalog = Catalog::shipped()?;
+//! let mut demo = DemoOptions::default();
+//! demo.bonds = 100;
+//! demo.years = 1;
 //! rulebook::write_demo_market(&folder, &demo, &catalog)?;
 //!
-//! let market = rulebook::Market::load(&folder, &catalog)?;
-//! let calculation = rulebook::calculate(catalog.get("RGBI")?, &catalog, &market, &Default::default())?;
-//! assert_eq!(calculation.rows[0].value.to_string(), "100.00");
-//! for row in &calculation.rows {
-//!     println!("{} {}", row.time, row.value);
-//! }
+//! let engine = Engine::new(catalog, &DataFolder::open(&folder)?)?;
+//! let table = engine.run(&["RGBI"], &Options::default())?;
+//! let Some(Column::Decimal(values)) = table.column("value") else { unreachable!() };
+//! assert_eq!(values[0], Some(100.into()));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -24,7 +25,7 @@
 //! |---|---|
 //! | Load and check definitions | [`Catalog`], [`Catalog::lints`], [`show`], [`schema`] |
 //! | Get and check data | [`Market`], [`DataFolder`], [`check`], [`import`], [`fetch`], [`write_demo_market`] |
-//! | Calculate | [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
+//! | Calculate | [`Engine`], or [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
 //! | Understand a value or a change | [`explain`], [`diff`], [`run_tests`], [`reconcile`], [`write_report`] |
 //! | Serve subscribers | [`proforma`], [`rebalancings`], [`contributions`] |
 //! | Serve the workbench and the HTTP API | `Server` |
@@ -33,10 +34,13 @@
 //! A failure is an [`Error`], which holds a [`Diagnostic`] for each fault.
 
 #![deny(missing_docs)]
+// Some of the inner layers serve only a front end. The build that has them all finds what nothing uses.
+#![cfg_attr(not(all(feature = "cli", feature = "server")), allow(dead_code, unused_imports))]
 
 // These are layers. `docs/architecture.md` gives their order.
 mod analysis;
 mod basics;
+#[cfg(feature = "cli")]
 mod cli;
 mod demo;
 mod engine;
@@ -60,11 +64,12 @@ pub use analysis::{
 };
 pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
 pub use basics::tolerance::Tolerance;
+#[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use demo::{DemoOptions, write_demo_market};
 pub use engine::stream::{Feed, Update, stream};
 pub use engine::{
-    Calculation, Calculations, Options, Review, ReviewedBond, Row, calculate, calculate_all, curve, review,
+    Calculation, Calculations, Engine, Options, Review, ReviewedBond, Row, calculate, calculate_all, curve, review,
 };
 pub use families::{Check, CurveTable, Status};
 pub use language::{Catalog, Index, Lint};
@@ -79,4 +84,4 @@ pub use server::{ServeOptions, Server};
 #[cfg(feature = "network")]
 pub use sources::moex::{FetchOptions, fetch};
 pub use sources::{ImportOptions, ImportSummary, import};
-pub use tables::{DataFolder, Document, Format, Style};
+pub use tables::{Cell, Column, DataFolder, Document, Format, Style, Table};

@@ -5,12 +5,14 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Result;
-use crate::engine::Options;
+use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::number::round;
+use crate::engine::{Engine, Options};
 use crate::families::{Calculator, Gain, Point, Status};
 use crate::language::{Catalog, Index};
 use crate::market::{Market, Value};
 use crate::review::Composition;
+use crate::tables::{Cell, ColumnType, Table};
 
 /// What one group of bonds gave to an index's return, in percent of the level at the start.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +45,45 @@ pub fn contributions(
     market: &Market,
     options: &Options,
 ) -> Result<Vec<Contribution>> {
+    split_return(index, by, catalog, market, options).map(|(contributions, _)| contributions)
+}
+
+impl Engine {
+    /// The return of the index `code` over the dates of `options`, by its constituents' field `by`, such as `id` or `issuer`.
+    /// Figures are in percent, and the totals add up to the table's fact `return`.
+    ///
+    /// # Errors
+    /// As [`Self::run`], or if the index has no constituents, or there is no such field.
+    pub fn contributions(&self, code: &str, by: &str, options: &Options) -> Result<Table> {
+        use ColumnType::{Decimal, Text};
+        let index = self.catalog().get(code)?;
+        let (all, warnings) = split_return(index, by, self.catalog(), self.market(), options)?;
+        let rounded = |percent| Cell::from(round(percent, options.decimals.unwrap_or(6)));
+        let whole = rounded(all.iter().map(|own| own.total).sum());
+        let row = |own: Contribution| {
+            let [price, interest, currency, total] = [own.price, own.interest, own.currency, own.total].map(rounded);
+            [index.code().into(), own.group.into(), price, interest, currency, total]
+        };
+        let schema = [
+            ("index", Text),
+            ("group", Text),
+            ("price", Decimal),
+            ("interest", Decimal),
+            ("currency", Decimal),
+            ("total", Decimal),
+        ];
+        Ok(Table::of(&schema, all.into_iter().map(row)).with_facts([("return", whole)]).with_warnings(warnings))
+    }
+}
+
+/// With the warnings of the run.
+fn split_return(
+    index: &Index,
+    by: &str,
+    catalog: &Catalog,
+    market: &Market,
+    options: &Options,
+) -> Result<(Vec<Contribution>, Vec<Diagnostic>)> {
     let request = options.request(catalog, &[index])?;
     let calculator = Calculator::new(catalog, market, &request);
     let reviewer = calculator.reviewer_of(index)?;
@@ -85,7 +126,7 @@ pub fn contributions(
     };
     let mut all: Vec<Contribution> = sums.into_iter().map(contribution).collect();
     all.sort_by_key(|contribution| std::cmp::Reverse(contribution.total));
-    Ok(all)
+    Ok((all, run.warnings_about(index)))
 }
 
 /// In index points: each constituent's parts of one day's change, then those of the cash, the entry and a hook.

@@ -15,7 +15,7 @@ use crate::engine::Options;
 use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::tables::{Cell, DataFolder, Document, Grid};
+use crate::tables::{Cell, DataFolder, Document, Table};
 
 const FALLBACKS_SHOWN: usize = 20;
 
@@ -84,7 +84,7 @@ pub(crate) fn changes<'a>(catalogs: [&'a Catalog; 2]) -> Vec<Change<'a>> {
 }
 
 /// The definitions that one side has a file for, and the other only as shipped. Deleting a file cannot remove them.
-fn fallbacks(catalogs: [&Catalog; 2]) -> Grid {
+fn fallbacks(catalogs: [&Catalog; 2]) -> Table {
     #[derive(Deserialize, JsonSchema)]
     struct Named {
         code: Option<String>,
@@ -100,7 +100,7 @@ fn fallbacks(catalogs: [&Catalog; 2]) -> Grid {
     let shipped = if old == new { BTreeSet::new() } else { names(catalogs[1], true) };
     let missing = old.difference(&new).map(|name| (name, "new")).chain(new.difference(&old).map(|name| (name, "old")));
     let rows = missing.filter(|(name, _)| shipped.contains(*name));
-    Grid::new(&["name", "missing_from"], rows.map(|(name, side)| vec![name.clone().into(), side.into()]))
+    Table::from_rows(&["name", "missing_from"], rows.map(|(name, side)| vec![name.clone().into(), side.into()]))
 }
 
 /// Compares two sets of definitions: the rules that change and, with `data`, their effect on lists and values.
@@ -168,7 +168,7 @@ pub(super) fn describe(
                 new.clone().into(),
             ]
         });
-        part.table("rules", "Rules", Grid::new(&["setting", "from", "before", "after"], rows));
+        part.table("rules", "Rules", Table::from_rows(&["setting", "from", "before", "after"], rows));
         if let Some((calculators, effect)) =
             effects.as_mut().and_then(|(calculators, rest)| Some((*calculators, rest.next()?)))
         {

@@ -11,7 +11,7 @@ use crate::basics::number::round;
 use crate::families::{Calculator, Request, Run};
 use crate::language::Index;
 use crate::review;
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
 /// One index's runs before and after a change; `None` on a side that does not have it.
 pub(super) struct Effect<'a> {
@@ -83,12 +83,10 @@ pub(super) fn calculate<'a>(changes: &[Change<'a>], calculators: [&Calculator<'_
 }
 
 impl Effect<'_> {
-    #[cfg(feature = "server")]
     pub fn runs(&self) -> [Option<Run>; 2] {
         self.runs.each_ref().map(|side| side.as_ref()?.1.as_ref().ok().cloned())
     }
 
-    #[cfg(feature = "server")]
     pub fn is_rebased(&self) -> bool {
         self.rebased.is_some()
     }
@@ -127,14 +125,14 @@ impl Effect<'_> {
             part.note(format!("The levels below are rebased to 100 on {day} ({reason})."));
         }
         if let [Some(old), Some(new)] = &results {
-            let grid = lists(calculators, [old, new])?;
-            if grid.rows.is_empty() && !new.1.history.compositions.is_empty() {
+            let table = lists(calculators, [old, new])?;
+            if table.is_empty() && !new.1.history.compositions.is_empty() {
                 part.note("No bond enters or leaves.");
             }
             part.table(
                 "lists",
                 "Bonds that enter and leave the list; turnover is the weight that moves, in percent",
-                grid,
+                table,
             );
         }
         part.table("values", "The last values, and the largest change on any day", values(&results, decimals));
@@ -142,13 +140,13 @@ impl Effect<'_> {
     }
 }
 
-fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result<Grid> {
+fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result<Table> {
     let first =
         runs.iter().filter_map(|(_, run)| run.points.first()).map(|point| point.time.date()).max().unwrap_or(Date::MAX);
     let dates: BTreeSet<Date> =
         runs.iter().flat_map(|(_, run)| &run.history.compositions).map(|list| list.from.max(first)).collect();
-    let mut grid =
-        Grid::new(&["review", "effective", "members_before", "members_after", "turnover", "enter", "leave"], []);
+    let mut table =
+        Table::from_rows(&["review", "effective", "members_before", "members_after", "turnover", "enter", "leave"], []);
     for date in dates {
         let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
         let weights = |side: usize, list| {
@@ -161,7 +159,7 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
         if old.constituents != new.constituents || turnover.is_some_and(|turnover| !turnover.is_zero()) {
             let [enter, leave] =
                 new.changes_from(old, runs[1].0.constituents()?.universe(calculators[1].market)).map(Cell::List);
-            grid.rows.push(vec![
+            table.push(vec![
                 new.review.day.into(),
                 date.into(),
                 old.constituents.len().into(),
@@ -172,10 +170,10 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
             ]);
         }
     }
-    Ok(grid)
+    Ok(table)
 }
 
-fn values(runs: &[Option<(&Index, Run)>; 2], decimals: Option<u32>) -> Grid {
+fn values(runs: &[Option<(&Index, Run)>; 2], decimals: Option<u32>) -> Table {
     let mut figures = BTreeMap::<_, BTreeMap<_, [Option<Decimal>; 2]>>::new();
     for (side, (index, run)) in runs.iter().enumerate().filter_map(|(side, run)| Some((side, run.as_ref()?))) {
         for point in &run.points {
@@ -208,5 +206,5 @@ fn values(runs: &[Option<(&Index, Run)>; 2], decimals: Option<u32>) -> Grid {
             on.into(),
         ])
     });
-    Grid::new(&["figure", "series", "time", "before", "after", "change", "largest_change", "on"], rows)
+    Table::from_rows(&["figure", "series", "time", "before", "after", "change", "largest_change", "on"], rows)
 }

@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 
 use crate::basics::date::Moment;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
-use crate::engine::Options;
+use crate::engine::{Engine, Options};
 use crate::families::{Calculator, Question, Request};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::tables::{Document, Grid};
+use crate::tables::{Document, Table};
 
 /// Explains the value of `index` at `at`, which is a date or an RFC 3339 time. With `bond`, it gives each rule's
 /// verdict on the bond of that id instead. `options` are those of the calculation that gave the value.
@@ -36,6 +36,16 @@ pub fn explain(
     let rules = index.specs().flat_map(|spec| spec.rule_ids()).chain(of_sources);
     let waived: IndexSet<&str> = rules.filter(|rule| request.waived.iter().any(|waived| waived == rule)).collect();
     let rows = waived.into_iter().map(|rule| vec![rule.to_owned().into()]);
-    document.table("waivers", "Waived rules", Grid::new(&["rule"], rows));
+    document.table("waivers", "Waived rules", Table::from_rows(&["rule"], rows));
     Ok(document)
+}
+
+impl Engine {
+    /// How the value of the index `code` at `at` came about: see [`explain`].
+    ///
+    /// # Errors
+    /// As [`Self::run`], or if the index has no value then.
+    pub fn explain(&self, code: &str, at: &str, instrument: Option<&str>, options: &Options) -> Result<Document> {
+        explain(self.catalog().get(code)?, at, instrument, self.catalog(), self.market(), options)
+    }
 }

@@ -6,7 +6,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::families::{Calculator, Run, find_instrument};
 use crate::language::Index;
-use crate::tables::Grid;
+use crate::tables::Table;
 
 /// Whether the instrument `id` is in each index that has constituents on `date`, and why. Those that hold it come first.
 pub(crate) fn memberships<'a>(
@@ -14,7 +14,7 @@ pub(crate) fn memberships<'a>(
     runs: &[(&'a Index, &Run)],
     id: &str,
     date: Date,
-) -> Result<Grid> {
+) -> Result<Table> {
     let held = runs.iter().filter_map(|(index, _)| index.family().constituents());
     let mut found: Vec<_> = held.map(|held| find_instrument(held.universe(calculator.market), id)).collect();
     if found.iter().all(Result::is_err) {
@@ -53,5 +53,5 @@ pub(crate) fn memberships<'a>(
     let rows = verdicts.into_iter().map(|(is_in, code, day, reason)| {
         vec![code.into(), if is_in { "in" } else { "out" }.into(), day.into(), reason.into()]
     });
-    Ok(Grid::new(&["index", "status", "review", "reason"], rows))
+    Ok(Table::from_rows(&["index", "status", "review", "reason"], rows))
 }

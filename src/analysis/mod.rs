@@ -7,9 +7,7 @@ pub(crate) mod diff;
 mod effect;
 mod explain;
 mod git;
-#[cfg(feature = "server")]
 pub(crate) mod membership;
-#[cfg(feature = "server")]
 pub(crate) mod preview;
 pub(crate) mod rebalancing;
 mod reconcile;

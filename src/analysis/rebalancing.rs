@@ -8,11 +8,14 @@ use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
-use crate::engine::Options;
+use crate::basics::number::round;
+use crate::engine::rows::WEIGHT_DECIMALS;
+use crate::engine::{Engine, Options};
 use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::review::{self, Composition, History};
+use crate::tables::{Cell, ColumnType, Table};
 
 /// The next list of an index, as it looks on one day.
 #[derive(Clone, Debug)]
@@ -120,6 +123,16 @@ pub fn proforma(
 /// # Errors
 /// As [`calculate`](crate::calculate), or if it has no constituents.
 pub fn rebalancings(index: &Index, catalog: &Catalog, market: &Market, options: &Options) -> Result<Vec<Rebalancing>> {
+    changes_of_list(index, catalog, market, options).map(|(changes, _)| changes)
+}
+
+/// With the warnings of the run.
+fn changes_of_list(
+    index: &Index,
+    catalog: &Catalog,
+    market: &Market,
+    options: &Options,
+) -> Result<(Vec<Rebalancing>, Vec<Diagnostic>)> {
     let request = options.request(catalog, &[index])?;
     let calculator = Calculator::new(catalog, market, &request);
     let reviewer = calculator.reviewer_of(index)?;
@@ -135,5 +148,85 @@ pub fn rebalancings(index: &Index, catalog: &Catalog, market: &Market, options: 
             turnover: reviewer.turnover_between(index, &pair[0], &pair[1]),
         }
     };
-    Ok(run.history.compositions.par_windows(2).filter(|pair| request.wants(pair[1].from)).map(change).collect())
+    let changes =
+        run.history.compositions.par_windows(2).filter(|pair| request.wants(pair[1].from)).map(change).collect();
+    Ok((changes, run.warnings_about(index)))
+}
+
+impl Engine {
+    /// The first list of the index `code` that takes effect after `date`, by what is known on that day, beside the present
+    /// one. The table's facts are the day of its `review`, its `effective` day, and its `turnover` as a fraction.
+    ///
+    /// # Errors
+    /// As [`Self::review`].
+    pub fn proforma(&self, code: &str, date: NaiveDate, options: &Options) -> Result<Table> {
+        use ColumnType::{Date, Decimal, Text};
+        let index = self.catalog().get(code)?;
+        let next = proforma(index, date, self.catalog(), self.market(), options)?;
+        let row = |bond: &ProformaBond| {
+            let change = match (bond.weight_before, bond.weight_after) {
+                (None, _) => "add",
+                (_, None) => "drop",
+                _ => "keep",
+            };
+            let [before, after] = [bond.weight_before, bond.weight_after]
+                .map(|weight| round(weight.unwrap_or_default(), options.decimals.unwrap_or(WEIGHT_DECIMALS)).into());
+            [
+                index.code().into(),
+                next.effective.into(),
+                bond.id.clone().into(),
+                change.into(),
+                before,
+                after,
+                bond.reason.clone().into(),
+            ]
+        };
+        let schema = [
+            ("index", Text),
+            ("effective", Date),
+            ("id", Text),
+            ("change", Text),
+            ("weight_before", Decimal),
+            ("weight_after", Decimal),
+            ("reason", Text),
+        ];
+        let facts =
+            [("review", next.review.into()), ("effective", next.effective.into()), ("turnover", next.turnover.into())];
+        Ok(Table::of(&schema, next.bonds.iter().map(row)).with_facts(facts).with_warnings(next.warnings))
+    }
+
+    /// Each change of the list of the index `code` over its history, with the weight that was bought in percent.
+    ///
+    /// # Errors
+    /// As [`Self::run`], or if the index has no constituents.
+    pub fn turnover(&self, code: &str, options: &Options) -> Result<Table> {
+        use ColumnType::{Date, Integer, Text};
+        let index = self.catalog().get(code)?;
+        let (changes, warnings) = changes_of_list(index, self.catalog(), self.market(), options)?;
+        let row = |change: Rebalancing| {
+            let percent =
+                change.turnover.map(|share| round(share * Decimal::ONE_HUNDRED, options.decimals.unwrap_or(2)));
+            let [constituents, added, dropped] =
+                [change.constituents, change.added.len(), change.dropped.len()].map(Cell::from);
+            [
+                index.code().into(),
+                change.review.into(),
+                change.effective.into(),
+                constituents,
+                added,
+                dropped,
+                percent.into(),
+            ]
+        };
+        let schema = [
+            ("index", Text),
+            ("review", Date),
+            ("effective", Date),
+            ("constituents", Integer),
+            ("added", Integer),
+            ("dropped", Integer),
+            ("turnover", ColumnType::Decimal),
+        ];
+        Ok(Table::of(&schema, changes.into_iter().map(row)).with_warnings(warnings))
+    }
 }

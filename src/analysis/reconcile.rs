@@ -16,7 +16,7 @@ use crate::families::{Calculator, Point, Run, Series};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::sources::moex::published_values;
-use crate::tables::{Cell, DataFolder, Document, Grid, Layout, Row};
+use crate::tables::{Cell, DataFolder, Document, Layout, Row, Table};
 
 const LAYOUT: Layout = Layout { name: "published", required: &["index", "date", "value"], optional: &["series"] };
 /// As a calculation writes them.
@@ -201,7 +201,7 @@ fn compare(
                 return_error(at).map_or(Cell::Empty, |error| Cell::float(error, 2)),
             ]
         });
-        Grid::new(&["date", "series", "calculated", "published", "level_error", "return_error"], rows)
+        Table::from_rows(&["date", "series", "calculated", "published", "level_error", "return_error"], rows)
     };
     document.table("worst_levels", "The worst levels", worst(&|at| Some(errors[at])));
     document.table("worst_returns", "The worst daily returns", worst(&return_error));
@@ -219,6 +219,11 @@ fn compare(
     missing.sort_by_key(|(date, series, side)| (*side, *date, *series));
     let rows =
         missing.into_iter().map(|(date, series, side)| vec![date.into(), series.to_string().into(), side.into()]);
-    document.excerpt("missing_dates", "Missing dates", Grid::new(&["date", "series", "missing_value"], rows), 10);
+    document.excerpt(
+        "missing_dates",
+        "Missing dates",
+        Table::from_rows(&["date", "series", "missing_value"], rows),
+        10,
+    );
     Ok((document, beyond == 0))
 }

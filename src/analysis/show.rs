@@ -10,7 +10,7 @@ use crate::basics::text::cite;
 use crate::basics::yaml::to_yaml;
 use crate::families::GRAMMAR;
 use crate::language::Index;
-use crate::tables::{Document, Grid, Style};
+use crate::tables::{Document, Style, Table};
 
 /// Writes the rules of `index` on `date`, or after its last amendment, as YAML and in plain sentences. Without a date,
 /// the YAML has the first rules with their amendments.
@@ -30,8 +30,8 @@ pub fn show(index: &Index, date: Option<NaiveDate>, style: Style, out: &mut dyn 
             line.file.clone().into(),
         ]
     });
-    let rules = Grid::new(&["setting", "rule", "clause", "file"], rows);
-    let amendments = Grid::new(
+    let rules = Table::from_rows(&["setting", "rule", "clause", "file"], rows);
+    let amendments = Table::from_rows(
         &["effective", "reason"],
         amended().map(|version| vec![version.from.into(), version.reason.clone().into()]),
     );

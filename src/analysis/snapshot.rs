@@ -11,7 +11,7 @@ use crate::engine::rows;
 use crate::families::Run;
 use crate::language::Index;
 use crate::market::Market;
-use crate::tables::{Format, Sheet};
+use crate::tables::{Format, Table};
 
 pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
     // Writing to memory cannot fail.
@@ -33,12 +33,8 @@ pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
         }
     }
     let mut csv = Vec::new();
-    let _ = Sheet::write(
-        Format::Csv,
-        &rows::COLUMNS,
-        run.points.iter().map(|point| rows::row(index, point, None)),
-        &mut csv,
-    );
+    let _ = Table::of(rows::VALUES, run.points.iter().map(|point| rows::row(index, point, None)))
+        .write(Format::Csv, &mut csv);
     format!("{text}\n# Values\n{}", String::from_utf8_lossy(&csv))
 }
 

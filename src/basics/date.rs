@@ -147,14 +147,6 @@ pub(crate) enum Moment {
 }
 
 impl Moment {
-    /// Whether both print alike: equal instants may have different offsets.
-    pub fn is_written_as(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::At(own), Self::At(other)) => own == other && own.offset() == other.offset(),
-            _ => self == other,
-        }
-    }
-
     pub fn date(self) -> Date {
         match self {
             Self::Day(date) => date,

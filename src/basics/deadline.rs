@@ -10,7 +10,6 @@ thread_local! {
 }
 
 /// Runs `work`, and all that it does in parallel, on threads of its own that have this deadline.
-#[cfg(feature = "server")]
 pub(crate) fn until<T: Send>(
     deadline: Instant,
     work: impl FnOnce() -> T + Send,

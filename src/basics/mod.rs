@@ -13,6 +13,7 @@ pub(crate) mod fixed_vec;
 pub(crate) mod memo;
 pub(crate) mod number;
 pub(crate) mod packed_vec;
+pub(crate) mod panics;
 pub(crate) mod progress;
 pub(crate) mod revision;
 pub(crate) mod text;

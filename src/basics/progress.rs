@@ -11,7 +11,6 @@ pub(crate) fn show_on_a_terminal() {
     SHOWN.store(std::io::stderr().is_terminal(), Ordering::Relaxed);
 }
 
-#[cfg(feature = "server")]
 pub(crate) fn hide() {
     SHOWN.store(false, Ordering::Relaxed);
 }

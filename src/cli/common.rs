@@ -3,20 +3,20 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
 use super::Verdict;
 use super::hints::render;
-use super::output::ensure_not_overwritten;
+use super::output::{Output, ensure_not_overwritten};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
-use crate::engine::{Calculations, Options, is_level};
+use crate::engine::{Calculations, Engine, Options, is_level};
 use crate::language::{Catalog, Index};
 use crate::market::{LAYOUTS, Market};
-use crate::tables::DataFolder;
+use crate::tables::{DataFolder, Table};
 
 const MOST_WARNINGS: usize = 30;
 pub(super) const MADE_UP: &str = "note: this is a made-up market from `rulebook demo`; none of its values is real";
@@ -60,6 +60,25 @@ impl Definitions {
         Market::load(folder, catalog).inspect(|market| self.introduce(market))
     }
 
+    /// Loads the definitions, and gives `work` an engine on `data` with the options that `options` makes for the index `code`.
+    /// It says the warnings of the table that comes back.
+    pub fn tabulate(
+        &self,
+        code: &str,
+        data: &Data,
+        output: &Output,
+        options: impl FnOnce(&Index) -> Result<Options>,
+        work: impl FnOnce(&Engine, &Index, &Options) -> Result<Table>,
+    ) -> Result<Table> {
+        data.ensure_not_overwritten(output.output.as_deref())?;
+        let catalog = Arc::new(self.load()?);
+        let index = catalog.get(code)?;
+        let options = options(index)?;
+        let engine = Engine::new(catalog.clone(), &DataFolder::open(&data.data)?)?;
+        self.introduce(engine.market());
+        work(&engine, index, &options).inspect(|table| self.warn(table.warnings()))
+    }
+
     /// Says the calculations' warnings, and the errors of the indices that do not stop the others.
     pub fn accept(&self, calculations: &Calculations<'_>) -> Result<Verdict> {
         self.warn(&calculations.skipped());
@@ -80,12 +99,6 @@ impl Definitions {
             rest => say(format!("note: {} more; --all-warnings prints them", counted(rest, "warning"))),
         }
     }
-}
-
-/// The indices with these codes, without repeats.
-pub(super) fn select<'c>(catalog: &'c Catalog, codes: &[String]) -> Result<Vec<&'c Index>> {
-    let named = codes.iter().map(|code| catalog.get(code).map(|index| (index.code(), index)));
-    Ok(named.collect::<Result<IndexMap<_, _>>>()?.into_values().collect())
 }
 
 #[derive(clap::Args)]

@@ -2,8 +2,7 @@ use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, say};
 use super::output::Output;
 use crate::basics::diagnostic::Result;
-use crate::basics::number::round;
-use crate::tables::{Cell, Sheet};
+use crate::engine::Options;
 
 /// Split an index's return by bond or by any field, into price, interest and currency
 #[derive(clap::Args)]
@@ -27,26 +26,13 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
-        let options = self.period.options(&[index])?;
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let all = crate::contributions(index, &self.by, &catalog, &market, &options)?;
-        let decimals = self.decimals.decimals.unwrap_or(6);
-        say(format!(
-            "{}: these add up to its return of {}%",
-            index.code(),
-            round(all.iter().map(|own| own.total).sum(), decimals)
-        ));
-        let rows = all.iter().map(|own| -> [Cell<'_>; 6] {
-            let [price, interest, currency, total] =
-                [own.price, own.interest, own.currency, own.total].map(|percent| round(percent, decimals).into());
-            [index.code().into(), own.group.as_str().into(), price, interest, currency, total]
-        });
-        self.output.write(|out| {
-            Sheet::write(self.output.format(), &["index", "group", "price", "interest", "currency", "total"], rows, out)
+        let options = |index: &_| Ok(Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? });
+        let table = definitions.tabulate(&self.code, &self.data, &self.output, options, |engine, index, options| {
+            let table = engine.contributions(index.code(), &self.by, options)?;
+            say(format!("{}: these add up to its return of {}%", index.code(), table.fact("return")));
+            Ok(table)
         })?;
+        self.output.write_table(&table)?;
         Ok(Verdict::Passed)
     }
 }

@@ -32,14 +32,15 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
         let options = Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.waivers.options() };
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let document = crate::curve(index, self.date.map(Date::civil), self.table, &catalog, &market, &options)?;
-        definitions.warn(document.warnings());
-        self.output.write(|out| document.tables().try_for_each(|table| table.write(self.output.format(), out)))?;
+        let table = definitions.tabulate(
+            &self.code,
+            &self.data,
+            &self.output,
+            |_| Ok(options),
+            |engine, index, options| engine.curve(index.code(), self.date.map(Date::civil), self.table, options),
+        )?;
+        self.output.write_table(&table)?;
         Ok(Verdict::Passed)
     }
 }

@@ -5,8 +5,9 @@ use super::common::{Definitions, say};
 use super::output::write_to;
 use crate::basics::diagnostic::Result;
 use crate::demo::{DemoOptions, write_demo_market};
-use crate::engine::rows::write_summary;
+use crate::engine::rows::summary;
 use crate::engine::{Options, calculate_all};
+use crate::tables::Format;
 
 /// Make up a market, and calculate every index on it
 #[derive(clap::Args)]
@@ -44,7 +45,7 @@ impl Args {
             .for_each(|(index, error)| say(format!("skipped {}: {}", index.code(), error.summary())));
         write_to(None, |out| {
             writeln!(out, "A made-up market: none of these values is real.\n")?;
-            write_summary(&calculations.runs, None, out)?;
+            summary(&calculations.runs, None).write(Format::Table, out)?;
             writeln!(out, "\nIts tables are in {0}. Next, try: rulebook run RGBI --data {0}", dir.display())
         })?;
         Ok(Verdict::Passed)

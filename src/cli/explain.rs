@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use rust_decimal::Decimal;
 
 use super::Verdict;
@@ -5,7 +7,7 @@ use super::common::{Data, Decimals, Definitions, Period, Waivers, level};
 use super::output::Prose;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
-use crate::engine::{MarketOnDemand, Options};
+use crate::engine::{Engine, Options};
 
 /// Show how one value came about
 #[derive(clap::Args)]
@@ -40,20 +42,20 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
+        let catalog = Arc::new(definitions.load()?);
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };
         let options = Options { decimals: self.decimals.decimals, ..period.options(&[index])? };
-        let held = MarketOnDemand::default();
+
         let at = self.at.to_string();
-        let explain = |market| crate::explain(index, &at, self.bond.as_deref(), &catalog, market, &options);
-        let (market, document) = held.calculate(&self.data.data, &catalog, &options, explain)?;
-        definitions.introduce(market);
+        let explain = |engine: &Engine| engine.explain(index.code(), &at, self.bond.as_deref(), &options);
+        let (engine, document) = Engine::for_work(&catalog, &self.data.data, &options, explain)?;
+        definitions.introduce(engine.market());
         let document = document?;
         definitions.warn(document.warnings());
         self.output.write(&if self.all { document.in_full() } else { document })?;
         // As in `run`, the end of the process frees this faster.
-        std::mem::forget((held, catalog));
+        std::mem::forget(engine);
         Ok(Verdict::Passed)
     }
 }

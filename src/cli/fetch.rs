@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::Verdict;
-use super::common::{Data, Definitions, select};
+use super::common::{Data, Definitions};
 use super::import::{Merging, report};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
@@ -52,7 +52,7 @@ impl Args {
         let to = self.to.map(Date::civil);
         let import = self.merging.options();
         let options = FetchOptions { from, to, base_url, delay, timeout, retries, import };
-        let summary = crate::fetch(&select(&catalog, &self.codes)?, &self.data.data, &catalog, &options)?;
+        let summary = crate::fetch(&catalog.select(&self.codes)?, &self.data.data, &catalog, &options)?;
         let resumed =
             (summary.resumed > 0).then(|| format!(", and resumed with {}", counted(summary.resumed, "response")));
         report(

@@ -2,7 +2,6 @@ use super::Verdict;
 use super::common::Definitions;
 use super::output::Output;
 use crate::basics::diagnostic::Result;
-use crate::engine::listings::write_indices;
 
 /// List the indices
 #[derive(clap::Args)]
@@ -14,8 +13,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let catalog = definitions.load()?;
-        self.output.write(|out| write_indices(&catalog, self.output.format(), out))?;
+        self.output.write_table(&definitions.load()?.table())?;
         Ok(Verdict::Passed)
     }
 }

@@ -37,6 +37,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::basics::diagnostic::Result;
+use crate::basics::panics;
 use crate::basics::progress::show_on_a_terminal;
 
 /// A declarative index engine: an index is a YAML file.
@@ -129,6 +130,12 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
 /// usage.
 pub fn run_command_line() -> ExitCode {
     show_on_a_terminal();
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panics::is_expected() {
+            report_panic(panic);
+        }
+    }));
     match dispatch(Cli::parse()) {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::FAILURE,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::choices::{FORMATS, STYLES, chosen, one_of};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::files::write_atomically;
-use crate::tables::{Document, Format, Style};
+use crate::tables::{Document, Format, Style, Table};
 
 #[derive(clap::Args, Default)]
 pub(super) struct Output {
@@ -41,6 +41,15 @@ impl Output {
     /// Fails if the result would be written over `file`.
     pub fn ensure_not_overwritten(&self, file: &Path, what: &str) -> Result<(), Diagnostic> {
         self.output.iter().try_for_each(|output| ensure_not_overwritten(output, file, what))
+    }
+
+    /// The decimal places of weights, of which fewer are easier to read in a terminal.
+    pub fn weight_decimals(&self, stated: Option<u32>) -> Option<u32> {
+        stated.or((self.format() == Format::Table).then_some(6))
+    }
+
+    pub fn write_table(&self, table: &Table) -> Result<()> {
+        self.write(|out| table.write(self.format(), out))
     }
 
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

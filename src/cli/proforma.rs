@@ -6,8 +6,8 @@ use super::output::Output;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
-use crate::engine::rows::WEIGHT_DECIMALS;
-use crate::tables::{Cell, Format, Sheet};
+use crate::engine::Options;
+use crate::tables::{Cell, Format, Table};
 
 /// Show the coming list as it looks on a day, with its additions, drops and weights
 #[derive(clap::Args)]
@@ -29,50 +29,51 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
-        let options = self.waivers.options();
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let next = crate::proforma(index, self.date.civil(), &catalog, &market, &options)?;
-        definitions.warn(&next.warnings);
-        let held = if next.review > self.date.civil() { "is still to be held" } else { "was held" };
-        let turnover = round(next.turnover * Decimal::ONE_HUNDRED, 2);
-        say(format!(
-            "{}: the list from {} has a turnover of {turnover}%; its review {held} on {}",
-            index.code(),
-            next.effective,
-            next.review
-        ));
-        let format = self.output.format();
-        let decimals = self.decimals.decimals.unwrap_or(if format == Format::Table { 6 } else { WEIGHT_DECIMALS });
-        let rows = next.bonds.iter().map(|bond| -> [Cell<'_>; 7] {
-            let change = match (bond.weight_before, bond.weight_after) {
-                (None, _) => "add",
-                (_, None) => "drop",
-                _ => "keep",
-            };
-            let [before, after] = [bond.weight_before, bond.weight_after]
-                .map(|weight| round(weight.unwrap_or_default(), decimals).into());
-            let reason = (format != Format::Table || change == "drop").then_some(bond.reason.as_str());
-            [
-                index.code().into(),
-                Date::from(next.effective).into(),
-                bond.id.as_str().into(),
-                change.into(),
-                before,
-                after,
-                reason.into(),
-            ]
-        });
-        self.output.write(|out| {
-            Sheet::write(
-                format,
-                &["index", "effective", "id", "change", "weight_before", "weight_after", "reason"],
-                rows,
-                out,
-            )
-        })?;
+        let options =
+            Options { decimals: self.output.weight_decimals(self.decimals.decimals), ..self.waivers.options() };
+        let mut table = definitions.tabulate(
+            &self.code,
+            &self.data,
+            &self.output,
+            |_| Ok(options),
+            |engine, index, options| {
+                let table = engine.proforma(index.code(), self.date.civil(), options)?;
+                say(format!("{}: {}", index.code(), self.summary(&table)));
+                Ok(table)
+            },
+        )?;
+        if self.output.format() == Format::Table {
+            table = with_reasons_for_drops_only(&table);
+        }
+        self.output.write_table(&table)?;
         Ok(Verdict::Passed)
     }
+
+    fn summary(&self, table: &Table) -> String {
+        let review = table.fact("review");
+        let held = if matches!(review, Cell::Date(day) if day > self.date.civil()) {
+            "is still to be held"
+        } else {
+            "was held"
+        };
+        let turnover = if let Cell::Number(share) = table.fact("turnover") { share } else { Decimal::ZERO };
+        let turnover = round(turnover * Decimal::ONE_HUNDRED, 2);
+        format!(
+            "the list from {} has a turnover of {turnover}%; its review {held} on {review}",
+            table.fact("effective")
+        )
+    }
+}
+
+/// The others' reasons are all alike, and would make the table too wide for a terminal.
+fn with_reasons_for_drops_only(table: &Table) -> Table {
+    let mut shown = table.select([]);
+    for row in 0..table.len() {
+        let is_dropped = table.get(row, "change") == Some("drop".into());
+        let cells = table
+            .columns()
+            .map(|(name, column)| if name != "reason" || is_dropped { column.cell(row) } else { Cell::Empty });
+        shown.push(cells);
+    }
+    shown
 }

@@ -2,15 +2,15 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::choices::{CHECKS, one_of};
-use super::common::{Data, Definitions, Period, say, select};
+use super::common::{Data, Definitions, Period, say};
 use super::hints::render;
 use super::output::Output;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
-use crate::engine::rows::COLUMNS;
+use crate::engine::rows::VALUES;
 use crate::families::Check;
 use crate::ledger::{Approval, Inputs, Ledger, Publication, PublishOutcome, Record, Role};
-use crate::tables::{Cell, DataFolder, Format, Sheet};
+use crate::tables::{Cell, ColumnType, DataFolder, Format, Table};
 
 /// In a table; CSV and JSON have them all.
 const MOST_ROWS: usize = 100;
@@ -50,7 +50,7 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.ensure_not_overwritten(self.output.output.as_deref())?;
         let catalog = definitions.load()?;
-        let indices = select(&catalog, &self.codes)?;
+        let indices = catalog.select(&self.codes)?;
         let options = self.period.options(&indices)?;
         let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
         definitions.introduce(inputs.market());
@@ -95,7 +95,7 @@ impl Args {
     /// The values that change, and those that are new if they are recorded.
     fn print(&self, publication: &Publication) -> Result<()> {
         let is_recorded = matches!(publication.outcome, PublishOutcome::Recorded(_));
-        let columns = [&COLUMNS[..], &["change", "was"]].concat();
+        let columns = [VALUES, &[("change", ColumnType::Text), ("was", ColumnType::Text)]].concat();
         let changed = publication.changed.iter().map(|(old, new)| {
             let change = match (new.role, is_recorded) {
                 (Role::Noted, _) => "left standing",
@@ -121,6 +121,6 @@ impl Args {
         } else if format == Format::Table && publication.changed.len() + new.len() == 0 {
             return Ok(());
         }
-        self.output.write(|out| Sheet::write(format, &columns, changed.take(shown).chain(latest), out))
+        self.output.write_table(&Table::of(&columns, changed.take(shown).chain(latest)))
     }
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Period, select};
+use super::common::{Data, Decimals, Definitions, Period};
 use super::output::write_to;
 use crate::basics::diagnostic::Result;
 use crate::engine::{Options, calculate_all};
@@ -28,7 +28,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let catalog = definitions.load()?;
-        let indices = select(&catalog, &self.codes)?;
+        let indices = catalog.select(&self.codes)?;
         let options = Options { decimals: self.decimals.decimals, ..self.period.options(&indices)? };
         let market = definitions.load_market(&self.data.data, &catalog)?;
         let calculations = calculate_all(&indices, &catalog, &market, &options)?;

@@ -1,3 +1,5 @@
+use std::cmp::Reverse;
+
 use indexmap::IndexMap;
 
 use super::Verdict;
@@ -5,12 +7,11 @@ use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
-use crate::basics::number::{brief, round};
+use crate::basics::number::brief;
 use crate::basics::text::{counted, some_of};
-use crate::engine::Review;
-use crate::engine::listings::write_review;
-use crate::engine::rows::WEIGHT_DECIMALS;
-use crate::tables::{Cell, Format, Sheet};
+use crate::engine::{Options, review_table};
+use crate::review::Report;
+use crate::tables::{Cell, Format, Table};
 
 /// Of a terminal, in characters.
 const WIDTH: usize = 120;
@@ -38,61 +39,81 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
-        let options = self.waivers.options();
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let mut review = crate::review(index, self.date.civil(), &catalog, &market, &options)?;
-        definitions.warn(&review.warnings);
-
-        let format = self.output.format();
-        let constituents = review.bonds.iter().filter(|bond| bond.included).count();
-        let frozen = if review.frozen { ", too few for the level to move" } else { "" };
-        say(format!(
-            "{}: the review of {} lists {} from {}{frozen}",
-            index.code(),
-            self.date,
-            counted(constituents, "bond"),
-            review.effective
-        ));
-        if format == Format::Table {
-            review.bonds.sort_by_key(|bond| std::cmp::Reverse((bond.included, bond.weight)));
-        }
-        let decimals = self.decimals.decimals.unwrap_or(if format == Format::Table { 6 } else { WEIGHT_DECIMALS });
-        if format == Format::Table && !self.all {
-            return self.output.write(|out| write_summary(&review, decimals, out)).map(|()| Verdict::Passed);
-        }
-        self.output.write(|out| write_review(index, &review, decimals, format, out))?;
+        let options =
+            Options { decimals: self.output.weight_decimals(self.decimals.decimals), ..self.waivers.options() };
+        let is_for_reading = self.output.format() == Format::Table;
+        let mut summary = None;
+        let table = definitions.tabulate(
+            &self.code,
+            &self.data,
+            &self.output,
+            |_| Ok(options),
+            |engine, index, options| {
+                engine.report(index.code(), self.date.civil(), options, |index, report| {
+                    let table = review_table(index, self.date.civil(), report, options.decimals);
+                    let constituents = counted(
+                        report.outcomes.iter().filter(|outcome| outcome.included).count(),
+                        report.universe.kind().noun,
+                    );
+                    let frozen = if report.frozen { ", too few for the level to move" } else { "" };
+                    say(format!(
+                        "{}: the review of {} lists {constituents} from {}{frozen}",
+                        index.code(),
+                        self.date,
+                        report.dates.effective
+                    ));
+                    if !is_for_reading {
+                        return table;
+                    }
+                    let mut order: Vec<usize> = (0..table.len()).collect();
+                    order.sort_by_key(|row| Reverse((report.outcomes[*row].included, report.outcomes[*row].weight)));
+                    summary = (!self.all).then(|| summarise(report, &table, &order));
+                    table.select(order).with_warnings(report.warnings.clone())
+                })
+            },
+        )?;
+        match summary {
+            Some(tables) => self.output.write(|out| write_summary(&tables, out)),
+            None => self.output.write_table(&table),
+        }?;
         Ok(Verdict::Passed)
     }
 }
 
-/// The constituents, and then the other bonds counted by cause, within [`WIDTH`].
-fn write_summary(review: &Review, decimals: u32, out: &mut dyn std::io::Write) -> std::io::Result<()> {
-    let (constituents, others): (Vec<_>, Vec<_>) = review.bonds.iter().partition(|bond| bond.included);
-    let rows = constituents.iter().map(|bond| -> [Cell<'_>; 4] {
-        let remarks: Vec<&str> =
-            bond.reason.split("; ").filter(|remark| !remark.starts_with("passes every rule")).collect();
-        [
-            bond.id.as_str().into(),
-            bond.weight.map(|weight| round(weight, decimals)).into(),
-            bond.volume.map(|volume| brief(volume, 0)).into(),
-            remarks.join("; ").into(),
+/// The constituents, and the other instruments counted by cause. `table` is that of `report`, whose rows are taken in `order`.
+fn summarise(report: &Report<'_>, table: &Table, order: &[usize]) -> [Table; 2] {
+    let cell = |row: usize, name| table.get(row, name).unwrap_or_default().into_owned();
+    let (constituents, others): (Vec<usize>, Vec<usize>) =
+        order.iter().partition(|row| report.outcomes[**row].included);
+    let constituent = |row: usize| {
+        let outcome = &report.outcomes[row];
+        vec![
+            cell(row, "id"),
+            cell(row, "weight"),
+            outcome.volume.map(|volume| brief(volume, 0)).into(),
+            report.remarks(outcome).into(),
         ]
-    });
-    let mut text = Vec::new();
-    Sheet::write(Format::Table, &["id", "weight", "volume", "remarks"], rows, &mut text)?;
-    let mut causes = IndexMap::<&str, Vec<&str>>::new();
-    others.iter().for_each(|bond| causes.entry(&bond.cause).or_default().push(&bond.id));
+    };
+    let mut causes = IndexMap::<String, Vec<Cell<'_>>>::new();
+    for row in others {
+        causes.entry(report.cause(&report.outcomes[row])).or_default().push(cell(row, "id"));
+    }
     causes.sort_by(|_, a, _, b| b.len().cmp(&a.len()));
+    let cause = |(cause, ids): (String, Vec<Cell<'_>>)| vec![ids.len().into(), cause.into(), some_of(ids, 3).into()];
+    [
+        Table::from_rows(&["id", "weight", "volume", "remarks"], constituents.into_iter().map(constituent)),
+        Table::from_rows(&["left out", "first cause", report.universe.kind().table], causes.into_iter().map(cause)),
+    ]
+}
+
+/// Within [`WIDTH`].
+fn write_summary([constituents, causes]: &[Table; 2], out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let mut text = Vec::new();
+    constituents.write(Format::Table, &mut text)?;
     if !causes.is_empty() {
         text.push(b'\n');
-        let rows = causes
-            .iter()
-            .map(|(cause, ids)| -> [Cell<'_>; 3] { [ids.len().into(), (*cause).into(), some_of(ids, 3).into()] });
-        Sheet::write(Format::Table, &["left out", "first cause", "bonds"], rows, &mut text)?;
-        text.extend(b"\n--all gives every bond with all its reasons.\n");
+        causes.write(Format::Table, &mut text)?;
+        text.extend(b"\n--all gives every one with all its reasons.\n");
     }
     String::from_utf8_lossy(&text).lines().try_for_each(|line| {
         match line.char_indices().nth(WIDTH - 3).filter(|_| line.chars().count() > WIDTH) {

@@ -1,11 +1,13 @@
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Period, Terms, select};
+use super::common::{Data, Decimals, Definitions, Period, Terms};
 use super::output::{Output, format_of, write_rows_to};
 use crate::basics::diagnostic::Result;
-use crate::engine::rows::write_summary;
-use crate::engine::{MarketOnDemand, Options, calculate_all};
+use crate::engine::rows::summary;
+use crate::engine::{Calculations, Engine, Options};
+use crate::families::Calculator;
 use crate::tables::Format;
 
 /// Calculate indices over history
@@ -40,17 +42,19 @@ impl Args {
         self.constituents
             .iter()
             .try_for_each(|path| self.output.ensure_not_overwritten(path, "the file for the constituents too"))?;
-        let catalog = definitions.load()?;
-        let indices = select(&catalog, &self.codes)?;
+        let catalog = Arc::new(definitions.load()?);
+        let indices = catalog.select(&self.codes)?;
         let options =
             Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.period.options(&indices)? };
         // The further columns and the constituents are worked out only as they are written.
         let needed = if self.analytics || self.constituents.is_some() { &Options::default() } else { &options };
-        let held = MarketOnDemand::default();
-        let calculate = |market| calculate_all(&indices, &catalog, market, &options);
-        let (market, calculations) = held.calculate(&self.data.data, &catalog, needed, calculate)?;
-        definitions.introduce(market);
-        let calculations = calculations?;
+        let wanted = catalog.or_all(&indices);
+        let request = options.request(&catalog, &wanted)?;
+        let calculate = |engine: &Engine| Calculator::new(&catalog, engine.market(), &request).run(&wanted);
+        let (engine, outcomes) = Engine::for_work(&catalog, &self.data.data, needed, calculate)?;
+        definitions.introduce(engine.market());
+        let calculations = Calculations::of_outcomes(&indices, outcomes, &catalog, engine.market(), request)
+            .rounded_to(options.decimals);
         let verdict = definitions.accept(&calculations)?;
         if let Some(path) = &self.constituents {
             let format = format_of(path).unwrap_or(Format::Csv);
@@ -58,12 +62,14 @@ impl Args {
         }
         self.output.write(|out| match self.output.format() {
             format if self.analytics => calculations.write_with_analytics(format, out),
-            Format::Table if self.codes.is_empty() => write_summary(&calculations.runs, options.decimals, out),
+            Format::Table if self.codes.is_empty() => {
+                summary(&calculations.runs, options.decimals).write(Format::Table, out)
+            }
             format => calculations.write(format, out),
         })?;
         // The process is about to end, which frees all this much faster than freeing it piece by piece.
         std::mem::forget(calculations);
-        std::mem::forget((held, catalog));
+        std::mem::forget(engine);
         Ok(verdict)
     }
 }

@@ -4,15 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::Verdict;
-use super::common::{Data, Decimals, Definitions, Period, Terms, say, select};
+use super::common::{Data, Decimals, Definitions, Period, Terms, say};
 use super::hints::render;
 use super::output::{Output, is_binary};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::engine::Options;
-use crate::engine::rows::LiveRows;
 use crate::engine::stream::{Feed, Update};
 use crate::ledger::{Inputs, Ledger};
-use crate::tables::DataFolder;
+use crate::tables::{Cell, DataFolder, Format, Table, push_csv_row};
 
 /// Calculate as events come in, one JSON object a line, and write each value as it falls due
 #[derive(clap::Args)]
@@ -64,7 +63,7 @@ impl Args {
             return Err(Diagnostic::error(Code::InvalidOption, message).fix("write CSV or JSON").into());
         }
         let catalog = definitions.load()?;
-        let indices = select(&catalog, &self.codes)?;
+        let indices = catalog.select(&self.codes)?;
         let options = Options {
             terms: self.terms.terms.clone(),
             decimals: self.decimals.decimals,
@@ -84,11 +83,12 @@ impl Args {
         let mut output = None;
         let receive = |update: Update<'_>| {
             update.warnings().iter().for_each(|warning| say(render(warning)));
-            let (out, rows) = match &mut output {
+            let (out, needs_header) = match &mut output {
                 Some(output) => output,
                 None => output.insert(self.open_output()?),
             };
-            out.write_all(rows.render(update.values)).and_then(|()| out.flush())
+            out.write_all(&lines(&update.table(), self.output.stated_format(), std::mem::take(needs_header)))
+                .and_then(|()| out.flush())
         };
         if let Some(ledger) = &self.ledger {
             let inputs = Inputs::read(&catalog, &DataFolder::open(&self.data.data)?)?;
@@ -103,12 +103,39 @@ impl Args {
     }
 
     /// A file is added to, so that a restart loses nothing.
-    fn open_output(&self) -> io::Result<(Box<dyn Write>, LiveRows)> {
-        let rows = |needs_header| LiveRows::new(self.output.stated_format(), self.decimals.decimals, needs_header);
-        let Some(path) = &self.output.output else { return Ok((Box::new(io::stdout().lock()), rows(true))) };
+    /// With whether it needs a header.
+    fn open_output(&self) -> io::Result<(Box<dyn Write>, bool)> {
+        let Some(path) = &self.output.output else { return Ok((Box::new(io::stdout().lock()), true)) };
         let file = File::options().create(true).append(true).open(path);
         let file = file.map_err(|cause| io::Error::other(format!("{}: {cause}", path.display())))?;
         let is_new = file.metadata().is_ok_and(|metadata| metadata.len() == 0);
-        Ok((Box::new(file), rows(is_new)))
+        Ok((Box::new(file), is_new))
     }
+}
+
+/// A stream's rows cannot wait for one another, so they are CSV, JSON Lines, or text in columns of fixed widths.
+fn lines(table: &Table, format: Option<Format>, needs_header: bool) -> Vec<u8> {
+    let mut text = Vec::with_capacity(64 * table.len());
+    let header = needs_header.then(|| table.columns().map(|(name, _)| Cell::from(name)));
+    match format {
+        Some(Format::Json) => table.push_json_lines(&mut text),
+        Some(Format::Table) => {
+            header.into_iter().for_each(|header| push_aligned(header, &mut text));
+            (0..table.len()).for_each(|row| push_aligned(table.row(row), &mut text));
+        }
+        _ => {
+            header.into_iter().for_each(|header| push_csv_row(header, &mut text));
+            (0..table.len()).for_each(|row| push_csv_row(table.row(row), &mut text));
+        }
+    }
+    text
+}
+
+fn push_aligned<'c>(mut cells: impl Iterator<Item = Cell<'c>>, text: &mut Vec<u8>) {
+    let [index, time, series, value, status, yield_percent, duration, count] =
+        [(); 8].map(|()| cells.next().unwrap_or_default());
+    let line = format!(
+        "{index:<14}  {time:<32}  {series:<10}  {value:>10}  {status:<7}  {yield_percent:>6}  {duration:>8}  {count:>12}"
+    );
+    text.extend(line.trim_end().bytes().chain([b'\n']));
 }

@@ -6,7 +6,7 @@ use super::hints::render;
 use super::output::Output;
 use crate::analysis::{TestOptions, TestOutcome, run_tests};
 use crate::basics::diagnostic::Result;
-use crate::tables::{Cell, Format, Sheet};
+use crate::tables::{Cell, ColumnType, Format, Table};
 
 /// Run test cases written in YAML
 #[derive(clap::Args)]
@@ -37,12 +37,13 @@ impl Args {
                         Cell::List(outcome.failures.iter().map(render).collect()),
                     ]
                 };
-                return Sheet::write(
-                    self.output.format(),
-                    &["file", "case", "passed", "failures"],
-                    outcomes.iter().map(row),
-                    out,
-                );
+                let schema = [
+                    ("file", ColumnType::Text),
+                    ("case", ColumnType::Text),
+                    ("passed", ColumnType::Flag),
+                    ("failures", ColumnType::List),
+                ];
+                return Table::of(&schema, outcomes.iter().map(row)).write(self.output.format(), out);
             }
             for TestOutcome { file, name, failures } in &outcomes {
                 writeln!(out, "{}  {file}: {name}", if failures.is_empty() { "ok    " } else { "FAILED" })?;

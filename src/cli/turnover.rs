@@ -1,12 +1,8 @@
-use rust_decimal::Decimal;
-
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period};
 use super::output::Output;
-use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
-use crate::basics::number::round;
-use crate::tables::{Cell, Sheet};
+use crate::engine::Options;
 
 /// Show what each review or decision changed in the list
 #[derive(clap::Args)]
@@ -25,29 +21,11 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
-        let index = catalog.get(&self.code)?;
-        let options = self.period.options(&[index])?;
-        let market = definitions.load_market(&self.data.data, &catalog)?;
-        let rows =
-            crate::rebalancings(index, &catalog, &market, &options)?.into_iter().map(|change| -> [Cell<'_>; 7] {
-                let turnover = change
-                    .turnover
-                    .map(|share| round(share * Decimal::ONE_HUNDRED, self.decimals.decimals.unwrap_or(2)));
-                let [review, effective] = [change.review, change.effective].map(|date| Date::from(date).into());
-                [
-                    index.code().into(),
-                    review,
-                    effective,
-                    change.constituents.into(),
-                    change.added.len().into(),
-                    change.dropped.len().into(),
-                    turnover.into(),
-                ]
-            });
-        let columns = ["index", "review", "effective", "constituents", "added", "dropped", "turnover"];
-        self.output.write(|out| Sheet::write(self.output.format(), &columns, rows, out))?;
+        let options = |index: &_| Ok(Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? });
+        let table = definitions.tabulate(&self.code, &self.data, &self.output, options, |engine, index, options| {
+            engine.turnover(index.code(), options)
+        })?;
+        self.output.write_table(&table)?;
         Ok(Verdict::Passed)
     }
 }

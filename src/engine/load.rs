@@ -1,14 +1,10 @@
 //! Loading the catalog of definitions, with every family's settings, and a market to go with it.
 
-use std::cell::OnceCell;
-use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::Options;
-use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::nearest;
@@ -47,6 +43,12 @@ impl Catalog {
         Self::resolve(&GRAMMAR, layers, false, revision, log)
     }
 
+    /// The indices with these codes, without repeats.
+    pub(crate) fn select(&self, codes: &[impl AsRef<str>]) -> Result<Vec<&Index>> {
+        let named = codes.iter().map(|code| self.get(code.as_ref()).map(|index| (index.code(), index)));
+        Ok(named.collect::<Result<IndexMap<_, _>>>()?.into_values().collect())
+    }
+
     /// `indices` without repeats, or with none, all.
     pub(crate) fn or_all<'c>(&'c self, indices: &[&'c Index]) -> Vec<&'c Index> {
         let named: IndexMap<&str, &Index> = indices.iter().map(|index| (index.code(), *index)).collect();
@@ -68,47 +70,13 @@ impl Market {
     /// # Errors
     /// As [`Self::load`].
     pub fn new(data: &DataFolder, catalog: &Catalog) -> Result<Self> {
-        Self::for_period(data, catalog, None)
+        Self::from_folder(data, &catalog.scales, Revision::CURRENT).map(|market| market.held_against(catalog))
     }
 
-    fn for_period(data: &DataFolder, catalog: &Catalog, period: Option<RangeInclusive<Date>>) -> Result<Self> {
-        let log = Log::default();
-        let mut market = Self::read_for(period, data, &catalog.scales, Revision::CURRENT, &log);
-        if market.is_doubtful() {
-            return Self::new(data, catalog);
-        }
-        market.warnings = log.finish()?;
-        market.warnings.extend(stray_decisions(&market, catalog));
-        Ok(market)
-    }
-}
-
-/// Holds the market of one piece of work, for which a long table of prices need not be read whole.
-#[derive(Default)]
-pub(crate) struct MarketOnDemand([OnceCell<Market>; 2]);
-
-impl MarketOnDemand {
-    /// The market in `folder`, and what `work` makes of it. `work` calculates the dates of `options`, and may be called
-    /// twice. Nothing may ask the market for prices afterwards, as they would go unchecked.
-    pub fn calculate<'m, T>(
-        &'m self,
-        folder: &Path,
-        catalog: &Catalog,
-        options: &Options,
-        work: impl Fn(&'m Market) -> T,
-    ) -> Result<(&'m Market, T)> {
-        let data = DataFolder::open(folder)?;
-        let [in_part, whole] = &self.0;
-        let period = options.from.map_or(Date::MIN, Date::from)..=options.to.map_or(Date::MAX, Date::from);
-        let period = options.from.or(options.to).map(|_| period);
-        let market = Market::for_period(&data, catalog, period)?;
-        let market = in_part.get_or_init(|| market);
-        if let Some(outcome) = Some(work(market)).filter(|_| !market.is_doubtful()) {
-            return Ok((market, outcome));
-        }
-        let market = Market::new(&data, catalog)?;
-        let market = whole.get_or_init(|| market);
-        Ok((market, work(market)))
+    /// With the warnings that take the definitions to find.
+    pub(super) fn held_against(mut self, catalog: &Catalog) -> Self {
+        self.warnings.extend(stray_decisions(&self, catalog));
+        self
     }
 }
 

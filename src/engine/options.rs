@@ -26,6 +26,8 @@ pub struct Options {
     pub terms: Vec<Decimal>,
     /// Decimal places, up to 18, instead of the definition's rounding.
     pub decimals: Option<u32>,
+    /// Whether [`Engine::run`](crate::Engine::run) adds the columns that take long to work out, such as convexity.
+    pub analytics: bool,
 }
 
 impl Options {

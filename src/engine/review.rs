@@ -3,12 +3,16 @@
 use chrono::NaiveDate;
 use rust_decimal::Decimal;
 
+use super::Engine;
 use super::options::Options;
+use super::rows::WEIGHT_DECIMALS;
 use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::number::{brief, round};
 use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
-use crate::review::Outcome;
+use crate::review::{Outcome, Report};
+use crate::tables::{ColumnType, Schema, Table};
 
 /// What a review gives.
 #[derive(Clone, Debug)]
@@ -48,7 +52,9 @@ pub struct ReviewedBond {
 /// # let folder = tempfile::tempdir()?;
 /// # let catalog = rulebook::Catalog::shipped()?;
 /// # let mut demo = rulebook::DemoOptions::default();
-/// # (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+/// # demo.bonds = 100;
+/// # demo.years = 1;
+/// # demo.events = 10;
 /// # rulebook::write_demo_market(folder.path(), &demo, &catalog)?;
 /// let market = rulebook::Market::load(&folder, &catalog)?;
 /// let review = rulebook::review(catalog.get("RGBI")?, "2021-05-17".parse()?, &catalog, &market, &Default::default())?;
@@ -62,17 +68,89 @@ pub struct ReviewedBond {
 /// # Errors
 /// If the index has no reviews, the data lack what a rule needs, or a hook, cap or decision fails.
 pub fn review(index: &Index, date: NaiveDate, catalog: &Catalog, market: &Market, options: &Options) -> Result<Review> {
+    with_report(index, date, catalog, market, options, |report| {
+        let bond = |outcome: &Outcome<'_>| ReviewedBond {
+            id: report.universe.id(outcome.instrument, date.into()).to_string(),
+            included: outcome.included,
+            weight: outcome.weight,
+            volume: outcome.volume,
+            reason: report.reason(outcome),
+            cause: report.cause(outcome),
+        };
+        let bonds = report.outcomes.iter().map(bond).collect();
+        Review {
+            effective: report.dates.effective.civil(),
+            frozen: report.frozen,
+            bonds,
+            warnings: report.warnings.clone(),
+        }
+    })
+}
+
+fn with_report<T>(
+    index: &Index,
+    date: NaiveDate,
+    catalog: &Catalog,
+    market: &Market,
+    options: &Options,
+    tell: impl FnOnce(&Report<'_>) -> T,
+) -> Result<T> {
     let request = options.request(catalog, &[index])?;
     let report = index.family().review(&Calculator::new(catalog, market, &request), index, date.into());
-    let report = report.map_err(|error| error.about(index.code()))?;
-    let bond = |outcome: &Outcome<'_>| ReviewedBond {
-        id: report.universe.id(outcome.instrument, date.into()).to_string(),
-        included: outcome.included,
-        weight: outcome.weight,
-        volume: outcome.volume,
-        reason: report.reason(outcome),
-        cause: report.cause(outcome),
+    report.map(|report| tell(&report)).map_err(|error| error.about(index.code()))
+}
+
+const REVIEW: &Schema = &[
+    ("index", ColumnType::Text),
+    ("id", ColumnType::Text),
+    ("included", ColumnType::Flag),
+    ("weight", ColumnType::Decimal),
+    ("volume", ColumnType::Decimal),
+    ("reason", ColumnType::Text),
+];
+
+impl Engine {
+    /// Why each instrument is in or out at a review of the index `code` on `date`, which need not be a scheduled day.
+    /// The table's facts are the `effective` day, the number of `constituents`, and whether the level is `frozen`.
+    ///
+    /// # Errors
+    /// If the index has no reviews, the data lack what a rule needs, or a hook, cap or decision fails.
+    pub fn review(&self, code: &str, date: NaiveDate, options: &Options) -> Result<Table> {
+        self.report(code, date, options, |index, report| review_table(index, date, report, options.decimals))
+    }
+
+    /// For a front end that lays the same review out in its own way.
+    pub(crate) fn report<T>(
+        &self,
+        code: &str,
+        date: NaiveDate,
+        options: &Options,
+        tell: impl FnOnce(&Index, &Report<'_>) -> T,
+    ) -> Result<T> {
+        let index = self.catalog().get(code)?;
+        with_report(index, date, self.catalog(), self.market(), options, |report| tell(index, report))
+    }
+}
+
+/// It has a row for each of the report's outcomes, in their order.
+pub(crate) fn review_table(index: &Index, date: NaiveDate, report: &Report<'_>, decimals: Option<u32>) -> Table {
+    let decimals = decimals.unwrap_or(WEIGHT_DECIMALS);
+    let row = |outcome: &Outcome<'_>| {
+        [
+            index.code().into(),
+            (&**report.universe.id(outcome.instrument, date.into())).into(),
+            outcome.included.into(),
+            outcome.weight.map(|weight| round(weight, decimals)).into(),
+            outcome.volume.map(|volume| brief(volume, decimals.max(6))).into(),
+            report.reason(outcome).into(),
+        ]
     };
-    let bonds = report.outcomes.iter().map(bond).collect();
-    Ok(Review { effective: report.dates.effective.civil(), frozen: report.frozen, bonds, warnings: report.warnings })
+    let constituents = report.outcomes.iter().filter(|outcome| outcome.included).count();
+    Table::of(REVIEW, report.outcomes.iter().map(row))
+        .with_facts([
+            ("effective", report.dates.effective.into()),
+            ("constituents", constituents.into()),
+            ("frozen", report.frozen.into()),
+        ])
+        .with_warnings(report.warnings.clone())
 }

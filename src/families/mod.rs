@@ -31,7 +31,6 @@ pub(crate) use self::panel::{Axis, Chart, Panel, time_series};
 pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 pub(crate) use self::run::{Currency, Run};
-#[cfg(feature = "server")]
 pub(crate) use self::verdicts::find_instrument;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};

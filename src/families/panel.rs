@@ -5,15 +5,15 @@ use rust_decimal::Decimal;
 
 use super::point::Point;
 use crate::basics::date::{Date, Moment};
-use crate::tables::Grid;
+use crate::tables::Table;
 
 pub(crate) enum Panel {
     Heading(&'static str),
     /// Side by side.
     Charts(Vec<Chart>),
-    Table(Grid),
+    Table(Table),
     /// A table of which so many rows matter most.
-    Excerpt(Grid, usize),
+    Excerpt(Table, usize),
     /// Side by side: for each title, groups with their weights in percent.
     Weights(Vec<(&'static str, Vec<(String, Decimal)>)>),
 }

@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use super::point::{Point, Series};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
+use crate::language::Index;
 use crate::review::History;
 
 /// One index's results.
@@ -37,6 +38,11 @@ pub(crate) enum Currency {
 }
 
 impl Run {
+    /// Its warnings, each beginning with the code of its `index`.
+    pub fn warnings_about(&self, index: &Index) -> Vec<Diagnostic> {
+        self.warnings.iter().map(|warning| warning.clone().about(index.code())).collect()
+    }
+
     /// The values of the one series that stands for the index: its own, or else the middle one of its last time.
     pub fn headline(&self) -> impl DoubleEndedIterator<Item = &Point> {
         let last = self.points.chunk_by(|a, b| a.time == b.time).next_back().unwrap_or_default();

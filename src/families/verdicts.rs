@@ -8,7 +8,7 @@ use crate::basics::text::{nearest, quoted, some_of};
 use crate::language::Index;
 use crate::market::{Decision, InstrumentId};
 use crate::review::{Composition, Reviewer, Universe, Verdict, decisions_in_force, describe_decision, scheduled};
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
 /// The decisions that shape `list`: the index's own, and those of the indices it is a union of.
 pub(super) fn decisions<'a>(
@@ -102,7 +102,7 @@ pub(super) fn of_instrument<'a>(
     document.table(
         "rules",
         format!("Rules at the review of {day}"),
-        Grid::new(&["rule", "value", "limit", "verdict", "clause"], rows),
+        Table::from_rows(&["rule", "value", "limit", "verdict", "clause"], rows),
     );
     let decided = list
         .into_iter()
@@ -111,7 +111,7 @@ pub(super) fn of_instrument<'a>(
     document.table(
         "decisions",
         "Decisions in force",
-        Grid::new(&["decision"], decided.map(|decision| vec![describe_decision(decision, universe).into()])),
+        Table::from_rows(&["decision"], decided.map(|decision| vec![describe_decision(decision, universe).into()])),
     );
     Ok(document)
 }

@@ -10,7 +10,7 @@ use super::record::Record;
 use super::request::{Accepted, RecordedRequest};
 use crate::basics::diagnostic::Result;
 use crate::basics::text::hex;
-use crate::tables::Keyword;
+use crate::tables::{Cell, Keyword};
 
 pub(super) const PUBLISH: &str = "publish";
 /// The start of a stream, with its inputs.
@@ -74,6 +74,10 @@ impl Entry {
     /// The revision of the calculation method that made it. The first is 0.
     pub fn revision(&self) -> usize {
         self.recorded_request().revision.0
+    }
+
+    pub(super) fn timestamp(&self) -> Cell<'static> {
+        self.recorded_at.parse().map_or_else(|_| self.recorded_at.clone().into(), Cell::Timestamp)
     }
 
     pub(super) fn recorded_request(&self) -> RecordedRequest {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use chrono::{NaiveDate, SecondsFormat, Utc};
 use indexmap::IndexSet;
+use rust_decimal::Decimal;
 
 use super::Ledger;
 use super::entry::Entry;
@@ -12,6 +13,8 @@ use super::record::{Filter, Record, Role, versions};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::suggest;
+use crate::engine::rows::VALUES;
+use crate::tables::{Cell, ColumnType, Keyword, Table};
 
 /// Which part of a ledger to read. Start from `HistoryQuery::default()`, which is all that stands now.
 #[derive(Clone, Debug, Default)]
@@ -76,6 +79,63 @@ impl Ledger {
             run.id <= last && (codes.is_empty() || run.indices().iter().any(|code| codes.contains(code)))
         });
         Ok(runs)
+    }
+
+    /// The same values as [`Self::history`] gives, as a table: the columns of a run, and then those of each value's entry.
+    ///
+    /// # Errors
+    /// As [`Self::history`].
+    pub fn history_table(&self, query: &HistoryQuery) -> Result<Table> {
+        use ColumnType::{Flag, Integer, Text, Timestamp};
+        let of_entry =
+            [("entry", Integer), ("recorded_at", Timestamp), ("role", Text), ("current", Flag), ("reason", Text)];
+        let mut table = Table::of::<[_; 0]>(&[VALUES, &of_entry].concat(), []);
+        for HistoryRow { record, entry, is_current } in &self.history(query)? {
+            let about = [
+                Decimal::from(entry.id).into(),
+                entry.timestamp(),
+                record.role.word().into(),
+                (*is_current).into(),
+                entry.reason.as_deref().into(),
+            ];
+            table.push(record.row().into_iter().chain(about));
+        }
+        Ok(table)
+    }
+
+    /// The same entries as [`Self::entries`] gives, as a table.
+    ///
+    /// # Errors
+    /// As [`Self::history`].
+    pub fn entries_table(&self, query: &HistoryQuery) -> Result<Table> {
+        use ColumnType::{Integer, List, Text, Timestamp};
+        let schema = [
+            ("entry", Integer),
+            ("kind", Text),
+            ("recorded_at", Timestamp),
+            ("engine", Text),
+            ("waived", List),
+            ("reason", Text),
+            ("seal", Text),
+            ("indices", List),
+            ("revision", Integer),
+            ("accepted", List),
+        ];
+        let row = |entry: Entry| {
+            [
+                Decimal::from(entry.id).into(),
+                entry.kind.clone().into(),
+                entry.timestamp(),
+                entry.engine.clone().into(),
+                Cell::List(entry.waived()),
+                entry.reason.clone().into(),
+                entry.seal.clone().into(),
+                Cell::List(entry.indices()),
+                entry.revision().into(),
+                Cell::List(entry.accepted()),
+            ]
+        };
+        Ok(Table::of(&schema, self.entries(query)?.into_iter().map(row)))
     }
 
     fn last_entry_of(&self, query: &HistoryQuery) -> Result<i64> {

@@ -96,7 +96,7 @@ impl Files {
                 for (instrument, volume) in list.holdings(universe) {
                     let id = &**universe.id(instrument, list.from);
                     let volume = brief(volume, 6);
-                    push_csv_row(&[list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
+                    push_csv_row([list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
                 }
             }
             self.0.push((format!("lists/{}.csv", index.code()), csv.into()));

@@ -44,7 +44,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// # let folder = tempfile::tempdir()?;
 /// # let catalog = rulebook::Catalog::shipped()?;
 /// # let mut demo = rulebook::DemoOptions::default();
-/// # (demo.bonds, demo.years, demo.events) = (100, 1, 10);
+/// # demo.bonds = 100;
+/// # demo.years = 1;
+/// # demo.events = 10;
 /// # rulebook::write_demo_market(folder.path(), &demo, &catalog)?;
 /// use rulebook::{DataFolder, Inputs, Ledger, PublishOutcome};
 ///

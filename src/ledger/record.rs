@@ -85,7 +85,7 @@ impl Record {
         Self::new(if matches!(point.time, Moment::Day(_)) { Role::Indicative } else { Role::Live }, index, point)
     }
 
-    /// In the order of [`rows::COLUMNS`].
+    /// In the order of [`rows::VALUES`].
     pub(super) fn columns(&self) -> [&String; 8] {
         [
             &self.index,
@@ -137,7 +137,8 @@ impl Record {
         let text = |text: &str| Cell::from((!text.is_empty()).then(|| text.to_owned()));
         let number = |cell: &str| cell.parse::<Decimal>().map_or_else(|_| text(cell), Cell::from);
         let figures = [number(&self.value), text(&self.status)].into_iter().chain(self.analytics().map(number));
-        self.subject().map(text).into_iter().chain(figures).collect()
+        let time = self.moment().map_or_else(|| text(&self.time), Cell::from);
+        [text(&self.index), time, text(&self.series)].into_iter().chain(figures).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;
-use crate::tables::{Layout, Row, Table};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout { name: "anchors", required: &["index", "date", "value"], optional: &[] };
 
@@ -15,7 +15,7 @@ pub(super) const LAYOUT: Layout = Layout { name: "anchors", required: &["index",
 pub(crate) struct Anchors(HashMap<Arc<str>, Vec<(Date, Decimal)>>);
 
 impl Anchors {
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+    pub(super) fn read(table: Option<InputTable>, log: &Log) -> Self {
         let mut anchors = Self::default();
         let Some(table) = table else { return anchors };
         let parse = |row: &Row<'_>| {

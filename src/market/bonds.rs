@@ -17,7 +17,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::number::Fixed;
 use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::{quoted, slip_of};
-use crate::tables::{Column, ColumnName, Keyword, Layout, Row, ShortText, Table, is_missing, named_date};
+use crate::tables::{ColumnHandle, ColumnName, InputTable, Keyword, Layout, Row, ShortText, is_missing, named_date};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
@@ -205,7 +205,7 @@ pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Diagnost
 }
 
 impl Bonds {
-    pub(super) fn read(table: Option<&Table>, later: &LaterColumns, log: &Log) -> Self {
+    pub(super) fn read(table: Option<&InputTable>, later: &LaterColumns, log: &Log) -> Self {
         let errors = log.errors();
         let Some(table) = table else { return Self { incomplete: errors > 0, ..Self::default() } };
         let typed =
@@ -433,7 +433,7 @@ fn coupon(row: &Row<'_>, later: &LaterColumns) -> Option<(Fixed, i32)> {
     Some((percent, frequency.unwrap_or(0)))
 }
 
-fn cell(row: &Row<'_>, column: &Column<'_>, kind: Type) -> Result<Value, Diagnostic> {
+fn cell(row: &Row<'_>, column: &ColumnHandle<'_>, kind: Type) -> Result<Value, Diagnostic> {
     Ok(match kind {
         Type::Number => row.optional::<Decimal>(column)?.into(),
         Type::Flag => row.optional::<bool>(column)?.into(),
@@ -443,7 +443,7 @@ fn cell(row: &Row<'_>, column: &Column<'_>, kind: Type) -> Result<Value, Diagnos
 }
 
 /// The type of a column: the stated one, or for a user's own, the first that all its cells have.
-fn column_type(table: &Table, name: &str, revision: Revision) -> Type {
+fn column_type(table: &InputTable, name: &str, revision: Revision) -> Type {
     match name {
         "listing_level" => return Type::Number,
         "subordinated" | "callable" | "policy_approved" => return Type::Flag,

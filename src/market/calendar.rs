@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;
-use crate::tables::{Layout, Table};
+use crate::tables::{InputTable, Layout};
 
 pub(super) const LAYOUT: Layout = Layout { name: "calendar", required: &["date", "open"], optional: &[] };
 
@@ -16,7 +16,7 @@ pub(crate) struct Calendar {
 }
 
 impl Calendar {
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+    pub(super) fn read(table: Option<InputTable>, log: &Log) -> Self {
         let exceptions = table.map(|table| {
             let rows =
                 table.unique_rows(log, |row| Ok((row.get("date")?, row.get("open")?)), |(date, _)| *date, &["date"]);

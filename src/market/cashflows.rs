@@ -10,7 +10,7 @@ use super::prices::Prices;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::revision::Revision;
-use crate::tables::{Column, Keyword, Layout, Limits, Row, Table};
+use crate::tables::{ColumnHandle, InputTable, Keyword, Layout, Limits, Row};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "cashflows",
@@ -29,7 +29,12 @@ impl Keyword for FlowKind {
 }
 
 /// In order of bond, date, kind and the day they became known.
-pub(super) fn read(table: Option<&Table>, bonds: &Bonds, later: &LaterColumns, log: &Log) -> Vec<(BondId, ListedFlow)> {
+pub(super) fn read(
+    table: Option<&InputTable>,
+    bonds: &Bonds,
+    later: &LaterColumns,
+    log: &Log,
+) -> Vec<(BondId, ListedFlow)> {
     let Some(table) = table else { return Vec::new() };
     let key = |row: &Option<(BondId, ListedFlow)>| {
         row.map(|(bond, row)| (bond, row.flow.date, row.flow.kind, row.known_from, row.id_from))
@@ -48,7 +53,7 @@ pub(super) fn read(table: Option<&Table>, bonds: &Bonds, later: &LaterColumns, l
 
 fn parse(
     row: &Row<'_>,
-    [id, date, kind, amount, start, known_from, ex_date]: &[Column<'_>; 7],
+    [id, date, kind, amount, start, known_from, ex_date]: &[ColumnHandle<'_>; 7],
     bonds: &Bonds,
     later: &LaterColumns,
 ) -> Result<Option<(BondId, ListedFlow)>, Diagnostic> {
@@ -105,7 +110,7 @@ pub(super) fn build_schedules(bonds: &mut Bonds, rows: &[(BondId, ListedFlow)], 
 /// What schedules depend on, besides the bonds and their rows.
 pub(super) struct Basis<'a> {
     /// The table that warnings point at; `None` if the folder says nothing of payments.
-    pub table: Option<&'a Table>,
+    pub table: Option<&'a InputTable>,
     pub prices: &'a Prices,
     /// The first day of any data.
     pub first_day: Date,

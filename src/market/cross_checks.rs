@@ -10,7 +10,7 @@ use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
-use crate::tables::Table;
+use crate::tables::InputTable;
 
 /// How many of a bond's rows are looked at, spread over its time in the table.
 const SAMPLES: i32 = 5;
@@ -250,7 +250,7 @@ fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Da
 }
 
 /// `rows` are in order of bond and date.
-pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &Table) -> Vec<FileWarning> {
+pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &InputTable) -> Vec<FileWarning> {
     let mut overlaps = Vec::new();
     let mut puts = Vec::new();
     for rows in rows.chunk_by(|a, b| a.0 == b.0) {

@@ -4,7 +4,7 @@ use super::bonds::{BondId, Bonds};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::some_of;
-use crate::tables::{Layout, Row, Table};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(crate) const CURVE: Layout = Layout {
     name: "curve",
@@ -30,7 +30,7 @@ pub(crate) struct CurveBond {
 }
 
 /// In date order.
-pub(super) fn read_parameters(table: Option<Table>, log: &Log) -> Vec<(Date, Parameters)> {
+pub(super) fn read_parameters(table: Option<InputTable>, log: &Log) -> Vec<(Date, Parameters)> {
     let parse = |row: &Row<'_>| {
         let mut parameters = Parameters::default();
         for (parameter, column) in parameters.iter_mut().zip(&CURVE.required[1..]) {
@@ -46,7 +46,7 @@ pub(super) fn read_parameters(table: Option<Table>, log: &Log) -> Vec<(Date, Par
 }
 
 /// In date order.
-pub(super) fn read_bases(table: Option<Table>, bonds: &Bonds, log: &Log) -> Vec<(Date, Vec<CurveBond>)> {
+pub(super) fn read_bases(table: Option<InputTable>, bonds: &Bonds, log: &Log) -> Vec<(Date, Vec<CurveBond>)> {
     let parse = |row: &Row<'_>| {
         let positive = |column| if row.text(column).is_empty() { Ok(None) } else { row.positive(column).map(Some) };
         let date = row.get::<Date>("date")?;

@@ -8,7 +8,7 @@ use super::InstrumentId;
 use super::bonds::Bonds;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log, Place};
-use crate::tables::{Keyword, Layout, Row, Table};
+use crate::tables::{InputTable, Keyword, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "decisions",
@@ -73,7 +73,7 @@ impl Decision {
 pub(crate) struct Decisions(Vec<Decision>);
 
 impl Decisions {
-    pub(super) fn read(table: Option<Table>, bonds: &Bonds, log: &Log) -> Self {
+    pub(super) fn read(table: Option<InputTable>, bonds: &Bonds, log: &Log) -> Self {
         let Some(table) = table else { return Self::default() };
         let key = |found: &Option<Decision>| {
             found

@@ -9,7 +9,7 @@ use super::options::Cycle;
 use crate::basics::date::{Date, Instant, Moment};
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::number::Fixed;
-use crate::tables::{Layout, Row, Table};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(super) const FUTURES: Layout =
     Layout { name: "futures", required: &["time", "id"], optional: &["bid", "ask", "last", "settlement"] };
@@ -47,7 +47,7 @@ impl FutureQuote {
     }
 
     /// In time order.
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Self> {
+    pub(super) fn read(table: Option<InputTable>, log: &Log) -> Vec<Self> {
         let rows = table
             .map(|table| table.unique_rows(log, Self::parse, |quote| (quote.time, quote.id.clone()), &["time", "id"]));
         rows.into_iter().flatten().map(|(quote, _)| quote).collect()
@@ -79,7 +79,7 @@ impl Smile {
     }
 
     /// In time order.
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Self> {
+    pub(super) fn read(table: Option<InputTable>, log: &Log) -> Vec<Self> {
         let key = |smile: &Self| (smile.time, smile.underlying.clone(), smile.expiry);
         let rows = table.map(|table| table.unique_rows(log, Self::parse, key, &["time", "underlying", "expiry"]));
         rows.into_iter().flatten().map(|(smile, _)| smile).collect()
@@ -108,7 +108,7 @@ impl Rate {
 }
 
 impl Rates {
-    pub(super) fn read(table: Option<Table>, log: &Log) -> Self {
+    pub(super) fn read(table: Option<InputTable>, log: &Log) -> Self {
         let key = |rate: &Rate| (rate.currency.clone(), rate.date, rate.days);
         let rows = table.map(|table| table.unique_rows(log, Rate::parse, key, &["date", "currency", "days"]));
         let mut rates = Self::default();

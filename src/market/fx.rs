@@ -12,7 +12,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::to_float;
 use crate::basics::text::some_of;
-use crate::tables::{Layout, Row, Table};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout { name: "fx", required: &["date", "from", "to", "rate"], optional: &[] };
 
@@ -43,7 +43,7 @@ impl FxRate {
 }
 
 impl Fx {
-    pub(super) fn read(table: Option<Table>, bonds: &Bonds, log: &Log) -> (Self, Option<FileWarning>) {
+    pub(super) fn read(table: Option<InputTable>, bonds: &Bonds, log: &Log) -> (Self, Option<FileWarning>) {
         let mut fx = Self::default();
         let Some(table) = table else { return (fx, None) };
         let key = |FxRate(pair, date, _): &FxRate| (pair.clone(), *date);

@@ -6,13 +6,13 @@ use super::prices::{Figure, PriceDay, Prices};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::quoted;
-use crate::tables::Table;
+use crate::tables::InputTable;
 
 /// Two ids that trade apart for longer than this are two bonds.
 const LONGEST_OVERLAP_DAYS: usize = 5;
 
 /// Joins each bond that `replaces` another to it. `prices` have been read by the ids as they are written.
-pub(super) fn apply(bonds: &mut Bonds, prices: &mut Prices, table: &Table, later: &LaterColumns) {
+pub(super) fn apply(bonds: &mut Bonds, prices: &mut Prices, table: &InputTable, later: &LaterColumns) {
     let change = |new: BondId| {
         let (from, terms) = &bonds[new].history[0];
         Some((*from, new, terms.replaces.clone()?))

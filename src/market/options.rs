@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::basics::date::{Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
-use crate::tables::{Batch, CellBuffer, Column, Keyword, Layout, Row, Table};
+use crate::tables::{Batch, CellBuffer, ColumnHandle, InputTable, Keyword, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "options",
@@ -99,15 +99,15 @@ pub(crate) struct Chain {
 
 struct Columns<'a> {
     /// The cells that the rows of a chain share.
-    shared: [Column<'a>; 5],
-    strike: Column<'a>,
-    right: Column<'a>,
-    fast_market: Column<'a>,
-    prices: [Column<'a>; 5],
+    shared: [ColumnHandle<'a>; 5],
+    strike: ColumnHandle<'a>,
+    right: ColumnHandle<'a>,
+    fast_market: ColumnHandle<'a>,
+    prices: [ColumnHandle<'a>; 5],
 }
 
 impl<'a> Columns<'a> {
-    fn new(column: impl Fn(&'static str) -> Column<'a>) -> Self {
+    fn new(column: impl Fn(&'static str) -> ColumnHandle<'a>) -> Self {
         Self {
             shared: ["time", "underlying", "expiry", "future", "cycle"].map(&column),
             strike: column("strike"),
@@ -164,7 +164,7 @@ impl<'a> Columns<'a> {
 
 /// Rounding in a pricing model can leave a worthless option a hair below zero.
 #[cold]
-fn tiny_model_price(row: &Row<'_>, column: &Column<'_>) -> Option<Option<Fixed>> {
+fn tiny_model_price(row: &Row<'_>, column: &ColumnHandle<'_>) -> Option<Option<Fixed>> {
     let is_tiny = row.get::<f64>(column).is_ok_and(|price| (-0.01..=0.0).contains(&price));
     (column.name == "theoretical" && is_tiny).then_some(Some(Fixed::ZERO))
 }
@@ -199,7 +199,7 @@ impl Chain {
 }
 
 /// In order of time, underlying and expiry.
-pub(super) fn read(table: Option<Table>, log: &Log) -> Vec<Chain> {
+pub(super) fn read(table: Option<InputTable>, log: &Log) -> Vec<Chain> {
     let Some(table) = table else { return Vec::new() };
     let columns = Columns::new(|name| table.heading.column(name));
     let add = |(chains, run): &mut (Vec<Chain>, [Vec<u8>; 5]), row: &Row<'_>| {

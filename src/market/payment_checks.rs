@@ -6,7 +6,7 @@ use super::warnings::DataWarning;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
-use crate::tables::Table;
+use crate::tables::InputTable;
 
 /// Logs what is wrong with the payments `known` in the end, and returns what concerns only the indices that hold it.
 pub(super) fn check(
@@ -14,7 +14,7 @@ pub(super) fn check(
     bond: &Bond,
     known: &[ListedFlow],
     is_linked: bool,
-    table: &Table,
+    table: &InputTable,
     log: &Log,
 ) -> Vec<DataWarning> {
     // The last repayment of a linked bond is its face at the time, whatever is listed.
@@ -26,7 +26,7 @@ pub(super) fn check(
 }
 
 /// A list of coupons that stops short reads as a bond that pays no more, with a yield that is too low.
-fn check_coupons(bond: &Bond, rows: &[ListedFlow], table: &Table, log: &Log) {
+fn check_coupons(bond: &Bond, rows: &[ListedFlow], table: &InputTable, log: &Log) {
     const LONGEST_GAP_DAYS: i32 = 31;
     let Some(last) = rows.iter().rfind(|row| row.flow.kind == FlowKind::Coupon) else { return };
     let horizon = bond.schedule(Date::MAX).horizon(last.flow.date - 1);
@@ -38,7 +38,7 @@ fn check_coupons(bond: &Bond, rows: &[ListedFlow], table: &Table, log: &Log) {
 }
 
 /// What may be so, but would make a level wrong without any sign if it were not.
-fn data_warnings(id: BondId, bond: &Bond, rows: &[ListedFlow], table: &Table) -> Vec<DataWarning> {
+fn data_warnings(id: BondId, bond: &Bond, rows: &[ListedFlow], table: &InputTable) -> Vec<DataWarning> {
     /// A coupon's period may start a weekend or a holiday after the last one's end.
     const LONGEST_GAP_DAYS: i32 = 14;
     let mut data_warnings = Vec::new();
@@ -85,7 +85,7 @@ fn data_warnings(id: BondId, bond: &Bond, rows: &[ListedFlow], table: &Table) ->
     data_warnings
 }
 
-fn check_principal(bond: &Bond, rows: &[ListedFlow], table: &Table, log: &Log) {
+fn check_principal(bond: &Bond, rows: &[ListedFlow], table: &InputTable, log: &Log) {
     let terms = bond.nearest_terms(Date::MAX);
     let face = terms.face_value;
     let mut repaid = Fixed::ZERO;

@@ -13,7 +13,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::{counted, quoted};
-use crate::tables::{Layout, Row, Table};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(super) const LAYOUT: Layout =
     Layout { name: "ratings", required: &["date", "subject", "agency", "rating"], optional: &[] };
@@ -131,7 +131,13 @@ impl PartialEq for Entry {
 }
 
 impl Ratings {
-    pub(super) fn read(table: Option<Table>, bonds: &Bonds, scales: &Scales, revision: Revision, log: &Log) -> Self {
+    pub(super) fn read(
+        table: Option<InputTable>,
+        bonds: &Bonds,
+        scales: &Scales,
+        revision: Revision,
+        log: &Log,
+    ) -> Self {
         let mut ratings = Self::default();
         let Some(table) = table else { return ratings };
         let parse = |row: &Row<'_>| {

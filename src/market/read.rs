@@ -22,8 +22,9 @@ use super::{
 };
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Log, Result};
+use crate::basics::fast_paths;
 use crate::basics::revision::Revision;
-use crate::tables::{DataFolder, Layout, Table};
+use crate::tables::{DataFolder, InputTable, Layout};
 
 struct Reader<'a> {
     folder: &'a DataFolder,
@@ -41,13 +42,13 @@ struct BondTables {
     prices: Prices,
     ratings: Ratings,
     flows: Vec<(BondId, ListedFlow)>,
-    bonds_table: Option<Table>,
-    flows_table: Option<Table>,
+    bonds_table: Option<InputTable>,
+    flows_table: Option<InputTable>,
     later: LaterColumns,
 }
 
 impl Reader<'_> {
-    fn table(&self, layout: &Layout) -> Option<Table> {
+    fn table(&self, layout: &Layout) -> Option<InputTable> {
         self.folder.table(layout, self.revision, self.log)
     }
 
@@ -58,7 +59,7 @@ impl Reader<'_> {
         let is_parquet = files.iter().all(|name| name.to_lowercase().ends_with(".parquet"));
         let in_part = |period| Prices::open(self.table(&prices::LAYOUT)?, bonds, calendar, format, period);
         let whole = || Prices::read(self.table(&prices::LAYOUT), bonds, calendar, format, later, self.log);
-        self.period.as_ref().filter(|_| is_parquet).and_then(in_part).unwrap_or_else(whole)
+        self.period.as_ref().filter(|_| is_parquet && fast_paths::are_on()).and_then(in_part).unwrap_or_else(whole)
     }
 
     fn bond_tables(&self) -> BondTables {
@@ -119,7 +120,7 @@ impl Market {
     }
 
     /// The same. With a `period`, the prices of other days may be left to be read once they are needed.
-    pub(crate) fn read_for(
+    pub(super) fn read_for(
         period: Option<RangeInclusive<Date>>,
         folder: &DataFolder,
         scales: &Arc<Scales>,
@@ -182,7 +183,7 @@ impl Market {
             calendar,
         };
         // Any errors are to be told together with those of the prices.
-        market.prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.doubt());
+        market.prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.ask_for_whole_table());
         market
     }
 }

@@ -1,17 +1,20 @@
 //! A market that is read for a short period, and has the figures of other days only once they are asked for.
 //!
-//! Values are always those of the whole table. Anything that would be reported raises doubt instead, and the work is then
-//! done again on the whole table, so that every message is the usual one.
+//! Values are always those of the whole table. If anything comes up that would be reported, the work is done again
+//! on the whole table, so that every message is the usual one.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::prices::{PriceScan, check_figures};
-use super::{BondId, DataWarning, FileWarning, Market, PriceSource, cross_checks};
+use super::{BondId, DataWarning, FileWarning, Market, PriceSource, Scales, cross_checks};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Log;
+use crate::basics::diagnostic::{Log, Result};
 use crate::basics::memo::Memo;
+use crate::basics::revision::Revision;
+use crate::tables::DataFolder;
 
 /// The checks of a file's units look at so many days at least, as a single row may not show a fault.
 const LEAST_CHECKED_DAYS: i32 = 31;
@@ -28,12 +31,37 @@ pub(super) struct Findings {
 }
 
 impl Market {
+    /// Reads `folder` for `work`, which calculates only `period` if that is given, and returns the market with the outcome.
+    /// `work` may be called twice. Nothing may ask the market for prices afterwards, as they would go unchecked.
+    ///
+    /// `complete` is given each market before `work` is.
+    pub(crate) fn read_for_work<T>(
+        folder: &DataFolder,
+        scales: &Arc<Scales>,
+        period: Option<RangeInclusive<Date>>,
+        complete: impl Fn(Self) -> Self,
+        work: impl Fn(&Arc<Self>) -> T,
+    ) -> Result<(Arc<Self>, T)> {
+        let log = Log::default();
+        let market = Self::read_for(period, folder, scales, Revision::CURRENT, &log);
+        if !market.needs_whole_table() {
+            let market = Arc::new(complete(Self { warnings: log.finish()?, ..market }));
+            let outcome = work(&market);
+            if !market.needs_whole_table() {
+                return Ok((market, outcome));
+            }
+        }
+        let market = Arc::new(complete(Self::from_folder(folder, scales, Revision::CURRENT)?));
+        let outcome = work(&market);
+        Ok((market, outcome))
+    }
+
     /// Whether what has been calculated so far must be calculated again, on the whole table of prices.
-    pub(crate) fn is_doubtful(&self) -> bool {
+    fn needs_whole_table(&self) -> bool {
         self.prices.source.as_ref().is_some_and(|source| {
             let log = Log::default();
             check_figures(&self.bonds, &self.prices, &log);
-            source.is_doubtful() || !log.into_sorted().is_empty()
+            source.needs_whole_table() || !log.into_sorted().is_empty()
         })
     }
 
@@ -46,7 +74,7 @@ impl Market {
         if let Some(source) = &self.prices.source
             && self.suspected_on((first.min(last - LEAST_CHECKED_DAYS), last)).iter().any(&is_told)
         {
-            source.doubt();
+            source.ask_for_whole_table();
         }
         self.file_warnings.iter().filter(|warning| is_told(warning)).collect()
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::bonds::Bonds;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::text::{quoted, some_of};
-use crate::tables::Table;
+use crate::tables::InputTable;
 
 /// A name without what suppliers spell differently: case, punctuation, the legal form, and look-alike letters.
 fn plain_name(name: &str) -> String {
@@ -23,7 +23,7 @@ fn plain_name(name: &str) -> String {
 }
 
 /// Warns of those `subjects`, each given with a line, that rate nothing as they are spelt.
-pub(super) fn check_subjects(subjects: &BTreeMap<&str, usize>, bonds: &Bonds, table: &Table, log: &Log) {
+pub(super) fn check_subjects(subjects: &BTreeMap<&str, usize>, bonds: &Bonds, table: &InputTable, log: &Log) {
     /// Looking for slips takes time in the product of both lists.
     const MOST_COMPARISONS: usize = 4_000_000;
     let strays: Vec<_> = subjects

@@ -6,7 +6,7 @@ use super::bonds::{BondId, Bonds};
 use crate::basics::date::Instant;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::number::Fixed;
-use crate::tables::{Keyword, Layout, Row, Table};
+use crate::tables::{InputTable, Keyword, Layout, Row};
 
 pub(super) const TRADES: Layout =
     Layout { name: "trades", required: &["time", "id", "price", "quantity"], optional: &[] };
@@ -101,7 +101,7 @@ impl Order {
 
 /// In time order; rows of one time keep the order of the file, which is the only sequence they have.
 pub(super) fn read<T: Send>(
-    table: Option<Table>,
+    table: Option<InputTable>,
     log: &Log,
     parse: impl Fn(&Row<'_>) -> Result<Option<T>, Diagnostic> + Sync,
     time: impl Fn(&T) -> Instant,

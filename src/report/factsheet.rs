@@ -12,7 +12,7 @@ use crate::basics::number::to_float;
 use crate::basics::text::counted;
 use crate::families::{Calculator, Chart, Panel, Point, Run, Series, time_series};
 use crate::language::Index;
-use crate::tables::{Cell, Grid};
+use crate::tables::{Cell, Table};
 
 const MOST_WARNINGS: usize = 200;
 
@@ -97,7 +97,7 @@ impl<'a> Factsheet<'a> {
                 .into()
         };
         let columns = ["1 day", "1 week", "1 month", "3 months", "this year", "1 year", "3 years"];
-        html! { (table(&Grid::new(&columns, [starts.map(since).into()]))) @if let Some(risk) = self.risk() { (risk) } }
+        html! { (table(&Table::from_rows(&columns, [starts.map(since).into()]))) @if let Some(risk) = self.risk() { (risk) } }
     }
 
     fn risk(&self) -> Option<Markup> {
@@ -118,7 +118,7 @@ impl<'a> Factsheet<'a> {
             .collect();
         Some(html! {
             h2 { "Return and risk" }
-            (table(&Grid::new(&["return a year", "volatility a year", "largest drawdown", "from", "to"], [row])))
+            (table(&Table::from_rows(&["return a year", "volatility a year", "largest drawdown", "from", "to"], [row])))
             div.pair { (chart(&Chart::over_time("Drawdown, %", line))) }
         })
     }
@@ -133,8 +133,8 @@ impl<'a> Factsheet<'a> {
         html! {
             h2 { "Rules" }
             @for text in version.spec.note.iter().chain(&version.spec.methodology) { p { (text) } }
-            (table(&Grid::new(&["rule", "clause"], rules)))
-            @if index.versions.len() > 1 { h2 { "Amendments" } (table(&Grid::new(&["effective", "reason"], amendments))) }
+            (table(&Table::from_rows(&["rule", "clause"], rules)))
+            @if index.versions.len() > 1 { h2 { "Amendments" } (table(&Table::from_rows(&["effective", "reason"], amendments))) }
             @if !run.warnings.is_empty() {
                 details { summary { (counted(run.warnings.len(), "warning")) " from the calculation" } @for warning in run.warnings.iter().take(MOST_WARNINGS) { p { (warning.message()) } } }
             }
@@ -148,11 +148,11 @@ pub(crate) fn draw(panel: &Panel) -> Markup {
             Panel::Heading(text) => h2 { (text) },
             Panel::Charts(charts) if charts.len() == 1 => (chart(&charts[0])),
             Panel::Charts(charts) => div.pair { @for each in charts { (chart(each)) } },
-            Panel::Table(grid) => (table(grid)),
-            Panel::Excerpt(grid, shown) => {
-                @let (first, rest) = grid.rows.split_at(grid.rows.len().min(*shown));
-                (table(&Grid::new(&grid.columns, first.to_vec())))
-                @if !rest.is_empty() { details { summary { "The other " (rest.len()) } (table(&Grid::new(&grid.columns, rest.to_vec()))) } }
+            Panel::Table(rows) => (table(rows)),
+            Panel::Excerpt(rows, shown) => {
+                @let rest = *shown..rows.len();
+                (table(&rows.select(0..rows.len().min(*shown))))
+                @if !rest.is_empty() { details { summary { "The other " (rest.len()) } (table(&rows.select(rest))) } }
             },
             Panel::Weights(breakdowns) => div.weights { @for (title, groups) in breakdowns {
                 @let largest = groups.iter().map(|(_, weight)| to_float(*weight)).fold(f64::MIN_POSITIVE, f64::max);

@@ -2,26 +2,32 @@
 
 use maud::{Markup, html};
 
-use crate::tables::{Cell, Grid};
+use crate::tables::{Cell, Table};
 
 /// The address that a cell links to, given its column and its text.
 pub(crate) type Links<'a> = &'a dyn Fn(&str, &str) -> Option<String>;
 
-pub(crate) fn table(grid: &Grid) -> Markup {
-    linked_table(grid, &|_, _| None)
+pub(crate) fn table(table: &Table) -> Markup {
+    linked_table(table, &|_, _| None)
 }
 
 /// Columns without any value are left out.
-pub(crate) fn linked_table(grid: &Grid, links: Links<'_>) -> Markup {
-    let any = |at: usize, test: fn(&Cell<'_>) -> bool| grid.rows.iter().any(|row| test(&row[at]));
-    let shown = (0..grid.columns.len()).filter(|at| any(*at, |cell| !cell.plain().is_empty()));
-    let shown: Vec<(usize, bool)> = shown.map(|at| (at, any(at, |cell| matches!(cell, Cell::Number(_))))).collect();
-    let content = |at: usize, text: String| html! { @match links(grid.columns[at], &text) { Some(href) => a href=(href) { (text) }, None => (text) } };
+pub(crate) fn linked_table(table: &Table, links: Links<'_>) -> Markup {
+    let shown: Vec<_> = (table.columns())
+        .filter(|(_, column)| column.cells().any(|cell| !cell.plain().is_empty()))
+        .map(|(name, column)| (name, column, column.cells().any(|cell| matches!(cell, Cell::Number(_)))))
+        .collect();
     html! {
         div.scroll { table {
-            thead { tr { @for (at, numeric) in &shown { th.number[*numeric] { (grid.columns[*at].replace('_', " ")) } } } }
-            tbody { @for row in &grid.rows {
-                tr { @for (at, numeric) in &shown { td.number[*numeric].date[matches!(row[*at], Cell::Time(_))] { (content(*at, row[*at].plain())) } } }
+            thead { tr { @for (name, _, is_numeric) in &shown { th.number[*is_numeric] { (name.replace('_', " ")) } } } }
+            tbody { @for row in 0..table.len() {
+                tr { @for (name, column, is_numeric) in &shown {
+                    @let cell = column.cell(row);
+                    @let text = cell.plain();
+                    td.number[*is_numeric].date[matches!(cell, Cell::Date(_) | Cell::Time(_))] {
+                        @match links(name, &text) { Some(href) => a href=(href) { (text) }, None => (text) }
+                    }
+                } }
             } }
         } }
     }

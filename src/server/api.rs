@@ -6,13 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::openapi::{self, IndexRow, ReviewRow, Shape, ValueRow, shape};
 use super::preview::{self, PreviewRequest, PreviewResponse};
 use super::route::{Call, Fault, Handler, Message, Reply, Work, parse};
-use crate::analysis::explain;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::engine::listings::{write_indices, write_review};
-use crate::engine::rows::WEIGHT_DECIMALS;
-use crate::engine::{self, Calculations, Options, calculate_all};
-use crate::tables::{Format, Style};
+use crate::engine::Options;
+use crate::tables::{Format, Style, Table};
 
 pub(super) const ROOT: &str = "/api/v1";
 
@@ -128,29 +125,27 @@ struct Status {
 }
 
 fn status(call: &Call<'_>) -> Result<Reply, Fault> {
-    let warnings = call.loaded.warnings();
+    let warnings = call.loaded.engine.warnings();
     let diagnostics =
         call.stale.into_iter().flat_map(|error| error.diagnostics()).chain(&warnings).map(Message::from).collect();
-    Ok(Reply::json(&Status { stale: call.stale.is_some(), made_up: call.loaded.market.is_made_up(), diagnostics }))
+    Ok(Reply::json(&Status { stale: call.stale.is_some(), made_up: call.loaded.market().is_made_up(), diagnostics }))
 }
 
 fn indices(call: &Call<'_>) -> Result<Reply, Fault> {
     call.query::<NoQuery>()?;
-    Reply::written(0, |out| write_indices(&call.loaded.catalog, Format::Json, out))
+    Reply::written(0, |out| call.loaded.catalog().table().write(Format::Json, out))
 }
 
-fn calculated<'a>(call: &'a Call<'_>) -> Result<(Calculations<'a>, Vec<Diagnostic>), Fault> {
-    let index = call.index()?;
-    let options = call.query::<ValuesQuery>()?.options()?;
-    let calculations = calculate_all(&[index], &call.loaded.catalog, &call.loaded.market, &options)?;
-    calculations.ensure_complete()?;
-    let warnings = [call.loaded.warnings(), calculations.warnings()].concat();
-    Ok((calculations, warnings))
+/// The values, and all the warnings that go with them.
+fn calculated(call: &Call<'_>) -> Result<(Table, Vec<Diagnostic>), Fault> {
+    let table = call.loaded.engine.run(&[call.index()?.code()], &call.query::<ValuesQuery>()?.options()?)?;
+    let warnings = [&call.loaded.engine.warnings(), table.warnings()].concat();
+    Ok((table, warnings))
 }
 
 fn values(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (calculations, warnings) = calculated(call)?;
-    Reply::written(warnings.len(), |out| calculations.write(Format::Json, out))
+    let (table, warnings) = calculated(call)?;
+    Reply::written(warnings.len(), |out| table.write(Format::Json, out))
 }
 
 fn warnings(call: &Call<'_>) -> Result<Reply, Fault> {
@@ -161,14 +156,14 @@ fn review(call: &Call<'_>) -> Result<Reply, Fault> {
     let index = call.index()?;
     let ReviewQuery { date, waive } = call.query()?;
     let options = Options { waive, ..Options::default() };
-    let review = engine::review(index, date.civil(), &call.loaded.catalog, &call.loaded.market, &options)?;
-    Reply::written(review.warnings.len(), |out| write_review(index, &review, WEIGHT_DECIMALS, Format::Json, out))
+    let table = call.loaded.engine.review(index.code(), date.civil(), &options)?;
+    Reply::written(table.warnings().len(), |out| table.write(Format::Json, out))
 }
 
 fn explanation(call: &Call<'_>) -> Result<Reply, Fault> {
     let index = call.index()?;
     let ExplainQuery { at, bond, from, rebase, waive, decimals } = call.query()?;
     let options = ValuesQuery { from, to: None, rebase, waive, decimals }.options()?;
-    let document = explain(index, &at, bond.as_deref(), &call.loaded.catalog, &call.loaded.market, &options)?;
+    let document = call.loaded.engine.explain(index.code(), &at, bond.as_deref(), &options)?;
     Reply::written(document.warnings().len(), |out| document.write(Style::Json, out))
 }

@@ -70,7 +70,7 @@ impl Server {
 
     /// What is suspect in the definitions and the data.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.state.current().0.warnings()
+        self.state.current().0.engine.warnings()
     }
 
     /// Answers requests until the process ends.

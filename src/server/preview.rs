@@ -77,18 +77,18 @@ fn fault(call: &Call<'_>, error: Error) -> Fault {
 impl<'a> Draft<'a> {
     pub fn new(call: &'a Call<'a>, files: &'a BTreeMap<String, String>) -> Result<Self, Fault> {
         let catalog = call.loaded.files().with(files).map_err(|error| fault(call, error))?;
-        let market =
-            (catalog.scale_texts != call.loaded.catalog.scale_texts).then(|| Market::load(&call.state.data, &catalog));
+        let market = (catalog.scale_texts != call.loaded.catalog().scale_texts)
+            .then(|| Market::load(&call.state.data, &catalog));
         Ok(Self { call, files, market: market.transpose()?, catalog })
     }
 
     fn market(&self) -> &Market {
-        self.market.as_ref().unwrap_or(&self.call.loaded.market)
+        self.market.as_ref().unwrap_or(self.call.loaded.market())
     }
 
     pub fn preview(&self, code: &str, options: &Options) -> Result<Preview, Fault> {
         let saved = self.call.loaded;
-        preview(code, [&saved.catalog, &self.catalog], [&saved.market, self.market()], options)
+        preview(code, [saved.catalog(), &self.catalog], [saved.market(), self.market()], options)
             .map_err(|error| fault(self.call, error))
     }
 
@@ -122,7 +122,11 @@ pub(super) fn answer(call: &Call<'_>) -> Result<Reply, Fault> {
     let mut preview = draft.preview(&code, &options);
     let calculations =
         match preview.as_mut().ok().filter(|preview| !preview.is_rebased).and_then(|preview| preview.runs[1].take()) {
-            Some(run) => Calculations::of_run(index, run, &draft.catalog, draft.market(), &options)?,
+            Some(run) => {
+                let request = options.request(&draft.catalog, &[index])?;
+                Calculations::of_outcomes(&[index], vec![Ok(run)], &draft.catalog, draft.market(), request)
+                    .rounded_to(options.decimals)
+            }
             None => calculate_all(&[index], &draft.catalog, draft.market(), &options)?,
         };
     calculations.ensure_complete().map_err(|error| fault(call, error))?;

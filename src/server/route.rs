@@ -39,7 +39,7 @@ pub(super) struct Call<'a> {
 
 impl Call<'_> {
     pub fn index(&self) -> Result<&Index, Error> {
-        self.loaded.catalog.get(self.code)
+        self.loaded.catalog().get(self.code)
     }
 
     /// An empty parameter counts as absent, and only a list may be repeated.

@@ -6,8 +6,9 @@ use std::time::SystemTime;
 
 use super::ServeOptions;
 use crate::analysis::preview::DefinitionFiles;
-use crate::basics::diagnostic::{Diagnostic, Error, Log, Result};
+use crate::basics::diagnostic::{Error, Log, Result};
 use crate::basics::yaml::Source;
+use crate::engine::Engine;
 use crate::families::{Calculator, Request, Run};
 use crate::language::{Catalog, Index};
 use crate::ledger::Ledger;
@@ -44,8 +45,7 @@ impl FileVersions {
 
 /// One consistent state of the files.
 pub(super) struct Loaded {
-    pub catalog: Catalog,
-    pub market: Market,
+    pub engine: Engine,
     folders: Vec<PathBuf>,
     /// The workbench's.
     request: Request,
@@ -57,24 +57,28 @@ impl Loaded {
     fn new(data: &Path, options: &ServeOptions) -> Result<Arc<Self>> {
         let catalog = Catalog::load(&options.definitions)?;
         let request = options.workbench.request(&catalog, &catalog.or_all(&[]))?;
-        let market = Market::load(data, &catalog)?;
-        Ok(Arc::new(Self { catalog, market, folders: options.definitions.clone(), request, runs: OnceLock::new() }))
+        let engine = Engine::new(catalog, &DataFolder::open(data)?)?;
+        Ok(Arc::new(Self { engine, folders: options.definitions.clone(), request, runs: OnceLock::new() }))
     }
 
-    pub fn warnings(&self) -> Vec<Diagnostic> {
-        [self.catalog.warnings(), self.market.warnings()].concat()
+    pub fn catalog(&self) -> &Catalog {
+        self.engine.catalog()
+    }
+
+    pub fn market(&self) -> &Market {
+        self.engine.market()
     }
 
     pub fn files(&self) -> DefinitionFiles<'_> {
-        DefinitionFiles { catalog: &self.catalog, folders: &self.folders }
+        DefinitionFiles { catalog: self.catalog(), folders: &self.folders }
     }
 
     pub fn calculator(&self) -> Calculator<'_> {
-        Calculator::new(&self.catalog, &self.market, &self.request)
+        Calculator::new(self.catalog(), self.market(), &self.request)
     }
 
     pub fn outcomes(&self) -> impl Iterator<Item = (&Index, &Result<Run>)> {
-        self.catalog.indices().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog.or_all(&[]))))
+        self.catalog().indices().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog().or_all(&[]))))
     }
 
     /// Those indices that can be calculated.

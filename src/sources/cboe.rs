@@ -10,7 +10,7 @@ use super::import::{ImportBatch, Kind, Record};
 use super::text::{each_row, find_header};
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
-use crate::tables::{Column, DataFormat, DecimalMark, Notation, Row, named_date};
+use crate::tables::{ColumnHandle, DataFormat, DecimalMark, Notation, Row, named_date};
 
 /// Roots of index options that settle at the close, each with that of the standard series, which settle at the open.
 const CLOSING_ROOTS: [(&str, &str); 3] = [("SPXW", "SPX"), ("RUTW", "RUT"), ("NDXP", "NDX")];
@@ -84,7 +84,7 @@ fn add(batch: &mut ImportBatch, row: &Row<'_>, (symbol, right): (&str, &str), ti
             .take_while(|(_, other)| !["calls", "puts"].contains(&other.as_str()));
         let position = { own }.find(|(_, other)| *other == name).map(|(at, _)| at);
         Ok::<_, Diagnostic>(
-            row.unsigned::<Decimal>(&Column { name, position })?
+            row.unsigned::<Decimal>(&ColumnHandle { name, position })?
                 .filter(|number| !number.is_zero())
                 .map(|number| number.normalize()),
         )

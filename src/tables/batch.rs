@@ -3,10 +3,10 @@
 //! A batch reports no faults. If a cell needs a closer look, a method gives `None`, and the rows are read one by one.
 
 use super::cells::CellBuffer;
-use super::parquet::TypedBatch;
 use super::parse::FromCell;
-use super::row::{Column, Heading, Row};
+use super::row::{ColumnHandle, Heading, Row};
 use super::text_batch::TextBatch;
+use super::typed_batch::TypedBatch;
 use crate::basics::date::Date;
 use crate::basics::fixed_vec::FixedVec;
 
@@ -37,7 +37,7 @@ impl Batch<'_> {
     }
 
     /// Each date with the number of rows that repeat it.
-    pub fn dates(&self, column: &Column<'_>) -> Option<Vec<(Date, usize)>> {
+    pub fn dates(&self, column: &ColumnHandle<'_>) -> Option<Vec<(Date, usize)>> {
         match self.cells {
             BatchCells::Text(text) => text.runs(column.position?, &self.heading.notation),
             BatchCells::Typed(typed) => typed.dates(column.position?, &self.heading.notation),
@@ -45,7 +45,7 @@ impl Batch<'_> {
     }
 
     /// All are empty if the table has no such column.
-    pub fn numbers(&self, column: &Column<'_>) -> Option<FixedVec> {
+    pub fn numbers(&self, column: &ColumnHandle<'_>) -> Option<FixedVec> {
         match (&self.cells, column.position) {
             (_, None) => Some(FixedVec::Blank(self.len())),
             (BatchCells::Text(text), Some(column)) => text.numbers(column, &self.heading.notation),
@@ -55,7 +55,7 @@ impl Batch<'_> {
 
     /// The number that `find` gives for each cell's text. A column must always be looked up with the same function.
     #[inline]
-    pub fn looked_up(&self, column: &Column<'_>, mut find: impl FnMut(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
+    pub fn looked_up(&self, column: &ColumnHandle<'_>, mut find: impl FnMut(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
         match self.cells {
             BatchCells::Text(text) => {
                 let mut found = Vec::with_capacity(text.rows);
@@ -69,13 +69,13 @@ impl Batch<'_> {
     }
 
     /// Each cell's value, if the batch is text. All are empty if the table has no such column.
-    pub fn values<T: FromCell + Clone>(&self, column: &Column<'_>) -> Option<Vec<Option<T>>> {
+    pub fn values<T: FromCell + Clone>(&self, column: &ColumnHandle<'_>) -> Option<Vec<Option<T>>> {
         let BatchCells::Text(text) = self.cells else { return None };
         column.position.map_or_else(|| Some(vec![None; text.rows]), |column| text.cells(column, &self.heading.notation))
     }
 
     /// The first row, and those that differ from the one before in any of `columns`, if the batch is text.
-    pub fn changes(&self, columns: &[Column<'_>]) -> Option<Vec<usize>> {
+    pub fn changes(&self, columns: &[ColumnHandle<'_>]) -> Option<Vec<usize>> {
         let BatchCells::Text(text) = self.cells else { return None };
         let mut rows = vec![0];
         for column in columns.iter().filter_map(|column| column.position) {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::blocks::damaged;
 use super::packed::{Packing, gunzip, unreadable_workbook};
 use super::workbook::{SheetChoice, sheet_as_csv};
+use super::{Format, Table};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::encoding::{decode, utf16};
 
@@ -16,6 +17,8 @@ use crate::basics::encoding::{decode, utf16};
 pub(crate) enum Content {
     Disk(PathBuf),
     Memory(Arc<Vec<u8>>),
+    /// Not bytes at all. Whatever needs bytes, as a ledger does, gets it as Parquet.
+    Columns(Arc<Table>),
 }
 
 impl Content {
@@ -27,6 +30,12 @@ impl Content {
                 Box::new(file)
             }
             Self::Memory(bytes) => Box::new(bytes.get(offset as usize..).unwrap_or_default()),
+            Self::Columns(table) => {
+                let mut bytes = io::Cursor::new(Vec::new());
+                table.write(Format::Parquet, &mut bytes)?;
+                bytes.set_position(offset);
+                Box::new(bytes)
+            }
         })
     }
 
@@ -34,6 +43,7 @@ impl Content {
         match self {
             Self::Disk(path) => fs::metadata(path).map_or(0, |metadata| metadata.len()),
             Self::Memory(bytes) => bytes.len() as u64,
+            Self::Columns(_) => 0,
         }
     }
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value as Json};
 
-use super::sheet::{Cell, Format, Grid, Sheet};
+use super::{Cell, Format, Table};
 use crate::basics::diagnostic::{Diagnostic, Error};
 
 /// How a [`Document`] is written.
@@ -31,7 +31,7 @@ pub(crate) enum Block {
     Table {
         key: &'static str,
         title: String,
-        grid: Grid,
+        table: Table,
         shown: usize,
     },
     Parts(&'static str, Vec<Document>),
@@ -100,20 +100,25 @@ impl Document {
         self.blocks.push(Block::Keys(keys.into_iter().collect()));
     }
 
-    pub(crate) fn table(&mut self, key: &'static str, title: impl Into<String>, grid: Grid) {
-        self.excerpt(key, title, grid, usize::MAX);
+    pub(crate) fn table(&mut self, key: &'static str, title: impl Into<String>, table: Table) {
+        self.excerpt(key, title, table, usize::MAX);
     }
 
-    pub(crate) fn excerpt(&mut self, key: &'static str, title: impl Into<String>, grid: Grid, shown: usize) {
-        self.blocks.push(Block::Table { key, title: title.into(), grid, shown });
+    pub(crate) fn excerpt(&mut self, key: &'static str, title: impl Into<String>, table: Table, shown: usize) {
+        self.blocks.push(Block::Table { key, title: title.into(), table, shown });
     }
 
     pub(crate) fn parts(&mut self, key: &'static str, parts: Vec<Self>) {
         self.blocks.push(Block::Parts(key, parts));
     }
 
-    pub(crate) fn tables(&self) -> impl Iterator<Item = &Grid> {
-        self.blocks.iter().filter_map(|block| if let Block::Table { grid, .. } = block { Some(grid) } else { None })
+    /// Its only table, with its warnings.
+    pub(crate) fn into_table(self) -> Table {
+        let table = self
+            .blocks
+            .into_iter()
+            .find_map(|block| if let Block::Table { table, .. } = block { Some(table) } else { None });
+        table.unwrap_or_default().with_warnings(self.warnings)
     }
 
     /// The warnings of the calculation behind it. They are not written with it.
@@ -156,7 +161,7 @@ impl Document {
                 Block::Facts(facts) | Block::Keys(facts) => {
                     object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json())))
                 }
-                Block::Table { key, grid, .. } => drop(object.insert((*key).to_owned(), grid.json())),
+                Block::Table { key, table, .. } => drop(object.insert((*key).to_owned(), table.json())),
                 Block::Parts(key, parts) => {
                     drop(object.insert((*key).to_owned(), parts.iter().map(Self::to_json).collect()))
                 }
@@ -179,15 +184,13 @@ impl Document {
                     }
                 }
                 Block::Keys(_) => {}
-                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
-                Block::Table { title, grid, shown, .. } => {
+                Block::Table { table, shown, .. } if table.is_empty() || *shown == 0 => {}
+                Block::Table { title, table, shown, .. } => {
                     writeln!(out, "\n{title}")?;
-                    Sheet::write(Format::Table, &grid.columns, grid.rows.iter().take(*shown), out)?;
-                    grid.rows
-                        .len()
-                        .checked_sub(*shown)
-                        .filter(|rest| *rest > 0)
-                        .map_or(Ok(()), |rest| writeln!(out, "and {rest} more"))?;
+                    table.select(0..table.len().min(*shown)).write(Format::Table, out)?;
+                    if table.len() > *shown {
+                        writeln!(out, "and {} more", table.len() - shown)?;
+                    }
                 }
                 Block::Parts(_, parts) => {
                     parts.iter().try_for_each(|part| write!(out, "\n== ").and_then(|()| part.text(out)))?
@@ -210,19 +213,19 @@ impl Document {
                     writeln!(out)?;
                 }
                 Block::Keys(_) => {}
-                Block::Table { grid, shown, .. } if grid.rows.is_empty() || *shown == 0 => {}
-                Block::Table { title, grid, shown, .. } => {
+                Block::Table { table, shown, .. } if table.is_empty() || *shown == 0 => {}
+                Block::Table { title, table, shown, .. } => {
                     writeln!(
                         out,
                         "**{}**\n\n{}",
                         escaped(title),
-                        line(grid.columns.iter().map(|name| name.replace('_', " ")).collect())
+                        line(table.columns().map(|(name, _)| name.replace('_', " ")).collect())
                     )?;
-                    writeln!(out, "{}", line(vec!["---".to_owned(); grid.columns.len()]))?;
-                    for row in grid.rows.iter().take(*shown) {
-                        writeln!(out, "{}", line(row.iter().map(|cell| escaped(&cell.plain())).collect()))?;
+                    writeln!(out, "{}", line(vec!["---".to_owned(); table.columns().count()]))?;
+                    for row in 0..table.len().min(*shown) {
+                        writeln!(out, "{}", line(table.row(row).map(|cell| escaped(&cell.plain())).collect()))?;
                     }
-                    let rest = grid.rows.len().saturating_sub(*shown);
+                    let rest = table.len().saturating_sub(*shown);
                     writeln!(out, "{}", if rest > 0 { format!("\nand {rest} more\n") } else { String::new() })?;
                 }
                 Block::Parts(_, parts) => parts.iter().try_for_each(|part| part.markdown(depth + 1, out))?,

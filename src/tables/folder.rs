@@ -8,10 +8,11 @@ use std::{fs, io};
 use indexmap::IndexSet;
 use wildmatch::WildMatch;
 
+use super::Table;
 use super::content::Content;
+use super::input::{InputTable, Layout};
 use super::notation::DataFormat;
 use super::snapshot::Snapshot;
-use super::table::{Layout, Table};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, some_of};
@@ -77,6 +78,16 @@ impl DataFolder {
         self
     }
 
+    /// Sets the table `name` from typed columns in memory, in place of any file that holds it.
+    ///
+    /// The columns get the same checks as a file's. Faults are reported when a [`Market`](crate::Market) is made, with the
+    /// first row as line 2.
+    pub fn insert_table(&mut self, name: &str, table: Table) -> &mut Self {
+        self.remove(name);
+        self.files.insert(format!("{name}{PARQUET}"), Content::Columns(Arc::new(table)));
+        self
+    }
+
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
@@ -118,6 +129,7 @@ impl DataFolder {
     fn display(&self, name: &str) -> String {
         match self.files.get(name) {
             Some(Content::Disk(path)) => path.display().to_string(),
+            Some(Content::Columns(_)) => name.trim_end_matches(PARQUET).to_owned(),
             _ => self.path.join(name).display().to_string(),
         }
     }
@@ -140,11 +152,15 @@ impl DataFolder {
 
     /// Takes `csv` for `table`, in memory only.
     pub(crate) fn replace(&mut self, table: &str, csv: Vec<u8>) {
+        self.remove(table);
+        self.files.insert(format!("{table}.csv"), Content::Memory(Arc::new(csv)));
+    }
+
+    fn remove(&mut self, table: &str) {
         Arc::make_mut(&mut self.format.tables).shift_remove(table);
         let old: Vec<String> =
             self.named_as(table, &[&EXTENSIONS[..], &[PARQUET]].concat()).into_iter().map(str::to_owned).collect();
         self.files.retain(|name, _| !old.contains(name));
-        self.files.insert(format!("{table}.csv"), Content::Memory(Arc::new(csv)));
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -191,7 +207,7 @@ impl DataFolder {
     }
 
     /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
-    pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<Table> {
+    pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<InputTable> {
         let name = layout.name;
         let names = self.files_of(layout.name);
         match (self.pattern_of(name), &names[..]) {
@@ -218,6 +234,6 @@ impl DataFolder {
             (Some(_), _) => {}
         }
         let files = names.into_iter().map(|name| (self.display(name), self.files[name].clone())).collect();
-        log.keep(Table::open(files, layout, &self.format, revision, log))
+        log.keep(InputTable::open(files, layout, &self.format, revision, log))
     }
 }

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 
 use super::description::Description;
+use super::input::Layout;
 use super::row::trim;
-use super::table::Layout;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
 use crate::basics::text::{nearest, quoted, slip_of, some_of};
 

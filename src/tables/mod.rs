@@ -10,19 +10,21 @@ mod digits;
 pub(crate) mod document;
 mod folder;
 mod header;
+mod in_memory;
+mod input;
 mod notation;
 mod packed;
 mod parquet;
 mod parse;
 mod part;
+mod result;
 mod row;
 mod sections;
 mod share;
-mod sheet;
 mod short_numbers;
 mod snapshot;
-mod table;
 mod text_batch;
+mod typed_batch;
 mod workbook;
 
 pub(crate) use self::batch::Batch;
@@ -30,17 +32,16 @@ pub(crate) use self::blocks::{Block, damaged};
 pub(crate) use self::cells::{CellBuffer, ShortText};
 pub(crate) use self::content::unpacked;
 pub(crate) use self::description::{AmountUnit, PriceUnit, RateUnit, TimeUnit, Units};
-pub(crate) use self::digits::{push_decimal, push_moment};
 pub use self::document::{Document, Style};
 pub use self::folder::DataFolder;
+pub(crate) use self::input::{InputTable, Layout, Origin};
 pub(crate) use self::notation::{DataFormat, DecimalMark, Limits, Notation};
 pub(crate) use self::parse::{FromCell, Keyword, is_missing, named_date};
-pub(crate) use self::row::{Column, ColumnName, Heading, Row, trim};
+pub(crate) use self::result::{Batches, ColumnType, Schema, push_csv_row};
+pub use self::result::{Cell, Column, Format, Table};
+pub(crate) use self::row::{ColumnHandle, ColumnName, Heading, Row, trim};
 pub(crate) use self::sections::Sections;
-pub use self::sheet::Format;
-pub(crate) use self::sheet::{Cell, Grid, Sheet, push_csv_row, push_json_row};
 pub(crate) use self::snapshot::Snapshot;
-pub(crate) use self::table::{Layout, Origin, Table};
 
 /// The cause of a failure in a build that lacks `feature`.
 #[cfg(not(all(feature = "parquet", feature = "workbooks")))]

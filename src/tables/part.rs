@@ -1,22 +1,26 @@
 //! One file of a table, whose rows it gives under the table's columns.
 
+use std::sync::Arc;
+
 use super::cells::{CellBuffer, Cells};
 use super::content::Content;
 use super::delimited::Delimited;
 use super::description::Description;
 use super::header::{self, Header, RowShape, Slot};
+use super::input::Layout;
 use super::notation::{DataFormat, Notation};
 use super::parquet::{self, ParquetFile};
 use super::parse::is_missing;
 use super::row::{Heading, Row, trim};
-use super::table::Layout;
 use super::workbook::SheetChoice;
+use super::{Table, in_memory};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::revision::{Correction, Revision};
 
 pub(super) enum Body {
     Text(Delimited),
     Parquet(Box<ParquetFile>),
+    Columns(Arc<Table>),
 }
 
 pub(super) struct Part {
@@ -40,7 +44,11 @@ impl Part {
     ) -> Result<Self> {
         let usual = Description::default();
         let description = format.tables.get(layout.name).unwrap_or(&usual);
-        let (header, body, notation) = if content.read(&file, 4)? == parquet::MAGIC {
+        let (header, body, notation) = if let Content::Columns(table) = content {
+            let header =
+                Header::new(table.columns().map(|(name, _)| name.to_owned()).collect(), Place::new(&file, 1, 0));
+            (header, Body::Columns(table), Notation::for_json(format))
+        } else if content.read(&file, 4)? == parquet::MAGIC {
             let (header, body) = ParquetFile::open(&file, content)?;
             (header, Body::Parquet(Box::new(body)), Notation::for_json(format))
         } else {
@@ -86,6 +94,7 @@ impl Part {
         match &self.body {
             Body::Text(body) => body.last_line(),
             Body::Parquet(body) => body.last_line(),
+            Body::Columns(table) => in_memory::last_line(table),
         }
     }
 

@@ -24,20 +24,20 @@ impl Heading {
         Self { file, cell_numbers: (1..=names.len()).collect(), names, notation, lines_before: 0 }
     }
 
-    pub fn column<'a>(&self, name: &'a str) -> Column<'a> {
-        Column { name, position: self.names.iter().position(|known| known == name) }
+    pub fn column<'a>(&self, name: &'a str) -> ColumnHandle<'a> {
+        ColumnHandle { name, position: self.names.iter().position(|known| known == name) }
     }
 }
 
 /// A column looked up once, for tables too long to look it up in each row.
 #[derive(Clone, Copy)]
-pub(crate) struct Column<'a> {
+pub(crate) struct ColumnHandle<'a> {
     pub name: &'a str,
     pub position: Option<usize>,
 }
 
 pub(crate) trait ColumnName: Copy {
-    fn within(&self, heading: &Heading) -> Column<'_>;
+    fn within(&self, heading: &Heading) -> ColumnHandle<'_>;
 
     /// Beyond any cell if the table has no such column.
     #[inline(always)]
@@ -47,14 +47,14 @@ pub(crate) trait ColumnName: Copy {
 }
 
 impl ColumnName for &str {
-    fn within(&self, heading: &Heading) -> Column<'_> {
+    fn within(&self, heading: &Heading) -> ColumnHandle<'_> {
         heading.column(self)
     }
 }
 
-impl ColumnName for &Column<'_> {
+impl ColumnName for &ColumnHandle<'_> {
     #[inline(always)]
-    fn within(&self, _: &Heading) -> Column<'_> {
+    fn within(&self, _: &Heading) -> ColumnHandle<'_> {
         **self
     }
 }

@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use super::batch::{Batch, BatchCells};
+use super::input::InputTable;
 use super::parquet::{ColumnSummary, ParquetFile};
 use super::part::{Body, Part};
-use super::row::Column;
-use super::table::Table;
+use super::row::ColumnHandle;
 
 /// A row group of over twice this many rows is cut up. Writers make them of 100,000 to a million.
 const SECTION_ROWS: usize = 1 << 16;
 
 pub(crate) struct Sections {
-    pub table: Table,
+    pub table: InputTable,
     /// Those of each section, in the table's numbering and in order.
     pub lines: Vec<Range<usize>>,
 }
@@ -23,7 +23,7 @@ fn parquet_of(part: &Part) -> Option<&ParquetFile> {
 
 impl Sections {
     /// `None` unless all of the table's files are Parquet, and have its columns as they stand.
-    pub fn new(table: Table) -> Option<Self> {
+    pub fn new(table: InputTable) -> Option<Self> {
         let mut lines = Vec::new();
         for part in &table.parts {
             for group in parquet_of(part)?.groups() {
@@ -37,7 +37,7 @@ impl Sections {
     }
 
     /// What the files say of `column` in each row group, without its cells being read.
-    pub fn summaries(&self, column: &Column<'_>) -> Vec<ColumnSummary> {
+    pub fn summaries(&self, column: &ColumnHandle<'_>) -> Vec<ColumnSummary> {
         let files = self.table.parts.iter().filter_map(parquet_of);
         column.position.map_or(Vec::new(), |column| files.flat_map(|file| file.summaries(column)).collect())
     }
@@ -46,7 +46,7 @@ impl Sections {
     pub fn read(
         &self,
         section: usize,
-        columns: &[Column<'_>],
+        columns: &[ColumnHandle<'_>],
         take: &mut dyn FnMut(&Batch<'_>) -> Option<()>,
     ) -> Option<()> {
         let Range { start, end } = self.lines[section];

@@ -3,8 +3,10 @@
 use super::batch::{Batch, BatchCells};
 use super::blocks::Block;
 use super::cells::{CellBuffer, Cells};
+use super::in_memory;
 use super::part::{Body, Part};
 use super::row::Row;
+use super::typed_batch::TypedBatch;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::fast_paths;
 
@@ -73,9 +75,9 @@ pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, lo
             }
             lines.each_row(file, body.delimiter, &mut |line, cells| take_line(taker, line, cells))
         }),
-        (Share::RowGroup(lines), Body::Parquet(body)) => {
+        (Share::RowGroup(lines), body) => {
             let mut cells = CellBuffer::default();
-            body.each_batch(lines, &|_| true, &mut |batch, first_line| {
+            let visit = &mut |batch: &TypedBatch, first_line: usize| {
                 if in_batches
                     && taker.take_batch(&Batch { heading, first_line, cells: BatchCells::Typed(batch) }).is_some()
                 {
@@ -87,7 +89,15 @@ pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, lo
                         take_line(taker, first_line + row, cells.cells());
                     }
                 }
-            })
+            };
+            match body {
+                Body::Parquet(file) => file.each_batch(lines, &|_| true, visit),
+                Body::Columns(table) => {
+                    in_memory::each_batch(table, lines, visit);
+                    Ok(())
+                }
+                Body::Text(_) => Ok(()),
+            }
         }
         _ => Ok(()),
     });

@@ -32,6 +32,9 @@ impl From<Vec<u8>> for Snapshot {
 impl Snapshot {
     /// Gzip is unpacked.
     pub(super) fn of(file: &str, content: &Content) -> Result<Self, Diagnostic> {
+        if let Content::Columns(_) = content {
+            return content.read(file, u64::MAX).map(Self::from);
+        }
         match (stamp(content), Packing::of(&content.read(file, 4)?)) {
             (_, Some(Packing::Gzip)) => gunzip(file, &content.read(file, u64::MAX)?, u64::MAX).map(Self::from),
             (Some(stamp), _) if stamp.0 > LARGEST_IN_MEMORY => {

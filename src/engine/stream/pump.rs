@@ -7,11 +7,12 @@ use std::time::Duration;
 
 use super::{Stream, feed};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
-use crate::engine::Row;
 use crate::engine::options::Options;
+use crate::engine::{Row, rows};
 use crate::families::{Plan, Point, Request};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
+use crate::tables::Table;
 
 /// How often a quiet feed's clock is looked at.
 const POLL: Duration = Duration::from_millis(100);
@@ -54,7 +55,7 @@ impl Feed {
 
 /// The values and warnings of a stream that have fallen due since its last update. Either may be empty.
 pub struct Update<'a> {
-    pub(crate) values: &'a [(&'a Index, Point)],
+    values: &'a [(&'a Index, Point)],
     warnings: &'a [Diagnostic],
     decimals: Option<u32>,
 }
@@ -63,6 +64,11 @@ impl Update<'_> {
     /// Each value with its index, in the order calculated.
     pub fn rows(&self) -> impl Iterator<Item = (&Index, Row)> {
         self.values.iter().map(|(index, point)| (*index, Row::new(index, point, self.decimals)))
+    }
+
+    /// The same values as a table, with the columns of [`Engine::run`](crate::Engine::run).
+    pub fn table(&self) -> Table {
+        Table::of(rows::VALUES, self.values.iter().map(|(index, point)| rows::row(index, point, self.decimals)))
     }
 
     /// About events that were not used, and values that are suspect.

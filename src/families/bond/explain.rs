@@ -15,7 +15,7 @@ use crate::families::verdicts::decisions;
 use crate::language::Index;
 use crate::language::spec::Spec;
 use crate::review::describe_decision;
-use crate::tables::{Document, Grid};
+use crate::tables::{Document, Table};
 
 const LARGEST_SHOWN: usize = 5;
 
@@ -88,12 +88,12 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
                 mark.priced_on.into(),
             ]
         });
-        document.table("carried_prices", "Carried prices", Grid::new(&["id", "price", "priced_on"], rows));
+        document.table("carried_prices", "Carried prices", Table::from_rows(&["id", "price", "priced_on"], rows));
     }
     let decided = decisions(&reviewer(calculator), index, list, date)
         .into_iter()
         .map(|decision| vec![decision.index.to_string().into(), describe_decision(decision, &*market.bonds).into()]);
-    document.table("decisions", "Decisions in force", Grid::new(&["index", "decision"], decided));
+    document.table("decisions", "Decisions in force", Table::from_rows(&["index", "decision"], decided));
     Ok(document)
 }
 
@@ -178,8 +178,10 @@ fn step(
             paid(after.principal),
         ]
     });
-    let grid =
-        Grid::new(&["id", "points", "weight", "previous_price", "price", "accrued", "coupon", "principal"], rows);
-    document.excerpt("contributors", "Largest contributors, in index points", grid, LARGEST_SHOWN);
+    let table = Table::from_rows(
+        &["id", "points", "weight", "previous_price", "price", "accrued", "coupon", "principal"],
+        rows,
+    );
+    document.excerpt("contributors", "Largest contributors, in index points", table, LARGEST_SHOWN);
     Some(())
 }

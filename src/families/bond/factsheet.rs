@@ -15,7 +15,7 @@ use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
-use crate::tables::{Cell, Grid};
+use crate::tables::{Cell, Table};
 
 const LARGEST_SHOWN: usize = 10;
 
@@ -42,7 +42,7 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
                 .chain(figures)
                 .collect()
         });
-        Grid::new(&["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"], rows)
+        Table::from_rows(&["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"], rows)
     };
     let lists = &run.history.compositions;
     let lists = &lists[..lists.partition_point(|list| list.from <= date)];
@@ -74,7 +74,10 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     }
     panels.push(Panel::Heading("Review changes"));
     panels.push(Panel::Excerpt(
-        Grid::new(&["effective", "review", "bonds", "turnover, %", "entered", "left"], changes.collect::<Vec<_>>()),
+        Table::from_rows(
+            &["effective", "review", "bonds", "turnover, %", "entered", "left"],
+            changes.collect::<Vec<_>>(),
+        ),
         LARGEST_SHOWN,
     ));
     Ok(panels)

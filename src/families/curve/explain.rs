@@ -9,7 +9,7 @@ use crate::basics::yaml::Number;
 use crate::families::Question;
 use crate::families::calculator::Calculator;
 use crate::language::Index;
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
 pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {
     let snapshot = &snapshot(calculator, index, Some(question.at.date()))?;
@@ -40,14 +40,14 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
         let value = Cell::float(snapshot.shape.spot_percent(&x, years), decimals);
         vec![Fixed::from_decimal(term.0).into(), part(0..1), part(1..2), part(2..3), part(4..13), part(0..13), value]
     };
-    let grid = Grid::new(
+    let table = Table::from_rows(
         &["term", "level", "slope", "hump", "bumps", "rate", "value"],
         curve_of(index, date)?.terms.iter().map(row),
     );
     document.table(
         "yields",
         "The parts add up to the continuous rate in basis points; value = 100 x (exp(rate / 10000) - 1)",
-        grid,
+        table,
     );
     document.table(
         "bonds",

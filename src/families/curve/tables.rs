@@ -7,7 +7,7 @@ use crate::basics::number::Fixed;
 use crate::families::DayTable;
 use crate::language::Index;
 use crate::market::{CURVE, CURVE_BONDS, Market};
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
 pub(super) const BY_NAME: &[DayTable] = &[
     ("yields", |calculator, index, date, decimals| {
@@ -29,14 +29,14 @@ pub(super) const BY_NAME: &[DayTable] = &[
     }),
 ];
 
-fn document(index: &Index, key: &'static str, grid: Grid, snapshot: CurveSnapshot) -> Document {
+fn document(index: &Index, key: &'static str, table: Table, snapshot: CurveSnapshot) -> Document {
     let mut document = Document::new(format!("{} on {}", index.code(), snapshot.state.date));
-    document.table(key, key, grid);
+    document.table(key, key, table);
     document.warnings = snapshot.warnings;
     document
 }
 
-pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -> Grid {
+pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -> Table {
     let shape = &snapshot.shape;
     let x = &snapshot.state.parameters;
     let row = |term: &Fixed| {
@@ -56,10 +56,10 @@ pub(crate) fn yields(snapshot: &CurveSnapshot, terms: &[Fixed], decimals: u32) -
             is_extrapolated(*term, snapshot.bonds.iter().map(|fitted| fitted.years)).into(),
         ]
     };
-    Grid::new(&["date", "term", "spot", "discount", "forward", "par", "extrapolated"], terms.iter().map(row))
+    Table::from_rows(&["date", "term", "spot", "discount", "forward", "par", "extrapolated"], terms.iter().map(row))
 }
 
-pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) -> Grid {
+pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) -> Table {
     let percent = |bp: Option<f64>| bp.map_or(Cell::Empty, |bp| Cell::float(bp / 100.0, decimals));
     let rows = snapshot.bonds.iter().map(|fitted| {
         let corrected = fitted.estimate.yield_bp + fitted.correction;
@@ -82,23 +82,23 @@ pub(crate) fn bonds(snapshot: &CurveSnapshot, market: &Market, decimals: u32) ->
     });
     let estimated =
         ["id", "term", "estimated_price", "estimated_yield", "correction", "corrected_yield", "corrected_price"];
-    Grid::new(
+    Table::from_rows(
         &[&estimated[..], &["trade_yield", "residual", "bid_yield", "ask_yield", "weight", "base"]].concat(),
         rows,
     )
 }
 
 /// As a row of the curve table. Without `decimals`, in full, so that a run which continues from it loses nothing.
-pub(crate) fn parameters(snapshot: &CurveSnapshot, decimals: Option<u32>) -> Grid {
+pub(crate) fn parameters(snapshot: &CurveSnapshot, decimals: Option<u32>) -> Table {
     let cells = snapshot
         .state
         .parameters
         .map(|parameter| decimals.map_or(Cell::exact(parameter), |places| Cell::float(parameter, places)));
-    Grid::new(CURVE.required, [std::iter::once(snapshot.state.date.into()).chain(cells).collect()])
+    Table::from_rows(CURVE.required, [std::iter::once(snapshot.state.date.into()).chain(cells).collect()])
 }
 
 /// As rows of the curve_bonds table.
-pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Grid {
+pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Table {
     let rows = snapshot.bonds.iter().map(|fitted| {
         let date = snapshot.state.date.into();
         let id = market.bonds[fitted.terms.bond].id_on(snapshot.state.date).to_string().into();
@@ -112,5 +112,5 @@ pub(crate) fn base(snapshot: &CurveSnapshot, market: &Market) -> Grid {
             Cell::exact(terms.sigma),
         ]
     });
-    Grid::new(&CURVE_BONDS.columns().collect::<Vec<_>>(), rows)
+    Table::from_rows(&CURVE_BONDS.columns().collect::<Vec<_>>(), rows)
 }

@@ -8,9 +8,9 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{brief, round};
 use crate::families::{Calculator, Panel, Question};
 use crate::language::Index;
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
-fn components(step: &Step) -> Grid {
+fn components(step: &Step) -> Table {
     let row = |(name, [weight, before, now]): &(String, [Decimal; 3])| {
         let change = now.checked_div(*before).map(|growth| round((growth - Decimal::ONE) * Decimal::ONE_HUNDRED, 6));
         vec![
@@ -21,7 +21,10 @@ fn components(step: &Step) -> Grid {
             change.into(),
         ]
     };
-    Grid::new(&["component", "weight", "previous_level", "level", "return_percent"], step.components.iter().map(row))
+    Table::from_rows(
+        &["component", "weight", "previous_level", "level", "return_percent"],
+        step.components.iter().map(row),
+    )
 }
 
 pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Question<'_>) -> Result<Document> {

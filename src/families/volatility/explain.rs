@@ -8,7 +8,7 @@ use crate::families::Question;
 use crate::families::calculator::Calculator;
 use crate::families::point::{Point, Series};
 use crate::language::Index;
-use crate::tables::{Cell, Document, Grid, Keyword};
+use crate::tables::{Cell, Document, Keyword, Table};
 
 /// The last snapshot by `at`, with its values.
 pub(super) fn snapshot(calculator: &Calculator<'_>, index: &Index, at: Moment) -> Result<(Calculation, Vec<Point>)> {
@@ -75,7 +75,7 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
     document.table(
         "remarks",
         "Series passed over or in doubt",
-        Grid::new(&["series", "reason"], reasons.map(|(date, reason)| vec![date.into(), reason.into()])),
+        Table::from_rows(&["series", "reason"], reasons.map(|(date, reason)| vec![date.into(), reason.into()])),
     );
     document.parts("series", series.collect());
     Ok(document)
@@ -118,7 +118,7 @@ fn of_series(expiry: &Expiry, weight: Option<f64>, in_full: bool) -> Document {
             Cell::float(term.contribution, 14),
         ]
     });
-    let grid = Grid::new(&["strike", "option", "price", "source", "interval", "contribution"], rows);
-    document.excerpt("strikes", "Strikes", grid, if in_full { usize::MAX } else { 0 });
+    let table = Table::from_rows(&["strike", "option", "price", "source", "interval", "contribution"], rows);
+    document.excerpt("strikes", "Strikes", table, if in_full { usize::MAX } else { 0 });
     document
 }

@@ -7,7 +7,7 @@ use crate::basics::diagnostic::Result;
 use crate::families::calculator::Calculator;
 use crate::families::panel::{Axis, Chart, Dot, Panel};
 use crate::language::Index;
-use crate::tables::{Cell, Grid};
+use crate::tables::{Cell, Table};
 
 pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, at: Moment) -> Result<Vec<Panel>> {
     let (calculation, _) = snapshot(calculator, index, at)?;
@@ -36,6 +36,6 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, at: Moment) -> 
     Ok(vec![
         Panel::Heading("Term structure"),
         Panel::Charts(vec![Chart { title, axis: Axis::Number("d"), line, dots }]),
-        Panel::Table(Grid::new(&["expiry", "days", "volatility, %", "forward", "strikes", "fault"], rows)),
+        Panel::Table(Table::from_rows(&["expiry", "days", "volatility, %", "forward", "strikes", "fault"], rows)),
     ])
 }

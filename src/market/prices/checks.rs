@@ -14,12 +14,12 @@ use crate::basics::text::{counted, some_of};
 use crate::market::Market;
 use crate::market::bond::{CashFlow, Yield};
 use crate::market::bonds::Bonds;
-use crate::tables::Table;
+use crate::tables::InputTable;
 
 const LONGEST_GAP_YEARS: i32 = 30;
 
 /// Days cut off from most of the others by decades are errors: an index would be carried over every day between.
-pub(in crate::market) fn without_far_days(mut days: Vec<PriceDay>, table: &Table, log: &Log) -> Vec<PriceDay> {
+pub(in crate::market) fn without_far_days(mut days: Vec<PriceDay>, table: &InputTable, log: &Log) -> Vec<PriceDay> {
     let stretches = days.chunk_by(|a, b| b.date - a.date <= LONGEST_GAP_YEARS * DAYS_A_YEAR);
     let Some(main) = stretches.clone().max_by_key(|days| days.len()) else { return days };
     let first = main[0].date;

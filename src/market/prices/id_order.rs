@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use crate::market::bonds::{BondId, Bonds};
-use crate::tables::{Batch, Column, ShortText};
+use crate::tables::{Batch, ColumnHandle, ShortText};
 
 /// Following the order of the day before is faster than the map of ids, which does not fit the processor's cache.
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub(super) struct IdOrders(Mutex<Vec<IdOrder>>);
 
 impl IdOrders {
     /// The bond of each row; `None` if an id is unknown as it is written.
-    pub fn bonds_of(&self, batch: &Batch<'_>, column: &Column<'_>, bonds: &Bonds) -> Option<Vec<BondId>> {
+    pub fn bonds_of(&self, batch: &Batch<'_>, column: &ColumnHandle<'_>, bonds: &Bonds) -> Option<Vec<BondId>> {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut order = idle().pop().unwrap_or_default();
         let found = batch.looked_up(column, |id| order.find(id, bonds));

@@ -31,7 +31,7 @@ use crate::basics::text::{counted, some_of};
 use crate::market::bonds::{Bond, BondId, Bonds};
 use crate::market::calendar::Calendar;
 use crate::market::later_columns::LaterColumns;
-use crate::tables::{Batch, DataFormat, Layout, Limits, Origin, PriceUnit, Row, Sections, Table};
+use crate::tables::{Batch, DataFormat, InputTable, Layout, Limits, Origin, PriceUnit, Row, Sections};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
@@ -76,7 +76,7 @@ pub(super) fn is_possible_accrued(bond: &Bond, date: Date, accrued: Fixed) -> bo
 
 impl Prices {
     pub(super) fn read(
-        table: Option<Table>,
+        table: Option<InputTable>,
         bonds: &Bonds,
         calendar: &Calendar,
         format: &DataFormat,
@@ -114,7 +114,7 @@ impl Prices {
     /// The same prices, whose figures are read only once they are needed. `None` unless `table` is a long one in
     /// Parquet with nothing to convert or to report, and `period` is a small part of it.
     pub(super) fn open(
-        table: Table,
+        table: InputTable,
         bonds: &Bonds,
         calendar: &Calendar,
         format: &DataFormat,
@@ -260,7 +260,7 @@ impl Prices {
     }
 }
 
-fn has_prices(table: &Table) -> bool {
+fn has_prices(table: &InputTable) -> bool {
     table.has("price") || table.has("bid") || table.has("close")
 }
 
@@ -271,7 +271,7 @@ fn note_faces(day: &PriceDay, has_face: &mut [bool]) {
 }
 
 /// Leaves out, and notes in `log`, the days on which the market is closed and those far from the others.
-fn usable_days(days: Vec<PriceDay>, calendar: &Calendar, table: &Table, log: &Log) -> Vec<PriceDay> {
+fn usable_days(days: Vec<PriceDay>, calendar: &Calendar, table: &InputTable, log: &Log) -> Vec<PriceDay> {
     let (days, closed): (Vec<_>, Vec<_>) = days.into_iter().partition(|day| calendar.allows(day.date));
     if let Some(first) = closed.first() {
         let dates = some_of(closed.iter().map(|day| day.date), 5);

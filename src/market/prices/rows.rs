@@ -10,17 +10,17 @@ use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
 use crate::market::bonds::Bonds;
 use crate::market::later_columns::LaterColumns;
-use crate::tables::{Column, Heading, Limits, Row, ShortText};
+use crate::tables::{ColumnHandle, Heading, Limits, Row, ShortText};
 
 /// Few enough to stay in the processor's cache.
 const ROWS_AT_ONCE: usize = 1024;
 
 pub(super) struct Columns {
-    pub date: Column<'static>,
-    pub id: Column<'static>,
-    pub trades: Column<'static>,
+    pub date: ColumnHandle<'static>,
+    pub id: ColumnHandle<'static>,
+    pub trades: ColumnHandle<'static>,
     /// Each with the values that need no further check.
-    pub figures: Vec<(Figure, Column<'static>, RangeInclusive<Fixed>)>,
+    pub figures: Vec<(Figure, ColumnHandle<'static>, RangeInclusive<Fixed>)>,
     /// Without these, a close shows that the bond has traded.
     pub has_price: bool,
     pub ids: IdOrders,
@@ -69,7 +69,7 @@ impl Columns {
 fn any_figure(
     row: &Row<'_>,
     figure: Figure,
-    column: &Column<'_>,
+    column: &ColumnHandle<'_>,
     usual: &RangeInclusive<Fixed>,
     later: &LaterColumns,
 ) -> Result<Option<Fixed>, Diagnostic> {
@@ -128,7 +128,12 @@ impl Block {
 
 /// For a value beyond the usual ones.
 #[cold]
-fn checked(figure: Figure, value: Fixed, row: &Row<'_>, column: &Column<'_>) -> Result<Option<Fixed>, Diagnostic> {
+fn checked(
+    figure: Figure,
+    value: Fixed,
+    row: &Row<'_>,
+    column: &ColumnHandle<'_>,
+) -> Result<Option<Fixed>, Diagnostic> {
     let (cause, fix) = match figure {
         Figure::Yield if value > Fixed::whole(-100) => return Ok(Some(value)),
         Figure::Yield => ("is not a yield", "give it in percent, above -100"),

@@ -15,7 +15,7 @@ use super::rows::Columns;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::market::bonds::Bonds;
-use crate::tables::{Batch, Column, Sections, Table};
+use crate::tables::{Batch, ColumnHandle, InputTable, Sections};
 
 /// A shorter table is read whole in a few hundredths of a second, with every check.
 const LEAST_ROWS: usize = 500_000;
@@ -29,7 +29,7 @@ pub(in crate::market) struct PriceSections {
     /// For each section: its figures while they are of use, and how many of its rows are still to be taken.
     read: Vec<Mutex<(Option<FigureColumns>, usize)>>,
     /// Whether something has come up that only reading the whole table reports rightly.
-    is_doubtful: AtomicBool,
+    needs_whole_table: AtomicBool,
 }
 
 impl PriceSections {
@@ -42,10 +42,10 @@ impl PriceSections {
         period: &RangeInclusive<Date>,
     ) -> Option<(Arc<Self>, Vec<PriceDay>)> {
         let read = sections.lines.iter().map(|lines| Mutex::new((None, lines.len()))).collect();
-        let source = Arc::new(Self { sections, columns, read, is_doubtful: AtomicBool::new(false) });
+        let source = Arc::new(Self { sections, columns, read, needs_whole_table: AtomicBool::new(false) });
         (source.is_long_beside(period)? && source.has_accepted_bounds()).then_some(())?;
         let columns = &source.columns;
-        let repeated = |_, _, _| source.doubt();
+        let repeated = |_, _, _| source.ask_for_whole_table();
         let outline = |section| {
             let mut parts = DayParts::default();
             let add = &mut |batch: &Batch<'_>| {
@@ -57,7 +57,7 @@ impl PriceSections {
             DayParts::join((0..source.read.len()).into_par_iter().map(outline).collect::<Option<_>>()?, &repeated);
         let are_together = days.iter().all(|day| day.line_span().len() == day.len());
         let days = days.into_iter().map(|day| day.with_source(source.clone())).collect();
-        (are_together && !source.is_doubtful()).then_some((source, days))
+        (are_together && !source.needs_whole_table()).then_some((source, days))
     }
 
     /// Goes by the dates of the first section and the last, which must not overlap.
@@ -78,7 +78,7 @@ impl PriceSections {
     }
 
     fn has_accepted_bounds(&self) -> bool {
-        let is_within = |column: &Column<'_>, range: RangeInclusive<Fixed>| {
+        let is_within = |column: &ColumnHandle<'_>, range: RangeInclusive<Fixed>| {
             let mut bounds = self.sections.summaries(column).into_iter().filter_map(|summary| summary.bounds);
             bounds.all(|(least, most)| range.start().float() <= least && most <= range.end().float())
         };
@@ -86,7 +86,7 @@ impl PriceSections {
             && is_within(&self.columns.trades, Fixed::ZERO..=Fixed::LIMIT)
     }
 
-    pub(super) fn table(&self) -> &Table {
+    pub(super) fn table(&self) -> &InputTable {
         &self.sections.table
     }
 
@@ -96,12 +96,12 @@ impl PriceSections {
         columns.flat_map(|(_, column, _)| self.sections.summaries(column)).any(|summary| !summary.is_blank)
     }
 
-    pub fn doubt(&self) {
-        self.is_doubtful.store(true, Relaxed);
+    pub fn ask_for_whole_table(&self) {
+        self.needs_whole_table.store(true, Relaxed);
     }
 
-    pub fn is_doubtful(&self) -> bool {
-        self.is_doubtful.load(Relaxed)
+    pub fn needs_whole_table(&self) -> bool {
+        self.needs_whole_table.load(Relaxed)
     }
 
     fn holding(&self, lines: &Range<u32>) -> Range<usize> {
@@ -121,7 +121,7 @@ impl PriceSections {
         }
     }
 
-    /// The figures on `lines`, each of which is taken once. Those that cannot be read are blank, and raise doubt.
+    /// The figures on `lines`, each of which is taken once. Those that cannot be read are blank, and the whole table is asked for.
     pub(super) fn take(&self, lines: Range<u32>) -> FigureColumns {
         let mut figures = FigureColumns::default();
         for section in self.holding(&lines) {
@@ -144,7 +144,7 @@ impl PriceSections {
         let mut all = FigureColumns::default();
         let add = &mut |batch: &Batch<'_>| self.columns.figures_of(batch).map(|some| all.extend(&some, 0..batch.len()));
         if self.sections.read(section, &columns.collect::<Vec<_>>(), add).is_none() {
-            self.doubt();
+            self.ask_for_whole_table();
             return FigureColumns::blank(self.sections.lines[section].len());
         }
         all

@@ -17,7 +17,7 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
     let index = call.index()?;
     let files = call.loaded.files();
     // Its own file, those that it extends, and the scripts that any of them names.
-    let sources = || call.loaded.catalog.sources.iter().flatten();
+    let sources = || call.loaded.catalog().sources.iter().flatten();
     let mut own: Vec<&Source> = index
         .files
         .iter()
@@ -56,7 +56,7 @@ pub(super) fn effect(call: &Call<'_>) -> Result<Reply, Fault> {
     let PreviewRequest { files, code, .. } = PreviewRequest::of(call)?;
     let draft = Draft::new(call, &files)?;
     // Someone who changes the code in a file is making a variant, and wants to see that.
-    let added = draft.catalog.indices().find(|index| call.loaded.catalog.get(index.code()).is_err());
+    let added = draft.catalog.indices().find(|index| call.loaded.catalog().get(index.code()).is_err());
     let preview = draft.preview(added.map_or(&code, |index| index.code()), &call.state.options.workbench)?;
     let warnings =
         draft.warnings(preview.runs[1].as_ref().map_or(&[], |run| &run.warnings[..run.warnings.len().min(5)]));

@@ -22,9 +22,9 @@ pub(super) fn of_value(call: &Call<'_>) -> Result<Reply, Fault> {
     let ValueQuery { at, bond } = call.query()?;
     let date = parse("at", Some(&at))?.map_or(String::new(), |time: Moment| time.date().to_string());
     let options = Options { to: None, ..call.state.options.workbench.clone() };
-    let explained = explain(index, &at, bond.as_deref(), &call.loaded.catalog, &call.loaded.market, &options);
+    let explained = explain(index, &at, bond.as_deref(), call.loaded.catalog(), call.loaded.market(), &options);
     let links = |column: &str, id: &str| {
-        (["id", "bond"].contains(&column) && call.loaded.market.bonds.find(id).is_some())
+        (["id", "bond"].contains(&column) && call.loaded.market().bonds.find(id).is_some())
             .then(|| address("/bonds", &[("id", id), ("date", &date)]))
     };
     let title = explained.as_ref().map_or(index.code(), |explained| &explained.title).to_owned();
@@ -62,14 +62,14 @@ pub(super) fn of_bond(call: &Call<'_>) -> Result<Reply, Fault> {
         let date = date
             .filter(|date| Some(*date) <= last)
             .ok_or_else(|| invalid("no index of bonds reaches this day".to_owned()))?;
-        let grid = memberships(&call.loaded.calculator(), &runs, id, date)?;
+        let table = memberships(&call.loaded.calculator(), &runs, id, date)?;
         let links = |column: &str, code: &str| {
             (column == "index").then(|| address(&format!("/indices/{code}/explain"), &[("at", &day), ("bond", id)]))
         };
-        Ok(if grid.rows.is_empty() {
+        Ok(if table.is_empty() {
             html! { p { "No index has a list on this day." } }
         } else {
-            sortable(&grid, &links)
+            sortable(&table, &links)
         })
     };
     let body = html! {

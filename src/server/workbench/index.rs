@@ -75,7 +75,8 @@ fn period(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<Ma
     let sheet = Factsheet::new(index, run)?;
     let date = sheet.last.time.date().to_string();
     let links = |column: &str, id: &str| (column == "bond").then(|| address("/bonds", &[("id", id), ("date", &date)]));
-    let panel = |panel: &Panel| if let Panel::Excerpt(grid, _) = panel { sortable(grid, &links) } else { draw(panel) };
+    let panel =
+        |panel: &Panel| if let Panel::Excerpt(table, _) = panel { sortable(table, &links) } else { draw(panel) };
     let panels = index.family().panels(&call.loaded.calculator(), index, run, sheet.last.time);
     Ok(html! {
         (sheet.figures(call.state.options.workbench.decimals))
@@ -97,7 +98,7 @@ fn history(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<M
     let mut second = None;
     let mut others = HashMap::new();
     if !query.compare.is_empty() {
-        let other = call.loaded.catalog.get(&query.compare)?;
+        let other = call.loaded.catalog().get(&query.compare)?;
         let theirs = call.loaded.run_of(other)?;
         let own: HashMap<String, &Point> = run.headline().map(|point| (point.time.to_string(), point)).collect();
         let shared: Vec<&Point> = theirs.headline().filter(|point| own.contains_key(&point.time.to_string())).collect();

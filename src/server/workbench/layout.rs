@@ -7,7 +7,7 @@ use crate::report::table::{Links, linked_table};
 use crate::report::{footer, notices};
 use crate::server::route::{Call, Fault, Message, Reply};
 use crate::tables::document::{Block, sentence};
-use crate::tables::{Cell, Document, Grid};
+use crate::tables::{Cell, Document, Table};
 
 /// `path` with those of `parameters` that have a value.
 pub(super) fn address(path: &str, parameters: &[(&str, &str)]) -> String {
@@ -83,8 +83,8 @@ pub(in crate::server) fn fault_page(fault: &Fault) -> Reply {
 }
 
 /// A table that scrolls under its headings, and can be sorted by them.
-pub(super) fn sortable(grid: &Grid, links: Links<'_>) -> Markup {
-    html! { div.sortable { (linked_table(grid, links)) } }
+pub(super) fn sortable(table: &Table, links: Links<'_>) -> Markup {
+    html! { div.sortable { (linked_table(table, links)) } }
 }
 
 /// All but its title.
@@ -94,7 +94,7 @@ pub(super) fn document(whole: &Document, links: Links<'_>) -> Markup {
         Block::Facts(facts) => dl.facts { @for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
             div { dt { (key.replace('_', " ")) } dd { (cell.plain()) } }
         } },
-        Block::Table { title, grid, .. } if !grid.rows.is_empty() => { h3 { (title) } (sortable(grid, links)) },
+        Block::Table { title, table, .. } if !table.is_empty() => { h3 { (title) } (sortable(table, links)) },
         Block::Parts(_, parts) => @for part in parts { h2 { (part.title) } (document(part, links)) },
         Block::Keys(_) | Block::Table { .. } => {},
     } } }

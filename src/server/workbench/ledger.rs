@@ -9,7 +9,7 @@ use crate::basics::date::Date;
 use crate::basics::text::some_of;
 use crate::ledger::{HistoryQuery, HistoryRow, Ledger};
 use crate::server::route::{Call, Fault, Reply, invalid};
-use crate::tables::{Cell, Grid, Keyword};
+use crate::tables::{Cell, Keyword, Table};
 
 /// The latest ones.
 const MOST_ROWS: usize = 500;
@@ -64,7 +64,8 @@ fn record(ledger: &Ledger, query: &HistoryQuery) -> Result<Markup, Fault> {
             entry.reason.into(),
         ]
     });
-    let entries = Grid::new(&["entry", "recorded at", "kind", "indices", "accepted", "waived", "reason"], entries);
+    let entries =
+        Table::from_rows(&["entry", "recorded at", "kind", "indices", "accepted", "waived", "reason"], entries);
     let history = if query.codes.is_empty() { Vec::new() } else { ledger.history(query)? };
     let is_replaced = |row: &&HistoryRow| !row.is_current;
     let replaced: std::collections::HashSet<_> =
@@ -75,7 +76,7 @@ fn record(ledger: &Ledger, query: &HistoryQuery) -> Result<Markup, Fault> {
     };
     Ok(html! {
         h2 { "Entries" }
-        @if entries.rows.is_empty() { p { "Nothing has been recorded yet." } } @else { (sortable(&entries, &links)) }
+        @if entries.is_empty() { p { "Nothing has been recorded yet." } } @else { (sortable(&entries, &links)) }
         @if query.codes.is_empty() { p.hint { "Choose an index to see its values and restatements." } } @else {
             h2 { "Restated values" }
             @if replaced.is_empty() { p { "No value has been restated." } } @else { (values(restated)) }
@@ -99,7 +100,9 @@ fn values<'h>(rows: impl DoubleEndedIterator<Item = &'h HistoryRow>) -> Markup {
             entry.reason.clone().into(),
         ]
     });
-    let grid =
-        Grid::new(&["time", "series", "value", "role", "state", "entry", "reason"], rows.by_ref().take(MOST_ROWS));
-    html! { (sortable(&grid, &|_, _| None)) @if rows.next().is_some() { p.hint { "These are the latest " (MOST_ROWS) ". Set a date to see earlier ones." } } }
+    let table = Table::from_rows(
+        &["time", "series", "value", "role", "state", "entry", "reason"],
+        rows.by_ref().take(MOST_ROWS),
+    );
+    html! { (sortable(&table, &|_, _| None)) @if rows.next().is_some() { p.hint { "These are the latest " (MOST_ROWS) ". Set a date to see earlier ones." } } }
 }

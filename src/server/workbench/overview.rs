@@ -9,7 +9,7 @@ use crate::basics::text::counted;
 use crate::report::summary;
 use crate::report::table::linked_table;
 use crate::server::route::{Call, Fault, Message, Reply};
-use crate::tables::Grid;
+use crate::tables::Table;
 
 #[derive(Deserialize, JsonSchema)]
 struct Query {
@@ -19,16 +19,16 @@ struct Query {
 pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
     let Query { search } = call.query()?;
     let runs = call.loaded.runs();
-    let warnings = call.loaded.warnings();
+    let warnings = call.loaded.engine.warnings();
     let failures = call.loaded.outcomes().filter_map(|(index, run)| {
         Some(vec![index.code().to_owned().into(), index.name().to_owned().into(), run.as_ref().err()?.summary().into()])
     });
-    let failures = Grid::new(&["code", "name", "reason"], failures);
+    let failures = Table::from_rows(&["code", "name", "reason"], failures);
     let body = html! {
         form.controls role="search" { label.grow { "Search" input #search type="search" name="search" value=[search] placeholder="A code or a name"; } }
         p #nothing hidden { "No index matches this search." }
         (summary(&call.loaded.calculator(), &runs, call.state.options.workbench.decimals, address_of))
-        @if !failures.rows.is_empty() { section {
+        @if !failures.is_empty() { section {
             h2 { "Cannot be calculated from these data" }
             (linked_table(&failures, &|column, code| (column == "code").then(|| format!("/indices/{code}"))))
         } }
@@ -39,7 +39,7 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
     Ok(layout(
         call,
         "Indices",
-        html! { (runs.len()) " of " (runs.len() + failures.rows.len()) " can be calculated from these data" },
+        html! { (runs.len()) " of " (runs.len() + failures.len()) " can be calculated from these data" },
         body,
     ))
 }

@@ -12,7 +12,7 @@ use crate::basics::diagnostic::{Diagnostic, Log, Result};
 use crate::basics::number::round;
 use crate::basics::revision::Revision;
 use crate::market::LAYOUTS;
-use crate::tables::{Column, DataFolder, FromCell, Layout, Row, Table, is_missing, named_date};
+use crate::tables::{ColumnHandle, DataFolder, FromCell, InputTable, Layout, Row, is_missing, named_date};
 
 /// Separates the cells of a held row and the parts of a key; it sorts before any text.
 const BREAK: char = '\u{1f}';
@@ -63,7 +63,7 @@ impl Store {
         let mut store = Self { shape, columns, text_columns, rows, pads_decimals, original };
         let packed = |row: &Row<'_>| {
             let cells = store.columns.iter().enumerate().map(|(at, name)| {
-                let column = &Column { name, position: Some(at) };
+                let column = &ColumnHandle { name, position: Some(at) };
                 match store.text_columns.contains(name) {
                     // In a workbook or a Parquet file, it was safe as text.
                     true if is_workbook => Ok(guarded(row.text(column).replace(BREAK, " "))),
@@ -211,9 +211,9 @@ fn named((name, position): (&String, usize)) -> String {
 }
 
 /// Whether a column of the user's own is neither all numbers nor all dates, so that `1E5` or `007.10` in it is a code.
-fn holds_text(table: &Table, position: usize) -> bool {
+fn holds_text(table: &InputTable, position: usize) -> bool {
     let fits = table.rows(&Log::default(), |row| {
-        let text = row.text(&Column { name: "", position: Some(position) });
+        let text = row.text(&ColumnHandle { name: "", position: Some(position) });
         let is_code = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
         Ok((row.could_be::<Decimal>(text) && !is_code, row.could_be::<Moment>(text) && named_date(text).is_none()))
     });
@@ -221,7 +221,7 @@ fn holds_text(table: &Table, position: usize) -> bool {
 }
 
 /// A cell of the folder's own file, with its number or date in the notation that the file is written back in.
-fn plain_cell(row: &Row<'_>, column: &Column<'_>) -> Result<String, Diagnostic> {
+fn plain_cell(row: &Row<'_>, column: &ColumnHandle<'_>) -> Result<String, Diagnostic> {
     let name = column.name;
     let text = row.text(column);
     let notation = &row.heading.notation;

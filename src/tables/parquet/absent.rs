@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::{ColumnSummary, TypedBatch};
+use super::ColumnSummary;
 use crate::basics::diagnostic::Diagnostic;
 use crate::tables::content::Content;
 use crate::tables::header::Header;
-use crate::tables::{Cell, left_out};
+use crate::tables::typed_batch::TypedBatch;
+use crate::tables::{Table, left_out};
 
 pub(crate) enum ParquetFile {}
 
@@ -38,6 +39,6 @@ impl ParquetFile {
     }
 }
 
-pub(crate) fn write(_: &[&str], _: &[Vec<Cell<'_>>], _: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(_: &Table, _: &mut dyn Write) -> io::Result<()> {
     Err(left_out("parquet"))
 }

@@ -10,11 +10,11 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::schema::types::ColumnDescPtr;
 
-use super::batch::{Dictionary, TypedColumn};
 use super::guard::{Chunk, cut_short, fault};
 use super::hybrid::Hybrid;
 use super::values::ValueReader;
 use crate::basics::bits::Bits;
+use crate::tables::typed_batch::{Dictionary, TypedColumn};
 
 /// In bytes, for the cells of one batch.
 const LONGEST_TEXT: usize = 1 << 26;

@@ -1,14 +1,11 @@
 //! Keeps a damaged Parquet file from exhausting memory or ending the program.
 
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
-
 use bytes::{Buf, Bytes};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, Length};
 
 use super::hybrid::varint;
+use crate::basics::panics;
 
 pub(super) fn fault(message: impl Into<String>) -> ParquetError {
     ParquetError::General(message.into())
@@ -18,25 +15,9 @@ pub(super) fn cut_short() -> ParquetError {
     fault("it claims more rows than it holds")
 }
 
-thread_local! {
-    static IS_DECODING: Cell<bool> = const { Cell::new(false) };
-}
-
-/// The decoders panic on some damage. That becomes an error, and is not printed; any other panic is as before.
+/// The decoders panic on some damage, which becomes an error.
 pub(super) fn without_panic<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let usual = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !IS_DECODING.get() {
-                usual(info);
-            }
-        }));
-    });
-    IS_DECODING.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-    IS_DECODING.set(false);
-    outcome.unwrap_or_else(|_| Err(fault("its values are damaged")))
+    panics::caught(decode).unwrap_or_else(|| Err(fault("its values are damaged")))
 }
 
 /// One column of one row group, at its place in the file.

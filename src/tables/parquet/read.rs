@@ -11,20 +11,22 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaD
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
-use super::MAGIC;
-use super::batch::{ColumnSummary, Meaning, TypedBatch};
 use super::column::ColumnPages;
 use super::guard::{Chunk, cut_short, fault, without_panic};
 use super::values::meaning;
+use super::{ColumnSummary, MAGIC};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::content::Content;
 use crate::tables::header::Header;
 use crate::tables::packed::allowance;
+use crate::tables::typed_batch::{BATCH_ROWS, Meaning, TypedBatch};
 
-/// Few enough to stay in the processor's cache.
-const BATCH_ROWS: usize = 2048;
 /// In bytes. Writers make pages of about 1 MiB.
 const LARGEST_PAGE: u64 = 256 << 20;
+
+/// Real prices take several bytes a row.
+const DENSE_ROWS_A_BYTE: u64 = 2;
+const ROWS_BETWEEN_CHECKS: usize = 16 * BATCH_ROWS;
 
 pub(crate) struct ParquetFile {
     file: String,
@@ -90,6 +92,20 @@ impl ParquetFile {
         ))
     }
 
+    /// Whether it has so many rows for its size that most may be repeats, which would fill memory to no purpose.
+    fn is_dense(&self) -> bool {
+        self.last_line() as u64 > (self.content.size() * DENSE_ROWS_A_BYTE).max(1 << 20)
+    }
+
+    fn repetitive(&self) -> Diagnostic {
+        let message = format!(
+            "this file has {} rows in {} kB, and most of them repeat others; the limit for such a file is {DENSE_ROWS_A_BYTE} rows a byte",
+            self.last_line() - 2,
+            self.content.size() / 1000
+        );
+        Diagnostic::error(Code::LimitExceeded, message).at(Place::new(&self.file, 0, 0)).fix("drop the repeated rows")
+    }
+
     /// The lines of each row group.
     pub fn groups(&self) -> Vec<Range<usize>> {
         self.first_lines.windows(2).map(|lines| lines[0]..lines[1]).collect()
@@ -127,6 +143,7 @@ impl ParquetFile {
         let mut columns: Vec<Option<ColumnPages>> =
             without_panic(|| chunks.map(open).collect()).map_err(|cause| unreadable(&self.file, &cause))?;
         let mut line = lines.start;
+        let mut next_check = if self.is_dense() && (0..columns.len()).all(is_wanted) { line } else { usize::MAX };
         while line < lines.end {
             let decode = || {
                 // Each column of a batch is from one page.
@@ -136,6 +153,12 @@ impl ParquetFile {
                 Ok(TypedBatch { rows, columns: columns.iter_mut().map(next).collect::<Result<_>>()? })
             };
             let batch = without_panic(decode).map_err(|cause| unreadable(&self.file, &cause))?;
+            if line >= next_check {
+                next_check = line + ROWS_BETWEEN_CHECKS;
+                if batch.mostly_repeats() {
+                    return Err(self.repetitive());
+                }
+            }
             visit(&batch, line);
             line += batch.rows;
         }

@@ -10,8 +10,8 @@ use parquet::data_type::{AsBytes, DataType};
 use parquet::errors::Result;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::batch::{Meaning, Values};
 use super::guard::cut_short;
+use crate::tables::typed_batch::{Meaning, Values};
 
 /// `None` for text and floats.
 pub(super) fn meaning(column: &ColumnDescriptor) -> Option<Meaning> {

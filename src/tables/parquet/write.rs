@@ -10,8 +10,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
 
-use crate::basics::date::{Date, Moment};
-use crate::tables::Cell;
+use crate::tables::{Cell, Column, Table};
 
 const GROUP_ROWS: usize = 1 << 17;
 
@@ -25,14 +24,14 @@ enum Kind {
     Decimal(u32),
 }
 
-/// The type that all of `cells` have, or else text.
-fn kind_of(cells: &[Cell<'_>]) -> Kind {
-    let kinds = cells.iter().filter_map(|cell| match cell {
+/// The type that all of its cells have, or else text. Without any, it is the type that it is declared as.
+fn kind_of(column: &Column) -> Kind {
+    let kinds = column.cells().filter_map(|cell| match cell {
         Cell::Empty => None,
         Cell::Text(_) | Cell::List(_) => Some(Kind::Text),
         Cell::Flag(_) => Some(Kind::Flag),
-        Cell::Time(Moment::Day(_)) => Some(Kind::Day),
-        Cell::Time(Moment::At(_)) => Some(Kind::Instant),
+        Cell::Date(_) => Some(Kind::Day),
+        Cell::Time(_) | Cell::Timestamp(_) => Some(Kind::Instant),
         Cell::Number(number) => Some(Kind::Decimal(number.scale())),
     });
     let common = |a, b| match (a, b) {
@@ -42,11 +41,18 @@ fn kind_of(cells: &[Cell<'_>]) -> Kind {
     };
     match kinds.reduce(common) {
         Some(Kind::Decimal(places))
-            if cells.iter().any(|cell| matches!(cell, Cell::Number(_)) && digits(cell, places).is_none()) =>
+            if column.cells().any(|cell| matches!(cell, Cell::Number(_)) && digits(&cell, places).is_none()) =>
         {
             Kind::Text
         }
-        kind => kind.unwrap_or(Kind::Text),
+        Some(kind) => kind,
+        None => match column {
+            Column::Decimal(_) | Column::Float(_) | Column::Integer(_) => Kind::Decimal(0),
+            Column::Flag(_) => Kind::Flag,
+            Column::Date(_) => Kind::Day,
+            Column::Time(_) | Column::Timestamp(_) => Kind::Instant,
+            Column::Text(_) | Column::Mixed(_) => Kind::Text,
+        },
     }
 }
 
@@ -83,19 +89,18 @@ fn put<T: DataType>(
     writer.typed::<T>().write_batch(&values.into_iter().flatten().collect::<Vec<_>>(), Some(&levels), None).map(drop)
 }
 
-/// `columns` hold the cells under each of `names`.
-pub(crate) fn write(names: &[&str], columns: &[Vec<Cell<'_>>], out: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let build = || -> Result<Vec<u8>> {
-        let kinds: Vec<Kind> = columns.iter().map(|cells| kind_of(cells)).collect();
-        let fields = names.iter().zip(&kinds).map(|(name, kind)| field(name, *kind)).collect::<Result<_>>()?;
+        let kinds: Vec<Kind> = table.columns().map(|(_, column)| kind_of(column)).collect();
+        let fields = table.columns().zip(&kinds).map(|((name, _), kind)| field(name, *kind)).collect::<Result<_>>()?;
         let schema = Type::group_type_builder("schema").with_fields(fields).build()?;
         let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
         let mut file = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties))?;
-        for first in (0..columns.first().map_or(0, Vec::len)).step_by(GROUP_ROWS) {
+        for first in (0..table.len()).step_by(GROUP_ROWS) {
             let mut group = file.next_row_group()?;
-            for (cells, kind) in columns.iter().zip(&kinds) {
+            for ((_, column), kind) in table.columns().zip(&kinds) {
                 let Some(mut writer) = group.next_column()? else { break };
-                let cells = &cells[first..cells.len().min(first + GROUP_ROWS)];
+                let cells = &Vec::from_iter((first..table.len().min(first + GROUP_ROWS)).map(|row| column.cell(row)));
                 match *kind {
                     Kind::Text => put::<ByteArrayType>(&mut writer, cells, |cell| {
                         (!matches!(cell, Cell::Empty)).then(|| cell.plain().into_bytes().into())
@@ -104,10 +109,12 @@ pub(crate) fn write(names: &[&str], columns: &[Vec<Cell<'_>>], out: &mut dyn Wri
                         if let Cell::Flag(flag) = cell { Some(*flag) } else { None }
                     }),
                     Kind::Day => put::<Int32Type>(&mut writer, cells, |cell| {
-                        if let Cell::Time(time) = cell { Some(time.date() - Date::EPOCH) } else { None }
+                        if let Cell::Date(date) = cell { Some(date.to_epoch_days()) } else { None }
                     }),
-                    Kind::Instant => put::<Int64Type>(&mut writer, cells, |cell| {
-                        if let Cell::Time(Moment::At(time)) = cell { Some(time.timestamp_micros()) } else { None }
+                    Kind::Instant => put::<Int64Type>(&mut writer, cells, |cell| match cell {
+                        Cell::Time(time) => Some(time.timestamp_micros()),
+                        Cell::Timestamp(time) => Some(time.timestamp_micros()),
+                        _ => None,
                     }),
                     Kind::Decimal(places) => put::<FixedLenByteArrayType>(&mut writer, cells, |cell| {
                         Some(digits(cell, places)?.to_be_bytes().to_vec().into())

@@ -28,6 +28,6 @@ pub(super) fn sheet_as_csv(file: &str, _: &[u8], _: SheetChoice<'_>, _: &Log) ->
 }
 
 #[cfg(not(feature = "workbooks"))]
-pub(super) fn write(_: &[&str], _: &[Vec<super::Cell<'_>>], _: &mut dyn std::io::Write) -> std::io::Result<()> {
+pub(super) fn write(_: &super::Table, _: &mut dyn std::io::Write) -> std::io::Result<()> {
     Err(super::left_out("workbooks"))
 }

@@ -1,6 +1,7 @@
-//! Some rows of a Parquet file, by column.
+//! Some rows of a Parquet file or of a table in memory, by column.
 #![cfg_attr(not(feature = "parquet"), expect(dead_code))]
 
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 use chrono::{DateTime, NaiveTime, TimeZone};
@@ -12,6 +13,8 @@ use crate::basics::number::{Fixed, from_scaled};
 use crate::basics::yaml::Zone;
 use crate::tables::{CellBuffer, FromCell, Notation};
 
+/// Few enough to stay in the processor's cache.
+pub(super) const BATCH_ROWS: usize = 2048;
 /// Stands for a text that a look-up does not know.
 const UNKNOWN: u32 = u32::MAX;
 
@@ -19,14 +22,6 @@ pub(crate) struct TypedBatch {
     pub rows: usize,
     /// `None` for a list, a map, or a column that was not asked for.
     pub(super) columns: Vec<Option<TypedColumn>>,
-}
-
-/// What a file says of one column of a row group.
-pub(crate) struct ColumnSummary {
-    /// Whether it is known to have no value.
-    pub is_blank: bool,
-    /// The least and the greatest number, if they are known.
-    pub bounds: Option<(f64, f64)>,
 }
 
 pub(super) struct TypedColumn {
@@ -72,6 +67,18 @@ pub(super) enum Values {
     Text(Vec<u8>, Vec<usize>),
     /// A type that no table has.
     Other,
+}
+
+impl Values {
+    pub fn texts<'t>(texts: impl Iterator<Item = &'t [u8]>) -> Self {
+        let mut bytes = Vec::new();
+        let mut ends = Vec::new();
+        for text in texts {
+            bytes.extend_from_slice(text);
+            ends.push(bytes.len());
+        }
+        Self::Text(bytes, ends)
+    }
 }
 
 impl Dictionary {
@@ -140,7 +147,7 @@ impl TypedColumn {
 
 impl TypedBatch {
     /// The cells of a row, as a CSV file would have them. Times in UTC are shown in `zone`.
-    pub(in crate::tables) fn fill(&self, row: usize, zone: Option<Zone>, cells: &mut CellBuffer) {
+    pub(super) fn fill(&self, row: usize, zone: Option<Zone>, cells: &mut CellBuffer) {
         cells.clear();
         for column in &self.columns {
             let (values, key) =
@@ -160,6 +167,16 @@ impl TypedBatch {
         }
     }
 
+    /// Whether fewer than half of its rows are distinct.
+    pub(super) fn mostly_repeats(&self) -> bool {
+        let mut cells = CellBuffer::default();
+        let text_of = |row| {
+            self.fill(row, None, &mut cells);
+            cells.joined().to_owned()
+        };
+        2 * (0..self.rows).map(text_of).collect::<HashSet<_>>().len() < self.rows
+    }
+
     /// `None` unless every row has a value.
     fn full(&self, column: usize) -> Option<&TypedColumn> {
         let is_full = |own: &&TypedColumn| own.keys.as_ref().map_or(own.dictionary.len, Vec::len) == self.rows;
@@ -167,7 +184,7 @@ impl TypedBatch {
     }
 
     /// Each date with the number of rows that repeat it. `None` unless every cell is a date, or its midnight.
-    pub(in crate::tables) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
+    pub(super) fn dates(&self, column: usize, notation: &Notation) -> Option<Vec<(Date, usize)>> {
         let TypedColumn { dictionary, keys, .. } = self.full(column)?;
         let mut runs = Vec::<(Date, usize)>::new();
         let mut last = None;
@@ -191,7 +208,7 @@ impl TypedBatch {
     }
 
     /// Each row's number as its text would be read. `None` if a cell is not typed as a number in range.
-    pub(in crate::tables) fn numbers(&self, column: usize) -> Option<FixedVec> {
+    pub(super) fn numbers(&self, column: usize) -> Option<FixedVec> {
         let TypedColumn { dictionary, keys, present } = self.columns[column].as_ref()?;
         let values = match keys {
             // Some writers type a column without values as text.
@@ -203,11 +220,7 @@ impl TypedBatch {
     }
 
     /// `None` unless the column is text, and `find` knows each row's.
-    pub(in crate::tables) fn looked_up(
-        &self,
-        column: usize,
-        find: &mut dyn FnMut(&[u8]) -> Option<u32>,
-    ) -> Option<Vec<u32>> {
+    pub(super) fn looked_up(&self, column: usize, find: &mut dyn FnMut(&[u8]) -> Option<u32>) -> Option<Vec<u32>> {
         let TypedColumn { dictionary, keys, .. } = self.full(column)?;
         let mut each =
             || (0..dictionary.len).map(|key| dictionary.text(key).and_then(&mut *find).unwrap_or(UNKNOWN)).collect();

@@ -29,7 +29,7 @@ impl Layout {
     }
 }
 
-pub(crate) struct Table {
+pub(crate) struct InputTable {
     pub heading: Heading,
     pub origin: Origin,
     pub(super) parts: Vec<Part>,
@@ -52,7 +52,7 @@ impl Origin {
     }
 }
 
-impl Table {
+impl InputTable {
     /// `files` is not empty.
     pub(super) fn open(
         files: Vec<(String, Content)>,
@@ -141,6 +141,7 @@ impl Table {
             let (blocks, groups) = match &part.body {
                 Body::Text(body) => (log.keep(body.blocks()), Vec::new()),
                 Body::Parquet(body) => (None, body.groups()),
+                Body::Columns(table) => (None, super::in_memory::shares(table)),
             };
             let blocks = blocks
                 .into_iter()
