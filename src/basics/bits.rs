@@ -15,7 +15,12 @@ impl Bits {
         Self(items.chunks(64).map(|items| word_of(items, &test)).collect())
     }
 
+    /// Bit `n` of the words, from the lowest of the first, stands for the number `n`.
     #[cfg(feature = "parquet")]
+    pub fn from_words(words: Vec<u64>) -> Self {
+        Self(words)
+    }
+
     pub fn count(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }

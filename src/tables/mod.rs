@@ -1,5 +1,7 @@
 //! Tables: bytes to typed rows, and results back to text.
 
+#[cfg(feature = "parquet")]
+mod arrow;
 mod batch;
 mod blocks;
 mod cells;

@@ -4,7 +4,6 @@ use bytes::{Buf, Bytes};
 use parquet::errors::{ParquetError, Result};
 use parquet::file::reader::{ChunkReader, Length};
 
-use super::hybrid::varint;
 use crate::basics::panics;
 
 pub(super) fn fault(message: impl Into<String>) -> ParquetError {
@@ -48,7 +47,7 @@ impl ChunkReader for Chunk {
     fn get_read(&self, start: u64) -> Result<Self::T> {
         let bytes = self.from(start)?;
         if let [0x15, _, 0x15, size @ ..] = &bytes[..] {
-            let size = varint(size).map_or(u32::MAX.into(), |(zigzag, _)| zigzag / 2);
+            let size = varint(size).map_or(u32::MAX.into(), |zigzag| zigzag / 2);
             if size > self.largest_page {
                 return Err(fault(format!(
                     "a page claims to hold {} MiB, which is more than the limit of {}",
@@ -64,4 +63,10 @@ impl ChunkReader for Chunk {
         let bytes = self.from(start)?;
         if length > bytes.len() { Err(fault("a page is cut short")) } else { Ok(bytes.slice(..length)) }
     }
+}
+
+/// The number of up to 35 bits that `bytes` start with.
+fn varint(bytes: &[u8]) -> Option<u64> {
+    let length = bytes.iter().take(5).position(|byte| *byte < 0x80)? + 1;
+    Some(bytes[..length].iter().rev().fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f)))
 }

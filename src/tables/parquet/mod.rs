@@ -8,11 +8,10 @@ mod column;
 #[cfg(feature = "parquet")]
 mod guard;
 #[cfg(feature = "parquet")]
-mod hybrid;
+mod pages;
 #[cfg(feature = "parquet")]
 mod read;
-#[cfg(feature = "parquet")]
-mod values;
+
 #[cfg(feature = "parquet")]
 mod write;
 

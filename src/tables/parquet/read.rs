@@ -11,15 +11,15 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaD
 use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::file::statistics::{Statistics, ValueStatistics};
 
-use super::column::ColumnPages;
+use super::column::ColumnReader;
 use super::guard::{Chunk, cut_short, fault, without_panic};
-use super::values::meaning;
+use super::pages::CheckedPages;
 use super::{ColumnSummary, MAGIC};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::content::Content;
 use crate::tables::header::Header;
 use crate::tables::packed::allowance;
-use crate::tables::typed_batch::{BATCH_ROWS, Meaning, TypedBatch};
+use crate::tables::typed_batch::{BATCH_ROWS, TypedBatch};
 
 /// In bytes. Writers make pages of about 1 MiB.
 const LARGEST_PAGE: u64 = 256 << 20;
@@ -137,19 +137,17 @@ impl ParquetFile {
         let end = self.first_lines[group + 1];
         let open = |(at, chunk): (usize, &ColumnChunkMetaData)| {
             let is_read = is_wanted(at) && chunk.column_descr().max_rep_level() == 0;
-            is_read.then(|| self.column(chunk, end - first, lines.start - first)).transpose()
+            if is_read { self.column(chunk, end - first, lines.start - first..lines.end - first) } else { Ok(None) }
         };
         let chunks = self.metadata.row_group(group).columns().iter().enumerate();
-        let mut columns: Vec<Option<ColumnPages>> =
+        let mut columns: Vec<Option<ColumnReader>> =
             without_panic(|| chunks.map(open).collect()).map_err(|cause| unreadable(&self.file, &cause))?;
         let mut line = lines.start;
         let mut next_check = if self.is_dense() && (0..columns.len()).all(is_wanted) { line } else { usize::MAX };
         while line < lines.end {
             let decode = || {
-                // Each column of a batch is from one page.
-                let most = BATCH_ROWS.min(lines.end - line);
-                let rows = columns.iter_mut().flatten().try_fold(most, |rows, column| column.rows_at_hand(rows))?;
-                let next = |column: &mut Option<ColumnPages>| column.as_mut().map(|pages| pages.take(rows)).transpose();
+                let rows = BATCH_ROWS.min(lines.end - line);
+                let next = |column: &mut Option<ColumnReader>| column.as_mut().map(|own| own.take(rows)).transpose();
                 Ok(TypedBatch { rows, columns: columns.iter_mut().map(next).collect::<Result<_>>()? })
             };
             let batch = without_panic(decode).map_err(|cause| unreadable(&self.file, &cause))?;
@@ -165,8 +163,8 @@ impl ParquetFile {
         Ok(())
     }
 
-    /// Ready to give a group's `rows` after the first `skipped`.
-    fn column(&self, chunk: &ColumnChunkMetaData, rows: usize, skipped: usize) -> Result<ColumnPages> {
+    /// Ready to give the `wanted` ones of a group's `rows`.
+    fn column(&self, chunk: &ColumnChunkMetaData, rows: usize, wanted: Range<usize>) -> Result<Option<ColumnReader>> {
         let (start, length) = chunk.byte_range();
         let largest_page = allowance(self.content.size()).min(LARGEST_PAGE);
         let bytes = Arc::new(Chunk { start, bytes: bytes_at(&self.content, start, length)?.into(), largest_page });
@@ -175,7 +173,11 @@ impl ParquetFile {
         match count_rows(pages()?)?.cmp(&rows) {
             Ordering::Less => Err(cut_short()),
             Ordering::Greater => Err(fault("its pages claim more rows than their row group has")),
-            Ordering::Equal => ColumnPages::new(pages()?, chunk, skipped),
+            Ordering::Equal => {
+                let column = chunk.column_descr();
+                let pages = CheckedPages { pages: pages()?, full_level: column.max_def_level() };
+                ColumnReader::new(&self.metadata, column, Box::new(pages), wanted)
+            }
         }
     }
 }
@@ -194,11 +196,7 @@ fn summary(chunk: &ColumnChunkMetaData, rows: i64) -> ColumnSummary {
     fn bounds<T>(of: &ValueStatistics<T>, number: impl Fn(&T) -> f64) -> Option<(f64, f64)> {
         of.min_opt().map(&number).zip(of.max_opt().map(&number))
     }
-    let unit = match meaning(chunk.column_descr()) {
-        Some(Meaning::Number(places)) => 10_f64.powi(places as i32),
-
-        _ => 1.0,
-    };
+    let unit = 10_f64.powi(chunk.column_descr().type_scale().max(0));
     let bounds = match chunk.statistics() {
         Some(Statistics::Int32(of)) => bounds(of, |number| f64::from(*number) / unit),
         Some(Statistics::Int64(of)) => bounds(of, |number| *number as f64 / unit),
