@@ -163,7 +163,9 @@ impl Constraints<'_> {
         let most = (large.total.0 / large.above.0).floor().to_usize().unwrap_or(0).min(order.len());
         let floats: Vec<f64> = self.weights.iter().copied().map(f64::of).collect();
         let mut rounds = MOST_ESTIMATE_ROUNDS;
-        for count in (0..=most).rev() {
+        let mut next = Some(most);
+        while let Some(count) = next {
+            next = count.checked_sub(1);
             let mut limits = vec![large.above.0; order.len()];
             order[..count].iter().for_each(|group| limits[*group] = max);
             self.groupings[at].limit = Limit::Caps(limits);
@@ -175,12 +177,16 @@ impl Constraints<'_> {
                 );
                 return Err(Diagnostic::error(Code::LimitExceeded, message).fix("raise `large.above`, or loosen a cap"));
             }
-            if estimate.is_some_and(|factors| exceeds(&self.groupings[at], &floats, &factors, large, ESTIMATE_SLACK)) {
-                continue;
+            if let Some(shares) = estimate.map(|factors| shares(&self.groupings[at], &floats, &factors)) {
+                let excess = excess(&shares, large, ESTIMATE_SLACK);
+                if excess > 0.0 {
+                    next = next.map(|next| next.min(most_worth_trying(&order[..count], &shares, excess)));
+                    continue;
+                }
             }
             // Fewer large groups are a tighter limit still.
             let Some(factors) = self.solve() else { break };
-            if !exceeds(&self.groupings[at], self.weights, &factors, large, RESULT_SLACK) {
+            if excess(&shares(&self.groupings[at], self.weights, &factors), large, RESULT_SLACK) <= Decimal::ZERO {
                 return Ok(Some(factors));
             }
         }
@@ -188,12 +194,28 @@ impl Constraints<'_> {
     }
 }
 
-/// Whether, with `weights` scaled by `factors`, the large groups come to more than they may.
-fn exceeds<W: Weight>(grouping: &Grouping, weights: &[W], factors: &[W], large: LargeGroups, slack: Decimal) -> bool {
-    let times = |a: W, b: W| a.times(b).unwrap_or(W::ZERO);
-    let scaled: Vec<W> = weights.iter().zip(factors).map(|(weight, factor)| times(*weight, *factor)).collect();
+/// Each group's share of the whole, with `weights` scaled by `factors`.
+fn shares<W: Weight>(grouping: &Grouping, weights: &[W], factors: &[W]) -> Vec<W> {
+    let scaled: Vec<W> =
+        weights.iter().zip(factors).map(|(weight, factor)| weight.times(*factor).unwrap_or(W::ZERO)).collect();
     let totals = grouping.totals(&scaled);
     let whole: W = totals.iter().copied().sum();
-    let least_large = times(W::of(large.above.0 + slack), whole);
-    totals.into_iter().filter(|total| *total > least_large).sum::<W>() > times(W::of(large.total.0 + slack), whole)
+    totals.into_iter().map(|total| total.over(whole).unwrap_or(W::ZERO)).collect()
+}
+
+/// By how much the large groups come to more than they may.
+fn excess<W: Weight>(shares: &[W], large: LargeGroups, slack: Decimal) -> W {
+    let least_large = W::of(large.above.0 + slack);
+    shares.iter().copied().filter(|share| *share > least_large).sum::<W>() - W::of(large.total.0 + slack)
+}
+
+/// How many of the groups that `may_be_large` to try next. Holding some back lowers the large groups' total by no more
+/// than their own shares, as the others gain. Only half of the `excess` is relied on, since other caps shift weight too.
+fn most_worth_trying(may_be_large: &[usize], shares: &[f64], excess: f64) -> usize {
+    let mut held_back = 0.0;
+    let suffices = |group: &usize| {
+        held_back += shares[*group];
+        held_back >= excess / 2.0
+    };
+    may_be_large.iter().rposition(suffices).unwrap_or(0)
 }

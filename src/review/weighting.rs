@@ -58,7 +58,7 @@ impl Reviewer<'_> {
             let issued = |instrument: &InstrumentId| self.units_issued(*instrument, dates, day, decisions);
             let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
             weighed.issued.clone_from(&volumes);
-            if !plain && !is_short(&constituents) {
+            if !plain && !constituents.is_empty() && !is_short(&constituents) {
                 let context = ReviewContext::new(self, &facts, spec, day, previous);
                 (volumes, weighed.cap_factors) = volumes_and_factors(&context, &volumes)?;
             }
@@ -149,7 +149,7 @@ fn volumes_and_factors(
     let weighting = &context.spec.weighting;
     let units = (0..issued.len()).map(|row| unit_value(context, row)).collect::<Result<Vec<_>, _>>()?;
     let market_values = times(&units, issued)?;
-    let volumes = if weighting.scheme == Scheme::MarketValue || issued.is_empty() {
+    let volumes = if weighting.scheme == Scheme::MarketValue {
         issued.to_vec()
     } else {
         let scores = (0..issued.len()).map(|row| score(context, row)).collect::<Result<Vec<_>, _>>()?;

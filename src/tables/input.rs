@@ -177,19 +177,26 @@ impl InputTable {
         if !rows.is_sorted_by_key(|(row, _)| key(row)) {
             rows.sort_by_cached_key(|(row, _)| key(row));
         }
-        let mut conflicts = 0;
+        let mut conflicts = Vec::new();
         rows.dedup_by(|(row, line), (first, first_line)| {
             let repeated = key(row) == key(first);
-            if repeated && row != first && conflicts < MOST_ERRORS {
-                conflicts += 1;
-                log.add(self.conflict(*line, *first_line, key_columns));
+            if repeated && row != first {
+                conflicts.push((*line, *first_line));
             }
             repeated
         });
+        self.report_conflicts(conflicts, key_columns, log);
         rows
     }
 
-    pub fn conflict(&self, line: usize, first_line: usize, key_columns: &[&str]) -> Diagnostic {
+    /// Each of `conflicts` is a row's line, and that of the first row with its key.
+    pub fn report_conflicts(&self, mut conflicts: Vec<(usize, usize)>, key_columns: &[&str], log: &Log) {
+        conflicts.sort_unstable();
+        let shown = conflicts.iter().take(MOST_ERRORS).map(|(line, first)| self.conflict(*line, *first, key_columns));
+        report(vec![(0, shown.collect(), conflicts.len())], log);
+    }
+
+    fn conflict(&self, line: usize, first_line: usize, key_columns: &[&str]) -> Diagnostic {
         let key: Vec<&str> = key_columns.iter().copied().filter(|column| self.has(column)).collect();
         let message = format!(
             "this row conflicts with {}: a duplicate {}, other values",

@@ -2,4 +2,5 @@
 
 pub mod bond;
 pub mod curve;
+mod derived;
 pub mod volatility;

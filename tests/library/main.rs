@@ -9,4 +9,5 @@ mod support;
 
 mod calculate;
 mod commands;
+mod engine;
 mod first_release;

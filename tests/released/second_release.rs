@@ -44,3 +44,21 @@ fn its_ledger_opens_whole_and_replays() {
     assert!(!replay.stdout.contains("corrected"), "{}", replay.stdout);
     scratch.run(&format!("publish {CODES} --data data --ledger L")).succeeds().says("nothing new");
 }
+
+/// Twenty bonds yield 16%, the euro goes from 90 roubles to 100, and no issuer has the name that `PICK` bars.
+#[test]
+fn its_wrong_values_still_replay_and_are_reported_as_corrected() {
+    let scratch = opened("2-corrected");
+    scratch
+        .run("replay --ledger L")
+        .succeeds()
+        .prints("wide-sums")
+        .prints("component-currency")
+        .prints("parameter-values");
+    scratch.run("publish LONG NET EURO PICK --data data --ledger L --reason Corrected").succeeds();
+    let last = |code: &str| scratch.csv(&format!("history {code} --ledger L")).pop().unwrap();
+    assert_eq!(last("LONG")["yield"], "16.00");
+    assert_eq!(last("EURO")["value"], "90.09");
+    assert_eq!(last("PICK")["constituents"], "20");
+    scratch.run("replay --ledger L").succeeds();
+}

@@ -118,3 +118,38 @@ fn every_national_grade_as_people_spell_it_is_known() {
     });
     assert!(grades.len() > 70 && !case.build().command("check").succeeds().stdout.contains("no known scale"));
 }
+
+#[test]
+fn a_union_is_reviewed_on_the_list_that_its_source_holds() {
+    let union = "code: U\nformula: { kind: price }\nuniverse: { union_of: [RGBI] }\n\
+        review: { months: [2], day: 24, effective: { months_later: 1, day: 1 } }";
+    // It becomes too small after its source's review, and before the union's.
+    let market = Case::of("A B C", "").bond("C", "from=2021-02-18 volume=1").file("indices/U.yaml", union).build();
+    assert_eq!(market.run("U").list("2021-03-01"), "A B C");
+    assert_eq!(market.review_on("U", "2021-02-24").list(), "A B C");
+}
+
+#[test]
+fn an_empty_list_freezes_whatever_its_caps() {
+    let settings = "minimum: null\neligibility: { big: { field: volume, above: 9000000 } }\n\
+        weighting: { caps: { issuer: { per: issuer, max: 0.5, if_too_few: equal } } }";
+    assert_eq!(Case::of("A B", "").index("RGBI", settings).build().run("X").on("2021-03-01")["status"], "frozen");
+}
+
+#[test]
+fn a_low_threshold_for_large_groups_is_met_by_as_many_as_can_be() {
+    // The issuers weigh 1 to 400 parts, and may be above 0.3% only for a fifth of the whole.
+    let bond = |case: Case, size: usize| {
+        case.bond(&format!("B{size}"), &format!("volume={size}000000 industry=i{}", size % 9))
+    };
+    let caps = "weighting: { caps: { issuer: { per: issuer, max: 0.1, large: { above: 0.003, total: 0.2 } }, \
+        industry: { per: industry, max: 0.112 } } }";
+    let market = (1..=400).fold(Case::default().until("2021-02-15"), bond).index("RGBI", caps).build();
+    let review = "review X --date 2021-02-15 --data data --format csv --decimals 12";
+    let one_by_one = market.0.command(review).env("RULEBOOK_NO_FAST_PATHS", "1").output().unwrap().stdout;
+    assert_eq!(market.0.run(review).succeeds().stdout.as_bytes(), one_by_one);
+    let weights = market.review("X");
+    let weights = (1..=400).map(|size| weights.weight(&format!("B{size}")));
+    let large: f64 = weights.filter(|weight| *weight > 0.003 + 1e-12).sum();
+    assert!((0.19..=0.2).contains(&large), "{large}");
+}

@@ -230,3 +230,15 @@ fn a_wrong_count_of_rows_in_a_page_is_an_error_even_if_the_page_is_passed_over()
     outcome.fails().says("its pages claim more rows than their row group has");
     scratch.run("check --data data").fails();
 }
+
+#[test]
+fn a_small_file_of_very_many_equal_rows_is_refused_and_conflicts_are_counted() {
+    let scratch = market(3, 1);
+    let row = rows(1, "2026-12-31")[0];
+    scratch.write("data/prices.parquet", as_parquet(&vec![row; 1_100_000], 10_000, WriterProperties::builder()));
+    scratch.run("run X --data data").fails().says("most of them repeat others");
+
+    let conflicting: Vec<Row> = (0..200).map(|at| Row { price: Some(f64::from(90 + at)), ..row }).collect();
+    scratch.write("data/prices.parquet", as_parquet(&conflicting, 10_000, WriterProperties::builder()));
+    scratch.run("run X --data data").fails().says("149 more rows have errors");
+}

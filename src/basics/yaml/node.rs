@@ -95,7 +95,6 @@ impl Node {
         if let Content::Text(text) | Content::Number(text) = &self.content { Some(text) } else { None }
     }
 
-    /// An empty map at this node's position.
     /// Calls `look` with it and each value below it, and the keys that lead there from `path`.
     pub fn visit<'n>(&'n self, path: &mut Vec<&'n str>, look: &mut impl FnMut(&[&'n str], &'n Node)) {
         look(path, self);
@@ -116,6 +115,7 @@ impl Node {
         size
     }
 
+    /// An empty map at this node's position.
     pub fn emptied(&self) -> Self {
         Self { content: Content::Map(Default::default()), pruned: false, ..self.clone() }
     }

@@ -130,17 +130,19 @@ fn has_type(value: &Node, kind: &str, scales: &Scales) -> bool {
 fn check_size(file: &Node, values: &Values<'_>) -> Result<(), Diagnostic> {
     let sizes: IndexMap<&str, Size> = values.iter().map(|(name, value)| (*name, value.size())).collect();
     let mut total = Size::default();
+    let mut excess = None;
     file.visit(&mut Vec::new(), &mut |_, node| {
         let names = node.text().into_iter().flat_map(within_text::names);
         names.filter_map(|name| sizes.get(name)).for_each(|size| total.add(*size));
+        excess = excess.take().or_else(|| total.excess().map(|limit| (limit, node.place())));
     });
-    match total.excess() {
+    match excess {
         None => Ok(()),
-        Some(limit) => Err(Diagnostic::error(
+        Some((limit, place)) => Err(Diagnostic::error(
             Code::LimitExceeded,
             format!("its parameters, wherever they are filled in, come to more than {limit}"),
         )
-        .at(file.place())
+        .at(place)
         .fix("keep long lists in the data folder, and use a long value once, in a derived field")),
     }
 }

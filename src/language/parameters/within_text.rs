@@ -3,7 +3,7 @@
 use super::Values;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::basics::yaml::Node;
+use crate::basics::yaml::{Content, Node};
 use crate::language::check::Resources;
 use crate::language::hooks;
 
@@ -69,12 +69,15 @@ fn fill_hook<'v>(script: &str, values: &'v Values<'_>, quotes_text: bool) -> (St
     let mut unquoted = Vec::new();
     let filled = replace(script, values, |before, value| {
         let text = as_written(value);
+        let is_number = matches!(value.content, Content::Number(_));
         match scanner.pass(before) {
             Context::Quoted(quote) => escaped(&text, quote),
             Context::Template if text.contains(['`', '$']) => format!("${{\"{}\"}}", escaped(&text, '"')),
             Context::Template => text,
             Context::LineComment | Context::BlockComment => text.replace(['\n', '\r', '*'], " "),
-            Context::Code if value.text().is_none() || before.ends_with('.') && is_name(&text) => text,
+            // After another minus, the two would read as one operator.
+            Context::Code if is_number && text.starts_with('-') && before.ends_with('-') => format!(" {text}"),
+            Context::Code if is_number || value.text().is_none() || before.ends_with('.') && is_name(&text) => text,
             Context::Code if quotes_text || text.parse::<Date>().is_ok() => format!("\"{}\"", escaped(&text, '"')),
             Context::Code => {
                 unquoted.push(value);

@@ -11,7 +11,7 @@ mod sections;
 mod source;
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use self::checks::without_far_days;
 pub(super) use self::checks::{calculated_yield, check_figures};
@@ -92,9 +92,10 @@ impl Prices {
         let limits = if is_money { Limits { highest_price: 2_000_000_000, ..format.limits } } else { format.limits };
 
         let columns = Columns::new(&table.heading, limits);
+        let conflicts = Mutex::new(Vec::new());
         let repeated = |line: u32, first: u32, differs: bool| {
             if differs {
-                log.add(table.conflict(line as usize, first as usize, &["id", "date"]));
+                conflicts.lock().unwrap_or_else(PoisonError::into_inner).push((line as usize, first as usize));
             }
         };
         let add_batch = |block: &mut Block, batch: &Batch<'_>| {
@@ -108,6 +109,7 @@ impl Prices {
         };
         let blocks = table.fold_batches(log, Some(&add_batch), add, |block| block.finish(&repeated));
         let days = usable_days(DayParts::join(blocks, &repeated), calendar, &table, log);
+        table.report_conflicts(conflicts.into_inner().unwrap_or_else(PoisonError::into_inner), &["id", "date"], log);
         Self::new(days, bonds, table.origin, None)
     }
 

@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use parquet::column::page::PageReader;
 use parquet::errors::Result;
@@ -34,6 +36,8 @@ pub(crate) struct ParquetFile {
     metadata: ParquetMetaData,
     /// The line of each row group's first row, and the line after the last.
     first_lines: Vec<usize>,
+    /// Once one row group shows it, the others need not be read.
+    is_repetitive: AtomicBool,
 }
 
 fn unreadable(file: &str, cause: &parquet::errors::ParquetError) -> Diagnostic {
@@ -88,7 +92,7 @@ impl ParquetFile {
         let names = metadata.file_metadata().schema_descr().columns().iter().map(|column| column.path().string());
         Ok((
             Header::new(names.collect(), Place::new(file, 1, 0)),
-            Self { file: file.to_owned(), content, metadata, first_lines },
+            Self { file: file.to_owned(), content, metadata, first_lines, is_repetitive: AtomicBool::new(false) },
         ))
     }
 
@@ -132,6 +136,9 @@ impl ParquetFile {
         if lines.is_empty() {
             return Ok(());
         }
+        if self.is_repetitive.load(Relaxed) {
+            return Err(self.repetitive());
+        }
         let group = self.first_lines.partition_point(|first| *first <= lines.start) - 1;
         let first = self.first_lines[group];
         let end = self.first_lines[group + 1];
@@ -154,6 +161,7 @@ impl ParquetFile {
             if line >= next_check {
                 next_check = line + ROWS_BETWEEN_CHECKS;
                 if batch.mostly_repeats() {
+                    self.is_repetitive.store(true, Relaxed);
                     return Err(self.repetitive());
                 }
             }

@@ -1,7 +1,7 @@
 //! Sections 2 and 5 of the bond rulebook: the formulas, and one bond's arithmetic.
 
 use super::case::{Case, START, days};
-use crate::support::{assert_near, number};
+use crate::support::{Scratch, assert_near, number};
 
 /// A pays 36.50 each 10 March, which is 0.10 a day; B pays nothing.
 fn with_coupons() -> Case {
@@ -174,4 +174,36 @@ fn a_fresh_cross_rate_wins_over_an_older_direct_one() {
 fn a_missing_or_stale_rate_is_an_error() {
     in_two_currencies().build().attempt("X").fails().says("no USD/RUB rate");
     in_two_currencies().fx("2021-01-04,USD,RUB,70").build().attempt("X").fails().says("is from 2021-01-04");
+}
+
+#[test]
+fn the_means_of_a_long_list_of_huge_issues_do_not_overflow() {
+    let scratch = Scratch::new();
+    let ids = || 0..6000;
+    let bonds: String = ids()
+        .map(|id| format!("B{id},I{id},corporate,RUB,1000,{},2045-03-01,0,0\n", 900_000_000_001_i64 + id))
+        .collect();
+    scratch.write(
+        "data/bonds.csv",
+        format!("id,issuer,sector,currency,face_value,volume,maturity_date,coupon_rate,coupon_frequency\n{bonds}"),
+    );
+    // Half of the bonds have each pair of figures.
+    let row = |day: &str, id: i64| format!("{day},B{id},100,0,{}\n", if id % 2 == 0 { "10,2000" } else { "20,8000" });
+    let prices: String =
+        ["2021-02-15", "2021-02-26", "2021-03-01"].iter().flat_map(|day| ids().map(|id| row(day, id))).collect();
+    scratch.write("data/prices.csv", format!("date,id,price,accrued,yield,duration\n{prices}"));
+    for (scheme, weights, mean_yield) in
+        [("equal", "value", "15.00"), ("equal", "duration", "18.00"), ("market_value", "duration", "18.00")]
+    {
+        let text = format!(
+            "code: X\nformula: {{ kind: price }}\nreview: {{ months: [2], day: 15, effective: {{ months_later: 1, day: 1 }} }}\n\
+            weighting: {{ scheme: {scheme} }}\nvaluation: {{ yield_weights: {weights} }}"
+        );
+        let last = scratch
+            .write("indices/X.yaml", text)
+            .csv("run X --data data --from 2021-02-26 --rebase 100")
+            .pop()
+            .unwrap();
+        assert_eq!([&last["value"], &last["yield"], &last["duration"]], ["100.00", mean_yield, "5000"]);
+    }
 }
