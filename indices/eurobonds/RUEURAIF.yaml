@@ -43,4 +43,12 @@ decisions:
     default: { field: issuer_in_default, clause: 4.7.1 }
     downgrade: { rule: rating, clause: 4.7.2 }
     policy change: { rule: policy, clause: 4.7.3 }
+    # The rulebook does not say how long a silence counts as a stop.
+    price source: { days_without_price: 5, clause: 4.7.4 }
     delisting: { field: listing_level, clause: 4.7.5 }
+
+publication:
+  notice:
+    review: { days: 7, clause: 7.4 }
+    decision: { days: 0, clause: 7.5 }
+    amendment: { trading_days: 3, clause: 7.3 }

@@ -20,3 +20,9 @@ decisions:
     delisting: { field: listing_level, clause: 4.4 }
     downgrade: { rule: rating, clause: 4.5 }
     default: { field: issuer_in_default, clause: 4.6 }
+
+publication:
+  notice:
+    review: { days: 14, clause: 6.3 }
+    decision: { days: 1, clause: 6.4 }
+    amendment: { trading_days: 3, clause: 1.6 }

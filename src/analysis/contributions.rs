@@ -8,7 +8,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::number::round;
 use crate::engine::{Engine, Options};
-use crate::families::{Calculator, Gain, Point, Status};
+use crate::families::{CASH, Calculator, Gain, Point, Status};
 use crate::language::{Catalog, Index};
 use crate::market::{Market, Value};
 use crate::review::Composition;
@@ -106,7 +106,7 @@ fn split_return(
         let values = reviewer.values_of(spec, list, by, chosen_on)?;
         let name = |value: &Value| if value.is_missing() { "(missing)".to_owned() } else { value.to_string() };
         let groups: Vec<String> =
-            values.iter().map(name).chain(["(cash)", "(entry at the ask)", "(step hook)"].map(str::to_owned)).collect();
+            values.iter().map(name).chain([CASH, "(entry at the ask)", "(step hook)"].map(str::to_owned)).collect();
         let days: Vec<Vec<Parts>> = steps
             .par_iter()
             .map(|pair| of_step(&calculator, index, list, &pair[0], &pair[1]))

@@ -151,8 +151,15 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
         let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
         let weights = |side: usize, list| {
             let index = runs[side].0;
-            let positions = index.constituents()?.positions(calculators[side].market, index, list, date)?;
-            Ok::<_, Error>(positions.iter().map(|held| Some((held.instrument, held.weight?))).collect::<Option<_>>())
+            let positions = index.constituents()?.at_close(calculators[side].market, index, list, date)?.positions;
+            // As in any turnover, the weights are those among the constituents.
+            let invested = positions.iter().map(|held| held.weight).sum::<Option<Decimal>>();
+            Ok::<_, Error>(
+                positions
+                    .iter()
+                    .map(|held| Some((held.instrument, held.weight?.checked_div(invested?)?)))
+                    .collect::<Option<_>>(),
+            )
         };
         let moved = weights(0, old)?.zip(weights(1, new)?).map(|(before, after)| review::turnover(&before, &after));
         let turnover = moved.map(|share| round(share * Decimal::ONE_HUNDRED, 2));

@@ -36,6 +36,7 @@ corrections! {
     WideSums "wide-sums",
     ComponentCurrency "component-currency",
     ParameterValues "parameter-values",
+    DoubtedTrades "doubted-trades",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

@@ -30,6 +30,7 @@ pub(super) const CHECKS: &[Choice<Check>] = &[
     (&["coverage"], Check::Coverage),
     (&["unchanged"], Check::Unchanged),
     (&["move"], Check::Move),
+    (&["outlier"], Check::Outlier),
     (&["future"], Check::Future),
 ];
 

@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use crate::basics::number::{brief, round};
-use crate::families::{FAMILIES, FurtherColumn, Point, Run, Series, Status};
+use crate::families::{CASH, FAMILIES, FurtherColumn, Point, Run, Series, Status};
 use crate::language::Index;
 use crate::market::Market;
 use crate::tables::{Batches, Cell, ColumnType, Schema, Table};
@@ -98,7 +98,8 @@ pub(crate) fn constituents<'r>(market: &'r Market, runs: &'r [(&Index, Run)]) ->
         let Some(held) = index.family().constituents() else { return Ok(()) };
         for date in points.iter().filter(|point| point.status != Status::Frozen).map(|point| point.time.date()) {
             let Some(list) = run.history.on(date) else { continue };
-            for position in held.positions(market, index, list, date)? {
+            let portfolio = held.at_close(market, index, list, date)?;
+            for position in &portfolio.positions {
                 table.push([
                     index.code().into(),
                     date.into(),
@@ -111,6 +112,12 @@ pub(crate) fn constituents<'r>(market: &'r Market, runs: &'r [(&Index, Run)]) ->
                     position.yield_percent.map(|figure| figure.rounded(6)).into(),
                     position.duration_days.map(|figure| figure.rounded(3)).into(),
                 ]);
+            }
+            if !portfolio.cash.is_empty() {
+                let weight = portfolio.cash_weight().map(|weight| round(weight, WEIGHT_DECIMALS));
+                let amount = brief(portfolio.cash.iter().map(|balance| balance.value).sum(), 6);
+                let cells = [index.code().into(), date.into(), CASH.into(), weight.into(), amount.into()];
+                table.push(cells.into_iter().chain(std::iter::repeat(Cell::Empty)).take(CONSTITUENTS.len()));
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::memo::{Cache, Memo};
 use crate::basics::number::Fixed;
 use crate::language::{Catalog, Index};
-use crate::market::Market;
+use crate::market::{Market, PublishedLists};
 use crate::review::{Reviewer, SharedWork, Universe};
 
 /// What to calculate, beyond which indices.
@@ -27,6 +27,8 @@ pub(crate) struct Request {
     pub levels: std::collections::BTreeMap<String, Vec<(Date, Decimal)>>,
     /// By code: the day of an earlier rebase, on which the index counts as having begun.
     pub first_days: std::collections::BTreeMap<String, Date>,
+    /// Those on record in a ledger, in place of any in the data folder.
+    pub published_lists: PublishedLists,
     /// The ids of eligibility rules to leave out.
     pub waived: Vec<String>,
     /// The terms of a curve, in years, instead of its definition's.
@@ -49,6 +51,11 @@ impl Request {
             .filter(|index| index.family().has_level())
             .filter_map(|index| Some((index.code().to_owned(), self.rebase.and(self.from)?)));
         self.first_days.clone().into_iter().chain(rebased).collect()
+    }
+
+    /// For a further calculation by the same rules, with dates and starts of its own.
+    pub fn with_same_rules(&self) -> Self {
+        Self { waived: self.waived.clone(), published_lists: self.published_lists.clone(), ..Self::default() }
     }
 
     pub fn wants(&self, date: Date) -> bool {
@@ -89,7 +96,9 @@ impl<'a> Calculator<'a> {
 
     pub fn reviewer(&self, universe: &'a dyn Universe) -> Reviewer<'a> {
         let shared = self.reviews.get(universe.kind().table, Arc::default);
-        Reviewer::new(self.catalog, self.market, universe, &self.request.waived, shared)
+        let published = Some(&self.request.published_lists).filter(|lists| !lists.is_empty());
+        let published = published.unwrap_or(&self.market.published_lists);
+        Reviewer::new(self.catalog, self.market, universe, &self.request.waived, published, shared)
     }
 
     /// Fails unless `index` holds instruments itself.

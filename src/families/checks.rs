@@ -25,6 +25,8 @@ pub enum Check {
     Move,
     /// The day is after today.
     Future,
+    /// One constituent's price moves far more than the others'.
+    Outlier,
 }
 
 impl Check {
@@ -35,6 +37,7 @@ impl Check {
             Self::Unchanged => "unchanged",
             Self::Move => "move",
             Self::Future => "future",
+            Self::Outlier => "outlier",
         }
     }
 }

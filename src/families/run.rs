@@ -19,6 +19,8 @@ pub(crate) struct Run {
     pub inherited_warnings: usize,
     /// For an index of indices: what its level is in, from each date on which that changes.
     pub currencies: Vec<(Date, Currency)>,
+    /// The runs of the indices that it is calculated from, by their codes.
+    pub underlying: Vec<(String, Arc<Self>)>,
     /// The lists of an index that has constituents.
     pub history: Arc<History>,
     /// Where a level started, in words.

@@ -109,10 +109,11 @@ impl Checker<'_> {
         }
     }
 
-    pub fn exactly_one(&self, path: &[&str], [first, second]: [(&str, bool); 2]) {
-        if first.1 == second.1 {
-            let message =
-                format!("{} needs either `{}` or `{}`", quoted(path.last().unwrap_or(&"")), first.0, second.0);
+    /// `keys` are those of which one must be set, each with whether it is.
+    pub fn exactly_one<const N: usize>(&self, path: &[&str], keys: [(&str, bool); N]) {
+        if keys.iter().filter(|(_, is_set)| *is_set).count() != 1 {
+            let names = keys.map(|(key, _)| format!("`{key}`")).join(" or ");
+            let message = format!("{} needs either {names}", quoted(path.last().unwrap_or(&"")));
             self.fault(path, message, "give exactly one of them");
         }
     }
@@ -293,7 +294,14 @@ impl Checker<'_> {
         }
         for (id, watch) in &mut spec.decisions.watch {
             let path = ["decisions", "watch", id];
-            self.exactly_one(&path, [("rule", watch.rule.is_some()), ("field", watch.field.is_some())]);
+            self.exactly_one(
+                &path,
+                [
+                    ("rule", watch.rule.is_some()),
+                    ("field", watch.field.is_some()),
+                    ("days_without_price", watch.days_without_price.is_some()),
+                ],
+            );
             let absent = watch.rule.as_ref().filter(|rule| !spec.eligibility.contains_key(*rule));
             if let Some((rule, meant)) =
                 absent.and_then(|rule| Some((rule, slip_of(rule, spec.eligibility.keys().map(String::as_str))?)))

@@ -29,6 +29,7 @@ impl Finding {
             Check::Coverage => "see whether that day's file is complete, and the market was open",
             Check::Unchanged => "see whether the day before's file was loaded again",
             Check::Move => "explain that day's value, and check the prices that move it most",
+            Check::Outlier => "look for a mistyped price, or news that explains it",
             Check::Future => "look for a mistyped date in the data",
         };
         let clause = cite(index.at(self.dates[0]).publication.clause.as_ref());

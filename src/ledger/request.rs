@@ -11,6 +11,7 @@ use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::families::{Check, Request, Run};
 use crate::language::Index;
+use crate::market::PublishedLists;
 
 /// What was asked for. Its JSON is part of the ledger's format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -91,6 +92,7 @@ impl RecordedRequest {
             first_days: self.first_days.clone(),
             levels: self.starts.iter().filter_map(level).collect(),
             waived: self.waived.clone(),
+            published_lists: PublishedLists::default(),
             terms: self.terms.iter().filter_map(|term| Fixed::from_decimal(term.parse().ok()?)).collect(),
         }
     }

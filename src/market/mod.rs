@@ -13,14 +13,13 @@ mod derivatives;
 mod descriptions;
 mod fx;
 mod id_changes;
-mod read;
-
 mod later_columns;
 mod options;
 mod payment_checks;
-
 mod prices;
+pub(crate) mod published_lists;
 mod ratings;
+mod read;
 mod scales;
 mod series;
 mod short_period;
@@ -32,8 +31,6 @@ mod warnings;
 
 use std::path::Path;
 use std::sync::Arc;
-
-use series::OutsideSeries;
 
 use self::anchors::Anchors;
 pub(crate) use self::black::black;
@@ -51,8 +48,10 @@ use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
 pub(crate) use self::prices::{Figure, PriceDay, PriceRow, PriceSource, Prices, Quote};
+pub(crate) use self::published_lists::{PublishedList, PublishedLists};
 pub(crate) use self::ratings::Ratings;
 pub(crate) use self::scales::{LadderId, Rating, ScaleSpec, Scales};
+use self::series::OutsideSeries;
 pub(crate) use self::trades::{Order, OrderChange, Side, Trade};
 pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
@@ -86,6 +85,7 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &CURVE,
     &CURVE_BONDS,
     &series::LAYOUT,
+    &published_lists::LAYOUT,
 ];
 
 /// The checked contents of a data folder.
@@ -104,6 +104,7 @@ pub struct Market {
     pub(crate) calendar: Calendar,
     pub(crate) anchors: Anchors,
     pub(crate) decisions: Decisions,
+    pub(crate) published_lists: PublishedLists,
     pub(crate) fx: Fx,
     pub(crate) series: OutsideSeries,
     pub(crate) chains: Vec<Chain>,

@@ -13,6 +13,7 @@ use super::derivatives::{self, FutureQuote, Rates, Smile};
 use super::fx::{self, Fx};
 use super::later_columns::LaterColumns;
 use super::prices::{self, PriceScan, Prices, check_figures};
+use super::published_lists::{self, PublishedLists};
 use super::ratings::{self, Ratings};
 use super::series::OutsideSeries;
 use super::trades::{self, Order, Trade};
@@ -165,6 +166,7 @@ impl Market {
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
             fx,
+            published_lists: PublishedLists::read(table(&published_lists::LAYOUT), log),
             series: OutsideSeries::read(folder, revision, log),
             file_warnings,
             chains: options::read(table(&options::LAYOUT), log),

@@ -7,6 +7,7 @@ use rust_decimal::Decimal;
 use super::{Dates, Universe};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
+use crate::basics::number::Fixed;
 use crate::market::InstrumentId;
 
 /// The constituents of an index from one day until its next list.
@@ -22,6 +23,8 @@ pub(crate) struct Composition {
     pub is_volume_update: bool,
     /// The constituents that were bought too late for a payment that is still to be settled, each with its record date.
     pub late_entries: Vec<(InstrumentId, Date)>,
+    /// The new constituents that are bought at another price than their own, each with that price as its market quotes it.
+    pub entry_prices: Vec<(InstrumentId, Fixed)>,
     /// What its new constituents cost beyond their value on its eve, in the index's currency.
     pub entry_cost: Decimal,
     /// Whether it is too short for the index to move.
@@ -36,6 +39,20 @@ pub(super) enum Volumes {
 }
 
 impl Composition {
+    pub(super) fn of_whole_issues(from: Date, review: Dates, constituents: Vec<InstrumentId>) -> Self {
+        Self {
+            from,
+            review,
+            constituents,
+            volumes: Volumes::Issued,
+            is_volume_update: false,
+            late_entries: Vec::new(),
+            entry_prices: Vec::new(),
+            entry_cost: Decimal::ZERO,
+            frozen: false,
+        }
+    }
+
     /// Each constituent with the number of its units that the index holds.
     pub fn holdings<'a>(&'a self, universe: &'a dyn Universe) -> impl Iterator<Item = (InstrumentId, Decimal)> + 'a {
         self.constituents.iter().enumerate().map(move |(at, &instrument)| match &self.volumes {

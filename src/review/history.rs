@@ -93,10 +93,11 @@ impl<'a> Reviewer<'a> {
         first: Date,
         last: Date,
     ) -> Result<(History, Option<Listing<'a>>)> {
-        if let Some(earliest) = occasions.first() {
-            occasions.splice(..0, self.remembered_reviews(index, *earliest));
-        }
         let mut history = History::default();
+        if let Some(earliest) = occasions.first().filter(|_| index.specs().any(has_memory)) {
+            occasions.splice(..0, self.remembered_reviews(index, *earliest));
+            history.compositions = self.published_before(index, occasions[0].dates.effective);
+        }
         let mut listing = None;
         for (at, occasion) in occasions.iter().enumerate() {
             let end = occasions.get(at + 1).map_or(last, |next| next.dates.effective - 1);
@@ -115,7 +116,7 @@ impl<'a> Reviewer<'a> {
     /// The reviews before `next` that its list depends on. Buffers need them all since inception, or since the data
     /// allow, so that a list does not depend on where a run starts.
     fn remembered_reviews(&self, index: &Index, next: Occasion) -> Vec<Occasion> {
-        let Some((data_start, _)) = self.price_span().filter(|_| index.specs().any(has_memory)) else {
+        let Some((data_start, _)) = self.price_span() else {
             return Vec::new();
         };
         let calendar = &self.market.calendar;
@@ -127,7 +128,7 @@ impl<'a> Reviewer<'a> {
         let decided = self.decisions(index.code());
         let can_be_held = |at: &usize| {
             let end = occasions.get(at + 1).unwrap_or(&next).dates.effective - 1;
-            self.check_needs(index, occasions[*at].dates).is_ok()
+            self.can_be_held(index, occasions[*at].dates)
                 || decisions::include_any(&decisions::in_force(&decided, occasions[*at].held_on, end))
         };
         let start = (0..occasions.len()).rev().take_while(can_be_held).last().unwrap_or(occasions.len());

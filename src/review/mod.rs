@@ -12,6 +12,7 @@ mod derived_fields;
 mod facts;
 mod history;
 mod needs;
+mod published;
 mod reasons;
 mod report;
 mod reviewer;

@@ -94,6 +94,11 @@ impl Reviewer<'_> {
         Error::unless_empty(diagnostics)
     }
 
+    /// Whether the data have all that the review on `dates` goes by.
+    pub(super) fn can_be_held(&self, index: &Index, dates: Dates) -> bool {
+        self.check_needs(index, dates).is_ok() && !self.has_outlived_its_data(index, dates)
+    }
+
     /// A warning if there are no prices of `day` or later. `what` is what happens on that day.
     pub fn prices_end_before(&self, day: Date, what: &str) -> Option<Diagnostic> {
         let (_, last) = self.price_span().filter(|(_, last)| self.market.calendar.on_or_after(*last + 1) <= day)?;
@@ -109,11 +114,13 @@ impl Reviewer<'_> {
     fn has_list_on<'i>(&'i self, index: &'i Index, day: Date, sound: &mut HashSet<&'i str>) -> bool {
         let mut sources = index.sources().filter_map(|code| self.catalog.get(code).ok());
         let can_be_reviewed = in_force(index, &self.market.calendar, day)
-            .is_some_and(|dates| self.check_needs(index, dates).is_ok())
+            .is_some_and(|dates| self.can_be_held(index, dates))
             && sources.all(|source| sound.contains(source.code()) || self.has_list_on(source, day, sound));
         // An initial list serves where the data allow no review.
-        let has_list =
-            can_be_reviewed || !self.decisions(index.code()).is_empty() && self.history(index, day, day).is_ok();
+        let has_list = can_be_reviewed
+            || self.published.of(index.code()).is_empty()
+                && !self.decisions(index.code()).is_empty()
+                && self.history(index, day, day).is_ok();
         sound.extend(has_list.then_some(index.code()));
         has_list
     }

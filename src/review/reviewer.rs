@@ -13,7 +13,7 @@ use crate::basics::fast_paths;
 use crate::basics::memo::Memo;
 use crate::language::spec::{Rules, Spec};
 use crate::language::{Catalog, Index, Rule};
-use crate::market::{Decision, InstrumentId, Market, Value};
+use crate::market::{Decision, InstrumentId, Market, PublishedLists, Value};
 
 /// A day, a look-back, and how instruments are valued.
 type FactsKey = (Date, Option<Window>, String);
@@ -41,6 +41,7 @@ pub(crate) struct Reviewer<'a> {
     pub market: &'a Market,
     pub universe: &'a dyn Universe,
     pub(super) waived: &'a [String],
+    pub(super) published: &'a PublishedLists,
     /// A review that is still to be held on this day goes by this day's facts.
     pub(super) known_on: Date,
     pub(super) shared: Arc<SharedWork<'a>>,
@@ -52,9 +53,10 @@ impl<'a> Reviewer<'a> {
         market: &'a Market,
         universe: &'a dyn Universe,
         waived: &'a [String],
+        published: &'a PublishedLists,
         shared: Arc<SharedWork<'a>>,
     ) -> Self {
-        Self { catalog, market, universe, waived, known_on: Date::MAX, shared }
+        Self { catalog, market, universe, waived, published, known_on: Date::MAX, shared }
     }
 
     /// The same reviewer, for whom nothing after `day` has happened yet, apart from the decisions that are announced.

@@ -8,6 +8,7 @@ use rust_decimal::Decimal;
 use super::{Dates, History, Reviewer, Window};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::number::Fixed;
 use crate::language::Index;
 use crate::language::fields::{Field, InstrumentKind};
 use crate::language::spec::Spec;
@@ -56,6 +57,9 @@ pub(crate) trait Universe: Sync {
 
     /// The first and last day with a price.
     fn price_span(&self, market: &Market) -> Option<(Date, Date)>;
+
+    /// The latest price by `date` that `spec` would value it at, as its market quotes it, with the day of that price.
+    fn last_price(&self, market: &Market, spec: &Spec, instrument: InstrumentId, date: Date) -> Option<(Fixed, Date)>;
 
     /// Those of `instruments`, which ascend, that are known and have not ended on `date`.
     fn candidates<'m>(

@@ -62,6 +62,15 @@ impl Reviewer<'_> {
             let end = history.compositions.get(at + 1).map_or(last, |next| next.from - 1);
             let mut of_list = Vec::new();
             for (name, watch) in &spec.decisions.watch {
+                if let Some(days) = watch.days_without_price {
+                    for (date, instrument, since) in self.stopped_prices(spec, list, days, first, end) {
+                        let what = format!("it has had no price since {since}");
+                        if told.insert((name, instrument, what.as_str().into())) {
+                            of_list.push((date, self.warning(name, watch, date, &what, [instrument].into_iter())));
+                        }
+                    }
+                    continue;
+                }
                 let all = self.watched_events(spec, (name, watch), list, end)?;
                 // An event before a list takes effect is met again by that list, and is told once.
                 let is_news = |event: &&WatchedEvent| {
@@ -83,6 +92,32 @@ impl Reviewer<'_> {
             warnings.extend(of_list.into_iter().map(|(_, warning)| warning));
         }
         Ok(warnings)
+    }
+
+    /// Each day from `first` to `last` by which a constituent has gone `days` trading days without a price, with the constituent
+    /// and the day of its last price.
+    fn stopped_prices(
+        &self,
+        spec: &Spec,
+        list: &Composition,
+        days: usize,
+        first: Date,
+        last: Date,
+    ) -> Vec<(Date, InstrumentId, Date)> {
+        let calendar = &self.market.calendar;
+        let mut stopped = Vec::new();
+        for &instrument in &list.constituents {
+            let mut date = list.from.max(first);
+            while date <= last && !self.universe.has_ended(instrument, date) {
+                let Some((_, priced_on)) = self.universe.last_price(self.market, spec, instrument, date) else { break };
+                let due = calendar.days_after(priced_on, days);
+                if due <= date {
+                    stopped.push((due, instrument, priced_on));
+                }
+                date = if due > date { due } else { calendar.days_after(date, days) };
+            }
+        }
+        stopped
     }
 
     fn warning(

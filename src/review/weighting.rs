@@ -33,16 +33,7 @@ impl Reviewer<'_> {
         decisions: &[&Decision],
     ) -> Result<Weighed, Diagnostic> {
         let mut weighed = Weighed {
-            list: Composition {
-                from: day,
-                review: dates,
-                constituents: Vec::new(),
-                volumes: Volumes::Issued,
-                is_volume_update: false,
-                late_entries: Vec::new(),
-                entry_cost: Decimal::ZERO,
-                frozen: false,
-            },
+            list: Composition::of_whole_issues(day, dates, Vec::new()),
             priced_on: dates.day,
             cap_factors: Vec::new(),
             issued: Vec::new(),

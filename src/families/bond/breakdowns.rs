@@ -28,6 +28,7 @@ pub(super) fn breakdowns(
     index: &Index,
     list: &Composition,
     holdings: &[Holding],
+    cash_percent: Decimal,
     date: Date,
 ) -> Vec<(&'static str, Groups)> {
     if holdings.iter().any(|holding| holding.weight.is_none()) {
@@ -70,7 +71,10 @@ pub(super) fn breakdowns(
         ("By rating", sums(rated.into_iter().map(|(rating, holding)| (name(rating), holding)))),
         ("By term to maturity", sums(by_term.into_iter().map(|(bucket, holding)| (term(bucket), holding)))),
     ];
-    let rounded = |groups: Groups| groups.into_iter().map(|(name, weight)| (name, round(weight, 2))).collect();
+    let cash = (!cash_percent.is_zero()).then(|| ("Cash".to_owned(), cash_percent));
+    let rounded = |groups: Groups| {
+        groups.into_iter().chain(cash.clone()).map(|(name, weight)| (name, round(weight, 2))).collect()
+    };
     all.into_iter().filter(|(_, groups)| !groups.is_empty()).map(|(title, groups)| (title, rounded(groups))).collect()
 }
 

@@ -3,11 +3,13 @@
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
-use super::holdings::{too_large, with_terms};
+use super::holdings::{too_large, unit_places, with_terms};
 use super::settings::{Cash, Pricing, Valuation};
 use super::valuer::Valuer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::number::round;
+use crate::families::CashBalance;
 use crate::language::Index;
 use crate::language::spec::Spec;
 use crate::market::{Figure, Market};
@@ -25,7 +27,10 @@ pub(super) fn cash_held<'m>(
     if Valuation::of(spec).cash != Cash::Held || through <= bought {
         return Ok(Vec::new());
     }
+    // As the daily sums have them, so that the cash is the same whichever day a calculation sets out from.
+    let places = unit_places(market, list);
     for (bond, volume, terms) in with_terms(market, list) {
+        let volume = round(volume, places);
         let quote = market.prices.on(through).and_then(|day| day.quote(bond));
         let paid = Valuer::new(market, bond, spec, bought)?.bought_on(list.bought_on(bond)).payments(through, quote);
         let sum = cash.entry(&terms.currency).or_default();
@@ -35,6 +40,21 @@ pub(super) fn cash_held<'m>(
         })?;
     }
     Ok(cash.into_iter().collect())
+}
+
+/// The same as of the close of `date`, without their weights, and without the currencies of which there is none.
+pub(super) fn cash_balances(
+    market: &Market,
+    spec: &Spec,
+    list: &Composition,
+    date: Date,
+) -> Result<Vec<CashBalance>, Diagnostic> {
+    let balance = |(currency, amount): (&str, Decimal)| {
+        let fx = market.fx.rate(currency, spec.currency.as_deref().unwrap_or(currency), date)?;
+        let value = amount.checked_mul(fx).ok_or_else(|| too_large(date))?;
+        Ok(CashBalance { currency: currency.to_owned(), amount, fx, value, weight: None })
+    };
+    cash_held(market, spec, list, date)?.into_iter().filter(|(_, amount)| !amount.is_zero()).map(balance).collect()
 }
 
 /// The value of `cash` on `date`, in the index's currency.
@@ -68,9 +88,10 @@ pub(super) fn price_entrants(
             continue;
         }
         // The list before the history's own is worked out too, so that a level does not depend on where a run starts.
-        let earlier = (at == 0).then(|| reviewer.compositions(index, eve, eve).unwrap_or_default());
+        let earlier = (at == 0).then(|| reviewer.membership_on(index, eve));
         let Some(before) = earlier.as_ref().unwrap_or(history).on(eve) else { continue };
         let mut costs = Vec::new();
+        let mut prices = Vec::new();
         let mut warnings = Vec::new();
         for (bond, volume, terms) in with_terms(market, list).filter(|(bond, ..)| !before.contains(*bond)) {
             let ask = market.prices.back_from(bond, eve).find_map(|quote| quote.get(Figure::Ask));
@@ -87,8 +108,10 @@ pub(super) fn price_entrants(
             }
             let cost = spread.unwrap_or_default().decimal().checked_mul(volume).ok_or_else(|| too_large(eve))?;
             costs.push((&*terms.currency, cost));
+            prices.extend(ask.map(|ask| (bond, ask)));
         }
         history.warnings.extend(warnings);
+        history.compositions[at].entry_prices = prices;
         history.compositions[at].entry_cost = cash_value(market, spec, &costs, eve)?;
     }
     Ok(())

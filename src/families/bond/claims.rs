@@ -17,7 +17,7 @@ pub(super) fn mark_late_entries(reviewer: &Reviewer<'_>, index: &Index, history:
     // Lists before the history's own are worked out too, so that a claim does not depend on where a run starts.
     let mut earlier = BTreeMap::new();
     let mut holds = |history: &History, bond: BondId, day: Date| {
-        let find = || reviewer.compositions(index, day, day).unwrap_or_default();
+        let find = || reviewer.membership_on(index, day);
         history
             .on(day)
             .or_else(|| earlier.entry(day).or_insert_with(find).on(day))

@@ -4,13 +4,14 @@ use rust_decimal::Decimal;
 
 use super::cash::{cash_held, cash_value};
 use super::history::entry_cost;
-use super::holdings::{Holding, holdings, too_large};
+use super::holdings::{Holding, Holdings, between, holdings, too_large, with_cash};
 use super::{BondFamily, Kind};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::number::Fixed;
-use crate::families::{Calculator, Constituents, Gain, Position, StepGains};
+use crate::families::{Calculator, Constituents, Gain, Portfolio, Position, StepGains};
 use crate::language::Index;
+use crate::language::spec::Spec;
 use crate::market::Market;
 use crate::review::{Composition, Universe};
 
@@ -23,20 +24,28 @@ impl Constituents for BondFamily {
         market.require(&["bonds", "prices"])
     }
 
-    fn positions(&self, market: &Market, index: &Index, list: &Composition, date: Date) -> Result<Vec<Position>> {
-        let position = |Holding { bond, volume, after: (mark, _), weight, .. }| {
-            (!mark.is_redeemed()).then(|| Position {
-                instrument: bond,
-                volume,
-                weight,
-                price: mark.price,
-                priced_on: mark.priced_on,
-                accrued: mark.quoted_accrued(),
-                yield_percent: mark.yield_percent,
-                duration_days: mark.duration_days,
-            })
-        };
-        Ok(holdings(market, index, list, date)?.into_iter().filter_map(position).collect())
+    fn at_close(&self, market: &Market, index: &Index, list: &Composition, date: Date) -> Result<Portfolio> {
+        Ok(portfolio(market, index.at(date), list, with_cash(market, index, list, date)?))
+    }
+
+    fn at_open(
+        &self,
+        calculator: &Calculator<'_>,
+        index: &Index,
+        list: &Composition,
+        from: Date,
+        to: Date,
+    ) -> Result<Portfolio> {
+        let market = calculator.market;
+        let spec = index.at(to);
+        let mut held = between(market, spec, list, from, from)?;
+        if !entry_cost(calculator.request, index, list, (from, to)).is_zero() {
+            for Holding { bond, after: (mark, _), .. } in &mut held.bonds {
+                let ask = list.entry_prices.iter().find(|(entrant, _)| entrant == bond);
+                *mark = ask.and_then(|(_, ask)| mark.at_price(*ask, from, None)).unwrap_or(*mark);
+            }
+        }
+        Ok(portfolio(market, spec, list, held))
     }
 
     fn gains(
@@ -62,6 +71,31 @@ impl Constituents for BondFamily {
         let cash = Gain { currency: cash_value(market, spec, &cash, to)? - held, ..Gain::default() };
         Ok(StepGains { invested, constituents, cash, entry_cost })
     }
+}
+
+fn portfolio(market: &Market, spec: &Spec, list: &Composition, held: Holdings) -> Portfolio {
+    let position = |holding: &Holding| {
+        let (mark, fx) = holding.after;
+        let counted_accrued =
+            if Kind::of(&spec.formula) == Kind::TotalReturn { mark.accrued } else { Some(Fixed::ZERO) };
+        Position {
+            instrument: holding.bond,
+            volume: holding.volume,
+            weight: holding.weight,
+            price: mark.price,
+            priced_on: mark.priced_on,
+            face: Some(mark.face),
+            accrued: mark.quoted_accrued(),
+            counted_accrued,
+            currency: market.bonds[holding.bond].nearest_terms(list.review.day).currency.to_string(),
+            fx,
+            value: counted_accrued.and_then(|accrued| holding.worth(mark.clean + accrued, fx)),
+            yield_percent: mark.yield_percent,
+            duration_days: mark.duration_days,
+        }
+    };
+    let outstanding = held.bonds.iter().filter(|holding| !holding.after.0.is_redeemed());
+    Portfolio { positions: outstanding.map(position).collect(), cash: held.cash }
 }
 
 /// A holding's value at the previous close, and its gain since.

@@ -4,7 +4,7 @@ use rust_decimal::Decimal;
 
 use super::cash::{cash_held, cash_value};
 use super::history::entry_cost;
-use super::holdings::{Holding, holdings};
+use super::holdings::{Holding, Holdings, with_cash};
 use super::{Kind, reviewer};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{Fixed, round};
@@ -71,12 +71,24 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
     if point.status == Status::Frozen {
         document.note(format!("Too few constituents are left, so the level stays as it was on {}.", previous.time));
     } else {
-        let constituents = holdings(market, index, list, date)?;
+        let Holdings { bonds: constituents, cash: balances } = with_cash(market, index, list, date)?;
         let cash = cash_held(market, spec, list, previous.time.date())?;
         let [held, brought] = [previous.time.date(), date].map(|day| cash_value(market, spec, &cash, day));
         let beside = [held?, brought?, entry_cost(calculator.request, index, list, (previous.time.date(), date))];
         step(calculator, spec, (&constituents, beside), (previous.value, point.value), question, &mut document)
             .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the list's value is too large to explain"))?;
+        let of_cash = balances.into_iter().map(|balance| {
+            vec![
+                balance.currency.into(),
+                round(balance.amount, 2).into(),
+                balance.weight.map(|weight| round(weight, 6)).into(),
+            ]
+        });
+        document.table(
+            "cash_held",
+            "Cash held at the close",
+            Table::from_rows(&["currency", "amount", "weight"], of_cash),
+        );
         let carried = constituents
             .iter()
             .map(|holding| (holding.bond, holding.after.0))

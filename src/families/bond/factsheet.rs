@@ -4,12 +4,13 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use super::breakdowns::breakdowns;
-use super::holdings::{Holding, holdings};
+use super::holdings::{Holding, Holdings, with_cash};
 use super::reviewer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::{Fixed, round};
 use crate::basics::text::some_of;
+use crate::families::CASH;
 use crate::families::calculator::Calculator;
 use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
@@ -21,7 +22,9 @@ const LARGEST_SHOWN: usize = 10;
 
 pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date: Date) -> Result<Vec<Panel>> {
     let market = calculator.market;
-    let mut constituents = run.history.on(date).map_or(Ok(Vec::new()), |list| holdings(market, index, list, date))?;
+    let held = run.history.on(date).map(|list| with_cash(market, index, list, date)).transpose()?;
+    let Holdings { bonds: mut constituents, cash } = held.unwrap_or_default();
+    let cash_percent = cash.iter().filter_map(|balance| balance.weight).sum::<Decimal>() * Decimal::ONE_HUNDRED;
     constituents.retain(|holding| !holding.after.0.is_redeemed());
     constituents.sort_by_key(|holding| std::cmp::Reverse(holding.weight));
     let weights = |holdings: &[Holding]| {
@@ -42,7 +45,15 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
                 .chain(figures)
                 .collect()
         });
-        Table::from_rows(&["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"], rows)
+        let of_cash = (!cash.is_empty()).then(|| {
+            let mut row = vec![CASH.into(), Cell::Empty, Cell::Empty, round(cash_percent, 2).into()];
+            row.resize(7, Cell::Empty);
+            row
+        });
+        Table::from_rows(
+            &["bond", "issuer", "maturity", "weight, %", "price", "yield, %", "duration, days"],
+            of_cash.into_iter().chain(rows),
+        )
     };
     let lists = &run.history.compositions;
     let lists = &lists[..lists.partition_point(|list| list.from <= date)];
@@ -64,10 +75,10 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
             chart("Duration, days", |point| point.duration_days),
         ]),
     ];
-    if let Some(list) = run.history.on(date).filter(|_| !constituents.is_empty()) {
+    if let Some(list) = run.history.on(date).filter(|_| !constituents.is_empty() || !cash.is_empty()) {
         panels.extend([
             Panel::Heading("Weights, %"),
-            Panel::Weights(breakdowns(calculator, index, list, &constituents, date)),
+            Panel::Weights(breakdowns(calculator, index, list, &constituents, cash_percent, date)),
             Panel::Heading("Largest weights"),
             Panel::Excerpt(weights(&constituents), LARGEST_SHOWN),
         ]);

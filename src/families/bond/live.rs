@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
+use super::checks::USUAL_OUTLIER_LIMIT;
 use super::formula::{LiveTotals, Totals, value_baskets};
 use super::history::{basket, diagnose, entry_cost, next_point};
 use super::mark::Mark;
@@ -14,10 +15,13 @@ use super::valuer::Valuer;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::Fixed;
+use crate::basics::revision::Correction;
 use crate::families::cadence::Throttle;
 use crate::families::calculator::{Calculator, Request};
+use crate::families::doubted_trades::DoubtedTrades;
 use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday};
 use crate::families::outbox::Outbox;
+use crate::families::outliers;
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
@@ -45,6 +49,7 @@ struct Day<'a> {
     /// The stream's rows of the prices table, whose figures prevail at the close.
     given: BTreeMap<BondId, PriceRow>,
     live: Vec<LiveIndex<'a>>,
+    doubted: DoubtedTrades,
 }
 
 #[derive(Clone, Default)]
@@ -54,8 +59,7 @@ struct DayTrading {
     quantity: Decimal,
     average: Option<Fixed>,
     last: Option<Fixed>,
-    /// Whether a jump has been told today.
-    has_jumped: bool,
+
     /// For a constituent of real-time indices: each different way in which they value it.
     held: Vec<Held>,
 }
@@ -131,12 +135,15 @@ impl<'a> LiveBonds<'a> {
             }
             _ => {}
         }
+        let limits = self.closes.iter().map(|(index, ..)| outliers::limit(index, date, USUAL_OUTLIER_LIMIT));
+        let limit = limits.filter(|_| market.revision.has(Correction::DoubtedTrades)).fold(f64::INFINITY, f64::min);
         let mut day = Day {
             date,
             previous,
             trading: vec![DayTrading::default(); market.bonds.len()],
             given: BTreeMap::new(),
             live: Vec::new(),
+            doubted: DoubtedTrades::new(limit),
         };
         let calculator = Calculator::new(self.plan.catalog, market, &self.plan.request);
         for &(index, _, level) in
@@ -169,23 +176,35 @@ impl<'a> LiveBonds<'a> {
 
     fn trade(&mut self, market: &Market, trade: &Trade, out: &mut Outbox<'a>) -> Result<()> {
         let Some(day) = &mut self.day else { return Ok(()) };
+        let at_close = || {
+            market
+                .prices
+                .back_from(trade.bond, day.previous)
+                .find_map(|quote| quote.get(Figure::Price).or(quote.get(Figure::Close)))
+        };
+        let last = day.trading[trade.bond as usize].last.or_else(at_close);
+        let Some(last) = last.filter(|last| !day.doubted.is_near(trade.price, *last)) else {
+            return self.add_trade(trade, trade.time, out);
+        };
+        let borne_out = day.doubted.admit(trade, last);
+        let id = &market.bonds[trade.bond].id;
+        let jump = format!("the price of {id} jumps from {last} to {} at {}", trade.price, rfc3339(trade.time));
+        let outcome = if borne_out.is_empty() {
+            "the trade is left out until another bears it out"
+        } else {
+            "others bear that out, so it is used"
+        };
+        out.warn(
+            Diagnostic::warning(Code::SuspectData, format!("{jump}; {outcome}"))
+                .fix("to set the day's price, send it as a row of `prices` before the close"),
+        );
+        borne_out.iter().try_for_each(|earlier| self.add_trade(earlier, trade.time, out))
+    }
+
+    /// `now` is later than the trade's own time if it has had to wait.
+    fn add_trade(&mut self, trade: &Trade, now: Instant, out: &mut Outbox<'a>) -> Result<()> {
+        let Some(day) = &mut self.day else { return Ok(()) };
         let trading = &mut day.trading[trade.bond as usize];
-        let last = || market.prices.back_from(trade.bond, day.previous).find_map(|quote| quote.get(Figure::Price));
-        if let Some(before) = trading
-            .average
-            .or_else(last)
-            .filter(|before| !trading.has_jumped && market.format.limits.is_jump(*before, trade.price))
-        {
-            let id = &market.bonds[trade.bond].id;
-            let time = rfc3339(trade.time);
-            let message =
-                format!("the price of {id} jumps from {before} to {} at {time}; the trade is used", trade.price);
-            out.warn(
-                Diagnostic::warning(Code::SuspectData, message)
-                    .fix("if it is wrong, send the day's right price as a row of `prices` before the close"),
-            );
-            trading.has_jumped = true;
-        }
         let sums = || {
             let turnover = trading
                 .turnover
@@ -214,7 +233,7 @@ impl<'a> LiveBonds<'a> {
         }
         moved.sort_unstable();
         for at in moved {
-            if let Some(time) = day.live[at].throttle.event(trade.time) {
+            if let Some(time) = day.live[at].throttle.event(now) {
                 day.live[at].emit(self.plan, (day.previous, day.date), time, out)?;
             }
         }
@@ -253,10 +272,9 @@ impl<'a> LiveBonds<'a> {
         let levels =
             self.closes.iter().map(|(index, closed, level)| (index.code().to_owned(), vec![(*closed, *level)]));
         let request = Request {
-            waived: self.plan.request.waived.clone(),
             levels: levels.collect(),
             first_days: self.plan.request.first_days_of(self.plan.indices.iter().copied()),
-            ..Request::default()
+            ..self.plan.request.with_same_rules()
         };
         let mut failures = Vec::new();
         let indices: Vec<&Index> = self.closes.iter().map(|(index, ..)| *index).collect();

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use super::candidates::BondCandidates;
 use super::fields::{BONDS, BondField};
 use super::settings::{Pricing, Valuation, ValuationKey, VolumeUpdates};
+use super::valuer::Valuer;
 use super::{cash, claims, needs};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::number::Fixed;
 use crate::language::Index;
 use crate::language::fields::{Binding, Field, InstrumentKind};
 use crate::language::spec::Spec;
@@ -113,6 +115,15 @@ impl Universe for Bonds {
 
     fn price_span(&self, market: &Market) -> Option<(Date, Date)> {
         market.prices.span()
+    }
+
+    fn last_price(&self, market: &Market, spec: &Spec, bond: BondId, date: Date) -> Option<(Fixed, Date)> {
+        let pricing = Pricing::of(spec);
+        if pricing.script.is_some() {
+            return Valuer::new(market, bond, spec, date).ok()?.last_price();
+        }
+        let price = |quote| pricing.source().price(quote, market.format.limits, market.revision);
+        market.prices.back_from(bond, date).find_map(|quote| Some((price(quote)?, quote.date())))
     }
 
     fn candidates<'m>(

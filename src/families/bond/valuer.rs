@@ -71,6 +71,11 @@ impl<'a> Valuer<'a> {
         Ok(valuer)
     }
 
+    /// The latest price by the day that it has reached, with the day of that price.
+    pub fn last_price(&self) -> Option<(Fixed, Date)> {
+        self.last_price
+    }
+
     /// The same for one who bought it at the close of `date`.
     pub fn bought_on(self, date: Date) -> Self {
         Self { bought_on: date, ..self }

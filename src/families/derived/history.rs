@@ -87,5 +87,6 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Op
     }
     run.inherited_warnings = inputs.warnings.len();
     run.warnings.extend(inputs.warnings);
+    run.underlying = inputs.underlying;
     Ok((run, last_step))
 }

@@ -26,6 +26,8 @@ pub(super) struct Inputs<'a> {
     /// By the code of an index.
     runs: IndexMap<&'a str, Levels>,
     currencies: IndexMap<&'a str, Vec<(Date, Currency)>>,
+    /// The runs that those levels are from.
+    pub underlying: Vec<(String, Arc<Run>)>,
     /// The trading days, from as early as the components allow.
     pub days: Vec<Date>,
     /// Each names the index that it is about.
@@ -84,8 +86,14 @@ impl<'a> Inputs<'a> {
     pub fn gather(calculator: &'a Calculator<'_>, index: &'a Index, origin: Date, last: Date) -> Result<Self> {
         let market = calculator.market;
         let catalog = calculator.catalog;
-        let mut inputs =
-            Self { market, runs: IndexMap::new(), currencies: IndexMap::new(), days: Vec::new(), warnings: Vec::new() };
+        let mut inputs = Self {
+            market,
+            runs: IndexMap::new(),
+            currencies: IndexMap::new(),
+            underlying: Vec::new(),
+            days: Vec::new(),
+            warnings: Vec::new(),
+        };
         for code in index.sources().collect::<IndexSet<_>>() {
             let names = |version: &&Version| version.spec.sources().any(|(_, own)| own == code);
             let joins =
@@ -112,6 +120,7 @@ impl<'a> Inputs<'a> {
                 .into());
             }
             inputs.runs.insert(code, levels);
+            inputs.underlying.push((code.to_owned(), run.clone()));
             inputs.currencies.insert(code, currency::of_run(market, under, &run));
             let (own, inherited) = run.warnings.split_at(run.warnings.len() - run.inherited_warnings);
             inputs
@@ -191,7 +200,7 @@ impl<'a> Inputs<'a> {
 fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: Date, last: Date) -> Result<Arc<Run>> {
     let own = calculator.request;
     let hundred = Decimal::ONE_HUNDRED;
-    let usual = Request { to: Some(last), from_start: true, waived: own.waived.clone(), ..Request::default() };
+    let usual = Request { to: Some(last), from_start: true, ..own.with_same_rules() };
     let with = |request: &Request| {
         let run = || calculator.with_request(request).run_one_unnamed(under).map(Arc::new);
         calculator.underlying.runs.get((under.code().to_owned(), request.clone()), run)

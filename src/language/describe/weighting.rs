@@ -78,7 +78,15 @@ impl Describer<'_> {
             self.say(
                 &["decisions", "watch", name],
                 &watch.clause,
-                format!("A constituent's {name} between reviews gives a warning; only a decision removes it."),
+                match watch.days_without_price {
+                    Some(days) => format!(
+                        "A constituent without a price for {} gives a warning; only a decision removes it.",
+                        counted(days, "trading day")
+                    ),
+                    None => {
+                        format!("A constituent's {name} between reviews gives a warning; only a decision removes it.")
+                    }
+                },
             );
         }
     }

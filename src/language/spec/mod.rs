@@ -17,6 +17,7 @@ use serde::Deserialize;
 pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 pub(crate) use self::hours::{Hours, Session};
 use self::publication::PublicationLimits;
+pub(crate) use self::publication::{ApprovalNeeded, Notice};
 pub(crate) use self::schedule::ReviewSchedule;
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Scheme, Weighting};
@@ -257,12 +258,15 @@ pub(crate) struct Additions {
     pub clause: Option<Clause>,
 }
 
-/// Warns when a constituent stops passing a `rule`, or when its `field` rises, turns true or goes missing.
+/// Warns when a constituent stops passing a `rule`, when its `field` rises, turns true or goes missing, or when its prices stop.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Watch {
     /// The id of an eligibility rule. If the index has no such rule, nothing is watched.
     pub rule: Option<String>,
     pub field: Option<Field>,
+    /// How many trading days on end without a price give the warning.
+    #[schemars(range(min = 1, max = 1000))]
+    pub days_without_price: Option<usize>,
     pub clause: Option<Clause>,
 }

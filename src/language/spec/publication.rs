@@ -1,11 +1,13 @@
-//! The limits of the checks before publication.
+//! What it takes to publish a value, and to announce a change.
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use crate::basics::date::Date;
 use crate::basics::number::to_float;
 use crate::basics::yaml::Number;
 use crate::language::Clause;
+use crate::market::Calendar;
 
 /// A day that fails one of these checks is published only if someone accepts it, with a reason.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -22,7 +24,58 @@ pub(crate) struct PublicationLimits {
     #[serde(rename = "move")]
     #[schemars(extend("exclusiveMinimum" = 0))]
     largest_move: Option<Number>,
+    /// How much further than the others one constituent's price may move, as a fraction; 0.1 for bonds unless set.
+    #[schemars(extend("exclusiveMinimum" = 0))]
+    pub outlier: Option<Number>,
+    /// What a second person must approve: `none`, the default, `restatements` or `all`.
+    #[serde(default)]
+    pub approval: ApprovalNeeded,
+    #[serde(default)]
+    pub notice: NoticePeriods,
     pub clause: Option<Clause>,
+}
+
+/// A later variant asks for more.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ApprovalNeeded {
+    #[default]
+    None,
+    Restatements,
+    All,
+}
+
+/// How long before it takes effect each kind of change must be announced.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct NoticePeriods {
+    /// The list of a scheduled review.
+    pub review: Option<Notice>,
+    /// A change of the list by a decision.
+    pub decision: Option<Notice>,
+    /// An amendment to the rules.
+    pub amendment: Option<Notice>,
+}
+
+/// If both are given, both must be kept.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Notice {
+    /// Calendar days.
+    #[serde(default)]
+    #[schemars(range(min = 0, max = 1000))]
+    pub days: i32,
+    #[serde(default)]
+    #[schemars(range(max = 1000))]
+    pub trading_days: usize,
+    pub clause: Option<Clause>,
+}
+
+impl Notice {
+    /// The last day on which a change that takes effect on `effective` may be announced.
+    pub fn last_day(&self, calendar: &Calendar, effective: Date) -> Date {
+        (effective - self.days).min(calendar.days_before(effective, self.trading_days))
+    }
 }
 
 impl PublicationLimits {

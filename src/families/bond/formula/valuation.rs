@@ -7,10 +7,10 @@ use super::layout::Layout;
 use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::basics::number::{round, to_float};
+use crate::basics::number::round;
 use crate::basics::{deadline, fast_paths};
 use crate::families::bond::cash::{cash_held, cash_value};
-use crate::families::bond::holdings::{too_large, with_terms};
+use crate::families::bond::holdings::{too_large, unit_places, with_terms};
 use crate::families::bond::settings::{Cash, Valuation};
 use crate::families::bond::valuer::Valuer;
 use crate::language::spec::Spec;
@@ -36,9 +36,6 @@ pub(super) struct Group<'a> {
 /// A review's day, and a bond's volume and currency on it.
 type Issue<'a> = (Date, i64, &'a str);
 
-/// The face value of a list's units stays near this, which keeps about 15 digits of each volume.
-const FACE_OF_UNITS: f64 = 1e18;
-
 impl<'a> Basket<'a> {
     /// The usual list, of whole issues in one currency, from what earlier lists have found of its bonds.
     fn whole_issues(&self, market: &'a Market, known: &mut [Option<Issue<'a>>]) -> Option<Group<'a>> {
@@ -61,16 +58,9 @@ impl<'a> Basket<'a> {
     }
 
     pub(super) fn groups(&self, market: &'a Market) -> Result<Vec<Group<'a>>, Diagnostic> {
-        let mut unit_places = 0;
-        let constituents: Vec<_> = with_terms(market, self.list).collect();
-        if constituents.iter().any(|(_, volume, _)| volume.scale() > 0 && !volume.is_integer()) {
-            let faces =
-                constituents.iter().map(|(_, volume, terms)| terms.face_value.float().max(1.0) * to_float(*volume));
-            let largest = faces.fold(1e-9, f64::max);
-            unit_places = (FACE_OF_UNITS / largest).log10().clamp(3.0, 21.0) as u32 - 3;
-        }
+        let unit_places = unit_places(market, self.list);
         let mut groups: Vec<Group<'a>> = Vec::new();
-        for (bond, volume, terms) in constituents {
+        for (bond, volume, terms) in with_terms(market, self.list) {
             let scaled = if volume.scale() == unit_places { volume } else { round(volume, unit_places) };
             let units = i64::try_from(scaled.mantissa()).ok().filter(|_| scaled.scale() == unit_places);
             let units = units.ok_or_else(|| {
