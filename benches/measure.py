@@ -12,6 +12,8 @@ from pathlib import Path
 import polars as pl
 
 import operations
+import subscribers
+
 import with_quantlib
 import workloads
 from timing import START, WORK, Command, Line, check, compared, once, race
@@ -183,6 +185,7 @@ def main() -> None:
         "definitions": definitions,
         "ledger": operations.ledger,
         "server": operations.server,
+        "live": subscribers.live,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", action="append", choices=list(parts), help="measure only this; repeatable")

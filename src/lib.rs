@@ -59,8 +59,8 @@ mod tables;
 mod fuzz;
 
 pub use analysis::{
-    Contribution, DataCheck, Proforma, ProformaBond, Rebalancing, Reconciliation, TestOptions, TestOutcome, check,
-    contributions, diff, explain, proforma, rebalancings, reconcile, run_tests, schema, show,
+    Contribution, DataCheck, Delivery, Proforma, ProformaBond, Rebalancing, Reconciliation, TestOptions, TestOutcome,
+    check, contributions, diff, explain, proforma, rebalancings, reconcile, run_tests, schema, show,
 };
 pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
 pub use basics::tolerance::Tolerance;
@@ -74,8 +74,8 @@ pub use engine::{
 pub use families::{Check, CurveTable, Status};
 pub use language::{Catalog, Index, Lint};
 pub use ledger::{
-    Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome, Record,
-    Replay, Role,
+    Actor, Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome,
+    Record, Replay, Role, Signers, SigningKey,
 };
 pub use market::Market;
 pub use report::write_report;

@@ -1,28 +1,22 @@
 //! One side of a comparison: a folder of definitions, or the same at a git revision.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::Arc;
 
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::git::git;
 use crate::basics::text::quoted;
 use crate::basics::yaml::Source;
 use crate::language::Catalog;
 
-fn git(arguments: &[&str]) -> Result<Vec<u8>, String> {
-    let output = Command::new("git").args(arguments).output().map_err(|cause| format!("git cannot be run: {cause}"))?;
-    let complaint = || String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or_default().to_owned();
-    if output.status.success() { Ok(output.stdout) } else { Err(complaint()) }
-}
-
 fn sources_at(revision: &str, folder: &str, log: &Log) -> Result<Vec<Arc<Source>>, String> {
-    let listing = git(&["ls-tree", "-r", "-z", "--end-of-options", revision, folder])?;
+    let listing = git(Path::new("."), &["ls-tree", "-r", "-z", "--end-of-options", revision, folder])?;
     let mut sources = Vec::new();
     for entry in String::from_utf8_lossy(&listing).split('\0') {
         let Some((object, path)) = entry.split_once('\t').filter(|(_, path)| Source::is_wanted(Path::new(path))) else {
             continue;
         };
-        let bytes = git(&["cat-file", "blob", object.rsplit(' ').next().unwrap_or_default()])?;
+        let bytes = git(Path::new("."), &["cat-file", "blob", object.rsplit(' ').next().unwrap_or_default()])?;
         sources.extend(log.keep(Source::decode(format!("{revision}:{path}"), &bytes)));
     }
     Ok(sources)

@@ -3,6 +3,7 @@
 mod cases;
 mod check;
 mod contributions;
+pub(crate) mod delivery;
 pub(crate) mod diff;
 mod effect;
 mod explain;
@@ -19,6 +20,7 @@ pub(crate) mod statistics;
 pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};
 pub use self::contributions::{Contribution, contributions};
+pub use self::delivery::Delivery;
 pub use self::diff::diff;
 pub use self::explain::explain;
 pub use self::rebalancing::{Proforma, ProformaBond, Rebalancing, proforma, rebalancings};

@@ -7,15 +7,15 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
-use crate::basics::number::round;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::number::{brief, round};
 use crate::engine::rows::WEIGHT_DECIMALS;
 use crate::engine::{Engine, Options};
-use crate::families::Calculator;
+use crate::families::{CASH, Calculator};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::review::{self, Composition, History};
-use crate::tables::{Cell, ColumnType, Table};
+use crate::tables::{Cell, ColumnType, Schema, Table};
 
 /// The next list of an index, as it looks on one day.
 #[derive(Clone, Debug)]
@@ -25,8 +25,10 @@ pub struct Proforma {
     pub review: NaiveDate,
     /// The first day whose return it earns.
     pub effective: NaiveDate,
-    /// The weight that would be bought, as a fraction.
+    /// The weight that would move among the constituents, as a fraction of their value.
     pub turnover: Decimal,
+    /// The fraction of the present index that is cash, which the next list reinvests.
+    pub cash: Decimal,
     /// The bonds of either list, in order of id.
     pub bonds: Vec<ProformaBond>,
     /// About the decisions and the data.
@@ -43,6 +45,8 @@ pub struct ProformaBond {
     pub weight_before: Option<Decimal>,
     /// There is none if the bond is dropped.
     pub weight_after: Option<Decimal>,
+    /// How many of it the next list holds.
+    pub quantity: Decimal,
     /// Why it is in or out of the next list.
     pub reason: String,
 }
@@ -76,46 +80,102 @@ pub fn proforma(
     market: &Market,
     options: &Options,
 ) -> Result<Proforma> {
-    let held = index.constituents()?;
+    index.constituents()?;
     let request = options.request(catalog, &[index])?;
-    let date = Date::from(date);
-    let reviewer = Calculator::new(catalog, market, &request).reviewer(held.universe(market));
-    let work = || {
-        held.require_tables(market)?;
-        let report = reviewer.upcoming(index, date)?;
-        let mut warnings = report.warnings.clone();
-        let history = match reviewer.compositions(index, date, date) {
-            Err(missing) if missing.is_missing_data() => {
-                let message = format!(
-                    "the present list is unknown, so every {} is added: {}",
-                    reviewer.noun(),
-                    missing.summary()
-                );
-                warnings.push(Diagnostic::warning(Code::MissingData, message));
-                History::default()
-            }
-            history => history?,
-        };
-        warnings.extend(reviewer.prices_end_before(date, "this day"));
-        let present = history.on(date).into_iter().flat_map(|list| list.holdings(reviewer.universe));
-        let before = reviewer.weights(index.at(date), present, date)?;
-        let after = reviewer.weights(index.at(date), report.holdings(), date)?;
-        let listed: BTreeSet<_> = before.keys().chain(after.keys()).collect();
-        let bonds = listed.into_iter().map(|instrument| ProformaBond {
-            id: reviewer.universe.id(*instrument, date).to_string(),
-            weight_before: before.get(instrument).copied(),
-            weight_after: after.get(instrument).copied(),
-            reason: report.outcome_of(*instrument).map(|outcome| report.reason(outcome)).unwrap_or_default(),
-        });
-        Ok(Proforma {
-            review: report.held_on.civil(),
-            effective: report.from.civil(),
-            turnover: review::turnover(&before, &after),
-            bonds: bonds.collect(),
-            warnings,
-        })
+    coming_list(&Calculator::new(catalog, market, &request), index, date.into())
+        .map_err(|error| error.about(index.code()))
+}
+
+pub(super) fn coming_list<'a>(calculator: &Calculator<'a>, index: &'a Index, date: Date) -> Result<Proforma> {
+    let market = calculator.market;
+    let held = index.constituents()?;
+    let reviewer = calculator.reviewer_of(index)?;
+
+    held.require_tables(market)?;
+    let report = reviewer.upcoming(index, date)?;
+    let mut warnings = report.warnings.clone();
+    let history = match reviewer.history(index, date, date) {
+        Err(missing) if missing.is_missing_data() => {
+            let message =
+                format!("the present list is unknown, so every {} is added: {}", reviewer.noun(), missing.summary());
+            warnings.push(Diagnostic::warning(Code::MissingData, message));
+            History::default()
+        }
+        history => history?,
     };
-    work().map_err(|error: Error| error.about(index.code()))
+    warnings.extend(reviewer.prices_end_before(date, "this day"));
+    let present = history.on(date).into_iter().flat_map(|list| list.holdings(reviewer.universe));
+    let before = reviewer.weights(index.at(date), present, date)?;
+    let after = reviewer.weights(index.at(date), report.holdings(), date)?;
+    let portfolio = history
+        .on(date)
+        .filter(|list| !list.frozen)
+        .map(|list| held.at_close(market, index, list, date))
+        .transpose()?;
+    let cash = portfolio.and_then(|portfolio| portfolio.cash_weight()).unwrap_or_default();
+    let listed: BTreeSet<_> = before.keys().chain(after.keys()).collect();
+    let bonds = listed.into_iter().map(|instrument| ProformaBond {
+        id: reviewer.universe.id(*instrument, date).to_string(),
+        weight_before: before.get(instrument).map(|weight| weight * (Decimal::ONE - cash)),
+        weight_after: after.get(instrument).copied(),
+        quantity: report.outcome_of(*instrument).and_then(|outcome| outcome.volume).unwrap_or_default(),
+        reason: report.outcome_of(*instrument).map(|outcome| report.reason(outcome)).unwrap_or_default(),
+    });
+    Ok(Proforma {
+        review: report.held_on.civil(),
+        effective: report.from.civil(),
+        turnover: review::turnover(&before, &after),
+        cash,
+        bonds: bonds.collect(),
+        warnings,
+    })
+}
+
+pub(super) const PROFORMA: &Schema = &[
+    ("index", ColumnType::Text),
+    ("effective", ColumnType::Date),
+    ("id", ColumnType::Text),
+    ("change", ColumnType::Text),
+    ("weight_before", ColumnType::Decimal),
+    ("weight_after", ColumnType::Decimal),
+    ("reason", ColumnType::Text),
+    ("quantity", ColumnType::Decimal),
+    ("review", ColumnType::Date),
+];
+
+impl Proforma {
+    pub(super) fn table(self, index: &Index, decimals: Option<u32>) -> Table {
+        let cash = (!self.cash.is_zero()).then(|| ProformaBond {
+            id: CASH.to_owned(),
+            weight_before: Some(self.cash),
+            weight_after: None,
+            quantity: Decimal::ZERO,
+            reason: "reinvested in the new list".to_owned(),
+        });
+        let row = |bond: ProformaBond| {
+            let change = match (bond.weight_before, bond.weight_after) {
+                (None, _) => "add",
+                (_, None) => "drop",
+                _ => "keep",
+            };
+            let [before, after] = [bond.weight_before, bond.weight_after]
+                .map(|weight| round(weight.unwrap_or_default(), decimals.unwrap_or(WEIGHT_DECIMALS)).into());
+            [
+                index.code().into(),
+                self.effective.into(),
+                bond.id.into(),
+                change.into(),
+                before,
+                after,
+                bond.reason.into(),
+                brief(bond.quantity, 6).into(),
+                self.review.into(),
+            ]
+        };
+        let facts =
+            [("review", self.review.into()), ("effective", self.effective.into()), ("turnover", self.turnover.into())];
+        Table::of(PROFORMA, self.bonds.into_iter().chain(cash).map(row)).with_facts(facts).with_warnings(self.warnings)
+    }
 }
 
 /// Each change of the list of `index` over its history, by a review or a decision.
@@ -160,39 +220,8 @@ impl Engine {
     /// # Errors
     /// As [`Self::review`].
     pub fn proforma(&self, code: &str, date: NaiveDate, options: &Options) -> Result<Table> {
-        use ColumnType::{Date, Decimal, Text};
         let index = self.catalog().get(code)?;
-        let next = proforma(index, date, self.catalog(), self.market(), options)?;
-        let row = |bond: &ProformaBond| {
-            let change = match (bond.weight_before, bond.weight_after) {
-                (None, _) => "add",
-                (_, None) => "drop",
-                _ => "keep",
-            };
-            let [before, after] = [bond.weight_before, bond.weight_after]
-                .map(|weight| round(weight.unwrap_or_default(), options.decimals.unwrap_or(WEIGHT_DECIMALS)).into());
-            [
-                index.code().into(),
-                next.effective.into(),
-                bond.id.clone().into(),
-                change.into(),
-                before,
-                after,
-                bond.reason.clone().into(),
-            ]
-        };
-        let schema = [
-            ("index", Text),
-            ("effective", Date),
-            ("id", Text),
-            ("change", Text),
-            ("weight_before", Decimal),
-            ("weight_after", Decimal),
-            ("reason", Text),
-        ];
-        let facts =
-            [("review", next.review.into()), ("effective", next.effective.into()), ("turnover", next.turnover.into())];
-        Ok(Table::of(&schema, next.bonds.iter().map(row)).with_facts(facts).with_warnings(next.warnings))
+        Ok(proforma(index, date, self.catalog(), self.market(), options)?.table(index, options.decimals))
     }
 
     /// Each change of the list of the index `code` over its history, with the weight that was bought in percent.

@@ -72,6 +72,11 @@ codes! {
     ReasonRequired "reason-required" "Published values would change, and no reason is given.",
     HeldBack "held-back" "A day fails a check before publication. The subject is the name of the check.",
     IndexStopped "index-stopped" "An index that was being published or streamed can no longer be calculated.",
+    ApprovalRequired "approval-required" "An index's definition asks for a second person's approval.",
+    ProposalRefused "proposal-refused" "A proposal does not exist, is no longer waiting, or is the actor's own.",
+    SignatureRefused "signature-refused" "A key cannot be used, or an entry lacks a signature by an allowed key.",
+    NotPublished "not-published" "The ledger has no value of the day that is asked for.",
+    LateNotice "late-notice" "A change is announced later than the rules allow.",
     RequestRefused "request-refused" "The server does not accept a request.",
     StreamConflict "stream-conflict" "Two streams record the same index.",
 }

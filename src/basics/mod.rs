@@ -10,6 +10,7 @@ pub(crate) mod encoding;
 pub(crate) mod fast_paths;
 pub(crate) mod files;
 pub(crate) mod fixed_vec;
+pub(crate) mod git;
 pub(crate) mod memo;
 pub(crate) mod number;
 pub(crate) mod packed_vec;

@@ -25,7 +25,8 @@ fn hint(diagnostic: &Diagnostic) -> Option<String> {
         Code::RequestRefused => "--token-file FILE",
         Code::LedgerMissing => "`rulebook publish`",
         Code::UnknownEntry => "`rulebook history --entries`",
-        Code::ReasonRequired => "--reason TEXT",
+        Code::ReasonRequired => "--restate TEXT; --reason serves too, but not beside --accept",
+        Code::ApprovalRequired => "`rulebook propose` takes the same flags",
         _ => return None,
     };
     Some(hint.to_owned())

@@ -1,9 +1,12 @@
 use std::path::PathBuf;
 
 use super::Verdict;
+use super::common::say;
 use super::output::Output;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
+use crate::basics::text::some_of;
+use crate::ledger::proposals::Proposal;
 use crate::ledger::{HistoryQuery, Ledger};
 
 /// Show the values in a ledger
@@ -27,9 +30,12 @@ pub(super) struct Args {
     /// The last date to give
     #[arg(long, value_name = "DATE")]
     to: Option<Date>,
-    /// List the publications and streams instead, with their waivers and reasons
+    /// List the entries instead, with their actors, waivers and reasons
     #[arg(long, conflicts_with_all = ["all", "from", "to"])]
     entries: bool,
+    /// Show the figures of the proposals that wait for approval instead
+    #[arg(long, conflicts_with_all = ["codes", "all", "from", "to", "as_of", "entries"])]
+    waiting: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -38,6 +44,9 @@ impl Args {
     pub fn run(self) -> Result<Verdict> {
         self.output.ensure_not_overwritten(&self.ledger, "the ledger itself")?;
         let ledger = Ledger::open(&self.ledger)?;
+        if self.waiting {
+            return self.output.write_table(&ledger.waiting_table()?).map(|()| Verdict::Passed);
+        }
 
         let from = self.from.map(Date::civil);
         let to = self.to.map(Date::civil);
@@ -48,6 +57,14 @@ impl Args {
         } else {
             ledger.history_table(&query)
         }?)?;
+        for Proposal { number, entry, .. } in ledger.waiting()? {
+            let actor = entry.actor().unwrap_or_default();
+            say(format!(
+                "note: proposal {number} by {actor}, for {}, is waiting; --waiting shows its figures",
+                some_of(entry.indices(), 5)
+            ));
+        }
+
         Ok(Verdict::Passed)
     }
 }

@@ -1,11 +1,13 @@
 //! The command line. Each command has a file that parses, calls and prints.
 
+mod actor;
 mod check;
 mod choices;
 mod common;
 mod completions;
 mod contributions;
 mod curve;
+mod deliver;
 mod demo;
 mod diff;
 mod explain;
@@ -17,6 +19,8 @@ mod import;
 mod list;
 mod output;
 mod proforma;
+mod proposals;
+mod publication;
 mod publish;
 mod reconcile;
 mod replay;
@@ -74,7 +78,11 @@ enum Command {
     Fetch(fetch::Args),
     Check(check::Args),
     Stream(stream::Args),
-    Publish(publish::Args),
+    Publish(publish::Publish),
+    Propose(publish::Propose),
+    Approve(proposals::Approve),
+    Reject(proposals::Reject),
+    Deliver(deliver::Args),
     History(history::Args),
     Replay(replay::Args),
     Demo(demo::Args),
@@ -119,6 +127,10 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Check(args) => args.run(&definitions),
         Command::Stream(args) => args.run(&definitions),
         Command::Publish(args) => args.run(&definitions),
+        Command::Propose(args) => args.run(&definitions),
+        Command::Approve(args) => args.run(),
+        Command::Reject(args) => args.run(),
+        Command::Deliver(args) => args.run(&definitions),
         Command::History(args) => args.run(),
         Command::Replay(args) => args.run(),
         Command::Completions(args) => args.run(),

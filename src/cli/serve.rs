@@ -14,7 +14,7 @@ use crate::server::{ServeOptions, Server};
 pub(super) struct Args {
     #[command(flatten)]
     data: Data,
-    /// Also show what this ledger records
+    /// Also show and serve what this ledger records
     #[arg(long, value_name = "FILE")]
     ledger: Option<PathBuf>,
     /// 0 picks a free port
@@ -43,7 +43,7 @@ impl Args {
         let server = Server::bind(&self.data.data, options)?;
         definitions.warn(&server.warnings());
         progress::hide();
-        write_to(None, |out| writeln!(out, "http://{}", server.address()))?;
-        server.run().map(|()| Verdict::Passed)
+        let address = server.address();
+        server.run_until_signalled(|| write_to(None, |out| writeln!(out, "http://{address}"))).map(|()| Verdict::Passed)
     }
 }

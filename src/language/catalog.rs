@@ -148,6 +148,17 @@ impl Catalog {
         self.indices.iter().filter_map(|index| index.get()?.as_ref())
     }
 
+    /// `indices`, and all that they are unions of or are calculated from, each once.
+    pub(crate) fn with_sources<'a>(&'a self, indices: &[&'a Index]) -> Vec<&'a Index> {
+        let mut found: IndexMap<&str, &Index> = indices.iter().map(|index| (index.code(), *index)).collect();
+        let mut next = 0;
+        while let Some((_, &index)) = found.get_index(next) {
+            found.extend(index.sources().filter_map(|code| self.get(code).ok()).map(|source| (source.code(), source)));
+            next += 1;
+        }
+        found.into_values().collect()
+    }
+
     /// What loading found suspect. [`Self::lints`] looks further.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

@@ -8,11 +8,15 @@ use super::Ledger;
 use super::contents::Stored;
 use super::record::Record;
 use super::request::{Accepted, RecordedRequest};
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
+use crate::basics::revision::Revision;
 use crate::basics::text::hex;
 use crate::tables::{Cell, Keyword};
 
 pub(super) const PUBLISH: &str = "publish";
+/// A publication that waits for approval. Its figures are in `events`.
+pub(super) const PROPOSE: &str = "propose";
+pub(super) const REJECT: &str = "reject";
 /// The start of a stream, with its inputs.
 pub(super) const STREAM: &str = "stream";
 /// Some of a stream's events, and the values that they gave.
@@ -20,22 +24,27 @@ pub(super) const EVENTS: &str = "events";
 /// The closes that a stream gave when its input ended.
 pub(super) const END: &str = "end";
 
+pub(super) fn is_of_stream(kind: &str) -> bool {
+    [STREAM, EVENTS, END].contains(&kind)
+}
+
 /// One transaction of a ledger.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Entry {
     /// Its number, from 1.
     pub id: i64,
-    /// `publish` or `stream`; or for a stream's later entries, `events` or `end`.
+    /// `publish`, `propose`, `reject` or `stream`; or for a stream's later entries, `events` or `end`.
     pub kind: String,
     /// RFC 3339 in UTC, to the microsecond; never earlier than the entry before.
     pub recorded_at: String,
     /// The release of rulebook that made it.
     pub engine: String,
-    /// Why published values were restated.
+    /// Why published values were restated, a check was accepted, or a proposal was rejected.
     pub reason: Option<String>,
     pub(super) request: Option<String>,
-    /// For events, their stream's entry. For a stream, the one that it goes on from.
+    /// For events, their stream's entry. For a stream, the one that it goes on from. For an approval or a
+    /// rejection, the proposal.
     pub(super) parent: Option<i64>,
     pub(super) manifest: Option<Stored>,
     /// Compressed JSON Lines.
@@ -45,12 +54,19 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub(super) fn new(kind: &str, request: Option<&RecordedRequest>) -> Self {
-        Self {
-            kind: kind.to_owned(),
-            request: request.and_then(|request| serde_json::to_string(request).ok()),
-            ..Self::default()
-        }
+    /// Who made it, by their own word unless it is signed. Entries of early releases do not say.
+    pub fn actor(&self) -> Option<String> {
+        self.recorded_request().actor
+    }
+
+    /// The fingerprint of the key that signs it, as `ssh-keygen -l` prints it.
+    pub fn key(&self) -> Option<String> {
+        self.recorded_request().key
+    }
+
+    /// The number of the proposal that it makes, approves or rejects.
+    pub fn proposal(&self) -> Option<i64> {
+        self.recorded_request().proposal
     }
 
     /// The codes of the indices that it calculated.
@@ -65,10 +81,13 @@ impl Entry {
 
     /// The checks that were accepted, each with its index and day, such as `move RGBI 2022-02-24`.
     pub fn accepted(&self) -> Vec<String> {
+        let RecordedRequest { accepted, accept_reason, .. } = self.recorded_request();
+        let why = accept_reason.map_or(String::new(), |reason| format!(" ({reason})"));
         let told = |Accepted { check, index, from, to }| {
-            format!("{} {index} {from}{}", check.name(), if to > from { format!(" to {to}") } else { String::new() })
+            let end = if to > from { format!(" to {to}") } else { String::new() };
+            format!("{} {index} {from}{end}{why}", check.name())
         };
-        self.recorded_request().accepted.into_iter().map(told).collect()
+        accepted.into_iter().map(told).collect()
     }
 
     /// The revision of the calculation method that made it. The first is 0.
@@ -76,7 +95,17 @@ impl Entry {
         self.recorded_request().revision.0
     }
 
-    pub(super) fn timestamp(&self) -> Cell<'static> {
+    pub(super) fn ensure_known_revision(&self) -> Result<(), Diagnostic> {
+        let own = self.revision();
+        let known = Revision::CURRENT.0;
+        if own <= known {
+            return Ok(());
+        }
+        let message = format!("it was made by revision {own} of the method, and this release knows only up to {known}");
+        Err(Diagnostic::error(Code::LedgerUnusable, message).fix("use the newer release of rulebook that wrote it"))
+    }
+
+    pub(crate) fn timestamp(&self) -> Cell<'static> {
         self.recorded_at.parse().map_or_else(|_| self.recorded_at.clone().into(), Cell::Timestamp)
     }
 
@@ -108,7 +137,14 @@ impl Entry {
 }
 
 impl Ledger {
-    pub(super) fn last_entry(&self) -> Result<i64> {
+    /// An entry of its actor's, yet to be added.
+    pub(super) fn new_entry(&self, kind: &str, request: RecordedRequest) -> Entry {
+        let key = self.actor.key.as_ref().map(|key| key.fingerprint());
+        let request = RecordedRequest { actor: Some(self.actor.name.clone()), key, ..request };
+        Entry { kind: kind.to_owned(), request: serde_json::to_string(&request).ok(), ..Entry::default() }
+    }
+
+    pub(crate) fn last_entry(&self) -> Result<i64> {
         self.checked(self.db.query_row("SELECT coalesce(max(id), 0) FROM entries", [], |row| row.get(0)))
     }
 
@@ -210,6 +246,9 @@ impl Ledger {
                 constituents,
                 exact
             ]))?;
+        }
+        if let Some(key) = self.actor.key.as_ref().filter(|_| entry.key().is_some()) {
+            self.sign(&entry, key)?;
         }
         Ok(entry)
     }

@@ -7,19 +7,17 @@ use std::sync::Arc;
 use super::Ledger;
 use super::contents::{Cache, Stored};
 use super::entry::Entry;
-use crate::basics::date::Date;
+use super::lists::ListFiles;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::files::write_atomically;
-use crate::basics::number::brief;
+use crate::basics::git::commit_of;
 use crate::basics::revision::Revision;
 use crate::basics::text::quoted;
 use crate::basics::yaml::Source;
-use crate::families::Run;
-use crate::language::{Catalog, Index};
-use crate::market::{LAYOUTS, MADE_UP_LABEL, Market};
-use crate::tables::{Cell, DataFolder, Snapshot, push_csv_row};
+use crate::language::Catalog;
+use crate::market::{LAYOUTS, MADE_UP_LABEL, Market, PublishedLists, published_lists};
+use crate::tables::{DataFolder, Snapshot};
 
-const LIST_HEADER: &[u8] = b"from,review,id,volume\n";
 pub(super) const MANIFEST: &str = "manifest";
 
 /// Definitions and data, read once, so that what a ledger records is what the values were calculated from.
@@ -43,6 +41,18 @@ impl<'a> Inputs<'a> {
     pub fn market(&self) -> &Market {
         &self.market
     }
+}
+
+/// The git commit of each folder of definitions that is in a repository.
+pub(super) fn commits(catalog: &Catalog) -> Vec<String> {
+    let commit = |layer: &Vec<Arc<Source>>| {
+        let own = layer.iter().filter(|source| !source.is_shipped());
+        let folder = own
+            .filter_map(|source| Path::new(&source.name).parent())
+            .min_by_key(|folder| folder.components().count())?;
+        commit_of(&Path::new(".").join(folder))
+    };
+    catalog.sources.iter().filter_map(commit).collect()
 }
 
 /// Each file is named `indices/LAYER/PATH`, `data/NAME` or `lists/CODE.csv`.
@@ -87,33 +97,26 @@ impl Files {
         Catalog::by_revision(layers.collect(), revision, Log::default())
     }
 
-    /// Adds the lists of the indices that have any, one row for each constituent, from that in force on `since`.
-    pub fn with_lists(mut self, market: &Market, runs: &[(&Index, Run)], since: Date) -> Self {
-        for (index, run) in runs.iter().filter(|(_, run)| !run.history.compositions.is_empty()) {
-            let Some(universe) = index.family().constituents().map(|held| held.universe(market)) else { continue };
-            let mut csv = LIST_HEADER.to_vec();
-            for list in run.history.between(since, Date::MAX) {
-                for (instrument, volume) in list.holdings(universe) {
-                    let id = &**universe.id(instrument, list.from);
-                    let volume = brief(volume, 6);
-                    push_csv_row([list.from.into(), list.review.day.into(), Cell::from(id), volume.into()], &mut csv);
-                }
-            }
-            self.0.push((format!("lists/{}.csv", index.code()), csv.into()));
-        }
-        self
+    pub(super) fn add_lists(&mut self, lists: ListFiles) {
+        self.0.extend(lists.0.into_iter().map(|(name, csv)| (name, csv.into())));
     }
 
-    /// The names of its lists that are not among those of `whole`: at their end, or if `whole` goes on, anywhere.
-    pub fn lists_differing_from(&self, whole: &Self, goes_on: bool) -> Vec<&str> {
-        let differs = |(name, own): &(&str, &Snapshot)| {
-            let rows = own.in_memory().and_then(|own| own.strip_prefix(LIST_HEADER));
-            let all = whole.below("lists/").find(|(other, _)| other == name).and_then(|(_, all)| all.in_memory());
-            !rows.zip(all).is_some_and(|(rows, all)| {
-                if goes_on { memchr::memmem::rfind(all, rows).is_some() } else { all.ends_with(rows) }
-            })
-        };
-        self.below("lists/").filter(differs).map(|(name, _)| name).collect()
+    /// They become part of the data, so that a replay and an audit go by them too.
+    pub fn add_published_lists(&mut self, lists: &PublishedLists) {
+        if !lists.is_empty() {
+            let stem = format!("data/{}.", published_lists::LAYOUT.name);
+            self.0.retain(|(name, _)| !name.to_lowercase().starts_with(&stem));
+            self.0.push((format!("{stem}csv"), lists.to_csv().into()));
+        }
+    }
+
+    /// Each file that is held in memory.
+    pub fn contents(&self) -> impl Iterator<Item = (&str, &[u8])> {
+        self.0.iter().filter_map(|(name, file)| Some((name.as_str(), file.in_memory()?)))
+    }
+
+    pub fn add(&mut self, name: &str, content: String) {
+        self.0.push((name.to_owned(), content.into_bytes().into()));
     }
 
     /// The size of each large file.

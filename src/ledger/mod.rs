@@ -1,15 +1,21 @@
 //! The record of published values: one SQLite file, to which rows are only ever added.
 
+mod actor;
+pub(crate) mod announcements;
 mod checks;
+mod comparison;
 mod contents;
+mod continuation;
 mod delta;
 mod digest;
 mod entry;
 mod history;
 mod inputs;
 mod large_files;
-mod proposal;
+mod lists;
+pub(crate) mod proposals;
 mod publish;
+pub(crate) mod published_day;
 mod recalculate;
 mod record;
 mod recorder;
@@ -17,18 +23,21 @@ mod replay;
 mod replay_groups;
 mod request;
 mod screening;
+mod signing;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+pub use self::actor::Actor;
 pub use self::entry::Entry;
 pub use self::history::{HistoryQuery, HistoryRow};
 pub use self::inputs::Inputs;
 pub use self::publish::{Approval, Publication, PublishOutcome};
 pub use self::record::{Record, Role};
 pub use self::replay::{CorrectedValue, Replay};
+pub use self::signing::{Signers, SigningKey};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::files::stage;
 
@@ -60,6 +69,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub struct Ledger {
     db: Connection,
     path: PathBuf,
+    actor: Actor,
 }
 
 impl Ledger {
@@ -86,7 +96,7 @@ impl Ledger {
     /// An empty ledger that is kept nowhere, for a dry run before there is a real one.
     pub(crate) fn in_memory(path: &Path) -> Result<Self> {
         let db = Connection::open_in_memory().map_err(|cause| Diagnostic::io("open the ledger", path, cause))?;
-        Self { db, path: path.to_owned() }.lay_out()
+        Self { db, path: path.to_owned(), actor: Actor::default() }.lay_out()
     }
 
     /// Makes the tables if there are none.
@@ -138,8 +148,8 @@ impl Ledger {
     fn connect(path: &Path, flags: OpenFlags) -> Result<Self> {
         // Joined to a folder, no name is taken for one of SQLite's special ones, such as `:memory:`.
         let db = Connection::open_with_flags(Path::new(".").join(path), flags | OpenFlags::SQLITE_OPEN_READ_WRITE);
-        let ledger =
-            Self { db: db.map_err(|cause| Diagnostic::io("open the ledger", path, cause))?, path: path.to_owned() };
+        let db = db.map_err(|cause| Diagnostic::io("open the ledger", path, cause))?;
+        let ledger = Self { db, path: path.to_owned(), actor: Actor::default() };
         ledger.checked(ledger.db.busy_timeout(PATIENCE))?;
         ledger.checked(ledger.db.execute_batch("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF;"))?;
         Ok(ledger)

@@ -6,6 +6,7 @@ use super::Ledger;
 use super::contents::Cache;
 use super::entry::{END, EVENTS, Entry, PUBLISH};
 use super::inputs::Files;
+use super::lists::{self, ListFiles};
 use super::record::{Record, Role};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
@@ -99,11 +100,12 @@ impl RecordedRun<'_> {
 
     fn publication(&self, plan: &Plan<'_>, market: &Market) -> Result<Recalculation> {
         let mut result = Recalculation::default();
-        let runs = plan.indices.iter().zip(Calculator::new(plan.catalog, market, &plan.request).run(&plan.indices));
+        let calculator = Calculator::new(plan.catalog, market, &plan.request);
+        let runs = plan.indices.iter().zip(calculator.run(&plan.indices));
         let runs: Vec<_> = runs
             .filter_map(|(index, run)| Some((*index, result.keep(run.map_err(|error| error.about(index.code())))?)))
             .collect();
-        let lists = Files::default().with_lists(market, &runs, Date::MIN);
+        let lists = ListFiles::new(&calculator, &runs, Date::MIN);
         let mut cache = Cache::default();
         let runs_by_code: HashMap<&str, &(&Index, Run)> = runs.iter().map(|run| (run.0.code(), run)).collect();
         let by_time = |run: &Run| {
@@ -125,11 +127,11 @@ impl RecordedRun<'_> {
         };
         for id in self.earlier.iter().copied().chain([self.entry.id]) {
             result.compare(id, &self.ledger.records_of(id)?, |_, recorded| found(recorded));
-            let own = self.ledger.files(&self.ledger.entry(id)?, "lists/", &mut cache)?;
-            let differing = own.lists_differing_from(&lists, id != self.entry.id);
-            result
-                .others
-                .extend(differing.iter().map(|name| (id, format!("its inputs give other lists than those in {name}"))));
+            let own = self.ledger.files(&self.ledger.entry(id)?, lists::FOLDER, &mut cache)?;
+            for (name, _) in own.contents().filter(|(name, stored)| !lists.bears_out(name, stored, id != self.entry.id))
+            {
+                result.others.push((id, format!("its inputs give other lists than those in {name}")));
+            }
         }
         Ok(result)
     }

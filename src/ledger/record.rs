@@ -81,6 +81,17 @@ impl Record {
         Self { role, index, time, series, value, status, yield_percent, duration_days, constituents, exact }
     }
 
+    /// As the ledger stores it: its role, its columns and its unrounded value.
+    pub(super) fn texts(&self) -> Vec<&str> {
+        [self.role.word()].into_iter().chain(self.columns().map(String::as_str)).chain([self.exact.as_str()]).collect()
+    }
+
+    /// `None` if the role is unknown.
+    pub(super) fn from_texts([role, columns @ .., exact]: [String; 10]) -> Option<Self> {
+        let (_, role) = Role::WORDS.iter().find(|(word, _)| *word == role)?;
+        Some(Self::from_columns(*role, columns, exact))
+    }
+
     pub(super) fn of_stream((index, point): &(&Index, Point)) -> Self {
         Self::new(if matches!(point.time, Moment::Day(_)) { Role::Indicative } else { Role::Live }, index, point)
     }
@@ -103,7 +114,11 @@ impl Record {
         self.time.parse().ok()
     }
 
-    pub(super) fn is_intraday(&self) -> bool {
+    pub(crate) fn date(&self) -> Option<Date> {
+        self.moment().map(Moment::date)
+    }
+
+    pub(crate) fn is_intraday(&self) -> bool {
         matches!(self.moment(), Some(Moment::At(_)))
     }
 
@@ -131,6 +146,14 @@ impl Record {
         (&self.index, &self.series, &self.value, &self.status, self.analytics())
             == (&other.index, &other.series, &other.value, &other.status, other.analytics())
             && (self.time == other.time || self.moment() == other.moment())
+    }
+
+    /// Its row without the figures, for a value that no longer exists.
+    pub(super) fn withdrawn_row(&self) -> Vec<Cell<'_>> {
+        let mut row = self.row();
+        row[3..].fill(Cell::Empty);
+        row[4] = Role::Withdrawn.word().into();
+        row
     }
 
     pub(crate) fn row(&self) -> Vec<Cell<'_>> {
@@ -186,11 +209,8 @@ impl Ledger {
                 for (text, at) in texts.iter_mut().zip(2..) {
                     *text = self.checked(row.get(at))?;
                 }
-                let [role, columns @ .., exact] = texts;
-                let role = Role::WORDS.iter().find(|(word, _)| *word == role).map(|(_, role)| *role);
-                let role =
-                    role.ok_or_else(|| self.damaged(format!("a value of entry {} has an unknown role", after.0)))?;
-                records.push((after.0, Record::from_columns(role, columns, exact)));
+                let unknown = || self.damaged(format!("a value of entry {} has an unknown role", after.0));
+                records.push((after.0, Record::from_texts(texts).ok_or_else(unknown)?));
             }
             if records.len() - before < PAGE {
                 return Ok(records);
@@ -217,4 +237,9 @@ pub(crate) fn versions(records: Vec<(i64, Record)>) -> BTreeMap<Key, Vec<(i64, R
         versions.push((entry, record, stands));
     }
     by_key
+}
+
+/// Of the versions of a daily value, the one that stands, or a note of its unrounded level since.
+pub(super) fn most_exact(versions: &[(i64, Record, bool)]) -> Option<&Record> {
+    versions.last().filter(|_| versions.iter().any(|(.., stands)| *stands)).map(|(_, record, _)| record)
 }

@@ -5,7 +5,7 @@ use std::io;
 use super::Ledger;
 use super::contents::{compress, decompress};
 use super::entry::{END, EVENTS, Entry, STREAM};
-use super::inputs::{Files, Inputs};
+use super::inputs::{Files, Inputs, commits};
 use super::publish::check_rounding;
 use super::record::{Record, Role};
 use super::request::RecordedRequest;
@@ -43,15 +43,17 @@ impl Ledger {
         mut receive: impl FnMut(Update<'_>) -> io::Result<()>,
     ) -> Result<()> {
         check_rounding(options)?;
-        let Inputs { catalog, files, market } = inputs;
+        let Inputs { catalog, mut files, market } = inputs;
         let mut plan = feed.plan(indices, catalog, options)?;
         let continued = self.continued(&Calculator::new(catalog, &market, &plan.request), &plan.indices)?;
+        files.add_published_lists(&continued.published_lists);
         plan.request = continued;
         let covered = plan.indices.iter().map(|index| index.family().last_day(&market, index)).min().flatten();
         let mut stream = Stream::new(&plan, market)?;
         let request = RecordedRequest {
             every: plan.every,
             sizes: files.sizes(),
+            commits: commits(catalog),
             ..RecordedRequest::new(&plan.request, &plan.indices, stream.starts())
         };
         let mut recorder = Recorder::start(self, request, &files, covered, &mut stream)?;
@@ -170,7 +172,7 @@ impl<'l> Recorder<'l> {
                 // The days that the folder has gained replace the stream's own, but for the one that may be unfinished.
                 _ => (covered.map(|covered| covered + 1).min(reached), reached.is_some() && covered >= reached),
             };
-            start = Entry { parent: start.parent, manifest: start.manifest, ..Entry::new(STREAM, Some(&request)) };
+            start = Entry { parent: start.parent, manifest: start.manifest, ..ledger.new_entry(STREAM, request) };
             ledger.append(start, &[])
         })?;
         ledger.catch_up(&start, files, stream)?;
@@ -206,7 +208,8 @@ impl<'l> Recorder<'l> {
             parent: Some(self.start.id),
             events,
             request,
-            ..Entry::new(if is_end { END } else { EVENTS }, None)
+            kind: if is_end { END } else { EVENTS }.to_owned(),
+            ..Entry::default()
         };
         ledger.transaction(|| {
             for id in ledger.entry_ids("kind = ? AND id > ?", (STREAM, self.start.id))? {

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::Ledger;
 use super::contents::Cache;
-use super::entry::{Entry, PUBLISH, STREAM};
+use super::entry::{END, EVENTS, Entry, PUBLISH, STREAM};
+use super::inputs::Files;
 use super::recalculate::{Differences, RecordedRun};
 use super::record::Record;
 use super::replay_groups::Groups;
+use super::{Ledger, Signers};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::progress::bar;
 use crate::basics::revision::{CORRECTIONS, Revision};
@@ -26,6 +27,8 @@ pub struct Replay {
     pub values: usize,
     /// Those of the values that today's method calculates differently.
     pub corrected: Vec<CorrectedValue>,
+    /// How many entries are signed.
+    pub signed: usize,
     /// The ledger's last entry, whose seal covers all the others.
     pub last: Option<Entry>,
 }
@@ -51,6 +54,18 @@ impl Ledger {
     /// # Errors
     /// If a seal does not hold, or an entry's inputs do not give its values by the revision of the method that made it.
     pub fn replay(&self, only: &[i64]) -> Result<Replay> {
+        self.replay_with(only, None)
+    }
+
+    /// The same, and checks that each signed entry was signed by its actor.
+    ///
+    /// # Errors
+    /// As [`Self::replay`], or if `signers` do not allow a signature, or require one that is missing.
+    pub fn replay_signed(&self, only: &[i64], signers: &Signers) -> Result<Replay> {
+        self.replay_with(only, Some(signers))
+    }
+
+    fn replay_with(&self, only: &[i64], signers: Option<&Signers>) -> Result<Replay> {
         let only = only.iter().map(|id| self.run_of(*id)).collect::<Result<Vec<_>>>()?;
         let mut replay = Replay::default();
         let mut faults = Vec::new();
@@ -75,6 +90,10 @@ impl Ledger {
             if entry.seal_after(replay.last.as_ref().map_or("", |last| &last.seal), records.iter()) != entry.seal {
                 faults.push(self.damaged(format!("entry {id} or its values do not match its seal")));
             }
+            for outcome in [self.verify(&entry, signers), self.verify_approval(&entry, &records)] {
+                faults.extend(outcome.err().iter().flat_map(Error::diagnostics).cloned());
+            }
+            replay.signed += usize::from(entry.key().is_some());
             if [PUBLISH, STREAM].contains(&entry.kind.as_str()) && (only.is_empty() || only.contains(&id)) {
                 match only.is_empty() {
                     true => {
@@ -102,14 +121,20 @@ impl Ledger {
         Error::unless_empty(faults).map(|()| replay)
     }
 
-    /// Writes the definitions, data and lists of an entry to a folder of its number below `folder`. Returns that
+    /// Writes the definitions, data, lists and any signature of an entry to a folder of its number below `folder`. Returns that
     /// folder, and how many files it holds.
     ///
     /// # Errors
     /// If there is no such entry, or a file is damaged or cannot be written.
     pub fn extract(&self, entry: i64, folder: impl AsRef<Path>) -> Result<(PathBuf, usize)> {
         let id = self.run_of(entry)?;
-        let files = self.files(&self.entry(id)?, "", &mut Cache::default())?;
+        let entry = self.entry(id)?;
+        let mut files =
+            if entry.manifest.is_some() { self.files(&entry, "", &mut Cache::default())? } else { Files::default() };
+        if let Some(signature) = self.signature(id)? {
+            files.add("seal", entry.seal);
+            files.add("seal.sig", signature);
+        }
         let folder = folder.as_ref().join(id.to_string());
         files.extract(&folder).map(|count| (folder, count))
     }
@@ -121,7 +146,7 @@ impl Ledger {
                 .fix("give a number from its list of entries")
                 .into());
         }
-        self.entry(id).map(|entry| entry.parent.filter(|_| entry.manifest.is_none()).unwrap_or(id))
+        self.entry(id).map(|entry| entry.parent.filter(|_| [EVENTS, END].contains(&entry.kind.as_str())).unwrap_or(id))
     }
 
     /// Adds one publication or stream to `replay`, and returns what its own revision does not reproduce. Those of the
@@ -135,16 +160,7 @@ impl Ledger {
         replay: &mut Replay,
     ) -> Result<Vec<Diagnostic>> {
         let own = entry.recorded_request().revision;
-        if own > Revision::CURRENT {
-            let message = format!(
-                "it was made by revision {} of the method, and this release knows only up to {}",
-                own.0,
-                Revision::CURRENT.0
-            );
-            return Err(Diagnostic::error(Code::LedgerUnusable, message)
-                .fix("use the newer release of rulebook that wrote it")
-                .into());
-        }
+        entry.ensure_known_revision()?;
         let files = self.files(entry, "", cache)?;
 
         let all = earlier.clone();

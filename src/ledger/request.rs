@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
+use super::announcements::Announcements;
 use super::digest::ValuesDigest;
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::families::{Check, Request, Run};
 use crate::language::Index;
+use crate::language::spec::ApprovalNeeded;
 use crate::market::PublishedLists;
 
 /// What was asked for. Its JSON is part of the ledger's format.
@@ -41,6 +43,28 @@ pub(crate) struct RecordedRequest {
     /// The checks that would have held days back, and were accepted.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub accepted: Vec<Accepted>,
+    /// Why, if the entry's own reason is that of a restatement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accept_reason: Option<String>,
+    /// Who made the entry, and the fingerprint of the key that signs it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub actor: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub key: Option<String>,
+    /// The git commit of each folder of definitions that is in a repository.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub commits: Vec<String>,
+    /// The number of the proposal that it makes, approves or rejects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub proposal: Option<i64>,
+    /// By code: what the definition asks a second person to approve.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub approval: BTreeMap<String, ApprovalNeeded>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub announcements: Option<Announcements>,
+    /// By the table of the instruments: the first day with a price.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub first_prices: BTreeMap<String, Date>,
     /// These two only save the next publication work, and are checked before they are used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub values: Option<ValuesDigest>,
@@ -77,6 +101,10 @@ impl RecordedRequest {
             revision: Revision::CURRENT,
             ..Self::default()
         }
+    }
+
+    pub fn has(&self, code: &str) -> bool {
+        self.codes.iter().any(|own| own == code)
     }
 
     /// The request that gives the same values again.

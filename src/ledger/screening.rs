@@ -1,16 +1,21 @@
-//! Which indices of a publication the checks hold back.
+//! Which indices of a publication are held back: by a check, or until a second person approves.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::checks;
-use super::proposal::Proposal;
-use super::request::Accepted;
+use rayon::prelude::*;
+
+use super::announcements::Announcing;
+use super::checks::{self, Finding};
+use super::comparison::Comparison;
+use super::entry::Entry;
+use super::record::Role;
+use super::request::{Accepted, RecordedRequest};
+use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::families::{Check, Run};
+use crate::families::{Calculator, Check, Run};
 use crate::language::Index;
-use crate::market::Market;
+use crate::language::spec::ApprovalNeeded;
 
-/// What the checks make of a proposal.
 #[derive(Default)]
 pub(super) struct Screening {
     /// The codes of the indices that are held back.
@@ -20,46 +25,99 @@ pub(super) struct Screening {
     pub accepted: Vec<Accepted>,
 }
 
-pub(super) fn screen(market: &Market, runs: &[(&Index, Run)], proposal: &Proposal, accept: &[Check]) -> Screening {
-    let mut screening = Screening::default();
-    for (index, run) in runs {
-        let Some(&(first, follows_others)) = proposal.news.get(index.code()) else { continue };
-        for finding in checks::check(market, index, run, first) {
-            let diagnostic = finding.diagnostic(index);
-            let dates = &finding.dates;
-            if !follows_others {
-                screening.warnings.push(
-                    Diagnostic::warning(Code::SuspectValue, diagnostic.message())
-                        .fix("a first load of history is not held back"),
-                );
-            } else if accept.contains(&finding.check) {
-                screening.accepted.push(Accepted {
-                    check: finding.check,
-                    index: index.code().to_owned(),
-                    from: dates[0],
-                    to: dates[dates.len() - 1],
-                });
-                screening
-                    .warnings
-                    .push(Diagnostic::warning(Code::SuspectValue, format!("accepted: {}", diagnostic.message())));
-            } else {
-                screening.held.insert(index.code().to_owned());
-                screening.failures.push(diagnostic);
-            }
+/// By code: what the definitions of `indices` ask a second person to approve, where they ask for anything.
+pub(super) fn approvals_needed<'i>(indices: impl Iterator<Item = &'i Index>) -> BTreeMap<String, ApprovalNeeded> {
+    let needed =
+        |index: &Index| Some((index.code().to_owned(), index.specs().map(|spec| spec.publication.approval).max()?));
+    indices.filter_map(needed).filter(|(_, needed)| *needed != ApprovalNeeded::None).collect()
+}
+
+impl Screening {
+    pub fn by_checks(
+        calculator: &Calculator<'_>,
+        runs: &[(&Index, Run)],
+        comparison: &Comparison,
+        accept: &[Check],
+    ) -> Self {
+        let places: BTreeMap<&str, Vec<usize>> =
+            runs.iter().map(|(index, run)| (index.code(), comparison.places_to_check(index, run))).collect();
+        let dates = |index: &Index, run: &Run| -> BTreeSet<Date> {
+            places[index.code()].iter().map(|at| run.points[*at].time.date()).collect()
+        };
+        let checked: BTreeMap<&str, _> = runs.iter().map(|(index, run)| (index.code(), dates(index, run))).collect();
+        let find = |(index, run): &(&Index, Run)| {
+            let mut findings = checks::check(calculator.market, index, run, &places[index.code()]);
+            // A rebase is meant to change every level.
+            let restated = comparison.restated.get(index.code()).filter(|_| calculator.request.rebase.is_none());
+            findings.extend(restated.and_then(|restated| checks::far_from_published(index, run, restated)));
+            findings.extend(checks::underneath(calculator, run, &checked[index.code()], &checked));
+            findings
+        };
+        let mut screening = Self::default();
+        for ((index, _), findings) in runs.iter().zip(runs.par_iter().map(find).collect::<Vec<_>>()) {
+            let is_first_load = comparison.news.get(index.code()).is_some_and(|news| news.is_first_load);
+            findings.into_iter().for_each(|finding| screening.judge(index, &finding, is_first_load, accept));
+        }
+        screening
+    }
+
+    fn judge(&mut self, index: &Index, finding: &Finding, is_first_load: bool, accept: &[Check]) {
+        let diagnostic = finding.diagnostic();
+        let diagnostic = if finding.index == index.code() { diagnostic } else { diagnostic.about(index.code()) };
+        if is_first_load {
+            let warning = Diagnostic::warning(Code::SuspectValue, diagnostic.message());
+            self.warnings.push(warning.fix("a first load of history is not held back"));
+        } else if accept.contains(&finding.check) {
+            let from = finding.dates[0];
+            let to = finding.dates[finding.dates.len() - 1];
+            self.accepted.push(Accepted { check: finding.check, index: index.code().to_owned(), from, to });
+            self.warnings.push(Diagnostic::warning(Code::SuspectValue, format!("accepted: {}", diagnostic.message())));
+        } else {
+            self.held.insert(index.code().to_owned());
+            self.failures.push(diagnostic);
         }
     }
-    // A value that is made of a doubtful one is as suspect.
-    let built_on_levels =
-        || runs.iter().map(|(index, _)| index).filter(|index| index.family().constituents().is_none());
-    while let Some((index, source)) = built_on_levels()
-        .filter(|index| !screening.held.contains(index.code()))
-        .find_map(|index| Some((index, index.sources().find(|source| screening.held.contains(*source))?)))
-    {
-        screening
-            .failures
-            .push(Diagnostic::error(Code::HeldBack, format!("{}: it is held back with {source}", index.code())));
-        screening.held.insert(index.code().to_owned());
+
+    /// Holds back what only a proposal may change. What the last publication of an index asked for counts too, so that
+    /// taking the setting out of a definition needs an approval itself.
+    pub fn hold_for_approval(
+        &mut self,
+        runs: &[(&Index, Run)],
+        comparison: &Comparison,
+        announcing: &Announcing,
+        publications: &[(Entry, RecordedRequest)],
+    ) {
+        let defined = approvals_needed(runs.iter().map(|(index, _)| *index));
+        for code in runs.iter().map(|(index, _)| index.code()) {
+            let latest = publications.iter().rfind(|(_, request)| request.has(code));
+            let now = defined.get(code).copied().unwrap_or_default();
+            let before = latest.and_then(|(_, request)| request.approval.get(code).copied()).unwrap_or_default();
+            let restates = comparison.changed.iter().any(|(_, new)| new.index == code && new.role != Role::Noted);
+            let has_news =
+                comparison.new.iter().any(|new| new.index == code) || announcing.news.iter().any(|own| own == code);
+            let cause = match now {
+                _ if before > now => "its definition asks for less approval than the last published one",
+                ApprovalNeeded::All if restates || has_news => "every value needs a second person's approval",
+                ApprovalNeeded::Restatements if restates => "a restatement needs a second person's approval",
+                _ => continue,
+            };
+            self.held.insert(code.to_owned());
+            self.failures
+                .push(Diagnostic::error(Code::ApprovalRequired, format!("{code}: {cause}")).fix("propose it instead"));
+        }
     }
-    screening.accepted.retain(|accepted| !screening.held.contains(&accepted.index));
-    screening
+
+    /// A value that is made of a doubtful one is as suspect.
+    pub fn hold_those_built_on_others(&mut self, calculator: &Calculator<'_>, runs: &[(&Index, Run)]) {
+        for (index, _) in runs.iter().filter(|(index, _)| index.family().constituents().is_none()) {
+            let sources = calculator.catalog.with_sources(&[index]);
+            if let Some(source) = sources.iter().find(|source| self.held.contains(source.code()))
+                && self.held.insert(index.code().to_owned())
+            {
+                let message = format!("{}: it is held back with {}", index.code(), source.code());
+                self.failures.push(Diagnostic::error(Code::HeldBack, message));
+            }
+        }
+        self.accepted.retain(|accepted| !self.held.contains(&accepted.index));
+    }
 }

@@ -3,13 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::openapi::{self, IndexRow, ReviewRow, Shape, ValueRow, shape};
+use super::live::LiveQuery;
+use super::openapi::{self, HoldingRow, IndexRow, PublishedRow, ReviewRow, Shape, ValueRow, shape};
 use super::preview::{self, PreviewRequest, PreviewResponse};
+use super::published::{self, HoldingsQuery, PublishedQuery};
 use super::route::{Call, Fault, Handler, Message, Reply, Work, parse};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::engine::Options;
-use crate::tables::{Format, Style, Table};
+use crate::engine::{Calculations, Options, calculate_all};
+use crate::tables::{Format, Style};
 
 pub(super) const ROOT: &str = "/api/v1";
 
@@ -41,6 +43,23 @@ pub(super) static ROUTES: &[Route] = &[
     get::<ValuesQuery, Vec<Message>>("/indices/{code}/warnings", "The warnings that go with those values", warnings),
     get::<ReviewQuery, Vec<ReviewRow>>("/indices/{code}/review", "Why each bond is in or out at a review", review),
     get::<ExplainQuery, Object>("/indices/{code}/explain", "How one value came about", explanation),
+    get::<PublishedQuery, Vec<PublishedRow>>(
+        "/published/{code}",
+        "The values that stand in the ledger",
+        published::history,
+    ),
+    get::<NoQuery, PublishedRow>("/published/{code}/latest", "The last of them, live or published", published::latest),
+    get::<HoldingsQuery, Vec<HoldingRow>>(
+        "/published/{code}/constituents",
+        "What the index held on a published day, or will hold on the next",
+        published::constituents,
+    ),
+    Route {
+        work: Work::Subscribe,
+        ..get::<LiveQuery, PublishedRow>("/live", "An event for each value that is added to the ledger", |_| {
+            Err(Fault::no_ledger())
+        })
+    },
     Route {
         path: "/preview",
         work: Work::Preview,
@@ -53,7 +72,7 @@ pub(super) static ROUTES: &[Route] = &[
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct NoQuery {}
+pub(super) struct NoQuery {}
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -136,16 +155,22 @@ fn indices(call: &Call<'_>) -> Result<Reply, Fault> {
     Reply::written(0, |out| call.loaded.catalog().table().write(Format::Json, out))
 }
 
-/// The values, and all the warnings that go with them.
-fn calculated(call: &Call<'_>) -> Result<(Table, Vec<Diagnostic>), Fault> {
-    let table = call.loaded.engine.run(&[call.index()?.code()], &call.query::<ValuesQuery>()?.options()?)?;
-    let warnings = [&call.loaded.engine.warnings(), table.warnings()].concat();
-    Ok((table, warnings))
+/// The run, and all the warnings that go with it.
+fn calculated<'c>(call: &'c Call<'_>) -> Result<(Calculations<'c>, Vec<Diagnostic>), Fault> {
+    let options = call.query::<ValuesQuery>()?.options()?;
+    let done = calculate_all(&[call.index()?], call.loaded.catalog(), call.loaded.market(), &options)?;
+    done.ensure_complete()?;
+    let warnings = [call.loaded.engine.warnings(), done.warnings()].concat();
+    Ok((done, warnings))
 }
 
 fn values(call: &Call<'_>) -> Result<Reply, Fault> {
-    let (table, warnings) = calculated(call)?;
-    Reply::written(warnings.len(), |out| table.write(Format::Json, out))
+    let (done, warnings) = calculated(call)?;
+    let mut reply = Reply::written(warnings.len(), |out| done.write(Format::Json, out))?;
+    for (index, run) in done.runs.iter().filter(|_| call.state.options.ledger.is_some()) {
+        reply.unpublished += call.state.ledger()?.count_unpublished(index, run)?;
+    }
+    Ok(reply)
 }
 
 fn warnings(call: &Call<'_>) -> Result<Reply, Fault> {

@@ -1,6 +1,5 @@
-//! Connections, limits and headers. Handlers run on threads of their own, so that a slow one holds up no other.
+//! Routing, limits on work, and headers. Handlers run on threads of their own, so that a slow one holds up no other.
 
-use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,12 +9,14 @@ use axum::extract::{FromRequestParts, Path, Request};
 use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::Response;
 use axum::routing::{MethodFilter, on};
+use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
-use super::route::{Call, Fault, Handler, Reply, Work};
+use super::live::Feed;
+use super::route::{self, Call, EVENT_STREAM, Fault, Handler, Reply, STALE, UNPUBLISHED, WARNINGS, Work};
 use super::state::State;
-use super::{access, api, workbench};
+use super::{access, api, connections, workbench};
 use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic};
 
@@ -54,10 +55,13 @@ struct Service {
     state: State,
     reads: Limits,
     previews: Limits,
+    feed: Option<Arc<Feed>>,
 }
 
-pub(super) fn serve(listener: std::net::TcpListener, state: State) -> io::Result<()> {
-    let service = Arc::new(Service { state, reads: Limits::new(8, 60, 120), previews: Limits::new(2, 5, 10) });
+pub(super) async fn serve(listener: TcpListener, state: State, stop: impl Future<Output = ()>) {
+    let feed = state.options.ledger.clone().map(Feed::new);
+    feed.iter().for_each(|feed| drop(tokio::spawn(feed.clone().watch())));
+    let service = Arc::new(Service { state, reads: Limits::new(8, 60, 120), previews: Limits::new(2, 5, 10), feed });
     let answering = |work: Work, handler: Handler| {
         let service = service.clone();
         move |request: Request| service.answer(work, handler, request)
@@ -67,7 +71,7 @@ pub(super) fn serve(listener: std::net::TcpListener, state: State) -> io::Result
     let router = of_api.chain(pages).fold(Router::new(), |router, (path, work, handler)| {
         router.route(
             &path,
-            on(if work == Work::Read { MethodFilter::GET } else { MethodFilter::POST }, answering(work, handler)),
+            on(if work == Work::Preview { MethodFilter::POST } else { MethodFilter::GET }, answering(work, handler)),
         )
     });
     let router = router
@@ -77,41 +81,67 @@ pub(super) fn serve(listener: std::net::TcpListener, state: State) -> io::Result
         .method_not_allowed_fallback(answering(Work::Read, |_| {
             Err(Fault::refusal(StatusCode::METHOD_NOT_ALLOWED, "this address takes another method"))
         }));
-    listener.set_nonblocking(true)?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await })
+    let stop = async {
+        stop.await;
+        service.feed.iter().for_each(|feed| feed.close());
+    };
+    connections::serve(listener, router, stop).await;
+}
+
+fn response(status: StatusCode, content_type: &'static str, body: Body) -> Response {
+    let mut response = Response::new(body);
+    *response.status_mut() = status;
+    let fixed = [
+        (header::CONTENT_TYPE, content_type),
+        (header::CONTENT_SECURITY_POLICY, POLICY),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (header::REFERRER_POLICY, "same-origin"),
+        (header::CACHE_CONTROL, "no-store"),
+    ];
+    let challenge =
+        (status == StatusCode::UNAUTHORIZED).then_some((header::WWW_AUTHENTICATE, "Basic realm=\"rulebook\""));
+    let headers = fixed.into_iter().chain(challenge);
+    response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response
 }
 
 impl Service {
     async fn answer(self: Arc<Self>, work: Work, handler: Handler, request: Request) -> Response {
         let is_page = work == Work::Read && !request.uri().path().starts_with("/api/");
-        let (status, reply, is_stale) = match self.clone().handle(work, handler, request).await {
-            Ok((reply, is_stale)) => (StatusCode::OK, reply, is_stale),
-            Err(fault) => {
-                (fault.status, if is_page { workbench::fault_page(&fault) } else { Reply::json(&fault) }, false)
-            }
+        let outcome = match work {
+            Work::Subscribe => self.subscribe(request).await,
+            Work::Read | Work::Preview => self.handle(work, handler, request).await.map(|(reply, is_stale)| {
+                let mut response = response(StatusCode::OK, reply.content_type, reply.body.into());
+                let qualifiers = [
+                    (STALE, is_stale.then_some(HeaderValue::from_static("true"))),
+                    (WARNINGS, (reply.warnings > 0).then(|| reply.warnings.into())),
+                    (UNPUBLISHED, (reply.unpublished > 0).then(|| reply.unpublished.into())),
+                ];
+                let qualifiers =
+                    qualifiers.into_iter().filter_map(|(name, value)| Some((HeaderName::from_static(name), value?)));
+                response.headers_mut().extend(qualifiers);
+                response
+            }),
         };
-        let mut response = Response::new(Body::from(reply.body));
-        *response.status_mut() = status;
-        let fixed = [
-            (header::CONTENT_TYPE, reply.content_type),
-            (header::CONTENT_SECURITY_POLICY, POLICY),
-            (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-            (header::REFERRER_POLICY, "same-origin"),
-            (header::CACHE_CONTROL, "no-store"),
-        ];
-        let challenge =
-            (status == StatusCode::UNAUTHORIZED).then_some((header::WWW_AUTHENTICATE, "Basic realm=\"rulebook\""));
-        let stale = is_stale.then_some((HeaderName::from_static("rulebook-stale"), "true"));
-        let headers = fixed
-            .into_iter()
-            .chain(challenge)
-            .chain(stale)
-            .map(|(name, value)| (name, HeaderValue::from_static(value)));
-        response.headers_mut().extend(headers.chain(
-            (reply.warnings > 0).then(|| (HeaderName::from_static("rulebook-warnings"), reply.warnings.into())),
-        ));
-        response
+        outcome.unwrap_or_else(|fault| {
+            let reply = if is_page { workbench::fault_page(&fault) } else { Reply::json(&fault) };
+            response(fault.status, reply.content_type, reply.body.into())
+        })
+    }
+
+    async fn subscribe(self: Arc<Self>, request: Request) -> Result<Response, Fault> {
+        let (head, _) = request.into_parts();
+        access::check(&head.headers, self.state.options.token.as_deref())?;
+        let feed = self.feed.clone().ok_or_else(Fault::no_ledger)?;
+        let query = route::query(head.uri.query().unwrap_or_default())?;
+        let last_event_id =
+            head.headers.get("last-event-id").map(|id| id.to_str().unwrap_or("?")).filter(|id| !id.is_empty());
+        let is_defined = move |code: &str| self.state.current().0.catalog().get(code).is_ok();
+        let mut response =
+            response(StatusCode::OK, EVENT_STREAM, feed.subscribe(query, last_event_id, is_defined).await?);
+        // Without it, nginx holds events back until its buffer is full.
+        response.headers_mut().insert("x-accel-buffering", HeaderValue::from_static("no"));
+        Ok(response)
     }
 
     /// The reply, and whether it comes from an older state of the files.
@@ -138,7 +168,7 @@ impl Service {
             let call =
                 Call { state: &service.state, loaded: &loaded, stale: stale.as_ref(), code: &code, query, body: &body };
             let reply = match work {
-                Work::Read => handler(&call),
+                Work::Read | Work::Subscribe => handler(&call),
                 Work::Preview => deadline::until(end, || handler(&call))
                     .map_err(|cause| Diagnostic::io("start", "a preview", cause))?,
             };

@@ -2,9 +2,12 @@
 
 mod access;
 mod api;
+mod connections;
 mod http;
+mod live;
 mod openapi;
 mod preview;
+mod published;
 mod route;
 mod state;
 mod workbench;
@@ -78,7 +81,29 @@ impl Server {
     /// # Errors
     /// If the system refuses what it needs.
     pub fn run(self) -> Result<()> {
-        http::serve(self.listener, self.state)
-            .map_err(|cause| Diagnostic::io("serve on", self.address.to_string(), cause).into())
+        self.run_until(|| Ok(std::future::pending()))
+    }
+
+    /// The same until SIGTERM or Ctrl-C, after which the requests that are under way are finished. `announce` is called once
+    /// those signals are caught.
+    pub(crate) fn run_until_signalled(self, announce: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.run_until(|| {
+            let stop = connections::signalled().map_err(|cause| Diagnostic::io("catch", "signals", cause))?;
+            announce().map(|()| stop)
+        })
+    }
+
+    fn run_until<Stop: Future<Output = ()>>(self, stop: impl FnOnce() -> Result<Stop>) -> Result<()> {
+        let refused = |cause| Diagnostic::io("serve on", self.address.to_string(), cause);
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(refused)?;
+        let outcome = runtime.block_on(async {
+            self.listener.set_nonblocking(true).map_err(refused)?;
+            let listener = tokio::net::TcpListener::from_std(self.listener).map_err(refused)?;
+            http::serve(listener, self.state, stop()?).await;
+            Ok(())
+        });
+        // A calculation that nobody waits for any more must not hold up the end.
+        runtime.shutdown_background();
+        outcome
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
 use super::api::{ROOT, ROUTES, Route};
-use super::route::{Fault, JSON, Work};
+use super::route::{EVENT_STREAM, Fault, JSON, STALE, UNPUBLISHED, WARNINGS, Work};
 
 pub(super) type Shape = fn() -> Json;
 
@@ -49,6 +49,45 @@ pub(super) struct ValueRow {
     constituents: Option<u32>,
 }
 
+/// One value in the ledger.
+#[derive(Serialize, JsonSchema)]
+pub(super) struct PublishedRow {
+    #[serde(flatten)]
+    value: ValueRow,
+    /// The number of the entry that recorded it.
+    entry: u64,
+    recorded_at: String,
+    /// `published`, `live`, `indicative` or `withdrawn`.
+    role: String,
+    /// Whether it stands.
+    current: bool,
+    /// Why its entry restated values, or accepted a check.
+    reason: Option<String>,
+}
+
+/// One constituent, or the cash in one currency.
+#[derive(Serialize, JsonSchema)]
+pub(super) struct HoldingRow {
+    index: String,
+    /// The day of the prices.
+    date: String,
+    /// `(cash)` for cash.
+    id: String,
+    issuer: Option<String>,
+    quantity: f64,
+    /// In percent of `face_value`, if there is one.
+    price: f64,
+    accrued: Option<f64>,
+    currency: String,
+    /// Units of the index's currency for one of `currency`.
+    fx: f64,
+    /// In the index's currency.
+    value: Option<f64>,
+    /// A fraction.
+    weight: Option<f64>,
+    face_value: Option<f64>,
+}
+
 /// What a review made of one bond.
 #[derive(Serialize, JsonSchema)]
 pub(super) struct ReviewRow {
@@ -63,7 +102,7 @@ pub(super) struct ReviewRow {
 
 pub(super) fn describe() -> Json {
     let path = |route: &Route| {
-        let method = if route.work == Work::Read { "get" } else { "post" };
+        let method = if route.work == Work::Preview { "post" } else { "get" };
         (format!("{ROOT}{}", route.path), json!({ method: operation(route) }))
     };
     json!({
@@ -78,8 +117,24 @@ pub(super) fn describe() -> Json {
 fn operation(route: &Route) -> Json {
     let input = (route.input)();
     let content = |schema: Json| json!({ JSON: { "schema": schema } });
+    let header = |description: &str, kind: &str| json!({ "description": description, "schema": { "type": kind } });
+    let success = match route.work {
+        Work::Subscribe => json!({
+            "description": "Server-sent events, whose `data` are each a row as in `x-event`",
+            "content": { EVENT_STREAM: { "schema": { "type": "string" }, "x-event": (route.output)() } },
+        }),
+        Work::Read | Work::Preview => json!({
+            "description": route.summary,
+            "content": content((route.output)()),
+            "headers": {
+                STALE: header("The files are now faulty, and this is from their last good state", "boolean"),
+                WARNINGS: header("How many warnings go with this", "integer"),
+                UNPUBLISHED: header("How many of these values are not published as they are", "integer"),
+            },
+        }),
+    };
     let responses = json!({
-        "200": { "description": route.summary, "content": content((route.output)()) },
+        "200": success,
         "4XX": { "description": "A fault", "content": content(shape::<Fault>()) },
     });
     if route.work == Work::Preview {
@@ -89,9 +144,11 @@ fn operation(route: &Route) -> Json {
         .path
         .contains("{code}")
         .then(|| json!({ "name": "code", "in": "path", "required": true, "schema": { "type": "string" } }));
+    let resume = (route.work == Work::Subscribe)
+        .then(|| json!({ "name": "Last-Event-ID", "in": "header", "required": false, "schema": { "type": "string" } }));
     let query = input["properties"].as_object().into_iter().flatten().map(|(name, schema)| {
         let required = input["required"].as_array().is_some_and(|names| names.iter().any(|own| own == name));
         json!({ "name": name, "in": "query", "required": required, "description": schema["description"], "schema": schema })
     });
-    json!({ "summary": route.summary, "parameters": code.into_iter().chain(query).collect::<Vec<_>>(), "responses": responses })
+    json!({ "summary": route.summary, "parameters": code.into_iter().chain(resume).chain(query).collect::<Vec<_>>(), "responses": responses })
 }

@@ -16,6 +16,13 @@ use crate::language::Index;
 
 pub(super) const JSON: &str = "application/json";
 
+pub(super) const EVENT_STREAM: &str = "text/event-stream";
+
+// The headers that qualify a reply.
+pub(super) const STALE: &str = "rulebook-stale";
+pub(super) const WARNINGS: &str = "rulebook-warnings";
+pub(super) const UNPUBLISHED: &str = "rulebook-differs-from-ledger";
+
 pub(super) type Handler = fn(&Call<'_>) -> Result<Reply, Fault>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,6 +31,8 @@ pub(super) enum Work {
     Read,
     /// A POST of definitions, which may be slow on purpose or by mistake.
     Preview,
+    /// A GET whose response goes on. It has no handler of its own.
+    Subscribe,
 }
 
 pub(super) struct Call<'a> {
@@ -42,20 +51,24 @@ impl Call<'_> {
         self.loaded.catalog().get(self.code)
     }
 
-    /// An empty parameter counts as absent, and only a list may be repeated.
     pub fn query<T: DeserializeOwned + JsonSchema>(&self) -> Result<T, Fault> {
-        let schema = schema_for!(T).to_value();
-        let mut fields = Map::new();
-        for (name, value) in form_urlencoded::parse(self.query.as_bytes()).filter(|(_, value)| !value.is_empty()) {
-            let is_list = schema["properties"][&*name]["type"] == "array";
-            match fields.get_mut(&*name) {
-                Some(Json::Array(items)) => items.push(value.into()),
-                Some(_) => return Err(invalid(format!("the parameter {} is given twice", quoted(&name))).into()),
-                None => drop(fields.insert(name.into_owned(), if is_list { vec![value].into() } else { value.into() })),
-            }
-        }
-        Ok(serde_json::from_value(fields.into()).map_err(|cause| invalid(format!("the query is faulty: {cause}")))?)
+        query(self.query)
     }
+}
+
+/// An empty parameter counts as absent, and only a list may be repeated.
+pub(super) fn query<T: DeserializeOwned + JsonSchema>(text: &str) -> Result<T, Fault> {
+    let schema = schema_for!(T).to_value();
+    let mut fields = Map::new();
+    for (name, value) in form_urlencoded::parse(text.as_bytes()).filter(|(_, value)| !value.is_empty()) {
+        let is_list = schema["properties"][&*name]["type"] == "array";
+        match fields.get_mut(&*name) {
+            Some(Json::Array(items)) => items.push(value.into()),
+            Some(_) => return Err(invalid(format!("the parameter {} is given twice", quoted(&name))).into()),
+            None => drop(fields.insert(name.into_owned(), if is_list { vec![value].into() } else { value.into() })),
+        }
+    }
+    Ok(serde_json::from_value(fields.into()).map_err(|cause| invalid(format!("the query is faulty: {cause}")))?)
 }
 
 pub(super) fn invalid(message: String) -> Diagnostic {
@@ -75,11 +88,13 @@ pub(super) struct Reply {
     pub body: Vec<u8>,
     /// How many warnings the calculation gave.
     pub warnings: usize,
+    /// How many of its values are not those in the ledger.
+    pub unpublished: usize,
 }
 
 impl Reply {
     pub fn new(content_type: &'static str, body: impl Into<Vec<u8>>) -> Self {
-        Self { content_type, body: body.into(), warnings: 0 }
+        Self { content_type, body: body.into(), warnings: 0, unpublished: 0 }
     }
 
     pub fn json(value: &impl Serialize) -> Self {
@@ -90,7 +105,7 @@ impl Reply {
     pub fn written(warnings: usize, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self, Fault> {
         let mut body = Vec::new();
         write(&mut body).map_err(|cause| Diagnostic::io("write", "the response", cause))?;
-        Ok(Self { content_type: JSON, body, warnings })
+        Ok(Self { warnings, ..Self::new(JSON, body) })
     }
 }
 
@@ -141,6 +156,10 @@ pub(super) struct Fault {
 }
 
 impl Fault {
+    pub fn no_ledger() -> Self {
+        Self::refusal(StatusCode::NOT_FOUND, "this server was started without a ledger")
+    }
+
     pub fn refusal(status: StatusCode, message: &str) -> Self {
         Self { status, diagnostics: vec![(&Diagnostic::error(Code::RequestRefused, message)).into()] }
     }
@@ -151,7 +170,7 @@ impl<E: Into<Error>> From<E> for Fault {
         let error = error.into();
         let status = match error.diagnostics().iter().find(|diagnostic| !diagnostic.is_warning()).map(Diagnostic::code)
         {
-            Some(Code::UnknownIndex | Code::UnknownBond) => StatusCode::NOT_FOUND,
+            Some(Code::UnknownIndex | Code::UnknownBond | Code::NotPublished) => StatusCode::NOT_FOUND,
             Some(Code::InvalidOption | Code::UnknownRule) => StatusCode::BAD_REQUEST,
             _ => StatusCode::UNPROCESSABLE_ENTITY,
         };

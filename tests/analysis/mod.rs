@@ -2,6 +2,7 @@
 
 mod cases;
 mod check;
+mod delivery;
 mod diff;
 mod explain;
 pub mod office;

@@ -28,16 +28,18 @@ pub fn means_lie_within_their_parts(scenario: &Scenario) {
         for value in rows(scenario.engine.run(&[code], &exactly())) {
             let Some(held) = held.get(&value["time"]) else { continue };
             assert_near(held.iter().map(|row| number(row, "weight")).sum(), 1.0, 1e-9);
+            let held: Vec<&Record> = held.iter().filter(|row| row["id"] != "(cash)").collect();
             for (column, rounding) in [("yield", 0.005), ("duration", 0.5)] {
                 let parts: Vec<f64> = held.iter().filter_map(|row| row[column].parse().ok()).collect();
                 if value[column].is_empty() {
-                    assert!(parts.len() < held.len() || value["status"] == "frozen", "no {column}: {value:?}");
+                    assert!(
+                        parts.len() < held.len() || held.is_empty() || value["status"] == "frozen",
+                        "no {column}: {value:?}"
+                    );
                     continue;
                 }
-                // Held cash yields nothing and has no duration.
-                let cash = definition.text.contains("cash: held").then_some(0.0);
-                let least = parts.iter().copied().chain(cash).fold(f64::INFINITY, f64::min);
-                let greatest = parts.iter().copied().chain(cash).fold(f64::NEG_INFINITY, f64::max);
+                let least = parts.iter().copied().fold(f64::INFINITY, f64::min);
+                let greatest = parts.iter().copied().fold(f64::NEG_INFINITY, f64::max);
                 let mean = number(&value, column);
                 assert!((least - rounding..=greatest + rounding).contains(&mean), "{least}..{greatest}: {value:?}");
                 compared += 1;

@@ -18,7 +18,7 @@ pub fn reviews_report_what_is_held(scenario: &Scenario) {
     for definition in scenario.with_constituents() {
         let code = definition.code;
         let mut held = BTreeMap::<NaiveDate, BTreeMap<String, Record>>::new();
-        for row in rows(engine.constituents(&[code], &exactly())) {
+        for row in rows(engine.constituents(&[code], &exactly())).into_iter().filter(|row| row["id"] != "(cash)") {
             held.entry(date(&row, "date")).or_default().insert(bond(&row), row);
         }
         let changes = rows(engine.turnover(code, &exactly()));

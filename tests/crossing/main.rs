@@ -112,7 +112,10 @@ fn no_fast_path_or_thread_changes_the_output() {
 
 #[test]
 fn publishing_day_by_day_equals_one_run_and_replays() {
-    for_seeds(12..15, SMALL, publishing::day_by_day_equals_one_run);
+    for_seeds(12..15, SMALL, |scenario| {
+        publishing::day_by_day_equals_one_run(scenario);
+        publishing::the_opening_file_leads_to_the_next_close(scenario);
+    });
 }
 
 #[test]

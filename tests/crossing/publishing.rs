@@ -2,9 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::Scenario;
+use chrono::Days;
+use rulebook::{Ledger, Table};
+
+use super::definitions::Definition;
 use super::market::{INCEPTION, day};
-use crate::support::Record;
+use super::{Scenario, exactly, rows};
+use crate::support::{Record, assert_near, number};
 
 /// Each publication has the folder as it stood on its day, so this also shows that no value looks ahead.
 pub fn day_by_day_equals_one_run(scenario: &Scenario) {
@@ -16,6 +20,13 @@ pub fn day_by_day_equals_one_run(scenario: &Scenario) {
     let last_days = days.enumerate().filter(|(at, _)| is_published(*at)).map(|(_, date)| *date);
     for last in last_days.chain([market.last_day()]) {
         market.write(scratch, "arrived", last);
+        // The folder keeps just enough prices for a quarterly review.
+        let first = (last - Days::new(125)).to_string();
+        let prices = scratch.read("arrived/prices.csv");
+        scratch.write(
+            "arrived/prices.csv",
+            prices.split_inclusive('\n').filter(|line| **line >= *first).collect::<String>(),
+        );
         scratch.run(&format!("publish {codes} --data arrived --ledger L")).succeeds();
     }
     let figures = |rows: Vec<Record>| -> BTreeMap<_, _> {
@@ -25,4 +36,32 @@ pub fn day_by_day_equals_one_run(scenario: &Scenario) {
     };
     assert_eq!(figures(scratch.csv("history --ledger L")), figures(scratch.csv(&format!("run {codes} --data data"))));
     scratch.run("replay --ledger L").succeeds();
+}
+
+/// What an index sets out with is what it holds at the next close, and with held cash their values give the return.
+pub fn the_opening_file_leads_to_the_next_close(scenario: &Scenario) {
+    let Scenario { scratch, market, engine, .. } = scenario;
+    let ledger = Ledger::open(scratch.path("L")).unwrap();
+    let first = market.days.partition_point(|date| *date <= day(INCEPTION));
+    let deliveries: Vec<_> =
+        market.days[first + 16..first + 24].iter().map(|date| ledger.deliver(&[], *date, None).unwrap()).collect();
+    for Definition { code, text, .. } in scenario.with_constituents() {
+        let own = |table: &Table| -> Vec<Record> {
+            rows(Ok(table.clone())).into_iter().filter(|row| row["index"] == *code).collect()
+        };
+        let levels = rows(engine.run(&[code], &exactly()));
+        let level = |row: &Record| number(levels.iter().find(|level| level["time"] == row["date"]).unwrap(), "value");
+        for [today, next] in deliveries.array_windows() {
+            let open = own(&today.open);
+            let close = own(&next.close);
+            for held in close.iter().filter(|row| row["id"] != "(cash)") {
+                let bought = open.iter().find(|row| row["id"][1..] == held["id"][1..]);
+                assert_eq!(bought.map(|row| &row["quantity"]), Some(&held["quantity"]), "{held:?}");
+            }
+            if text.contains("cash: held") && !text.contains("Seeded, formula") && !open.is_empty() {
+                let value = |rows: &[Record]| rows.iter().map(|row| number(row, "value")).sum::<f64>();
+                assert_near(value(&close) / value(&open), level(&close[0]) / level(&open[0]), 1e-11);
+            }
+        }
+    }
 }

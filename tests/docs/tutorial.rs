@@ -188,5 +188,11 @@ fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
 
 #[test]
 fn every_command_for_subscribers_runs() {
-    assert_eq!(follow(&Scratch::new(), &page("docs/subscribers.md"), str::to_owned, true), 5);
+    assert_eq!(follow(&Scratch::new(), &page("docs/subscribers.md"), str::to_owned, true), 7);
+}
+
+#[test]
+fn every_command_of_a_day_of_operations_runs() {
+    let page = page("docs/operations.md");
+    assert_eq!(follow(&Scratch::new(), page.split_once("## Services").unwrap().0, str::to_owned, true), 6);
 }

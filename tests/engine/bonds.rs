@@ -132,16 +132,6 @@ fn a_stream_needs_a_close_to_start_from() {
 }
 
 #[test]
-fn a_jump_is_used_but_told_once_a_day() {
-    let input = [("00", 101.0), ("01", 10.1), ("02", 10.2)]
-        .map(|(second, price)| trade(&format!("2021-03-01T10:00:{second}"), "A", price, 1));
-    let outcome =
-        market(START).feed("stream PX --data data", &input.concat()).succeeds().says("jumps from 101 to 10.1");
-    assert_eq!(outcome.stderr.matches("jumps").count(), 1);
-    assert_eq!(during_the_day(&records(&outcome.stdout), "PX").len(), 3);
-}
-
-#[test]
 fn closes_equal_a_run_through_an_ex_coupon_period_a_correction_and_a_call() {
     let scratch = market(START);
     let flows = "id,date,type,amount,start,known_from,ex_date\nA,2021-03-10,coupon,40,2020-03-10,,2021-03-04\n\

@@ -5,13 +5,15 @@ use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
 
 use super::operator::Operator;
+use super::proposals::{answer, propose};
 use crate::engine::market::*;
 use crate::support::Scratch;
 
 const KILLS: usize = 50;
 
 fn spawn(scratch: &Scratch, arguments: &str) -> Child {
-    let mut command = scratch.command(&format!("{arguments} --data data --ledger L --format csv"));
+    let data = if arguments.starts_with("approve") { "" } else { "--data data" };
+    let mut command = scratch.command(&format!("{arguments} {data} --ledger L --format csv"));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
 }
 
@@ -99,8 +101,9 @@ fn stream_killed_at_random_moments() {
 /// Runs with no file allowed to grow beyond `bytes`, which to the program is a full disk.
 #[cfg(unix)]
 fn with_room(scratch: &Scratch, bytes: usize, arguments: &str) -> crate::support::Outcome {
+    let data = if arguments.starts_with("approve") { "" } else { "--data data" };
     let script =
-        format!("trap '' XFSZ; ulimit -f {}; exec \"$0\" {arguments} --data data --ledger L --format csv", bytes / 512);
+        format!("trap '' XFSZ; ulimit -f {}; exec \"$0\" {arguments} {data} --ledger L --format csv", bytes / 512);
     let mut command = std::process::Command::new("sh");
     let output =
         command.args(["-c", &script, env!("CARGO_BIN_EXE_rulebook")]).current_dir(scratch.path("")).output().unwrap();
@@ -181,4 +184,68 @@ fn a_publication_and_a_backup_go_ahead_while_a_stream_records() {
     assert_eq!(lines(&scratch.history("TR --all")), lines(&scratch.values("TR")));
     scratch.replay().succeeds();
     scratch.run("replay --ledger copy").succeeds();
+}
+
+/// Kills `child` soon after it begins to write.
+fn kill_while_writing(scratch: &Scratch, mut child: Child, random: &mut fastrand::Rng) {
+    while !scratch.path("L-journal").exists() && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_micros(100));
+    }
+    std::thread::sleep(Duration::from_micros(random.u64(..4000)));
+    child.kill().unwrap();
+    child.wait().unwrap();
+}
+
+#[test]
+fn proposals_and_approvals_killed_while_they_write() {
+    let scratch = market(START);
+    let mut random = fastrand::Rng::with_seed(5);
+    scratch.publish("PX TR").succeeds();
+    for (number, day) in (1..).zip(weekdays("2021-03-01", "2021-03-10")) {
+        let before = scratch.prices_to(&day.to_string()).history("--all").len();
+        kill_while_writing(&scratch, spawn(&scratch, "propose PX TR --by anna"), &mut random);
+        if scratch.history("--waiting").is_empty() {
+            propose(&scratch, "PX TR --by anna").succeeds();
+        }
+        let approve = format!("approve {number} --by boris");
+        kill_while_writing(&scratch, spawn(&scratch, &approve), &mut random);
+        let state = (scratch.history("--waiting").len(), scratch.history("--all").len() - before);
+        assert!(state == (2, 0) || state == (0, 2), "{state:?}");
+        if state.0 > 0 {
+            answer(&scratch, &approve).succeeds();
+        }
+    }
+    assert_eq!(lines(&scratch.history("--all")), lines(&scratch.values("PX TR")));
+    scratch.replay().succeeds();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_full_disk_stops_a_proposal_and_an_approval_whole() {
+    let scratch = market(START);
+    scratch.publish("PX TR").succeeds();
+    scratch.prices_to("2021-12-31");
+    for command in ["propose PX TR --by anna", "approve 1 --by boris"] {
+        let before = scratch.history("--entries");
+        for room in [0, scratch.ledger().len()] {
+            assert_eq!(with_room(&scratch, room, command).fails().says("free some room").stdout, "");
+            assert_eq!(scratch.history("--entries"), before);
+        }
+        with_room(&scratch, 1 << 30, command).succeeds();
+    }
+    assert_eq!(lines(&scratch.history("--all")), lines(&scratch.values("PX TR")));
+    scratch.replay().succeeds();
+}
+
+#[test]
+fn of_several_approvals_at_once_only_one_publishes() {
+    let scratch = market("2021-03-05");
+    for mut child in ["propose TR --by anna", "propose TR --by boris"].map(|command| spawn(&scratch, command)) {
+        assert!(child.wait().unwrap().success());
+    }
+    let approvals = ["approve 1 --by clara", "approve 1 --by denis", "approve 2 --by clara"]
+        .map(|command| spawn(&scratch, command));
+    assert_eq!(approvals.into_iter().filter_map(|mut child| child.wait().unwrap().success().then_some(())).count(), 1);
+    assert_eq!(lines(&scratch.history("--all")), lines(&scratch.values("TR")));
+    scratch.replay().succeeds();
 }

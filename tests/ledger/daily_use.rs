@@ -90,7 +90,7 @@ fn one_wrong_date_does_not_make_the_rest_of_a_stream_late() {
 #[test]
 fn a_stream_goes_on_without_an_index_that_fails() {
     let scratch = market("2021-03-05");
-    let crash = trade("2021-03-09T09:59:00", "A", 85.0, 1);
+    let crash = trade("2021-03-09T09:59:00", "A", 92.5, 1);
     let events =
         [trades("2021-03-08", "2021-03-08"), vec![crash], trades("2021-03-09", "2021-03-10")].concat().concat();
     let hook = r#"if step.growth < 0.95 { throw "too far" } step.level * step.growth"#;

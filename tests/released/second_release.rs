@@ -1,6 +1,6 @@
 //! The folder `2` holds what the second release made of Parquet prices, parameters and indices of indices.
 
-use crate::support::{Record, Scratch, read_records, repository};
+use crate::support::{Record, Scratch, assert_near, number, read_records, repository};
 
 const CODES: &str = "BROAD HYCAP UCITS WORLD NATIONAL FALLEN BLEND HEDGED VOLTARGET DECREMENT TILT";
 
@@ -28,12 +28,23 @@ fn its_data_and_definitions_give_the_same_results() {
     for (command, file) in [
         (&*format!("run {CODES} --analytics"), "values.csv"),
         ("review UCITS --date 2021-02-26", "review.csv"),
-        ("proforma TILT --date 2021-03-15", "proforma.csv"),
         ("turnover BROAD", "turnover.csv"),
         ("contributions WORLD --by currency", "contributions.csv"),
     ] {
         assert_as_released(&scratch.csv(&format!("{command} --data data")), file);
     }
+}
+
+/// That release left the held cash out of the present weights.
+#[test]
+fn its_coming_list_is_the_same_but_for_the_cash() {
+    let mut rows = opened("2").csv("proforma TILT --date 2021-03-15 --data data");
+    let invested = 1.0 - number(&rows.pop().unwrap(), "weight_before");
+    for (row, old) in rows.iter_mut().zip(read_records(repository("tests/released/2/proforma.csv"))) {
+        assert_near(number(row, "weight_before") / invested, number(&old, "weight_before"), 1e-13);
+        row.insert("weight_before".into(), old["weight_before"].clone());
+    }
+    assert_as_released(&rows, "proforma.csv");
 }
 
 #[test]
@@ -55,10 +66,24 @@ fn its_wrong_values_still_replay_and_are_reported_as_corrected() {
         .prints("wide-sums")
         .prints("component-currency")
         .prints("parameter-values");
-    scratch.run("publish LONG NET EURO PICK --data data --ledger L --reason Corrected").succeeds();
+    scratch
+        .run("publish LONG NET EURO PICK --data data --ledger L --restate Corrected --accept unchanged --reason Flat")
+        .succeeds();
     let last = |code: &str| scratch.csv(&format!("history {code} --ledger L")).pop().unwrap();
     assert_eq!(last("LONG")["yield"], "16.00");
     assert_eq!(last("EURO")["value"], "90.09");
     assert_eq!(last("PICK")["constituents"], "20");
     scratch.run("replay --ledger L").succeeds();
+}
+
+#[test]
+fn its_ledger_delivers_and_takes_further_days_and_proposals() {
+    let scratch = opened("2");
+    let last = scratch.csv("history BROAD --ledger L").pop().unwrap();
+    scratch.run(&format!("deliver --date {} --ledger L --out out", last["time"])).succeeds();
+    assert_eq!(read_records(scratch.path("out/levels.csv")).len(), CODES.split(' ').count());
+    scratch.write("indices/MORE.yaml", "code: MORE\nextends: BROAD");
+    scratch.run("propose MORE --data data --ledger L --by anna").succeeds();
+    scratch.run("approve 1 --ledger L --by boris").succeeds();
+    scratch.run("replay --ledger L").succeeds().prints("of 5 runs");
 }

@@ -131,3 +131,21 @@ fn a_later_review_shows_a_decision_of_the_quarter() {
     let review = market().decision("2021-04-01,RGBI,replace,A,P").build().review_on("RGBI", "2021-04-01");
     assert_eq!(review.explains("A", "replace A with P").explains("P", "Expert advice").list(), "B C P");
 }
+
+#[test]
+fn a_constituent_whose_prices_stop_is_told_once() {
+    let case = Case::of("A B C", "").quote("B", "2021-03-03", "price=").quote("C", "2021-03-03", "price=").quote(
+        "C",
+        "2021-03-09",
+        "price=100",
+    );
+    let market = case
+        .until("2021-04-30")
+        .index("RGBI", "decisions: { watch: { silence: { days_without_price: 5, clause: 9 } } }")
+        .build();
+    let told = market
+        .attempt("X")
+        .succeeds()
+        .says("silence of constituent B by 2021-03-09 (clause 9): it has had no price since 2021-03-02");
+    assert_eq!(told.stderr.matches("silence of").count(), 1);
+}

@@ -61,6 +61,19 @@ impl Served {
         Response { status: head[9..12].parse().unwrap(), head: head.to_owned(), body: body.to_owned() }
     }
 
+    /// Sends SIGTERM, and returns the exit code.
+    #[cfg(unix)]
+    pub fn terminate(&mut self) -> Option<i32> {
+        assert!(
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -TERM {}", self.child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
+        self.child.wait().unwrap().code()
+    }
+
     pub fn get(&self, path: &str) -> Response {
         self.send(&format!("GET {path}"), "", "")
     }

@@ -5,3 +5,5 @@ mod api;
 pub mod client;
 mod pages;
 mod preview;
+
+mod published;

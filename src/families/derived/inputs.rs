@@ -213,7 +213,10 @@ fn run_under(calculator: &Calculator<'_>, index: &Index, under: &Index, needed: 
         return with(&Request { from: Some(needed), rebase: level.or(Some(hundred)), ..usual });
     }
     let alone = under.family().start_date(&calculator.with_request(&usual), under);
-    if !under.family().has_level() || rebased_on.is_none() && alone.is_some_and(|start| start <= needed) {
+    // Where early data have been dropped, its own start may rest on some of those.
+    let has_all_data = own.published_lists.is_empty() && calculator.market.published_lists.is_empty();
+    if !under.family().has_level() || has_all_data && rebased_on.is_none() && alone.is_some_and(|start| start <= needed)
+    {
         return with(&usual);
     }
     let first_days = rebased_on.map(|day| (under.code().to_owned(), day)).into_iter().collect();

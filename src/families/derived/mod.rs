@@ -83,7 +83,7 @@ impl Family for DerivedFamily {
             let origin = history::origin(calculator, index, date);
             let needed = calculator.market.calendar.days_before(origin, inputs::look_back(index, date));
             let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
-            first_day == Some(date)
+            first_day == Some(date) && calculator.request.published_lists.is_empty()
                 || inputs::span(calculator, index).is_ok_and(|(first, _)| first <= needed)
                     && under.all(|under| under.family().can_go_on_from(calculator, under, needed))
         })

@@ -16,8 +16,8 @@ use serde::Deserialize;
 
 pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 pub(crate) use self::hours::{Hours, Session};
+pub(crate) use self::publication::ApprovalNeeded;
 use self::publication::PublicationLimits;
-pub(crate) use self::publication::{ApprovalNeeded, Notice};
 pub(crate) use self::schedule::ReviewSchedule;
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Scheme, Weighting};

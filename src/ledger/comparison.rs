@@ -1,20 +1,23 @@
-//! Publishing: which calculated values are new, and which would change what is on record.
+//! Which calculated values are new, and which would change what is on record.
 
 use std::collections::BTreeMap;
 
+use rust_decimal::Decimal;
+
 use super::Ledger;
 use super::entry::Entry;
-use super::record::{Filter, Record, Role, versions};
+use super::record::{Filter, Record, Role, most_exact, versions};
 use super::request::RecordedRequest;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::fast_paths;
-use crate::families::{Calculator, Request, Run};
+use crate::basics::number::to_float;
+use crate::families::Run;
 use crate::language::Index;
 
 /// What a calculation would do to the ledger.
 #[derive(Default)]
-pub(crate) struct Proposal {
+pub(crate) struct Comparison {
     pub new: Vec<Record>,
     /// Each value on record, with what would be recorded after it.
     pub changed: Vec<(Record, Record)>,
@@ -22,75 +25,55 @@ pub(crate) struct Proposal {
     pub skipped: Vec<Record>,
     /// Levels that change only beyond their published decimals. A later day may go on from them.
     pub refined: Vec<Record>,
-    /// By code, for each index with new values: the place of the first that follows all those on record, and whether
-    /// there are any on record.
-    pub news: BTreeMap<String, (usize, bool)>,
+    /// By code, for each index with new values after all those on record.
+    pub news: BTreeMap<String, News>,
+    /// By code: the place in its run of each value that would be restated, with the published one.
+    pub restated: BTreeMap<String, Vec<(usize, Decimal)>>,
     /// Whether some calculated values are neither on record nor new.
     pub is_partial: bool,
 }
 
-/// Of the versions of a daily value, the one that stands, or a note of its unrounded level since.
-fn most_exact(versions: &[(i64, Record, bool)]) -> Option<&Record> {
-    versions.last().filter(|_| versions.iter().any(|(.., stands)| *stands)).map(|(_, record, _)| record)
+#[derive(Clone, Copy)]
+pub(crate) struct News {
+    /// The place of the first in its run.
+    pub first: usize,
+    /// Whether the index has never been published.
+    pub is_first_load: bool,
+}
+
+/// A restated level whose return differs by less than this has only been carried along by an earlier day's change.
+const SAME_RETURN: f64 = 1e-9;
+
+impl Comparison {
+    /// The places in `run` of the values that are new, or are restated for a cause of their own day.
+    pub fn places_to_check(&self, index: &Index, run: &Run) -> Vec<usize> {
+        let mut places = Vec::new();
+        // The last restated place, with the ratio of its new value to the published one.
+        let mut before = None;
+        for &(at, published) in self.restated.get(index.code()).into_iter().flatten() {
+            let ratio = to_float(run.points[at].value) / to_float(published);
+            let is_carried_along = before.is_some_and(|(place, earlier): (usize, f64)| {
+                place + 1 == at && (ratio / earlier - 1.0).abs() < SAME_RETURN
+            });
+            places.extend((!is_carried_along).then_some(at));
+            before = Some((at, ratio));
+        }
+        places.extend(self.news.get(index.code()).into_iter().flat_map(|news| news.first..run.points.len()));
+        places
+    }
 }
 
 impl Ledger {
-    /// The calculator's request, with the published levels of those indices that cannot simply be calculated from their start again: it was
-    /// given by hand, or the data no longer reach back to it.
-    pub(super) fn continued(&self, calculator: &Calculator<'_>, indices: &[&Index]) -> Result<Request> {
-        let mut levels = BTreeMap::new();
-        let mut rebased_on = BTreeMap::new();
-        let requests: Vec<RecordedRequest> = self.key_publications()?.into_iter().map(|(_, request)| request).collect();
-        for index in indices.iter().filter(|index| index.family().has_level()) {
-            let own =
-                || requests.iter().filter_map(|request| Some((request.rebased, request.starts.get(index.code())?.0)));
-            let Some((_, first)) = own().next() else { continue };
-            let rebase = own().rfind(|(rebased, _)| *rebased).map(|(_, date)| date);
-            rebased_on.extend(rebase.map(|date| (index.code(), date)));
-            if rebase.is_some() || index.family().start_date(calculator, index).is_none_or(|start| start > first) {
-                levels.insert(index.code().to_owned(), Vec::new());
-            }
-        }
-        if !levels.is_empty() {
-            // No level is carried on from before its data.
-            let continued = indices.iter().filter(|index| levels.contains_key(index.code()));
-            let from = continued.filter_map(|index| index.family().first_day(calculator, index)).min();
-            let filter =
-                Filter { codes: levels.keys().cloned().collect(), published_only: true, from, ..Filter::default() };
-
-            // A rebased index goes on from its rebase while the data reach that, so the later levels are not needed.
-            let firsts: Option<Vec<Date>> = indices
-                .iter()
-                .filter(|index| levels.contains_key(index.code()))
-                .map(|index| {
-                    let day = *rebased_on.get(index.code()).filter(|day| from <= Some(**day))?;
-                    index.family().can_go_on_from(calculator, index, day).then_some(day)
-                })
-                .collect();
-            let levels_read = self.records(&Filter { to: firsts.and_then(|days| days.into_iter().max()), ..filter })?;
-            for versions in versions(levels_read).values() {
-                let Some(record) = most_exact(versions) else { continue };
-                let level = record.moment().map(|time| time.date()).zip(record.exact.parse().ok());
-                // The levels before the latest rebase are on another scale.
-                let level = level.filter(|(date, _)| rebased_on.get(&*record.index) <= Some(date));
-                levels.entry(record.index.clone()).or_default().extend(level);
-            }
-        }
-        let first_days = rebased_on.into_iter().map(|(code, date)| (code.to_owned(), date)).collect();
-        Ok(Request { levels, first_days, ..calculator.request.clone() })
-    }
-
     /// Compares `runs` with the record. Values before `from` are compared too, but are not new.
-    pub(super) fn propose(
+    pub(super) fn compare(
         &self,
         runs: &[(&Index, Run)],
         from: Option<Date>,
         publications: &[(Entry, RecordedRequest)],
-    ) -> Result<Proposal> {
-        let has = |request: &RecordedRequest, index: &Index| request.codes.iter().any(|code| code == index.code());
-        let latest = publications
-            .iter()
-            .rfind(|(_, request)| runs.iter().any(|(index, _)| !index.family().is_intraday() && has(request, index)));
+    ) -> Result<Comparison> {
+        let latest = publications.iter().rfind(|(_, request)| {
+            runs.iter().any(|(index, _)| !index.family().is_intraday() && request.has(index.code()))
+        });
         let agreed = latest
             .and_then(|(_, request)| request.values.as_ref())
             .filter(|digest| fast_paths::are_on() && digest.holds_for(runs));
@@ -117,7 +100,7 @@ impl Ledger {
                 recorded.append(&mut versions(self.records(&filter)?));
             }
         }
-        let mut proposal = Proposal::default();
+        let mut comparison = Comparison::default();
         let mut spans = BTreeMap::new();
         for (index, run) in runs {
             let open = first_open(index, run);
@@ -125,23 +108,23 @@ impl Ledger {
                 run.points.get(open).zip(run.points.last()).map(|(first, last)| (index.code(), first.time..=last.time)),
             );
             let mut has_begun = open > 0;
-            let is_known = publications.iter().any(|(_, request)| has(request, index));
+            let is_first_load = !publications.iter().any(|(_, request)| request.has(index.code()));
             for (at, point) in run.points.iter().enumerate().skip(open) {
                 let record = Record::new(Role::Published, index, point);
                 let is_wanted = from <= Some(point.time.date());
                 let known = recorded.remove(&record.key()).unwrap_or_default();
                 let Some((_, standing, _)) = known.iter().rfind(|(.., stands)| *stands) else {
-                    proposal.is_partial |= !is_wanted;
+                    comparison.is_partial |= !is_wanted;
                     if is_wanted {
-                        proposal.new.push(record);
-                        proposal.news.entry(index.code().to_owned()).or_insert((at, is_known));
+                        comparison.new.push(record);
+                        comparison.news.entry(index.code().to_owned()).or_insert(News { first: at, is_first_load });
                     } else if has_begun {
-                        proposal.skipped.push(record);
+                        comparison.skipped.push(record);
                     }
                     continue;
                 };
                 has_begun = true;
-                proposal.news.remove(index.code());
+                comparison.news.remove(index.code());
                 // A run's first level is given, so it has no status of its own, and may have no list to give a yield.
                 let is_start = run.start.is_some_and(|(date, _)| date == point.time.date());
                 let starts_alike = |other: &Record| {
@@ -154,11 +137,18 @@ impl Ledger {
                 };
                 if !known.iter().any(is_known) {
                     let role = if record.is_intraday() { Role::Noted } else { Role::Published };
-                    proposal.changed.push((standing.clone(), Record { role, ..record }));
+                    let published =
+                        most_exact(&known).and_then(|last| last.exact.parse().ok()).filter(|_| role == Role::Published);
+                    comparison
+                        .restated
+                        .entry(index.code().to_owned())
+                        .or_default()
+                        .extend(published.map(|value| (at, value)));
+                    comparison.changed.push((standing.clone(), Record { role, ..record }));
                 } else if run.start.is_some()
                     && most_exact(&known).is_some_and(|last| last.exact.parse() != Ok(point.value))
                 {
-                    proposal.refined.push(Record { role: Role::Noted, ..record });
+                    comparison.refined.push(Record { role: Role::Noted, ..record });
                 }
             }
         }
@@ -166,9 +156,9 @@ impl Ledger {
             recorded.into_values().flatten().filter(|(_, record, stands)| *stands && !record.is_intraday())
         {
             if spans.get(&*record.index).zip(record.moment()).is_some_and(|(span, time)| span.contains(&time)) {
-                proposal.changed.push((record.clone(), Record { role: Role::Withdrawn, ..record }));
+                comparison.changed.push((record.clone(), Record { role: Role::Withdrawn, ..record }));
             }
         }
-        Ok(proposal)
+        Ok(comparison)
     }
 }
