@@ -155,7 +155,7 @@ impl RankedBits {
         let mut count = 0;
         for (word, before) in &mut self.words {
             *before = count;
-            count = count + word.count_ones();
+            count += word.count_ones();
         }
         self
     }

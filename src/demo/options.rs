@@ -82,8 +82,8 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[V
                 .currency
                 .map_or(Ok(()), |currency| writeln!(rates, "{},{currency},30,{RATE_PERCENT}", day.date))?;
             let Some(time) = at(day.date, (15, 0)) else { continue };
-            level = level * (1.0 + wobble(&mut random, 0.012));
-            volatility = volatility * (1.0 + wobble(&mut random, 0.06));
+            level *= 1.0 + wobble(&mut random, 0.012);
+            volatility *= 1.0 + wobble(&mut random, 0.06);
             for expiry in (1..=4).map(|months| days[0].date.first_of_month().add_months(months) + 16) {
                 let years = at(expiry, underlying.hour_and_minute)
                     .map_or(0.0, |end| (end - time).num_seconds() as f64 / 31_536_000.0);

@@ -125,7 +125,6 @@ pub(crate) fn constituents<'r>(market: &'r Market, runs: &'r [(&Index, Run)]) ->
 }
 
 /// One row for each index: its last value, and the change since its first.
-
 pub(crate) fn summary(runs: &[(&Index, Run)], decimals: Option<u32>) -> Table {
     let names = ["index", "from", "to", "series", "value", "change %", "status", "yield", "duration", "constituents"];
     let summary = |(index, run): &(&Index, Run)| {

@@ -41,7 +41,7 @@ impl DoubtedTrades {
         if self.jumps.len() == MOST_REMEMBERED {
             self.jumps.remove(0);
         }
-        self.jumps.push(Jump { instrument: trade.bond, change, waiting: Some(trade.clone()) });
+        self.jumps.push(Jump { instrument: trade.bond, change, waiting: Some(*trade) });
         let tolerance = self.limit / 2.0;
         let is_alike = |jump: &Jump| (jump.change - change).abs() <= tolerance;
         let alike = || self.jumps.iter().filter(|jump| is_alike(jump));

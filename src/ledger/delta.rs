@@ -46,7 +46,7 @@ pub(super) fn encode(old: &[u8], new: &[u8]) -> Vec<u8> {
             Some(found) => {
                 push_step(&mut delta, copy, &new[copied_to..at]);
                 copy = found;
-                at = at + found.1;
+                at += found.1;
                 copied_to = at;
             }
             None => at = end,

@@ -14,6 +14,9 @@ use crate::families::{Calculator, Request, Run};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 
+/// The numbers of two entries, where there are such.
+type BeforeAndAfter = (Option<i64>, Option<i64>);
+
 /// What the ledger has of one index for one day.
 pub(crate) struct PublishedDay {
     pub code: String,
@@ -129,7 +132,7 @@ impl Ledger {
     }
 
     /// By code: the entries, up to `last`, that first published the last day before `date`, and any day after it.
-    fn entries_around(&self, date: Date, last: i64) -> Result<BTreeMap<String, (Option<i64>, Option<i64>)>> {
+    fn entries_around(&self, date: Date, last: i64) -> Result<BTreeMap<String, BeforeAndAfter>> {
         let sql = "WITH days AS (SELECT code, substr(time, 1, 10) AS day, min(entry) AS first FROM figures
                 WHERE entry IN (SELECT id FROM entries WHERE kind = ?1 AND id <= ?2) AND role = 'published' GROUP BY 1, 2)
             SELECT code, max(CASE WHEN day < ?3 THEN first END), min(CASE WHEN day > ?3 THEN first END) FROM days GROUP BY code";

@@ -122,8 +122,8 @@ impl Lines<'_> {
             && let Some(batch) = splitter.split(&self.text[self.start..])
             && take(&batch, self.first_line)
         {
-            self.start = self.start + batch.text.len();
-            self.first_line = self.first_line + batch.rows;
+            self.start += batch.text.len();
+            self.first_line += batch.rows;
         }
     }
 
@@ -207,14 +207,14 @@ fn split_simple(
             let offset = bits.trailing_zeros() as usize;
             let end = at * 64 + offset;
             bits = bits & (bits - 1);
-            cells = cells + 1;
+            cells += 1;
             starts[cells] = end + 1;
             if chunk[offset] == b'\n' {
                 starts[cells] -= usize::from(bytes[..end].last() == Some(&b'\r'));
                 emit(row, end - starts[0], Cells { text, starts: &starts[..=cells] })?;
                 starts[0] = end + 1;
                 cells = 0;
-                row = row + 1;
+                row += 1;
             }
         }
     }

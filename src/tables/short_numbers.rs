@@ -75,7 +75,7 @@ pub(super) fn read(words: &[u64], lengths: &[u16], allows: impl Fn(i32) -> bool)
         for (cell, own) in cells.iter_mut().zip(places_of) {
             let digits = (*cell & i32::MAX) as u64 * FACTORS[(places - own) as usize % 8];
             *cell = *cell & EMPTY | digits as i32;
-            largest = largest | digits;
+            largest |= digits;
         }
     }
     (largest <= i32::MAX as u64).then_some(FixedVec::Narrow { places: places as u32, cells })

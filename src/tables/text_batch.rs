@@ -85,8 +85,8 @@ fn find_starts(text: &[u8], delimiter: u8, starts: &mut [u16; ROOM]) -> usize {
             // Writing all eight, of which the next step overwrites the unused ones, takes no branch.
             let bits = usize::from((bits >> (8 * at)) as u8);
             starts[next.into()..][..8].copy_from_slice(&(u16x8::new(PLACES_AFTER.0[bits]) + offset).to_array());
-            next = next + u16::from(PLACES_AFTER.1[bits]);
-            offset = offset + u16x8::splat(8);
+            next += u16::from(PLACES_AFTER.1[bits]);
+            offset += u16x8::splat(8);
         }
     }
     usize::from(next) - 1

@@ -9,14 +9,16 @@ use super::bonds;
 use super::dice::Dice;
 use crate::support::Scratch;
 
+/// A table's header, and each row with the day on which it arrives.
+type ArrivingRows = (&'static str, Vec<(NaiveDate, String)>);
+
 /// A market of more instruments than this has fewer days.
 const LARGE: usize = 500;
 
 pub struct Market {
     /// The trading days.
     pub days: Vec<NaiveDate>,
-    /// By name: the header, and each row with the day on which it arrives.
-    tables: BTreeMap<&'static str, (&'static str, Vec<(NaiveDate, String)>)>,
+    tables: BTreeMap<&'static str, ArrivingRows>,
     /// The bonds that trade from the first day to the last, which decisions may name.
     pub lasting_bonds: Vec<String>,
     /// The day on which each bond is repaid, by its number.

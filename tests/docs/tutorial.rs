@@ -43,7 +43,7 @@ fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compare
                             let outcome = scratch.run(&adapt(arguments));
                             let outcome = if comment.contains("fails") { outcome.fails() } else { outcome.succeeds() };
                             output = output + &outcome.stdout + &outcome.stderr;
-                            commands = commands + 1;
+                            commands += 1;
                         }
                         ("mkdir", folders) => folders
                             .split_whitespace()

@@ -53,7 +53,7 @@ fn publish_killed_at_random_moments() {
         assert!(is_whole || now == recorded, "a part of {day} is on record");
         assert!(is_whole || !output.status.success() && output.stdout.is_empty(), "{day} was acknowledged and lost");
         recorded = now;
-        lost = lost + usize::from(!is_whole);
+        lost += usize::from(!is_whole);
     }
     assert!(lost > 0, "no kill came in time");
     scratch.prices_to("2021-06-30").publish("PX TR").succeeds();

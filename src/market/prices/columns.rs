@@ -133,7 +133,7 @@ impl DayParts {
             }
             self.run.extend(rows, start..start + count);
             self.run_date = Some(date);
-            start = start + count;
+            start += count;
         }
     }
 

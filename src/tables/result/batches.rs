@@ -13,9 +13,11 @@ pub(crate) struct Batches<'a> {
     /// Without rows.
     empty: Table,
     count: usize,
-    /// Adds the rows of the batch with this number.
-    fill: Box<dyn Fn(usize, &mut Table) -> Result<()> + Sync + 'a>,
+    fill: Box<Fill<'a>>,
 }
+
+/// Adds the rows of the batch with this number.
+type Fill<'a> = dyn Fn(usize, &mut Table) -> Result<()> + Sync + 'a;
 
 impl<'a> Batches<'a> {
     /// One batch for each of `parts`.

@@ -87,7 +87,7 @@ fn yields_and_durations_agree_with_the_exchange() {
         let Some([_, percent, days]) = figures.get(&(row["date"].clone(), row["id"].clone())) else { continue };
         let gaps = [(number(&row, "yield") - percent).abs() * 100.0, (number(&row, "duration") - days).abs()];
         assert!(gaps[0] <= 1.0 && gaps[1] <= 2.0, "{row:?} against {percent} and {days}");
-        compared = compared + 1;
+        compared += 1;
         worst = [worst[0].max(gaps[0]), worst[1].max(gaps[1])];
     }
     println!("{compared} of {} bond-days: at worst {:.3} bp and {:.2} days", figures.len(), worst[0], worst[1]);

@@ -32,8 +32,8 @@ pub fn rate(x: &Parameters, t: f64) -> f64 {
     let mut width = 0.6;
     for g in &x[4..] {
         rate += g * (-((t - centre) / width).powi(2)).exp();
-        centre = centre + width;
-        width = width * 1.6;
+        centre += width;
+        width *= 1.6;
     }
     rate
 }

@@ -38,8 +38,8 @@ impl Book {
                 quantity: 0.0,
                 orders: 0,
             });
-            level.quantity = level.quantity + quantity;
-            level.orders = level.orders + 1;
+            level.quantity += quantity;
+            level.orders += 1;
             return Ok(());
         }
         let (side, price, left) = self.orders.get_mut(number).ok_or("is not in the book")?;
@@ -49,8 +49,8 @@ impl Book {
         let key = key(*side, *price);
         let is_gone = *left <= 0.0;
         if let Some(level) = levels.get_mut(&key) {
-            level.quantity = level.quantity - taken;
-            level.orders = level.orders - usize::from(is_gone);
+            level.quantity -= taken;
+            level.orders -= usize::from(is_gone);
             if level.orders == 0 {
                 levels.remove(&key);
             }

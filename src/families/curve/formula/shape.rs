@@ -37,8 +37,8 @@ impl Shape {
         let mut width = bumps.first_width;
         let next = |_| {
             let bell = (centre, width);
-            centre = centre + width;
-            width = width * bumps.growth;
+            centre += width;
+            width *= bumps.growth;
             bell
         };
         Self { bells: std::array::from_fn(next) }

@@ -203,8 +203,8 @@ impl Client {
             std::thread::sleep(self.last_request.map_or(Duration::ZERO, |last| pause.saturating_sub(last.elapsed())));
             let outcome = self.request(url);
             self.last_request = Some(Instant::now());
-            self.requests = self.requests + 1;
-            tries = tries + 1;
+            self.requests += 1;
+            tries += 1;
             match outcome {
                 Ok(response) => return Ok(response),
                 Err(Failure { retry_after: Some(least), .. }) if tries <= self.options.retries => {

@@ -187,8 +187,8 @@ impl<'a> Session<'a> {
     fn damp(&mut self, kept: f64) {
         for (state, correction) in self.states.iter_mut().zip(&mut self.filter.state[PARAMETERS..]) {
             if !state.constituent.terms.is_base_issue {
-                state.stopgap = state.stopgap * kept;
-                *correction = *correction * kept;
+                state.stopgap *= kept;
+                *correction *= kept;
             }
         }
     }
