@@ -37,6 +37,7 @@ corrections! {
     ComponentCurrency "component-currency",
     ParameterValues "parameter-values",
     DoubtedTrades "doubted-trades",
+    CashCurrency "cash-currency",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

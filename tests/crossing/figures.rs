@@ -68,3 +68,20 @@ pub fn every_path_gives_the_same(scenario: &Scenario) {
     let [alone, ..] = output("UNION", ("RAYON_NUM_THREADS", "2"));
     assert!(alone.lines().skip(1).eq(usual[0].lines().filter(|line| line.starts_with("UNION,"))));
 }
+
+/// Indices that differ only in their currency share the most.
+pub fn no_index_depends_on_those_beside_it(scenario: &Scenario) {
+    let Scenario { scratch, .. } = scenario;
+    let mut codes = Vec::new();
+    for (code, currency) in scenario.with_constituents().flat_map(|own| [(own.code, "EUR"), (own.code, "RUB")]) {
+        let twin = format!("{code}-{currency}");
+        scratch.write(&format!("twins/{twin}.yaml"), format!("code: {twin}\nextends: {code}\ncurrency: {currency}"));
+        codes.push(twin);
+    }
+    let run =
+        |codes: &str| scratch.csv(&format!("run {codes} --data data --indices indices --indices twins --decimals 12"));
+    let alone: Vec<_> = codes.iter().flat_map(|code| run(code)).collect();
+    let together = run(&codes.join(" "));
+    assert_eq!(together.len(), alone.len());
+    assert_eq!(together.iter().zip(&alone).find(|(one, other)| one != other), None);
+}

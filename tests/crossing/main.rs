@@ -107,7 +107,10 @@ fn reviews_and_figures_agree_with_the_run() {
 
 #[test]
 fn no_fast_path_or_thread_changes_the_output() {
-    for_seeds(8..12, SMALL, figures::every_path_gives_the_same);
+    for_seeds(8..12, SMALL, |scenario| {
+        figures::every_path_gives_the_same(scenario);
+        figures::no_index_depends_on_those_beside_it(scenario);
+    });
 }
 
 #[test]

@@ -57,16 +57,16 @@ pub(super) fn cash_balances(
     cash_held(market, spec, list, date)?.into_iter().filter(|(_, amount)| !amount.is_zero()).map(balance).collect()
 }
 
-/// The value of `cash` on `date`, in the index's currency.
+/// The value of `cash` on `date` in `currency`, which an index of one currency need not state.
 pub(super) fn cash_value(
     market: &Market,
-    spec: &Spec,
+    currency: Option<&str>,
     cash: &[(&str, Decimal)],
     date: Date,
 ) -> Result<Decimal, Diagnostic> {
     let mut sum = Decimal::ZERO;
-    for (currency, amount) in cash {
-        let rate = market.fx.rate(currency, spec.currency.as_deref().unwrap_or(currency), date)?;
+    for (own, amount) in cash {
+        let rate = market.fx.rate(own, currency.unwrap_or(own), date)?;
         sum = amount.checked_mul(rate).and_then(|value| sum.checked_add(value)).ok_or_else(|| too_large(date))?;
     }
     Ok(sum)
@@ -112,7 +112,7 @@ pub(super) fn price_entrants(
         }
         history.warnings.extend(warnings);
         history.compositions[at].entry_prices = prices;
-        history.compositions[at].entry_cost = cash_value(market, spec, &costs, eve)?;
+        history.compositions[at].entry_cost = cash_value(market, spec.currency.as_deref(), &costs, eve)?;
     }
     Ok(())
 }

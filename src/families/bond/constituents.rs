@@ -59,7 +59,7 @@ impl Constituents for BondFamily {
         let market = calculator.market;
         let spec = index.at(to);
         let cash = cash_held(market, spec, list, from)?;
-        let held = cash_value(market, spec, &cash, from)?;
+        let held = cash_value(market, spec.currency.as_deref(), &cash, from)?;
         let entry_cost = entry_cost(calculator.request, index, list, (from, to));
         let mut invested = held.checked_add(entry_cost).ok_or_else(|| too_large(to))?;
         let mut constituents = Vec::new();
@@ -68,7 +68,8 @@ impl Constituents for BondFamily {
             invested = invested.checked_add(value).ok_or_else(|| too_large(to))?;
             constituents.push(gain);
         }
-        let cash = Gain { currency: cash_value(market, spec, &cash, to)? - held, ..Gain::default() };
+        let cash =
+            Gain { currency: cash_value(market, spec.currency.as_deref(), &cash, to)? - held, ..Gain::default() };
         Ok(StepGains { invested, constituents, cash, entry_cost })
     }
 }

@@ -73,7 +73,8 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
     } else {
         let Holdings { bonds: constituents, cash: balances } = with_cash(market, index, list, date)?;
         let cash = cash_held(market, spec, list, previous.time.date())?;
-        let [held, brought] = [previous.time.date(), date].map(|day| cash_value(market, spec, &cash, day));
+        let [held, brought] =
+            [previous.time.date(), date].map(|day| cash_value(market, spec.currency.as_deref(), &cash, day));
         let beside = [held?, brought?, entry_cost(calculator.request, index, list, (previous.time.date(), date))];
         step(calculator, spec, (&constituents, beside), (previous.value, point.value), question, &mut document)
             .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the list's value is too large to explain"))?;

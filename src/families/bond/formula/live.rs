@@ -32,12 +32,8 @@ impl LiveTotals {
         mark: impl Fn(BondId) -> Option<Mark>,
     ) -> Result<Self, Diagnostic> {
         let averaging = Averaging::new(market, spec);
-        let brought = cash_value(
-            market,
-            spec,
-            &cash_held(market, spec, basket.list, market.calendar.on_or_before(date - 1))?,
-            date,
-        )?;
+        let cash = cash_held(market, spec, basket.list, market.calendar.on_or_before(date - 1))?;
+        let brought = cash_value(market, basket.currency, &cash, date)?;
         let mut live = Self {
             date,
             averaging,

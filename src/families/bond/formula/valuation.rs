@@ -8,6 +8,7 @@ use super::sums::{Averaging, Sums, Totals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::round;
+use crate::basics::revision::Correction;
 use crate::basics::{deadline, fast_paths};
 use crate::families::bond::cash::{cash_held, cash_value};
 use crate::families::bond::holdings::{too_large, unit_places, with_terms};
@@ -106,6 +107,8 @@ impl<'a> Basket<'a> {
 }
 
 /// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
+/// The baskets share `spec` only for what a `ValuationKey` holds.
+
 pub(in crate::families::bond) fn value_baskets<'a>(
     market: &'a Market,
     spec: &Spec,
@@ -173,10 +176,12 @@ pub(in crate::families::bond) fn value_baskets<'a>(
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
             let mut totals = basket.totals(market, date, averaging, groups.iter().zip(sums));
             if Valuation::of(spec).cash == Cash::Held {
+                let is_corrected = market.revision.has(Correction::CashCurrency);
+                let currency = if is_corrected { basket.currency } else { spec.currency.as_deref() };
                 let cash = balances
                     .as_mut()
                     .map_err(|fault| fault.clone())
-                    .and_then(|balances| collect(market, spec, date, balances, groups.iter().zip(sums)));
+                    .and_then(|balances| collect(market, averaging, currency, date, balances, groups.iter().zip(sums)));
                 totals = totals.and_then(|totals| Ok(Totals { cash: Some(cash?), ..totals }));
             }
             match (totals, result.as_mut()) {
@@ -228,13 +233,13 @@ fn add_day(
 /// Adds a day's payments to `balances`, and returns their value before and after. An unknown payment fails the day's step.
 fn collect<'a: 'g, 'g>(
     market: &Market,
-    spec: &Spec,
+    averaging: Averaging,
+    currency: Option<&str>,
     date: Date,
     balances: &mut Vec<(&'a str, Decimal)>,
     groups: impl Iterator<Item = (&'g Group<'a>, &'g Sums)>,
 ) -> Result<(Decimal, Decimal), Diagnostic> {
-    let averaging = Averaging::new(market, spec);
-    let brought = cash_value(market, spec, balances, date)?;
+    let brought = cash_value(market, currency, balances, date)?;
     for (group, sums) in groups {
         let totals = sums.totals(group.unit_places, averaging);
         let paid = totals.coupon.unwrap_or_default().checked_add(totals.principal.unwrap_or_default());
@@ -244,5 +249,5 @@ fn collect<'a: 'g, 'g>(
             None => balances.push((group.currency, paid)),
         }
     }
-    Ok((brought, cash_value(market, spec, balances, date)?))
+    Ok((brought, cash_value(market, currency, balances, date)?))
 }
