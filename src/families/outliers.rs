@@ -59,5 +59,8 @@ pub(super) fn check(day: &CheckedDay<'_>, mut moves: Vec<PriceMove<'_>>, usual_l
         let PriceMove { id, before, after } = &moves[*at];
         format!("{id} goes from {before} to {after} ({:+.1}%)", 100.0 * changes[*at])
     });
+    if moves.len() == 1 {
+        return Some(format!("{}, and there is no other price to compare it with", some_of(told, 3)));
+    }
     Some(format!("{}, while the others move by {:+.1}%", some_of(told, 3), 100.0 * others))
 }

@@ -47,6 +47,7 @@ fn the_documented_functions_give_exact_answers() {
         "is_missing(bond.issue_rating) && (bond.issue_rating ?? bond.issuer_rating) == \"BBB-\"",
         "review.effective - review.date == 14 && bond.maturity_date.year == 2025 && review.date < \"2021-02-16\"",
         "bond.id.starts_with(\"A\") && bond.industry.contains(\"an\") && bond.id.to_lower() == bond.issuer",
+        "bond.issuer.len > 0",
         "fn half(x) { x / 2 } half(bond.face_value) == 500",
         "bond.term == 4 && bond.duration == 4 && bond.yield == 0 && bond.months_since_issue == 13",
         "bond.trading_days == 65 && bond.market_value == 2000000000 && !bond.amortising && !bond.is_member",

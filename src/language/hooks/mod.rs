@@ -94,8 +94,9 @@ impl Hook {
                         // Read through a copy or a function's parameter, which can only be of the first variable.
                         (Expr::Property(property, _), None) => {
                             let name = property.2.as_str();
-                            if let Some((vocabulary, names)) = reads.first_mut().filter(|_| !DATE_PARTS.contains(&name))
-                            {
+                            let is_of_a_value = DATE_PARTS.contains(&name)
+                                || SIZES.contains(&name) && variable_name(&dot.lhs).is_none();
+                            if let Some((vocabulary, names)) = reads.first_mut().filter(|_| !is_of_a_value) {
                                 names.extend(
                                     (vocabulary.open || vocabulary.get(name).is_some())
                                         .then(|| resolve(vocabulary, name).0),
@@ -207,6 +208,8 @@ pub(super) fn compiles(script: &str, variables: &[&str]) -> bool {
 }
 
 const DATE_PARTS: [&str; 3] = ["year", "month", "day"];
+/// The properties of a text or a list.
+const SIZES: [&str; 2] = ["len", "is_empty"];
 
 fn variable_name(expr: &Expr) -> Option<&str> {
     if let Expr::Variable(variable, ..) = expr { Some(&variable.1) } else { None }
