@@ -36,7 +36,13 @@ pub(super) fn find(
     let within =
         |levels: &[(Date, Decimal)]| levels.iter().copied().filter(|(date, _)| covered(*date)).collect::<Vec<_>>();
     let levels = calculator.request.levels.get(index.code()).map_or(Vec::new(), |levels| within(levels));
-    if let Some(&(date, level)) = levels.iter().filter(|_| levels.len() > 1).find(has_list).or(levels.last()) {
+    if let Some(latest) = levels.last() {
+        let has_lost_data = !calculator.request.published_lists.is_empty();
+        let usable = levels.iter().filter(|_| levels.len() > 1 || has_lost_data).find(has_list);
+        if usable.is_none() && has_lost_data {
+            return Err(cannot_go_on(index, latest.0, first));
+        }
+        let &(date, level) = usable.unwrap_or(latest);
         return Ok(Start { date, level, source: "an earlier value" });
     }
     let inception = index.latest().inception.as_ref();
@@ -58,4 +64,13 @@ pub(super) fn find(
         ))
         .fix("give a first date and a level to rebase to, or put a published level in anchors.csv as index, date, value")
     })
+}
+
+fn cannot_go_on(index: &Index, published_to: Date, first: Date) -> Diagnostic {
+    let needed = match index.family().constituents() {
+        Some(_) => "the review in force, with its look-back and a price of each constituent",
+        None => "the last reset and any volatility window, with the reviews that were then in force underneath",
+    };
+    let message = format!("the data now start on {first}, which is too late to go on from its value of {published_to}");
+    Diagnostic::missing_data(Code::StartOutsideData, message).fix(format!("put back the prices that cover {needed}"))
 }

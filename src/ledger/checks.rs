@@ -111,6 +111,13 @@ pub(super) fn far_from_published(index: &Index, run: &Run, restated: &[(usize, D
     Some(finding)
 }
 
+/// The check [`Check::Move`] from the last `published` value to the level that a rebase starts `run` at.
+pub(super) fn broken_by_rebase(index: &Index, run: &Run, published: Decimal) -> Option<Finding> {
+    let start = run.points.first()?;
+    let seen = beyond_limit(index, published, start)?;
+    Some(Finding::new(index, Check::Move, start.time.date(), &format!("the rebase takes it {seen}")))
+}
+
 fn moved(day: &CheckedDay<'_>) -> Option<String> {
     beyond_limit(day.index, day.before.value, day.point).map(|seen| format!("it goes {seen}"))
 }

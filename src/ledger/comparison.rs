@@ -12,7 +12,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::fast_paths;
 use crate::basics::number::to_float;
-use crate::families::Run;
+use crate::families::{Request, Run};
 use crate::language::Index;
 
 /// What a calculation would do to the ledger.
@@ -29,6 +29,8 @@ pub(crate) struct Comparison {
     pub news: BTreeMap<String, News>,
     /// By code: the place in its run of each value that would be restated, with the published one.
     pub restated: BTreeMap<String, Vec<(usize, Decimal)>>,
+    /// By code: the last published value before a new rebase.
+    pub before_rebase: BTreeMap<String, Decimal>,
     /// Whether some calculated values are neither on record nor new.
     pub is_partial: bool,
 }
@@ -64,13 +66,14 @@ impl Comparison {
 }
 
 impl Ledger {
-    /// Compares `runs` with the record. Values before `from` are compared too, but are not new.
+    /// Compares `runs` with the record. Values before the request's first date are compared too, but are not new.
     pub(super) fn compare(
         &self,
         runs: &[(&Index, Run)],
-        from: Option<Date>,
+        request: &Request,
         publications: &[(Entry, RecordedRequest)],
     ) -> Result<Comparison> {
+        let from = request.from;
         let latest = publications.iter().rfind(|(_, request)| {
             runs.iter().any(|(index, _)| !index.family().is_intraday() && request.has(index.code()))
         });
@@ -159,6 +162,21 @@ impl Ledger {
                 comparison.changed.push((record.clone(), Record { role: Role::Withdrawn, ..record }));
             }
         }
+        if let Some(day) = from.filter(|_| request.rebase.is_some()) {
+            let starts_anew = |(_, news): &(&String, &News)| news.first == 0 && !news.is_first_load;
+            let codes = comparison.news.iter().filter(starts_anew).map(|(code, _)| code.clone()).collect();
+            comparison.before_rebase = self.last_values_before(codes, day)?;
+        }
         Ok(comparison)
+    }
+
+    fn last_values_before(&self, codes: Vec<String>, day: Date) -> Result<BTreeMap<String, Decimal>> {
+        if codes.is_empty() {
+            return Ok(BTreeMap::new());
+        }
+        let filter = Filter { codes, to: Some(day - 1), published_only: true, ..Filter::default() };
+        let versions = versions(self.records(&filter)?);
+        let standing = versions.values().filter_map(|versions| most_exact(versions));
+        Ok(standing.filter_map(|record| Some((record.index.clone(), record.exact.parse().ok()?))).collect())
     }
 }

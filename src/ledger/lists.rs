@@ -25,20 +25,23 @@ fn file_name(code: &str) -> String {
     format!("{FOLDER}{code}.csv")
 }
 
-/// The lists of `runs`, and of the indices that those are built on, which the next day's may depend on too.
+/// The lists of `runs` from those in force on `since`, and of the indices that they are built on, which the next day's may
+/// depend on too.
 fn histories<'a>(
     calculator: &Calculator<'a>,
     runs: &[(&'a Index, Run)],
     since: Date,
-) -> Vec<(&'a Index, Arc<History>)> {
-    let mut found: Vec<_> = runs.iter().map(|(index, run)| (*index, run.history.clone())).collect();
+) -> Vec<(&'a Index, Arc<History>, Date)> {
+    let mut found: Vec<_> = runs.iter().map(|(index, run)| (*index, run.history.clone(), since)).collect();
     // The first and last day for which each index is needed.
     let mut spans = BTreeMap::<&str, (Date, Date)>::new();
     for (index, run) in runs.iter().filter(|(index, _)| index.sources().next().is_some()) {
         let Some(((start, _), last)) = run.start.zip(run.points.last()) else { continue };
         let last = last.time.date();
-        let first = calculator.market.calendar.on_or_after(start + 1).max(since).min(last);
         for source in calculator.catalog.with_sources(&[index]) {
+            // A first value may rest on days before it, as in a volatility window.
+            let reach = if since <= start { start_underneath(run, source.code()).unwrap_or(start) } else { since - 1 };
+            let first = calculator.market.calendar.on_or_after(reach + 1).min(last);
             let span = spans.entry(source.code()).or_insert((first, last));
             *span = (span.0.min(first), span.1.max(last));
         }
@@ -46,15 +49,29 @@ fn histories<'a>(
     for (code, (first, last)) in spans.into_iter().filter(|(code, _)| runs.iter().all(|(own, _)| own.code() != *code)) {
         let Ok(source) = calculator.catalog.get(code) else { continue };
         let history = calculator.reviewer_of(source).ok().and_then(|own| own.compositions(source, first, last).ok());
-        found.extend(history.map(|history| (source, Arc::new(history))));
+        found.extend(history.map(|history| (source, Arc::new(history), first)));
     }
     found
+}
+
+/// The earliest day from which the index `code` is calculated for `run`.
+fn start_underneath(run: &Run, code: &str) -> Option<Date> {
+    let mut starts = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut waiting: Vec<_> = run.underlying.iter().collect();
+    while let Some((own, under)) = waiting.pop() {
+        if seen.insert(Arc::as_ptr(under)) {
+            starts.extend(under.start.filter(|_| own == code).map(|(date, _)| date));
+            waiting.extend(&under.underlying);
+        }
+    }
+    starts.into_iter().min()
 }
 
 impl ListFiles {
     /// From the lists in force on `since`.
     pub fn new<'a>(calculator: &Calculator<'a>, runs: &[(&'a Index, Run)], since: Date) -> Self {
-        let file = |(index, history): (&Index, Arc<History>)| {
+        let file = |(index, history, since): (&Index, Arc<History>, Date)| {
             let universe = index.family().constituents()?.universe(calculator.market);
             let mut csv = HEADER.to_vec();
             for list in history.between(since, Date::MAX) {

@@ -13,7 +13,7 @@ use super::inputs::{Inputs, commits};
 use super::lists::ListFiles;
 use super::record::{Filter, Record, Role, versions};
 use super::request::RecordedRequest;
-use super::screening::{Screening, approvals_needed};
+use super::screening::{Screening, approvals_needed, left_unrestated};
 use super::{Ledger, proposals};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
@@ -134,7 +134,7 @@ impl Ledger {
             let mut runs = calculations.runs;
             let calculated: Vec<&Index> = runs.iter().map(|(index, _)| *index).collect();
 
-            let mut comparison = self.compare(&runs, request.from, &publications)?;
+            let mut comparison = self.compare(&runs, &request, &publications)?;
             let mut announcing = announce(&calculator, &runs, &comparison, &publications);
             let mut screening = Screening::by_checks(&calculator, &runs, &comparison, &approval.accept);
             if kind == PUBLISH {
@@ -146,11 +146,12 @@ impl Ledger {
             if !screening.held.is_empty() {
                 publication.hold_back(&screening.held, comparison, approval);
                 runs.retain(|(index, _)| !screening.held.contains(index.code()));
-                comparison = self.compare(&runs, request.from, &publications)?;
+                comparison = self.compare(&runs, &request, &publications)?;
                 announcing = announce(&calculator, &runs, &comparison, &publications);
             }
 
             publication.warnings.extend(announcing.warnings);
+            publication.warnings.extend(left_unrestated(catalog, &wanted, &comparison, &publications));
 
             let Comparison { new, changed, skipped, refined, is_partial, .. } = comparison;
             let mut records: Vec<Record> =

@@ -12,9 +12,10 @@ use super::record::Role;
 use super::request::{Accepted, RecordedRequest};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::text::some_of;
 use crate::families::{Calculator, Check, Run};
-use crate::language::Index;
 use crate::language::spec::ApprovalNeeded;
+use crate::language::{Catalog, Index};
 
 #[derive(Default)]
 pub(super) struct Screening {
@@ -50,6 +51,8 @@ impl Screening {
             // A rebase is meant to change every level.
             let restated = comparison.restated.get(index.code()).filter(|_| calculator.request.rebase.is_none());
             findings.extend(restated.and_then(|restated| checks::far_from_published(index, run, restated)));
+            let before_rebase = comparison.before_rebase.get(index.code());
+            findings.extend(before_rebase.and_then(|published| checks::broken_by_rebase(index, run, *published)));
             findings.extend(checks::underneath(calculator, run, &checked[index.code()], &checked));
             findings
         };
@@ -99,6 +102,9 @@ impl Screening {
                 _ if before > now => "its definition asks for less approval than the last published one",
                 ApprovalNeeded::All if restates || has_news => "every value needs a second person's approval",
                 ApprovalNeeded::Restatements if restates => "a restatement needs a second person's approval",
+                ApprovalNeeded::Restatements if comparison.before_rebase.contains_key(code) => {
+                    "a rebase needs a second person's approval"
+                }
                 _ => continue,
             };
             self.held.insert(code.to_owned());
@@ -120,4 +126,30 @@ impl Screening {
         }
         self.accepted.retain(|accepted| !self.held.contains(&accepted.index));
     }
+}
+
+/// Warnings of the published indices that are built on a restated one, or lie under it, and are not in this publication.
+pub(super) fn left_unrestated(
+    catalog: &Catalog,
+    wanted: &[&Index],
+    comparison: &Comparison,
+    publications: &[(Entry, RecordedRequest)],
+) -> Vec<Diagnostic> {
+    let restated: BTreeSet<&str> = comparison.changed.iter().map(|(_, new)| new.index.as_str()).collect();
+    let published: BTreeSet<&String> = publications.iter().flat_map(|(_, request)| &request.codes).collect();
+    let others = published.into_iter().filter(|code| wanted.iter().all(|index| index.code() != *code));
+    let others: Vec<&Index> = others.filter_map(|code| catalog.get(code).ok()).collect();
+    let rests_on = |index: &Index, under: &Index| {
+        catalog.with_sources(&[index]).iter().any(|source| source.code() == under.code())
+    };
+    let warning = |index: &&Index| {
+        let is_related = |other: &&&Index| rests_on(index, other) || rests_on(other, index);
+        let related: Vec<&str> = others.iter().filter(is_related).map(|other| other.code()).collect();
+        (!related.is_empty()).then(|| {
+            let message = format!("{} changes, but {} would stay as published", index.code(), some_of(related, 5));
+            Diagnostic::warning(Code::SuspectValue, message)
+                .fix("one is built on the other, so publish them together to see whether both change")
+        })
+    };
+    wanted.iter().filter(|index| restated.contains(index.code())).filter_map(warning).collect()
 }

@@ -41,7 +41,7 @@ pub(super) struct Listing<'a> {
 }
 
 /// Whether a review depends on who the constituents were before it.
-fn has_memory(spec: &Spec) -> bool {
+pub(super) fn has_memory(spec: &Spec) -> bool {
     let is_membership = |field: &Field| field.source() == Source::Membership;
     let mut rules = spec.eligibility.values();
     rules.any(|rule| rule.for_members.is_some() || needs::rule_inputs(spec, rule).into_iter().any(is_membership))
@@ -128,8 +128,10 @@ impl<'a> Reviewer<'a> {
         let decided = self.decisions(index.code());
         let can_be_held = |at: &usize| {
             let end = occasions.get(at + 1).unwrap_or(&next).dates.effective - 1;
+            let in_force = decisions::in_force(&decided, occasions[*at].held_on, end);
+            // Decisions stand in for a review only where no published list does.
             self.can_be_held(index, occasions[*at].dates)
-                || decisions::include_any(&decisions::in_force(&decided, occasions[*at].held_on, end))
+                || self.published.of(index.code()).is_empty() && decisions::include_any(&in_force)
         };
         let start = (0..occasions.len()).rev().take_while(can_be_held).last().unwrap_or(occasions.len());
         occasions.split_off(start)

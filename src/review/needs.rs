@@ -1,7 +1,5 @@
 //! Whether the data can answer an index's rules. A rule without its data is an error, never an empty index.
 
-use std::collections::HashSet;
-
 use super::schedule::{Dates, scheduled};
 use super::{Reviewer, Universe, in_force};
 use crate::basics::date::Date;
@@ -107,22 +105,24 @@ impl Reviewer<'_> {
 
     /// Whether the data give `index` a list for the trading day after `date`.
     pub fn has_list_after(&self, index: &Index, date: Date) -> bool {
-        self.has_list_on(index, self.market.calendar.on_or_after(date + 1), &mut HashSet::new())
+        self.has_list_on(index, self.market.calendar.on_or_after(date + 1))
     }
 
-    /// `sound` holds the codes that are known to have one.
-    fn has_list_on<'i>(&'i self, index: &'i Index, day: Date, sound: &mut HashSet<&'i str>) -> bool {
-        let mut sources = index.sources().filter_map(|code| self.catalog.get(code).ok());
-        let can_be_reviewed = in_force(index, &self.market.calendar, day)
-            .is_some_and(|dates| self.can_be_held(index, dates))
-            && sources.all(|source| sound.contains(source.code()) || self.has_list_on(source, day, sound));
-        // An initial list serves where the data allow no review.
-        let has_list = can_be_reviewed
-            || self.published.of(index.code()).is_empty()
-                && !self.decisions(index.code()).is_empty()
-                && self.history(index, day, day).is_ok();
-        sound.extend(has_list.then_some(index.code()));
-        has_list
+    pub(super) fn has_list_on(&self, index: &Index, day: Date) -> bool {
+        self.shared.has_list.get((index.code().to_owned(), day), || {
+            let can_be_reviewed = in_force(index, &self.market.calendar, day)
+                .is_some_and(|dates| self.can_be_held(index, dates))
+                && self.sources_have_lists_on(index, day);
+            // An initial list serves where the data allow no review.
+            can_be_reviewed
+                || self.published.of(index.code()).is_empty()
+                    && !self.decisions(index.code()).is_empty()
+                    && self.history(index, day, day).is_ok()
+        })
+    }
+
+    pub(super) fn sources_have_lists_on(&self, union: &Index, day: Date) -> bool {
+        union.sources().filter_map(|code| self.catalog.get(code).ok()).all(|source| self.has_list_on(source, day))
     }
 
     pub fn missing_for_rules(&self, spec: &Spec, dates: Dates) -> Vec<Diagnostic> {

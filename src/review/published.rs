@@ -1,5 +1,6 @@
 //! Published lists, which stand in for the reviews that the data no longer reach.
 
+use super::history::has_memory;
 use super::{Composition, Dates, History, Reviewer};
 use crate::basics::date::Date;
 use crate::language::Index;
@@ -28,15 +29,24 @@ impl Reviewer<'_> {
         }
     }
 
-    /// Whether the data have lost something that a published review went by: the list before it, or the last price of one
-    /// that it chose. Holding it again would then give another list, though nothing has been corrected.
+    /// Whether the data may have lost something that a published review went by: the list before it, the last price of
+    /// one that it chose, or the lists of a union's sources.
+    /// Holding it again could then give another list, though nothing has been corrected.
     pub(super) fn has_outlived_its_data(&self, index: &Index, dates: Dates) -> bool {
         let lists = self.published.of(index.code());
-        let Some(list) = lists.iter().find(|list| list.review == dates.day) else { return false };
+        let Some(list) = lists.iter().find(|list| list.review == dates.day) else {
+            return lists.first().is_some_and(|first| dates.day < first.review);
+        };
         let is_priced = |id: &str| {
             let last = |instrument| self.universe.last_price(self.market, index.at(dates.day), instrument, dates.day);
             self.universe.find(id).and_then(last).is_some()
         };
-        self.published.on(index.code(), dates.day).is_none() || !list.ids.iter().all(|id| is_priced(id))
+        let inception = index.latest().inception.as_ref();
+        let is_first = inception.is_some_and(|first| list.from <= self.market.calendar.on_or_after(first.date + 1));
+        let follows_unknown =
+            !is_first && index.specs().any(has_memory) && self.published.on(index.code(), dates.day).is_none();
+        follows_unknown
+            || !list.ids.iter().all(|id| is_priced(id))
+            || !self.sources_have_lists_on(index, dates.effective)
     }
 }

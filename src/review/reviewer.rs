@@ -32,6 +32,8 @@ pub(crate) struct SharedWork<'a> {
     pub(super) sources: Memo<SourceKey, Result<Arc<History>>>,
     /// The same for reviews outside the schedule, by code and day.
     pub(super) unscheduled_sources: Memo<(String, Date), Result<Arc<History>>>,
+    /// By code and day: whether the data give a list.
+    pub(super) has_list: Memo<(String, Date), bool>,
 }
 
 /// Reviews any index over one universe.

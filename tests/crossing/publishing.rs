@@ -20,14 +20,19 @@ pub fn day_by_day_equals_one_run(scenario: &Scenario) {
     let last_days = days.enumerate().filter(|(at, _)| is_published(*at)).map(|(_, date)| *date);
     for last in last_days.chain([market.last_day()]) {
         market.write(scratch, "arrived", last);
-        // The folder keeps just enough prices for a quarterly review.
+        // The folder keeps about enough prices for a quarterly review. Where that is too few, it must say so.
         let first = (last - Days::new(125)).to_string();
         let prices = scratch.read("arrived/prices.csv");
-        scratch.write(
-            "arrived/prices.csv",
-            prices.split_inclusive('\n').filter(|line| **line >= *first).collect::<String>(),
-        );
-        scratch.run(&format!("publish {codes} --data arrived --ledger L")).succeeds();
+        let kept: String = prices.split_inclusive('\n').filter(|line| **line >= *first).collect();
+        let publish = |prices: &str| {
+            scratch.write("arrived/prices.csv", prices).run(&format!("publish {codes} --data arrived --ledger L"))
+        };
+        let outcome = publish(&kept);
+        if outcome.stderr.contains("too late to go on") {
+            publish(&prices).succeeds();
+        } else {
+            outcome.succeeds();
+        }
     }
     let figures = |rows: Vec<Record>| -> BTreeMap<_, _> {
         let cells =

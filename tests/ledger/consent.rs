@@ -145,3 +145,64 @@ fn a_folder_that_drops_its_early_days_goes_on_from_the_published_lists() {
         scratch.replay().succeeds();
     }
 }
+
+#[test]
+fn a_derived_index_goes_on_rightly_or_not_at_all_wherever_the_folder_starts() {
+    let scratch = Scratch::new();
+    scratch.copy(repository("examples/indices"), "indices").copy(repository("examples/market"), "data");
+    let buffered = "selection: { top: { count: 8, by: yield, buffer: 6, entry_rank: 2 } }";
+    scratch.write("indices/TOP.yaml", format!("code: TOP\nextends: BROAD\n{buffered}"));
+    let parts = "components: [{ index: TOP, weight: 0.5 }, { index: HYCAP, weight: 0.5 }]";
+    let start = "rounding: { value: 8 }\ninception: { date: 2020-12-31, value: 100 }";
+    scratch.write(
+        "indices/MIX.yaml",
+        format!("code: MIX\nextends: blend\n{start}\nwith: {{ {parts}, reset: quarterly }}"),
+    );
+    let target = "extends: volatility-target\nwith: { index: MIX, target: 0.01, interest: RATE }";
+    scratch.write("indices/CALM.yaml", format!("code: CALM\n{target}\n{}", start.replace("2020-12-31", "2021-02-15")));
+    let prices = scratch.read("data/prices.csv");
+    for code in ["MIX", "CALM"] {
+        scratch.write("data/prices.csv", &prices);
+        let whole = scratch.values(code);
+        scratch.run(&format!("publish {code} --to 2021-03-25 --data data --ledger {code}")).succeeds();
+        let mut outcomes = Vec::new();
+        for first in ["2020-12-29", "2020-12-31", "2021-01-04", "2021-02-19", "2021-03-10"] {
+            let kept: String = prices.split_inclusive('\n').filter(|line| *line >= first).collect();
+            scratch.write("data/prices.csv", kept).write("L", std::fs::read(scratch.path(code)).unwrap());
+            let outcome = scratch.publish(&format!("{code} --accept coverage --reason Sparse"));
+            let is_refused = outcome.stderr.contains("too late to go on from its value of 2021-03-25");
+            assert!(is_refused || lines(&scratch.history("--all")) == lines(&whole), "{first}: {}", outcome.stderr);
+            outcomes.push(is_refused);
+        }
+        assert_eq!([outcomes[0], outcomes[4]], [false, true], "{code}");
+    }
+}
+
+#[test]
+fn a_rebase_on_a_new_day_is_checked_against_the_last_published_value() {
+    let scratch = market("2021-03-05");
+    scratch.publish("TR").succeeds();
+    let rebase = "TR --from 2021-03-08 --rebase 1000";
+    scratch.prices_to("2021-03-09").publish(rebase).fails().says("the rebase takes it from 10");
+    define(&scratch, "TR", "RGBI-tr", "publication: { approval: restatements }");
+    let accepted = format!("{rebase} --accept move --reason Scale");
+    scratch.publish(&accepted).fails().says("a rebase needs a second person's approval");
+    define(&scratch, "TR", "RGBI-tr", "");
+    scratch.publish(&accepted).succeeds().says("published 2 new values");
+    scratch.prices_to("2021-03-10").publish(rebase).succeeds().says("published 1 new value");
+}
+
+#[test]
+fn a_restatement_names_the_related_indices_that_it_leaves_alone() {
+    let scratch = market("2021-03-05");
+    let start = format!("inception: {{ date: {START}, value: 100 }}\nrounding: {{ value: 8 }}");
+    scratch.write(
+        "indices/NET.yaml",
+        format!("code: NET\nextends: decrement\n{start}\nwith: {{ index: TR, rate: 0.01 }}"),
+    );
+    scratch.publish("TR NET PX").succeeds();
+    scratch.correct("2021-03-03");
+    scratch.publish("NET --restate Late --dry-run").says("NET changes, but TR would stay as published");
+    scratch.publish("TR --restate Late --dry-run").says("TR changes, but NET would stay as published");
+    assert!(!scratch.publish("TR NET --restate Late").succeeds().stderr.contains("would stay"));
+}

@@ -73,12 +73,15 @@ fn find_span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)>
     ))
 }
 
-/// How many trading days before its start the components are needed for.
-pub(super) fn look_back(index: &Index, start: Date) -> usize {
-    settings(index, start + 1)
-        .ok()
-        .and_then(|own| own.volatility_target.as_ref())
-        .map_or(0, |target| target.returns + target.lag - 1)
+/// The first close of the components that the returns after the close of `origin` depend on. The rules are those after
+/// `start`.
+pub(super) fn first_needed(market: &Market, index: &Index, origin: Date, start: Date) -> Date {
+    match settings(index, start + 1).ok().and_then(|own| own.volatility_target.as_ref()) {
+        Some(target) => {
+            market.calendar.days_before(market.calendar.on_or_before(origin), target.returns + target.lag - 1)
+        }
+        None => origin,
+    }
 }
 
 impl<'a> Inputs<'a> {
@@ -103,7 +106,7 @@ impl<'a> Inputs<'a> {
             if joins > last {
                 continue;
             }
-            let needed = market.calendar.days_before(joins, look_back(index, joins));
+            let needed = first_needed(market, index, joins, joins);
             let under = catalog.get(code)?;
             let run = run_under(calculator, index, under, needed, last).map_err(|error| error.about(code))?;
             let closes = run

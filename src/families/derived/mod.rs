@@ -81,7 +81,7 @@ impl Family for DerivedFamily {
         let first_day = calculator.request.first_day(index);
         calculator.underlying.reach.get((index.code().to_owned(), date, first_day), || {
             let origin = history::origin(calculator, index, date);
-            let needed = calculator.market.calendar.days_before(origin, inputs::look_back(index, date));
+            let needed = inputs::first_needed(calculator.market, index, origin, date);
             let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());
             first_day == Some(date) && calculator.request.published_lists.is_empty()
                 || inputs::span(calculator, index).is_ok_and(|(first, _)| first <= needed)
