@@ -38,6 +38,10 @@ corrections! {
     ParameterValues "parameter-values",
     DoubtedTrades "doubted-trades",
     CashCurrency "cash-currency",
+    CouponColumns "coupon-columns",
+    EarnedCoupons "earned-coupons",
+    MovedPayments "moved-payments",
+    RatingMarks "rating-marks",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

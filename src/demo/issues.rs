@@ -9,7 +9,7 @@ use super::{DemoOptions, random};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::market::Sector;
-use crate::market::bond::{Conventions, Flow, FlowKind, Schedule};
+use crate::market::bond::{Flow, FlowKind, Promise, Schedule};
 use crate::tables::Keyword;
 
 const FACE: Fixed = Fixed::whole(1000);
@@ -290,13 +290,13 @@ impl Issue {
             listing_level: if sector == Sector::Government { 1 } else { random.u32(1..=3) },
             defaults_on: defaults.then(|| issued + random.i32(1..coupons * COUPON_DAYS)),
             delisted_on: (is_unquoted && !defaults && sector == Sector::Corporate).then_some(issued + COUPON_DAYS),
-            schedule: Schedule::new(
-                FACE,
-                Some(maturity),
-                Some(issued),
-                Conventions::default(),
-                flows.iter().map(|(flow, _)| *flow).collect(),
-            ),
+            schedule: Schedule::new(Promise {
+                face: FACE,
+                maturity: Some(maturity),
+                issued: Some(issued),
+                flows: flows.iter().map(|(flow, _)| *flow).collect(),
+                ..Promise::default()
+            }),
             is_quoted: sector == Sector::Eurobond,
             liquidity: if is_illiquid { 0.08 } else { 0.93 + 0.07 * random.f64() },
             quote_presence: if is_unquoted { 0.05 } else { 0.5 + 0.4 * random.f64() },

@@ -10,14 +10,14 @@ use super::issues::{Issue, Issues};
 use super::{DemoOptions, random, wobble};
 use crate::basics::date::Date;
 use crate::basics::progress::bar;
-use crate::market::bond::{CashFlow, Yield};
+use crate::market::bond::{CashFlow, Purchase, Yield};
 
 /// Dollar rates are this share of rouble rates.
 const DOLLAR_SHARE: f64 = 0.45;
 
 /// The clean price in percent at which `bond` pays its spread over the day's curve. Leaves its payments in `flows`.
 pub(super) fn fair_price(bond: &Issue, day: &Day, flows: &mut Vec<CashFlow>) -> f64 {
-    bond.schedule.cash_flows(day.date, flows);
+    bond.schedule.cash_flows(Purchase::on(day.date), flows);
     let share = if bond.currency == "RUB" { 1.0 } else { DOLLAR_SHARE };
     let present =
         |flow: &CashFlow| flow.amount * libm::exp(-(share * day.zero_rate(flow.years) + bond.spread) * flow.years);

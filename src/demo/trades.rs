@@ -6,7 +6,7 @@ use super::economy::{Day, Economy};
 use super::issues::{Issue, Issues};
 use super::{DemoOptions, random, wobble};
 use crate::basics::date::Date;
-use crate::market::bond::Yield;
+use crate::market::bond::{Purchase, Yield};
 use crate::market::{CURVE, Sector};
 
 const DAYS: usize = 10;
@@ -29,10 +29,10 @@ pub(super) fn days(economy: &Economy) -> &[Day] {
 /// The clean price, for settlement on the next trading day, at the yield that the curve gives the bond.
 fn dealt_price(bond: &Issue, day: &Day, settlement: Date, off_curve: f64) -> f64 {
     let mut flows = Vec::new();
-    bond.schedule.cash_flows(day.date, &mut flows);
+    bond.schedule.cash_flows(Purchase::on(day.date), &mut flows);
     let dirty = flows.iter().map(|flow| flow.amount * libm::exp(-day.zero_rate(flow.years) * flow.years)).sum();
     let rate = Yield::from_dirty_price(&flows, dirty).map_or(0.0, |found| found.rate) + off_curve;
-    bond.schedule.cash_flows(settlement, &mut flows);
+    bond.schedule.cash_flows(Purchase::on(settlement), &mut flows);
     let period = bond.schedule.period(settlement);
     let dirty: f64 = flows.iter().map(|flow| flow.amount * libm::exp(-rate * flow.years)).sum();
     (dirty - period.accrued(settlement).unwrap_or_default().float()) / period.face.float() * 100.0

@@ -100,6 +100,8 @@ fn with_report<T>(
     report.map(|report| tell(&report)).map_err(|error| error.about(index.code()))
 }
 
+const FIGURE_DECIMALS: u32 = 6;
+
 const REVIEW: &Schema = &[
     ("index", ColumnType::Text),
     ("id", ColumnType::Text),
@@ -135,18 +137,23 @@ impl Engine {
 /// It has a row for each of the report's outcomes, in their order.
 pub(crate) fn review_table(index: &Index, date: NaiveDate, report: &Report<'_>, decimals: Option<u32>) -> Table {
     let decimals = decimals.unwrap_or(WEIGHT_DECIMALS);
+    let names = report.universe.kind().figures;
+    let schema: Vec<_> = REVIEW.iter().copied().chain(names.iter().map(|name| (*name, ColumnType::Decimal))).collect();
     let row = |outcome: &Outcome<'_>| {
-        [
+        let figure =
+            |at: usize| outcome.figures.get(at).copied().flatten().map(|figure| brief(figure, FIGURE_DECIMALS)).into();
+        let cells = [
             index.code().into(),
             (&**report.universe.id(outcome.instrument, date.into())).into(),
             outcome.included.into(),
             outcome.weight.map(|weight| round(weight, decimals)).into(),
             outcome.volume.map(|volume| brief(volume, decimals.max(6))).into(),
             report.reason(outcome).into(),
-        ]
+        ];
+        cells.into_iter().chain((0..names.len()).map(figure)).collect::<Vec<_>>()
     };
     let constituents = report.outcomes.iter().filter(|outcome| outcome.included).count();
-    Table::of(REVIEW, report.outcomes.iter().map(row))
+    Table::of(&schema, report.outcomes.iter().map(row))
         .with_facts([
             ("effective", report.dates.effective.into()),
             ("constituents", constituents.into()),

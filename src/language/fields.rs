@@ -21,6 +21,8 @@ pub(crate) struct InstrumentKind {
     /// The table that lists them, whose further columns are fields too.
     pub table: &'static str,
     pub fields: &'static Vocabulary,
+    /// The names of the figures that a review shows of each one.
+    pub figures: &'static [&'static str],
 }
 
 /// The built-in fields of one hook variable.

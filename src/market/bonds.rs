@@ -3,21 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rust_decimal::Decimal;
 use rustc_hash::FxHashMap;
 
-use super::bond::{Claim, FixedRate, Schedule};
+use super::bond::{Claim, Schedule};
 use super::later_columns::LaterColumns;
+use super::terms::{RowLine, Sector, Terms};
 use super::value::{Type, Value};
 use super::warnings::DataWarning;
-use super::{InstrumentId, as_of};
+use super::{InstrumentId, as_of, own_columns};
 use crate::basics::date::Date;
-use crate::basics::day_count::DayCount;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
-use crate::basics::number::Fixed;
-use crate::basics::revision::{Correction, Revision};
 use crate::basics::text::{quoted, slip_of};
-use crate::tables::{ColumnHandle, ColumnName, InputTable, Keyword, Layout, Row, ShortText, is_missing, named_date};
+use crate::tables::{ColumnName, InputTable, Keyword, Layout, Row, ShortText};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
@@ -34,6 +31,18 @@ pub(super) const LAYOUT: Layout = Layout {
         "coupon_rate",
         "coupon_frequency",
         "replaces",
+        "known_from",
+        "first_coupon_date",
+        "end_of_month",
+        "pay_in_kind",
+        "reference_rate",
+        "spread",
+        "floor",
+        "fixing",
+        "fixing_lag",
+        "inflation_index",
+        "inflation_lag",
+        "inflation_base",
     ],
 };
 
@@ -46,81 +55,6 @@ pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;
 
 /// A bond's place in [`Bonds`], which is in order of id.
 pub(crate) type BondId = InstrumentId;
-
-/// The usual sectors, which may be written in any case. Any other text is a sector too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sector {
-    Government,
-    Corporate,
-    Municipal,
-    Eurobond,
-}
-
-impl Keyword for Sector {
-    const WORDS: &'static [(&'static str, Self)] = &[
-        ("government", Self::Government),
-        ("corporate", Self::Corporate),
-        ("municipal", Self::Municipal),
-        ("eurobond", Self::Eurobond),
-    ];
-}
-
-impl Keyword for DayCount {
-    const WORDS: &'static [(&'static str, Self)] = &[
-        ("ACT/ACT", Self::ActualActual),
-        ("30/360", Self::Thirty360),
-        ("30E/360", Self::ThirtyE360),
-        ("ACT/365", Self::Actual365),
-        ("ACT/360", Self::Actual360),
-        ("ACTUAL/ACTUAL", Self::ActualActual),
-        ("ACTUAL/365", Self::Actual365),
-        ("ACT/365F", Self::Actual365),
-        ("ACTUAL/360", Self::Actual360),
-    ];
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Terms {
-    pub issuer: Arc<str>,
-    pub sector: Arc<str>,
-    pub currency: Arc<str>,
-    /// At issue, in money.
-    pub face_value: Fixed,
-    /// In bonds.
-    pub volume: Decimal,
-    /// `None` for a perpetual bond.
-    pub maturity_date: Option<Date>,
-    pub issue_date: Option<Date>,
-    pub in_default: bool,
-    pub day_count: DayCount,
-    /// Percent a year, and coupons a year.
-    coupon: Option<(Fixed, i32)>,
-    /// The id that the bond had before this row.
-    pub(super) replaces: Option<Arc<str>>,
-    /// The cells of [`Bonds::other_columns`].
-    others: Vec<Value>,
-}
-
-impl Terms {
-    pub fn fixed_rate(&self) -> Option<FixedRate> {
-        let ((percent, frequency), maturity) =
-            self.coupon.filter(|(_, frequency)| *frequency > 0).zip(self.maturity_date)?;
-        Some(FixedRate { percent, frequency, maturity, day_count: self.day_count })
-    }
-
-    /// Whether the terms say what the coupons are, if only that there are none.
-    pub(super) fn states_coupons(&self) -> bool {
-        self.fixed_rate().is_some() || self.coupon.is_some_and(|(percent, _)| percent == Fixed::ZERO)
-    }
-
-    /// Whether both give the same schedule of payments.
-    pub fn has_payments_of(&self, other: &Self) -> bool {
-        let basis = |terms: &Self| {
-            (terms.face_value, terms.maturity_date, terms.issue_date, terms.in_default, terms.day_count, terms.coupon)
-        };
-        basis(self) == basis(other)
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Bond {
@@ -195,15 +129,6 @@ impl std::ops::Index<BondId> for Bonds {
     }
 }
 
-/// A currency code in capitals. The exchange writes the rouble as SUR.
-pub(super) fn currency(row: &Row<'_>, column: &str) -> Result<Arc<str>, Diagnostic> {
-    match row.name(column)?.to_uppercase().as_str() {
-        "SUR" | "RUR" => Ok("RUB".into()),
-        code if code.len() == 3 && code.bytes().all(|byte| byte.is_ascii_uppercase()) => Ok(code.into()),
-        _ => Err(row.fault(column, "is not a currency code").fix("write three Latin letters, like RUB or USD")),
-    }
-}
-
 impl Bonds {
     pub(super) fn read(table: Option<&InputTable>, later: &LaterColumns, log: &Log) -> Self {
         let errors = log.errors();
@@ -211,32 +136,18 @@ impl Bonds {
         let typed =
             |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
         let others = table.heading.names.iter().filter(|name| !typed(name));
-        let others: Vec<(&str, Type)> =
-            others.map(|name| (name.as_str(), column_type(table, name, later.revision))).collect();
+        let kind = |name: &str| match name {
+            "listing_level" => Type::Number,
+            "subordinated" | "callable" | "policy_approved" => Type::Flag,
+            _ => own_columns::column_type(table, name, later.revision),
+        };
+        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), kind(name))).collect();
         let other_columns: Vec<_> = others.iter().map(|(name, kind)| (table.heading.column(name), *kind)).collect();
         let parse = |row: &Row<'_>| {
-            let terms = Terms {
-                issuer: row.get("issuer")?,
-                sector: row
-                    .get::<Sector>("sector")
-                    .map_or_else(|_| row.get("sector"), |usual| Ok(usual.word().into()))?,
-                currency: currency(row, "currency")?,
-                face_value: row.positive("face_value")?,
-                volume: row.unsigned("volume")?.ok_or_else(|| row.empty("volume"))?,
-                maturity_date: row.optional("maturity_date")?,
-                issue_date: row.optional("issue_date")?,
-                in_default: row.optional("in_default")?.unwrap_or(false),
-                day_count: later.cell("day_count", || row.optional("day_count")).unwrap_or_default(),
-                coupon: coupon(row, later),
-                replaces: later.cell("replaces", || row.optional("replaces")),
-                others: other_columns
-                    .iter()
-                    .map(|(column, kind)| cell(row, column, *kind))
-                    .collect::<Result<_, _>>()?,
-            };
-            Ok((row.get::<Arc<str>>("id")?, row.optional("from")?.unwrap_or(Date::MIN), terms))
+            let terms = Terms::parse(row, &other_columns, later)?;
+            Ok((row.get::<Arc<str>>("id")?, terms.from.max(terms.known_from), terms))
         };
-        let rows = table.unique_rows(log, parse, |(id, from, _)| (id.clone(), *from), &["id", "from"]);
+        let rows = table.unique_rows(log, parse, |(id, _, terms)| (id.clone(), terms.order()), &["id", "from"]);
 
         let mut bonds =
             Self { other_columns: others.iter().map(|(name, _)| (*name).to_owned()).collect(), ..Self::default() };
@@ -262,6 +173,8 @@ impl Bonds {
         for ((id, from, mut terms), line) in rows {
             let (known, _) = currencies.insert_full(terms.currency);
             terms.currency = currencies[known].clone();
+            terms.line = RowLine(line);
+
             bonds.check_face(&id, (from, &terms), || table.place(line, "face_value"));
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
                 bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
@@ -416,54 +329,4 @@ impl Bonds {
     pub fn other(&self, terms: &Terms, column: &str) -> Value {
         self.other_columns.iter().position(|name| name == column).map_or(Value::Missing, |at| terms.others[at].clone())
     }
-}
-
-/// Both halves are needed, unless the rate is zero.
-fn coupon(row: &Row<'_>, later: &LaterColumns) -> Option<(Fixed, i32)> {
-    let percent = later.cell("coupon_rate", || row.unsigned::<Fixed>("coupon_rate"))?;
-    let frequency = later.cell("coupon_frequency", || {
-        let Some(given) = row.optional::<Fixed>("coupon_frequency")? else { return Ok(None) };
-        let usual = [0, 1, 2, 3, 4, 6, 12].into_iter().find(|count| Fixed::whole((*count).into()) == given);
-        let odd = || {
-            row.fault("coupon_frequency", "does not divide a year into whole months")
-                .fix("give 1, 2, 3, 4, 6 or 12 coupons a year")
-        };
-        usual.map(Some).ok_or_else(odd)
-    });
-    Some((percent, frequency.unwrap_or(0)))
-}
-
-fn cell(row: &Row<'_>, column: &ColumnHandle<'_>, kind: Type) -> Result<Value, Diagnostic> {
-    Ok(match kind {
-        Type::Number => row.optional::<Decimal>(column)?.into(),
-        Type::Flag => row.optional::<bool>(column)?.into(),
-        Type::Date => row.optional::<Date>(column)?.into(),
-        Type::Text | Type::Rating => row.optional::<Arc<str>>(column)?.into(),
-    })
-}
-
-/// The type of a column: the stated one, or for a user's own, the first that all its cells have.
-fn column_type(table: &InputTable, name: &str, revision: Revision) -> Type {
-    match name {
-        "listing_level" => return Type::Number,
-        "subordinated" | "callable" | "policy_approved" => return Type::Flag,
-        _ => {}
-    }
-    let is_current = revision.has(Correction::OwnColumnTypes);
-    let fits = |row: &Row<'_>| {
-        let text = row.text(name);
-        // Leading zeros mark a code, not a quantity.
-        let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
-        let is_date = row.could_be::<Date>(text) && (is_current || named_date(text).is_none());
-        let is_gap = is_current && is_missing(text);
-        let fits = [row.could_be::<Decimal>(text) && !is_code || is_gap, row.could_be::<bool>(text), is_date || is_gap];
-        Ok((fits, is_gap, text.is_empty()))
-    };
-    let rows = table.rows(&Log::default(), fits);
-    // A column of nothing but `NA` may well mean North America.
-    if rows.iter().all(|((_, is_gap, _), _)| *is_gap) && rows.iter().any(|((.., is_empty), _)| !is_empty) {
-        return Type::Text;
-    }
-    let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();
-    kinds.find(|(at, _)| rows.iter().all(|((fits, ..), _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind)
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::bond::{Flow, FlowKind, Life, ListedFlow};
+use super::bond::{Flow, FlowKind, Life, ListedFlow, References};
 use super::bonds::{BondId, Bonds};
 use super::later_columns::LaterColumns;
 use super::payment_checks;
@@ -90,18 +90,19 @@ fn from_change_of_id(rows: &[(BondId, ListedFlow)]) -> impl Iterator<Item = (Bon
 
 /// Gives each bond its schedules, and checks them.
 pub(super) fn build_schedules(bonds: &mut Bonds, rows: &[(BondId, ListedFlow)], basis: &Basis<'_>, log: &Log) {
-    let Basis { first_day, limits, revision, .. } = *basis;
+    let Basis { first_day, references, limits, revision, .. } = *basis;
     let warnings = bonds.all.par_iter_mut().enumerate().flat_map_iter(|(id, bond)| {
         let first_of = |id: usize| rows.partition_point(|(bond, _)| *bond < id as BondId);
         let rows: Vec<ListedFlow> = rows[first_of(id)..first_of(id + 1)].iter().map(|(_, row)| *row).collect();
-        let life = Life { bond, rows: &rows, first_day, limits, revision };
+        let life = Life { bond, rows: &rows, first_day, references, limits, revision };
         let schedules = life.schedules();
         let claims = life.claims();
         let known = life.known_on(Date::MAX);
         bond.schedules = schedules;
         bond.claims = claims;
         let table = basis.table.filter(|_| !bond.is_alias());
-        let is_linked = basis.prices.gives_face_of(id as BondId);
+        let changes_face = bond.history.iter().any(|(_, terms)| terms.pays_in_kind || terms.linkage.is_some());
+        let is_linked = changes_face || basis.prices.gives_face_of(id as BondId);
         table.map_or(Vec::new(), |table| payment_checks::check(id as BondId, bond, &known, is_linked, table, log))
     });
     bonds.data_warnings.append(&mut warnings.collect());
@@ -114,6 +115,7 @@ pub(super) struct Basis<'a> {
     pub prices: &'a Prices,
     /// The first day of any data.
     pub first_day: Date,
+    pub references: &'a References,
     pub limits: Limits,
     pub revision: Revision,
 }

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::bond::{FlowKind, ListedFlow};
+use super::bond::{Flow, FlowKind, ListedFlow};
 use super::bonds::{Bond, BondId, Bonds};
 use super::prices::{Figure, PriceDay, Prices, Quote, calculated_yield};
 use crate::basics::date::{DAYS_A_YEAR, Date};
@@ -27,6 +27,8 @@ pub(crate) struct FileWarning {
     pub bonds: Vec<BondId>,
     /// Whether it matters only to an index that converts currencies.
     pub is_about_fx: bool,
+    /// Whether it does not matter to an index that values at the settlement date.
+    pub is_about_settlement: bool,
     /// The field that is wrong, which matters too where a rule on it turns the bonds away.
     pub field: Option<&'static str>,
     pub diagnostic: Diagnostic,
@@ -38,9 +40,13 @@ enum Disagreement {
     AccruedInPercent,
     AccruedToSettlement,
     AccruedOtherwise,
+    CouponRateAsFraction,
     Yield,
     DurationInYears,
+    ModifiedDuration,
     DirtyPrices,
+    OriginalFace,
+    FarFromQuotes,
 }
 
 impl Disagreement {
@@ -60,7 +66,7 @@ impl Disagreement {
             Self::AccruedToSettlement => (
                 Figure::Accrued,
                 "accrued interest is that of a few days later, so the level would dip before each coupon",
-                "it probably runs to the settlement date; to have it calculated, put `columns: { accrued: null }`",
+                "it probably runs to the settlement date; set `valuation.settlement_days` in the definition, or to have it calculated put `columns: { accrued: null }`",
             ),
             Self::AccruedOtherwise => (
                 Figure::Accrued,
@@ -75,6 +81,26 @@ impl Disagreement {
             Self::DurationInYears => {
                 (Figure::Duration, "duration looks like years instead of days", "put `units: { duration: years }`")
             }
+            Self::CouponRateAsFraction => (
+                Figure::Accrued,
+                "accrued interest is a hundred times what `coupon_rate` gives, so that may be a fraction",
+                "put `units: { coupon_rate: fraction }`",
+            ),
+            Self::ModifiedDuration => (
+                Figure::Duration,
+                "duration looks like modified duration instead of Macaulay's",
+                "to have it calculated, put `columns: { duration: null }`",
+            ),
+            Self::OriginalFace => (
+                Figure::Price,
+                "the price falls by the share of face that is repaid, so it seems to be quoted on the original face",
+                "put `units: { price: percent_of_original_face }`",
+            ),
+            Self::FarFromQuotes => (
+                Figure::Price,
+                "the price is far from the bid and the ask, so they seem to be in different units",
+                "give them in one unit, or leave some out with `columns: { bid: null, ask: null }`",
+            ),
             Self::DirtyPrices => (
                 Figure::Price,
                 "the price falls by the coupon on coupon dates, so it seems to include accrued interest",
@@ -93,11 +119,12 @@ struct Finding {
     figures: (f64, f64),
 }
 
-fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix: String) -> FileWarning {
+pub(super) fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix: String) -> FileWarning {
     let message = format!("for {}, {seen}", some_of(concerned.iter().map(|bond| &bonds[*bond].id), 3));
     FileWarning {
         bonds: concerned,
         is_about_fx: false,
+        is_about_settlement: false,
         field: None,
         diagnostic: Diagnostic::warning(Code::SuspectData, message).at(place).fix(fix),
     }
@@ -106,7 +133,11 @@ fn warning(bonds: &Bonds, concerned: Vec<BondId>, seen: &str, place: Place, fix:
 pub(super) fn of_prices(bonds: &Bonds, prices: &Prices) -> Vec<FileWarning> {
     let days = (Date::MIN, Date::MAX);
     let findings = sampled_findings(bonds, prices, days, |agreeing, checked| 2 * agreeing > checked);
-    told(bonds, prices, [findings, dirty_prices(bonds, prices, days).unwrap_or_default()].concat())
+    told(
+        bonds,
+        prices,
+        [findings, dirty_prices(bonds, prices, days).unwrap_or_default(), original_faces(bonds, prices, days)].concat(),
+    )
 }
 
 /// What [`of_prices`] might tell, going by some `days` alone. It errs towards suspicion: one row that disagrees is enough.
@@ -114,13 +145,16 @@ pub(super) fn suspected_on(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -
     // Coupon dates may be few, but a year has some.
     let dirty = dirty_prices(bonds, prices, (days.0 + LONGEST_SETTLEMENT_DAYS, days.1 - LONGEST_SETTLEMENT_DAYS))
         .or_else(|| dirty_prices(bonds, prices, (days.0 - DAYS_A_YEAR, days.1)));
-    told(bonds, prices, [sampled_findings(bonds, prices, days, |_, _| true), dirty.unwrap_or_default()].concat())
+    let sampled = sampled_findings(bonds, prices, days, |_, _| true);
+    told(bonds, prices, [sampled, dirty.unwrap_or_default(), original_faces(bonds, prices, days)].concat())
 }
 
 /// Each bond that is checked, with its first and last row's dates within `days`.
 fn spans(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> impl ParallelIterator<Item = (BondId, (Date, Date))> {
     let span = move |bond| (bond, (prices.span_of(bond).0.max(days.0), prices.span_of(bond).1.min(days.1)));
-    let checked = bonds.ids().into_par_iter().filter(|bond| !prices.gives_face_of(*bond));
+    let has_plain_face =
+        |bond: &BondId| !prices.gives_face_of(*bond) && bonds[*bond].schedule(Date::MAX).linked_face.is_none();
+    let checked = bonds.ids().into_par_iter().filter(has_plain_face);
     checked.map(span).filter(|(_, (first, last))| first <= last)
 }
 
@@ -128,7 +162,7 @@ fn spans(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> impl ParallelIte
 type Prevails = fn(usize, usize) -> bool;
 
 fn sampled_findings(bonds: &Bonds, prices: &Prices, days: (Date, Date), prevails: Prevails) -> Vec<Finding> {
-    if ![Figure::Accrued, Figure::Yield, Figure::Duration].into_iter().any(|figure| prices.has(figure)) {
+    if ![Figure::Accrued, Figure::Yield, Figure::Duration, Figure::Ask].into_iter().any(|figure| prices.has(figure)) {
         return Vec::new();
     }
     spans(bonds, prices, days).flat_map_iter(|(bond, span)| sampled(bonds, prices, bond, span, prevails)).collect()
@@ -151,9 +185,11 @@ fn told(bonds: &Bonds, prices: &Prices, mut findings: Vec<Finding>) -> Vec<FileW
         let Finding { kind, line, figures: (given, expected), .. } = alike[0];
         let (figure, seen, cure) = kind.words();
         let seen = format!("{seen}: {given:.2} here, against {expected:.2}");
-        let fix = format!("{cure} under `tables: prices:` in format.yaml");
+        let table = if kind == Disagreement::CouponRateAsFraction { "bonds" } else { "prices" };
+        let fix = format!("{cure} under `tables: {table}:` in format.yaml");
         FileWarning {
             field: Some(figure.column()),
+            is_about_settlement: kind == Disagreement::AccruedToSettlement,
             ..warning(bonds, alike.iter().map(|finding| finding.bond).collect(), &seen, prices.place(line, figure), fix)
         }
     };
@@ -173,12 +209,17 @@ fn sampled(
         .filter_map(|date| prices.back_from(bond, date).next())
         .filter(|quote| !bonds[bond].is_in_default(quote.date()))
         .collect();
-    let mut verdicts = [const { Vec::new() }; 3];
+    let mut verdicts = [const { Vec::new() }; 4];
     let mut flows = Vec::new();
     for quote in quotes {
         let finding =
             |kind: Option<Disagreement>, figures| kind.map(|kind| Finding { kind, bond, line: quote.line(), figures });
         verdicts[0].extend(accrued(&bonds[bond], quote).map(|(kind, figures)| finding(kind, figures)));
+        if let [Some(price), Some(bid), Some(ask)] = [Figure::Price, Figure::Bid, Figure::Ask].map(|own| quote.get(own))
+        {
+            let is_far = price.float() > 2.0 * ask.float() || price.float() < bid.float() / 2.0;
+            verdicts[3].push(finding(is_far.then_some(Disagreement::FarFromQuotes), (price.float(), bid.float())));
+        }
         let price = quote
             .get(Figure::Price)
             .or(quote.get(Figure::Bid))
@@ -194,7 +235,13 @@ fn sampled(
         }
         if let Some(given) = quote.get(Figure::Duration).map(Fixed::float) {
             let is_years = (0.5..1.5).contains(&(given / found.years));
-            verdicts[2].push(finding(is_years.then_some(Disagreement::DurationInYears), (given, found.days())));
+            let modified = found.days() / found.rate.exp();
+            // The two must lie far enough apart for a match to be no accident.
+            let is_modified = found.days() - modified > 20.0 && (given / modified - 1.0).abs() < 0.003;
+            let kind = is_years
+                .then_some(Disagreement::DurationInYears)
+                .or(is_modified.then_some(Disagreement::ModifiedDuration));
+            verdicts[2].push(finding(kind, (given, found.days())));
         }
     }
     let prevailing = |verdicts: &Vec<Option<Finding>>| {
@@ -216,6 +263,7 @@ fn accrued(bond: &Bond, quote: Quote<'_>) -> Option<(Option<Disagreement>, (f64,
     let is_near = |other: f64| (given - other).abs() < 1.5 * cent;
     let later = |days: i32| bond.schedule(date).period(date + days).accrued(date + days).map(Fixed::float);
     let kind = match given / expected {
+        90.0..110.0 if period.follows_face && given >= face / 1000.0 => Some(Disagreement::CouponRateAsFraction),
         _ if expected < face / 1000.0 => return None,
         _ if is_near(expected) => None,
         0.0 => Some(Disagreement::AccruedZero),
@@ -227,32 +275,52 @@ fn accrued(bond: &Bond, quote: Quote<'_>) -> Option<(Option<Disagreement>, (f64,
     Some((kind, (given, expected)))
 }
 
+/// The last price shortly before `date`, and the first from it on with its line.
+fn prices_around(prices: &Prices, bond: BondId, date: Date) -> Option<(f64, f64, usize)> {
+    let priced = |day: &'_ PriceDay| {
+        let quote = day.quote(bond)?;
+        let price = [Figure::Price, Figure::Bid, Figure::Close].into_iter().find_map(|figure| quote.get(figure))?;
+        Some((quote.line(), price.float()))
+    };
+    let (_, before) = prices.between(date - LONGEST_SETTLEMENT_DAYS, date - 1).iter().rev().find_map(priced)?;
+    let (line, after) = prices.between(date, date + LONGEST_SETTLEMENT_DAYS).iter().find_map(priced)?;
+    Some((before, after, line))
+}
+
 /// For the first few coupons with a price just before and after: a finding, if the price falls by the coupon.
 fn coupon_drops(bonds: &Bonds, prices: &Prices, bond: BondId, (first, last): (Date, Date)) -> Vec<Option<Finding>> {
     let schedule = bonds[bond].schedule(last);
-    let priced = |day: &'_ PriceDay| {
-        let quote = day.quote(bond)?;
-        Some((
-            quote.line(),
-            [Figure::Price, Figure::Bid, Figure::Close].into_iter().find_map(|figure| quote.get(figure))?.float(),
-        ))
-    };
-    let drop = |coupon: &super::bond::Flow| {
+    let drop = |coupon: &Flow| {
         let date = coupon.record_date();
         let size = Some(100.0 * coupon.amount?.float() / schedule.face_on(date - 1).float())
             .filter(|size| (0.3..50.0).contains(size))?;
-        let (_, before) = prices.between(date - LONGEST_SETTLEMENT_DAYS, date - 1).iter().rev().find_map(priced)?;
-        let (line, after) = prices.between(date, date + LONGEST_SETTLEMENT_DAYS).iter().find_map(priced)?;
+        let (before, after, line) = prices_around(prices, bond, date)?;
         let finding = Finding { kind: Disagreement::DirtyPrices, bond, line, figures: (after, before) };
         Some((0.7..1.3).contains(&((before - after) / size)).then_some(finding))
     };
     schedule.payments(FlowKind::Coupon, first, last).take(3).filter_map(drop).collect()
 }
 
+/// The bonds whose price falls, at a repayment, by the share of their face that is repaid.
+fn original_faces(bonds: &Bonds, prices: &Prices, days: (Date, Date)) -> Vec<Finding> {
+    let of_bond = |(bond, (first, last)): (BondId, (Date, Date))| {
+        let schedule = bonds[bond].schedule(last);
+        schedule.payments(FlowKind::Principal, first, last).find_map(|flow| {
+            let repaid = 1.0 - schedule.face_on(flow.date).float() / schedule.face_on(flow.date - 1).float();
+            (0.03..0.99).contains(&repaid).then_some(())?;
+            let (before, after, line) = prices_around(prices, bond, flow.date)?;
+            let finding = Finding { kind: Disagreement::OriginalFace, bond, line, figures: (after, before) };
+            (0.85..1.15).contains(&((1.0 - after / before) / repaid)).then_some(finding)
+        })
+    };
+    spans(bonds, prices, days).filter_map(of_bond).collect()
+}
+
 /// `rows` are in order of bond and date.
 pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &InputTable) -> Vec<FileWarning> {
     let mut overlaps = Vec::new();
     let mut puts = Vec::new();
+    let mut zeros = Vec::new();
     for rows in rows.chunk_by(|a, b| a.0 == b.0) {
         let of = |kinds: &'static [FlowKind]| rows.iter().filter(|(_, row)| kinds.contains(&row.flow.kind));
         // A coupon that becomes known inside another's period pays arrears.
@@ -262,12 +330,22 @@ pub(super) fn of_payments(rows: &[(BondId, ListedFlow)], bonds: &Bonds, table: &
             row.flow.start.is_some_and(|start| start + LONGEST_OVERLAP_DAYS < before.flow.date)
         });
         overlaps.extend(overlap.map(|(_, row)| row));
+        let is_zero = |(_, row): &&(BondId, ListedFlow)| row.flow.amount == Some(Fixed::ZERO);
+        let pays =
+            coupons().any(|(_, row)| row.flow.amount > Some(Fixed::ZERO)) && !bonds[rows[0].0].is_in_default(Date::MAX);
+        zeros.extend(coupons().rev().take_while(is_zero).last().filter(|_| pays));
         puts.extend(
             of(&[FlowKind::Put, FlowKind::Call, FlowKind::CallOption])
                 .find(|(_, row)| row.flow.amount > Some(HIGHEST_PUT)),
         );
     }
     let kinds = [
+        (
+            zeros,
+            "amount",
+            "the last coupons are 0, which counts as no interest at all",
+            "if they are not set yet, leave their amounts empty",
+        ),
         (
             overlaps,
             "start",

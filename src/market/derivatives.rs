@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::as_of;
-use super::bonds::currency;
 use super::options::Cycle;
+use super::terms::currency;
 use crate::basics::date::{Date, Instant, Moment};
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::number::Fixed;

@@ -1,42 +1,46 @@
 //! Checks that what `format.yaml` says of tables fits the tables that there are.
 
-use super::{LAYOUTS, bonds, cashflows, options, prices};
+use super::{LAYOUTS, bonds, options};
 use crate::basics::diagnostic::Log;
 use crate::basics::text::{quoted, suggest};
-use crate::tables::{DataFolder, Units};
+use crate::tables::{DataFolder, Description, Layout};
 
 pub(super) fn check(folder: &DataFolder, log: &Log) {
-    for (table, description) in folder.format.tables.iter() {
-        let fault = |path: &[&str], message: String, fix: String| {
-            log.add(folder.setting_fault(&[&["tables", table.as_str()], path].concat(), message).fix(fix));
-        };
+    folder.warnings.iter().for_each(|warning| log.add(warning.clone()));
+    for (table, descriptions) in folder.format.tables.iter() {
         let Some(layout) = LAYOUTS.iter().find(|layout| layout.name == table) else {
-            fault(
-                &[],
-                format!("there is no table {}", quoted(table)),
-                suggest(table, LAYOUTS.iter().map(|layout| layout.name)),
-            );
+            let fault = folder.setting_fault(&["tables", table], format!("there is no table {}", quoted(table)));
+            log.add(fault.fix(suggest(table, LAYOUTS.iter().map(|layout| layout.name))));
             continue;
         };
-        // Any other column of the bonds table is a field of the user's own.
-        for (name, path) in description.named_columns().into_iter().filter(|_| table != bonds::LAYOUT.name) {
-            if layout.columns().all(|known| known != name) {
-                let fix = format!("our name comes first, as in `date: TRADEDATE`; {}", suggest(name, layout.columns()));
-                fault(&path, format!("the {table} table has no column {}", quoted(name)), fix);
+        for (at, description) in descriptions.all().iter().enumerate() {
+            let place = descriptions.path_to(at);
+            for (keys, message, fix) in faults(layout, description) {
+                let path: Vec<&str> = ["tables", table].into_iter().chain(place.as_deref()).chain(keys).collect();
+                log.add(folder.setting_fault(&path, message).fix(fix));
             }
         }
-        let Units { price, accrued, yield_rate, duration, put } = description.units;
-        let of_prices = price.is_some() || accrued.is_some() || yield_rate.is_some() || duration.is_some();
-        if of_prices && table != prices::LAYOUT.name || put.is_some() && table != cashflows::LAYOUT.name {
-            let fix = "`price`, `accrued`, `yield` and `duration` go with prices, and `put` with cashflows";
-            fault(&["units"], format!("these units do not apply to the {table} table"), fix.to_owned());
-        }
-        if description.side_by_side.is_some() && (table != options::LAYOUT.name || description.wide.is_some()) {
-            fault(
-                &["side_by_side"],
-                "only an options table that is not wide has calls and puts side by side".to_owned(),
-                "remove it".to_owned(),
-            );
+    }
+}
+
+/// Each with the keys that lead to it, and its fix.
+fn faults<'d>(layout: &Layout, description: &'d Description) -> Vec<(Vec<&'d str>, String, String)> {
+    let table = layout.name;
+    let mut faults = Vec::new();
+    // Any other column of the bonds table is a field of the user's own.
+    for (name, path) in description.named_columns().into_iter().filter(|_| table != bonds::LAYOUT.name) {
+        if layout.columns().all(|known| known != name) {
+            let fix = format!("our name comes first, as in `date: TRADEDATE`; {}", suggest(name, layout.columns()));
+            faults.push((path, format!("the {table} table has no column {}", quoted(name)), fix));
         }
     }
+    for (key, own_table) in description.units.keys().into_iter().filter(|(_, own)| *own != table) {
+        let message = format!("these units do not apply to the {table} table");
+        faults.push((vec!["units", key], message, format!("`{key}` goes with {own_table}")));
+    }
+    if description.side_by_side.is_some() && (table != options::LAYOUT.name || description.wide.is_some()) {
+        let message = "only an options table that is not wide has calls and puts side by side";
+        faults.push((vec!["side_by_side"], message.to_owned(), "remove it".to_owned()));
+    }
+    faults
 }

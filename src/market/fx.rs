@@ -6,8 +6,10 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::as_of;
-use super::bonds::{Bonds, currency};
+use super::bonds::Bonds;
 use super::cross_checks::FileWarning;
+use super::series::OLDEST_VALUE_DAYS;
+use super::terms::currency;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::to_float;
@@ -27,7 +29,11 @@ const SIZES: [&[&str]; 3] = [&["USD", "EUR", "GBP", "CHF"], &["CNY", "HKD"], &["
 type Pair = (Arc<str>, Arc<str>);
 
 #[derive(Debug, Default)]
-pub(crate) struct Fx(BTreeMap<Pair, Vec<(Date, Decimal)>>);
+pub(crate) struct Fx {
+    rates: BTreeMap<Pair, Vec<(Date, Decimal)>>,
+    /// The currencies whose rates look wrong, and what is said of them.
+    suspicion: Option<(Vec<Arc<str>>, Diagnostic)>,
+}
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct FxRate(Pair, Date, Decimal);
@@ -58,10 +64,13 @@ impl Fx {
             FileWarning {
                 bonds: bonds.ids().filter(|bond| is_suspect(&bonds[*bond].nearest_terms(Date::MAX).currency)).collect(),
                 is_about_fx: true,
+                is_about_settlement: false,
                 field: None,
                 diagnostic: Diagnostic::warning(Code::SuspectData, message).at(table.place(*line, "rate")).fix(*fix),
             }
         });
+        let currencies = suspects.iter().flat_map(|((from, to), ..)| [from.clone(), to.clone()]).collect();
+        fx.suspicion = warning.as_ref().map(|warning| (currencies, warning.diagnostic.clone()));
         (fx, warning)
     }
 
@@ -73,7 +82,7 @@ impl Fx {
             let now = to_float(*rate);
             let size = |code: &str| SIZES.iter().position(|alike| alike.contains(&code));
             let inverse = self
-                .0
+                .rates
                 .get(&(to.clone(), from.clone()))
                 .and_then(|history| as_of(history, *date))
                 .filter(|(dated, _)| dated == date);
@@ -97,7 +106,7 @@ impl Fx {
     }
 
     pub fn set(&mut self, FxRate(pair, date, rate): FxRate) {
-        let history = self.0.entry(pair).or_default();
+        let history = self.rates.entry(pair).or_default();
         match history.binary_search_by_key(&date, |(dated, _)| *dated) {
             Ok(at) => history[at].1 = rate,
             Err(at) => history.insert(at, (date, rate)),
@@ -107,7 +116,7 @@ impl Fx {
     /// The latest rate quoted either way round, with its date.
     fn quoted(&self, from: &str, to: &str, date: Date) -> Option<(Date, Decimal)> {
         let latest = |from: &str, to: &str| {
-            let (_, history) = self.0.iter().find(|((a, b), _)| **a == *from && **b == *to)?;
+            let (_, history) = self.rates.iter().find(|((a, b), _)| **a == *from && **b == *to)?;
             as_of(history, date).copied()
         };
         let inverse = latest(to, from).and_then(|(dated, rate)| Some((dated, Decimal::ONE.checked_div(rate)?)));
@@ -119,22 +128,39 @@ impl Fx {
         if from == to {
             return Ok(Decimal::ONE);
         }
-        let through = |third: &Arc<str>| {
-            let first = self.quoted(from, third, date)?;
-            let second = self.quoted(third, to, date)?;
-            Some((first.0.min(second.0), first.1.checked_mul(second.1)?))
-        };
-        let direct = self.quoted(from, to, date);
-        let found = direct.filter(|(dated, _)| *dated == date).or_else(|| {
-            let crossed = self.0.keys().flat_map(|(a, b)| [a, b]).filter_map(through);
-            crossed.chain(direct).max_by_key(|(dated, _)| *dated)
-        });
-        let message = match found {
+        let message = match self.latest(from, to, date) {
             Some((dated, rate)) if date - dated <= OLDEST_RATE_DAYS => return Ok(rate),
             Some((dated, _)) => format!("on {date} the last {from}/{to} rate in the fx table is from {dated}"),
             None => format!("the fx table has no {from}/{to} rate on or before {date}"),
         };
         Err(Diagnostic::missing_data(Code::MissingData, message)
             .fix("add the rates to fx.csv, as date, from, to, rate"))
+    }
+
+    /// A warning of the first rate that stands for too long on one of `days`.
+    pub fn stale(&self, from: &str, to: &str, mut days: impl Iterator<Item = Date>) -> Option<Diagnostic> {
+        let too_old = |date: Date| self.latest(from, to, date).filter(|(dated, _)| date - *dated > OLDEST_VALUE_DAYS);
+        let (dated, _) = (from != to).then(|| days.find_map(too_old))??;
+        let message = format!("the {from}/{to} rate of {dated} stands for over {OLDEST_VALUE_DAYS} days");
+        Some(Diagnostic::warning(Code::SuspectData, message).fix("add the later rates to the fx table"))
+    }
+
+    /// What looks wrong in the table, if it concerns the rates of `currency`.
+    pub fn suspicion_of(&self, currency: &str) -> Option<&Diagnostic> {
+        let (currencies, warning) = self.suspicion.as_ref()?;
+        currencies.iter().any(|own| **own == *currency).then_some(warning)
+    }
+
+    fn latest(&self, from: &str, to: &str, date: Date) -> Option<(Date, Decimal)> {
+        let through = |third: &Arc<str>| {
+            let first = self.quoted(from, third, date)?;
+            let second = self.quoted(third, to, date)?;
+            Some((first.0.min(second.0), first.1.checked_mul(second.1)?))
+        };
+        let direct = self.quoted(from, to, date);
+        direct.filter(|(dated, _)| *dated == date).or_else(|| {
+            let crossed = self.rates.keys().flat_map(|(a, b)| [a, b]).filter_map(through);
+            crossed.chain(direct).max_by_key(|(dated, _)| *dated)
+        })
     }
 }

@@ -15,15 +15,19 @@ mod fx;
 mod id_changes;
 mod later_columns;
 mod options;
+mod own_columns;
 mod payment_checks;
 mod prices;
 pub(crate) mod published_lists;
 mod ratings;
 mod read;
+mod references;
 mod scales;
 mod series;
 mod short_period;
 mod subjects;
+mod term_checks;
+mod terms;
 mod trades;
 mod units;
 mod value;
@@ -36,7 +40,7 @@ use self::anchors::Anchors;
 pub(crate) use self::black::black;
 #[cfg(test)]
 pub(crate) use self::bonds::LATER_FIELDS;
-pub(crate) use self::bonds::{Bond, BondId, Bonds, Sector, Terms};
+pub(crate) use self::bonds::{Bond, BondId, Bonds};
 pub(crate) use self::calendar::Calendar;
 pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
@@ -52,6 +56,8 @@ pub(crate) use self::published_lists::{PublishedList, PublishedLists};
 pub(crate) use self::ratings::Ratings;
 pub(crate) use self::scales::{LadderId, Rating, ScaleSpec, Scales};
 use self::series::OutsideSeries;
+pub(crate) use self::series::{OLDEST_VALUE_DAYS, SeriesUse};
+pub(crate) use self::terms::{Sector, Terms};
 pub(crate) use self::trades::{Order, OrderChange, Side, Trade};
 pub(crate) use self::value::{Type, Value};
 pub(crate) use self::warnings::DataWarning;
@@ -175,13 +181,13 @@ pub(crate) fn is_data_file(path: &Path) -> bool {
     let Ok(path) = path.canonicalize() else { return false };
     path.ancestors()
         .skip(1)
-        .take(3)
+        .take(6)
         .filter_map(|folder| Some((DataFolder::open(folder).ok()?, path.strip_prefix(folder).ok()?)))
         .any(|(folder, name)| {
             let holds = |layouts: &[&Layout]| {
                 layouts.iter().flat_map(|layout| folder.files_of(layout.name)).collect::<Vec<_>>()
             };
             !holds(&[&bonds::LAYOUT, &prices::LAYOUT, &options::LAYOUT, &series::LAYOUT]).is_empty()
-                && holds(LAYOUTS).into_iter().chain(["format.yaml"]).any(|own| Path::new(own) == name)
+                && holds(LAYOUTS).into_iter().chain(folder.format_files()).any(|own| Path::new(own) == name)
         })
 }

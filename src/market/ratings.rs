@@ -19,6 +19,8 @@ pub(super) const LAYOUT: Layout =
     Layout { name: "ratings", required: &["date", "subject", "agency", "rating"], optional: &[] };
 
 const WITHDRAWN: [&str; 6] = ["wd", "wr", "nr", "withdrawn", "отозван", "отозвано"];
+/// In bytes, with all its marks.
+const LONGEST_GRADE: usize = 40;
 const OUTLOOKS: [&str; 8] =
     ["stable", "positive", "negative", "developing", "стабильный", "позитивный", "негативный", "развивающийся"];
 
@@ -28,6 +30,24 @@ fn without_outlook(grade: &str) -> &str {
     let parts = grade.trim_end_matches(')').rsplit_once(marks);
     let outlook = parts.filter(|(_, last)| OUTLOOKS.contains(&last.to_lowercase().as_str()));
     outlook.map_or(grade, |(grade, _)| grade.trim_end_matches(marks))
+}
+
+/// `Baa1` of `(P)Baa1`, and `AA+` of `AA+u`, `AA+ (sf)` or `AA+ *-`. The marks say that a rating is provisional, expected,
+/// unsolicited, of a structured product or on watch, and leave it on its scale.
+fn without_marks(grade: &str) -> &str {
+    const BEFORE: [&str; 2] = ["(p)", "(exp)"];
+    const AFTER: [&str; 15] =
+        ["(exp)", "(sf)", ".sf", "sf", "(u)", "u", "(p)", "(prelim)", "prelim", "pi", "(hyb)", "*+", "*-", "*", "/"];
+    let before = |mark: &&str| {
+        grade.split_at_checked(mark.len()).filter(|(start, _)| start.eq_ignore_ascii_case(mark)).map(|(_, rest)| rest)
+    };
+    let after = |mark: &&str| {
+        let (rest, end) = grade.split_at_checked(grade.len().checked_sub(mark.len())?)?;
+        // The `u` of `Aa1.ru` is no mark.
+        (end.eq_ignore_ascii_case(mark) && !is_national(grade) || end == *mark && mark.len() > 1).then_some(rest)
+    };
+    let shorter = BEFORE.iter().find_map(before).or_else(|| AFTER.iter().find_map(after));
+    shorter.map_or(grade, |rest| without_marks(rest.trim()))
 }
 
 /// Whether a grade carries the mark of a country, as do `AA(rus)`, `ruAA`, `Aa1.ru` and `AA|ru|`.
@@ -117,6 +137,8 @@ struct Entry {
     agency_name: String,
     /// Whether it is on the agency's scale for one country, which it keeps beside its international one.
     is_national: bool,
+    /// Whether the grade has one of the marks of [`without_marks`]. A plain grade of the same day prevails.
+    is_marked: bool,
     /// One for each ladder that the grade is on.
     ratings: Vec<Rating>,
     /// The grade, if it is on no known scale.
@@ -143,11 +165,19 @@ impl Ratings {
         let parse = |row: &Row<'_>| {
             let agency = row.name("agency")?;
             let grade = row.name("rating")?;
-            let ratings: Vec<Rating> = scales
-                .ladders()
-                .filter_map(|(_, ladder)| ladder.rate(agency, without_outlook(grade)))
-                .cloned()
-                .collect();
+            let rate = |grade: &str| -> Vec<Rating> {
+                scales.ladders().filter_map(|(_, ladder)| ladder.rate(agency, grade)).cloned().collect()
+            };
+            let mut plain = without_outlook(grade);
+            let mut ratings = rate(plain);
+            let is_marked = ratings.is_empty()
+                && revision.has(Correction::RatingMarks)
+                && plain.len() < LONGEST_GRADE
+                && !rate(without_marks(plain)).is_empty();
+            if is_marked {
+                plain = without_marks(plain);
+                ratings = rate(plain);
+            }
             let known = !ratings.is_empty() || WITHDRAWN.contains(&grade.to_lowercase().as_str());
             let unknown = (!known).then(|| format!("{} from {}", quoted(grade), quoted(agency)));
             Ok(Entry {
@@ -155,7 +185,9 @@ impl Ratings {
                 date: row.get("date")?,
                 agency: scales.international().agency_key(agency),
                 agency_name: agency.to_owned(),
-                is_national: revision.has(Correction::NationalRatings) && is_national(without_outlook(grade)),
+                is_national: revision.has(Correction::NationalRatings) && is_national(plain),
+                is_marked,
+
                 ratings,
                 unknown,
             })
@@ -168,6 +200,7 @@ impl Ratings {
                 entry.agency.clone(),
                 entry.is_national,
                 entry.unknown.is_none(),
+                !entry.is_marked,
                 entry.ratings.first().map_or(0, |rating| rating.ladder),
             )
         };

@@ -16,10 +16,11 @@ use super::prices::{self, PriceScan, Prices, check_figures};
 use super::published_lists::{self, PublishedLists};
 use super::ratings::{self, Ratings};
 use super::series::OutsideSeries;
+use super::term_checks::TermChecks;
 use super::trades::{self, Order, Trade};
 use super::{
     CURVE, CURVE_BONDS, FileWarning, LAYOUTS, MADE_UP_LABEL, Market, Scales, cross_checks, curves, descriptions,
-    id_changes, options, units,
+    id_changes, options, references, units,
 };
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Log, Result};
@@ -87,13 +88,16 @@ impl Reader<'_> {
 
     /// Gives the bonds their schedules, converts the units that need those, and holds the tables against each other. No day
     /// before `first_day` is ever valued.
-    fn join(&self, tables: &mut BondTables, first_day: Date) -> Vec<FileWarning> {
-        let BondTables { bonds, prices, flows, bonds_table, flows_table, .. } = tables;
+    fn join(&self, tables: &mut BondTables, series: &OutsideSeries, first_day: Date) -> Vec<FileWarning> {
+        let BondTables { bonds, calendar, prices, flows, bonds_table, flows_table, .. } = tables;
         let format = &self.folder.format;
         let mut flows = std::mem::take(flows);
-        units::convert_puts(&mut flows, bonds, format.units(cashflows::LAYOUT.name));
+        if let Some(table) = flows_table.as_ref().filter(|_| !format.unusual_units(cashflows::LAYOUT.name).is_empty()) {
+            units::convert_payments(&mut flows, bonds, &table.origin);
+        }
+        let references = &references::of(bonds, series, calendar, first_day);
         let table = flows_table.as_ref().or(bonds_table.as_ref().filter(|_| bonds.states_coupons()));
-        let basis = Basis { table, prices, first_day, limits: format.limits, revision: self.revision };
+        let basis = Basis { table, prices, first_day, references, limits: format.limits, revision: self.revision };
         rayon::join(
             || cashflows::build_schedules(bonds, &flows, &basis, self.log),
             || prices.read_ahead(self.period.clone().map(RangeInclusive::into_inner)),
@@ -104,6 +108,9 @@ impl Reader<'_> {
             || flows_table.as_ref().map(|table| cross_checks::of_payments(&flows, bonds, table)),
         );
         warnings.extend(about_payments.into_iter().flatten());
+        if let Some((table, span)) = bonds_table.as_ref().zip(prices.span()) {
+            warnings.extend(TermChecks { bonds, table, flows: &flows, series, span }.all());
+        }
         warnings
     }
 }
@@ -140,7 +147,9 @@ impl Market {
             trades.first().map(|trade| Date::of(trade.time)),
             curve.first().map(|(date, _)| *date),
         ];
-        let mut file_warnings = reader.join(&mut tables, firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH));
+        let series = OutsideSeries::read(folder, revision, log);
+        let mut file_warnings =
+            reader.join(&mut tables, &series, firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH));
         let BondTables { mut bonds, calendar, prices, ratings, later, .. } = tables;
         later.report(log);
         let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
@@ -167,7 +176,7 @@ impl Market {
             decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
             fx,
             published_lists: PublishedLists::read(table(&published_lists::LAYOUT), log),
-            series: OutsideSeries::read(folder, revision, log),
+            series,
             file_warnings,
             chains: options::read(table(&options::LAYOUT), log),
             futures: FutureQuote::read(table(&derivatives::FUTURES), log),

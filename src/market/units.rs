@@ -12,23 +12,28 @@ use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
 use crate::basics::text::counted;
-use crate::tables::{AmountUnit, DataFormat, PriceUnit, RateUnit, TimeUnit, Units};
+use crate::tables::{AmountUnit, DataFormat, Origin, PriceUnit, RateUnit, TimeUnit, Units};
 
-/// Turns the amounts of puts and calls into percent of the face then outstanding. `rows` are in order of bond and date.
-pub(super) fn convert_puts(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, units: Units) {
-    for rows in rows.chunk_by_mut(|a, b| a.0 == b.0).filter(|_| units.put == Some(AmountUnit::Money)) {
+/// Turns coupons and principal into money, and puts and calls into percent of the face then outstanding. `rows` are in order
+/// of bond and date.
+pub(super) fn convert_payments(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, origin: &Origin) {
+    for rows in rows.chunk_by_mut(|a, b| a.0 == b.0) {
         // Of several versions of a repayment, the last counts.
         let mut repaid = BTreeMap::new();
-        for (bond, ListedFlow { flow, .. }) in rows {
-            match flow.kind {
-                FlowKind::Coupon => {}
-                FlowKind::Principal => _ = repaid.insert(flow.date, flow.amount.unwrap_or_default()),
-                FlowKind::Put | FlowKind::Call | FlowKind::CallOption => {
-                    let face = repaid
-                        .values()
-                        .fold(bonds[*bond].nearest_terms(flow.date).face_value, |face, paid| face - *paid);
-                    flow.amount = flow.amount.and_then(|money| money.times_ratio(Fixed::HUNDRED.0, face.0));
+        for (bond, ListedFlow { flow, line, .. }) in rows {
+            let units = origin.units(*line);
+            let at_issue = bonds[*bond].nearest_terms(flow.date).face_value;
+            let face = repaid.values().fold(at_issue, |face, paid| face - *paid);
+            flow.amount = flow.amount.and_then(|given| match flow.kind {
+                FlowKind::Coupon if units.coupon == Some(AmountUnit::Percent) => given.percent_of(face),
+                FlowKind::Principal if units.principal == Some(AmountUnit::Percent) => given.percent_of(at_issue),
+                FlowKind::Put | FlowKind::Call | FlowKind::CallOption if units.put == Some(AmountUnit::Money) => {
+                    given.times_ratio(Fixed::HUNDRED.0, face.0)
                 }
+                _ => Some(given),
+            });
+            if flow.kind == FlowKind::Principal {
+                repaid.insert(flow.date, flow.amount.unwrap_or_default());
             }
         }
     }
@@ -36,8 +41,7 @@ pub(super) fn convert_puts(rows: &mut [(BondId, ListedFlow)], bonds: &Bonds, uni
 
 /// It needs the bonds' schedules, for their face and accrued interest.
 pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFormat, log: &Log) {
-    let units = format.units(prices::LAYOUT.name);
-    if units == Units::default() {
+    if format.unusual_units(prices::LAYOUT.name).is_empty() {
         return;
     }
     let highest = Fixed::whole(format.limits.highest_price.into());
@@ -45,6 +49,7 @@ pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFo
         let mut rows: Vec<PriceRow> = day.to_rows();
         let mut failed = Vec::new();
         for row in &mut rows {
+            let units = prices.units(row.line as usize);
             failed.extend(
                 convert(row, &bonds[row.bond], day.date, units, highest).err().map(|cause| (row.line, row.bond, cause)),
             );
@@ -76,10 +81,10 @@ fn convert(
     let schedule = bond.schedule(date);
     let times = |figure: Option<Fixed>, factor: i32| figure?.times_ratio(factor.into(), 1);
     let period = schedule.period(date);
-    let face = row.get(Figure::FaceValue).unwrap_or(period.face);
-    if units.yield_rate == Some(RateUnit::Fraction) {
-        row.set(Figure::Yield, times(row.get(Figure::Yield), 100));
-    }
+    let indexed = || Fixed::from_float(period.face.float() * schedule.linked_face.as_ref()?.ratio(date).ok()?);
+    let face = row.get(Figure::FaceValue).or_else(indexed).unwrap_or(period.face);
+    let in_percent = |given: Fixed| Fixed::from_decimal(given.decimal() * RateUnit::in_percent(units.yield_rate));
+    row.set(Figure::Yield, row.get(Figure::Yield).and_then(in_percent));
     if units.duration == Some(TimeUnit::Years) {
         row.set(Figure::Duration, times(row.get(Figure::Duration), DAYS_A_YEAR));
     }
@@ -91,7 +96,7 @@ fn convert(
     let accrued = row.get(Figure::Accrued).or_else(scheduled);
     let in_percent = |money: Fixed| money.times_ratio(Fixed::HUNDRED.0, face.0);
     let unit = units.price.unwrap_or(PriceUnit::Percent);
-    for figure in [Figure::Price, Figure::Bid, Figure::Ask, Figure::Close] {
+    for figure in Figure::PRICES {
         let Some(given) = row.get(figure).filter(|_| unit != PriceUnit::Percent) else { continue };
         // A redeemed bond is not valued, so what is quoted for it does not matter.
         if face == Fixed::ZERO {
@@ -105,7 +110,8 @@ fn convert(
             ))
         };
         let percent = match unit {
-            PriceUnit::Percent => Some(given),
+            PriceUnit::Percent | PriceUnit::ThirtySeconds => Some(given),
+            PriceUnit::PercentOfOriginalFace => given.times_ratio(bond.nearest_terms(date).face_value.0, face.0),
             PriceUnit::Fraction => times(Some(given), 100),
             PriceUnit::Money => in_percent(given),
             PriceUnit::DirtyMoney => in_percent(given - accrued()?),

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::{IndexMap, IndexSet};
 use rust_decimal::Decimal;
 
 use super::{Dates, Universe};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
-use crate::market::InstrumentId;
+use crate::language::Index;
+use crate::market::{InstrumentId, Market};
 
 /// The constituents of an index from one day until its next list.
 #[derive(Clone, Debug)]
@@ -114,5 +116,30 @@ impl History {
         if !self.compositions.last().is_some_and(is_same) {
             self.compositions.push(list);
         }
+    }
+}
+
+impl History {
+    /// A warning for each currency of its lists whose rate into that of `index` stands for too long.
+    pub fn stale_rates(
+        &self,
+        market: &Market,
+        universe: &dyn Universe,
+        index: &Index,
+        (first, last): (Date, Date),
+    ) -> Vec<Diagnostic> {
+        let mut warnings = IndexMap::new();
+        let lists = self.between(first, last);
+        for (at, list) in lists.iter().enumerate() {
+            let Some(to) = index.at(list.from).currency.as_deref() else { continue };
+            let until = lists.get(at + 1).map_or(last, |next| next.from - 1);
+            let held = list.constituents.iter().map(|own| universe.issue(*own, list.review.day).currency);
+            for from in held.collect::<IndexSet<_>>() {
+                if let Some(warning) = market.fx.stale(from, to, market.calendar.days(list.from.max(first), until)) {
+                    warnings.entry((from, to)).or_insert(warning);
+                }
+            }
+        }
+        warnings.into_values().collect()
     }
 }

@@ -102,6 +102,10 @@ impl<'a> Facts<'a> {
         self.candidates.unit_value(row)
     }
 
+    pub(super) fn figures(&self, row: usize) -> Vec<Option<Decimal>> {
+        self.candidates.figures(row)
+    }
+
     /// Whether `instrument` has a row, and has had a price.
     pub fn has_price_of(&self, instrument: InstrumentId) -> bool {
         self.row_of(instrument).is_some_and(|row| self.candidates.is_priced(row))

@@ -37,6 +37,8 @@ pub(crate) struct Outcome<'a> {
     /// Decisions first, then in the order of the review's steps.
     pub reasons: Vec<Reason<'a>>,
     pub findings: Vec<Finding<'a>>,
+    /// Those that its kind names, as of the review. Empty without a price.
+    pub figures: Vec<Option<Decimal>>,
 }
 
 #[derive(Clone)]

@@ -65,7 +65,7 @@ impl<'a> Reviewer<'a> {
             if !self.universe.is_known(instrument, dates.day) && decided.is_empty() && place.is_none() {
                 continue;
             }
-            let obstacle = self.obstacle(instrument, &facts, &listing);
+            let obstacle = self.obstacle(spec, instrument, &facts, &listing);
             let findings = match facts.row_of(instrument).filter(|_| listing.by_rules.is_some()) {
                 Some(row) => context.findings(self, &spec.eligibility, row, obstacle.is_none())?,
                 None => Vec::new(),
@@ -87,6 +87,7 @@ impl<'a> Reviewer<'a> {
                 weight: place.and_then(|at| weights.as_ref()?.get(at).copied()),
                 reasons,
                 findings,
+                figures: facts.row_of(instrument).map_or(Vec::new(), |row| facts.figures(row)),
             });
         }
         let from = listing.list.from;
@@ -122,8 +123,15 @@ impl<'a> Reviewer<'a> {
     }
 
     /// What keeps an instrument out before any rule is tested.
-    fn obstacle(&self, instrument: InstrumentId, facts: &Facts<'_>, listing: &Listing<'_>) -> Option<Reason<'a>> {
-        if let Some(ending) = self.universe.ending(instrument, facts.date, listing.list.review.effective) {
+    fn obstacle(
+        &self,
+        spec: &Spec,
+        instrument: InstrumentId,
+        facts: &Facts<'_>,
+        listing: &Listing<'_>,
+    ) -> Option<Reason<'a>> {
+        let settled = self.universe.settlement(self.market, spec, listing.list.review.effective);
+        if let Some(ending) = self.universe.ending(instrument, facts.date, settled) {
             Some(Reason::OfFamily(ending))
         } else if !facts.has_price_of(instrument) {
             Some(Reason::NoPrice)

@@ -43,6 +43,11 @@ pub(crate) trait Universe: Sync {
     /// Why it cannot be on a list from `effective`, if its end by then is known on `date`.
     fn ending(&self, instrument: InstrumentId, date: Date, effective: Date) -> Option<Arc<dyn FamilyReason>>;
 
+    /// The day on which `spec` has a trade of `date` paid for.
+    fn settlement(&self, _: &Market, _: &Spec, date: Date) -> Date {
+        date
+    }
+
     /// Whether a column of its table has any value.
     fn has_column(&self, name: &str) -> bool;
 
@@ -134,6 +139,9 @@ pub(crate) trait Candidates: Send + Sync {
 
     /// Whether, as far as is known on the day, it still exists after `date`.
     fn outlasts(&self, row: usize, date: Date) -> bool;
+
+    /// The [`InstrumentKind::figures`], or none if it has had no price.
+    fn figures(&self, row: usize) -> Vec<Option<Decimal>>;
 }
 
 /// A reason for being in or out that only one family has. It displays in full.

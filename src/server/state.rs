@@ -36,7 +36,7 @@ impl FileVersions {
     fn of(data: &Path, definitions: &[PathBuf]) -> Self {
         let sources = definitions.iter().flat_map(|folder| Source::find(folder, &Log::default())).collect();
         let folder = DataFolder::open(data).unwrap_or_default();
-        let names = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name)).chain(["format.yaml"]);
+        let names = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name)).chain(folder.format_files());
         let version =
             |name: &str| data.join(name).metadata().ok().and_then(|file| Some((file.len(), file.modified().ok()?)));
         Self(sources, names.map(|name| (name.to_owned(), version(name))).collect())

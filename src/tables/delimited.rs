@@ -1,5 +1,7 @@
 //! A delimited file: finding its header, and the rows below it.
 
+use std::sync::Arc;
+
 use super::blocks::{Block, Blocks, LONGEST_LINE, too_long};
 use super::content::Content;
 use super::header::Header;
@@ -57,6 +59,34 @@ impl Delimited {
         })?;
         let first_line = header.place.line + 1;
         Ok((header, Self { file: file.to_owned(), content, offset, first_line, delimiter, is_workbook }))
+    }
+
+    /// Leaves out the notes below the table. They begin with the first row after the last well-filled one that follows an
+    /// empty line, has another width than the `header`, or has a single cell.
+    pub fn cut_off_footer(&mut self, header: &Header) -> Result<(), Diagnostic> {
+        let width = header.names.iter().filter(|name| !name.is_empty()).count();
+        let mut last_line = header.place.line;
+        let mut footer = None;
+        for block in self.blocks()?.flatten() {
+            // Whatever is unreadable above the footer is reported by the reading proper.
+            let _ = block.each_row(&self.file, self.delimiter, |line, cells| {
+                let filled = cells.iter().filter(|cell| !trim(cell).is_empty()).count();
+                let has_width = cells.len() >= width && filled <= header.names.len();
+                if has_width && 2 * filled > width && filled > 1 {
+                    footer = None;
+                } else if !has_width || filled <= 1 || line > last_line + 1 {
+                    footer = footer.or(Some(line));
+                }
+                last_line = line;
+            });
+        }
+        if let Some(line) = footer {
+            let mut bytes = self.content.read(&self.file, u64::MAX)?;
+            let end = memchr::memchr_iter(b'\n', &bytes).nth(line - 2).map_or(bytes.len(), |last| last + 1);
+            bytes.truncate(end);
+            self.content = Content::Memory(Arc::new(bytes));
+        }
+        Ok(())
     }
 
     pub fn notation(&self, format: &DataFormat) -> Notation {

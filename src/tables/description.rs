@@ -1,9 +1,12 @@
 //! What `format.yaml` says of a table whose file is laid out in its own way.
 
+use std::borrow::Cow;
+
 use indexmap::IndexMap;
-use schemars::JsonSchema;
+use rust_decimal::Decimal;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Deserialize;
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 
 use crate::basics::yaml::{schema_of, text_of};
 
@@ -18,7 +21,7 @@ pub(crate) struct Description {
     pub file: Option<String>,
     /// The sheet of a workbook.
     pub sheet: Option<Scalar>,
-    /// Our name for a column, and the file's heading for it. `null` leaves out the file's column of our name.
+    /// Our name for a column, and the file's heading for it. `null` leaves out the file's column of that name.
     #[serde(default)]
     pub columns: Headings,
     /// Columns that the file lacks, each with its value in every row.
@@ -27,10 +30,50 @@ pub(crate) struct Description {
     /// What the numbers are in, where that is not the usual.
     #[serde(default)]
     pub units: Units,
+    /// Whether the file has notes below the table, which are left out.
+    #[serde(default)]
+    pub footer: bool,
     /// For a matrix, whose other headings are values of one of our columns.
     pub wide: Option<Wide>,
     /// For an option chain with a call and a put in each row.
     pub side_by_side: Option<SideBySide>,
+}
+
+/// One description, or a list of them whose files are read as one table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Descriptions {
+    Several(Vec<Description>),
+    One(Box<Description>),
+}
+
+impl Descriptions {
+    pub fn all(&self) -> &[Description] {
+        match self {
+            Self::Several(descriptions) => descriptions,
+            Self::One(description) => std::slice::from_ref(description),
+        }
+    }
+
+    /// The keys that lead from the table's name to the description in place `at`.
+    pub fn path_to(&self, at: usize) -> Option<String> {
+        matches!(self, Self::Several(_)).then(|| at.to_string())
+    }
+}
+
+impl JsonSchema for Descriptions {
+    fn schema_name() -> Cow<'static, str> {
+        "Descriptions".into()
+    }
+
+    /// One schema for both forms, so that a fault is told at its own key.
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let mut schema = Description::json_schema(generator);
+        schema.insert("type".to_owned(), json!(["object", "array"]));
+        schema.insert("items".to_owned(), generator.subschema_for::<Description>().into());
+        schema.insert("minItems".to_owned(), 1.into());
+        schema
+    }
 }
 
 /// Text, which YAML may have taken for a number or a flag.
@@ -79,6 +122,36 @@ pub(crate) struct Units {
     pub duration: Option<TimeUnit>,
     /// Of the `amount` of puts and calls in cashflows. The default is `percent`.
     pub put: Option<AmountUnit>,
+    /// Of the `amount` of coupons in cashflows: money for one bond, which is the default, or percent of its face.
+    pub coupon: Option<AmountUnit>,
+    /// Of the `amount` of principal in cashflows: money for one bond, which is the default, or percent of its face at issue.
+    pub principal: Option<AmountUnit>,
+    /// Of `coupon_rate` and `floor` in bonds. The default is `percent`.
+    pub coupon_rate: Option<RateUnit>,
+    /// Of `spread` in bonds. The default is `percent`.
+    pub spread: Option<RateUnit>,
+    /// Of `volume` in bonds. The default is `bonds`.
+    pub volume: Option<VolumeUnit>,
+}
+
+impl Units {
+    /// Each key that is set, with the table that it goes with.
+    pub fn keys(self) -> Vec<(&'static str, &'static str)> {
+        let Self { price, accrued, yield_rate, duration, put, coupon, principal, coupon_rate, spread, volume } = self;
+        let all = [
+            (price.is_some(), "price", "prices"),
+            (accrued.is_some(), "accrued", "prices"),
+            (yield_rate.is_some(), "yield", "prices"),
+            (duration.is_some(), "duration", "prices"),
+            (put.is_some(), "put", "cashflows"),
+            (coupon.is_some(), "coupon", "cashflows"),
+            (principal.is_some(), "principal", "cashflows"),
+            (coupon_rate.is_some(), "coupon_rate", "bonds"),
+            (spread.is_some(), "spread", "bonds"),
+            (volume.is_some(), "volume", "bonds"),
+        ];
+        all.into_iter().filter(|(is_set, ..)| *is_set).map(|(_, key, table)| (key, table)).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -89,6 +162,9 @@ pub(crate) enum PriceUnit {
     Money,
     DirtyMoney,
     Fraction,
+    PercentOfOriginalFace,
+    #[serde(rename = "32nds")]
+    ThirtySeconds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -103,6 +179,25 @@ pub(crate) enum AmountUnit {
 pub(crate) enum RateUnit {
     Percent,
     Fraction,
+    BasisPoints,
+}
+
+impl RateUnit {
+    /// How many percent one of `unit` is. Without a unit, a rate is in percent.
+    pub fn in_percent(unit: Option<Self>) -> Decimal {
+        match unit {
+            None | Some(Self::Percent) => Decimal::ONE,
+            Some(Self::Fraction) => Decimal::ONE_HUNDRED,
+            Some(Self::BasisPoints) => Decimal::new(1, 2),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VolumeUnit {
+    Bonds,
+    Money,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -115,7 +210,12 @@ pub(crate) enum TimeUnit {
 impl Description {
     /// Each of our columns that it names, with the path of keys to that name.
     pub fn named_columns(&self) -> Vec<(&str, Vec<&str>)> {
-        let mut named: Vec<_> = self.columns.keys().map(|name| (&**name, vec!["columns", name])).collect();
+        let mut named: Vec<_> = self
+            .columns
+            .iter()
+            .filter(|(_, heading)| heading.is_some())
+            .map(|(name, _)| (&**name, vec!["columns", name]))
+            .collect();
         named.extend(self.constants.keys().map(|name| (&**name, vec!["constants", name])));
         if let Some(Wide { across, value }) = &self.wide {
             named.extend([(&**across, vec!["wide", "across"]), (&**value, vec!["wide", "value"])]);

@@ -10,8 +10,11 @@ use wildmatch::WildMatch;
 
 use super::Table;
 use super::content::Content;
+use super::description::{Description, Descriptions};
 use super::input::{InputTable, Layout};
 use super::notation::DataFormat;
+use super::part::TableFile;
+use super::partitions::{self, whole_name};
 use super::snapshot::Snapshot;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
@@ -37,6 +40,8 @@ pub struct DataFolder {
     pub(crate) format: DataFormat,
     /// `format.yaml`, for pointing into it.
     settings: Option<Node>,
+    /// About files that are named nearly as `format.yaml` is.
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl DataFolder {
@@ -50,8 +55,11 @@ impl DataFolder {
         let entries = fs::read_dir(path).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(unreadable)?;
         let named =
             |entry: fs::DirEntry| (entry.file_name().to_string_lossy().into_owned(), Content::Disk(entry.path()));
-        let mut folder = Self::new(path, entries.into_iter().map(named).collect())?;
-        let patterns: Vec<String> = folder.format.tables.values().filter_map(|table| table.file.clone()).collect();
+        let mut files: BTreeMap<String, Content> = entries.into_iter().map(named).collect();
+        partitions::replace_folders(path, &mut files);
+        let mut folder = Self::new(path, files)?;
+        let descriptions = folder.format.tables.values().flat_map(Descriptions::all);
+        let patterns: Vec<String> = descriptions.filter_map(|table| table.file.clone()).collect();
         for (below, _) in patterns.iter().filter_map(|pattern| pattern.rsplit_once('/')) {
             // A ledger keeps each file under its name, so none may lie outside the folder.
             if below.split('/').all(|part| !["", ".", ".."].contains(&part) && !part.contains(['\\', ':'])) {
@@ -115,15 +123,40 @@ impl DataFolder {
     }
 
     fn new(path: &Path, files: BTreeMap<String, Content>) -> Result<Self> {
-        let mut folder = Self { path: path.to_owned(), files, format: DataFormat::default(), settings: None };
-        if let Some(content) = folder.files.get(FORMAT_FILE) {
-            let file = folder.display(FORMAT_FILE);
-            let bytes = content.read(&file, Source::LARGEST + 1)?;
-            let source = Source::decode(file, &bytes)?;
-            folder.format = read_settings(&source)?;
-            folder.settings = Node::parse(&source, &Log::default());
+        let mut folder = Self { path: path.to_owned(), files, ..Self::default() };
+        let names: Vec<String> = folder.format_files().into_iter().map(str::to_owned).collect();
+        let Some((name, others)) = names.split_first() else { return Ok(folder) };
+        let passed_over = |folder: &Self, name: &str, cause: &str| {
+            Diagnostic::warning(Code::InvalidTable, format!("{} is passed over: {cause}", folder.display(name)))
+        };
+        for other in others {
+            let warning = passed_over(&folder, other, &format!("the folder is described by {name}"));
+            folder.warnings.push(warning.fix("keep one of the files"));
+        }
+        match folder.read_format(name) {
+            // The first release read no other spelling, so such a file may be something else.
+            Err(error) if name != FORMAT_FILE => {
+                let cause = error.diagnostics().first().map_or("", Diagnostic::message);
+                let warning = passed_over(&folder, name, cause);
+                folder.warnings.push(warning.fix(format!("to see all its faults, rename it to {FORMAT_FILE}")));
+            }
+            outcome => outcome?,
         }
         Ok(folder)
+    }
+
+    /// `format.yaml` in any case and with either ending. The first is read.
+    pub(crate) fn format_files(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.names().filter(|name| is_format_file(name)).collect();
+        names.sort_by_key(|name| *name != FORMAT_FILE);
+        names
+    }
+
+    fn read_format(&mut self, name: &str) -> Result<()> {
+        let source = Source::decode(self.display(name), &self.read(name, Source::LARGEST + 1)?)?;
+        self.format = read_settings(&source)?;
+        self.settings = Node::parse(&source, &Log::default());
+        Ok(())
     }
 
     fn display(&self, name: &str) -> String {
@@ -145,7 +178,8 @@ impl DataFolder {
         tables: impl Iterator<Item = &'static str>,
         named: &[&str],
     ) -> Result<Vec<(String, Snapshot)>> {
-        let names = tables.flat_map(|table| self.files_of(table)).chain([FORMAT_FILE]).chain(named.iter().copied());
+        let names =
+            tables.flat_map(|table| self.files_of(table)).chain(self.format_files()).chain(named.iter().copied());
         let read = |name: &str| Ok((name.to_owned(), Snapshot::of(&self.display(name), &self.files[name])?));
         names.filter(|name| self.has_file(name)).collect::<IndexSet<_>>().into_iter().map(read).collect()
     }
@@ -173,15 +207,24 @@ impl DataFolder {
 
     /// The names of the files that could hold `table`.
     pub(crate) fn files_of(&self, table: &str) -> Vec<&str> {
-        if let Some(pattern) = self.pattern_of(table) {
+        let usual = [Description::default()];
+        let described = self.format.descriptions(table);
+        let descriptions = if described.is_empty() { &usual } else { described };
+        let names: IndexSet<&str> = descriptions.iter().flat_map(|own| self.described_files(table, own)).collect();
+        names.into_iter().collect()
+    }
+
+    fn described_files(&self, table: &str, description: &Description) -> Vec<&str> {
+        if let Some(pattern) = &description.file {
             let matcher = WildMatch::new_case_insensitive(pattern);
             let depth = pattern.matches('/').count();
+            let matches = |name: &str| matcher.matches(name) && name.matches('/').count() == depth;
             // An editor's lock and temporary files are never meant.
             let is_meant =
-                |name: &str| name != FORMAT_FILE && !name.rsplit('/').take(1).any(|own| own.starts_with(['.', '~']));
+                |name: &str| !is_format_file(name) && !name.rsplit('/').take(1).any(|own| own.starts_with(['.', '~']));
             return self
                 .names()
-                .filter(|name| matcher.matches(name) && name.matches('/').count() == depth && is_meant(name))
+                .filter(|name| (matches(name) || matches(whole_name(name))) && is_meant(name))
                 .collect();
         }
         // The first release passed over Parquet files, so one that lies beside another file of the table still is.
@@ -191,13 +234,10 @@ impl DataFolder {
     }
 
     fn named_as(&self, table: &str, extensions: &[&str]) -> Vec<&str> {
-        self.names()
-            .filter(|name| name.to_lowercase().strip_prefix(table).is_some_and(|rest| extensions.contains(&rest)))
-            .collect()
-    }
-
-    fn pattern_of(&self, table: &str) -> Option<&str> {
-        self.format.tables.get(table)?.file.as_deref()
+        let is_named = |name: &&str| {
+            whole_name(name).to_lowercase().strip_prefix(table).is_some_and(|rest| extensions.contains(&rest))
+        };
+        self.names().filter(is_named).collect()
     }
 
     /// An error at the key of `format.yaml` that `path` leads to.
@@ -208,32 +248,63 @@ impl DataFolder {
 
     /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
     pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<InputTable> {
-        let name = layout.name;
-        let names = self.files_of(layout.name);
-        match (self.pattern_of(name), &names[..]) {
-            (None, []) => return None,
-            (Some(pattern), []) => {
-                let fault = self.setting_fault(
-                    &["tables", name, "file"],
-                    format!("no file of the data folder matches {}", quoted(pattern)),
-                );
-                log.add(fault.fix(format!("name a file within the folder, which has {}", some_of(self.names(), 10))));
-                return None;
-            }
-            (None, [_, _, ..]) => {
-                let message = format!("{} holds the {name} table twice: {}", self.path.display(), names.join(", "));
-                log.add(Diagnostic::error(Code::InvalidTable, message).fix("keep one of the files"));
-                return None;
-            }
-            (None, [read]) => {
-                for other in self.named_as(name, &[PARQUET]).into_iter().filter(|other| other != read) {
-                    let message = format!("the {name} table is read from {read}, and {other} is passed over");
-                    log.add(Diagnostic::warning(Code::InvalidTable, message).fix("keep one of the files"));
-                }
-            }
-            (Some(_), _) => {}
+        let usual = [Description::default()];
+        let described = self.format.descriptions(layout.name);
+        let mut files = Vec::new();
+        for (at, description) in if described.is_empty() { &usual } else { described }.iter().enumerate() {
+            let names = self.described_files(layout.name, description);
+            log.keep(self.check_files(layout.name, at, description, &names, log))?;
+            files.extend(names.into_iter().map(|name| TableFile {
+                name: self.display(name),
+                content: self.files[name].clone(),
+                description,
+                partition: partitions::columns(name),
+            }));
         }
-        let files = names.into_iter().map(|name| (self.display(name), self.files[name].clone())).collect();
+        if files.is_empty() {
+            return None;
+        }
         log.keep(InputTable::open(files, layout, &self.format, revision, log))
     }
+
+    /// `names` are the files of the description in place `at` of `table`.
+    fn check_files(
+        &self,
+        table: &str,
+        at: usize,
+        description: &Description,
+        names: &[&str],
+        log: &Log,
+    ) -> Result<(), Diagnostic> {
+        let place = self.format.tables.get(table).and_then(|own| own.path_to(at));
+        let path: Vec<&str> = ["tables", table].into_iter().chain(place.as_deref()).chain(["file"]).collect();
+        let wholes: IndexSet<&str> = names.iter().map(|name| whole_name(name)).collect();
+        let within = format!("name a file within the folder, which has {}", some_of(self.names(), 10));
+        match (&description.file, wholes.first()) {
+            (Some(pattern), None) => {
+                let message = format!("no file of the data folder matches {}", quoted(pattern));
+                Err(self.setting_fault(&path, message).fix(within))
+            }
+            (None, None) if place.is_some() => {
+                Err(self.setting_fault(&path, "this description names no `file`".to_owned()).fix(within))
+            }
+            (None, Some(_)) if wholes.len() > 1 => {
+                let message = format!("{} holds the {table} table twice: {}", self.path.display(), names.join(", "));
+                Err(Diagnostic::error(Code::InvalidTable, message).fix("keep one of the files"))
+            }
+            (None, Some(read)) => {
+                let others: IndexSet<&str> = self.named_as(table, &[PARQUET]).into_iter().map(whole_name).collect();
+                for other in others.into_iter().filter(|other| other != read) {
+                    let message = format!("the {table} table is read from {read}, and {other} is passed over");
+                    log.add(Diagnostic::warning(Code::InvalidTable, message).fix("keep one of the files"));
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn is_format_file(name: &str) -> bool {
+    [FORMAT_FILE, "format.yml"].iter().any(|own| own.eq_ignore_ascii_case(name))
 }

@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::description::Description;
+use super::description::{Description, Scalar};
 use super::input::Layout;
 use super::row::trim;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
@@ -89,13 +89,29 @@ impl Header {
         )
     }
 
+    /// `description` with a constant for each column of `partition` that the file does not have itself.
+    pub fn with_partition(&self, description: &Description, partition: Vec<(String, String)>) -> Description {
+        let mut description = description.clone();
+        for (key, value) in partition.into_iter().filter(|(key, _)| !self.names.contains(&plain_name(key))) {
+            let is_its =
+                |theirs: &Option<Scalar>| theirs.as_ref().is_some_and(|own| plain_name(&own.0) == plain_name(&key));
+            let renamed = description.columns.values().position(is_its);
+            let ours = renamed.and_then(|at| description.columns.shift_remove_index(at)).map(|(ours, _)| ours);
+            description.constants.insert(ours.unwrap_or_else(|| plain_name(&key)), Scalar(value));
+        }
+        description
+    }
+
     /// The rows that each row of the file gives. They all have the same columns.
     pub fn shapes(&self, layout: &Layout, description: &Description, log: &Log) -> Result<Vec<RowShape>> {
         let mut base =
             RowShape { columns: self.names.iter().cloned().zip((0..).map(Slot::Cell)).collect(), needs: Vec::new() };
+        self.check_left_out(layout, description, log);
         let mut taken = IndexMap::new();
+
         for (ours, theirs) in &description.columns {
-            base.leave_out(ours);
+            base.leave_out(&if theirs.is_some() { ours.clone() } else { plain_name(ours) });
+
             taken.extend(theirs.as_ref().map(|theirs| self.find(&theirs.0, 0)).transpose()?.map(|at| (ours, at)));
         }
         // A column that is one of ours by its own name stays so, as when `id` gives the issuer too.
@@ -139,6 +155,16 @@ impl Header {
             shapes.push(base);
         }
         self.check(&shapes[0], layout, log).map(|()| shapes)
+    }
+
+    /// A column that was meant to be left out would be read after all.
+    fn check_left_out(&self, layout: &Layout, description: &Description, log: &Log) {
+        let left_out = description.columns.iter().filter(|(_, theirs)| theirs.is_none()).map(|(name, _)| name);
+        for name in left_out.filter(|name| layout.columns().all(|own| own != *name)) {
+            if let Err(absent) = self.find(name, 0) {
+                log.add(absent.into_warning());
+            }
+        }
     }
 
     fn check(&self, shape: &RowShape, layout: &Layout, log: &Log) -> Result<()> {

@@ -6,9 +6,9 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::content::Content;
+use super::description::Units;
 use super::notation::DataFormat;
-use super::part::{Body, Part};
+use super::part::{Body, Part, TableFile};
 use super::row::{Heading, Row};
 use super::share::{AddBatch, Folder, MOST_ERRORS, Share, read_share};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
@@ -40,9 +40,18 @@ pub(crate) struct InputTable {
 pub(crate) struct Origin(Vec<Heading>);
 
 impl Origin {
+    fn heading(&self, line: usize) -> Option<&Heading> {
+        self.0.get(self.0.partition_point(|heading| heading.lines_before < line).saturating_sub(1))
+    }
+
     pub fn place(&self, line: usize, column: &str) -> Place {
-        let heading = self.0.iter().rfind(|heading| heading.lines_before < line).or(self.0.first());
-        heading.map_or_else(Place::default, |heading| Row { heading, cells: Cells::NONE, line }.place(column))
+        self.heading(line)
+            .map_or_else(Place::default, |heading| Row { heading, cells: Cells::NONE, line }.place(column))
+    }
+
+    /// Those of the file that `line` is in.
+    pub fn units(&self, line: usize) -> Units {
+        self.heading(line).map(|heading| heading.units).unwrap_or_default()
     }
 
     /// "line 7", with the file if there are several.
@@ -55,7 +64,7 @@ impl Origin {
 impl InputTable {
     /// `files` is not empty.
     pub(super) fn open(
-        files: Vec<(String, Content)>,
+        files: Vec<TableFile<'_>>,
         layout: &Layout,
         format: &DataFormat,
         revision: Revision,

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::description::{Description, Units};
+use super::description::{Description, Descriptions, Units};
 use crate::basics::number::Fixed;
 use crate::basics::yaml::Zone;
 
@@ -25,12 +25,17 @@ pub(crate) struct DataFormat {
     pub limits: Limits,
     /// By the name of a table: how to read a file that has its own name, headings, units or shape.
     #[serde(default)]
-    pub tables: Arc<IndexMap<String, Description>>,
+    pub tables: Arc<IndexMap<String, Descriptions>>,
 }
 
 impl DataFormat {
-    pub fn units(&self, table: &str) -> Units {
-        self.tables.get(table).map(|description| description.units).unwrap_or_default()
+    pub fn descriptions(&self, table: &str) -> &[Description] {
+        self.tables.get(table).map_or(&[], Descriptions::all)
+    }
+
+    /// The units of each described file of `table` that are not the usual ones.
+    pub fn unusual_units(&self, table: &str) -> Vec<Units> {
+        self.descriptions(table).iter().map(|own| own.units).filter(|units| *units != Units::default()).collect()
     }
 
     pub fn has_decimal_commas(&self) -> bool {
@@ -153,6 +158,8 @@ pub(crate) struct Notation {
     /// Whether `1.234` needs no evidence: a file separated by commas does not group thousands by points.
     pub(super) trusts_points: bool,
     is_comma_separated: bool,
+    /// Whether its times are stored in UTC and only shown with an offset, so that a midnight in UTC may be a date.
+    pub(super) stores_utc: bool,
     evidence: Arc<LazyLock<Evidence, Gather>>,
 }
 
@@ -167,7 +174,13 @@ impl Default for Notation {
 impl Notation {
     pub(super) fn new(format: DataFormat, commas: bool, gather: Gather) -> Self {
         let trusts_points = format.decimal_mark.map_or(commas, |mark| mark == DecimalMark::Point);
-        Self { format, trusts_points, is_comma_separated: commas, evidence: Arc::new(LazyLock::new(gather)) }
+        Self {
+            format,
+            trusts_points,
+            is_comma_separated: commas,
+            stores_utc: false,
+            evidence: Arc::new(LazyLock::new(gather)),
+        }
     }
 
     /// For cells that have no file to gather evidence from.
@@ -178,6 +191,11 @@ impl Notation {
     /// A folder's settings, but for the decimal mark: JSON has points.
     pub fn for_json(format: &DataFormat) -> Self {
         Self::stated(DataFormat { decimal_mark: Some(DecimalMark::Point), ..format.clone() })
+    }
+
+    /// For typed columns.
+    pub(super) fn typed(format: &DataFormat) -> Self {
+        Self { stores_utc: true, ..Self::for_json(format) }
     }
 
     fn evidence(&self) -> Evidence {

@@ -33,7 +33,7 @@ fn unreadable(cause: &'static str, fix: impl Into<Cow<'static, str>>) -> Unreada
 
 /// Whether trimmed `text` is empty, or is what some program writes for a missing number or date.
 pub(crate) fn is_missing(text: &str) -> bool {
-    const WORDS: [&str; 11] = ["", "NA", "N/A", "#N/A", "#Н/Д", "NaN", "NaT", "null", "-", "\u{2013}", "\u{2014}"];
+    const WORDS: [&str; 12] = ["", ".", "NA", "N/A", "#N/A", "#Н/Д", "NaN", "NaT", "null", "-", "\u{2013}", "\u{2014}"];
     WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
@@ -297,10 +297,18 @@ impl FromCell for Date {
     }
 
     fn from_cell(text: &str, notation: &Notation) -> Result<Self, Unreadable> {
-        // A time of day is not dropped: depending on its zone, it may belong to another date.
+        // Any time of day but midnight is not dropped: depending on its zone, it may belong to another date.
         let (date, time) = split_time(text);
-        parse_date(if time.is_none() { date } else { text }, notation).or_else(|why| named_date(text).ok_or(why))
+        parse_date(if time.is_none() { date } else { text }, notation)
+            .or_else(|why| named_date(text).or_else(|| date_of_midnight(text, notation)).ok_or(why))
     }
+}
+
+/// The date that a midnight with an offset shows.
+fn date_of_midnight(text: &str, notation: &Notation) -> Option<Date> {
+    let time = Instant::from_cell(text, notation).ok()?;
+    let in_utc = notation.stores_utc.then(|| time.to_utc().fixed_offset());
+    [Some(time), in_utc].into_iter().flatten().find(|time| time.time() == NaiveTime::MIN).map(Date::of)
 }
 
 impl FromCell for Instant {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cells::{CellBuffer, Cells};
 use super::content::Content;
 use super::delimited::Delimited;
-use super::description::Description;
+use super::description::{Description, Units};
 use super::header::{self, Header, RowShape, Slot};
 use super::input::Layout;
 use super::notation::{DataFormat, Notation};
@@ -23,10 +23,21 @@ pub(super) enum Body {
     Columns(Arc<Table>),
 }
 
+/// A file that is to be read as part of a table.
+pub(super) struct TableFile<'a> {
+    /// As messages show it.
+    pub name: String,
+    pub content: Content,
+    pub description: &'a Description,
+    /// The columns that the names of its folders give, as in `year=2021`.
+    pub partition: Vec<(String, String)>,
+}
+
 pub(super) struct Part {
     pub header: Header,
     pub body: Body,
     notation: Notation,
+    units: Units,
     pub shapes: Vec<RowShape>,
     /// One for each shape, once the table's columns are known.
     pub headings: Vec<Heading>,
@@ -36,34 +47,35 @@ pub(super) struct Part {
 
 impl Part {
     pub fn open(
-        (file, content): (String, Content),
+        TableFile { name: file, content, description, partition }: TableFile<'_>,
         layout: &Layout,
         format: &DataFormat,
         revision: Revision,
         log: &Log,
     ) -> Result<Self> {
-        let usual = Description::default();
-        let description = format.tables.get(layout.name).unwrap_or(&usual);
         let (header, body, notation) = if let Content::Columns(table) = content {
             let header =
                 Header::new(table.columns().map(|(name, _)| name.to_owned()).collect(), Place::new(&file, 1, 0));
-            (header, Body::Columns(table), Notation::for_json(format))
+            (header, Body::Columns(table), Notation::typed(format))
         } else if content.read(&file, 4)? == parquet::MAGIC {
             let (header, body) = ParquetFile::open(&file, content)?;
-            (header, Body::Parquet(Box::new(body)), Notation::for_json(format))
+            (header, Body::Parquet(Box::new(body)), Notation::typed(format))
         } else {
             let sheet = SheetChoice {
                 name: description.sheet.as_ref().map_or(layout.name, |sheet| &sheet.0),
                 is_required: description.sheet.is_some(),
                 takes_hidden: !revision.has(Correction::HiddenSheets),
             };
-            let (header, body) =
+            let (header, mut body) =
                 Delimited::open(&file, content.into_plain(&file, sheet, log)?, &header::expected(layout, description))?;
+            if description.footer {
+                body.cut_off_footer(&header)?;
+            }
             let notation = body.notation(format);
             (header, Body::Text(body), notation)
         };
-        let shapes = header.shapes(layout, description, log)?;
-        Ok(Self { header, body, notation, shapes, headings: Vec::new(), is_plain: false })
+        let shapes = header.shapes(layout, &header.with_partition(description, partition), log)?;
+        Ok(Self { header, body, notation, units: description.units, shapes, headings: Vec::new(), is_plain: false })
     }
 
     /// Gives each shape the columns `names`, and numbers its lines on from `lines_before`.
@@ -82,6 +94,7 @@ impl Part {
             let heading = Heading::new(self.header.place.file.clone(), names.to_vec(), self.notation.clone());
             self.headings.push(Heading {
                 lines_before,
+                units: self.units,
                 cell_numbers: shape.columns.iter().map(cell).collect(),
                 ..heading
             });

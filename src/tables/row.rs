@@ -1,6 +1,7 @@
 //! One row of a table, with errors that point at its cells.
 
 use super::cells::Cells;
+use super::description::Units;
 use super::notation::Notation;
 use super::parse::FromCell;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
@@ -13,6 +14,9 @@ pub(crate) struct Heading {
     /// Lower case, with underscores for spaces; empty for a column without a name.
     pub names: Vec<String>,
     pub notation: Notation,
+    /// What the file's numbers are in.
+    pub units: Units,
+
     /// How many lines the table's earlier files have.
     pub(super) lines_before: usize,
     /// Which cell of the file each column is, from 1; 0 for none.
@@ -21,7 +25,14 @@ pub(crate) struct Heading {
 
 impl Heading {
     pub fn new(file: String, names: Vec<String>, notation: Notation) -> Self {
-        Self { file, cell_numbers: (1..=names.len()).collect(), names, notation, lines_before: 0 }
+        Self {
+            file,
+            cell_numbers: (1..=names.len()).collect(),
+            names,
+            notation,
+            units: Units::default(),
+            lines_before: 0,
+        }
     }
 
     pub fn column<'a>(&self, name: &'a str) -> ColumnHandle<'a> {

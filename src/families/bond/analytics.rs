@@ -34,16 +34,17 @@ fn analytics(market: &Market, holdings: &[Holding], date: Date) -> [Option<f64>;
         holdings.iter().filter(|holding| !holding.after.0.is_redeemed())
     {
         let schedule = market.bonds[holding.bond].schedule(date);
-        let growth = mark.yield_percent.map(|percent| 1.0 + percent.float() / 100.0);
+        let times = mark.purchase.compounding.times_a_year();
+        // Over one period of compounding.
+        let growth = mark.yield_percent.map(|percent| 1.0 + percent.float() / 100.0 / times);
         let modified =
             mark.duration_days.zip(growth).map(|(days, growth)| days.float() / f64::from(DAYS_A_YEAR) / growth);
-        let convexity =
-            growth.filter(|_| schedule.linked_cash_flows(date, mark.indexation, &mut flows)).map(|growth| {
-                let present = |flow: &CashFlow| flow.amount * growth.powf(-flow.years);
-                flows.iter().map(|flow| present(flow) * flow.years * (flow.years + 1.0)).sum::<f64>()
-                    / flows.iter().map(present).sum::<f64>()
-                    / growth.powi(2)
-            });
+        let convexity = growth.filter(|_| schedule.cash_flows(mark.purchase, &mut flows)).map(|growth| {
+            let present = |flow: &CashFlow| flow.amount * growth.powf(-flow.years * times);
+            flows.iter().map(|flow| present(flow) * flow.years * (flow.years + 1.0 / times)).sum::<f64>()
+                / flows.iter().map(present).sum::<f64>()
+                / growth.powi(2)
+        });
         let term = schedule.horizon(date).map(|end| f64::from(end - date) / f64::from(DAYS_A_YEAR));
         let value = holding.weight;
         let face = holding.worth(mark.face, *rate);

@@ -6,6 +6,7 @@ use rust_decimal::Decimal;
 
 use super::fields::BondField;
 use super::mark::Mark;
+use super::settings::Valuation;
 use super::valuer::Valuer;
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::{Code, Diagnostic};
@@ -36,6 +37,7 @@ struct Activity {
 pub(super) struct BondCandidates<'a> {
     market: &'a Market,
     date: Date,
+    settlement_days: usize,
     window: Option<Window>,
     /// In order of id, with a row for each.
     bonds: Vec<BondId>,
@@ -60,7 +62,8 @@ impl<'a> BondCandidates<'a> {
         }
         rows.shrink_to_fit();
         let bonds = rows.iter().map(|row| row.bond).collect();
-        Ok(Self { market, date, window, bonds, rows, activity: OnceLock::new() })
+        let settlement_days = Valuation::of(spec).settlement_days;
+        Ok(Self { market, date, settlement_days, window, bonds, rows, activity: OnceLock::new() })
     }
 
     fn activity(&self) -> Option<&Activity> {
@@ -90,10 +93,12 @@ impl<'a> BondCandidates<'a> {
         }
         let to_call = |flows: Option<Vec<CashFlow>>| {
             Fixed::from_float(
-                Yield::from_dirty_price(&flows?, mark.invoice_price()?.float())?.percent().min(Fixed::LIMIT.float()),
+                Yield::from_dirty_price(&flows?, mark.invoice_price()?.float())?
+                    .compounded_percent(mark.purchase.compounding)
+                    .min(Fixed::LIMIT.float()),
             )
         };
-        let to_calls = schedule.cash_flows_to_calls(self.date, mark.indexation).map(to_call);
+        let to_calls = schedule.cash_flows_to_calls(mark.purchase).map(to_call);
         // A perpetual bond has no yield but those to its calls.
         let own = schedule.horizon(self.date).map(|_| mark.yield_percent);
         own.into_iter().chain(to_calls).min()?
@@ -179,12 +184,24 @@ impl Candidates for BondCandidates<'_> {
     fn unit_value(&self, row: usize) -> Result<Decimal, Diagnostic> {
         let mark = self.rows[row].mark.ok_or_else(|| Diagnostic::error(Code::ReviewFailed, "it has no price yet"))?;
         mark.dirty().map(Fixed::decimal).ok_or_else(|| {
-            Diagnostic::error(Code::ReviewFailed, "its accrued interest is unknown")
-                .fix("give the current coupon's amount and start, or `accrued` in prices")
+            let settled = mark.purchase.settled;
+            match self.rows[row].schedule.lacking_series(settled, settled) {
+                Some(lacking) => {
+                    Diagnostic::error(Code::ReviewFailed, format!("it needs {lacking}")).fix("add to the series table")
+                }
+                None => Diagnostic::error(Code::ReviewFailed, "its accrued interest is unknown")
+                    .fix("give the current coupon's amount and start, or `accrued` in prices"),
+            }
         })
     }
 
     fn outlasts(&self, row: usize, date: Date) -> bool {
-        self.rows[row].schedule.end().is_none_or(|end| end > date)
+        let settled = self.market.calendar.days_after(date, self.settlement_days);
+        self.rows[row].schedule.end().is_none_or(|end| end > settled)
+    }
+
+    fn figures(&self, row: usize) -> Vec<Option<Decimal>> {
+        let Some(mark) = self.rows[row].mark else { return Vec::new() };
+        [mark.accrued, mark.yield_percent, mark.duration_days].map(|figure| figure.map(Fixed::decimal)).into()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::settings::Valuation;
 use crate::basics::date::Date;
 use crate::language::Index;
 use crate::market::BondId;
@@ -26,10 +27,11 @@ pub(super) fn mark_late_entries(reviewer: &Reviewer<'_>, index: &Index, history:
     for at in 0..history.compositions.len() {
         let list = &history.compositions[at];
         let eve = calendar.on_or_before(list.from - 1);
+        let settlement_days = Valuation::of(index.at(list.from)).settlement_days;
         let mut late = Vec::new();
         for &bond in with_claims.iter().filter(|bond| list.contains(**bond)) {
             for claim in bonds[bond].claims.iter().filter(|claim| claim.settled_on > eve) {
-                let day = calendar.on_or_after(claim.record_date);
+                let day = calendar.days_before(calendar.on_or_after(claim.record_date), settlement_days);
                 let was_held = Some(day) > inception && (day >= list.from || holds(history, bond, day));
                 late.extend((!was_held).then_some((bond, claim.record_date)));
             }

@@ -1,6 +1,7 @@
 //! How constituents are priced and valued, in sentences.
 
 use super::settings::{Cash, InterestInDefault, Pricing, Valuation, VolumeUpdates, YieldWeights};
+use crate::basics::text::counted;
 use crate::language::describe::{Describer, hook};
 use crate::language::spec::Spec;
 use crate::market::PriceSource;
@@ -23,7 +24,8 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
             "A bond that was not on the list before is bought at the ask.",
         );
     }
-    let Valuation { volumes, interest_in_default, yield_weights, cash, clause } = Valuation::of(spec);
+    let Valuation { volumes, interest_in_default, yield_weights, cash, settlement_days, yield_compounding, clause } =
+        Valuation::of(spec);
     let departures = [
         (
             "cash",
@@ -40,6 +42,16 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
     ];
     for (key, _, text) in departures.into_iter().filter(|(_, holds, _)| *holds) {
         describer.say(&["valuation", key], clause, text);
+    }
+    if *settlement_days > 0 {
+        let lag = counted(*settlement_days, "trading day");
+        let text = format!("Interest, payments and yields run to the settlement date, {lag} later.");
+        describer.say(&["valuation", "settlement_days"], clause, text);
+    }
+    if let Some(frequency) = yield_compounding.frequency() {
+        let text =
+            format!("Yields are compounded {} a year, over coupon periods.", counted(frequency as usize, "time"));
+        describer.say(&["valuation", "yield_compounding"], clause, text);
     }
     describer.decisions(spec);
 }

@@ -4,7 +4,8 @@ use crate::language::fields::{Domain, InstrumentKind, Source, vocabulary};
 use crate::market::Sector;
 use crate::tables::Keyword;
 
-pub(in crate::families) static BONDS: InstrumentKind = InstrumentKind { noun: "bond", table: "bonds", fields: &BOND };
+pub(in crate::families) static BONDS: InstrumentKind =
+    InstrumentKind { noun: "bond", table: "bonds", fields: &BOND, figures: &["accrued", "yield", "duration"] };
 
 vocabulary! {
     enum BondField in BOND("bond", open: true) {

@@ -306,12 +306,17 @@ pub(super) fn next_point(
 pub(super) fn diagnose(market: &Market, index: &Index, list: &Composition, date: Date) -> Diagnostic {
     let kind = Kind::of(&index.at(date).formula);
     let cause = |holding: &Holding| {
-        Some(format!("on {date} constituent {} {}", market.bonds[holding.bond].id, gap(holding, kind)?))
+        let gap = gap(holding, kind)?;
+        let bond = &market.bonds[holding.bond];
+        let lacking =
+            bond.schedule(date).lacking_series(holding.before.0.purchase.settled, holding.after.0.purchase.settled);
+        let (gap, table) =
+            lacking.map_or((gap.to_owned(), "cashflows"), |lacking| (format!("needs {lacking}"), "series"));
+        let diagnostic = Diagnostic::error(Code::CalculationFailed, format!("on {date} constituent {} {gap}", bond.id));
+        Some(diagnostic.fix(format!("complete its rows in the {table} table, or remove it by a decision")))
     };
     match holdings(market, index, list, date).map(|constituents| constituents.iter().find_map(cause)) {
-        Err(diagnostic) => diagnostic,
-        Ok(Some(gap)) => Diagnostic::error(Code::CalculationFailed, gap)
-            .fix("complete its rows in the cashflows table, or remove it by a decision"),
+        Err(diagnostic) | Ok(Some(diagnostic)) => diagnostic,
         Ok(None) => too_large(date),
     }
 }

@@ -354,8 +354,7 @@ impl<'a> Day<'a> {
             let mut valuer = Valuer::new(market, bond, spec, self.previous)?.bought_on(list.bought_on(bond));
             let mut flows = Vec::new();
             let Some(mark) = valuer.mark(self.date, None, &mut flows)? else { continue };
-            let is_set =
-                market.bonds[bond].schedule(self.date).linked_cash_flows(self.date, mark.indexation, &mut flows);
+            let is_set = market.bonds[bond].schedule(self.date).cash_flows(mark.purchase, &mut flows);
             held.push(Held {
                 key: key(bond),
                 source: Pricing::of(spec).source(),

@@ -2,7 +2,7 @@
 
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
-use crate::market::bond::{CashFlow, Yield};
+use crate::market::bond::{CashFlow, Purchase, Yield};
 
 /// A bond at one day's close. Money is for one bond, in its own currency.
 #[derive(Clone, Copy, Debug)]
@@ -12,8 +12,8 @@ pub(super) struct Mark {
     /// Earlier than the day if the price is carried.
     pub priced_on: Date,
     pub face: Fixed,
-    /// The face over the scheduled one, which is 1 unless the prices table gives the face.
-    pub indexation: f64,
+    /// What its yield is for.
+    pub purchase: Purchase,
     pub clean: Fixed,
     /// The coupon that the holder is owed while the bond is ex coupon.
     pub receivable: Fixed,
@@ -58,7 +58,8 @@ impl Mark {
     #[inline]
     pub(super) fn solve(&mut self, flows: &[CashFlow], guess: f64) -> Option<f64> {
         let found = Yield::near(guess, flows, self.invoice_price()?.float())?;
-        self.yield_percent = self.yield_percent.or_else(|| Fixed::from_float(found.percent()));
+        self.yield_percent =
+            self.yield_percent.or_else(|| Fixed::from_float(found.compounded_percent(self.purchase.compounding)));
         self.duration_days = self.duration_days.or_else(|| Fixed::from_float(found.days()));
         Some(found.rate)
     }

@@ -6,9 +6,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::fields::QUOTE;
+use crate::basics::date::Date;
 use crate::language::spec::Spec;
 use crate::language::{Checker, Clause, FamilySettings, Script};
-use crate::market::PriceSource;
+use crate::market::bond::Compounding;
+use crate::market::{Market, PriceSource};
 
 /// Which price a bond has each day. On a day without one, the last stands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
@@ -54,6 +56,12 @@ pub(super) struct Valuation {
     /// Coupons and principal are `reinvested` at once, the default, or `held` without interest until the next list.
     #[serde(default)]
     pub cash: Cash,
+    /// Interest, payments and yields run to this many trading days after each day; 0 unless set.
+    #[serde(default)]
+    #[schemars(range(max = 10))]
+    pub settlement_days: usize,
+    #[serde(default)]
+    pub yield_compounding: Compounding,
     pub clause: Option<Clause>,
 }
 
@@ -106,19 +114,41 @@ impl Valuation {
         static USUAL: LazyLock<Valuation> = LazyLock::new(Valuation::default);
         spec.section().unwrap_or(&USUAL)
     }
+
+    /// The day on which a trade of `date` is paid for.
+    #[inline]
+    pub fn settlement(&self, market: &Market, date: Date) -> Date {
+        market.calendar.days_after(date, self.settlement_days)
+    }
 }
 
 impl FamilySettings for Valuation {}
 
 /// Equal for settings that value a bond, and average the yields, in the same way.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights, Cash);
+pub(super) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights, Cash, usize, Compounding);
 
 impl ValuationKey {
     pub fn of(spec: &Spec) -> Self {
         // Every setting is named, so that a new one does not compile until it is given its place.
         let pricing @ Pricing { script, source: _, entrants: _, clause: _ } = Pricing::of(spec);
-        let Valuation { interest_in_default, yield_weights, cash, volumes: _, clause: _ } = Valuation::of(spec);
-        Self(pricing.source(), script.clone(), *interest_in_default, *yield_weights, *cash)
+        let Valuation {
+            interest_in_default,
+            yield_weights,
+            cash,
+            settlement_days,
+            yield_compounding,
+            volumes: _,
+            clause: _,
+        } = Valuation::of(spec);
+        Self(
+            pricing.source(),
+            script.clone(),
+            *interest_in_default,
+            *yield_weights,
+            *cash,
+            *settlement_days,
+            *yield_compounding,
+        )
     }
 }

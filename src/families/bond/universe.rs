@@ -84,6 +84,10 @@ impl Universe for Bonds {
         }))
     }
 
+    fn settlement(&self, market: &Market, spec: &Spec, date: Date) -> Date {
+        Valuation::of(spec).settlement(market, date)
+    }
+
     fn has_column(&self, name: &str) -> bool {
         Bonds::has_column(self, name)
     }

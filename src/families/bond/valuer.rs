@@ -10,7 +10,7 @@ use crate::basics::number::Fixed;
 use crate::basics::revision::Correction;
 use crate::language::Script;
 use crate::language::spec::Spec;
-use crate::market::bond::{CashFlow, Flow, FlowKind, Period, Schedule};
+use crate::market::bond::{CashFlow, Compounding, Flow, FlowKind, Period, Purchase, Schedule};
 use crate::market::{Bond, BondId, Figure, Market, Quote, Value};
 
 #[derive(Clone)]
@@ -18,16 +18,20 @@ pub(super) struct Valuer<'a> {
     market: &'a Market,
     bond: &'a Bond,
     pricing: &'a Pricing,
-    interest_in_default: InterestInDefault,
+    valuation: &'a Valuation,
     /// The holder has no claim to a coupon whose record date is this or earlier.
     bought_on: Date,
     schedule: &'a Schedule,
-    period: Period,
+    /// That of the settlement date.
+    period: Period<'a>,
     date: Date,
+    settled: Date,
     last_price: Option<(Fixed, Date)>,
     /// How far the last face in the prices table was above the scheduled one.
     face_premium: Fixed,
-    /// Whether its price comes from a column, its face from its schedule, and its interest is paid whatever happens.
+    has_given_face: bool,
+    /// Whether its price comes from a column, its face from its schedule, its interest is paid whatever happens, and the
+    /// figures in the prices table are taken as they are.
     is_plain: bool,
 }
 
@@ -35,24 +39,30 @@ impl<'a> Valuer<'a> {
     /// Ready to value `date` and later days, for one who has always held the bond. Payments up to `date` are past.
     pub fn new(market: &'a Market, id: BondId, spec: &'a Spec, date: Date) -> Result<Self, Diagnostic> {
         let bond = &market.bonds[id];
-        let (schedule, period) = period_of(bond, date);
         let pricing = Pricing::of(spec);
-        let interest_in_default = Valuation::of(spec).interest_in_default;
+        let valuation = Valuation::of(spec);
+        let settled = valuation.settlement(market, date);
+        let (schedule, period) = period_of(bond, date, settled);
         let mut valuer = Self {
             market,
             bond,
             pricing,
-            interest_in_default,
+            valuation,
+            settled,
             bought_on: Date::MIN,
             schedule,
             period,
             date,
             last_price: None,
             face_premium: Fixed::ZERO,
+            has_given_face: market.prices.gives_face_of(id),
             is_plain: fast_paths::are_on()
                 && pricing.script.is_none()
                 && !market.prices.gives_face_of(id)
-                && (interest_in_default == InterestInDefault::AsData
+                && valuation.settlement_days == 0
+                && valuation.yield_compounding == Compounding::Effective
+                && bond.schedules.iter().all(|(_, schedule)| schedule.linked_face.is_none())
+                && (valuation.interest_in_default == InterestInDefault::AsData
                     || bond.history.iter().all(|(_, terms)| !terms.in_default)),
         };
         for quote in market.prices.back_from(id, date) {
@@ -76,7 +86,7 @@ impl<'a> Valuer<'a> {
         self.last_price
     }
 
-    /// The same for one who bought it at the close of `date`.
+    /// The same for one whose purchase was settled on `date`.
     pub fn bought_on(self, date: Date) -> Self {
         Self { bought_on: date, ..self }
     }
@@ -84,7 +94,9 @@ impl<'a> Valuer<'a> {
     /// A bond's mark for one who buys it on `date`; `None` if it has had no price by then.
     pub fn once(market: &'a Market, id: BondId, spec: &'a Spec, date: Date) -> Result<Option<Mark>, Diagnostic> {
         let quote = market.prices.on(date).and_then(|day| day.quote(id));
-        Self::new(market, id, spec, date)?.bought_on(date).mark(date, quote, &mut Vec::new())
+        let valuer = Self::new(market, id, spec, date)?;
+        let settled = valuer.settled;
+        valuer.bought_on(settled).mark(date, quote, &mut Vec::new())
     }
 
     #[inline(always)]
@@ -121,27 +133,37 @@ impl<'a> Valuer<'a> {
 
     #[inline]
     fn pays_interest(&self, date: Date) -> bool {
-        self.interest_in_default == InterestInDefault::AsData || !self.bond.is_in_default(date)
+        self.valuation.interest_in_default == InterestInDefault::AsData || !self.bond.is_in_default(date)
     }
 
-    /// The outstanding face, and its ratio to the scheduled one.
+    /// Whether its face follows a series. A face in the prices table prevails over that.
     #[inline]
-    fn face(&self) -> (Fixed, f64) {
+    fn follows_series(&self) -> bool {
+        self.schedule.linked_face.is_some() && !self.has_given_face
+    }
+
+    /// The outstanding face, and its ratio to the scheduled one. `None` if the series that it follows lacks a month.
+    #[inline]
+    fn face(&self) -> Option<(Fixed, f64)> {
         let scheduled = self.period.face;
+        if self.follows_series() && scheduled > Fixed::ZERO {
+            let ratio = self.schedule.indexation(self.settled)?;
+            return Some((Fixed::from_float(scheduled.float() * ratio)?, ratio));
+        }
         if self.face_premium == Fixed::ZERO || scheduled == Fixed::ZERO {
-            return (scheduled, 1.0);
+            return Some((scheduled, 1.0));
         }
         let face = (scheduled + self.face_premium).max(Fixed(1));
-        (face, face.float() / scheduled.float())
+        Some((face, face.float() / scheduled.float()))
     }
 
     /// Moves into the period of `date`, and returns the coupons and the principal received on the way.
     #[inline(never)]
-    fn collect(&mut self, date: Date, given_face: Option<Fixed>) -> [Option<Fixed>; 2] {
+    fn collect(&mut self, date: Date, settled: Date, given_face: Option<Fixed>) -> [Option<Fixed>; 2] {
         let old = self.schedule;
-        let before = self.date;
+        let before = self.settled;
         let scheduled_before = self.period.face;
-        (self.schedule, self.period) = period_of(self.bond, date);
+        (self.schedule, self.period) = period_of(self.bond, date, settled);
         let new = self.schedule;
         // On the day of redemption, a face in the prices table is the one that is redeemed.
         let scheduled = if self.period.face == Fixed::ZERO { scheduled_before } else { self.period.face };
@@ -149,10 +171,10 @@ impl<'a> Valuer<'a> {
         let linked = |money: Fixed| money.times_ratio(face.0, scheduled.0).unwrap_or(money);
 
         let is_ours = |flow: &&Flow| flow.record_date() > self.bought_on && self.pays_interest(flow.date);
-        let amount =
-            |flow: &Flow| flow.amount.map(|amount| if flow.yearly.is_some() { linked(amount) } else { amount });
+        let paid = |flow: &Flow| if self.follows_series() { new.paid(flow) } else { flow.amount };
+        let amount = |flow: &Flow| paid(flow).map(|amount| if flow.follows_face { linked(amount) } else { amount });
         let mut coupon = new
-            .payments(FlowKind::Coupon, before, date)
+            .payments(FlowKind::Coupon, before, settled)
             .filter(is_ours)
             .try_fold(Fixed::ZERO, |sum, flow| sum.checked_add(amount(flow)?));
         let mut repaid = Fixed::ZERO;
@@ -172,14 +194,19 @@ impl<'a> Valuer<'a> {
                 coupon = coupon.map(|coupon| coupon + received(new) - received(old));
             }
         }
-        let principal =
-            new.payments(FlowKind::Principal, before, date).try_fold(repaid, |sum, flow| sum.checked_add(flow.amount?));
+        let principal = new
+            .payments(FlowKind::Principal, before, settled)
+            .try_fold(repaid, |sum, flow| sum.checked_add(paid(flow)?));
+        // A coupon in kind is interest that is received, and at once lent again.
+        let mut in_kind = new.payments(FlowKind::InKind, before, settled).filter(is_ours);
+        let principal = principal.and_then(|repaid| in_kind.try_fold(repaid, |sum, flow| Some(sum - paid(flow)?)));
         [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
     }
 
     /// All that the holder receives up to `date`, whose row is `quote`. `None` if an amount is not set.
     pub fn payments(mut self, date: Date, quote: Option<Quote<'_>>) -> Option<Fixed> {
-        let [coupon, principal] = self.collect(date, quote.and_then(|quote| quote.get(Figure::FaceValue)));
+        let settled = self.valuation.settlement(self.market, date);
+        let [coupon, principal] = self.collect(date, settled, quote.and_then(|quote| quote.get(Figure::FaceValue)));
         coupon?.checked_add(principal?)
     }
 
@@ -196,12 +223,13 @@ impl<'a> Valuer<'a> {
         let (price, priced_on) = fresh.map(|price| (price, date)).or(self.last_price)?;
         let clean = price.percent_of(face)?;
         self.date = date;
+        self.settled = date;
         self.last_price = Some((price, priced_on));
         Some(Mark {
             price,
             priced_on,
             face,
-            indexation: 1.0,
+            purchase: Purchase::on(date),
             clean,
             receivable: Fixed::ZERO,
             accrued: Some(accrued),
@@ -220,9 +248,11 @@ impl<'a> Valuer<'a> {
         flows: &mut Vec<CashFlow>,
     ) -> Result<Option<Mark>, Diagnostic> {
         let given_face = quote.and_then(|quote| quote.get(Figure::FaceValue));
+        let settled = self.valuation.settlement(self.market, date);
         let [coupon, principal] =
-            if date >= self.period.until { self.collect(date, given_face) } else { [Some(Fixed::ZERO); 2] };
+            if settled >= self.period.until { self.collect(date, settled, given_face) } else { [Some(Fixed::ZERO); 2] };
         self.date = date;
+        self.settled = settled;
         let quote = quote.filter(|_| self.period.face > Fixed::ZERO);
         if let Some(quote) = quote {
             self.observe(quote)?;
@@ -230,33 +260,39 @@ impl<'a> Valuer<'a> {
         }
         let Some((price, priced_on)) = self.last_price else { return Ok(None) };
         let given = |figure| quote.and_then(|quote| quote.get(figure));
-        let (face, indexation) = self.face();
-        let (accrued, receivable) = self.interest(date, given(Figure::Accrued), face);
+        let known_face = self.face();
+        let (face, indexation) = known_face.unwrap_or((self.period.face, 1.0));
+        let (accrued, receivable) = self.interest(given(Figure::Accrued), face, indexation);
+        let compounding = self.valuation.yield_compounding;
+        let purchase = Purchase { traded: date, settled, indexation, compounding };
+        // Figures in the prices table are of the usual conventions. Under others they only stand in.
+        let is_usual = settled == date && compounding == Compounding::Effective;
         let mut mark = Mark {
             price,
             priced_on,
             face,
-            indexation,
+            purchase,
             clean: price.percent_of(face).ok_or_else(|| self.too_dear(price))?,
             receivable,
-            accrued,
+            // Without its face, nothing may be calculated from it.
+            accrued: known_face.and(accrued),
             coupon,
-            principal,
-            yield_percent: given(Figure::Yield),
-            duration_days: given(Figure::Duration),
+            principal: known_face.and(principal),
+            yield_percent: given(Figure::Yield).filter(|_| is_usual),
+            duration_days: given(Figure::Duration).filter(|_| is_usual),
         };
-        if mark.yield_percent.and(mark.duration_days).is_none()
-            && self.schedule.linked_cash_flows(date, indexation, flows)
-        {
+        if mark.yield_percent.and(mark.duration_days).is_none() && self.schedule.cash_flows(purchase, flows) {
             mark.solve(flows, 0.0);
         }
+        mark.yield_percent = mark.yield_percent.or_else(|| given(Figure::Yield));
+        mark.duration_days = mark.duration_days.or_else(|| given(Figure::Duration));
         Ok(Some(mark))
     }
 
     /// The holder's accrued interest, and the part of it that is a coupon gone ex.
     #[inline]
-    fn interest(&self, date: Date, given: Option<Fixed>, face: Fixed) -> (Option<Fixed>, Fixed) {
-        if !self.pays_interest(date) {
+    fn interest(&self, given: Option<Fixed>, face: Fixed, indexation: f64) -> (Option<Fixed>, Fixed) {
+        if !self.pays_interest(self.date) {
             return (Some(Fixed::ZERO), Fixed::ZERO);
         }
         let period = &self.period;
@@ -267,7 +303,12 @@ impl<'a> Valuer<'a> {
                 Some(money)
             }
         };
-        let quoted = given.or_else(|| linked(period.accrued(date)?));
+        let calculated = || match self.follows_series() && period.ex_coupon.is_none() {
+            true => period.indexed_accrued(self.settled, indexation),
+            false => linked(period.accrued(self.settled)?),
+        };
+        // Vendors differ on the day that their interest runs to.
+        let quoted = if self.settled == self.date { given.or_else(calculated) } else { calculated().or(given) };
         let Some(flow) = period.ex_coupon else { return (quoted, Fixed::ZERO) };
         let Some((quoted, coupon)) = quoted.zip(flow.amount.and_then(linked)) else { return (None, Fixed::ZERO) };
         // Some vendors go on accruing through the ex-coupon period.
@@ -289,10 +330,10 @@ fn total<'f>(flows: impl Iterator<Item = &'f Flow>) -> Fixed {
     flows.filter_map(|flow| flow.amount).fold(Fixed::ZERO, |sum, amount| sum + amount)
 }
 
-/// The schedule known on `date`, and its period, cut short where a later schedule takes over.
-fn period_of(bond: &Bond, date: Date) -> (&Schedule, Period) {
+/// The schedule known on `date`, and its period of the day `settled`, cut short where a later schedule takes over.
+fn period_of(bond: &Bond, date: Date, settled: Date) -> (&Schedule, Period<'_>) {
     let schedule = bond.schedule(date);
-    let mut period = schedule.period(date);
+    let mut period = schedule.period(settled);
     if let Some((next, _)) = bond.schedules.iter().find(|(from, _)| *from > date) {
         period.until = period.until.min(*next);
     }

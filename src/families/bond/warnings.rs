@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::formula::Totals;
 use super::holdings::{Holding, holdings};
-use super::settings::Pricing;
+use super::settings::{Pricing, Valuation};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::Fixed;
@@ -137,16 +137,20 @@ pub(super) fn about_data(
         .fix("a check of the data folder lists them");
     warnings.extend(found.next().map(|_| more));
     let converts = index.specs().any(|spec| spec.currency.is_some());
+    let settles_later = index.specs().all(|spec| Valuation::of(spec).settlement_days > 0);
     let is_held = |bond: &BondId| history.between(first, last).iter().any(|list| list.contains(*bond));
     let is_tested = |field: Option<&str>| {
         field.is_some() && index.latest().eligibility.values().any(|rule| rule.field.as_deref() == field)
     };
     let is_told = |warning: &FileWarning| {
-        (converts || !warning.is_about_fx) && (is_tested(warning.field) || warning.bonds.iter().any(is_held))
+        (converts || !warning.is_about_fx)
+            && !(settles_later && warning.is_about_settlement)
+            && (is_tested(warning.field) || warning.bonds.iter().any(is_held))
     };
     // The level rests on every day since its start, and its first list on an earlier review.
     let since = history.compositions.first().map_or(first, |list| list.review.day.min(first));
     let about_files = market.file_warnings_if(is_told, (since, last));
     warnings.splice(..0, about_files.into_iter().map(|warning| warning.diagnostic.clone()));
+    warnings.extend(history.stale_rates(market, &*market.bonds, index, (first, last)));
     warnings
 }

@@ -86,7 +86,15 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
         let sigma = constituent.map(|own| Standing::Sigma { sigma: own.sigma, is_base_issue: own.is_base_issue });
         reasons.extend([standing, by_origin, sigma].into_iter().flatten().map(|own| Reason::OfFamily(Arc::new(own))));
         let weight = constituent.and_then(|constituent| from_float(constituent.weight));
-        outcomes.push(Outcome { instrument: bond, included: constituent.is_some(), volume, weight, reasons, findings });
+        outcomes.push(Outcome {
+            figures: Vec::new(),
+            instrument: bond,
+            included: constituent.is_some(),
+            volume,
+            weight,
+            reasons,
+            findings,
+        });
     }
     Ok(Report {
         universe: reviewer.universe,

@@ -39,7 +39,7 @@ pub(super) fn of_run(market: &Market, index: &Index, run: &Run) -> Vec<(Date, Cu
 }
 
 impl Inputs<'_> {
-    fn currency(&self, component: &Component, date: Date) -> Currency {
+    pub fn currency(&self, component: &Component, date: Date) -> Currency {
         match &component.currency {
             Some(stated) => Currency::Single(stated.as_str().into()),
             None => as_of(self.currencies(component), date).map_or(Currency::Unstated, |(_, own)| own.clone()),

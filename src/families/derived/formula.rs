@@ -8,6 +8,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::{brief, from_float, to_float};
 use crate::language::spec::Spec;
+use crate::tables::RateUnit;
 
 /// What went into one day's growth. Returns and charges are fractions of the previous level.
 #[derive(Clone, Debug)]
@@ -78,7 +79,8 @@ impl Formula<'_> {
             step.volatility = Some(volatility);
         }
         if let Some(interest) = &own.interest {
-            let rate = self.inputs.series(&interest.series, from, warnings)? / Decimal::ONE_HUNDRED;
+            let rate = self.inputs.series(&interest.series, from, warnings)?
+                / (Decimal::ONE_HUNDRED / RateUnit::in_percent(interest.unit));
             if rate.abs() >= 1_000_000.into() {
                 return Err(out_of_range(to).into());
             }

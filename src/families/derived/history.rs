@@ -4,6 +4,7 @@ use rust_decimal::Decimal;
 
 use super::formula::{Formula, Step, out_of_range};
 use super::inputs::{self, Inputs};
+use super::warnings;
 use crate::basics::date::{Date, Moment};
 use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -85,6 +86,11 @@ pub(super) fn run(calculator: &Calculator<'_>, index: &Index) -> Result<(Run, Op
             run.currencies.push((date, currency));
         }
     }
+
+    let window =
+        inputs::settings(index, start.date + 1)?.volatility_target.as_ref().map_or(0, |own| own.returns + own.lag);
+    let first_read = inputs.days[origin.saturating_sub(window)];
+    run.warnings.extend(warnings::of_run(&inputs, index, first_read, last));
     run.inherited_warnings = inputs.warnings.len();
     run.warnings.extend(inputs.warnings);
     run.underlying = inputs.underlying;

@@ -13,10 +13,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::{Calculator, Currency, Request, Run, Series};
 use crate::language::spec::Spec;
 use crate::language::{Index, Version};
-use crate::market::{Market, as_of};
-
-/// A value that is older than this is used with a warning.
-const OLDEST_VALUE_DAYS: i32 = 10;
+use crate::market::{Market, OLDEST_VALUE_DAYS, as_of};
 
 /// One component's values, in date order and never empty.
 type Levels = Vec<(Date, Decimal)>;

@@ -7,6 +7,7 @@ mod formula;
 mod history;
 mod inputs;
 mod settings;
+mod warnings;
 
 use rayon::prelude::*;
 use rust_decimal::Decimal;

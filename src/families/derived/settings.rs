@@ -7,6 +7,7 @@ use serde::Deserialize;
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
 use crate::language::{Checker, Clause, FamilySettings};
+use crate::tables::RateUnit;
 
 /// An index of other indices or outside series.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -83,8 +84,10 @@ pub(super) struct VolatilityTarget {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Interest {
-    /// The series of the rate, in percent. That of the previous trading day applies.
+    /// The series of the rate. That of the previous trading day applies.
     pub series: String,
+    /// What the rate is in; `percent` unless set.
+    pub unit: Option<RateUnit>,
     #[schemars(range(min = 1, max = 366))]
     pub days_a_year: u32,
 }

@@ -26,6 +26,12 @@ impl Conventions {
     pub fn rounding_for(face: Fixed) -> Fixed {
         Fixed(10_i64.pow((face.0 / 100_000).max(1).ilog10())).min(Self::default().rounding)
     }
+
+    /// Interest as it is quoted. A half is rounded away from zero.
+    pub fn rounded(&self, interest: f64) -> Option<Fixed> {
+        let units = divide_rounded(Fixed::from_float(interest)?.0.into(), self.rounding.0.into());
+        Fixed::from_raw(units * i128::from(self.rounding.0))
+    }
 }
 
 /// Interest of `amount` for every `days` since `start`.
@@ -43,8 +49,20 @@ impl Accrual {
         let start = coupon.start?;
         Some(match coupon.yearly.zip(day_count.days_a_year()) {
             Some((yearly, days)) => Self { start, amount: Some(yearly), days },
-            None => Self { start, amount: coupon.amount, days: day_count.days(start, coupon.date).max(1) },
+            None => Self {
+                start,
+                amount: coupon.amount,
+                days: day_count.days(start, coupon.date - i32::from(coupon.days_late)).max(1),
+            },
         })
+    }
+
+    /// The same as [`Self::by`], unrounded.
+    pub fn exactly_by(&self, date: Date, day_count: DayCount) -> Option<f64> {
+        if date <= self.start {
+            return Some(0.0);
+        }
+        Some(self.amount?.float() * f64::from(day_count.days(self.start, date)) / f64::from(self.days))
     }
 
     #[inline]

@@ -4,16 +4,18 @@
 use std::collections::BTreeSet;
 
 use super::accrual::Conventions;
+use super::coupon_dates::SETTLEMENT_DAYS;
+use super::coupons::{Generator, References};
+use super::earning::Earning;
 use super::flow::{Flow, FlowKind};
-use super::schedule::Schedule;
-use crate::basics::date::{DAYS_A_YEAR, Date};
+use super::in_kind::FaceInKind;
+use super::inflation::{Linkage, LinkedFace};
+use super::schedule::{Promise, Schedule};
+use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::revision::{Correction, Revision};
 use crate::market::bonds::Bond;
 use crate::tables::Limits;
-
-/// A payment may be dated this far from its nominal day, to fall on a working one.
-const SETTLEMENT_DAYS: i32 = 7;
 
 /// A row of the cashflows table.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +40,7 @@ pub(crate) struct Life<'a> {
     pub rows: &'a [ListedFlow],
     /// No day before this is ever valued.
     pub first_day: Date,
+    pub references: &'a References,
     pub limits: Limits,
     pub revision: Revision,
 }
@@ -45,8 +48,8 @@ pub(crate) struct Life<'a> {
 impl Life<'_> {
     /// Each schedule with the day from which it holds.
     pub fn schedules(&self) -> Vec<(Date, Schedule)> {
-        let new_terms =
-            self.bond.history.windows(2).filter(|pair| !pair[0].1.has_payments_of(&pair[1].1)).map(|pair| pair[1].0);
+        let changes = self.bond.history.windows(2).filter(|pair| !pair[0].1.has_payments_of(&pair[1].1));
+        let new_terms = changes.flat_map(|pair| [pair[1].0, pair[1].1.known_from]);
         let mut dates: BTreeSet<Date> =
             self.rows.iter().map(|row| row.known_from).chain(new_terms).chain([Date::MIN]).collect();
         let mut schedules = Vec::with_capacity(dates.len());
@@ -76,7 +79,8 @@ impl Life<'_> {
 
     fn promised_on(&self, date: Date) -> Schedule {
         let terms = self.bond.nearest_terms(date);
-        let rows = self.known_on(date);
+        let in_kind = FaceInKind::new(&self.bond.history, date, self.first_day);
+        let (rows, earnings) = self.payments_on(date, &in_kind);
         let mut conventions = Conventions { day_count: terms.day_count, ..Conventions::default() };
         if self.revision.has(Correction::AccruedRounding) {
             conventions.rounding = Conventions::rounding_for(terms.face_value);
@@ -89,17 +93,29 @@ impl Life<'_> {
         let owed_on =
             last.filter(|row| row.flow.is_reduced && self.bond.is_in_default(row.known_from)).map(|row| row.known_from);
         let maturity = terms.maturity_date.map(|maturity| owed_on.map_or(maturity, |day| day.max(maturity)));
-        Schedule::new(
-            terms.face_value,
+        let with_addition = |row: &ListedFlow| [Some(row.flow), in_kind.addition(&row.flow)];
+        let flows: Vec<Flow> = rows.iter().flat_map(with_addition).flatten().collect();
+        let linked = |terms: &Linkage| LinkedFace {
+            observations: self.references.get(&terms.series).cloned().unwrap_or_default(),
+            terms: terms.clone(),
+        };
+        Schedule::new(Promise {
+            face: terms.face_value - in_kind.included(&flows),
             maturity,
-            terms.issue_date,
+            issued: terms.issue_date,
             conventions,
-            rows.iter().map(|row| row.flow).collect(),
-        )
+            flows,
+            earnings,
+            linked_face: terms.linkage.as_deref().map(linked),
+        })
     }
 
     /// The payments as known on `date`, in order of date and kind.
     pub fn known_on(&self, date: Date) -> Vec<ListedFlow> {
+        self.payments_on(date, &FaceInKind::new(&self.bond.history, date, self.first_day)).0
+    }
+
+    fn payments_on(&self, date: Date, in_kind: &FaceInKind<'_>) -> (Vec<ListedFlow>, Vec<Earning>) {
         let mut rows: Vec<ListedFlow> =
             self.versions().filter_map(|versions| self.version_on(versions, date)).collect();
         if !self.bond.later_ids.is_empty() {
@@ -108,13 +124,18 @@ impl Life<'_> {
         if self.revision.has(Correction::MovedMaturity) {
             self.follow_maturity(&mut rows, date);
         }
-        if self.has_generated_coupons() {
-            self.add_generated_coupons(&mut rows, date);
-        }
+        let earnings = if self.has_generated_coupons() {
+            self.add_generated_coupons(&mut rows, date, in_kind)
+        } else {
+            Vec::new()
+        };
         if self.revision.has(Correction::CorrectedPayments) {
             mark_arrears(&mut rows, date);
         }
-        rows
+        if self.revision.has(Correction::MovedPayments) {
+            mark_late_payments(&mut rows);
+        }
+        (rows, earnings)
     }
 
     fn versions(&self) -> impl Iterator<Item = &[ListedFlow]> {
@@ -170,33 +191,31 @@ impl Life<'_> {
     pub fn has_generated_coupons(&self) -> bool {
         let (from, terms) = &self.bond.history[0];
         let first_day = self.first_day.max(*from).max(terms.issue_date.unwrap_or(Date::MIN));
-        self.bond.history.iter().any(|(_, terms)| terms.fixed_rate().is_some())
+        self.bond.history.iter().any(|(_, terms)| terms.coupon_dates().is_some())
             && !self.rows.iter().any(|row| row.flow.kind == FlowKind::Coupon && row.known_from <= first_day)
     }
 
-    /// Each coupon follows the terms of the day before it, so that new terms leave the coupons already paid alone.
-    fn add_generated_coupons(&self, rows: &mut Vec<ListedFlow>, date: Date) {
-        let history = &self.bond.history[..self.bond.history.partition_point(|(from, _)| *from <= date).max(1)];
-        let mut coupons: Vec<Flow> = Vec::new();
-        for (at, (from, terms)) in history.iter().enumerate() {
-            let after = if at == 0 { self.first_day - DAYS_A_YEAR } else { *from };
-            let through = history.get(at + 1).map_or(Date::MAX, |(next, _)| *next);
-            let face = |day: Date| {
-                let repaid =
-                    rows.iter().map(|row| row.flow).filter(|flow| flow.kind == FlowKind::Principal && flow.date <= day);
-                repaid.fold(terms.face_value, |face, flow| face - flow.amount.unwrap_or_default()).max(Fixed::ZERO)
-            };
-            let accrues_from = coupons.last().map(|last| last.date).or(terms.issue_date);
-            coupons.extend(
-                terms.fixed_rate().into_iter().flat_map(|rate| rate.coupons((after, through), accrues_from, face)),
-            );
-        }
+    /// Returns how those are earned that do not accrue evenly.
+    fn add_generated_coupons(&self, rows: &mut Vec<ListedFlow>, date: Date, in_kind: &FaceInKind<'_>) -> Vec<Earning> {
+        let generator = Generator {
+            history: &self.bond.history,
+            known_on: date,
+            repayments: rows.iter().map(|row| row.flow).filter(|flow| flow.kind == FlowKind::Principal).collect(),
+            first_day: self.first_day,
+            references: self.references,
+            revision: self.revision,
+        };
+        let (coupons, mut earnings) = generator.coupons(in_kind);
+        let listed = rows.len();
         for coupon in coupons {
             let is_its_row = |row: &&mut ListedFlow| {
                 row.flow.kind == FlowKind::Coupon && (row.flow.date - coupon.date).abs() <= SETTLEMENT_DAYS
             };
-            match rows.iter_mut().find(is_its_row) {
+            // Two generated coupons may lie close together where the terms change, and used to be taken for one.
+            let searched = if self.revision.has(Correction::EarnedCoupons) { listed } else { rows.len() };
+            match rows[..searched].iter_mut().find(is_its_row) {
                 Some(row) => {
+                    earnings.retain(|earning| Some(earning.start()) != coupon.start);
                     row.flow.date = coupon.date;
                     row.flow.start = row.flow.start.or(coupon.start);
                     row.known_from = Date::MIN;
@@ -205,6 +224,7 @@ impl Life<'_> {
             }
         }
         rows.sort_by_key(|row| (row.flow.date, row.flow.kind));
+        earnings
     }
 
     pub fn claims(&self) -> Vec<Claim> {
@@ -251,4 +271,14 @@ fn mark_arrears(rows: &mut Vec<ListedFlow>, date: Date) {
         }
     }
     rows.retain(|row| row.known_from <= date || row.flow.start != Some(row.flow.date));
+}
+
+/// A coupon whose payment is moved past a weekend stops accruing where the next one starts.
+fn mark_late_payments(rows: &mut [ListedFlow]) {
+    let mut next_start = None;
+    for flow in rows.iter_mut().rev().map(|row| &mut row.flow).filter(|flow| flow.accrues()) {
+        let late = next_start.filter(|next| flow.start < Some(*next)).map(|next| flow.date - next);
+        flow.days_late = late.filter(|days| (1..=SETTLEMENT_DAYS).contains(days)).map_or(0, |days| days as u8);
+        next_start = flow.start;
+    }
 }

@@ -1,26 +1,44 @@
 //! A bond's payments, as known on some date. Amounts are money for one bond.
 
 use super::accrual::{Accrual, Conventions};
+use super::earning::Earning;
 use super::flow::{Flow, FlowKind};
-use super::yields::CashFlow;
+use super::inflation::LinkedFace;
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::number::Fixed;
+
+/// What a [`Schedule`] is made from.
+#[derive(Default)]
+pub(crate) struct Promise {
+    pub face: Fixed,
+    pub maturity: Option<Date>,
+    pub issued: Option<Date>,
+    pub conventions: Conventions,
+    /// In order of date and kind. Face that none repays is repaid at maturity.
+    pub flows: Vec<Flow>,
+    /// In order: how those coupons are earned that do not accrue evenly.
+    pub earnings: Vec<Earning>,
+    pub linked_face: Option<LinkedFace>,
+}
 
 #[derive(Debug)]
 pub(crate) struct Schedule {
     face: Fixed,
-    conventions: Conventions,
+    pub(super) conventions: Conventions,
     /// Coupons, principal and puts by date, each with the face outstanding after it. It ends with the redemption, if
     /// there is one.
     flows: Vec<(Flow, Fixed)>,
-    call_options: Vec<Flow>,
+    earnings: Vec<Earning>,
+    pub(super) call_options: Vec<Flow>,
+    /// Amounts and faces are unindexed, unless a function says otherwise.
+    pub linked_face: Option<LinkedFace>,
     /// The day on which the bond should have been redeemed, if it was not.
     pub overdue_since: Option<Date>,
 }
 
 /// A run of days over which nothing but accrued interest changes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Period {
+pub(crate) struct Period<'a> {
     /// The first day after it.
     pub until: Date,
     pub face: Fixed,
@@ -30,27 +48,38 @@ pub(crate) struct Period {
     pub follows_face: bool,
     /// `None` if the coupon's start is unknown.
     accrual: Option<Accrual>,
+    /// It takes the place of the accrual.
+    earning: Option<&'a Earning>,
     conventions: Conventions,
 }
 
-impl Period {
+impl Period<'_> {
     /// What a buyer pays for, which is negative ex coupon. `None` if the coupon or its start is unknown.
     #[inline]
     pub fn accrued(&self, date: Date) -> Option<Fixed> {
-        let earned = self.accrual?.by(date, &self.conventions)?;
+        let earned = match self.earning {
+            Some(earning) => self.conventions.rounded(earning.by(date, Date::MAX)?)?,
+            None => self.accrual?.by(date, &self.conventions)?,
+        };
         self.ex_coupon.map_or(Some(earned), |coupon| Some(earned - coupon.amount?))
+    }
+
+    /// The same on a face that is `ratio` times the scheduled one. It is rounded only then.
+    pub fn indexed_accrued(&self, date: Date, ratio: f64) -> Option<Fixed> {
+        if !self.follows_face {
+            return self.accrued(date);
+        }
+        let earned = match self.earning {
+            Some(earning) => earning.by(date, Date::MAX)?,
+            None => self.accrual?.exactly_by(date, self.conventions.day_count)?,
+        };
+        self.conventions.rounded(earned * ratio)
     }
 }
 
 impl Schedule {
-    /// `listed` is in order of date and kind. Face that no row repays is repaid at maturity.
-    pub fn new(
-        face: Fixed,
-        maturity: Option<Date>,
-        issued: Option<Date>,
-        conventions: Conventions,
-        mut listed: Vec<Flow>,
-    ) -> Self {
+    pub fn new(promise: Promise) -> Self {
+        let Promise { face, maturity, issued, conventions, flows: mut listed, earnings, linked_face } = promise;
         let call_options = listed.extract_if(.., |flow| flow.kind == FlowKind::CallOption).collect();
         let last_repayment = listed.iter().rfind(|flow| flow.kind == FlowKind::Principal).map(|flow| flow.date);
         let redemption = maturity.map(|maturity| last_repayment.map_or(maturity, |last| last.max(maturity)));
@@ -68,6 +97,9 @@ impl Schedule {
                 FlowKind::Coupon if flow.accrues() => {
                     flow.start = flow.start.or(accrues_from.filter(|start| *start < flow.date));
                     accrues_from = Some(flow.date);
+                }
+                FlowKind::InKind => {
+                    outstanding = flow.amount.and_then(|added| outstanding.checked_add(added)).unwrap_or(outstanding);
                 }
                 FlowKind::Principal => {
                     let is_last = Some(flow.date) == redemption;
@@ -88,7 +120,7 @@ impl Schedule {
                 break;
             }
         }
-        let mut schedule = Self { face, conventions, flows, call_options, overdue_since: None };
+        let mut schedule = Self { face, conventions, flows, earnings, call_options, linked_face, overdue_since: None };
         // A redemption within a coupon period pays the interest accrued to it.
         if let Some(coupon) = listed.find(Flow::accrues)
             && let Some(&(Flow { date, .. }, _)) = schedule.flows.last()
@@ -96,9 +128,12 @@ impl Schedule {
                 coupon.start.or(accrues_from).filter(|start| *start < date && accrues_from != Some(date))
         {
             let coupon = Flow { start: Some(start), ex_date: None, ..coupon };
-            let amount = schedule.accrual(&coupon, Some(date)).and_then(|accrual| accrual.by(date, &conventions));
+            let amount = match schedule.earning(&coupon) {
+                Some(earning) => earning.by(date, Date::MAX).and_then(|earned| conventions.rounded(earned)),
+                None => schedule.accrual(&coupon, Some(date)).and_then(|accrual| accrual.by(date, &conventions)),
+            };
             let before = schedule.flows.iter().rev().nth(1).map_or(face, |(_, face)| *face);
-            schedule.flows.insert(schedule.flows.len() - 1, (Flow { date, amount, ..coupon }, before));
+            schedule.flows.insert(schedule.flows.len() - 1, (Flow { date, amount, days_late: 0, ..coupon }, before));
         }
         schedule
     }
@@ -138,12 +173,46 @@ impl Schedule {
         self.flows.split_at(self.flows.partition_point(|(flow, _)| flow.date <= date))
     }
 
-    fn after(&self, date: Date) -> &Flows {
+    pub(super) fn after(&self, date: Date) -> &Flows {
         self.split(date).1
     }
 
     pub fn face_on(&self, date: Date) -> Fixed {
         self.split(date).0.last().map_or(self.face, |(_, face)| *face)
+    }
+
+    /// How `coupon` is earned, if it does not accrue evenly.
+    #[inline]
+    pub(super) fn earning(&self, coupon: &Flow) -> Option<&Earning> {
+        let start = coupon.start.filter(|_| !self.earnings.is_empty() && coupon.follows_face)?;
+        self.earnings.binary_search_by_key(&start, Earning::start).ok().map(|at| &self.earnings[at])
+    }
+
+    /// The face on `date` over the scheduled one. `None` if the price index that it is linked to lacks a month.
+    pub fn indexation(&self, date: Date) -> Option<f64> {
+        self.linked_face.as_ref().map_or(Some(1.0), |linked| linked.ratio(date).ok())
+    }
+
+    /// What `flow` pays, with the indexation of its own date.
+    pub fn paid(&self, flow: &Flow) -> Option<Fixed> {
+        if self.linked_face.is_none() || flow.kind == FlowKind::Coupon && !flow.follows_face {
+            return flow.amount;
+        }
+        Fixed::from_float(flow.amount?.float() * self.indexation(flow.date)?)
+    }
+
+    /// What the series table lacks for a value on `date` after one on `before`, in words.
+    pub fn lacking_series(&self, before: Date, date: Date) -> Option<String> {
+        let paid_days = self.after(before).iter().map(|(flow, _)| flow.date).take_while(|day| *day < date);
+        let of_face = self.linked_face.as_ref().and_then(|linked| {
+            let month = paid_days.chain([before, date]).find_map(|day| linked.ratio(day).err())?;
+            Some(format!("the value of {} for {month}", linked.terms.series))
+        });
+        let unknown = self.after(before).iter().filter(|(flow, _)| flow.amount.is_none() && flow.start <= Some(date));
+        of_face.or_else(|| {
+            let earning = unknown.filter_map(|(flow, _)| self.earning(flow)).next()?;
+            Some(format!("the values of {} from before {}", earning.unfixed_series(Date::MIN)?, earning.start()))
+        })
     }
 
     /// How `coupon` accrues. If it is not set and the bond can be ended on `end`, soon after the period starts, it
@@ -162,7 +231,7 @@ impl Schedule {
         as_before().or(Some(own))
     }
 
-    pub fn period(&self, date: Date) -> Period {
+    pub fn period(&self, date: Date) -> Period<'_> {
         let (earlier, later) = self.split(date);
         let nothing = Some(Accrual { start: Date::MAX, amount: None, days: 1 });
         let until = later.first().map_or(Date::MAX, |(flow, _)| flow.date);
@@ -172,6 +241,8 @@ impl Schedule {
             ex_coupon: None,
             follows_face: false,
             accrual: nothing,
+            earning: None,
+
             conventions: self.conventions,
         };
         let Some((coupon, _)) = later.iter().find(|(flow, _)| flow.accrues()) else { return period };
@@ -185,8 +256,15 @@ impl Schedule {
         period.until = changes.into_iter().flatten().fold(until, Date::min);
         period.ex_coupon = (coupon.record_date() <= date).then_some(*coupon);
         period.accrual = self.accrual(coupon, put);
-        period.follows_face = coupon.yearly.is_some();
+        period.earning = self.earning(coupon);
+        period.follows_face = coupon.follows_face;
         period
+    }
+
+    /// The interest that a put or a call on `date` pays too, by the fixings known on `known_on`.
+    pub(super) fn accrued_at_exit(&self, date: Date, known_on: Date) -> Option<Fixed> {
+        let period = Period { ex_coupon: None, ..self.period(date) };
+        period.earning.map_or_else(|| period.accrued(date), |earning| Fixed::from_float(earning.by(date, known_on)?))
     }
 
     /// The coupon that accrues on `date`, in percent of the face a year; 0 if none does, and `None` if it is not set.
@@ -200,7 +278,11 @@ impl Schedule {
                     / f64::from(day_count.days(start, coupon.date).max(1)),
             )
         };
-        Some(100.0 * coupon.yearly.map(Fixed::float).or_else(by_period)? / self.face_on(date).float())
+        let yearly = match self.earning(coupon) {
+            Some(earning) => earning.yearly(date),
+            None => coupon.yearly.map(Fixed::float).or_else(by_period),
+        };
+        Some(100.0 * yearly? / self.face_on(date).float())
     }
 
     /// The payments of one kind after `after` and through `through`.
@@ -218,6 +300,10 @@ impl Schedule {
         self.flows.last().filter(|(_, face)| *face == Fixed::ZERO).map(|(flow, _)| flow.date)
     }
 
+    pub fn has_call_options(&self) -> bool {
+        !self.call_options.is_empty()
+    }
+
     pub fn is_redeemed_by(&self, date: Date) -> bool {
         self.redemption().is_some_and(|redemption| redemption <= date)
     }
@@ -231,83 +317,6 @@ impl Schedule {
                 .count()
                 > 1
     }
-
-    /// The flows after `date` up to the nearest later put, else to redemption. `None` if neither is to come.
-    fn to_horizon(&self, date: Date) -> Option<&Flows> {
-        let later = self.after(date);
-        later
-            .iter()
-            .position(|(flow, face)| flow.kind == FlowKind::Put || *face == Fixed::ZERO)
-            .map(|end| &later[..=end])
-    }
-
-    /// The date of the nearest later put, else of redemption.
-    pub fn horizon(&self, date: Date) -> Option<Date> {
-        self.to_horizon(date)?.last().map(|(flow, _)| flow.date)
-    }
-
-    pub fn is_set_to_horizon(&self, date: Date) -> bool {
-        // Only a put's amount takes work, and it can only come last.
-        self.to_horizon(date).and_then(<[_]>::split_last).is_some_and(|(last, before)| {
-            before.iter().all(|(flow, _)| flow.amount.is_some() || flow.record_date() <= date)
-                && (last.0.kind == FlowKind::Principal && last.0.amount.is_some()
-                    || self.fill(date, 1.0, std::iter::once(*last), &mut Vec::new()))
-        })
-    }
-
-    /// Fills `flows` with what a buyer on `date` receives up to the horizon. False if any amount is not set.
-    pub fn cash_flows(&self, date: Date, flows: &mut Vec<CashFlow>) -> bool {
-        self.linked_cash_flows(date, 1.0, flows)
-    }
-
-    /// The same for a bond whose face has grown to `indexation` times the scheduled one, and stays there.
-    pub fn linked_cash_flows(&self, date: Date, indexation: f64, flows: &mut Vec<CashFlow>) -> bool {
-        self.to_horizon(date).is_some_and(|due| self.fill(date, indexation, due.iter().copied(), flows))
-    }
-
-    pub fn has_call_options(&self) -> bool {
-        !self.call_options.is_empty()
-    }
-
-    /// For each day before the horizon on which the issuer may call, what a buyer on `date` then receives.
-    /// `None` for a call before which some amount is not set.
-    pub fn cash_flows_to_calls(&self, date: Date, indexation: f64) -> impl Iterator<Item = Option<Vec<CashFlow>>> {
-        let horizon = self.horizon(date).unwrap_or(Date::MAX);
-        self.call_options.iter().filter(move |call| date < call.date && call.date <= horizon).map(move |call| {
-            let before = self
-                .after(date)
-                .iter()
-                .copied()
-                .filter(|(flow, _)| flow.date <= call.date && flow.kind != FlowKind::Put);
-            let mut flows = Vec::new();
-            self.fill(date, indexation, before.chain([(*call, self.face_on(call.date))]), &mut flows).then_some(flows)
-        })
-    }
-
-    #[inline]
-    fn fill(
-        &self,
-        date: Date,
-        indexation: f64,
-        due: impl Iterator<Item = (Flow, Fixed)>,
-        flows: &mut Vec<CashFlow>,
-    ) -> bool {
-        flows.clear();
-        let add = |(flow, face): (Flow, Fixed)| {
-            let amount = match flow.kind {
-                FlowKind::Coupon if flow.yearly.is_none() => flow.amount?.float(),
-                FlowKind::Coupon | FlowKind::Principal => flow.amount?.float() * indexation,
-                // Between coupon dates, these also pay the interest accrued.
-                FlowKind::Put | FlowKind::Call | FlowKind::CallOption => {
-                    let period = Period { ex_coupon: None, ..self.period(flow.date) };
-                    (flow.amount?.percent_of(face)? + period.accrued(flow.date)?).float() * indexation
-                }
-            };
-            flows.push(CashFlow { years: f64::from(flow.date - date) / f64::from(DAYS_A_YEAR), amount });
-            Some(())
-        };
-        due.filter(|(flow, _)| flow.record_date() > date).try_for_each(add).is_some()
-    }
 }
 
-type Flows = [(Flow, Fixed)];
+pub(super) type Flows = [(Flow, Fixed)];

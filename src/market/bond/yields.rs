@@ -1,10 +1,41 @@
 //! Yield and duration from cash flows.
 
+use schemars::JsonSchema;
+use serde::Deserialize;
+
 use crate::basics::date::DAYS_A_YEAR;
+
+/// `effective` is once a year, with time as ACT/365. The others are as the street quotes them, with time in whole periods and
+/// the part of one that is left, or by 30/360 for a bond that accrues so.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Compounding {
+    #[default]
+    Effective,
+    Annual,
+    SemiAnnual,
+    Quarterly,
+}
+
+impl Compounding {
+    /// Periods a year. `None` for an effective yield.
+    pub fn frequency(self) -> Option<i32> {
+        match self {
+            Self::Effective => None,
+            Self::Annual => Some(1),
+            Self::SemiAnnual => Some(2),
+            Self::Quarterly => Some(4),
+        }
+    }
+
+    pub fn times_a_year(self) -> f64 {
+        self.frequency().unwrap_or(1).into()
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CashFlow {
-    /// From the valuation date, ACT/365.
+    /// From the day of settlement.
     pub years: f64,
     pub amount: f64,
 }
@@ -51,6 +82,12 @@ impl Yield {
     /// Effective annual.
     pub fn percent(self) -> f64 {
         self.rate.exp_m1() * 100.0
+    }
+
+    #[inline]
+    pub fn compounded_percent(self, compounding: Compounding) -> f64 {
+        let times = compounding.times_a_year();
+        (self.rate / times).exp_m1() * times * 100.0
     }
 
     pub fn days(self) -> f64 {

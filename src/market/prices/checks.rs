@@ -12,7 +12,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Log};
 use crate::basics::number::Fixed;
 use crate::basics::text::{counted, some_of};
 use crate::market::Market;
-use crate::market::bond::{CashFlow, Yield};
+use crate::market::bond::{CashFlow, Purchase, Yield};
 use crate::market::bonds::Bonds;
 use crate::tables::InputTable;
 
@@ -117,7 +117,8 @@ pub(in crate::market) fn calculated_yield(
     let schedule = bonds[quote.bond()].schedule(quote.date());
     let period = schedule.period(date);
     let dirty = price.percent_of(period.face)? + period.accrued(date)?;
-    let has_coupons = schedule.cash_flows(date, flows) && flows.len() > 1;
+    let has_coupons =
+        schedule.linked_face.is_none() && schedule.cash_flows(Purchase::on(date), flows) && flows.len() > 1;
     Yield::from_dirty_price(flows, dirty.float()).filter(|found| has_coupons && found.years > 0.25)
 }
 

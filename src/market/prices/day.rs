@@ -33,6 +33,8 @@ pub(crate) enum Figure {
 }
 
 impl Figure {
+    /// Those in percent of face.
+    pub const PRICES: [Self; 4] = [Self::Price, Self::Bid, Self::Ask, Self::Close];
     pub const ALL: [Self; FIGURES] = [
         Self::Price,
         Self::Bid,

@@ -9,6 +9,7 @@ mod rows;
 mod scan;
 mod sections;
 mod source;
+mod thirty_seconds;
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -31,7 +32,7 @@ use crate::basics::text::{counted, some_of};
 use crate::market::bonds::{Bond, BondId, Bonds};
 use crate::market::calendar::Calendar;
 use crate::market::later_columns::LaterColumns;
-use crate::tables::{Batch, DataFormat, InputTable, Layout, Limits, Origin, PriceUnit, Row, Sections};
+use crate::tables::{Batch, DataFormat, InputTable, Layout, Limits, Origin, PriceUnit, Row, Sections, Units};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "prices",
@@ -88,7 +89,9 @@ impl Prices {
             log.add(table.lacks(&LAYOUT, "price"));
         }
         // Prices in money are held to the limit once they are in percent.
-        let is_money = matches!(format.units(LAYOUT.name).price, Some(PriceUnit::Money | PriceUnit::DirtyMoney));
+        let has_unit = |unit| format.unusual_units(LAYOUT.name).iter().any(|units| units.price == Some(unit));
+        let is_money = has_unit(PriceUnit::Money) || has_unit(PriceUnit::DirtyMoney);
+        let takes_batches = later.are_read() && !has_unit(PriceUnit::ThirtySeconds);
         let limits = if is_money { Limits { highest_price: 2_000_000_000, ..format.limits } } else { format.limits };
 
         let columns = Columns::new(&table.heading, limits);
@@ -99,7 +102,7 @@ impl Prices {
             }
         };
         let add_batch = |block: &mut Block, batch: &Batch<'_>| {
-            later.are_read().then_some(())?;
+            takes_batches.then_some(())?;
             columns.add_batch((batch, columns.figures_of(batch)?), bonds, &mut block.parts, &repeated)
         };
         let add = |block: &mut Block, row: &Row<'_>| {
@@ -124,7 +127,7 @@ impl Prices {
     ) -> Option<Self> {
         // Whether a bond's face is ever given decides how it is valued on every day.
         let is_plain = has_prices(&table) && !table.has(Figure::FaceValue.column());
-        (is_plain && format.units(LAYOUT.name) == Default::default() && !bonds.has_changes_of_id()).then_some(())?;
+        (is_plain && format.unusual_units(LAYOUT.name).is_empty() && !bonds.has_changes_of_id()).then_some(())?;
         let columns = Columns::new(&table.heading, format.limits);
         let origin = table.origin.clone();
         let log = Log::default();
@@ -181,6 +184,11 @@ impl Prices {
             rows.dedup_by_key(|row| row.bond);
             self.push(PriceDay::new(day.date, &rows));
         }
+    }
+
+    /// Those of the file that `line` is in.
+    pub(super) fn units(&self, line: usize) -> Units {
+        self.origin.units(line)
     }
 
     pub fn gives_face_of(&self, bond: BondId) -> bool {

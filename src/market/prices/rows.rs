@@ -5,12 +5,13 @@ use std::ops::RangeInclusive;
 use super::columns::{DayParts, PriceColumns, Repeated};
 use super::day::{Figure, PriceRow};
 use super::id_order::IdOrders;
+use super::thirty_seconds::ThirtySeconds;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::number::Fixed;
 use crate::market::bonds::Bonds;
 use crate::market::later_columns::LaterColumns;
-use crate::tables::{ColumnHandle, Heading, Limits, Row, ShortText};
+use crate::tables::{ColumnHandle, Heading, Limits, PriceUnit, Row, ShortText};
 
 /// Few enough to stay in the processor's cache.
 const ROWS_AT_ONCE: usize = 1024;
@@ -52,8 +53,14 @@ impl Columns {
     pub fn row(&self, row: &Row<'_>, bonds: &Bonds, later: &LaterColumns) -> Result<Option<PriceRow>, Diagnostic> {
         let Some(bond) = bonds.named_in(row, &self.id)? else { return Ok(None) };
         let mut parsed = PriceRow::new(bond, row.line as u32);
+        let is_in_32nds = row.heading.units.price == Some(PriceUnit::ThirtySeconds);
         for (figure, column, usual) in &self.figures {
             match row.plain::<Fixed>(column) {
+                _ if is_in_32nds && Figure::PRICES.contains(figure) => {
+                    let price = row.optional::<ThirtySeconds>(column)?.map(|price| price.0);
+                    parsed.set(*figure, within(usual, price, *figure, row, column)?);
+                }
+
                 Some(value) if usual.contains(&value) && !figure.is_later() => parsed.set(*figure, Some(value)),
                 None if row.raw(column).is_empty() => {}
                 _ => parsed.set(*figure, any_figure(row, *figure, column, usual, later)?),
@@ -73,11 +80,29 @@ fn any_figure(
     usual: &RangeInclusive<Fixed>,
     later: &LaterColumns,
 ) -> Result<Option<Fixed>, Diagnostic> {
-    let read = || match row.optional::<Fixed>(column)? {
-        Some(value) if !usual.contains(&value) => checked(figure, value, row, column),
-        value => Ok(value),
+    let read = || {
+        let value = row.optional::<Fixed>(column).map_err(|fault| match row.optional::<ThirtySeconds>(column) {
+            Ok(_) if Figure::PRICES.contains(&figure) && row.text(column).contains('-') => {
+                fault.fix("if it is in 32nds, put `units: { price: 32nds }` under `tables: prices:` in format.yaml")
+            }
+            _ => fault,
+        })?;
+        within(usual, value, figure, row, column)
     };
     if figure.is_later() { Ok(later.cell(figure.column(), read)) } else { read() }
+}
+
+fn within(
+    usual: &RangeInclusive<Fixed>,
+    value: Option<Fixed>,
+    figure: Figure,
+    row: &Row<'_>,
+    column: &ColumnHandle<'_>,
+) -> Result<Option<Fixed>, Diagnostic> {
+    match value {
+        Some(value) if !usual.contains(&value) => checked(figure, value, row, column),
+        value => Ok(value),
+    }
 }
 
 /// The rows of one block of the file.

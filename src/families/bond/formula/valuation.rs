@@ -108,7 +108,6 @@ impl<'a> Basket<'a> {
 
 /// Each basket's totals on each of `days`. Payments count from the first day on, and so are zero on it.
 /// The baskets share `spec` only for what a `ValuationKey` holds.
-
 pub(in crate::families::bond) fn value_baskets<'a>(
     market: &'a Market,
     spec: &Spec,

@@ -5,7 +5,7 @@ use super::shape::{Shape, rate_and_gradient};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::families::curve::base::BaseBond;
-use crate::market::bond::{CashFlow, Yield};
+use crate::market::bond::{CashFlow, Purchase, Yield};
 use crate::market::{Bond, Parameters};
 
 /// What a buyer gets who settles on a given date.
@@ -22,7 +22,11 @@ impl SettledBond {
         let mut flows = Vec::new();
         let period = schedule.period(settled);
         let accrued = period.accrued(settled)?.float();
-        schedule.cash_flows(settled, &mut flows).then(|| Self { flows, face: period.face.float(), accrued })
+        schedule.cash_flows(Purchase { traded, ..Purchase::on(settled) }, &mut flows).then(|| Self {
+            flows,
+            face: period.face.float(),
+            accrued,
+        })
     }
 
     /// The yield at a clean price in percent.
