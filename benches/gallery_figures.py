@@ -10,11 +10,11 @@ import math
 import sys
 from collections import defaultdict
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
 from pathlib import Path
 
-from gallery_market import DAYS, MOODYS, NATIONAL, SP, make_up
+from gallery_market import DAYS, LONG_DAYS, MOODYS, NATIONAL, SP, make_up
 
 Terms = dict[str, str]
 Levels = dict[date, float]
@@ -61,19 +61,53 @@ def middle(bond: Terms, day: date) -> float:
     return found[len(found) // 2] if found else math.nan
 
 
-def coupon_dates(bond: Terms) -> list[date]:
-    end = date.fromisoformat(bond["maturity_date"])
-    return [
-        date(year, month, end.day) for year in (2020, 2021) for month in range(1, 13) if (month - end.month) % 6 == 0
-    ]
+def series(name: str, day: date) -> float:
+    return figure(SERIES, day, "value", id=name)
+
+
+def coupon_dates(bond: Terms, years: range = range(2020, 2022)) -> list[date]:
+    end, months = date.fromisoformat(bond["maturity_date"]), 12 // int(bond["coupon_frequency"])
+    return [date(year, month, end.day) for year in years for month in range(1, 13) if (month - end.month) % months == 0]
+
+
+def face(bond: Terms, day: date) -> float:
+    if not bond["inflation_index"]:
+        return 1000
+
+    def month(offset: int) -> date:
+        year, number = divmod(12 * day.year + day.month - 1 + offset, 12)
+        return date(year, number + 1, 1)
+
+    low, high = (series("CPI", month(step - int(bond["inflation_lag"]))) for step in (0, 1))
+    return 1000 * (low + (high - low) * (day.day - 1) / (month(1) - month(0)).days) / float(bond["inflation_base"])
+
+
+def floating_interest(bond: Terms, start: date, end: date) -> float:
+    lag, days = int(bond["fixing_lag"]), (end - start).days
+    if bond["fixing"] == "advance":
+        fixed_on = [day for day in LONG_DAYS if day < start][-lag] if lag else start
+        return 1000 * (series("SHORT", fixed_on) + float(bond["spread"])) * days / 36000
+    owners = [max(own for own in LONG_DAYS if own <= start + timedelta(n)) for n in range(days)]
+    growth = math.prod(
+        1 + series("SHORT", LONG_DAYS[LONG_DAYS.index(own) - lag]) * owners.count(own) / 36000 for own in set(owners)
+    )
+    return 1000 * (growth - 1 + float(bond["spread"]) * days / 36000)
 
 
 def accrued(bond: Terms, day: date) -> float:
     start = max(paid for paid in coupon_dates(bond) if paid <= day)
     end = min(paid for paid in coupon_dates(bond) if paid > day)
+    if bond["reference_rate"]:
+        return math.floor(100 * floating_interest(bond, start, day) + 0.5 + 1e-9) / 100
     thirty = 360 * (day.year - start.year) + 30 * (day.month - start.month) + day.day - start.day
     part = Fraction(thirty, 180) if bond["day_count"] == "30/360" else Fraction((day - start).days, (end - start).days)
-    return math.floor(500 * int(bond["coupon_rate"]) * part + Fraction(1, 2)) / 100
+    return math.floor(Fraction(face(bond, day)) / 2 * int(bond["coupon_rate"]) * part + Fraction(1, 2)) / 100
+
+
+def coupon(bond: Terms, paid: date) -> float:
+    if bond["reference_rate"]:
+        return floating_interest(bond, max(start for start in coupon_dates(bond) if start < paid), paid)
+    return face(bond, paid) * float(bond["coupon_rate"]) / 200
 
 
 def is_long(bond: Terms, day: date) -> bool:
@@ -86,6 +120,8 @@ def is_eligible(code: str, bond: Terms, day: date, held: set[str]) -> bool:
         own = [other for other in terms_on(day).values() if other["issuer"] == bond["issuer"]]
         size = sum(1000 * float(other["volume"]) * dollars(other, day) for other in own if is_long(other, day))
         return bond["sector"] == "government" and size >= (25e9 if any(b["id"] in held for b in own) else 50e9)
+    if code in ("FLOATERS", "LINKERS"):
+        return bond["sector"] == {"FLOATERS": "floating", "LINKERS": "linked"}[code]
     if code == "NATIONAL":
         found = [
             [spelling.format(grade) for grade in SP].index(given)
@@ -133,9 +169,9 @@ def bond_index(code: str) -> tuple[Levels, dict[date, list[str]]]:
 
     def worth(bond: Terms, day: date, since: date, column: str = side) -> float:
         name = bond["id"]
-        coupons = sum(since < paid <= day and pays(name, paid) for paid in coupon_dates(bond))
-        interest = accrued(bond, day) * pays(name, day) + 5 * float(bond["coupon_rate"]) * coupons
-        return (10 * figure(PRICES, day, column, id=name) + interest) * dollars(bond, day)
+        coupons = sum(coupon(bond, paid) for paid in coupon_dates(bond) if since < paid <= day and pays(name, paid))
+        interest = accrued(bond, day) * pays(name, day) + coupons
+        return (face(bond, day) / 100 * figure(PRICES, day, column, id=name) + interest) * dollars(bond, day)
 
     levels, lists, held = {START: 100.0}, {}, set[str]()
     for review, following in zip(MONTH_ENDS, [*MONTH_ENDS[1:], RUN[-1]], strict=True):
@@ -164,10 +200,6 @@ def chained(growth: Callable[[date, date], float], bases: list[date]) -> Levels:
     return levels
 
 
-def series(name: str, day: date) -> float:
-    return figure(SERIES, day, "value", id=name)
-
-
 def exposed(exposure: float, before: date, day: date) -> float:
     interest = series("RATE", before) / 100 * (day - before).days / 360
     return 1 + exposure * (series("EQUITY", day) / series("EQUITY", before) - 1) + (1 - exposure) * interest
@@ -186,7 +218,7 @@ def hedged(base: date, day: date) -> float:
     return BROAD[day] * now / (BROAD[base] * then) + (series("USDEUR1M", base) - marked) / then
 
 
-RESULTS = {code: bond_index(code) for code in ("BROAD", "HYCAP", "FALLEN", "UCITS", "WORLD", "NATIONAL")}
+RESULTS = {code: bond_index(code) for code in "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS".split()}
 BROAD, HYCAP = RESULTS["BROAD"][0], RESULTS["HYCAP"][0]
 RESULTS |= {
     "BLEND": (chained(lambda a, b: 0.6 * BROAD[b] / BROAD[a] + 0.4 * HYCAP[b] / HYCAP[a], MONTH_ENDS), {}),

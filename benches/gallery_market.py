@@ -9,6 +9,9 @@ from pathlib import Path
 HOLIDAYS = [date(2021, 1, 1), date(2021, 2, 15), date(2021, 4, 2)]
 EVERY_DAY = [date(2020, 11, 23) + timedelta(n) for n in range(136)]
 DAYS = [day for day in EVERY_DAY if day.weekday() < 5 and day not in HOLIDAYS]
+# The series that coupons and faces follow begin earlier.
+LONG_EVERY_DAY = [date(2020, 9, 1) + timedelta(n) for n in range(83)] + EVERY_DAY
+LONG_DAYS = [day for day in LONG_EVERY_DAY if day.weekday() < 5 and day not in HOLIDAYS]
 SP = ["AAA", "AA+", "AA", "AA-", "A+", "A", "A-", "BBB+", "BBB", "BBB-", "BB+", "BB", "BB-", "B+", "B", "B-"]
 MOODYS = "Aaa Aa1 Aa2 Aa3 A1 A2 A3 Baa1 Baa2 Baa3 Ba1 Ba2 Ba3 B1 B2 B3".split()
 NATIONAL = {"ACRA": "{}(RU)", "Expert RA": "ru{}", "NKR": "{}.ru", "NRA": "{}|ru|"}
@@ -18,6 +21,29 @@ Row = Sequence[object]
 def write(folder: Path, name: str, header: str, rows: Iterable[Row]) -> None:
     with (folder / f"{name}.csv").open("w") as file:
         csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])
+
+
+def with_variable_bonds(
+    rng: random.Random, bonds: list[list[object]], prices: list[Row], series: list[list[object]]
+) -> None:
+    """Adds floating and linked bonds, with the further columns of all bonds and the series that these name."""
+    for row in bonds:
+        row += [""] * 7
+    for n in range(7):
+        maturity = date(rng.choice([2024, 2027]), rng.randint(1, 12), rng.randint(2, 27))
+        terms: list[object] = ["USD", 1000, rng.randint(400, 900) * 1000, maturity, "2019-05-06", "false"]
+        if n < 4:
+            fixing = ["SHORT", rng.randint(20, 150) / 100, ["advance", "compounded"][n % 2], rng.choice([0, 2, 5])]
+            bonds.append([f"F{n}", "", f"Bank {n}", "floating", *terms, "ACT/360", "", 4, *fixing, "", "", ""])
+        else:
+            linkage = ["CPI", rng.choice([2, 3]), rng.randint(2400, 2550) / 10]
+            bonds.append([f"L{n}", "", "State 0", "linked", *terms, "ACT/ACT", n - 3, 2, "", "", "", "", *linkage])
+        for day in DAYS[23::5]:
+            bid = rng.uniform(99, 101)
+            prices.append([day, bonds[-1][0], "", f"{bid:.2f}", f"{bid + 0.1:.2f}"])
+    series += [[day, "SHORT", f"{rng.uniform(1, 2):.2f}"] for day in LONG_DAYS]
+    months = [day for day in LONG_EVERY_DAY if day.day == 1]
+    series += [[month, "CPI", f"{258 + n + rng.uniform(-1, 1):.3f}"] for n, month in enumerate(months)]
 
 
 def make_up(folder: Path, seed: int) -> None:
@@ -70,7 +96,9 @@ def make_up(folder: Path, seed: int) -> None:
                 price += rng.uniform(-0.5, 0.5)
                 quote = [f"{price:.2f}", f"{price + rng.uniform(0.1, 0.6):.2f}"]
                 prices.append([day, name, *([quote[0], "", ""] if str(name).startswith("R") else ["", *quote])])
-    shares, euros, fx, series = 3000.0, 0.83, [], []
+    shares, euros = 3000.0, 0.83
+    fx: list[Row] = []
+    series: list[list[object]] = []
     for n, day in enumerate(DAYS):
         shares *= 1 + rng.gauss(0, 0.003 if n < 45 else 0.015)
         euros *= 1 + rng.gauss(0, 0.004)
@@ -78,8 +106,11 @@ def make_up(folder: Path, seed: int) -> None:
         series += [[day, "EQUITY", f"{shares:.2f}"], [day, "USDEUR1M", f"{euros * 0.998:.5f}"]]
         series += [[day, "RATE", f"{rng.uniform(1, 4):.2f}"]] if n % 3 == 0 else []
 
+    with_variable_bonds(rng, bonds, prices, series)
+
     folder.mkdir(exist_ok=True)
     terms = "issue_date in_default day_count coupon_rate coupon_frequency"
+    terms += " reference_rate spread fixing fixing_lag inflation_index inflation_lag inflation_base"
     write(folder, "bonds", f"id from issuer sector currency face_value volume maturity_date {terms}", bonds)
     write(folder, "ratings", "date subject agency rating", ratings)
     write(folder, "prices", "date id price bid ask", prices)

@@ -13,7 +13,6 @@ import polars as pl
 
 import operations
 import subscribers
-
 import with_quantlib
 import workloads
 from timing import START, WORK, Command, Line, check, compared, once, race

@@ -27,7 +27,17 @@ def ledger() -> Iterator[Line]:
     (data / "prices.csv").write_text(header + "".join(days[:-PUBLICATIONS]))
     indices: Command = [*workloads.bond_definitions(), "--data", data, "--output", "daily.csv"]
     # The made-up market reaches into the future.
-    publish: Command = [RULEBOOK, "publish", *indices, "--ledger", file, "--accept", "future,outlier", "--reason", "Made up"]
+    publish: Command = [
+        RULEBOOK,
+        "publish",
+        *indices,
+        "--ledger",
+        file,
+        "--accept",
+        "future,outlier",
+        "--reason",
+        "Made up",
+    ]
     once(publish)
     first_size, publications, runs = file.stat().st_size, [], []
     for number, day in enumerate(days[-PUBLICATIONS:]):

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use fastrand::Rng;
 
 use super::economy::Economy;
-use super::{DemoOptions, random};
+use super::{DemoOptions, random, variable};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::market::Sector;
@@ -131,7 +131,12 @@ impl Issues {
 
     pub fn write_bonds(&self, out: &mut dyn Write) -> io::Result<()> {
         let columns = "issue_date,listing_level,in_default,subordinated,callable,policy_approved,industry";
-        writeln!(out, "id,from,issuer,sector,currency,face_value,volume,maturity_date,{columns}")?;
+        writeln!(
+            out,
+            "id,from,issuer,sector,currency,face_value,volume,maturity_date,{columns},{}",
+            variable::COLUMNS
+        )?;
+        let unfilled = ",".repeat(variable::COLUMNS.split(',').count());
         for bond in &self.bonds {
             let Issue {
                 id,
@@ -155,7 +160,7 @@ impl Issues {
                 let in_default = bond.defaults_on == Some(from);
                 let level = if bond.delisted_on == Some(from) { String::new() } else { listing_level.to_string() };
                 write!(out, "{id},{from},{name},{sector},{currency},{FACE},{volume},{maturity},{issued},{level},")?;
-                writeln!(out, "{in_default},{subordinated},{callable},{approved},{industry}")?;
+                writeln!(out, "{in_default},{subordinated},{callable},{approved},{industry}{unfilled}")?;
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ mod issues;
 mod options;
 mod quotes;
 mod trades;
+mod variable;
 
 use std::fs;
 use std::io::{self, Write};
@@ -20,7 +21,7 @@ use crate::market::MADE_UP_LABEL;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct DemoOptions {
-    /// How many bonds are outstanding at any time, from 1 to 100,000. Up to 72 foreign ones come on top.
+    /// How many bonds are outstanding at any time, from 1 to 100,000. Up to 80 foreign ones come on top.
     pub bonds: u32,
     /// How many years of prices there are from November 2020, from 1 to 100.
     pub years: i32,
@@ -66,8 +67,14 @@ pub fn write_demo_market(folder: impl AsRef<Path>, settings: &DemoOptions, catal
     let market = issues::Issues::new(settings, &economy);
     write("calendar.csv", &|out| economy.write_calendar(out))?;
     write("fx.csv", &|out| economy.write_fx(out))?;
-    write("series.csv", &|out| economy.write_series(settings, out))?;
-    write("bonds.csv", &|out| market.write_bonds(out))?;
+    write("series.csv", &|out| {
+        economy.write_series(settings, out)?;
+        variable::write_series(&economy, out)
+    })?;
+    write("bonds.csv", &|out| {
+        market.write_bonds(out)?;
+        variable::write_bonds(settings, &economy, out)
+    })?;
     write("cashflows.csv", &|out| market.write_cashflows(out))?;
     write("ratings.csv", &|out| market.write_ratings(out))?;
     write("prices.csv", &|out| quotes::write_prices(settings, &economy, &market, out))?;

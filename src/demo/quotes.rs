@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::economy::{Day, Economy};
 use super::issues::{Issue, Issues};
-use super::{DemoOptions, random, wobble};
+use super::{DemoOptions, random, variable, wobble};
 use crate::basics::date::Date;
 use crate::basics::progress::bar;
 use crate::market::bond::{CashFlow, Purchase, Yield};
@@ -75,5 +75,6 @@ fn rows_of(settings: &DemoOptions, market: &Issues, day: &Day) -> String {
         }
         let _ = writeln!(text, "{trades},{:.2}", bond.quote_presence + wobble(&mut random, 0.04));
     }
+    variable::add_prices(settings, day, &mut text);
     text
 }

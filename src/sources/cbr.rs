@@ -8,23 +8,8 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::tables::{CellBuffer, DataFormat, DecimalMark, Heading, Notation, Row};
 
-/// Each currency's code, then the bank's own code and names for it, which some of its files give instead.
-const CURRENCIES: [&[&str]; 14] = [
-    &["AED", "R01230", "Дирхам ОАЭ", "UAE Dirham"],
-    &["AUD", "R01010", "Австралийский доллар", "Australian Dollar"],
-    &["BYN", "R01090B", "Белорусский рубль", "Belarusian Ruble"],
-    &["CAD", "R01350", "Канадский доллар", "Canadian Dollar"],
-    &["CHF", "R01775", "Швейцарский франк", "Swiss Franc"],
-    &["CNY", "R01375", "Китайский юань", "Юань", "China Yuan", "Yuan"],
-    &["EUR", "R01239", "Евро", "Euro"],
-    &["GBP", "R01035", "Фунт стерлингов", "Фунт стерлингов Соединенного королевства", "Pound Sterling"],
-    &["HKD", "R01200", "Гонконгский доллар", "Hong Kong Dollar"],
-    &["INR", "R01270", "Индийская рупия", "Indian Rupee"],
-    &["JPY", "R01820", "Японская иена", "Иена", "Japanese Yen", "Yen"],
-    &["KZT", "R01335", "Казахстанский тенге", "Тенге", "Tenge"],
-    &["TRY", "R01700J", "Турецкая лира", "Turkish Lira"],
-    &["USD", "R01235", "Доллар США", "US Dollar"],
-];
+/// A line for each currency: its code, then the bank's own code and names for it, which some of its files give instead.
+const CURRENCIES: &str = include_str!("cbr_currencies.txt");
 /// The columns of its sheet: the units, the date, the rate and the currency.
 const COLUMNS: [&str; 4] = ["nominal", "data", "curs", "cdx"];
 
@@ -66,10 +51,9 @@ fn from_xml(file: &str, text: &str, notation: Notation, batch: &mut ImportBatch)
 
 fn add(batch: &mut ImportBatch, row: &Row<'_>) -> Result<(), Diagnostic> {
     let name = row.name("cdx")?;
-    let known = CURRENCIES
-        .iter()
-        .find(|names| names.iter().any(|known| known.to_lowercase() == name.to_lowercase()))
-        .map(|names| names[0]);
+    let wanted = name.to_lowercase();
+    let is_named = |line: &&str| line.split('|').any(|known| known.to_lowercase() == wanted);
+    let known = CURRENCIES.lines().find(is_named).and_then(|line| line.split('|').next());
     let code =
         known.or(Some(name).filter(|name| name.len() == 3 && name.bytes().all(|byte| byte.is_ascii_uppercase())));
     let code = code.ok_or_else(|| {

@@ -6,9 +6,13 @@ use super::dice::Dice;
 use super::market::{Market, day};
 
 const BONDS: &str = "id,from,replaces,issuer,sector,industry,currency,face_value,volume,issue_date,maturity_date,\
-    listing_level,in_default,day_count,coupon_rate,coupon_frequency";
+    listing_level,in_default,day_count,coupon_rate,coupon_frequency,\
+    pay_in_kind,reference_rate,spread,fixing,fixing_lag,inflation_index,inflation_lag,inflation_base";
 const CASHFLOWS: &str = "id,date,type,amount,start,known_from,ex_date";
 const GRADES: [&str; 6] = ["AA", "A", "BBB+", "BBB-", "BB+", "B"];
+
+const KINDS: [&str; 6] =
+    [",,,,,,,", ",,,,,,,", "true,,,,,,,", ",RATE,0.7,advance,2,,,", ",RATE,1.1,compounded,3,,,", ",,,,,CPI,3,100"];
 
 /// A row of the bonds table.
 #[derive(Clone)]
@@ -26,6 +30,8 @@ struct Terms {
     day_count: &'static str,
     /// In percent, if the coupons are not listed.
     rate: Option<f64>,
+    /// The cells that make a coupon from the rate one in kind, a floating one or a linked one.
+    kind: &'static str,
 }
 
 impl Terms {
@@ -35,11 +41,12 @@ impl Terms {
         let coupon = self.rate.map_or(",".into(), |rate| format!("{rate},2"));
         format!(
             "{id},{from},{replaces},Issuer {issuer},{sector},Industry {},{currency},{face},{volume},{issued},{maturity},\
-             {},{},{},{coupon}",
+             {},{},{},{coupon},{}",
             issuer % 7,
             self.listing_level,
             self.in_default,
-            self.day_count
+            self.day_count,
+            if self.rate.is_some() { self.kind } else { KINDS[0] }
         )
     }
 
@@ -63,6 +70,7 @@ pub fn add(market: &mut Market, dice: &mut Dice, number: usize, size: usize) {
         in_default: false,
         day_count: dice.pick(&["ACT/ACT", "30/360", "30E/360", "ACT/365", "ACT/360"]),
         rate: dice.one_in(2).then_some(rate),
+        kind: dice.pick(&KINDS),
     };
     let when = market.some_day(dice);
     let event = dice.whole(0..24);

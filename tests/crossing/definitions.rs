@@ -66,7 +66,8 @@ const PRICINGS: [&str; 5] = [
     "script: 'if quote.traded { (quote.price + quote.bid) / 2 }'",
 ];
 
-const VALUATIONS: [&str; 2] = ["interest_in_default: none", "yield_weights: duration"];
+const VALUATIONS: [&str; 4] =
+    ["interest_in_default: none", "yield_weights: duration", "settlement_days: 2", "yield_compounding: semi_annual"];
 
 /// Each is a formula with the ways of holding bonds that go with it.
 const FORMULAS: [(&str, &str); 6] = [

@@ -81,6 +81,14 @@ impl Market {
         let mut euro = 1.2;
         let mut rouble = 75.0;
         let mut shares = 3000.0;
+        for date in day("2018-09-01").iter_days().take_while(|date| *date < day("2021-07-01")) {
+            if date.day() == 1 {
+                self.dated(date, "series", "date,id,value", format!("{date},CPI,{:.3}", dice.number(100.0..102.0)));
+            }
+            if date < self.days[0] && date.weekday().number_from_monday() < 6 {
+                self.known("series", "date,id,value", format!("{date},RATE,2"));
+            }
+        }
         for date in self.days.clone() {
             euro *= dice.number(0.994..1.006);
             rouble *= dice.number(0.99..1.01);

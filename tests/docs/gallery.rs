@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::support::{Scratch, assert_near, number, python, records, repository};
 
-const ALL: &str = "BROAD HYCAP FALLEN UCITS WORLD NATIONAL BLEND DECREMENT LEVERAGED VOLTARGET HEDGED";
+const ALL: &str = "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS BLEND DECREMENT LEVERAGED VOLTARGET HEDGED";
 
 fn gallery() -> Scratch {
     let scratch = Scratch::new();
@@ -14,7 +14,7 @@ fn gallery() -> Scratch {
 
 #[test]
 fn their_cases_pass() {
-    gallery().run("test indices").succeeds().prints("17 passed");
+    gallery().run("test indices").succeeds().prints("21 passed");
 }
 
 #[test]

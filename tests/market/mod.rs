@@ -2,3 +2,5 @@
 
 mod units;
 mod warnings;
+
+mod series;

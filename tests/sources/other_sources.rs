@@ -58,6 +58,8 @@ fn the_central_banks_rates_are_for_their_nominal() {
     for bytes in [dynamic.into(), sheet] {
         assert_eq!(rates(bytes), ["2026-03-02,CNY,RUB,9.95", "2026-03-03,CNY,RUB,10.125"]);
     }
+    let sheet = "nominal,data,curs,cdx\n1,2026-03-02,80,USA Dollar\n1,2026-03-02,105,British Pound Sterling\n10,2026-03-02,85,R01770";
+    assert_eq!(rates(workbook(sheet)), ["2026-03-02,GBP,RUB,105", "2026-03-02,SEK,RUB,8.5", "2026-03-02,USD,RUB,80"]);
 }
 
 #[test]

@@ -118,3 +118,19 @@ fn other_programs_write_every_table_and_read_our_results() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs the Python that .ci/run installs"]
+fn less_usual_files_give_the_same_values_and_a_damaged_page_is_refused() {
+    let scratch = Scratch::new();
+    python("benches/parquet_variants.py", &[scratch.path("").display().to_string()]);
+    let inception = "inception: { date: 2024-01-02, value: 100 }";
+    scratch
+        .write("indices/X.yaml", format!("code: X\nextends: decrement\n{inception}\nwith: {{ series: S, rate: 0 }}"));
+    for folder in ["wide", "midnights", "int96", "partitioned"] {
+        let values = scratch.csv(&format!("run X --data {folder}"));
+        let values: Vec<_> = values.iter().map(|row| (&*row["time"], number(row, "value"))).collect();
+        assert_eq!(values, [("2024-01-02", 100.0), ("2024-01-03", 101.5), ("2024-01-04", 103.25)], "{folder}");
+    }
+    scratch.run("run X --data damaged").fails().says("checksum");
+}

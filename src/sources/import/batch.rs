@@ -23,6 +23,15 @@ pub(crate) struct Page {
     pub total: usize,
 }
 
+/// Lower is better.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct BoardRank {
+    pub session: usize,
+    /// Whether the row says that there were no trades.
+    pub is_idle: bool,
+    pub board: usize,
+}
+
 pub(crate) type Notes = IndexMap<&'static str, IndexSet<String>>;
 
 #[derive(Default)]
@@ -30,6 +39,8 @@ pub(crate) struct ImportBatch {
     /// What the file is, in words.
     pub kind: &'static str,
     pub rows: Vec<(Kind, Record, Place)>,
+    /// Prices of which only those of the lowest rank count, among all the responses that have that bond and day.
+    pub ranked_prices: Vec<(BoardRank, Record, Place)>,
     /// Payments that are called off. One that an import has brought is removed.
     pub withdrawn: Vec<Record>,
     /// The ids of bonds that no index holds, whose prices are not wanted either.
@@ -43,6 +54,10 @@ pub(crate) struct ImportBatch {
 impl ImportBatch {
     pub fn add(&mut self, kind: Kind, record: Record, row: &Row<'_>) {
         self.rows.push((kind, record, Place::new(&row.heading.file, row.line, 0)));
+    }
+
+    pub fn add_price(&mut self, rank: BoardRank, record: Record, row: &Row<'_>) {
+        self.ranked_prices.push((rank, record, Place::new(&row.heading.file, row.line, 0)));
     }
 
     pub fn note(&mut self, text: &'static str, subject: impl ToString) {

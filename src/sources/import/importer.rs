@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::batch::{Constants, ImportBatch, Notes, Page};
+use super::batch::{BoardRank, Constants, ImportBatch, Notes, Page};
 use super::lock::FolderLock;
 use super::merge::Tables;
 use super::record::{Kind, Origin, Record};
 use super::store::Store;
 use super::{ImportSummary, merge, record, save};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Place, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::{counted, quoted, some_of};
 use crate::market::{LAYOUTS, Market, Scales};
@@ -28,6 +28,8 @@ pub(crate) struct Importer {
     overwrite: bool,
     stores: BTreeMap<Kind, Store>,
     constants: BTreeMap<String, Constants>,
+    /// By day and bond: the best rows so far.
+    ranked_prices: BTreeMap<(String, String), (BoardRank, Vec<(Record, Place)>)>,
     conflicts: Vec<Diagnostic>,
     withdrawn: Vec<Record>,
     left_out: BTreeSet<String>,
@@ -49,6 +51,7 @@ impl Importer {
             left_out: BTreeSet::new(),
             stores: BTreeMap::new(),
             constants: BTreeMap::new(),
+            ranked_prices: BTreeMap::new(),
             conflicts: Vec::new(),
             notes: Notes::new(),
             pages: Vec::new(),
@@ -58,7 +61,7 @@ impl Importer {
     /// Whether no response has given a row.
     #[cfg(feature = "network")]
     pub fn is_empty(&self) -> bool {
-        self.stores.is_empty()
+        self.stores.is_empty() && self.ranked_prices.is_empty()
     }
 
     /// The tables about bonds are opened together, since each bears on the others.
@@ -87,30 +90,17 @@ impl Importer {
         }
         self.withdrawn.extend(batch.withdrawn);
         self.left_out.extend(batch.left_out);
-        for (kind, mut record, place) in batch.rows {
-            self.open(kind)?;
-            let Some(store) = self.stores.get_mut(&kind) else { continue };
-            if kind == Kind::Bonds {
-                merge::inherit(store, &mut record);
-            } else if kind == Kind::Cashflows {
-                merge::match_users_payment(store, &mut record);
+        for (kind, record, place) in batch.rows {
+            self.merge_row(kind, record, place)?;
+        }
+        for (rank, record, place) in batch.ranked_prices {
+            let key = (record.get("date").to_owned(), record.get("id").to_owned());
+            let (best, rows) = self.ranked_prices.entry(key).or_insert((rank, Vec::new()));
+            if rank < *best {
+                *best = rank;
+                rows.clear();
             }
-            if let Err(conflict) = store.merge(&record, self.overwrite) {
-                let key = store.shape.key.iter().map(|column| record.get(column)).filter(|text| !text.is_empty());
-                let message = format!(
-                    "conflict in {} for {}: `{}` is {} here, but {} in the folder or an earlier response",
-                    store.shape.name,
-                    key.collect::<Vec<_>>().join(" "),
-                    conflict.column,
-                    quoted(record.get(&conflict.column)),
-                    quoted(&conflict.held)
-                );
-                self.conflicts.push(
-                    Diagnostic::error(Code::ImportConflict, message)
-                        .at(place)
-                        .fix("leave this file out, or let it overwrite the folder"),
-                );
-            }
+            rows.extend((rank == *best).then_some((record, place)));
         }
         for (id, new) in batch.constants {
             let known = self.constants.entry(id).or_default();
@@ -119,6 +109,33 @@ impl Importer {
         }
         batch.notes.into_iter().for_each(|(text, subjects)| self.notes.entry(text).or_default().extend(subjects));
         self.pages.extend(batch.page);
+        Ok(())
+    }
+
+    fn merge_row(&mut self, kind: Kind, mut record: Record, place: Place) -> Result<()> {
+        self.open(kind)?;
+        let Some(store) = self.stores.get_mut(&kind) else { return Ok(()) };
+        if kind == Kind::Bonds {
+            merge::inherit(store, &mut record);
+        } else if kind == Kind::Cashflows {
+            merge::match_users_payment(store, &mut record);
+        }
+        if let Err(conflict) = store.merge(&record, self.overwrite) {
+            let key = store.shape.key.iter().map(|column| record.get(column)).filter(|text| !text.is_empty());
+            let message = format!(
+                "conflict in {} for {}: `{}` is {} here, but {} in the folder or an earlier response",
+                store.shape.name,
+                key.collect::<Vec<_>>().join(" "),
+                conflict.column,
+                quoted(record.get(&conflict.column)),
+                quoted(&conflict.held)
+            );
+            self.conflicts.push(
+                Diagnostic::error(Code::ImportConflict, message)
+                    .at(place)
+                    .fix("leave this file out, or let it overwrite the folder"),
+            );
+        }
         Ok(())
     }
 
@@ -165,6 +182,9 @@ impl Importer {
 
     /// Writes the tables that have changed, if there is no conflict and the folder would read without error.
     pub fn finish(mut self, scales: &Arc<Scales>) -> Result<ImportSummary> {
+        for (record, place) in std::mem::take(&mut self.ranked_prices).into_values().flat_map(|(_, rows)| rows) {
+            self.merge_row(Kind::Prices, record, place)?;
+        }
         if self.conflicts.len() > MOST_CONFLICTS {
             let more = self.conflicts.drain(MOST_CONFLICTS..).count();
             self.conflicts

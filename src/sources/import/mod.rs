@@ -10,7 +10,7 @@ mod record;
 mod save;
 mod store;
 
-pub(crate) use self::batch::{Constants, ImportBatch, Page};
+pub(crate) use self::batch::{BoardRank, Constants, ImportBatch, Page};
 pub(crate) use self::importer::Importer;
 pub(crate) use self::record::{Kind, Origin, Record, payment};
 pub(crate) use self::store::Store;

@@ -141,7 +141,12 @@ impl Store {
         };
         let is_later_in_day = held.origin() == Some(Origin::Snapshot)
             && (record.origin() == Some(Origin::History) || held.number("trades") < record.number("trades"));
-        if held.is_provisional() && !record.is_provisional() {
+        // A board without trades says nothing of a day on which another had some.
+        let is_idle = |row: &Record| row.origin() == Some(Origin::History) && row.get("trades") == "0";
+        let has_traded = |row: &Record| row.origin() == Some(Origin::History) && !is_idle(row);
+        if is_idle(record) && has_traded(&held) {
+            return Ok(());
+        } else if is_idle(&held) && has_traded(record) || held.is_provisional() && !record.is_provisional() {
             // Cells that the user has added, such as quote presence, stay.
             let is_imported = |name: &str| self.shape.columns.iter().chain(self.shape.lenient).any(|own| *own == name);
             held.0.retain(|(name, _)| !is_imported(name) && record.get(name).is_empty());

@@ -1,6 +1,6 @@
 //! Day counts and rounding. `benches/quantlib_figures.py` wrote the files in `quantlib/`, with QuantLib 1.44.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::case::Case;
 use crate::support::{Scratch, assert_near, number, read_records, repository};
@@ -12,26 +12,24 @@ fn accrued_interest_yield_and_duration_agree_with_quantlib() {
     let figures = read_records(repository(&format!("{folder}/figures.csv")));
     let prices: String =
         figures.iter().map(|row| format!("{},{},{}\n", row["date"], row["id"], row["price"])).collect();
-    let first = &figures[0]["date"];
-    let initial = figures.iter().filter(|row| row["date"] == *first);
-    let initial: String = initial.map(|row| format!("{first},ALL,include,{},Initial list,Test\n", row["id"])).collect();
     scratch.copy(repository(folder), "data").write("data/prices.csv", format!("date,id,price\n{prices}"));
-    scratch.write("data/decisions.csv", format!("date,index,action,id,reason,author\n{initial}"));
-    scratch.write(
-        "indices/ALL.yaml",
-        format!("code: ALL\nextends: moex-bonds\ninception: {{ date: {first}, value: 100 }}\n"),
-    );
-    scratch.run("run ALL --data data --constituents ours.csv").succeeds();
+    let review = "review: { months: [1], day: 15, effective: { trading_days_later: 1 } }";
+    scratch.write("indices/ALL.yaml", format!("code: ALL\nformula: {{ kind: total_return }}\n{review}\n"));
 
-    let ours = read_records(scratch.path("ours.csv"));
-    let ours: HashMap<_, _> = ours.iter().map(|row| ((&row["date"], &row["id"]), row)).collect();
-    assert_eq!(figures.len(), 480);
+    let mut reviews = HashMap::new();
+    let mut disagreements = Vec::new();
     for theirs in &figures {
-        let ours = ours[&(&theirs["date"], &theirs["id"])];
+        let review = || scratch.csv(&format!("review ALL --data data --date {}", theirs["date"]));
+        let ours =
+            reviews.entry(&theirs["date"]).or_insert_with(review).iter().find(|row| row["id"] == theirs["id"]).unwrap();
         for (column, allowed) in [("accrued", 0.0051), ("yield", 0.000_1), ("duration", 0.01)] {
-            assert!((number(ours, column) - number(theirs, column)).abs() <= allowed, "{ours:?} against {theirs:?}");
+            if !theirs[column].is_empty() && (number(ours, column) - number(theirs, column)).abs() > allowed {
+                disagreements.push(format!("{column} {} against {theirs:?}", ours[column]));
+            }
         }
     }
+    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
+    assert_eq!(figures.iter().map(|row| &row["kind"]).collect::<HashSet<_>>().len(), 14);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod real_data;
 mod shipped;
 mod snapshots;
 mod start;
+mod terms;
 
 mod conventions;
 mod coupons;

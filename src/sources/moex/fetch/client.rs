@@ -72,6 +72,12 @@ fn passing(cause: impl ToString) -> Failure {
     Failure { cause: cause.to_string(), retry_after: Some(Duration::ZERO) }
 }
 
+/// The value of `Retry-After` is a number of seconds, or a date.
+fn pause_asked(value: &str) -> Option<Duration> {
+    let until_date = || (chrono::DateTime::parse_from_rfc2822(value).ok()?.to_utc() - chrono::Utc::now()).to_std().ok();
+    value.parse().ok().map(Duration::from_secs).or_else(until_date)
+}
+
 impl Client {
     pub fn new(mut options: FetchOptions, cache: PathBuf, zone: Zone) -> Result<Self> {
         let address = options.base_url.parse::<ureq::http::Uri>().ok();
@@ -228,9 +234,9 @@ impl Client {
         let mut response = self.agent.get(url).call().map_err(passing)?;
         let status = response.status();
         if !status.is_success() {
-            let asked = response.headers().get("retry-after").and_then(|value| value.to_str().ok()?.parse().ok());
+            let asked = response.headers().get("retry-after").and_then(|value| pause_asked(value.to_str().ok()?));
             let is_passing = status.is_server_error() || matches!(status.as_u16(), 408 | 429);
-            let retry_after = is_passing.then(|| Duration::from_secs(asked.unwrap_or(0)));
+            let retry_after = is_passing.then(|| asked.unwrap_or_default());
             return Err(Failure { cause: format!("the service responds with {status}"), retry_after });
         }
         let bytes = response.body_mut().with_config().limit(LARGEST).read_to_vec().map_err(passing)?;
@@ -239,5 +245,18 @@ impl Client {
             Ok(None) => Err(passing("the reply is not an ISS response")),
             Err(diagnostic) => Err(passing(diagnostic.message())),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pause_is_asked_for_in_seconds_or_by_a_date() {
+        assert_eq!(pause_asked("7"), Some(Duration::from_secs(7)));
+        let in_an_hour = (chrono::Utc::now() + Duration::from_secs(3600)).format("%a, %d %b %Y %H:%M:%S GMT");
+        assert!((3000..=3600).contains(&pause_asked(&in_an_hour.to_string()).unwrap().as_secs()));
+        assert_eq!(pause_asked("Wed, 21 Oct 2015 07:28:00 GMT"), None);
     }
 }

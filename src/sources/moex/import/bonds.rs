@@ -9,7 +9,7 @@ use super::reader::{IssReader, about_shares, day_price, first_number, nonzero};
 use super::snapshot::WEEKEND;
 use crate::basics::date::{Date, Instant, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic};
-use crate::sources::import::{Constants, Kind, Origin, Record};
+use crate::sources::import::{BoardRank, Constants, Kind, Origin, Record};
 use crate::sources::moex::response::Block;
 use crate::tables::{Row, is_missing};
 
@@ -29,6 +29,10 @@ pub(super) fn each_best<R: Ord + Copy>(
         Ok(())
     })?;
     block.each(|row| if rank(row).is_some() && rank(row) == best.get(&key(row)).copied() { visit(row) } else { Ok(()) })
+}
+
+pub(super) fn is_idle(row: &Row<'_>) -> bool {
+    row.optional("numtrades").is_ok_and(|trades| trades == Some(Decimal::ZERO))
 }
 
 pub(super) fn note_other_boards(reader: &mut IssReader<'_>, block: &Block) {
@@ -63,7 +67,9 @@ pub(super) fn history(reader: &mut IssReader<'_>, block: &Block) -> Result<(), D
         }
         Ok(())
     })?;
-    let rank = |row: &Row<'_>| Some((mapping.board_rank(row)?, session(row)?));
+    let rank = |row: &Row<'_>| {
+        Some(BoardRank { is_idle: is_idle(row), board: mapping.board_rank(row)?, session: session(row)? })
+    };
     each_best(block, &["secid", "tradedate"], rank, |row| {
         let date: Date = row.get("tradedate")?;
         if mapping.leaves_out(row) {
@@ -96,7 +102,7 @@ pub(super) fn history(reader: &mut IssReader<'_>, block: &Block) -> Result<(), D
             };
             record = record.with_any(ours, value.map(|number: Decimal| number.normalize()));
         }
-        reader.add(Kind::Prices, record, row);
+        rank(row).into_iter().for_each(|rank| reader.batch.add_price(rank, record.clone(), row));
         Ok(())
     })
 }
@@ -182,10 +188,18 @@ fn issuer_code(number: &str) -> Option<String> {
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     match &packed[..] {
         [b'R', b'U', _, _, _, _, _, region @ .., _] if region.len() == 3 => Some(text(region)),
-        [b'4', ..] => {
+        [b'4' | b'6', ..] => {
             let is_code = |part: &&[u8]| part[..5].iter().all(u8::is_ascii_digit) && part[5].is_ascii_uppercase();
             packed.windows(6).find(is_code).map(|code| format!("{}-{}", text(&code[..5]), code[5] as char))
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_structured_bond_has_its_issuer_in_its_number_too() {
+        assert_eq!(super::issuer_code("6-252-01000-B-001P").as_deref(), Some("01000-B"));
     }
 }

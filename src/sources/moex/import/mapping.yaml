@@ -2,7 +2,8 @@
 # the data folder; each replaces the one here whole. Of several columns, the first with a value is taken.
 time_zone: Europe/Moscow
 
-# A bond on several boards is taken from the first of these. Other boards (delivery, auctions, repo) are passed over.
+# A bond on several boards is taken from the first of these on which it has traded that day.
+# Other boards (delivery, auctions, repo) are passed over.
 bond_boards: [TQOB, TQCB, TQOD, TQOY, TQOE, TQIR, TQRD, TQIY, TQIU, TQUD, EQOB, EQNB, EQOS, EQNO, EQDB, EQQI, EQEU, EQEO]
 share_boards: [TQBR, TQBS, TQNE, TQNL, TQLV, TQLI, TQDE, TQPI, TQBD, FQBR, SMAL, SPEQ, EQBR, EQBS, EQNE, EQNL, EQLV, EQLI]
 
@@ -78,6 +79,6 @@ sector_boards:
   government: [TQOB]
   corporate: [TQCB, TQIR, TQRD, EQOB, EQNB]
   municipal: [TQCB, EQOB, EQNB]
-  eurobond: [TQOD]
+  eurobond: [TQOD, TQOE, TQCB]
 # Boards that are not asked for days after these.
 closed_boards: { EQNB: 2014-12-31, EQOB: 2020-12-31 }

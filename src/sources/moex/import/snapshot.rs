@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use chrono::TimeDelta;
 use rust_decimal::Decimal;
 
-use super::bonds::{each_best, note_other_boards, terms};
+use super::bonds::{each_best, is_idle, note_other_boards, terms};
 use super::reader::{IssReader, day_price, first_number, latest_time};
 use super::schedules;
 use crate::basics::date::Date;
@@ -87,38 +87,43 @@ pub(super) fn read(reader: &mut IssReader<'_>, response: &IssResponse) -> Result
         return Ok(());
     };
     let mut is_priced = false;
-    each_best(market, &["secid"], rank, |row| {
-        let id = row.name("secid")?;
-        if !described.is_empty() && !described.contains_key(id) {
-            reader.note("left out, as the response has their market data but not their terms", id);
-        }
-        let Some(had_trades) = described.get(id).copied().unwrap_or(described.is_empty().then_some(false)) else {
-            return Ok(());
-        };
-        let dated = |origin, date: Date| Record::of(origin).with("date", date).with("id", id);
-        if let Some((date, price)) =
-            days.previous.zip(first_number(row, &mapping.previous_price)?).filter(|_| had_trades)
-        {
-            let close = previous_closes.get(id).copied().flatten();
-            reader.add(
-                Kind::Prices,
-                dated(Origin::PreviousDay, date).with("price", price).with_any("close", close),
-                row,
-            );
-        }
-        let trades = row.optional::<Decimal>("numtrades")?;
-        if let Some(price) = day_price(row, &mapping.price, &mapping.thin_day)?
-            .filter(|_| trades != Some(Decimal::ZERO) && !days.is_weekend_session)
-        {
-            let mut record = dated(Origin::Snapshot, days.today).with("price", price).with_any("trades", trades);
-            for (ours, theirs) in &mapping.price_columns {
-                record = record.with_any(ours, first_number(row, theirs)?);
+    each_best(
+        market,
+        &["secid"],
+        |row| Some((is_idle(row), rank(row)?)),
+        |row| {
+            let id = row.name("secid")?;
+            if !described.is_empty() && !described.contains_key(id) {
+                reader.note("left out, as the response has their market data but not their terms", id);
             }
-            reader.add(Kind::Prices, record, row);
-            is_priced = true;
-        }
-        Ok(())
-    })?;
+            let Some(had_trades) = described.get(id).copied().unwrap_or(described.is_empty().then_some(false)) else {
+                return Ok(());
+            };
+            let dated = |origin, date: Date| Record::of(origin).with("date", date).with("id", id);
+            if let Some((date, price)) =
+                days.previous.zip(first_number(row, &mapping.previous_price)?).filter(|_| had_trades)
+            {
+                let close = previous_closes.get(id).copied().flatten();
+                reader.add(
+                    Kind::Prices,
+                    dated(Origin::PreviousDay, date).with("price", price).with_any("close", close),
+                    row,
+                );
+            }
+            let trades = row.optional::<Decimal>("numtrades")?;
+            if let Some(price) = day_price(row, &mapping.price, &mapping.thin_day)?
+                .filter(|_| trades != Some(Decimal::ZERO) && !days.is_weekend_session)
+            {
+                let mut record = dated(Origin::Snapshot, days.today).with("price", price).with_any("trades", trades);
+                for (ours, theirs) in &mapping.price_columns {
+                    record = record.with_any(ours, first_number(row, theirs)?);
+                }
+                reader.add(Kind::Prices, record, row);
+                is_priced = true;
+            }
+            Ok(())
+        },
+    )?;
     if days.is_weekend_session {
         reader.note(WEEKEND, days.today);
     } else if !is_priced {
