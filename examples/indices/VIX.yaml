@@ -12,8 +12,12 @@ variance:
   underlying: SPX
   series:
     expiry_time: '08:30'
+    weekly_expiry_time: '15:00'
+    monthly_expiry: { week: 3, weekday: friday }
     eligibility:
-      term: { field: days, above: 7 }
+      friday: { field: ends_week, equals: true }
+      # More than 23 and less than 37 days are left of these by the close.
+      term: { field: calendar_days, at_least: 23, at_most: 37 }
   option_price: { sources: [mid] } # a zero bid gives no mid
   discounting: { currency: USD }
   forward: { from: parity }

@@ -46,6 +46,10 @@ impl Date {
         (self.0 + 3).rem_euclid(7) >= 5
     }
 
+    pub fn days_from_monday(self) -> i32 {
+        self.civil().weekday().num_days_from_monday() as i32
+    }
+
     pub fn month(self) -> u32 {
         self.civil().month()
     }

@@ -42,6 +42,8 @@ corrections! {
     EarnedCoupons "earned-coupons",
     MovedPayments "moved-payments",
     RatingMarks "rating-marks",
+    UntradedBonds "untraded-bonds",
+    NearestMonthly "nearest-monthly",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

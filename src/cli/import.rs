@@ -24,7 +24,7 @@ pub(super) struct Args {
     /// Import the other files even if some are refused
     #[arg(long)]
     skip_refused: bool,
-    /// When futures and option boards were taken, like 2026-03-02T18:30:00+03:00 [default: as they say]
+    /// When futures, option boards and chains were quoted, like 2026-03-02T18:30:00+03:00 [default: as they say]
     #[arg(long, value_name = "TIME")]
     time: Option<Instant>,
     /// Print the default mapping, and import nothing

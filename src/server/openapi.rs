@@ -98,6 +98,10 @@ pub(super) struct ReviewRow {
     weight: Option<f64>,
     volume: Option<f64>,
     reason: String,
+    /// For a bond: money for one, percent, and days.
+    accrued: Option<f64>,
+    r#yield: Option<f64>,
+    duration: Option<f64>,
 }
 
 pub(super) fn describe() -> Json {

@@ -35,7 +35,10 @@ pub fn reviews_report_what_is_held(scenario: &Scenario) {
             let coming = rows(engine.proforma(code, eve, &exactly()));
             let coming = coming.iter().filter(|row| row["change"] != "drop" && row["effective"] == change["effective"]);
             let coming: BTreeSet<String> = coming.map(bond).collect();
-            let alive = |id: &&String| market.is_outstanding(id, effective);
+            // With a settlement lag, a bond is repaid as many days early.
+            let lag = if definition.text.contains("settlement_days: 2") { 2 } else { 0 };
+            let settled = market.days.iter().skip_while(|day| **day < effective).nth(lag).copied();
+            let alive = |id: &&String| market.is_outstanding(id, settled.unwrap_or(effective + chrono::Days::new(6)));
             assert!(coming.iter().filter(alive).eq(held.keys().filter(alive)), "{code} on {effective}: {coming:?}");
 
             if !is_review {

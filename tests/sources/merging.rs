@@ -137,19 +137,12 @@ fn an_import_waits_for_the_one_that_holds_the_folder() {
 #[test]
 fn the_board_that_traded_gives_the_price_in_any_order() {
     let history = |rows: &[&str]| {
-        let columns = r#"["BOARDID","SECID","TRADEDATE","NUMTRADES","WAPRICE","ACCINT","MATDATE"]"#;
-        let row = |row: &&str| {
-            let (board, figures) = row.split_once(' ').unwrap();
-            format!(r#"["{board}","{FIXED}","2026-02-20",{figures},"2030-01-01"]"#)
-        };
-        format!(
-            r#"{{"history":{{"columns":{columns},"data":[{}]}}}}"#,
-            rows.iter().map(row).collect::<Vec<_>>().join(",")
-        )
+        let rows: String = rows.iter().map(|row| format!("{FIXED};2026-02-20;2030-01-01;{row}\n")).collect();
+        format!("history\nSECID;TRADEDATE;MATDATE;BOARDID;NUMTRADES;WAPRICE;ACCINT\n{rows}")
     };
-    let idle = "TQCB 0,null,1.5";
-    let traded = "TQOD 40,98.5,1.7";
-    let worse = "TQOE 3,97,1.7";
+    let idle = "TQCB;0;;1.5";
+    let traded = "TQOD;40;98.5;1.7";
+    let worse = "TQOE;3;97;1.7";
     for imports in [
         vec![vec![history(&[idle, traded])]],
         vec![vec![history(&[idle])], vec![history(&[traded])]],

@@ -132,5 +132,5 @@ fn less_usual_files_give_the_same_values_and_a_damaged_page_is_refused() {
         let values: Vec<_> = values.iter().map(|row| (&*row["time"], number(row, "value"))).collect();
         assert_eq!(values, [("2024-01-02", 100.0), ("2024-01-03", 101.5), ("2024-01-04", 103.25)], "{folder}");
     }
-    scratch.run("run X --data damaged").fails().says("checksum");
+    scratch.run("run X --data damaged").fails().says("its values are damaged");
 }

@@ -11,6 +11,7 @@ use super::settings::{Curve, Group};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::to_float;
+use crate::basics::revision::Correction;
 use crate::language::Index;
 use crate::market::{BondId, Market, Trade, as_of};
 use crate::review::{Dates, Facts, ReviewContext, Reviewer, scheduled};
@@ -157,7 +158,9 @@ fn rank(
 
     let mut liquid = Vec::new();
     for (name, group, constituents) in &groups {
-        let mean = |of: fn(&Trading) -> f64| constituents.iter().map(of).sum::<f64>() / constituents.len() as f64;
+        let counts = |own: &&Trading| own.trades > 0.0 || !reviewer.market.revision.has(Correction::UntradedBonds);
+        let counted = || constituents.iter().filter(counts);
+        let mean = |of: fn(&Trading) -> f64| counted().map(of).sum::<f64>() / counted().count() as f64;
         let trades = mean(|own| own.trades);
         let volume = mean(|own| to_float(own.volume));
         for own in constituents {

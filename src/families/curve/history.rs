@@ -69,7 +69,7 @@ pub(crate) fn curve_of(index: &Index, date: Date) -> Result<&Curve, Diagnostic> 
 
 /// A point of a curve, but for its term and value. There is no `session` on a day that is only evaluated.
 pub(crate) fn like_of(time: Moment, session: Option<&Session<'_>>) -> Point {
-    let constituents = session.map(|session| session.constituents().len() as u32);
+    let constituents = session.map(|session| session.observed().count() as u32);
     Point { constituents, ..Point::new(time, Series::Main, 0.into(), status_of(session)) }
 }
 
@@ -174,7 +174,7 @@ impl<'a> Tracker<'a> {
         if let Some((own, before)) =
             self.state.as_ref().zip(before.as_mut()).filter(|_| curve.published.restart == Restart::State)
         {
-            before.keep_yields_of(own, &constituents);
+            before.keep_yields_of(own, &constituents, market.revision);
         }
         // Corrections that come without parameters are those that a new base starts with.
         let starting = as_of(&market.curve_bonds, date)
@@ -184,7 +184,7 @@ impl<'a> Tracker<'a> {
         }
         let nights = before.as_ref().map_or(0, |before| market.calendar.days(before.date + 1, date).count().max(1));
         self.remarks = 0;
-        Ok(Session::open(curve, date, constituents, before.as_ref(), nights))
+        Ok(Session::open(curve, date, constituents, before.as_ref(), nights, market.revision))
     }
 
     /// Returns whether the event is in a bond of the base.

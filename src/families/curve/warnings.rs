@@ -30,7 +30,7 @@ impl WarningState {
         let Some(session) = session else { return };
         let terms = curve.terms_or(terms);
         let is_beyond =
-            |term: &&Fixed| is_extrapolated(**term, session.constituents().map(Constituent::years)) == Some(true);
+            |term: &&Fixed| is_extrapolated(**term, session.observed().map(Constituent::years)) == Some(true);
         self.extrapolated.extend(terms.iter().filter(is_beyond));
         if let Some((_, published)) = as_of(&market.curve, state.date).filter(|(date, _)| *date == state.date) {
             let shape = Shape::new(&curve.bumps);

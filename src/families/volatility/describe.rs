@@ -21,7 +21,11 @@ pub(super) fn describe(variance: &Variance, describer: &mut Describer<'_>) {
     describer.say(
         &["variance", "series"],
         &series.clause,
-        format!("{nearest} series of {underlying} options are used; they expire at {}.{subs}", series.expiry_time.0),
+        format!(
+            "{nearest} series of {underlying} options are used; they expire at {}{}.{subs}",
+            series.expiry_time.0,
+            series.weekly_expiry_time.map_or(String::new(), |time| format!(", and weekly ones at {}", time.0))
+        ),
     );
     if let Some(MonthlyExpiry { week, weekday }) = series.monthly_expiry {
         let text = format!(

@@ -1,6 +1,7 @@
 //! What rules and hooks can read of a series, a strike and an option.
 
 use crate::language::fields::{Domain, vocabulary};
+use crate::language::spec::Weekday;
 use crate::market::Cycle;
 use crate::tables::Keyword;
 
@@ -11,6 +12,8 @@ vocabulary! {
         CalendarDays "calendar_days": Number.words("number of calendar days to expiry").domain(Domain::FromZero),
         Cycle "cycle": Text.domain(Domain::OneOf(Cycle::words)),
         IsNew "is_new": Flag.words("be on its first trading day"),
+        Weekday "weekday": Text.words("weekday of expiry").domain(Domain::OneOf(|| Weekday::NAMES.into())),
+        EndsWeek "ends_week": Flag.words("expire on a Friday, or on the Thursday before a Friday without a series"),
     }
 }
 

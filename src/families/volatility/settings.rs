@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::fields::{OPTION, SERIES, STRIKE};
 use crate::basics::yaml::{ClockTime, Number};
-use crate::language::spec::Rules;
+use crate::language::spec::{Rules, Weekday};
 use crate::language::{Checker, Clause, FamilySettings, Script};
 
 /// The steps of the `implied_variance` formula, in order.
@@ -32,6 +32,8 @@ pub(crate) struct Variance {
 pub(crate) struct SeriesChoice {
     /// The time of day at which a series expires, where the data give only its date.
     pub expiry_time: ClockTime,
+    /// The same for a weekly series, if that differs.
+    pub weekly_expiry_time: Option<ClockTime>,
     /// Tells a month's regular series from its weekly ones, where the data have no `cycle`.
     pub monthly_expiry: Option<MonthlyExpiry>,
     /// Rules by id on the fields of a series.
@@ -46,7 +48,7 @@ pub(crate) struct SeriesChoice {
     pub clause: Option<Clause>,
 }
 
-/// Once some month has several series, those within three days of this day are monthly, and the others weekly.
+/// Once some month has several series, the nearest within three days of this day is monthly, and the others are weekly.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MonthlyExpiry {
@@ -54,16 +56,6 @@ pub(crate) struct MonthlyExpiry {
     #[schemars(range(min = 1, max = 4))]
     pub week: u8,
     pub weekday: Weekday,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Weekday {
-    Monday,
-    Tuesday,
-    Wednesday,
-    Thursday,
-    Friday,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]

@@ -18,7 +18,7 @@ pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure,
 pub(crate) use self::hours::{Hours, Session};
 pub(crate) use self::publication::ApprovalNeeded;
 use self::publication::PublicationLimits;
-pub(crate) use self::schedule::ReviewSchedule;
+pub(crate) use self::schedule::{ReviewSchedule, Weekday};
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Scheme, Weighting};
 use super::fields::Field;

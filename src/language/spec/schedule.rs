@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use crate::basics::date::Date;
 use crate::language::Clause;
 
 /// When the list is reviewed. A date that is not a trading day moves to the next one that is.
@@ -44,4 +45,24 @@ pub(crate) struct Effective {
     /// In place of the others: so many trading days after the review.
     #[schemars(range(min = 1, max = 60))]
     pub trading_days_later: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Weekday {
+    Monday,
+    Tuesday,
+    Wednesday,
+    Thursday,
+    Friday,
+}
+
+impl Weekday {
+    pub const NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+    /// The `week`th such day in the month of `date`, counted from 1.
+    pub fn in_month_of(self, date: Date, week: u8) -> Date {
+        let first = date.first_of_month();
+        first + (self as i32 - first.days_from_monday()).rem_euclid(7) + 7 * (i32::from(week) - 1)
+    }
 }

@@ -22,11 +22,13 @@ const LEAST_TIME_BETWEEN_SERIES: TimeDelta = TimeDelta::hours(4);
 pub(super) struct Listing {
     pub date: Date,
     /// Whether the data have given the time of its expiry.
-    is_timed: bool,
+    pub is_timed: bool,
     /// As the data give it.
     pub cycle: Option<Cycle>,
     /// Whether the board has had several series in one month, which shows that it lists weekly ones.
     pub is_among_weeklies: bool,
+    /// Whether another series of its month has been nearer to the month's regular expiry.
+    pub has_nearer_series: bool,
     pub future: Option<Arc<str>>,
     pub smile: Option<[f64; 6]>,
     /// Its first trading day, if the data show it.
@@ -81,6 +83,11 @@ impl Board {
         let is_missing =
             move |listing: &Listing| Some(listing.day) == yesterday && listing.options(today).next().is_none();
         self.series.iter().filter(move |(_, listing)| is_missing(listing)).map(|(expiry, listing)| (*expiry, listing))
+    }
+
+    /// Whether a series expires on `date`.
+    pub(super) fn lists(&self, date: Date) -> bool {
+        self.series.values().any(|listing| listing.date == date)
     }
 
     pub(super) fn future(&self, id: &str) -> Option<&Future> {
@@ -139,11 +146,20 @@ impl Board {
             self.has_weeklies = true;
             self.series.values_mut().for_each(|other| other.is_among_weeklies = true);
         }
+        let mut has_nearer_series = false;
+        let rule = variance.series.monthly_expiry.filter(|_| self.revision.has(Correction::NearestMonthly));
+        if let Some(rule) = rule.filter(|_| !self.series.contains_key(&expiry)) {
+            for other in self.series.values_mut().filter(|other| other.date.first_of_month() == month) {
+                has_nearer_series |= rule.distance(other.date) < rule.distance(date);
+                other.has_nearer_series |= rule.distance(date) < rule.distance(other.date);
+            }
+        }
         let listing = self.series.entry(expiry).or_insert_with(|| Listing {
             date,
             is_timed,
             cycle,
             is_among_weeklies: self.has_weeklies,
+            has_nearer_series,
             future: None,
             smile: None,
             first_day: self.previous_day.map(|_| today),

@@ -1,7 +1,5 @@
 //! Whether a series is weekly, where the data do not say.
 
-use chrono::Datelike;
-
 use super::Fault;
 use super::board::Listing;
 use crate::basics::date::Date;
@@ -12,16 +10,14 @@ use crate::market::Cycle;
 const LONGEST_SHIFT_DAYS: i32 = 3;
 
 impl MonthlyExpiry {
-    /// The regular expiry in the month of `date`.
-    fn in_month_of(self, date: Date) -> Date {
-        let first = date.first_of_month();
-        let wait = (self.weekday as i32 - first.civil().weekday().num_days_from_monday() as i32).rem_euclid(7);
-        first + wait + 7 * (i32::from(self.week) - 1)
+    /// Lower is nearer to the regular expiry of its month. A holiday moves that earlier rather than later.
+    pub(super) fn distance(self, date: Date) -> (i32, Date) {
+        ((self.weekday.in_month_of(date, self.week) - date).abs(), date)
     }
 }
 
 pub(super) fn cycle_of(listing: &Listing, choice: &SeriesChoice) -> Cycle {
-    let is_off = |rule: MonthlyExpiry| (rule.in_month_of(listing.date) - listing.date).abs() > LONGEST_SHIFT_DAYS;
+    let is_off = |rule: MonthlyExpiry| listing.has_nearer_series || rule.distance(listing.date).0 > LONGEST_SHIFT_DAYS;
     let is_weekly = listing.is_among_weeklies && choice.monthly_expiry.is_some_and(is_off);
     listing.cycle.unwrap_or(if is_weekly { Cycle::Weekly } else { Cycle::Monthly })
 }

@@ -18,8 +18,8 @@ use super::settings::{Blend, SeriesChoice, Variance};
 use crate::basics::date::{DAYS_A_YEAR, Date, Instant, rfc3339};
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::text::cite;
-use crate::language::spec::Hours;
-use crate::market::{Market, Value};
+use crate::language::spec::{Hours, Weekday};
+use crate::market::{Cycle, Market, Value};
 use crate::review::first_failed;
 use crate::tables::Keyword;
 
@@ -94,6 +94,7 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
     let mut warnings = Vec::new();
     for (expiry, listing) in board.listed_on(today) {
         let date = listing.date;
+        let expiry = expiry_of(listing, setting).unwrap_or(expiry);
         let seconds = (expiry - setting.time).num_seconds();
         if seconds <= 0 {
             passed_over.push((date, "expired".to_owned()));
@@ -102,7 +103,7 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
             continue;
         }
         let blame = |diagnostic: Diagnostic| diagnostic.about(format!("series {date}"));
-        let field = |field| series_field(listing, choice, seconds, today, field);
+        let field = |field| series_field(board, listing, choice, seconds, today, field);
         if let Some((id, rule)) = first_failed(&choice.eligibility, setting.waived, field).map_err(blame)? {
             passed_over.push((date, format!("fails {id}{}", cite(rule.clause.as_ref()))));
         } else if let Some(nearest) = choice.nearest.filter(|nearest| expiries.len() >= *nearest) {
@@ -133,8 +134,8 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
     // Without a word, a series lost from the data would hand its part in the blend to a later one.
     let farthest = blended.as_ref().ok().map(|blended| expiries[blended.parts[1].0].date);
     for (expiry, listing) in board.missing_on(today).filter(|(_, listing)| Some(listing.date) < farthest) {
-        let seconds = (expiry - setting.time).num_seconds();
-        let field = |field| series_field(listing, choice, seconds, today, field);
+        let seconds = (expiry_of(listing, setting).unwrap_or(expiry) - setting.time).num_seconds();
+        let field = |field| series_field(board, listing, choice, seconds, today, field);
         if seconds > 0 && first_failed(&choice.eligibility, setting.waived, field)?.is_none() {
             let detail = "it had rows on the previous day and has none today, so the blend does without it";
             warnings.push((listing.date, Fault::new("missing", detail.to_owned())));
@@ -143,12 +144,32 @@ pub(crate) fn calculate(board: &Board, setting: Setting<'_>) -> Result<Calculati
     Ok(Calculation { time: setting.time, expiries, passed_over, warnings, blended })
 }
 
-fn series_field(listing: &Listing, choice: &SeriesChoice, seconds: i64, today: Date, field: SeriesField) -> Value {
+/// When a weekly series expires, if the data give only its date and the definition has a time for it.
+fn expiry_of(listing: &Listing, setting: Setting<'_>) -> Option<Instant> {
+    let choice = &setting.variance.series;
+    let time =
+        choice.weekly_expiry_time.filter(|_| !listing.is_timed && cycle::cycle_of(listing, choice) == Cycle::Weekly)?;
+    Some(setting.hours.instant(listing.date, time))
+}
+
+fn series_field(
+    board: &Board,
+    listing: &Listing,
+    choice: &SeriesChoice,
+    seconds: i64,
+    today: Date,
+    field: SeriesField,
+) -> Value {
+    let weekday = listing.date.days_from_monday();
     match field {
         SeriesField::Expiry => listing.date.into(),
         SeriesField::Days => (Decimal::from(seconds) / Decimal::from(SECONDS_A_DAY)).into(),
         SeriesField::CalendarDays => (listing.date - today).into(),
         SeriesField::Cycle => cycle::cycle_of(listing, choice).word().into(),
+        SeriesField::Weekday => Weekday::NAMES[weekday as usize].into(),
+        SeriesField::EndsWeek => (weekday == Weekday::Friday as i32
+            || weekday == Weekday::Thursday as i32 && !board.lists(listing.date + 1))
+        .into(),
         SeriesField::IsNew => (listing.first_day == Some(today)).into(),
     }
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use crate::basics::date::{Date, Instant};
 use crate::basics::number::{Fixed, to_float};
+use crate::basics::revision::{Correction, Revision};
 use crate::families::curve::formula::book::Book;
 use crate::families::curve::formula::constituent::{Constituent, Estimate};
 use crate::families::curve::formula::filter::{Filter, PARAMETERS};
@@ -23,16 +24,21 @@ pub(crate) struct State {
     pub corrections: BTreeMap<BondId, f64>,
 }
 
+/// A correction stays at exactly zero until its bond is traded or quoted.
+fn is_known(correction: f64, revision: Revision) -> bool {
+    correction != 0.0 || !revision.has(Correction::UntradedBonds)
+}
+
 impl State {
     /// Sets the corrections so that each bond's corrected yield is as in `other`, unless this state has its own.
-    pub fn keep_yields_of(&mut self, other: &Self, constituents: &[Constituent]) {
+    pub fn keep_yields_of(&mut self, other: &Self, constituents: &[Constituent], revision: Revision) {
         if self.corrections != other.corrections {
             return;
         }
         for constituent in constituents {
             let estimates = constituent.estimate(&other.parameters).zip(constituent.estimate(&self.parameters));
-            if let Some((correction, (theirs, own))) = self.corrections.get_mut(&constituent.terms.bond).zip(estimates)
-            {
+            let correction = self.corrections.get_mut(&constituent.terms.bond).filter(|own| is_known(**own, revision));
+            if let Some((correction, (theirs, own))) = correction.zip(estimates) {
                 *correction += theirs.yield_bp - own.yield_bp;
             }
         }
@@ -57,6 +63,8 @@ struct ConstituentState {
     stopgap: f64,
     /// Of its correction's move in a day.
     daily_variance: f64,
+    /// Whether it has had a trade or an order, today or as its correction shows. If not, its yield is only the curve's own.
+    is_observed: bool,
 }
 
 /// A trade or order that was not used, and why.
@@ -89,8 +97,11 @@ impl<'a> Session<'a> {
         constituents: Vec<Constituent>,
         before: Option<&State>,
         nights: usize,
+        revision: Revision,
     ) -> Self {
-        let correction = |constituent: &Constituent| before?.corrections.get(&constituent.terms.bond).copied();
+        let correction = |constituent: &Constituent| {
+            before?.corrections.get(&constituent.terms.bond).copied().filter(|own| is_known(*own, revision))
+        };
         let corrections = constituents
             .iter()
             .map(|constituent| correction(constituent).filter(|_| !constituent.terms.is_base_issue).unwrap_or(0.0));
@@ -106,6 +117,7 @@ impl<'a> Session<'a> {
         }
         let watch = |(constituent, correction): (Constituent, &f64)| ConstituentState {
             daily_variance: curve.corrections.step.powi(2) + (curve.corrections.relative_step * correction).powi(2),
+            is_observed: is_known(*correction, revision) || constituent.terms.is_base_issue,
             constituent,
             estimate: None,
             book: Book::default(),
@@ -136,6 +148,11 @@ impl<'a> Session<'a> {
 
     pub fn constituents(&self) -> impl ExactSizeIterator<Item = &Constituent> {
         self.states.iter().map(|state| &state.constituent)
+    }
+
+    /// Those that have a bearing on the curve.
+    pub fn observed(&self) -> impl Iterator<Item = &Constituent> + Clone {
+        self.states.iter().filter(|state| state.is_observed).map(|state| &state.constituent)
     }
 
     pub fn is_cold(&self) -> bool {
@@ -276,7 +293,9 @@ impl<'a> Session<'a> {
         if to_float(trade.quantity) >= self.curve.trades.least_quantity {
             let traded = self.states[at].constituent.settled.yield_at(trade.price);
             if let Some(traded) = traded.filter(|traded| self.is_cold || self.take_yield(at, *traded)) {
-                let ConstituentState { latest_yields: latest, extremes, volume, .. } = &mut self.states[at];
+                let ConstituentState { latest_yields: latest, extremes, volume, is_observed, .. } =
+                    &mut self.states[at];
+                *is_observed = true;
                 *volume += to_float(trade.quantity);
                 *extremes = Some(extremes.map_or([traded; 2], |[low, high]| [low.min(traded), high.max(traded)]));
                 latest.push_back(traded);
@@ -305,12 +324,13 @@ impl<'a> Session<'a> {
         }
         let Some(spread) = self.corrected_yield(at).map(|corrected| traded - corrected) else { return false };
         if spread.abs() > self.curve.trades.absurd_spread {
+            let observed = self.observed().count();
             let (bonds, were_high) = &mut self.outliers;
             if std::mem::replace(were_high, spread > 0.0) != (spread > 0.0) {
                 bonds.clear();
             }
             bonds.extend((!bonds.contains(&at)).then_some(at));
-            if bonds.len() < self.curve.trades.jump_bonds.min(self.states.len().max(2)) {
+            if bonds.len() < self.curve.trades.jump_bonds.min(observed.max(2)) {
                 return false;
             }
             (0..T1).for_each(|level_slope_or_hump| self.filter.add_variance(level_slope_or_hump, spread * spread));
@@ -331,6 +351,7 @@ impl<'a> Session<'a> {
             self.remarks.push((order.bond, format!("order {} {rejection}, and its row is not used", order.number)));
         }
         self.states[at].quotes_until = i64::MIN;
+        self.states[at].is_observed = true;
         self.has_orders = true;
         if !self.is_cold {
             self.match_orders(now);

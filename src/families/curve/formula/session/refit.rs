@@ -17,7 +17,8 @@ impl Session<'_> {
         let weights = Vec::from_iter(
             self.states.iter().map(|state| state.volume.max(least).powf(self.curve.cold_start.volume_power)),
         );
-        let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+        let observed = weights.iter().zip(&self.states).filter(|(_, state)| state.is_observed);
+        let mean = observed.map(|(weight, _)| weight).sum::<f64>() / self.observed().count() as f64;
         weights.iter().enumerate().map(|(at, weight)| self.noise(at).sqrt() * (mean / weight)).collect()
     }
 
@@ -25,7 +26,7 @@ impl Session<'_> {
     /// stay for good. So the curve moves part of the way to a fresh fit, and every corrected yield stays as it is.
     pub fn anchor(&mut self) -> Option<()> {
         let traded = self.states.iter().filter(|state| state.volume > 0.0).count();
-        let share = self.curve.corrections.refit_share * traded as f64 / self.states.len() as f64;
+        let share = self.curve.corrections.refit_share * traded as f64 / self.observed().count().max(1) as f64;
         if self.is_cold || traded < FEW_BONDS || share == 0.0 || self.constituents().any(|own| own.terms.is_base_issue)
         {
             return None;
@@ -36,13 +37,18 @@ impl Session<'_> {
             let yield_bp = Constituent::estimate(constituent, &own)?.yield_bp + self.filter.state[PARAMETERS + at];
             Some(Observation { constituent, yield_bp, deviation: deviations[at] })
         };
-        let observations: Vec<Observation<'_>> = self.constituents().enumerate().map(observe).collect::<Option<_>>()?;
+        let places = Vec::from_iter((0..self.states.len()).filter(|at| self.states[*at].is_observed));
+        let observations: Vec<Observation<'_>> =
+            places.iter().map(|at| observe((*at, &self.states[*at].constituent))).collect::<Option<_>>()?;
         let fitted = best_fit(self.curve, &observations, &[own[T1]])?;
         // At one T1 the curve is linear in the other parameters, so that they can be averaged.
         let t1 = own[T1] + share * (fitted[T1] - own[T1]);
         let [from, to] = [own, fitted].map(|x| with_t1(self.curve, &x, t1, self.curve.cold_start.g_scale));
         let moved: Parameters = std::array::from_fn(|at| from[at] + share * (to[at] - from[at]));
-        let state: Vec<f64> = moved.into_iter().chain(observations.iter().map(|seen| seen.residual(&moved))).collect();
+        let mut state = [&moved[..], &self.filter.state[PARAMETERS..]].concat();
+        for (at, seen) in places.iter().zip(&observations) {
+            state[PARAMETERS + at] = seen.residual(&moved);
+        }
         state.iter().all(|component| component.is_finite()).then(|| {
             self.filter.state = state;
             self.linearise();

@@ -1,16 +1,18 @@
 //! Cboe's download of an option chain: a few title rows, then a call and a put side by side in each row.
 
+mod time;
+
 use std::collections::BTreeSet;
 
-use chrono::{Datelike, NaiveDate, NaiveTime, TimeZone, Weekday};
-use chrono_tz::America::New_York;
+use chrono::{Datelike, NaiveDate, NaiveTime, Weekday};
 use rust_decimal::Decimal;
 
-use super::import::{ImportBatch, Kind, Record};
-use super::text::{each_row, find_header};
-use crate::basics::date::{Date, Instant, Moment, rfc3339};
+use self::time::in_new_york;
+use crate::basics::date::{Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
-use crate::tables::{ColumnHandle, DataFormat, DecimalMark, Notation, Row, named_date};
+use crate::sources::import::{ImportBatch, Kind, Record};
+use crate::sources::text::{each_row, find_header};
+use crate::tables::{ColumnHandle, DataFormat, DecimalMark, Notation, Row};
 
 /// Roots of index options that settle at the close, each with that of the standard series, which settle at the open.
 const CLOSING_ROOTS: [(&str, &str); 3] = [("SPXW", "SPX"), ("RUTW", "RUT"), ("NDXP", "NDX")];
@@ -19,12 +21,20 @@ const CLOSE: NaiveTime = NaiveTime::from_hms_opt(16, 0, 0).expect("a time of day
 /// `None` if `text` is no such download. A given `time` replaces the file's own.
 pub(super) fn read(file: &str, text: &str, time: Option<Instant>) -> Option<Result<ImportBatch, Diagnostic>> {
     let header = find_header(text, &["calls", "puts", "strike", "bid", "ask"])?;
-    let Some(time) = time.or_else(|| text.lines().take(header.0 - 1).find_map(time_in)) else {
+    let downloaded = text.lines().take(header.0 - 1).find_map(time::in_title).filter(|_| time.is_none());
+    let close = downloaded.and_then(time::last_close);
+    let Some(time) = time.or(close).or(downloaded) else {
         let fault = Diagnostic::error(Code::ResponseTimeMissing, "this option chain does not say when it was taken")
             .at(Place::new(file, 0, 0));
         return Some(Err(fault.fix("give the time, like 2026-03-02T16:15:00-05:00")));
     };
     let mut batch = ImportBatch { kind: "an option chain from Cboe", ..ImportBatch::default() };
+    if let Some(close) = close {
+        batch.note(
+            "a chain that was downloaded outside the session is dated at the last close, unless you give its time",
+            rfc3339(close),
+        );
+    }
     let notation = Notation::stated(DataFormat { decimal_mark: Some(DecimalMark::Point), ..DataFormat::default() });
     let outcome = each_row(file, text, header, &notation, |row| {
         [("calls", "call"), ("puts", "put")]
@@ -46,22 +56,6 @@ pub(super) fn read(file: &str, text: &str, time: Option<Instant>) -> Option<Resu
         .into_iter()
         .for_each(|date| batch.note("weekly series are left out where a standard one expires on the same day", date));
     Some(outcome.map(|()| batch))
-}
-
-fn in_new_york(date: Date, time: NaiveTime) -> Option<Instant> {
-    New_York.from_local_datetime(&date.civil().and_time(time)).single().map(|time| time.fixed_offset())
-}
-
-/// The time in a title such as `Date: August 28, 2026 at 3:19 PM EDT` or `Jul 21 2026 @ 16:00 ET`.
-fn time_in(title: &str) -> Option<Instant> {
-    let (date, rest) = title.split_once(" at ").or_else(|| title.split_once(" @ "))?;
-    let date = named_date(date.rsplit([':', '"']).next()?)?;
-    let (clock, zone) = rest.split([',', '"', ';']).next()?.trim().rsplit_once(' ')?;
-    let clock = clock.replace(['\u{a0}', '\u{202f}'], " ");
-    let time =
-        NaiveTime::parse_from_str(&clock, "%I:%M %p").or_else(|_| NaiveTime::parse_from_str(&clock, "%H:%M")).ok()?;
-    // A browser elsewhere writes its own zone.
-    in_new_york(date, time).filter(|_| ["ET", "EST", "EDT"].contains(&zone))
 }
 
 /// Adds the option whose symbol, like `SPXW260918C05000000`, is in the column `symbol`. Its figures follow that column.
