@@ -16,8 +16,8 @@ variance:
     monthly_expiry: { week: 3, weekday: friday }
     eligibility:
       friday: { field: ends_week, equals: true }
-      # More than 23 and less than 37 days are left of these by the close.
-      term: { field: calendar_days, at_least: 23, at_most: 37 }
+      # The blend takes the two around 30 days. With a series for every Friday, they have 23 to 37 days left.
+      term: { field: days, above: 7 }
   option_price: { sources: [mid] } # a zero bid gives no mid
   discounting: { currency: USD }
   forward: { from: parity }

@@ -47,13 +47,13 @@ curve:
   orders: { least_age_seconds: 10, least_quantity: 100, most_iterations: 5, clause: 5.5 to 7.4 } # reconstructed
   steps: # reconstructed
     b: [30, 20, 10]
-    t1: 0.1
+    t1: 0.3
     g: [0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0, 0]
     seconds_a_day: 10400 # a third of the session, so that the curve keeps up with a busy day
     clause: 6.3
   corrections: # reconstructed
     step: 2
-    relative_step: 0.4
+    relative_step: 0.3
     damping: 0.992
     newcomer_step: 5
     refit_share: 0.2

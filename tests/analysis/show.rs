@@ -9,7 +9,7 @@ fn each_kind_has_sentences_with_clauses_and_files() {
         ("PRICE", "eligibility.duration", "duration in years must be above 1", "7.1", "house.yaml:5"),
         ("TOTAL", "formula", "reinvests coupons", "2.2", "moex-bonds.yaml"),
         ("VSMI", "variance.blend", "30 days", "2.4", "VSMI.yaml"),
-        ("ZCYC", "curve.corrections", "40% of its size", "6.1, 6.4 and 7.5", "ZCYC.yaml"),
+        ("ZCYC", "curve.corrections", "30% of its size", "6.1, 6.4 and 7.5", "ZCYC.yaml"),
     ] {
         let shown = json(&scratch, &format!("show {code}"));
         let rule = row(&shown["in_words"]["rules"], "setting", setting);

@@ -9,6 +9,10 @@ fn opened() -> Scratch {
     let scratch = Scratch::new();
     scratch.copy(repository("tests/released/1/data"), "data").copy(repository("tests/released/1/indices"), "indices");
     scratch.write("L", std::fs::read(repository("tests/released/1/published.ledger")).unwrap());
+    // The shipped curve has other steps now. A ledger keeps those that it was published with, as docs/yield-curve.md says.
+    let curve = std::fs::read_to_string(repository("indices/curves/ZCYC.yaml")).unwrap();
+    let curve = curve.replace("t1: 0.3", "t1: 0.1").replace("relative_step: 0.3", "relative_step: 0.4");
+    scratch.write("indices/ZCYC.yaml", curve);
     scratch
 }
 

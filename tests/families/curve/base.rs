@@ -70,12 +70,13 @@ fn liquidity_is_relative_to_the_group_and_ranks_the_weights() {
         (200, 0, 0.0),
         (220, 19, 0.0),
     ]));
-    // All trades are of one size, so the factor is the count over the group's mean. The tie goes by id.
+    // All trades are of one size, so the factor is the count over the mean of the group's traded bonds. The tie goes
+    // by id.
     for (id, reason, weight) in [
         ("M12", "1.8000 in the short", 1.0),
-        ("M120", "1.5000 in the long", 0.9),
-        ("M220", "1.5000 in the long", 0.8),
-        ("M24", "1.2000 in the medium", 0.7),
+        ("M24", "1.2000 in the medium", 0.9),
+        ("M120", "1.0000 in the long", 0.8),
+        ("M220", "1.0000 in the long", 0.7),
         ("M119", "0.8000 in the medium", 0.6),
         ("M23", "0.2000 in the short", 0.5),
     ] {

@@ -12,6 +12,8 @@ pub const DAY: &str = "2025-03-04";
 pub const NORMAL: Parameters = plain(1200.0, -250.0, 150.0, 1.5);
 /// Each bond's months to maturity from 20 March 2025. Its id is `M` and that number.
 pub const LADDER: [u32; 16] = [4, 8, 13, 18, 26, 35, 46, 59, 74, 88, 105, 123, 146, 170, 193, 220];
+/// A correction that trades have put at zero. One of exactly zero is that of a bond that has yet to trade.
+pub const KNOWN_ZERO: f64 = 1e-9;
 
 pub const fn plain(b1: f64, b2: f64, b3: f64, t1: f64) -> Parameters {
     [b1, b2, b3, t1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]

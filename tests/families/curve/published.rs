@@ -106,3 +106,17 @@ fn each_day_can_start_from_the_published_state() {
     let [middle, ends] = medians(&scratch, "2026-02");
     assert!(middle <= 5.0 && ends <= 7.0);
 }
+
+#[test]
+#[ignore = "reads real market data"]
+fn three_years_stay_near_the_published_curve_whenever_the_bonds_are_listed() {
+    let scratch = Scratch::new();
+    scratch.copy(real_data("zcyc-2015"), "data");
+    for first in ["2015", "2017"] {
+        let [middle, ends] = medians(&scratch, first);
+        assert!(middle <= 5.0 && ends <= 18.0);
+    }
+    let dated = scratch.csv("run ZCYC --data data --decimals 8");
+    scratch.write("data/format.yaml", "tables: { bonds: { columns: { from: null } } }");
+    assert!(scratch.csv("run ZCYC --data data --decimals 8") == dated);
+}

@@ -1,6 +1,6 @@
 //! A known curve, recovered from a day of trades and orders that are made here.
 
-use super::market::{DAY, EVE, LADDER, Market, NORMAL, Parameters, fair_yield, plain, spot};
+use super::market::{DAY, EVE, KNOWN_ZERO, LADDER, Market, NORMAL, Parameters, fair_yield, plain, spot};
 use crate::support::number;
 
 const CLOSE: Parameters = plain(1210.0, -265.0, 170.0, 1.45);
@@ -76,7 +76,7 @@ fn from_a_start_that_is_far_off() {
     for (name, start, without_base_issues) in
         [("40 bp low", plain(1170.0, -265.0, 170.0, 1.45), 2.0), ("twisted", plain(1250.0, -350.0, 100.0, 1.9), LOOSE)]
     {
-        for (others, tolerance) in [(&[][..], 2.0), (&LADDER.map(|months| (months, 0.0)), without_base_issues)] {
+        for (others, tolerance) in [(&[][..], 2.0), (&LADDER.map(|months| (months, KNOWN_ZERO)), without_base_issues)] {
             let mut market = Market::warm(EVE, &start, others);
             flow(&mut market, 2000, [&CLOSE, &CLOSE], &[]);
             assert_recovered(&format!("{name}, {} not base issues", others.len()), &market, &CLOSE, tolerance);

@@ -1,6 +1,6 @@
 //! The update on a trade, and the way from one day to the next.
 
-use super::market::{DAY, EVE, LADDER, Market, NORMAL, fair_yield, plain};
+use super::market::{DAY, EVE, KNOWN_ZERO, LADDER, Market, NORMAL, fair_yield, plain};
 use crate::support::{assert_near, number};
 
 #[test]
@@ -43,7 +43,9 @@ fn a_large_correction_takes_more_of_a_gap() {
         market.trade(DAY, 0, 59, fair_yield(59, DAY, &NORMAL) + faded + 20.0, 100);
         number(&market.bond(59), "correction") - faded
     };
-    assert!(taken(40.0) > 10.0 * taken(0.0) && taken(0.0) > 0.0);
+    assert!(taken(40.0) > 10.0 * taken(KNOWN_ZERO) && taken(KNOWN_ZERO) > 0.0);
+    // A newcomer's correction is less certain than one that trades have put near zero.
+    assert!(taken(0.0) > taken(KNOWN_ZERO));
 }
 
 #[test]
@@ -146,4 +148,30 @@ fn corrections_can_be_damped_at_each_recalculation() {
     market.amend(EVE, "{ corrections: { damping: 0.9, damping_per: recalculation } }");
     (0..3).for_each(|second| market.trade(DAY, second, 13, 1200.0, 1));
     assert_near(number(&market.bond(59), "correction"), 40.0 * 0.9 * 0.9 * 0.9, 1e-6);
+}
+
+#[test]
+fn neither_a_bond_that_is_yet_to_trade_nor_a_later_day_changes_the_curve() {
+    use super::market::{LADDER, NORMAL, date, fair_yield, next_day};
+    // Five months of trades, so that reviews follow the cold start. The two longest bonds trade from the 90th day.
+    let values = |seed: u64, listed: &[u32], days: usize| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut market = Market::cold(listed);
+        for (at, day) in
+            std::iter::successors(Some(date("2025-03-03")), |day| Some(next_day(*day))).take(days).enumerate()
+        {
+            let day = day.to_string();
+            for months in &LADDER[2..if at < 90 { 14 } else { 16 }] {
+                if random.u32(..4) > 0 {
+                    let traded = fair_yield(*months, &day, &NORMAL) + 20.0 * random.f64();
+                    market.trade(&day, 0, *months, traded, random.u32(10..9000));
+                }
+            }
+        }
+        market.written().csv("run ZCYC --data data --decimals 8")
+    };
+    for seed in 0..2 {
+        let known_then = values(seed, &LADDER[2..14], 90);
+        assert!(values(seed, &LADDER[2..], 100)[..known_then.len()] == known_then, "seed {seed}");
+    }
 }
