@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 from gallery_market import DAYS, LONG_DAYS, MOODYS, NATIONAL, SP, make_up
@@ -20,18 +21,21 @@ Terms = dict[str, str]
 Levels = dict[date, float]
 FOLDER = Path(sys.argv[1])
 make_up(FOLDER / "market", int(sys.argv[2]) if len(sys.argv) > 2 else 1)
-BONDS, RATINGS, PRICES, FX, SERIES = (
+BONDS, RATINGS, PRICES, FX, SERIES, ESG = (
     list(csv.DictReader((FOLDER / "market" / f"{name}.csv").open()))
-    for name in ("bonds", "ratings", "prices", "fx", "series")
+    for name in ("bonds", "ratings", "prices", "fx", "series", "esg")
 )
 START = date(2020, 12, 31)
 RUN = [day for day in DAYS if day >= START]
 MONTH_ENDS = [day for day, later in zip(RUN, RUN[1:], strict=False) if day.month != later.month]
+MATCHES: dict[tuple[object, ...], list[Terms]] = {}
 BBB_MINUS = SP.index("BBB-")
 
 
 def latest(rows: list[Terms], day: date, column: str, **where: str) -> str | None:
-    known = [row for row in rows if all(row[k] == v for k, v in where.items()) and row["date"] <= str(day)]
+    if (key := (id(rows), *where.items())) not in MATCHES:
+        MATCHES[key] = [row for row in rows if all(row[k] == v for k, v in where.items())]
+    known = [row for row in MATCHES[key] if row["date"] <= str(day)]
     return max(((row["date"], row[column]) for row in known if row[column]), default=("", None))[1]
 
 
@@ -61,6 +65,7 @@ def middle(bond: Terms, day: date) -> float:
     return found[len(found) // 2] if found else math.nan
 
 
+@cache
 def series(name: str, day: date) -> float:
     return figure(SERIES, day, "value", id=name)
 
@@ -135,6 +140,8 @@ def is_eligible(code: str, bond: Terms, day: date, held: set[str]) -> bool:
     if code == "HYCAP":
         mean = sum(notches(bond, day)) / len(notches(bond, day))
         return math.floor(mean + 0.5) > BBB_MINUS and bond["in_default"] == "false"
+    if code == "ESGTILT" and latest(ESG, day, "excluded", issuer=bond["issuer"]) != "false":
+        return False
     if code == "FALLEN":
         return middle(bond, issue) <= BBB_MINUS < middle(bond, day)
     return middle(bond, day) <= BBB_MINUS
@@ -161,6 +168,50 @@ def capped(code: str, sizes: dict[str, float]) -> dict[str, float]:
     return sizes
 
 
+def yield_and_duration(bond: Terms, day: date) -> tuple[float, float]:
+    """The effective annual rate, and years."""
+    end = date.fromisoformat(bond["maturity_date"])
+    due = [paid for paid in coupon_dates(bond, range(2020, 2031)) if day < paid <= end]
+    flows = [((paid - day).days / 365, coupon(bond, paid) + 1000 * (paid == end)) for paid in due]
+    price = 10 * figure(PRICES, day, "bid", id=bond["id"]) + accrued(bond, day)
+    rate = root(lambda rate: price - sum(amount / (1 + rate) ** years for years, amount in flows), -0.5, 1)
+    return rate, sum(years * amount / (1 + rate) ** years for years, amount in flows) / price
+
+
+def root(rising: Callable[[float], float], low: float, high: float) -> float:
+    for _ in range(100):
+        low, high = ((low + high) / 2, high) if rising((low + high) / 2) < 0 else (low, (low + high) / 2)
+    return low
+
+
+def selected(bonds: list[Terms], day: date, past: list[list[str]]) -> list[Terms]:
+    """`past` has the earlier lists, the latest last."""
+    lists = [[], [], [], *past][-3:]
+    chosen = [bond for bond in bonds if bond["id"] in lists[2] and not all(bond["id"] in own for own in lists)]
+    for bond in sorted(bonds, key=lambda bond: -yield_and_duration(bond, day)[0]):
+        has_left = bond["id"] not in lists[2] and bond["id"] in lists[0] + lists[1]
+        has_room = len(chosen) < 15 and sum(own["issuer"] == bond["issuer"] for own in chosen) < 2
+        chosen += [bond] if has_room and not has_left and bond not in chosen else []
+    return chosen
+
+
+def tilts(code: str, bonds: list[Terms], values: list[float], day: date) -> list[float]:
+    """What each bond's market value is multiplied by."""
+    if code == "DURATION4":
+        years = [yield_and_duration(bond, day)[1] for bond in bonds]
+        k = root(lambda k: sum(v * math.exp(k * d) * (d - 4) for v, d in zip(values, years, strict=True)), -5, 5)
+        return [math.exp(k * own) for own in years]
+    if code != "ESGTILT":
+        return [1] * len(bonds)
+    scores = [figure(ESG, day, "score", issuer=bond["issuer"]) for bond in bonds]
+    industries = [str(latest(ESG, day, "industry", issuer=bond["issuer"])) for bond in bonds]
+    sizes: dict[str, float] = defaultdict(float)
+    for industry, score, value in zip(industries, scores, values, strict=True):
+        sizes[industry] += score * value
+    weights = filled(sizes, {industry: 0.15 if industry == "finance" else 0.3 for industry in sizes})
+    return [score * weights[own] / sizes[own] for score, own in zip(scores, industries, strict=True)]
+
+
 def bond_index(code: str) -> tuple[Levels, dict[date, list[str]]]:
     side = "price" if code == "NATIONAL" else "bid"
 
@@ -173,14 +224,17 @@ def bond_index(code: str) -> tuple[Levels, dict[date, list[str]]]:
         interest = accrued(bond, day) * pays(name, day) + coupons
         return (face(bond, day) / 100 * figure(PRICES, day, column, id=name) + interest) * dollars(bond, day)
 
-    levels, lists, held = {START: 100.0}, {}, set[str]()
+    levels, lists, held = {START: 100.0}, dict[date, list[str]](), set[str]()
     for review, following in zip(MONTH_ENDS, [*MONTH_ENDS[1:], RUN[-1]], strict=True):
         bonds = [b for b in terms_on(review).values() if is_long(b, review) and is_eligible(code, b, review, held)]
+        bonds = selected(bonds, review, list(lists.values())) if code == "SELECT15" else bonds
         sizes: dict[str, float] = defaultdict(float)
         for bond in bonds:
             sizes[bond["issuer"]] += float(bond["volume"]) * worth(bond, review, review)
         weights = capped(code, sizes)
         holdings = [(bond, float(bond["volume"]) * weights[bond["issuer"]] / sizes[bond["issuer"]]) for bond in bonds]
+        factors = tilts(code, bonds, [n * worth(bond, review, review) for bond, n in holdings], review)
+        holdings = [(bond, n * factor) for (bond, n), factor in zip(holdings, factors, strict=True)]
         for before, day in zip(RUN, RUN[1:], strict=False):
             if review < day <= following:
                 base = before if code == "NATIONAL" else review
@@ -218,12 +272,17 @@ def hedged(base: date, day: date) -> float:
     return BROAD[day] * now / (BROAD[base] * then) + (series("USDEUR1M", base) - marked) / then
 
 
-RESULTS = {code: bond_index(code) for code in "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS".split()}
+RESULTS = {
+    code: bond_index(code)
+    for code in "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS ESGTILT SELECT15 DURATION4".split()
+}
 BROAD, HYCAP = RESULTS["BROAD"][0], RESULTS["HYCAP"][0]
 RESULTS |= {
     "BLEND": (chained(lambda a, b: 0.6 * BROAD[b] / BROAD[a] + 0.4 * HYCAP[b] / HYCAP[a], MONTH_ENDS), {}),
     "DECREMENT": (chained(lambda a, b: BROAD[b] / BROAD[a] - 0.03 * (b - a).days / 365, RUN), {}),
     "LEVERAGED": (chained(lambda a, b: exposed(2, a, b), RUN), {}),
+    "OVERNIGHT": (chained(lambda a, b: exposed(0, a, b), RUN), {}),
+    "INVERSE": (chained(lambda a, b: exposed(-1, a, b) - series("BORROW", a) * (b - a).days / 36000, RUN), {}),
     "VOLTARGET": (chained(targeted, RUN), {}),
     "HEDGED": (chained(hedged, MONTH_ENDS), {}),
 }

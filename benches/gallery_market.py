@@ -108,7 +108,15 @@ def make_up(folder: Path, seed: int) -> None:
 
     with_variable_bonds(rng, bonds, prices, series)
 
+    series += [[day, "BORROW", f"{rng.uniform(0.2, 0.9):.2f}"] for day in DAYS[::4]]
+    scores: list[Row] = []
+    for n in range(1, 34):
+        industry = ["finance", "energy", "retail", "finance", "health"][n % 5]
+        for day in [date(2020, 6, 30), date(2021, 2, 10)][: rng.randint(1, 2)]:
+            scores.append([day, f"Firm {n}", rng.randint(20, 95), str(rng.random() < 0.1).lower(), industry])
+
     folder.mkdir(exist_ok=True)
+    write(folder, "esg", "date issuer score excluded industry", scores)
     terms = "issue_date in_default day_count coupon_rate coupon_frequency"
     terms += " reference_rate spread fixing fixing_lag inflation_index inflation_lag inflation_base"
     write(folder, "bonds", f"id from issuer sector currency face_value volume maturity_date {terms}", bonds)

@@ -14,7 +14,7 @@ use super::snapshot::{check_snapshot, in_current_words, snapshot};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::number::brief;
-use crate::basics::text::suggest;
+use crate::basics::text::{slip_of, suggest};
 use crate::basics::yaml::{Number, Source, read_settings};
 use crate::engine::Options;
 use crate::families::Calculator;
@@ -173,7 +173,7 @@ impl Case {
         }
         let tables: IndexMap<&String, &String> = file.data.iter().chain(&self.data).collect();
         let names = || LAYOUTS.iter().map(|layout| layout.name);
-        if let Some(stray) = tables.keys().find(|table| names().all(|name| name != **table)) {
+        if let Some(stray) = tables.keys().find(|table| slip_of(table, names()).is_some_and(|meant| meant != **table)) {
             return Err(Diagnostic::error(Code::InvalidTestCase, format!("there is no table `{stray}`"))
                 .fix(suggest(stray, names()))
                 .into());

@@ -56,5 +56,6 @@ fn misnamed_files(folder: &DataFolder, market: &Market) -> Vec<Diagnostic> {
                 "if it is the {meant} table, name it {meant}.csv, or give its name as `file` in format.yaml"
             )))
         };
-    folder.names().filter_map(misnamed).collect()
+    let is_read = |name: &&str| LAYOUTS.iter().any(|layout| folder.files_of(layout.name).contains(name));
+    folder.names().filter(|name| !is_read(name)).filter_map(misnamed).collect()
 }

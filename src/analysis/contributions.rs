@@ -99,7 +99,7 @@ fn split_return(
             .collect();
         // A bond that a decision brings in may have had no facts at the review.
         let chosen_on = if list.from > list.review.effective {
-            market.calendar.on_or_before(list.from - 1)
+            index.trading_days(market).on_or_before(list.from - 1)
         } else {
             list.review.day
         };
@@ -139,6 +139,11 @@ fn of_step(
 ) -> Result<Vec<Parts>> {
     let date = point.time.date();
     let zero = Decimal::ZERO;
+    if point.status == Status::Cash {
+        let mut all = vec![Parts::default(); list.constituents.len()];
+        all.push([zero, point.value - previous.value, zero, zero]);
+        return Ok(all);
+    }
     let gains = index.constituents()?.gains(calculator, index, list, previous.time.date(), date)?;
     let entry = Gain { price: -gains.entry_cost, ..Gain::default() };
     let points = |money: Decimal| money.checked_div(gains.invested).unwrap_or_default() * previous.value;

@@ -41,7 +41,7 @@ fn first_close(change: &Change<'_>, calculators: [&Calculator<'_>; 2]) -> Option
     }
     request.from.or_else(|| {
         let (first, last) = sides().find_map(|(calculator, index)| calculator.reviewer_of(index).ok()?.price_span())?;
-        let reviews = sides().flat_map(|(_, index)| review::scheduled(index, &market.calendar, first, last));
+        let reviews = sides().flat_map(|(_, index)| review::scheduled(index, market, first, last));
         let days: BTreeSet<Date> =
             reviews.map(|dates| dates.effective).filter(|day| first < *day && *day <= last).collect();
         let has_lists = |day: &Date| {
@@ -52,7 +52,7 @@ fn first_close(change: &Change<'_>, calculators: [&Calculator<'_>; 2]) -> Option
         };
         // If no review is possible, the last one's error says best what the data lack.
         let day = days.iter().copied().find(has_lists).or(days.last().copied())?;
-        Some(market.calendar.on_or_before(day - 1))
+        sides().next().map(|(_, index)| index.trading_days(market).on_or_before(day - 1))
     })
 }
 

@@ -103,7 +103,7 @@ pub(super) fn coming_list<'a>(calculator: &Calculator<'a>, index: &'a Index, dat
         }
         history => history?,
     };
-    warnings.extend(reviewer.prices_end_before(date, "this day"));
+    warnings.extend(reviewer.prices_end_before(index, date, "this day"));
     let present = history.on(date).into_iter().flat_map(|list| list.holdings(reviewer.universe));
     let before = reviewer.weights(index.at(date), present, date)?;
     let after = reviewer.weights(index.at(date), report.holdings(), date)?;

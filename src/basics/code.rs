@@ -36,7 +36,7 @@ codes! {
     SnapshotDiffers "snapshot-differs" "A test case's snapshot is missing, or is not what the index now gives.",
     UnknownIndex "unknown-index" "No index has this code. The subject is the code, if it was looked up in a catalog.",
     UnknownRule "unknown-rule" "A waiver names no rule.",
-    UnknownBond "unknown-bond" "The bonds table has no such id.",
+    UnknownBond "unknown-bond" "The table of bonds or of shares has no such id.",
     InvalidTable "invalid-table" "A table's file, header or row cannot be read.",
     InvalidCell "invalid-cell" "A cell is empty, unreadable or out of range.",
     ConflictingRows "conflicting-rows" "Rows contradict each other.",
@@ -79,4 +79,9 @@ codes! {
     LateNotice "late-notice" "A change is announced later than the rules allow.",
     RequestRefused "request-refused" "The server does not accept a request.",
     StreamConflict "stream-conflict" "Two streams record the same index.",
+}
+
+impl Code {
+    /// The code for an instrument of any kind, whose name is from when all were bonds.
+    pub(crate) const UNKNOWN_INSTRUMENT: Self = Self::UnknownBond;
 }

@@ -44,6 +44,7 @@ corrections! {
     RatingMarks "rating-marks",
     UntradedBonds "untraded-bonds",
     NearestMonthly "nearest-monthly",
+    EmptiedLists "emptied-lists",
 }
 
 /// How many corrections the method has had. The first release calculates by revision 0.

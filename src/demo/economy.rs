@@ -94,6 +94,7 @@ impl Economy {
             let rate = 30.0 * day.zero_rate(0.1);
             let forward = day.euros_a_dollar() * 0.999;
             writeln!(out, "{date},EQUITY,{shares:.2}\n{date},RATE,{rate:.3}\n{date},USDEUR1M,{forward:.6}")?;
+            writeln!(out, "{date},BORROW,{:.3}", rate / 5.0)?;
         }
         Ok(())
     }

@@ -178,6 +178,27 @@ impl Issues {
         Ok(())
     }
 
+    /// A vendor's scores of the foreign companies, revised each year. It is a table of the user's own.
+    pub fn write_scores(&self, settings: &DemoOptions, economy: &Economy, out: &mut dyn Write) -> io::Result<()> {
+        const INDUSTRIES: [&str; 7] = ["finance", "energy", "retail", "health", "finance", "telecom", "transport"];
+        let mut random = random(settings.seed, 23, 0);
+        writeln!(out, "date,issuer,score,excluded,industry")?;
+        for (number, issuer) in self.issuers.iter().filter(|own| own.name.starts_with("Demo Corporation")).enumerate() {
+            for year in 0..settings.years {
+                let date = economy.first.add_months(12 * year);
+                writeln!(
+                    out,
+                    "{date},{},{},{},{}",
+                    issuer.name,
+                    random.u32(20..95),
+                    number % 13 == 12,
+                    INDUSTRIES[number % 7]
+                )?;
+            }
+        }
+        Ok(())
+    }
+
     pub fn write_ratings(&self, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "date,subject,agency,rating")?;
         for (number, Issuer { name, grades, .. }) in self.issuers.iter().enumerate() {

@@ -77,6 +77,7 @@ pub fn write_demo_market(folder: impl AsRef<Path>, settings: &DemoOptions, catal
     })?;
     write("cashflows.csv", &|out| market.write_cashflows(out))?;
     write("ratings.csv", &|out| market.write_ratings(out))?;
+    write("esg.csv", &|out| market.write_scores(settings, &economy, out))?;
     write("prices.csv", &|out| quotes::write_prices(settings, &economy, &market, out))?;
     write("curve.csv", &|out| trades::write_parameters(&trades::days(&economy)[..1], out))?;
     write("true_curve.csv", &|out| trades::write_parameters(trades::days(&economy), out))?;

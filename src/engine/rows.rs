@@ -3,7 +3,7 @@
 use rust_decimal::Decimal;
 
 use crate::basics::number::{brief, round};
-use crate::families::{CASH, FAMILIES, FurtherColumn, Point, Run, Series, Status};
+use crate::families::{CASH, FAMILIES, FurtherColumn, Point, Run, Series};
 use crate::language::Index;
 use crate::market::Market;
 use crate::tables::{Batches, Cell, ColumnType, Schema, Table};
@@ -96,7 +96,7 @@ pub(crate) fn values<'r>(
 pub(crate) fn constituents<'r>(market: &'r Market, runs: &'r [(&Index, Run)]) -> Batches<'r> {
     Batches::new(CONSTITUENTS, in_parts(runs, DAYS_AT_ONCE), move |&(index, run, points), table| {
         let Some(held) = index.family().constituents() else { return Ok(()) };
-        for date in points.iter().filter(|point| point.status != Status::Frozen).map(|point| point.time.date()) {
+        for date in points.iter().filter(|point| point.status.is_invested()).map(|point| point.time.date()) {
             let Some(list) = run.history.on(date) else { continue };
             let portfolio = held.at_close(market, index, list, date)?;
             for position in &portfolio.positions {

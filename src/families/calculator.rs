@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
 use super::run::Run;
-use super::{FAMILIES, by_family};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Diagnostic, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::memo::{Cache, Memo};
 use crate::basics::number::Fixed;
 use crate::language::{Catalog, Index};
@@ -108,11 +108,41 @@ impl<'a> Calculator<'a> {
 
     /// Each index's run, or why it has none. One index's failure does not stop the others.
     pub fn run(&self, indices: &[&Index]) -> Vec<Result<Run>> {
-        let mut runs: Vec<_> = FAMILIES.iter().map(|_| Vec::new().into_iter()).collect();
-        for (family, own) in by_family(indices) {
-            runs[own[0].versions[0].family] = family.history(self, &own).into_iter();
+        let mut alike = IndexMap::<_, Vec<usize>>::new();
+        for (at, index) in indices.iter().enumerate() {
+            alike
+                .entry((index.versions[0].family, index.latest().calendar.as_deref(), index.last_day()))
+                .or_default()
+                .push(at);
         }
-        indices.iter().filter_map(|index| runs[index.versions[0].family].next()).collect()
+        let mut runs = vec![Ok(Run::default()); indices.len()];
+        for places in alike.into_values() {
+            let own: Vec<&Index> = places.iter().map(|at| indices[*at]).collect();
+            let outcomes = self.run_alike(&own).unwrap_or_else(|error| vec![Err(error); own.len()]);
+            places.into_iter().zip(outcomes).for_each(|(at, run)| runs[at] = run);
+        }
+        runs
+    }
+
+    /// `indices` have the same family, calendar and last day.
+    fn run_alike(&self, indices: &[&Index]) -> Result<Vec<Result<Run>>> {
+        let family = indices[0].family();
+        let last_day = indices[0].last_day();
+        self.market.calendar_named(indices[0].latest().calendar.as_deref())?;
+        if self.request.from > Some(last_day) {
+            return Err(Diagnostic::missing_data(Code::StartOutsideData, format!("it ended on {last_day}"))
+                .fix("ask for earlier dates")
+                .into());
+        }
+        let goes_on = self
+            .request
+            .to
+            .or_else(|| indices.iter().filter_map(|index| family.last_day(self.market, index)).max())
+            .is_none_or(|last| last > last_day);
+        if last_day == Date::MAX || !goes_on {
+            return Ok(family.history(self, indices));
+        }
+        Ok(family.history(&self.with_request(&Request { to: Some(last_day), ..self.request.clone() }), indices))
     }
 
     pub fn run_one(&self, index: &Index) -> Result<Run> {

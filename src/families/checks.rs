@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Point, Run, Status};
+use super::{Point, Run};
 use crate::basics::date::Date;
 use crate::language::Index;
 use crate::market::Market;
@@ -65,7 +65,7 @@ impl CheckedDay<'_> {
     /// The fraction of the usual share of priced constituents that is needed. `None` if nothing is.
     pub(super) fn least_coverage(&self) -> Option<f64> {
         let limit = self.index.at(self.date()).publication.coverage();
-        (limit > 0.0 && self.point.status != Status::Frozen).then_some(limit)
+        (limit > 0.0 && self.point.status.is_invested()).then_some(limit)
     }
 
     /// The check [`Check::Coverage`] for an index with constituents. `has_prices` says whether any instrument has one.

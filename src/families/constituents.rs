@@ -119,6 +119,6 @@ pub(super) fn review<'a>(calculator: &Calculator<'a>, index: &'a Index, day: Dat
     index.constituents()?.require_tables(calculator.market)?;
     let reviewer = calculator.reviewer_of(index)?;
     let mut report = reviewer.report(index, day)?;
-    report.warnings.extend(reviewer.prices_end_before(day, "this review"));
+    report.warnings.extend(reviewer.prices_end_before(index, day, "this review"));
     Ok(report)
 }

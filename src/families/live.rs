@@ -4,7 +4,7 @@ use super::calculator::Request;
 use super::outbox::Outbox;
 use super::run::Run;
 use crate::basics::date::{Date, Instant};
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::language::{Catalog, Index};
 use crate::market::{Chain, FutureQuote, FxRate, Market, Order, PriceRow, Rate, Smile, Trade};
 
@@ -82,4 +82,13 @@ pub(crate) trait LiveFamily<'a> {
 /// A time that is on `date` in nearly every zone.
 pub(crate) fn midday(date: Date) -> Instant {
     (date.civil().and_time(chrono::NaiveTime::MIN) + chrono::TimeDelta::hours(12)).and_utc().fixed_offset()
+}
+
+/// A stream has one open day for all the indices of a family.
+pub(super) fn refuse_own_calendar(index: &Index) -> Result<()> {
+    let Some(name) = &index.latest().calendar else { return Ok(()) };
+    let message = format!("{}: an index with a calendar of its own cannot be streamed", index.code());
+    let fix =
+        format!("stream it from a folder whose calendar table has the days of {name}, or calculate it at the close");
+    Err(Diagnostic::error(Code::NotApplicable, message).fix(fix).into())
 }

@@ -20,13 +20,21 @@ pub enum Status {
     Carried,
     /// Evaluated from published parameters.
     Published,
+    /// It holds no constituents, and moves only with its cash.
+    Cash,
 }
 
 impl Status {
+    /// Whether the level rests on the prices of any constituents that the index has.
+    pub(crate) fn is_invested(self) -> bool {
+        !matches!(self, Self::Frozen | Self::Cash)
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Ok => "ok",
             Self::Frozen => "frozen",
+            Self::Cash => "cash",
             Self::Carried => "carried",
             Self::Published => "published",
         }

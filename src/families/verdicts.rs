@@ -29,7 +29,7 @@ pub(crate) fn find_instrument(universe: &dyn Universe, id: &str) -> Result<Instr
             Some(near) => format!("did you mean `{near}`?"),
             None => format!("give an id from the {} table", kind.table),
         };
-        Diagnostic::error(Code::UnknownBond, format!("there is no {} {}", kind.noun, quoted(id))).fix(fix)
+        Diagnostic::error(Code::UNKNOWN_INSTRUMENT, format!("there is no {} {}", kind.noun, quoted(id))).fix(fix)
     })
 }
 
@@ -41,7 +41,7 @@ pub(super) fn of_constituent<'a>(
     date: Date,
 ) -> Result<Document> {
     let reviewer = calculator.reviewer_of(index)?;
-    let reviews = scheduled(index, &calculator.market.calendar, date, date);
+    let reviews = scheduled(index, calculator.market, date, date);
     let day = reviews.iter().find(|dates| dates.day == date).or(reviews.first()).map_or(date, |dates| dates.day);
     find_instrument(reviewer.universe, id)?;
     let history = (day != date).then(|| reviewer.compositions(index, date, date)).transpose()?;

@@ -3,13 +3,13 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::check_fields::ladders;
+use super::check_fields::{add_joined_fields, ladders};
 use super::fields;
 use super::fields::{Domain, Field, InstrumentKind, Vocabulary};
 use super::grammar::{Grammar, Syntax};
 use super::hooks::{Hook, HookError};
 use super::rule::{Bound, Rule, Script};
-use super::spec::{Rules, Scheme, Spec, Tie};
+use super::spec::{MoneyRate, Rules, Spec};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, slip_of, suggest};
@@ -30,6 +30,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, family: Option<&Syntax>, is_wh
     // A template need not say what its indices measure.
     let instruments = family.and_then(|family| family.instruments).or(resources.grammar.instrument_kinds().next());
     let Some(instruments) = instruments else { return };
+    let clashes = add_joined_fields(spec);
     let checker = Checker {
         tree,
         instruments,
@@ -38,6 +39,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, family: Option<&Syntax>, is_wh
         derived: spec.fields.keys().cloned().collect(),
         ladders: ladders(spec, resources.scales),
     };
+    checker.tables(spec, &clashes);
     checker.fields(spec);
     checker.rules(&mut spec.eligibility, &["eligibility"], instruments.fields);
     checker.derivation(spec);
@@ -64,7 +66,7 @@ pub(crate) struct Checker<'a> {
     derived: Vec<String>,
 }
 
-fn below<'a>(path: &[&'a str], key: &'a str) -> Vec<&'a str> {
+pub(super) fn below<'a>(path: &[&'a str], key: &'a str) -> Vec<&'a str> {
     [path, &[key]].concat()
 }
 
@@ -93,7 +95,7 @@ impl Checker<'_> {
         }
     }
 
-    fn resolve(&self, name: &str, vocabulary: &Vocabulary) -> Field {
+    pub(super) fn resolve(&self, name: &str, vocabulary: &Vocabulary) -> Field {
         vocabulary.resolve(name, self.derived.iter())
     }
 
@@ -102,7 +104,7 @@ impl Checker<'_> {
         [self.instruments.fields, &fields::REVIEW]
     }
 
-    pub(super) fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
+    pub fn field(&self, field: &mut Field, path: &[&str], vocabulary: &Vocabulary) {
         *field = self.resolve(field, vocabulary);
         if let Some(fix) = self.misnamed(field, vocabulary) {
             self.fault(path, format!("unknown field {}", quoted(field)), fix);
@@ -115,6 +117,12 @@ impl Checker<'_> {
             let names = keys.map(|(key, _)| format!("`{key}`")).join(" or ");
             let message = format!("{} needs either {names}", quoted(path.last().unwrap_or(&"")));
             self.fault(path, message, "give exactly one of them");
+        }
+    }
+
+    pub fn money_rate(&self, rate: &MoneyRate, path: &[&str]) {
+        if !rate.is_stated() {
+            self.fault(path, "this gives no rate", "give a `series`, a fixed `rate`, or both");
         }
     }
 
@@ -246,121 +254,8 @@ impl Checker<'_> {
         }
     }
 
-    fn ranking(&self, by: Option<&mut Field>, script: Option<&mut Script>, ties: &mut [Tie], path: &[&str]) {
-        self.exactly_one(path, [("by", by.is_some()), ("script", script.is_some())]);
-        by.into_iter().for_each(|by| self.field(by, &below(path, "by"), self.instruments.fields));
-        self.script(script, path, &self.review_scope());
-        for (at, tie) in ties.iter_mut().enumerate() {
-            self.field(&mut tie.by, &[path, &["ties", &at.to_string(), "by"]].concat(), self.instruments.fields);
-        }
-    }
-
-    fn selection(&self, spec: &mut Spec) {
-        if let Some(one) = &mut spec.selection.one_per {
-            self.field(&mut one.group, &["selection", "one_per", "group"], self.instruments.fields);
-            self.ranking(one.by.as_mut(), one.script.as_mut(), &mut one.ties, &["selection", "one_per"]);
-        }
-        if let Some(top) = &mut spec.selection.top {
-            self.ranking(top.by.as_mut(), top.script.as_mut(), &mut top.ties, &["selection", "top"]);
-            if top.exit_rank.is_some_and(|rank| rank < top.count || top.buffer > 0) || top.entry_rank > Some(top.count)
-            {
-                let fix = "give an `entry_rank` of at most `count`, and either an `exit_rank` of at least `count` or a `buffer`";
-                self.fault(&["selection", "top"], "the ranks for entry and exit do not fit the count", fix);
-            }
-        }
-    }
-
-    fn weighting(&self, spec: &mut Spec) {
-        let weighting = &mut spec.weighting;
-        if (weighting.scheme == Scheme::Script) != weighting.script.is_some() {
-            let fix = "give `scheme: script` with a `script`, or drop an inherited one with `script: null`";
-            self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
-        }
-        self.script(weighting.script.as_mut(), &["weighting"], &self.review_scope());
-        if let Some((id, _)) = weighting.caps.iter().filter(|(_, cap)| cap.large.is_some()).nth(1) {
-            self.fault(
-                &["weighting", "caps", id, "large"],
-                "only one cap can limit its large groups together",
-                "remove it here",
-            );
-        }
-        let caps = weighting.caps.iter_mut().map(|(id, cap)| ("caps", id, &mut cap.per));
-        for (kind, id, per) in caps.chain(weighting.floors.iter_mut().map(|(id, floor)| ("floors", id, &mut floor.per)))
-        {
-            match &**per {
-                "issue" => *per = self.resolve("id", self.instruments.fields).renamed("issue"),
-                _ => self.field(per, &["weighting", kind, id, "per"], self.instruments.fields),
-            }
-        }
-        for (id, watch) in &mut spec.decisions.watch {
-            let path = ["decisions", "watch", id];
-            self.exactly_one(
-                &path,
-                [
-                    ("rule", watch.rule.is_some()),
-                    ("field", watch.field.is_some()),
-                    ("days_without_price", watch.days_without_price.is_some()),
-                ],
-            );
-            let absent = watch.rule.as_ref().filter(|rule| !spec.eligibility.contains_key(*rule));
-            if let Some((rule, meant)) =
-                absent.and_then(|rule| Some((rule, slip_of(rule, spec.eligibility.keys().map(String::as_str))?)))
-            {
-                self.fault(
-                    &below(&path, "rule"),
-                    format!("there is no rule `{rule}` to watch"),
-                    format!("did you mean `{meant}`?"),
-                );
-            }
-            watch.field.iter_mut().for_each(|field| self.field(field, &below(&path, "field"), self.instruments.fields));
-        }
-    }
-
     fn calculation(&self, spec: &mut Spec) {
         self.script(spec.formula.step.as_mut().map(|step| &mut step.script), &["formula", "step"], &[&fields::STEP]);
-    }
-
-    fn schedule(&self, spec: &Spec) {
-        let Some(review) = &spec.review else { return };
-        let effective = &review.effective;
-        self.exactly_one(&["review"], [("day", review.day.is_some()), ("trading_day", review.trading_day.is_some())]);
-        self.exactly_one(
-            &["review", "effective"],
-            [
-                ("months_later", effective.months_later.is_some()),
-                ("trading_days_later", effective.trading_days_later.is_some()),
-            ],
-        );
-        if effective.months_later.is_some() {
-            self.exactly_one(
-                &["review", "effective"],
-                [("day", effective.day.is_some()), ("trading_day", effective.trading_day.is_some())],
-            );
-        } else if effective.day.or(effective.trading_day).is_some() {
-            self.fault(
-                &["review", "effective"],
-                "a day of the month needs `months_later`",
-                "add it, or remove the day",
-            );
-        }
-        if [review.trading_day, effective.trading_day].contains(&Some(0)) {
-            self.fault(
-                &["review"],
-                "there is no trading day 0",
-                "write 1 for the first of the month, or -1 for the last",
-            );
-        }
-    }
-
-    /// For a family whose lists take effect after their reviews.
-    pub fn effective_day(&self, spec: &Spec) {
-        if spec.review.as_ref().is_some_and(|review| {
-            review.effective.months_later == Some(0)
-                && review.effective.day.zip(review.day).is_some_and(|(effective, day)| effective <= day)
-        }) {
-            let fix = "make `effective` later than the review's `day`";
-            self.fault(&["review", "effective"], "a list cannot take effect before its review is over", fix);
-        }
     }
 
     fn hours(&self, spec: &Spec) {
@@ -380,7 +275,8 @@ impl Checker<'_> {
             let path: Vec<&str> = setting.split('.').collect();
             self.fault(&path, format!("`{setting}` does not apply to the formula kind {kind}"), "remove it");
         }
-        for key in syntax.required.iter().filter(|key| self.tree.get(key).is_none()) {
+        let is_replaced = |key: &str| key == "review" && spec.given_list().is_some();
+        for key in syntax.required.iter().filter(|key| self.tree.get(key).is_none() && !is_replaced(key)) {
             self.fault(
                 &[],
                 format!("the formula kind {kind} needs `{key}`"),

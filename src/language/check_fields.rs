@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use super::check::Checker;
 use super::fields;
 use super::fields::Field;
-use super::spec::{DerivedField, RatingField, Spec};
+use super::spec::{DerivedField, JoinedColumn, RatingField, Spec};
 use crate::basics::text::{quoted, suggest};
-use crate::market::{LadderId, Scales};
+use crate::market::{LAYOUTS, LadderId, Scales};
 
 fn ladder_of(rating: &RatingField, scales: &Scales) -> Option<LadderId> {
     scales.ladders().find(|(_, ladder)| ladder.name() == rating.ladder.as_deref()).map(|(id, _)| id)
@@ -21,9 +21,60 @@ pub(super) fn ladders(spec: &Spec, scales: &Scales) -> Vec<(String, LadderId)> {
         .collect()
 }
 
+/// Makes a derived field of each column of the definition's tables. Returns those whose names are taken, after their tables.
+pub(super) fn add_joined_fields(spec: &mut Spec) -> Vec<(String, String)> {
+    let mut clashes = Vec::new();
+    for (table, (name, own)) in spec.tables.iter().enumerate() {
+        for (column, field) in own.columns.iter().enumerate() {
+            if spec.fields.contains_key(field) {
+                clashes.push((name.clone(), field.clone()));
+            } else {
+                spec.fields.insert(
+                    field.clone(),
+                    DerivedField { joined: Some(JoinedColumn { table, column }), ..DerivedField::default() },
+                );
+            }
+        }
+    }
+    clashes
+}
+
 impl Checker<'_> {
+    pub(super) fn tables(&self, spec: &mut Spec, clashes: &[(String, String)]) {
+        const RENAME: &str = "give the column another name under `columns` in format.yaml, and use that here";
+        for (table, column) in clashes {
+            self.fault(&["tables", table, "columns"], format!("there is a field {} already", quoted(column)), RENAME);
+        }
+        for (name, table) in &mut spec.tables {
+            self.field(&mut table.key, &["tables", name, "key"], self.instruments.fields);
+            let is_plain =
+                name.chars().all(|letter| letter.is_alphanumeric() && !letter.is_uppercase() || "_-".contains(letter));
+            if !is_plain || LAYOUTS.iter().any(|layout| layout.name == name) {
+                let fix =
+                    "give the file's name in lower case and without its ending; it must not be that of a usual table";
+                self.fault(&["tables", name], format!("{} cannot name a table of your own", quoted(name)), fix);
+            }
+            if table.oldest_days.is_some() && table.date.is_none() {
+                self.fault(
+                    &["tables", name, "oldest_days"],
+                    "rows without a date have no age",
+                    "name the column of dates as `date`",
+                );
+            }
+            for column in table
+                .columns
+                .iter()
+                .filter(|own| self.instruments.fields.get(own).is_some_and(|field| !field.gives_way))
+            {
+                self.fault(&["tables", name, "columns"], format!("`{column}` is a built-in field"), RENAME);
+            }
+        }
+    }
+
     pub(super) fn fields(&self, spec: &mut Spec) {
-        for (name, DerivedField { script, rating, group, .. }) in &mut spec.fields {
+        for (name, DerivedField { script, rating, group, .. }) in
+            spec.fields.iter_mut().filter(|(_, own)| own.joined.is_none())
+        {
             if self.instruments.fields.get(name).is_some_and(|field| !field.gives_way) {
                 self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
             }

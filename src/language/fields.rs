@@ -94,6 +94,17 @@ pub(crate) enum Source {
     Converted,
     /// The index's own lists: whether the instrument is a constituent.
     Membership,
+    /// The same, further back.
+    Tenure(Tenure),
+}
+
+/// How long an instrument has been a constituent, or has not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tenure {
+    ListsInARow,
+    DaysAsMember,
+    ListsSinceExit,
+    DaysSinceExit,
 }
 
 impl BuiltInField {

@@ -42,8 +42,17 @@ pub(crate) struct Syntax {
 
 impl Syntax {
     pub fn allows(&self, setting: &str) -> bool {
-        const COMMON: [&str; 8] =
-            ["publication", "name", "note", "methodology", "formula", "frequency", "rounding", "acknowledge"];
+        const COMMON: [&str; 9] = [
+            "last_day",
+            "publication",
+            "name",
+            "note",
+            "methodology",
+            "formula",
+            "frequency",
+            "rounding",
+            "acknowledge",
+        ];
         [&COMMON, self.required, self.optional].iter().any(|settings| settings.contains(&setting))
     }
 }

@@ -10,6 +10,7 @@ use super::grammar::{Grammar, Syntax};
 use super::spec::{Frequency, Spec};
 use crate::basics::date::{Date, Instant};
 use crate::basics::yaml::{Content, Node};
+use crate::market::{Calendar, Market};
 
 /// An index with `extends` and amendments resolved, and its hooks compiled.
 #[derive(Debug)]
@@ -38,6 +39,11 @@ pub(crate) struct Version {
 }
 
 impl Catalog {
+    /// The names of the user's own tables that any index joins.
+    pub(crate) fn own_tables(&self) -> impl Iterator<Item = &str> {
+        self.indices().flat_map(Index::specs).flat_map(|spec| spec.tables.keys()).map(String::as_str)
+    }
+
     /// The settings of `index` on `date`, one line for each, with script files written out.
     pub(crate) fn settings(&self, index: &Index, date: Date) -> IndexMap<String, String> {
         let mut settings = IndexMap::new();
@@ -127,6 +133,15 @@ impl Index {
     /// The calculation day that `time` falls on.
     pub(crate) fn date_of(&self, time: Instant) -> Date {
         self.at(Date::of(time)).hours.as_ref().map_or(Date::of(time), |hours| hours.date_of(time))
+    }
+
+    pub(crate) fn trading_days<'m>(&self, market: &'m Market) -> &'m Calendar {
+        self.latest().trading_days(market)
+    }
+
+    /// No value is calculated after this day.
+    pub(crate) fn last_day(&self) -> Date {
+        self.latest().last_day.unwrap_or(Date::MAX)
     }
 
     pub(crate) fn specs(&self) -> impl Iterator<Item = &Spec> {

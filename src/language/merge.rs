@@ -12,6 +12,7 @@ const NAMED_ENTRIES: &[&[&str]] = &[
     &["eligibility"],
     &["hours", "sessions"],
     &["fields"],
+    &["tables"],
     &["selection"],
     &["weighting", "caps"],
     &["weighting", "floors"],
@@ -20,12 +21,15 @@ const NAMED_ENTRIES: &[&[&str]] = &[
 
 /// Keys that describe a file rather than the index's rules.
 const FILE_KEYS: [&str; 8] = ["code", "template", "extends", "parameters", "with", "amendments", "effective", "reason"];
-/// Keys of a review's schedule that say the same in different ways. Setting one drops the inherited others.
-const ALTERNATIVES: [(&str, &[&str]); 4] = [
-    ("day", &["trading_day", "trading_days_later"]),
-    ("trading_day", &["day", "trading_days_later"]),
+/// Keys that say the same in different ways. Setting one drops the inherited others.
+const ALTERNATIVES: [(&str, &[&str]); 7] = [
+    ("day", &["trading_day", "trading_days_later", "weekday", "week"]),
+    ("trading_day", &["day", "trading_days_later", "weekday", "week"]),
+    ("weekday", &["day", "trading_day", "trading_days_later"]),
     ("months_later", &["trading_days_later"]),
-    ("trading_days_later", &["months_later", "day", "trading_day"]),
+    ("trading_days_later", &["months_later", "day", "trading_day", "weekday", "week"]),
+    ("list", &["union_of"]),
+    ("union_of", &["list"]),
 ];
 const NOT_INHERITED: [&str; 3] = ["name", "note", "acknowledge"];
 

@@ -3,6 +3,7 @@
 mod catalog;
 mod check;
 mod check_fields;
+mod check_review;
 pub(crate) mod describe;
 pub(crate) mod fields;
 mod files;

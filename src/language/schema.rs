@@ -40,7 +40,7 @@ impl Grammar {
         [properties["parameters"], properties["with"]] = super::parameters::schemas();
         for (key, setting) in schema["properties"].as_object().into_iter().flatten() {
             properties[key] = setting.clone();
-            if key != "inception" {
+            if !["inception", "calendar"].contains(&key.as_str()) {
                 amendment[key] = json!({ "$ref": format!("#/properties/{key}") });
             }
         }

@@ -85,7 +85,7 @@ pub(crate) fn coming_changes<'a>(
     after: Date,
     known_on: Date,
 ) -> Vec<(Announcement, Option<&'a Decision>)> {
-    let calendar = &calculator.market.calendar;
+    let calendar = index.trading_days(calculator.market);
     let change = |kind, effective, id: &str, announced| Announcement {
         index: index.code().to_owned(),
         kind,
@@ -95,7 +95,7 @@ pub(crate) fn coming_changes<'a>(
     };
     let mut changes = Vec::new();
     if let Ok(reviewer) = calculator.reviewer_of(index) {
-        for dates in scheduled(index, calendar, after, known_on) {
+        for dates in scheduled(index, calculator.market, after, known_on) {
             changes.push((change(ChangeKind::Review, dates.effective, "", Some(dates.day)), None));
         }
         for decision in calculator.catalog.with_sources(&[index]).iter().flat_map(|own| reviewer.decisions(own.code()))
@@ -107,7 +107,7 @@ pub(crate) fn coming_changes<'a>(
     changes.extend(
         index.versions[1..].iter().map(|version| (change(ChangeKind::Amendment, version.from, "", None), None)),
     );
-    changes.retain(|(change, _)| change.effective > after);
+    changes.retain(|(change, _)| after < change.effective && change.effective <= index.last_day());
     changes.sort_by_key(|(change, _)| change.effective);
     changes
 }
@@ -149,7 +149,7 @@ pub(super) fn announce<'a>(
                 change.announced = same.announced;
             } else if earlier.is_some() {
                 change.announced = Some(last);
-                let late = change.lateness(index, &calculator.market.calendar);
+                let late = change.lateness(index, index.trading_days(calculator.market));
                 warnings.extend(late.map(|late| Diagnostic::warning(Code::LateNotice, late).about(index.code())));
             }
             changes.push(change);

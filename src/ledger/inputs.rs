@@ -70,7 +70,8 @@ impl Files {
                 }),
             );
         }
-        let data = folder.snapshot(LAYOUTS.iter().map(|layout| layout.name), &[MADE_UP_LABEL])?;
+        let tables = LAYOUTS.iter().map(|layout| layout.name).chain(catalog.own_tables());
+        let data = folder.snapshot(tables, &[MADE_UP_LABEL])?;
         files.extend(data.into_iter().map(|(name, bytes)| (format!("data/{name}"), bytes)));
         Ok(Self(files))
     }

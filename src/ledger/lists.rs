@@ -41,7 +41,7 @@ fn histories<'a>(
         for source in calculator.catalog.with_sources(&[index]) {
             // A first value may rest on days before it, as in a volatility window.
             let reach = if since <= start { start_underneath(run, source.code()).unwrap_or(start) } else { since - 1 };
-            let first = calculator.market.calendar.on_or_after(reach + 1).min(last);
+            let first = source.trading_days(calculator.market).on_or_after(reach + 1).min(last);
             let span = spans.entry(source.code()).or_insert((first, last));
             *span = (span.0.min(first), span.1.max(last));
         }

@@ -21,6 +21,7 @@ use crate::basics::text::{counted, some_of};
 use crate::engine::{Calculations, Options};
 use crate::families::{Calculator, Check, Request};
 use crate::language::{Catalog, Index};
+use crate::market::Market;
 
 /// What allows a publication that would otherwise be refused. Start from `Approval::default()`, which allows nothing.
 #[derive(Clone, Debug, Default)]
@@ -123,6 +124,7 @@ impl Ledger {
         }
         let request = Request { from_start: true, ..options.request(catalog, &wanted)? };
         self.transaction(|| {
+            let wanted = if indices.is_empty() { self.without_ended(&wanted, catalog, market)? } else { wanted };
             let request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
             let calculator = Calculator::new(catalog, market, &request);
             let mut calculations =
@@ -193,10 +195,25 @@ impl Ledger {
                 )?
             };
             if let Some(day) = approval.day {
-                publication.failures.extend(self.lacking(&calculated, day.into(), &records)?);
+                let expected: Vec<&Index> =
+                    calculated.into_iter().filter(|index| Date::from(day) <= last_day(catalog, index)).collect();
+                publication.failures.extend(self.lacking(&expected, day.into(), &records)?);
             }
             Ok(Publication { new, changed, gap: skipped, ..publication })
         })
+    }
+
+    /// Those of `indices` whose last value is not on record yet. One that has ended is calculated again only if it is named.
+    fn without_ended<'i>(&self, indices: &[&'i Index], catalog: &Catalog, market: &Market) -> Result<Vec<&'i Index>> {
+        let mut going = Vec::new();
+        for &index in indices {
+            let last = Some(last_day(catalog, index)).filter(|last| *last < Date::MAX);
+            let last_close = last.map(|last| index.trading_days(market).on_or_before(last));
+            if last_close.map_or(Ok(true), |day| self.lacking(&[index], day, &[]).map(|lacking| lacking.is_some()))? {
+                going.push(index);
+            }
+        }
+        Ok(going)
     }
 
     fn record(&self, entry: Entry, records: &[Record]) -> Result<PublishOutcome> {
@@ -228,6 +245,14 @@ impl Ledger {
             )
             .fix("see whether that day's data have come, and whether the day is held back")
         }))
+    }
+}
+
+/// An index of indices ends with the first of those under it.
+fn last_day(catalog: &Catalog, index: &Index) -> Date {
+    match index.family().constituents() {
+        Some(_) => index.last_day(),
+        None => catalog.with_sources(&[index]).into_iter().map(Index::last_day).fold(index.last_day(), Date::min),
     }
 }
 

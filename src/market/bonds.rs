@@ -47,8 +47,18 @@ pub(super) const LAYOUT: Layout = Layout {
 };
 
 /// Built-in fields that came after the first release. A user's own column or derived field of such a name prevails.
-pub(crate) const LATER_FIELDS: [&str; 6] =
-    ["yield_to_worst", "delisted", "days_to_maturity", "fx_rate", "converted_issue_amount", "converted_market_value"];
+pub(crate) const LATER_FIELDS: [&str; 10] = [
+    "yield_to_worst",
+    "delisted",
+    "days_to_maturity",
+    "fx_rate",
+    "converted_issue_amount",
+    "converted_market_value",
+    "lists_in_a_row",
+    "days_as_member",
+    "lists_since_exit",
+    "days_since_exit",
+];
 
 /// As a fraction. Indexation lowers a face by less from one row to the next.
 pub(super) const LEAST_FALL_OF_FACE: f64 = 0.005;

@@ -1,12 +1,19 @@
 //! Trading days.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Log;
-use crate::tables::{InputTable, Layout};
+use crate::tables::{InputTable, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout { name: "calendar", required: &["date", "open"], optional: &[] };
+
+/// Further calendars, each of which an index may name as its own.
+pub(super) const NAMED: Layout = Layout { name: "calendars", required: &["calendar", "date", "open"], optional: &[] };
+
+/// By name.
+pub(crate) type Calendars = BTreeMap<Arc<str>, Calendar>;
 
 /// Monday to Friday with the table's exceptions; without a table, the dates that have data.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +30,30 @@ impl Calendar {
             rows.into_iter().map(|(exception, _)| exception).collect()
         });
         Self { exceptions, observed: BTreeSet::new() }
+    }
+
+    pub(super) fn read_named(table: Option<InputTable>, log: &Log) -> Calendars {
+        let parse = |row: &Row<'_>| Ok((row.get::<Arc<str>>("calendar")?, row.get::<Date>("date")?, row.get("open")?));
+        let rows = table
+            .map(|table| table.unique_rows(log, parse, |(name, date, _)| (name.clone(), *date), &["calendar", "date"]));
+        let mut calendars = Calendars::new();
+        for ((name, date, is_open), _) in rows.into_iter().flatten() {
+            calendars.entry(name).or_default().exceptions.get_or_insert_default().insert(date, is_open);
+        }
+        calendars
+    }
+
+    /// The days on which it or any of `others` allows trading.
+    pub(super) fn or_any(&self, others: &Calendars) -> Self {
+        let all = || others.values().chain([self]);
+        let dates = || all().flat_map(|calendar| calendar.exceptions.iter().flat_map(BTreeMap::keys));
+        let merged = || dates().map(|date| (*date, all().any(|calendar| calendar.is_open(*date)))).collect();
+        Self { exceptions: self.is_stated().then(merged), observed: BTreeSet::new() }
+    }
+
+    /// Whether a table gives it.
+    pub fn is_stated(&self) -> bool {
+        self.exceptions.is_some()
     }
 
     pub fn observe(&mut self, dates: impl IntoIterator<Item = Date>) {

@@ -2,15 +2,19 @@
 
 use super::{LAYOUTS, bonds, options};
 use crate::basics::diagnostic::Log;
-use crate::basics::text::{quoted, suggest};
+use crate::basics::text::{quoted, slip_of, suggest};
 use crate::tables::{DataFolder, Description, Layout};
 
 pub(super) fn check(folder: &DataFolder, log: &Log) {
     folder.warnings.iter().for_each(|warning| log.add(warning.clone()));
     for (table, descriptions) in folder.format.tables.iter() {
         let Some(layout) = LAYOUTS.iter().find(|layout| layout.name == table) else {
-            let fault = folder.setting_fault(&["tables", table], format!("there is no table {}", quoted(table)));
-            log.add(fault.fix(suggest(table, LAYOUTS.iter().map(|layout| layout.name))));
+            let usual = || LAYOUTS.iter().map(|layout| layout.name);
+            // Any other name may be that of a table of the user's own.
+            if slip_of(table, usual()).is_some() || folder.files_of(table).is_empty() {
+                let fault = folder.setting_fault(&["tables", table], format!("there is no table {}", quoted(table)));
+                log.add(fault.fix(suggest(table, usual())));
+            }
             continue;
         };
         for (at, description) in descriptions.all().iter().enumerate() {

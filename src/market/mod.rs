@@ -14,8 +14,11 @@ mod descriptions;
 mod fx;
 mod id_changes;
 mod later_columns;
+mod later_tables;
+mod lists;
 mod options;
 mod own_columns;
+mod own_tables;
 mod payment_checks;
 mod prices;
 pub(crate) mod published_lists;
@@ -42,6 +45,7 @@ pub(crate) use self::black::black;
 pub(crate) use self::bonds::LATER_FIELDS;
 pub(crate) use self::bonds::{Bond, BondId, Bonds};
 pub(crate) use self::calendar::Calendar;
+use self::calendar::Calendars;
 pub(crate) use self::cross_checks::FileWarning;
 use self::curves::CurveBond;
 pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
@@ -50,7 +54,11 @@ pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
 use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
+use self::later_tables::LaterTable;
+use self::lists::GivenLists;
 pub(crate) use self::options::{Chain, Cycle, OptionQuote, Right};
+use self::own_tables::OwnTables;
+pub(crate) use self::own_tables::{OwnLayout, OwnTable};
 pub(crate) use self::prices::{Figure, PriceDay, PriceRow, PriceSource, Prices, Quote};
 pub(crate) use self::published_lists::{PublishedList, PublishedLists};
 pub(crate) use self::ratings::Ratings;
@@ -64,6 +72,7 @@ pub(crate) use self::warnings::DataWarning;
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::revision::Revision;
+use crate::basics::text::{quoted, suggest};
 use crate::tables::{DataFolder, DataFormat, Layout};
 
 /// An instrument's place in the table of its kind, which is in order of id.
@@ -92,6 +101,8 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &CURVE_BONDS,
     &series::LAYOUT,
     &published_lists::LAYOUT,
+    &lists::LAYOUT,
+    &calendar::NAMED,
 ];
 
 /// The checked contents of a data folder.
@@ -107,7 +118,11 @@ pub struct Market {
     pub(crate) revision: Revision,
     pub(crate) ratings: Arc<Ratings>,
     pub(crate) scales: Arc<Scales>,
+    /// That of the indices which name none.
     pub(crate) calendar: Calendar,
+    calendars: LaterTable<Calendars>,
+    pub(crate) lists: GivenLists,
+    pub(crate) own_tables: OwnTables,
     pub(crate) anchors: Anchors,
     pub(crate) decisions: Decisions,
     pub(crate) published_lists: PublishedLists,
@@ -152,6 +167,26 @@ impl Market {
             self.trades.split_off(self.trades.partition_point(|trade| is_earlier(trade.time))),
             self.orders.split_off(self.orders.partition_point(|order| is_earlier(order.time))),
         )
+    }
+
+    /// The calendar of this name, or without one the usual calendar.
+    pub(crate) fn calendar_named(&self, name: Option<&str>) -> Result<&Calendar> {
+        let Some(name) = name else { return Ok(&self.calendar) };
+        let calendars = self.calendars.get()?;
+        calendars.get(name).ok_or_else(|| {
+            let fix = match calendars.is_empty() {
+                true => "add its holidays to calendars.csv, as calendar, date, open".to_owned(),
+                false => suggest(name, calendars.keys().map(|known| &**known)),
+            };
+            Diagnostic::missing_data(Code::MissingData, format!("the calendars table has no {}", quoted(name)))
+                .fix(fix)
+                .into()
+        })
+    }
+
+    /// The last day with a price of any instrument.
+    pub(crate) fn last_price_day(&self) -> Option<Date> {
+        self.prices.span().map(|(_, last)| last)
     }
 
     pub(crate) fn has(&self, table: &str) -> bool {

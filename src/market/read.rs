@@ -6,12 +6,15 @@ use std::sync::Arc;
 use super::anchors::{self, Anchors};
 use super::bond::ListedFlow;
 use super::bonds::{self, BondId, Bonds};
-use super::calendar::{self, Calendar};
+use super::calendar::{self, Calendar, Calendars};
 use super::cashflows::{self, Basis};
 use super::decisions::{self, Decisions};
 use super::derivatives::{self, FutureQuote, Rates, Smile};
 use super::fx::{self, Fx};
 use super::later_columns::LaterColumns;
+use super::later_tables::LaterTable;
+use super::lists::{self, GivenLists};
+use super::own_tables::OwnTables;
 use super::prices::{self, PriceScan, Prices, check_figures};
 use super::published_lists::{self, PublishedLists};
 use super::ratings::{self, Ratings};
@@ -41,6 +44,7 @@ struct Reader<'a> {
 struct BondTables {
     bonds: Bonds,
     calendar: Calendar,
+    calendars: LaterTable<Calendars>,
     prices: Prices,
     ratings: Ratings,
     flows: Vec<(BondId, ListedFlow)>,
@@ -70,6 +74,9 @@ impl Reader<'_> {
         let bonds_table = self.table(&bonds::LAYOUT);
         let mut bonds = Bonds::read(bonds_table.as_ref(), &later, log);
         let mut calendar = Calendar::read(self.table(&calendar::LAYOUT), log);
+        let calendars = LaterTable::read(log, |log| {
+            Calendar::read_named(self.folder.table(&calendar::NAMED, self.revision, log), log)
+        });
         let flows_table = self.table(&cashflows::LAYOUT);
         let read_others = |bonds: &Bonds| {
             let ratings = || Ratings::read(self.table(&ratings::LAYOUT), bonds, self.scales, self.revision, log);
@@ -77,13 +84,13 @@ impl Reader<'_> {
         };
         // The others must wait only if the prices are needed to settle which bond an id names.
         let (mut prices, others) = rayon::join(
-            || self.prices(&bonds, &calendar, &later),
+            || self.prices(&bonds, &calendar.or_any(&calendars.content), &later),
             || (!bonds.has_changes_of_id()).then(|| read_others(&bonds)),
         );
         calendar.observe(prices.days().iter().map(|day| day.date));
         bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let (flows, ratings) = others.unwrap_or_else(|| read_others(&bonds));
-        BondTables { bonds, calendar, prices, ratings, flows, bonds_table, flows_table, later }
+        BondTables { bonds, calendar, calendars, prices, ratings, flows, bonds_table, flows_table, later }
     }
 
     /// Gives the bonds their schedules, converts the units that need those, and holds the tables against each other. No day
@@ -150,7 +157,7 @@ impl Market {
         let series = OutsideSeries::read(folder, revision, log);
         let mut file_warnings =
             reader.join(&mut tables, &series, firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH));
-        let BondTables { mut bonds, calendar, prices, ratings, later, .. } = tables;
+        let BondTables { mut bonds, calendar, calendars, prices, ratings, later, .. } = tables;
         later.report(log);
         let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
         file_warnings.extend(fx_warning);
@@ -192,6 +199,9 @@ impl Market {
             format: folder.format.clone(),
             revision,
             calendar,
+            calendars,
+            lists: GivenLists::read(|log| folder.table(&lists::LAYOUT, revision, log), log),
+            own_tables: OwnTables::new(folder, revision),
         };
         // Any errors are to be told together with those of the prices.
         market.prices.source.iter().filter(|_| log.errors() > 0).for_each(|source| source.ask_for_whole_table());

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use chrono::{Datelike, Weekday};
 use rust_decimal::Decimal;
 
+use super::later_tables::LaterTable;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::number::to_float;
 use crate::basics::revision::Revision;
 use crate::basics::text::{nearest, quoted};
-use crate::tables::{DataFolder, Layout, Origin, Row};
+use crate::tables::{DataFolder, InputTable, Layout, Origin, Row};
 
 pub(super) const LAYOUT: Layout = Layout { name: "series", required: &["date", "id", "value"], optional: &[] };
 
@@ -44,44 +45,42 @@ impl SeriesUse {
 }
 
 #[derive(Default)]
-pub(crate) struct OutsideSeries {
+struct Rows {
     by_id: BTreeMap<Arc<str>, Vec<(Date, Decimal)>>,
     /// By id, the line of each value.
     lines: BTreeMap<Arc<str>, Vec<usize>>,
     origin: Origin,
-    faults: Vec<Diagnostic>,
 }
 
-impl OutsideSeries {
-    /// A folder may have had a file of this name before there was such a table, and must keep opening. So its faults
-    /// are warnings, and errors only for an index that reads it.
-    pub(super) fn read(folder: &DataFolder, revision: Revision, log: &Log) -> Self {
-        let mut series = Self::default();
-        let own = Log::default();
+pub(crate) struct OutsideSeries(LaterTable<Rows>);
+
+impl Rows {
+    fn read(table: Option<InputTable>, log: &Log) -> Self {
+        let Some(table) = table else { return Self::default() };
+        let mut rows = Self { origin: table.origin.clone(), ..Self::default() };
         let parse = |row: &Row<'_>| {
             Ok((row.get::<Arc<str>>("id")?, row.get::<Date>("date")?, row.optional::<Decimal>("value")?))
         };
-        if let Some(table) = folder.table(&LAYOUT, revision, &own) {
-            for ((id, date, value), line) in
-                table.unique_rows(&own, parse, |(id, date, _)| (id.clone(), *date), &["date", "id"])
-            {
-                series.lines.entry(id.clone()).or_default().extend(value.map(|_| line));
-                series.by_id.entry(id).or_default().extend(value.map(|value| (date, value)));
-            }
-            series.origin = table.origin;
+        for ((id, date, value), line) in
+            table.unique_rows(log, parse, |(id, date, _)| (id.clone(), *date), &["date", "id"])
+        {
+            rows.lines.entry(id.clone()).or_default().extend(value.map(|_| line));
+            rows.by_id.entry(id).or_default().extend(value.map(|value| (date, value)));
         }
-        for diagnostic in own.into_sorted() {
-            series.faults.extend((!diagnostic.is_warning()).then(|| diagnostic.clone()));
-            log.add(diagnostic.into_warning());
-        }
-        series
+        rows
+    }
+}
+
+impl OutsideSeries {
+    pub(super) fn read(folder: &DataFolder, revision: Revision, log: &Log) -> Self {
+        Self(LaterTable::read(log, |log| Rows::read(folder.table(&LAYOUT, revision, log), log)))
     }
 
     /// In date order, and never empty.
     pub fn get(&self, id: &str) -> Result<&[(Date, Decimal)]> {
-        Error::unless_empty(self.faults.clone())?;
-        self.by_id.get(id).map(Vec::as_slice).filter(|values| !values.is_empty()).ok_or_else(|| {
-            let fix = nearest(id, self.by_id.keys().map(|known| &**known))
+        let by_id = &self.0.get()?.by_id;
+        by_id.get(id).map(Vec::as_slice).filter(|values| !values.is_empty()).ok_or_else(|| {
+            let fix = nearest(id, by_id.keys().map(|known| &**known))
                 .map_or("add it to series.csv, as date, id, value".to_owned(), |near| {
                     format!("did you mean `{near}`?")
                 });
@@ -91,15 +90,20 @@ impl OutsideSeries {
         })
     }
 
+    /// The last date of any series.
+    pub fn last_day(&self) -> Option<Date> {
+        self.0.content.by_id.values().filter_map(|values| Some(values.last()?.0)).max()
+    }
+
     /// A warning that points at the value of `id` in place `at`.
     fn suspect(&self, id: &str, at: usize, column: &str, message: String) -> Diagnostic {
-        let line = self.lines.get(id).and_then(|lines| lines.get(at)).copied().unwrap_or_default();
-        Diagnostic::warning(Code::SuspectData, message).at(self.origin.place(line, column))
+        let line = self.0.content.lines.get(id).and_then(|lines| lines.get(at)).copied().unwrap_or_default();
+        Diagnostic::warning(Code::SuspectData, message).at(self.0.content.origin.place(line, column))
     }
 
     /// Each value within `days` but the series' first, after its place and the value before it.
     fn steps(&self, id: &str, (first, last): (Date, Date)) -> impl Iterator<Item = (usize, &[(Date, Decimal)])> {
-        let values = self.by_id.get(id).map_or(&[][..], Vec::as_slice);
+        let values = self.0.content.by_id.get(id).map_or(&[][..], Vec::as_slice);
         (1..).zip(values.windows(2)).filter(move |(_, pair)| first < pair[1].0 && pair[1].0 <= last)
     }
 
@@ -114,8 +118,8 @@ impl OutsideSeries {
     }
 
     /// The first value that stands for too long within `days`.
-    pub(super) fn stale(&self, id: &str, (first, last): (Date, Date)) -> Option<Diagnostic> {
-        let values = self.by_id.get(id)?;
+    pub fn stale(&self, id: &str, (first, last): (Date, Date)) -> Option<Diagnostic> {
+        let values = self.0.content.by_id.get(id)?;
         let until = |at: usize| values.get(at + 1).map_or(last, |(next, _)| last.min(*next - 1));
         let at = (0..values.len()).find(|at| until(*at) >= first && until(*at) - values[*at].0 > OLDEST_VALUE_DAYS)?;
         let message = format!("the value of {id} of {} stands for over {OLDEST_VALUE_DAYS} days", values[at].0);

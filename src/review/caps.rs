@@ -72,12 +72,14 @@ impl Weight for f64 {
     }
 }
 
+#[derive(Clone)]
 pub(super) enum Limit {
-    /// One for each group.
+    /// One for each group, as are floors.
     Caps(Vec<Decimal>),
-    Floor(Decimal),
+    Floors(Vec<Decimal>),
 }
 
+#[derive(Clone)]
 pub(super) struct Grouping {
     pub limit: Limit,
     /// Each instrument's group, counted from 0.
@@ -101,7 +103,7 @@ impl Grouping {
     fn limits<W: Weight>(&self) -> (Vec<W>, Ordering) {
         match &self.limit {
             Limit::Caps(caps) => (caps.iter().copied().map(W::of).collect(), Ordering::Greater),
-            Limit::Floor(floor) => (vec![W::of(*floor); self.count()], Ordering::Less),
+            Limit::Floors(floors) => (floors.iter().copied().map(W::of).collect(), Ordering::Less),
         }
     }
 }

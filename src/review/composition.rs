@@ -23,6 +23,8 @@ pub(crate) struct Composition {
     pub(super) volumes: Volumes,
     /// Whether it differs from the list before only because volumes follow the units issued.
     pub is_volume_update: bool,
+    /// Whether it was weighed between reviews, because the list before had passed a cap.
+    pub is_capped_again: bool,
     /// The constituents that were bought too late for a payment that is still to be settled, each with its record date.
     pub late_entries: Vec<(InstrumentId, Date)>,
     /// The new constituents that are bought at another price than their own, each with that price as its market quotes it.
@@ -48,6 +50,7 @@ impl Composition {
             constituents,
             volumes: Volumes::Issued,
             is_volume_update: false,
+            is_capped_again: false,
             late_entries: Vec::new(),
             entry_prices: Vec::new(),
             entry_cost: Decimal::ZERO,
@@ -117,9 +120,7 @@ impl History {
             self.compositions.push(list);
         }
     }
-}
 
-impl History {
     /// A warning for each currency of its lists whose rate into that of `index` stands for too long.
     pub fn stale_rates(
         &self,
@@ -135,7 +136,9 @@ impl History {
             let until = lists.get(at + 1).map_or(last, |next| next.from - 1);
             let held = list.constituents.iter().map(|own| universe.issue(*own, list.review.day).currency);
             for from in held.collect::<IndexSet<_>>() {
-                if let Some(warning) = market.fx.stale(from, to, market.calendar.days(list.from.max(first), until)) {
+                if let Some(warning) =
+                    market.fx.stale(from, to, index.trading_days(market).days(list.from.max(first), until))
+                {
                     warnings.entry((from, to)).or_insert(warning);
                 }
             }

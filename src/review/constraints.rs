@@ -1,5 +1,7 @@
 //! A definition's caps and floors, applied to one list.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexSet;
 use rust_decimal::Decimal;
 use rust_decimal::prelude::ToPrimitive;
@@ -9,11 +11,13 @@ use super::caps::{self, Grouping, Limit, MOST_ROUNDS, Weight};
 use super::selection::group_of;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::{cite, counted, some_of};
+use crate::basics::yaml::Number;
 use crate::basics::{deadline, fast_paths};
 use crate::language::Clause;
 use crate::language::describe::percent;
 use crate::language::fields::Field;
-use crate::language::spec::{Cap, Fallback, Floor, LargeGroups};
+use crate::language::spec::{Cap, Fallback, Floor, LargeGroups, Largest};
+use crate::market::Value;
 
 /// Far below any published digit, and far above the rounding of a division.
 const SLACK: Decimal = Decimal::from_parts(1, 0, 0, false, 24);
@@ -31,8 +35,14 @@ struct Constraints<'c> {
     groupings: Vec<Grouping>,
     /// Of each grouping, for messages.
     names: Vec<String>,
-    /// The cap that also limits its large groups together: its place, its own limit, and that one.
-    with_large: Option<(usize, Decimal, LargeGroups)>,
+    /// The cap that also limits its large groups together: its place, its groups' own limits, and that one.
+    with_large: Option<(usize, Vec<Decimal>, Together)>,
+}
+
+#[derive(Clone, Copy)]
+enum Together {
+    Large(LargeGroups),
+    Largest(Largest),
 }
 
 /// What to scale each instrument by so that every cap and floor holds. `weights` sum to 1.
@@ -41,21 +51,26 @@ pub(super) fn factors(context: &ReviewContext<'_>, weights: &[Decimal]) -> Resul
     let mut constraints = Constraints { context, weights, groupings: Vec::new(), names: Vec::new(), with_large: None };
     weighting.caps.iter().try_for_each(|(id, cap)| constraints.add_cap(id, cap))?;
     weighting.floors.iter().try_for_each(|(id, floor)| constraints.add_floor(id, floor))?;
-    let factors = match constraints.with_large {
+    let factors = match constraints.with_large.take() {
         None => constraints.solve(),
-        Some((at, max, large)) => constraints.solve_with_large(at, max, large)?,
+        Some((at, limits, Together::Large(large))) => constraints.solve_with_large(at, &limits, large)?,
+        Some((at, limits, Together::Largest(largest))) => constraints.solve_with_largest(at, &limits, largest),
     };
     deadline::check()?;
-    factors.ok_or_else(|| {
-        not_met(
-            format!(
-                "the caps {} cannot be met together on {}: each can alone, but between them they leave less than 100%",
-                some_of(&constraints.names, 10),
-                context.facts.date
-            ),
-            context,
-        )
-    })
+    factors.ok_or_else(|| not_met(conflict_in_words(context, &constraints.in_conflict()), context))
+}
+
+fn conflict_in_words(context: &ReviewContext<'_>, names: &[impl std::fmt::Display]) -> String {
+    let date = context.facts.date;
+    let listed = some_of(names, 10);
+    if names.len() == 1 {
+        format!("the cap {listed} cannot be met on {date} with its limit on the large groups together")
+    } else if context.spec.weighting.floors.is_empty() {
+        let cause = "each can alone, but between them they leave less than 100%";
+        format!("the caps {listed} cannot be met together on {date}: {cause}")
+    } else {
+        format!("the limits {listed} cannot be met together on {date}, though each can alone")
+    }
 }
 
 fn not_met(message: String, context: &ReviewContext<'_>) -> Diagnostic {
@@ -71,55 +86,117 @@ fn in_a_whole(share: Decimal) -> Decimal {
 impl Constraints<'_> {
     fn add_cap(&mut self, id: &str, cap: &Cap) -> Result<(), Diagnostic> {
         let max = cap.max.0;
-        let (grouping, groups) = self.group("cap", id, &cap.per, max, &cap.clause)?;
+        let (grouping, limits, held) = self.group("cap", id, &cap.per, (max, &cap.except), &cap.clause)?;
         let large = cap.large.filter(|large| large.above.0 < max);
         // As many as may be large, at the cap, and the rest just short of large.
         let beside_large = large.map(|large| {
             let count = (large.total.0 / max).floor();
             count + ((Decimal::ONE - count * max) / large.above.0).ceil()
         });
-        let needed = beside_large.unwrap_or_default().max(in_a_whole(max).ceil());
-        if Decimal::from(groups) * max < Decimal::ONE || beside_large > Some(groups.into()) {
-            return self.fall_back("cap", cap.if_too_few, grouping, groups, format!("at least {needed}"));
+        let beside_largest = cap
+            .largest
+            .map(|own| (in_a_whole(own.total.0).min(u32::MAX.into()) * Decimal::from(own.count)).round_dp(20).ceil());
+        let together = beside_large.or(beside_largest);
+        if held.iter().sum::<Decimal>() < Decimal::ONE || together > Some(held.len().into()) {
+            let needed = match cap.except.is_empty() {
+                true => format!("at least {}", together.unwrap_or_default().max(in_a_whole(max).ceil())),
+                false => "more groups, for their limits to come to 100%".to_owned(),
+            };
+            return self.fall_back("cap", cap.if_too_few, grouping, held.len(), needed);
         }
-        self.with_large = self.with_large.or(large.map(|large| (self.groupings.len(), max, large)));
-        self.push_caps(grouping, max);
+        if let Some(together) = large.map(Together::Large).or(cap.largest.map(Together::Largest)) {
+            self.with_large = Some((self.groupings.len(), limits.clone(), together));
+        }
+        self.groupings.push(Grouping { limit: Limit::Caps(limits), ..grouping });
         Ok(())
     }
 
     fn add_floor(&mut self, id: &str, floor: &Floor) -> Result<(), Diagnostic> {
         let min = floor.min.0;
-        let (grouping, groups) = self.group("floor", id, &floor.per, min, &floor.clause)?;
-        if Decimal::from(groups) * min > Decimal::ONE {
-            let needed = format!("at most {}", in_a_whole(min).floor());
-            return self.fall_back("floor", floor.if_too_many, grouping, groups, needed);
+        let (grouping, _, held) = self.group("floor", id, &floor.per, (min, &floor.except), &floor.clause)?;
+        if held.iter().sum::<Decimal>() > Decimal::ONE {
+            let needed = match floor.except.is_empty() {
+                true => format!("at most {}", in_a_whole(min).floor()),
+                false => "fewer groups, for their limits to stay within 100%".to_owned(),
+            };
+            return self.fall_back("floor", floor.if_too_many, grouping, held.len(), needed);
         }
         self.groupings.push(grouping);
         Ok(())
     }
 
-    /// The instruments by the field `per`, with `limit` as a floor, and how many of the groups have any weight.
+    /// The instruments by the field `per`, with their limits as floors; then each group's limit, and those of the groups that
+    /// have any weight.
     fn group(
         &mut self,
         noun: &str,
         id: &str,
         per: &Field,
-        limit: Decimal,
+        (limit, except): (Decimal, &BTreeMap<String, Number>),
         clause: &Option<Clause>,
-    ) -> Result<(Grouping, usize), Diagnostic> {
+    ) -> Result<(Grouping, Vec<Decimal>, Vec<Decimal>), Diagnostic> {
         self.names.push(format!("`{id}`{} of {} per {per}", cite(clause.as_ref()), percent(limit)));
         let setting = format!("{noun} `{id}`");
         let mut keys = IndexSet::new();
         let group = |row| Ok(keys.insert_full(group_of(self.context, row, per, &setting)?).0);
         let group_of = (0..self.weights.len()).map(group).collect::<Result<_, Diagnostic>>()?;
-        let grouping = Grouping { limit: Limit::Floor(limit), group_of };
-        let groups = grouping.totals(self.weights).iter().filter(|total| !total.is_zero()).count();
-        Ok((grouping, groups))
+        let own_limit = |key: &Value| except.get(&key.to_string()).map_or(limit, |own| own.0);
+        let limits: Vec<Decimal> =
+            keys.iter().map(|key| if except.is_empty() { limit } else { own_limit(key) }).collect();
+        let grouping = Grouping { limit: Limit::Floors(limits.clone()), group_of };
+        let held = grouping
+            .totals(self.weights)
+            .iter()
+            .zip(&limits)
+            .filter(|(total, _)| !total.is_zero())
+            .map(|(_, own)| *own)
+            .collect();
+        Ok((grouping, limits, held))
     }
 
-    fn push_caps(&mut self, grouping: Grouping, max: Decimal) {
-        let limit = Limit::Caps(vec![max; grouping.totals(self.weights).len()]);
-        self.groupings.push(Grouping { limit, ..grouping });
+    /// The names of the first two limits that exclude each other, or else of all.
+    fn in_conflict(&self) -> Vec<&String> {
+        let mut pairs = (0..self.groupings.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        let floats: Vec<f64> = self.weights.iter().copied().map(f64::of).collect();
+        let clashes = |pair: &[usize; 2]| {
+            caps::factors(&floats, &pair.map(|at| self.groupings[at].clone()), &mut { MOST_ROUNDS }).is_none()
+        };
+        let pair = (self.groupings.len() > 2).then(|| pairs.find(clashes)).flatten();
+        pair.map_or(self.names.iter().collect(), |pair| pair.map(|at| &self.names[at]).into())
+    }
+
+    /// Lowers the cap in place `at`, whose groups have `limits`, as little as lets its `largest` groups keep within their total.
+    fn solve_with_largest(&mut self, at: usize, limits: &[Decimal], largest: Largest) -> Option<Vec<Decimal>> {
+        /// These leave the cap exact to about 15 places.
+        const HALVINGS: usize = 50;
+        // `None` if a cap this low cannot be met, and otherwise the factors if the total holds.
+        let mut try_cap = |max: Decimal| {
+            self.groupings[at].limit = Limit::Caps(limits.iter().map(|own| max.min(*own)).collect());
+            let factors = self.solve()?;
+            let mut shares = shares(&self.groupings[at], self.weights, &factors);
+            shares.sort_by(|a, b| b.cmp(a));
+            Some(
+                (shares.iter().take(largest.count).sum::<Decimal>() <= largest.total.0 + RESULT_SLACK)
+                    .then_some(factors),
+            )
+        };
+        let mut high = Decimal::ONE;
+        if let Some(factors) = try_cap(high)? {
+            return Some(factors);
+        }
+        let mut low = largest.total.0 / Decimal::from(largest.count) + SLACK;
+        let mut best = try_cap(low).flatten();
+        for _ in 0..HALVINGS {
+            let middle = (low + high) / Decimal::TWO;
+            match try_cap(middle) {
+                Some(None) => high = middle,
+                met => {
+                    best = met.flatten().or(best);
+                    low = middle;
+                }
+            }
+        }
+        best
     }
 
     /// For a limit that this many `groups` cannot meet.
@@ -140,7 +217,8 @@ impl Constraints<'_> {
             );
             return Err(not_met(message, self.context));
         }
-        self.push_caps(grouping, Decimal::ONE / Decimal::from(groups) + SLACK);
+        let equal = vec![Decimal::ONE / Decimal::from(groups) + SLACK; grouping.totals(self.weights).len()];
+        self.groupings.push(Grouping { limit: Limit::Caps(equal), ..grouping });
         Ok(())
     }
 
@@ -154,7 +232,7 @@ impl Constraints<'_> {
     fn solve_with_large(
         &mut self,
         at: usize,
-        max: Decimal,
+        own_limits: &[Decimal],
         large: LargeGroups,
     ) -> Result<Option<Vec<Decimal>>, Diagnostic> {
         let totals = self.groupings[at].totals(self.weights);
@@ -166,8 +244,8 @@ impl Constraints<'_> {
         let mut next = Some(most);
         while let Some(count) = next {
             next = count.checked_sub(1);
-            let mut limits = vec![large.above.0; order.len()];
-            order[..count].iter().for_each(|group| limits[*group] = max);
+            let mut limits = Vec::from_iter(own_limits.iter().map(|own| large.above.0.min(*own)));
+            order[..count].iter().for_each(|group| limits[*group] = own_limits[*group]);
             self.groupings[at].limit = Limit::Caps(limits);
             let estimate = fast_paths::are_on().then(|| caps::factors(&floats, &self.groupings, &mut rounds)).flatten();
             if rounds == 0 {

@@ -5,27 +5,28 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::derived_fields::Groups;
-use super::{Facts, Finding, Reviewer, Verdict};
+use super::{Facts, Finding, Membership, Reviewer, Verdict};
 use crate::basics::bits::Bits;
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::diagnostic::{Code, Diagnostic, Error};
 use crate::basics::memo::Memo;
 use crate::basics::text::{quoted, suggest};
 use crate::language::fields::{Binding, Field, REVIEW, ReviewField, Source, Vocabulary};
 use crate::language::hooks::{Hook, RatingOf};
 use crate::language::spec::{Rules, Spec};
 use crate::language::{Rule, Script};
-use crate::market::{InstrumentId, Value};
+use crate::market::{OwnTable, Value};
 
 pub(crate) struct ReviewContext<'s> {
     pub facts: &'s Facts<'s>,
     pub spec: &'s Spec,
     pub effective: Date,
-    /// The constituents on the day, ascending.
-    pub constituents: &'s [InstrumentId],
+    pub membership: &'s Membership,
     pub(super) waived: &'s [String],
     /// By the position of a derived field.
     pub(super) groups: Memo<usize, Result<Arc<Groups>, Diagnostic>>,
+    /// By their places in the definition.
+    pub(super) tables: Memo<usize, Result<Arc<OwnTable>, Error>>,
 }
 
 impl<'s> ReviewContext<'s> {
@@ -34,13 +35,21 @@ impl<'s> ReviewContext<'s> {
         facts: &'s Facts<'s>,
         spec: &'s Spec,
         effective: Date,
-        constituents: &'s [InstrumentId],
+        membership: &'s Membership,
     ) -> Self {
-        Self { facts, spec, effective, constituents, waived: reviewer.waived, groups: Memo::default() }
+        Self {
+            facts,
+            spec,
+            effective,
+            membership,
+            tables: Memo::default(),
+            waived: reviewer.waived,
+            groups: Memo::default(),
+        }
     }
 
     pub fn is_member(&self, row: usize) -> bool {
-        self.constituents.binary_search(&self.facts.instruments()[row]).is_ok()
+        self.membership.has(self.facts.instruments()[row])
     }
 
     pub fn noun(&self) -> &'static str {
@@ -60,6 +69,9 @@ impl<'s> ReviewContext<'s> {
         let own = self.facts.value(row, field);
         Ok(match field.source() {
             Source::Membership => self.is_member(row).into(),
+            Source::Tenure(tenure) if !self.facts.universe.has_column(field) => {
+                self.membership.value(self.facts.instruments()[row], tenure, self.facts.date)
+            }
             Source::Converted if !self.facts.universe.has_column(field) => {
                 own.number().zip(Some(self.fx(row)?)).and_then(|(money, rate)| money.checked_mul(rate)).into()
             }

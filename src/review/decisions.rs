@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Reviewer;
 use super::context::ReviewContext;
 use super::schedule::Dates;
+use super::{Membership, Reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::text::{cite, counted, some_of};
@@ -134,7 +134,8 @@ impl Reviewer<'_> {
         }
         let Some(may_fail) = &limits.may_fail else { return Ok(warnings) };
         let facts = self.facts(spec, dates)?;
-        let context = ReviewContext::new(self, &facts, spec, dates.effective, &[]);
+        let nobody = Membership::default();
+        let context = ReviewContext::new(self, &facts, spec, dates.effective, &nobody);
         for decision in &added {
             // An instrument that was issued after the review cannot be tested at it.
             let Some(row) = facts.row_of(decision.instrument) else { continue };

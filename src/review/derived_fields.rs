@@ -28,6 +28,7 @@ impl ReviewContext<'_> {
         match &self.spec.fields[at] {
             DerivedField { script: Some(script), .. } => self.run(script, row),
             DerivedField { rating: Some(rating), .. } => self.rating(rating, row).map(Value::from),
+            DerivedField { joined: Some(column), .. } => self.joined(*column, row),
             DerivedField { group: Some(group), .. } => {
                 let groups = self.groups(at, group)?;
                 let key = self.value(row, &group.per)?;
@@ -61,7 +62,7 @@ impl ReviewContext<'_> {
             // A group is over all instruments, also where only the constituents are looked at.
             let facts = &self.facts.whole(self.spec)?;
             let groups = Memo::default();
-            ReviewContext { facts, groups, ..*self }.add_up(group).map(Arc::new)
+            ReviewContext { facts, groups, tables: Memo::default(), ..*self }.add_up(group).map(Arc::new)
         })
     }
 

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::selection::Remarks;
-use super::weighting::Weighed;
-use super::{Composition, Dates, History, Reviewer, decisions, needs, scheduled};
+use super::weighting::{Terms, Weighed};
+use super::{Composition, Dates, History, Membership, Reviewer, decisions, needs, scheduled};
 use crate::basics::date::Date;
 use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -30,9 +30,8 @@ pub(super) struct Occasion {
 pub(super) struct Listing<'a> {
     pub list: Composition,
     pub weighed: Weighed,
-    /// The constituents on the review's day.
-    pub previous: Vec<InstrumentId>,
-    /// What the indices of a union hold.
+    pub previous: Arc<Membership>,
+    /// What the indices of a union hold, or a given list has.
     pub union: Option<BTreeSet<InstrumentId>>,
     /// What eligibility and selection give. `None` if decisions name the whole list.
     pub by_rules: Option<Vec<InstrumentId>>,
@@ -40,14 +39,25 @@ pub(super) struct Listing<'a> {
     pub decisions: Vec<&'a Decision>,
 }
 
+/// Where the fields that a review reads come from.
+fn sources_read(spec: &Spec) -> impl Iterator<Item = Source> {
+    let of_rules = spec.eligibility.values().flat_map(|rule| needs::rule_inputs(spec, rule));
+    of_rules.chain(needs::setting_inputs(spec).into_iter().map(|(_, field)| field)).map(Field::source)
+}
+
+/// Whether a review depends on more lists than the one before it.
+fn reads_tenure(spec: &Spec) -> bool {
+    spec.selection.minimum_run.or(spec.selection.lockout).is_some()
+        || sources_read(spec).any(|source| matches!(source, Source::Tenure(_)))
+}
+
 /// Whether a review depends on who the constituents were before it.
 pub(super) fn has_memory(spec: &Spec) -> bool {
-    let is_membership = |field: &Field| field.source() == Source::Membership;
-    let mut rules = spec.eligibility.values();
-    rules.any(|rule| rule.for_members.is_some() || needs::rule_inputs(spec, rule).into_iter().any(is_membership))
+    spec.eligibility.values().any(|rule| rule.for_members.is_some())
+        || sources_read(spec).any(|source| source == Source::Membership)
         || spec.selection.top.as_ref().is_some_and(|top| top.protected_ranks().is_some())
         || spec.selection.one_per.as_ref().is_some_and(|one| one.buffer.is_some())
-        || needs::setting_inputs(spec).into_iter().any(|(_, field)| is_membership(field))
+        || reads_tenure(spec)
 }
 
 impl<'a> Reviewer<'a> {
@@ -63,10 +73,19 @@ impl<'a> Reviewer<'a> {
 
     /// The same lists, with only the warnings of their reviews, and without what buying them has cost.
     pub fn compositions(&self, index: &Index, first: Date, last: Date) -> Result<History> {
-        let mut reviews = scheduled(index, &self.market.calendar, first, last);
+        self.check_schedule(index)?;
+        let mut reviews = scheduled(index, self.market, first, last);
         reviews.retain(|dates| dates.effective <= last);
         if reviews.first().is_none_or(|dates| dates.effective > first) {
-            return Err(Diagnostic::error(Code::ReviewFailed, format!("no review takes effect by {first}")).into());
+            return Err(match index.at(first).given_list() {
+                Some(name) => Diagnostic::missing_data(
+                    Code::MissingData,
+                    format!("the list {name} has no rows from {first} or earlier"),
+                )
+                .fix("start later"),
+                None => Diagnostic::error(Code::ReviewFailed, format!("no review takes effect by {first}")),
+            }
+            .into());
         }
         let occasions = reviews.into_iter().map(|dates| self.occasion(dates)).collect();
         self.hold_all(index, occasions, first, last).map(|(history, _)| history)
@@ -79,9 +98,8 @@ impl<'a> Reviewer<'a> {
 
     /// A review on any `day`. `None` if the index has no reviews.
     pub(super) fn occasion_on(&self, index: &Index, day: Date) -> Option<Occasion> {
-        let calendar = &self.market.calendar;
-        let dates = Dates::on(index, calendar, day)?;
-        let follows = scheduled(index, calendar, dates.day, dates.day).pop().filter(|regular| *regular != dates);
+        let dates = Dates::on(index, self.market, day)?;
+        let follows = scheduled(index, self.market, dates.day, dates.day).pop().filter(|regular| *regular != dates);
         Some(Occasion { follows, ..self.occasion(dates) })
     }
 
@@ -119,10 +137,10 @@ impl<'a> Reviewer<'a> {
         let Some((data_start, _)) = self.price_span() else {
             return Vec::new();
         };
-        let calendar = &self.market.calendar;
+        let calendar = index.trading_days(self.market);
         let first_return = index.latest().inception.as_ref().map(|inception| calendar.on_or_after(inception.date + 1));
         let earliest = first_return.map_or(data_start, |first| first.max(data_start));
-        let mut reviews = scheduled(index, calendar, earliest, earliest.max(next.dates.effective));
+        let mut reviews = scheduled(index, self.market, earliest, earliest.max(next.dates.effective));
         reviews.retain(|dates| dates.day < next.held_on && dates.effective < next.dates.effective);
         let mut occasions: Vec<Occasion> = reviews.into_iter().map(|dates| self.occasion(dates)).collect();
         let decided = self.decisions(index.code());
@@ -149,12 +167,18 @@ impl<'a> Reviewer<'a> {
         let Occasion { dates, held_on, follows } = occasion;
         let spec = index.at(held_on);
         let decided = self.decisions(index.code());
-        let previous = history.on(held_on).map(|list| list.constituents.clone()).unwrap_or_default();
+        let previous = Arc::new(match reads_tenure(spec) {
+            true => Membership::with_tenure(history, held_on),
+            false => Membership::of(history.on(held_on).map_or(&[], |list| &list.constituents)),
+        });
+        let given = self.given(spec, dates)?;
         let sources = self.check_needs(index, dates).and_then(|()| self.sources(index, occasion, needed_from, end));
         // The constituents last decided on, of which some may have ended before they could be weighed.
         let mut latest: Option<(Vec<InstrumentId>, Listing<'a>)> = None;
-        let days = self.change_days(&decided, sources.as_deref().unwrap_or_default(), dates.effective, end);
-        for &day in &days {
+        let mut days = self.change_days(spec, &decided, sources.as_deref().unwrap_or_default(), dates.effective, end);
+        // The next day from which the list is weighed again, because it has passed a cap.
+        let mut capped_again = None;
+        while let Some(day) = days.pop_first() {
             deadline::check()?;
             let in_force = match follows {
                 Some(regular) => decisions::in_force(&decided, regular.day, regular.effective.max(held_on)),
@@ -165,7 +189,9 @@ impl<'a> Reviewer<'a> {
             let by_rules = match &sources {
                 _ if decisions::give_initial_list(index, &in_force) => None,
                 Err(missing)
-                    if missing.is_missing_data() && self.predates_data(dates) && decisions::include_any(&in_force) =>
+                    if missing.is_missing_data()
+                        && self.predates_data(spec, dates)
+                        && decisions::include_any(&in_force) =>
                 {
                     history.warnings.extend(latest.is_none().then(|| stand_in_warning(dates, day)));
                     None
@@ -174,24 +200,29 @@ impl<'a> Reviewer<'a> {
                 Err(error) => return Err(error.clone()),
                 Ok(sources) => {
                     let Some(held) = union_on(sources, day) else { continue };
-                    union = spec.universe.is_some().then_some(held);
+                    let listed = given.as_ref().map(|given| given.keys().copied().collect());
+                    union = listed.or(spec.universe.is_some().then_some(held));
                     Some(self.choose(spec, dates, &previous, union.as_ref(), &mut remarks)?)
                 }
             };
             let constituents =
                 self.apply_decisions(spec, dates, by_rules.as_deref(), &in_force, &mut history.warnings)?;
             let weighed = match latest.take() {
-                Some((unchanged, listing)) if unchanged == constituents => listing.weighed,
+                Some((unchanged, listing)) if unchanged == constituents && capped_again != Some(day) => listing.weighed,
                 _ => {
-                    let weighed = self.weigh(spec, dates, day, constituents.clone(), &previous, &in_force)?;
+                    let terms = Terms { spec, dates, previous: &previous, decisions: &in_force, given: given.as_ref() };
+                    let mut weighed = self.weigh(&terms, day, constituents.clone())?;
+                    weighed.list.is_capped_again = capped_again == Some(day);
                     history.warnings.extend(weighed.list.frozen.then(|| self.frozen_warning(spec, &weighed.list)));
                     weighed
                 }
             };
-            let until = days.range(day + 1..).next().map_or(end, |next| *next - 1);
-            for list in self.lists_of(spec, &weighed, &in_force, day, until) {
-                history.push_if_new(list);
-            }
+            let until = days.first().map_or(end, |next| *next - 1);
+            let mut lists = self.lists_of(spec, &weighed, &in_force, day, until);
+            capped_again = self.first_day_beyond_caps(spec, &lists, days.first().copied().unwrap_or(end))?;
+            days.extend(capped_again);
+            lists.retain(|list| capped_again.is_none_or(|day| list.from < day));
+            lists.into_iter().for_each(|list| history.push_if_new(list));
             let Some(list) = history.compositions.last().cloned() else { continue };
             let previous = previous.clone();
             let listing = Listing { list, weighed, previous, union, by_rules, remarks, decisions: in_force };
@@ -233,7 +264,7 @@ impl<'a> Reviewer<'a> {
     /// schedule, the source is reviewed on that day too.
     fn unscheduled_source(&self, union: &Index, source: &Index, day: Date, effective: Date) -> Result<Arc<History>> {
         let reviews = |index| {
-            let reviews = scheduled(index, &self.market.calendar, day, day.add_months(12)).into_iter();
+            let reviews = scheduled(index, self.market, day, day.add_months(12)).into_iter();
             reviews.map(|dates| (dates.day, dates.effective))
         };
         match self.occasion_on(source, day).filter(|_| reviews(union).eq(reviews(source))) {
@@ -245,17 +276,25 @@ impl<'a> Reviewer<'a> {
     }
 
     /// `first`, and the trading days up to `last` on which a decision starts or ends or a source's list changes.
-    fn change_days(&self, decided: &[&Decision], sources: &[Arc<History>], first: Date, last: Date) -> BTreeSet<Date> {
+    fn change_days(
+        &self,
+        spec: &Spec,
+        decided: &[&Decision],
+        sources: &[Arc<History>],
+        first: Date,
+        last: Date,
+    ) -> BTreeSet<Date> {
         let dated = decided.iter().flat_map(|decision| [Some(decision.date), decision.until.map(|until| until + 1)]);
         let changes =
             dated.flatten().chain(sources.iter().flat_map(|source| &source.compositions).map(|list| list.from));
-        let days = changes.map(|day| self.market.calendar.on_or_after(day));
+        let days = changes.map(|day| spec.trading_days(self.market).on_or_after(day));
         days.filter(|day| (first..=last).contains(day)).chain([first]).collect()
     }
 
     /// Whether a review, or its look-back, is earlier than the first price.
-    fn predates_data(&self, dates: Dates) -> bool {
-        let first_needed = dates.window.map_or(dates.day, |(first, _)| self.market.calendar.on_or_after(first));
+    fn predates_data(&self, spec: &Spec, dates: Dates) -> bool {
+        let first_needed =
+            dates.window.map_or(dates.day, |(first, _)| spec.trading_days(self.market).on_or_after(first));
         self.price_span().is_none_or(|(start, _)| first_needed < start)
     }
 

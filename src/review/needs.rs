@@ -45,6 +45,8 @@ pub(super) fn setting_inputs(spec: &Spec) -> Vec<(&'static str, &Field)> {
         uses.push(("top", top.by.as_ref(), top.script.as_ref()));
         uses.extend(top.ties.iter().map(|tie| ("top", Some(&tie.by), None)));
     }
+    uses.extend(spec.selection.top.iter().flat_map(|top| &top.at_most).map(|limit| ("top", Some(&limit.per), None)));
+    uses.extend(spec.weighting.target.iter().map(|target| ("target", Some(&target.field), None)));
     uses.extend(spec.weighting.caps.values().map(|cap| ("caps", Some(&cap.per), None)));
     uses.extend(spec.weighting.floors.values().map(|floor| ("floors", Some(&floor.per), None)));
     uses.into_iter()
@@ -71,16 +73,25 @@ impl Reviewer<'_> {
         }
     }
 
+    /// Fails unless the data have the calendar and the given lists that date the reviews of `index`.
+    pub(super) fn check_schedule(&self, index: &Index) -> Result<()> {
+        self.market.calendar_named(index.latest().calendar.as_deref())?;
+        index.specs().filter_map(Spec::given_list).try_for_each(|name| self.market.lists.get(name).map(drop))
+    }
+
     /// Fails, as missing data, with everything that the review on `dates` needs and the data do not have.
     pub fn check_needs(&self, index: &Index, dates: Dates) -> Result<()> {
         let spec = index.at(dates.day);
         let market = self.market;
         let mut diagnostics = self.missing_for_rules(spec, dates);
+        diagnostics.extend(self.faults_of_tables(spec));
         diagnostics.extend(self.universe.lacks_for_pricing(market, spec));
         if let Some((start, _)) = self.price_span().filter(|(start, _)| dates.day < *start) {
-            let usable = scheduled(index, &market.calendar, start, start.add_months(13));
+            let usable = scheduled(index, market, start, start.add_months(13));
             let fix = match usable.iter().find(|later| later.day >= start) {
-                Some(later) => format!("start on {} or later", market.calendar.on_or_before(later.effective - 1)),
+                Some(later) => {
+                    format!("start on {} or later", spec.trading_days(market).on_or_before(later.effective - 1))
+                }
                 None => "add earlier prices".to_owned(),
             };
             let message = format!("the list comes from the review of {}, but prices start on {start}", dates.day);
@@ -98,20 +109,20 @@ impl Reviewer<'_> {
     }
 
     /// A warning if there are no prices of `day` or later. `what` is what happens on that day.
-    pub fn prices_end_before(&self, day: Date, what: &str) -> Option<Diagnostic> {
-        let (_, last) = self.price_span().filter(|(_, last)| self.market.calendar.on_or_after(*last + 1) <= day)?;
+    pub fn prices_end_before(&self, index: &Index, day: Date, what: &str) -> Option<Diagnostic> {
+        let (_, last) =
+            self.price_span().filter(|(_, last)| index.trading_days(self.market).on_or_after(*last + 1) <= day)?;
         Some(Diagnostic::warning(Code::MissingData, format!("prices end on {last}, before {what}")))
     }
 
     /// Whether the data give `index` a list for the trading day after `date`.
     pub fn has_list_after(&self, index: &Index, date: Date) -> bool {
-        self.has_list_on(index, self.market.calendar.on_or_after(date + 1))
+        self.has_list_on(index, index.trading_days(self.market).on_or_after(date + 1))
     }
 
     pub(super) fn has_list_on(&self, index: &Index, day: Date) -> bool {
         self.shared.has_list.get((index.code().to_owned(), day), || {
-            let can_be_reviewed = in_force(index, &self.market.calendar, day)
-                .is_some_and(|dates| self.can_be_held(index, dates))
+            let can_be_reviewed = in_force(index, self.market, day).is_some_and(|dates| self.can_be_held(index, dates))
                 && self.sources_have_lists_on(index, day);
             // An initial list serves where the data allow no review.
             can_be_reviewed

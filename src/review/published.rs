@@ -42,7 +42,8 @@ impl Reviewer<'_> {
             self.universe.find(id).and_then(last).is_some()
         };
         let inception = index.latest().inception.as_ref();
-        let is_first = inception.is_some_and(|first| list.from <= self.market.calendar.on_or_after(first.date + 1));
+        let is_first =
+            inception.is_some_and(|first| list.from <= index.trading_days(self.market).on_or_after(first.date + 1));
         let follows_unknown =
             !is_first && index.specs().any(has_memory) && self.published.on(index.code(), dates.day).is_none();
         follows_unknown

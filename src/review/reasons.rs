@@ -46,7 +46,7 @@ pub(crate) enum Reason<'a> {
     Decided(&'a Decision),
     NoPrice,
     NotOnInitialList,
-    /// None of the indices of the union holds it.
+    /// None of the indices of the union holds it, or the given list does not have it.
     OutsideUnion,
     /// By its place among the findings.
     FailsRule(usize),
@@ -65,7 +65,15 @@ pub(crate) enum Reason<'a> {
         of: usize,
         score: Value,
         is_kept: bool,
+        /// Its group, if that had all its places already.
+        full_group: Option<Value>,
     },
+    /// It has been on this many lists in a row, which is less than the minimum run.
+    WithinMinimumRun(usize),
+    /// It has been off this many lists, which is less than the lockout.
+    LockedOut(usize),
+    /// The list had passed a cap at the close of this day.
+    CappedAgain(Date),
     /// Caps or floors leave it this fraction of its volume.
     Scaled(Decimal),
     OfFamily(Arc<dyn FamilyReason>),

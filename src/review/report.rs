@@ -18,22 +18,31 @@ const LONGEST_WAIT_MONTHS: i32 = 25;
 impl<'a> Reviewer<'a> {
     /// The list that a review held on `day` gives on its effective day.
     pub fn report(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
+        self.check_schedule(index)?;
         let occasion = self.occasion_on(index, day).ok_or_else(no_reviews)?;
         self.report_on(index, occasion, occasion.dates.effective)
     }
 
     /// The first list that takes effect after `day`, by a review or a decision, as it is known on `day`.
     pub fn upcoming(&self, index: &'a Index, day: Date) -> Result<Report<'a>> {
+        self.check_schedule(index)?;
         let reviewer = self.as_known_on(day);
-        let reviews = scheduled(index, &self.market.calendar, day, day.add_months(LONGEST_WAIT_MONTHS));
-        let next = *reviews.iter().find(|dates| dates.effective > day).ok_or_else(no_reviews)?;
-        let until_then = match reviewer.compositions(index, day, next.effective - 1) {
-            Err(error) if error.is_missing_data() => Vec::new(),
+        let reviews = scheduled(index, self.market, day, day.add_months(LONGEST_WAIT_MONTHS));
+        let next = reviews.iter().copied().find(|dates| dates.effective > day);
+        // After the last review, only a decision or a cap can change the list.
+        let until = next.map_or(day.add_months(LONGEST_WAIT_MONTHS), |next| next.effective - 1);
+        let until_then = match reviewer.compositions(index, day, until) {
+            Err(error) if error.is_missing_data() || reviews.is_empty() => Vec::new(),
             history => history?.compositions,
         };
-        match until_then.iter().find(|list| list.from > day && !list.is_volume_update) {
-            Some(list) => reviewer.report_on(index, reviewer.occasion(reviews[0]), list.from),
-            None => reviewer.report_on(index, reviewer.occasion(next), next.effective),
+        match (until_then.iter().find(|list| list.from > day && !list.is_volume_update), next) {
+            (Some(list), _) => reviewer.report_on(index, reviewer.occasion(reviews[0]), list.from),
+            (None, Some(next)) if next.effective <= index.last_day() => {
+                reviewer.report_on(index, reviewer.occasion(next), next.effective)
+            }
+            _ => {
+                Err(Diagnostic::missing_data(Code::NotApplicable, format!("no further list is due after {day}")).into())
+            }
         }
     }
 
@@ -79,6 +88,10 @@ impl<'a> Reviewer<'a> {
             reasons.extend(Reason::failures(&findings));
             reasons.extend(is_chosen.then_some(Reason::PassesEveryRule));
             reasons.extend(remarks.remove(&instrument).unwrap_or_default());
+            reasons.extend(
+                (listing.list.is_capped_again && place.is_some())
+                    .then_some(Reason::CappedAgain(listing.weighed.priced_on)),
+            );
             reasons.extend(factor.filter(|factor| *factor < Decimal::ONE && !has_set_volume).map(Reason::Scaled));
             outcomes.push(Outcome {
                 instrument,

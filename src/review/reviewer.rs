@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::watch::{WatchKey, WatchedEvents};
-use super::{Composition, Dates, Facts, History, ReviewContext, Universe, Window, scheduled};
+use super::{Composition, Dates, Facts, History, Membership, ReviewContext, Universe, Window, scheduled};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::fast_paths;
@@ -94,7 +94,12 @@ impl<'a> Reviewer<'a> {
         let mut alike = IndexMap::<_, (&Index, IndexMap<_, &Rule>)>::new();
         let mut earliest = last;
         for (index, first) in indices {
-            let key = (first, &index.latest().review, self.universe.valuation_key(index.latest()));
+            let key = (
+                first,
+                &index.latest().review,
+                index.latest().given_list(),
+                self.universe.valuation_key(index.latest()),
+            );
             let (_, rules) = alike.entry(key).or_insert((index, IndexMap::new()));
             rules.extend(self.applied(&index.at(last).eligibility).map(|(_, rule)| (rule.key(), rule)));
             earliest = earliest.min(first);
@@ -102,7 +107,7 @@ impl<'a> Reviewer<'a> {
         let mut reviews = Vec::new();
         let mut spans = Vec::new();
         for ((first, ..), (index, rules)) in &alike {
-            for dates in scheduled(index, &self.market.calendar, *first, last) {
+            for dates in scheduled(index, self.market, *first, last) {
                 if dates.effective <= last {
                     reviews.push((index.at(dates.day), dates, rules));
                     spans.push((dates.window.map_or(dates.day, |(first, _)| first), dates.day));
@@ -122,7 +127,8 @@ impl<'a> Reviewer<'a> {
     /// Each constituent's value of the field `name` on `date`. One that has ended by then has none.
     pub fn values_of(&self, spec: &Spec, list: &Composition, name: &str, date: Date) -> Result<Vec<Value>, Diagnostic> {
         let facts = self.facts_of(spec, date, list.review.window, &list.constituents)?;
-        let context = ReviewContext::new(self, &facts, spec, list.from, &list.constituents);
+        let membership = Membership::of(&list.constituents);
+        let context = ReviewContext::new(self, &facts, spec, list.from, &membership);
         let field = context.field(name)?;
         let value = |instrument: &InstrumentId| {
             facts.row_of(*instrument).map_or(Ok(Value::Missing), |row| context.value(row, &field))

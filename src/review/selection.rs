@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::context::ReviewContext;
 use super::schedule::Dates;
-use super::{Reason, Reviewer};
+use super::{Membership, Reason, Reviewer};
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::Script;
 use crate::language::fields::Field;
@@ -23,12 +23,12 @@ impl Reviewer<'_> {
         &self,
         spec: &Spec,
         dates: Dates,
-        constituents: &[InstrumentId],
+        previous: &Membership,
         union: Option<&BTreeSet<InstrumentId>>,
         remarks: &mut Remarks,
     ) -> Result<Vec<InstrumentId>, Diagnostic> {
         let facts = self.facts(spec, dates)?;
-        let context = ReviewContext::new(self, &facts, spec, dates.effective, constituents);
+        let context = ReviewContext::new(self, &facts, spec, dates.effective, previous);
         let mut listable = facts.listable(dates.effective);
         if let Some(union) = union {
             listable.intersect(&facts.instruments().iter().map(|instrument| union.contains(instrument)).collect());
@@ -121,7 +121,16 @@ pub(super) fn select(
     mut rows: Vec<usize>,
     remarks: &mut Remarks,
 ) -> Result<Vec<usize>, Diagnostic> {
-    if let Some(one) = &context.spec.selection.one_per {
+    let selection = &context.spec.selection;
+    rows.retain(|row| {
+        let instrument = context.facts.instruments()[*row];
+        let locked_out =
+            context.membership.lists_since_exit(instrument).filter(|lists| Some(*lists) < selection.lockout);
+        remarks.extend(locked_out.map(|lists| (instrument, Reason::LockedOut(lists))));
+        remarks.extend(short_run(context, *row).map(|lists| (instrument, Reason::WithinMinimumRun(lists))));
+        locked_out.is_none()
+    });
+    if let Some(one) = &selection.one_per {
         rows = one_per(context, one, &rows, remarks)?;
         rows.sort_unstable();
     }
@@ -130,6 +139,12 @@ pub(super) fn select(
         rows.sort_unstable();
     }
     Ok(rows)
+}
+
+/// How many lists in a row a constituent has been on, if that is less than the minimum run.
+fn short_run(context: &ReviewContext<'_>, row: usize) -> Option<usize> {
+    let lists = context.membership.lists_in_a_row(context.facts.instruments()[row]);
+    (lists > 0 && Some(lists) < context.spec.selection.minimum_run).then_some(lists)
 }
 
 fn one_per(
@@ -151,22 +166,28 @@ fn one_per(
     }
     let mut kept = Vec::new();
     for (group, ranked) in &groups {
-        let within_buffer = |(row, score): &&(usize, Value)| {
-            let lead = ranked[0].1.number().zip(score.number()).and_then(|(best, own)| best.checked_sub(own));
-            context.is_member(*row) && lead.zip(one.buffer).is_some_and(|(lead, buffer)| lead.abs() <= buffer.0)
+        let count = one.count.unwrap_or(1).min(ranked.len());
+        let within_buffer = |place: usize| {
+            let (row, score) = &ranked[place];
+            let lead = ranked[count - 1].1.number().zip(score.number()).and_then(|(last, own)| last.checked_sub(own));
+            context.is_member(*row)
+                && lead.zip(one.buffer).is_some_and(|(lead, buffer)| place < count || lead.abs() <= buffer.0)
         };
-        let (winner, winning) = ranked.iter().find(within_buffer).unwrap_or(&ranked[0]);
-        for (row, score) in ranked.iter().filter(|(row, _)| row != winner) {
+        let mut places: Vec<usize> = (0..ranked.len()).collect();
+        places.sort_by_key(|place| (short_run(context, ranked[*place].0).is_none(), !within_buffer(*place)));
+        let (winners, losers) = places.split_at(count);
+        let last = winners.iter().copied().max().unwrap_or_default();
+        for (row, score) in losers.iter().map(|place| &ranked[*place]) {
             let reason = Reason::Outranked {
                 group: group.clone(),
                 score: score.clone(),
-                winner: context.facts.instruments()[*winner],
-                winning_score: winning.clone(),
-                is_by_buffer: *winner != ranked[0].0,
+                winner: context.facts.instruments()[ranked[last].0],
+                winning_score: ranked[last].1.clone(),
+                is_by_buffer: last >= count && within_buffer(last),
             };
             remarks.push((context.facts.instruments()[*row], reason));
         }
-        kept.push(*winner);
+        kept.extend(winners.iter().map(|place| ranked[*place].0));
     }
     Ok(kept)
 }
@@ -182,17 +203,28 @@ fn best(
     let ranked = ranking.rank(context, rows)?;
     let is_protected =
         |place: usize| top.protected_ranks().is_some_and(|rank| place < rank) && context.is_member(ranked[place].0);
-    // First come those whose rank lets them in outright, then the protected constituents, and then the rest by rank.
+    // First come the constituents within their minimum run, then those whose rank lets them in outright, then the protected
+    // constituents, and then the rest by rank.
     let mut places: Vec<usize> = (0..ranked.len()).collect();
+    let is_bound = |place: usize| short_run(context, ranked[place].0).is_some();
     let must_queue = |place: usize| top.entry_rank <= Some(place);
-    places.sort_by_key(|place| (must_queue(*place), must_queue(*place) && !is_protected(*place)));
+    places.sort_by_key(|place| (!is_bound(*place), must_queue(*place), must_queue(*place) && !is_protected(*place)));
     let mut kept = Vec::new();
-    for (turn, place) in places.into_iter().enumerate() {
+    let mut taken = IndexMap::<Value, usize>::new();
+    for place in places {
         let (row, score) = &ranked[place];
-        let reason =
-            Reason::Ranked { rank: place + 1, of: ranked.len(), score: score.clone(), is_kept: turn < top.count };
+        let mut is_kept = kept.len() < top.count;
+        let mut full_group = None;
+        if let Some(limit) = top.at_most.as_ref().filter(|_| is_kept) {
+            let group = group_of(context, *row, &limit.per, "selection `top`")?;
+            let count = taken.entry(group.clone()).or_default();
+            is_kept = *count < limit.count || is_bound(place);
+            *count += usize::from(is_kept);
+            full_group = (!is_kept).then_some(group);
+        }
+        let reason = Reason::Ranked { rank: place + 1, of: ranked.len(), score: score.clone(), is_kept, full_group };
         remarks.push((context.facts.instruments()[*row], reason));
-        kept.extend((turn < top.count).then_some(*row));
+        kept.extend(is_kept.then_some(*row));
     }
     Ok(kept)
 }

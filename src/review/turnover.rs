@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rust_decimal::Decimal;
 
 use super::weighting::{shares, too_large};
-use super::{Composition, ReviewContext, Reviewer};
+use super::{Composition, Membership, ReviewContext, Reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::Index;
@@ -26,7 +26,8 @@ impl Reviewer<'_> {
         let (instruments, volumes): (Vec<_>, Vec<_>) =
             holdings.filter(|(instrument, _)| !self.universe.has_ended(*instrument, date)).unzip();
         let facts = self.facts_of(spec, date, None, &instruments)?;
-        let context = ReviewContext::new(self, &facts, spec, date, &[]);
+        let nobody = Membership::default();
+        let context = ReviewContext::new(self, &facts, spec, date, &nobody);
         let mut values = Vec::new();
         for (instrument, volume) in instruments.iter().zip(volumes) {
             let row = facts.row_of(*instrument).ok_or_else(|| {
@@ -43,7 +44,8 @@ impl Reviewer<'_> {
     /// The turnover of going from `old` to `new`, at the close before `new` takes effect. There is none if a value is unknown.
     pub fn turnover_between(&self, index: &Index, old: &Composition, new: &Composition) -> Option<Decimal> {
         let weights = |list: &Composition| {
-            self.weights(index.at(new.from), list.holdings(self.universe), self.eve_of(new.from)).ok()
+            self.weights(index.at(new.from), list.holdings(self.universe), self.eve_of(index.at(new.from), new.from))
+                .ok()
         };
         Some(turnover(&weights(old)?, &weights(new)?))
     }

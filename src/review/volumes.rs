@@ -25,20 +25,20 @@ impl Reviewer<'_> {
             return vec![self.with_set_volumes(Composition { from: first, ..weighed.list.clone() }, decisions)];
         };
         // A new volume counts at the close of its day, and so earns from the trading day after.
-        let calendar = &self.market.calendar;
+        let calendar = spec.trading_days(self.market);
         let known = changes.into_iter().filter(|date| *date < last && *date <= self.known_on);
         let days = known.map(|date| calendar.on_or_after(calendar.on_or_after(date) + 1));
         let days: BTreeSet<Date> = days.filter(|day| (first..=last).contains(day)).chain([first]).collect();
         let list = |day| {
-            let list = Composition { is_volume_update: day > first, ..self.following_issues(weighed, day) };
+            let list = Composition { is_volume_update: day > first, ..self.following_issues(spec, weighed, day) };
             self.with_set_volumes(list, decisions)
         };
         days.into_iter().map(list).collect()
     }
 
     /// The list from `day` on, holding the same share of each issue as it was weighed with, at the day before's units.
-    fn following_issues(&self, weighed: &Weighed, day: Date) -> Composition {
-        let eve = self.eve_of(day);
+    fn following_issues(&self, spec: &Spec, weighed: &Weighed, day: Date) -> Composition {
+        let eve = self.eve_of(spec, day);
         let volume = |(at, (instrument, held)): (usize, (InstrumentId, Decimal))| {
             let then = weighed.issued.get(at).copied().unwrap_or(held);
             let now = self.universe.issue(instrument, eve).units;
@@ -66,7 +66,7 @@ impl Reviewer<'_> {
     }
 
     /// The trading day before `day`, or the last day that is known if that is earlier.
-    pub(super) fn eve_of(&self, day: Date) -> Date {
-        self.market.calendar.on_or_before(day - 1).min(self.known_on)
+    pub(super) fn eve_of(&self, spec: &Spec, day: Date) -> Date {
+        spec.trading_days(self.market).on_or_before(day - 1).min(self.known_on)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Composition, History, ReviewContext, Reviewer, Window, needs};
+use super::{Composition, History, Membership, ReviewContext, Reviewer, Window, needs};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::fast_paths;
@@ -104,7 +104,7 @@ impl Reviewer<'_> {
         first: Date,
         last: Date,
     ) -> Vec<(Date, InstrumentId, Date)> {
-        let calendar = &self.market.calendar;
+        let calendar = spec.trading_days(self.market);
         let mut stopped = Vec::new();
         for &instrument in &list.constituents {
             let mut date = list.from.max(first);
@@ -164,9 +164,10 @@ impl Reviewer<'_> {
                     facts()
                 }?);
             }
+            let membership = Membership::of(&list.constituents);
             for facts in all {
-                let [then, now] = [&*reviewed, &*facts]
-                    .map(|facts| ReviewContext::new(self, facts, spec, list.from, &list.constituents));
+                let [then, now] =
+                    [&*reviewed, &*facts].map(|facts| ReviewContext::new(self, facts, spec, list.from, &membership));
                 let is_wanted = |(_, instrument): &(usize, InstrumentId)| {
                     (is_shared || list.contains(*instrument))
                         && (facts.date > list.review.day || self.universe.has_open_event(*instrument, facts.date))

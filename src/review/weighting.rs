@@ -3,7 +3,8 @@
 use rust_decimal::Decimal;
 
 use super::composition::Volumes;
-use super::{Composition, Dates, Facts, ReviewContext, Reviewer};
+use super::given_lists::Given;
+use super::{Composition, Dates, Facts, Membership, ReviewContext, Reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::spec::{Scheme, Spec, Weighting};
@@ -20,18 +21,25 @@ pub(super) struct Weighed {
     pub issued: Vec<Decimal>,
 }
 
+/// What all the lists of one review are weighed by.
+pub(super) struct Terms<'t> {
+    pub spec: &'t Spec,
+    pub dates: Dates,
+    pub previous: &'t Membership,
+    pub decisions: &'t [&'t Decision],
+    pub given: Option<&'t Given>,
+}
+
 impl Reviewer<'_> {
     /// The list of `constituents` that earns from `day`. A review's own list is weighed on the review's day, and one
     /// changed later on the trading day before.
     pub(super) fn weigh(
         &self,
-        spec: &Spec,
-        dates: Dates,
+        terms: &Terms<'_>,
         day: Date,
         mut constituents: Vec<InstrumentId>,
-        previous: &[InstrumentId],
-        decisions: &[&Decision],
     ) -> Result<Weighed, Diagnostic> {
+        let Terms { spec, dates, previous, decisions, given } = *terms;
         let mut weighed = Weighed {
             list: Composition::of_whole_issues(day, dates, Vec::new()),
             priced_on: dates.day,
@@ -41,14 +49,18 @@ impl Reviewer<'_> {
         let is_short = |constituents: &[InstrumentId]| {
             spec.minimum.as_ref().is_some_and(|minimum| constituents.len() < minimum.count)
         };
-        let plain = holds_whole_issues(&spec.weighting);
-        if !plain || !decisions.is_empty() || day > dates.effective {
+        let quantities = given.filter(|given| given.values().any(Option::is_some));
+        let plain = holds_whole_issues(&spec.weighting) || quantities.is_some();
+        if !plain || !decisions.is_empty() || day > dates.effective || given.is_some() {
             let facts = self.facts_for_weights(spec, dates, day, &constituents, decisions)?;
             weighed.priced_on = facts.date;
             constituents = facts.instruments().to_vec();
-            let issued = |instrument: &InstrumentId| self.units_issued(*instrument, dates, day, decisions);
+            let issued = |instrument: &InstrumentId| self.units_issued(spec, *instrument, dates, day, decisions);
             let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
             weighed.issued.clone_from(&volumes);
+            for (instrument, volume) in constituents.iter().zip(&mut volumes) {
+                *volume = quantities.and_then(|given| *given.get(instrument)?).unwrap_or(*volume);
+            }
             if !plain && !constituents.is_empty() && !is_short(&constituents) {
                 let context = ReviewContext::new(self, &facts, spec, day, previous);
                 (volumes, weighed.cap_factors) = volumes_and_factors(&context, &volumes)?;
@@ -61,13 +73,20 @@ impl Reviewer<'_> {
     }
 
     /// Volumes are fixed at the review. An instrument that enters later brings that of the day before.
-    fn units_issued(&self, instrument: InstrumentId, dates: Dates, day: Date, decisions: &[&Decision]) -> Decimal {
+    fn units_issued(
+        &self,
+        spec: &Spec,
+        instrument: InstrumentId,
+        dates: Dates,
+        day: Date,
+        decisions: &[&Decision],
+    ) -> Decimal {
         let mut entries = decisions.iter().filter(|decision| decision.entrant() == Some(instrument));
         let enters_later = day > dates.effective && entries.clone().any(|entry| entry.date > dates.effective);
         let date = if self.universe.is_known(instrument, dates.day) && !enters_later {
             dates.day
         } else {
-            entries.next().map_or(self.eve_of(day), |entry| (entry.date - 1).min(self.known_on))
+            entries.next().map_or(self.eve_of(spec, day), |entry| (entry.date - 1).min(self.known_on))
         };
         self.universe.issue(instrument, date).units
     }
@@ -82,7 +101,7 @@ impl Reviewer<'_> {
         constituents: &[InstrumentId],
         decisions: &[&Decision],
     ) -> Result<Facts<'_>, Diagnostic> {
-        let eve = self.eve_of(day);
+        let eve = self.eve_of(spec, day);
         let live: Vec<InstrumentId> =
             constituents.iter().copied().filter(|instrument| !self.universe.has_ended(*instrument, eve)).collect();
         // An initial list no later than the data is weighed on their first day, whose return it cannot earn.
@@ -97,7 +116,11 @@ impl Reviewer<'_> {
         }
         let id = unpriced.map_or("", |instrument| self.universe.id(instrument, latest));
         let message = format!("{id} enters the list on {day}, but has no price by {latest}");
-        let diagnostic = Diagnostic::error(Code::InvalidDecision, message).fix("date the decision later");
+        let diagnostic = Diagnostic::error(Code::InvalidDecision, message).fix(if spec.given_list().is_some() {
+            "add its price, or correct the list"
+        } else {
+            "date the decision later"
+        });
         Err(match decisions.iter().find(|decision| decision.entrant() == unpriced) {
             Some(decision) => diagnostic.at(decision.place.clone()),
             None => diagnostic,
@@ -129,7 +152,10 @@ pub(super) fn unit_value(context: &ReviewContext<'_>, row: usize) -> Result<Deci
 
 /// Whether the index simply holds each issue whole.
 fn holds_whole_issues(weighting: &Weighting) -> bool {
-    weighting.scheme == Scheme::MarketValue && weighting.caps.is_empty() && weighting.floors.is_empty()
+    weighting.scheme == Scheme::MarketValue
+        && weighting.target.is_none()
+        && weighting.caps.is_empty()
+        && weighting.floors.is_empty()
 }
 
 /// The volume of each instrument under review under the scheme and the caps, and what the caps scaled it by.
@@ -140,7 +166,11 @@ fn volumes_and_factors(
     let weighting = &context.spec.weighting;
     let units = (0..issued.len()).map(|row| unit_value(context, row)).collect::<Result<Vec<_>, _>>()?;
     let market_values = times(&units, issued)?;
-    let volumes = if weighting.scheme == Scheme::MarketValue {
+    // A list that is worth nothing has no weights to limit, and its level stands still.
+    if market_values.iter().all(Decimal::is_zero) && weighting.scheme == Scheme::MarketValue {
+        return Ok((issued.to_vec(), Vec::new()));
+    }
+    let mut volumes = if weighting.scheme == Scheme::MarketValue {
         issued.to_vec()
     } else {
         let scores = (0..issued.len()).map(|row| score(context, row)).collect::<Result<Vec<_>, _>>()?;
@@ -155,9 +185,20 @@ fn volumes_and_factors(
             .iter()
             .try_fold(Decimal::ZERO, |total, value| total.checked_add(*value))
             .ok_or_else(too_large)?;
-        let volume = |(share, unit): (&Decimal, &Decimal)| (share * total).checked_div(*unit).ok_or_else(too_large);
+        // One that a trade would settle too late for is worth nothing already.
+        let volume = |(share, unit): (&Decimal, &Decimal)| match unit.is_zero() {
+            true => Ok(Decimal::ZERO),
+            false => (share * total).checked_div(*unit).ok_or_else(too_large),
+        };
         shares(&scores)?.iter().zip(&units).map(volume).collect::<Result<_, _>>()?
     };
+    if let Some(target) = &weighting.target {
+        let weights = shares(&times(&units, &volumes)?)?;
+        let tilts = super::target::tilts(context, target, &weights)?;
+        let shrunk: Decimal = times(&weights, &tilts)?.iter().sum();
+        let volume = |tilted: &Decimal| tilted.checked_div(shrunk).ok_or_else(too_large);
+        volumes = times(&volumes, &tilts)?.iter().map(volume).collect::<Result<_, _>>()?;
+    }
     let factors = super::constraints::factors(context, &shares(&times(&units, &volumes)?)?)?;
     Ok((times(&volumes, &factors)?, factors))
 }

@@ -5,7 +5,7 @@ use rust_decimal::Decimal;
 
 use super::{Finding, Outcome, Reason, Report, Universe, Verdict};
 use crate::basics::number::brief;
-use crate::basics::text::cite;
+use crate::basics::text::{cite, counted};
 use crate::language::fields::Field;
 use crate::market::{Action, Decision};
 
@@ -27,7 +27,13 @@ impl Report<'_> {
             Reason::NoPrice | Reason::NotOnInitialList | Reason::OutsideUnion => Some(self.words(outcome, reason)),
             Reason::FailsRule(at) => Some(failed_rule(&outcome.findings[*at])),
             Reason::OfFamily(own) => own.cause().map(str::to_owned),
-            Reason::PassesEveryRule | Reason::Outranked { .. } | Reason::Ranked { .. } | Reason::Scaled(_) => None,
+            Reason::LockedOut(_) => Some("locked out".to_owned()),
+            Reason::WithinMinimumRun(_)
+            | Reason::CappedAgain(_)
+            | Reason::PassesEveryRule
+            | Reason::Outranked { .. }
+            | Reason::Ranked { .. }
+            | Reason::Scaled(_) => None,
         };
         if outcome.included {
             return String::new();
@@ -47,14 +53,18 @@ impl Report<'_> {
             Reason::NoPrice => "no price yet".to_owned(),
             Reason::NotOnInitialList => "not on the initial list".to_owned(),
             Reason::OutsideUnion => (spec.universe.iter())
-                .map(|union| format!("in none of {}{}", union.union_of.join(", "), cite(union.clause.as_ref())))
+                .map(|union| match &union.list {
+                    Some(list) => format!("not on the list {list}{}", cite(union.clause.as_ref())),
+                    None => format!("in none of {}{}", union.union_of.join(", "), cite(union.clause.as_ref())),
+                })
                 .collect(),
             Reason::FailsRule(at) => failure(&outcome.findings[*at]),
             Reason::PassesEveryRule => passes_every_rule(&outcome.findings),
             Reason::Outranked { group, score, winner, winning_score, is_by_buffer } => {
                 let Some(one) = &spec.selection.one_per else { return String::new() };
                 format!(
-                    "one per {}{}: {}{} stands for {group}, with {} {winning_score} against {score}",
+                    "{} per {}{}: {}{} stands for {group}, with {} {winning_score} against {score}",
+                    one.count.filter(|count| *count > 1).map_or("one".to_owned(), |count| count.to_string()),
                     one.group,
                     cite(one.clause.as_ref()),
                     self.universe.id(*winner, self.dates.day),
@@ -62,9 +72,13 @@ impl Report<'_> {
                     measure(one.by.as_ref()),
                 )
             }
-            Reason::Ranked { rank, of, score, is_kept } => {
+            Reason::Ranked { rank, of, score, is_kept, full_group } => {
                 let Some(top) = &spec.selection.top else { return String::new() };
+                let has_other_claims = spec.selection.minimum_run.is_some() || top.at_most.is_some();
                 let buffer = match (is_kept, *rank <= top.count) {
+                    _ if let Some(group) = full_group => &format!(", but {group} has all its places"),
+                    (true, false) if has_other_claims => ", and has a place",
+                    (false, true) if has_other_claims => ", but constituents that keep their places fill the list",
                     (true, false) => ", and stays within the buffer",
                     (false, true) => ", but constituents within the buffer fill the list",
                     _ => "",
@@ -76,6 +90,17 @@ impl Report<'_> {
                     measure(top.by.as_ref())
                 )
             }
+            Reason::WithinMinimumRun(lists) => format!(
+                "keeps its place after {} of a minimum run of {}",
+                counted(*lists, "list"),
+                spec.selection.minimum_run.unwrap_or_default()
+            ),
+            Reason::LockedOut(lists) => format!(
+                "locked out: it has been off {} of {}",
+                counted(*lists, "list"),
+                spec.selection.lockout.unwrap_or_default()
+            ),
+            Reason::CappedAgain(close) => format!("weighted again, as the list had passed a cap on {close}"),
             Reason::Scaled(factor) => {
                 let clauses: String = spec.weighting.caps.values().map(|cap| cite(cap.clause.as_ref())).collect();
                 let verb = if spec.weighting.floors.is_empty() { "capped" } else { "scaled" };

@@ -37,6 +37,8 @@ impl FileVersions {
         let sources = definitions.iter().flat_map(|folder| Source::find(folder, &Log::default())).collect();
         let folder = DataFolder::open(data).unwrap_or_default();
         let names = LAYOUTS.iter().flat_map(|layout| folder.files_of(layout.name)).chain(folder.format_files());
+        // A definition may join any other table.
+        let names = names.chain(folder.names().filter(|name| DataFolder::is_table_file(name)));
         let version =
             |name: &str| data.join(name).metadata().ok().and_then(|file| Some((file.len(), file.modified().ok()?)));
         Self(sources, names.map(|name| (name.to_owned(), version(name))).collect())

@@ -173,9 +173,9 @@ impl DataFolder {
     }
 
     /// The files that hold `tables`, and those `named`, as they are now.
-    pub(crate) fn snapshot(
+    pub(crate) fn snapshot<'t>(
         &self,
-        tables: impl Iterator<Item = &'static str>,
+        tables: impl Iterator<Item = &'t str>,
         named: &[&str],
     ) -> Result<Vec<(String, Snapshot)>> {
         let names =
@@ -195,6 +195,19 @@ impl DataFolder {
         let old: Vec<String> =
             self.named_as(table, &[&EXTENSIONS[..], &[PARQUET]].concat()).into_iter().map(str::to_owned).collect();
         self.files.retain(|name, _| !old.contains(name));
+    }
+
+    /// The same folder without what it holds of `tables` in memory.
+    pub(crate) fn without<'t>(&self, tables: impl Iterator<Item = &'t str>) -> Self {
+        let mut rest = self.clone();
+        let is_own = |table: &&str| self.format.descriptions(table).iter().all(|own| own.file.is_none());
+        tables.filter(is_own).for_each(|table| rest.remove(table));
+        rest
+    }
+
+    /// Whether `name` is that of a file which could hold some table.
+    pub(crate) fn is_table_file(name: &str) -> bool {
+        EXTENSIONS.iter().chain([&PARQUET]).any(|extension| name.to_lowercase().ends_with(extension))
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -248,12 +261,23 @@ impl DataFolder {
 
     /// The table, or `None` if the folder has none or it cannot be opened, which is noted in `log`.
     pub(crate) fn table(&self, layout: &Layout, revision: Revision, log: &Log) -> Option<InputTable> {
+        self.table_named(layout.name, layout, revision, log)
+    }
+
+    /// The same for a table whose name the user chooses.
+    pub(crate) fn table_named(
+        &self,
+        table: &str,
+        layout: &Layout,
+        revision: Revision,
+        log: &Log,
+    ) -> Option<InputTable> {
         let usual = [Description::default()];
-        let described = self.format.descriptions(layout.name);
+        let described = self.format.descriptions(table);
         let mut files = Vec::new();
         for (at, description) in if described.is_empty() { &usual } else { described }.iter().enumerate() {
-            let names = self.described_files(layout.name, description);
-            log.keep(self.check_files(layout.name, at, description, &names, log))?;
+            let names = self.described_files(table, description);
+            log.keep(self.check_files(table, at, description, &names, log))?;
             files.extend(names.into_iter().map(|name| TableFile {
                 name: self.display(name),
                 content: self.files[name].clone(),

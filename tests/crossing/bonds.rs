@@ -146,6 +146,9 @@ fn add_coupons(market: &mut Market, dice: &mut Dice, terms: &Terms, rate: f64, k
 }
 
 fn add_ratings(market: &mut Market, dice: &mut Dice, issuer: usize) {
+    for date in [day("2020-07-01"), market.some_day(dice)] {
+        market.dated(date, "scores", "date,issuer,grade", format!("{date},Issuer {issuer},{}", dice.whole(1..10)));
+    }
     for agency in ["S&P", "Fitch"] {
         let change = dice.one_in(3).then(|| market.some_day(dice));
         for date in [day("2019-01-01")].into_iter().chain(change) {

@@ -13,7 +13,8 @@ pub struct Definition {
 
 const MONTHLY: &str = "months: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]";
 
-const SCHEDULES: [&str; 6] = [
+const SCHEDULES: [&str; 7] = [
+    "weekday: friday, week: 3, if_closed: previous, effective: { trading_days_later: 1 }",
     "trading_day: -1, effective: { trading_days_later: 1 }",
     "trading_day: -1, cut_off: 3, effective: { months_later: 1, trading_day: 1 }",
     "day: 15, effective: { months_later: 1, day: 1 }",
@@ -22,7 +23,9 @@ const SCHEDULES: [&str; 6] = [
     "trading_day: 12, effective: { trading_days_later: 5 }",
 ];
 
-const RULES: [&str; 9] = [
+const RULES: [&str; 11] = [
+    "scored: { field: grade, above: 2 }",
+    "fresh: { field: lists_in_a_row, below: 3 }",
     "term: { field: days_to_maturity, at_least: 60 }",
     "short: { field: duration, below: 11, for_members: { below: 13 } }",
     "size: { field: converted_issue_amount, at_least: 30000000 }",
@@ -36,7 +39,9 @@ const RULES: [&str; 9] = [
 
 const FIELDS: &str = "fields: { issuer_share: { group: { per: issuer, of: converted_market_value, measure: share } } }";
 
-const SELECTIONS: [&str; 4] = [
+const SELECTIONS: [&str; 6] = [
+    "minimum_run: 2, lockout: 2, top: { count: 16, by: price, at_most: { count: 3, per: industry } }",
+    "one_per: { group: industry, count: 3, by: price, buffer: 1 }",
     "one_per: { group: issuer, by: converted_issue_amount }",
     "one_per: { group: issuer, by: price, buffer: 1 }",
     "top: { count: 14, by: price, buffer: 4, entry_rank: 5 }",
@@ -50,7 +55,10 @@ const SCHEMES: [&str; 4] = [
     "scheme: script, script: 'sqrt(bond.converted_market_value)'",
 ];
 
-const LIMITS: [&str; 5] = [
+const LIMITS: [&str; 8] = [
+    "caps: { industry: { per: industry, max: 0.5, except: { Industry 1: 0.1 }, if_too_few: equal } }",
+    "caps: { issue: { per: issue, max: 0.3, largest: { count: 3, total: 0.5 }, if_too_few: equal } }",
+    "caps: { issuer: { per: issuer, max: 0.15, between_reviews: { max: 0.152 }, if_too_few: equal } }",
     "caps: { issuer: { per: issuer, max: 0.12, if_too_few: equal } }",
     "caps: { issue: { per: issue, max: 0.2, if_too_few: equal } }",
     "caps: { industry: { per: industry, max: 0.4, if_too_few: equal }, issue: { per: issue, max: 0.3, if_too_few: equal } }",
@@ -70,7 +78,8 @@ const VALUATIONS: [&str; 4] =
     ["interest_in_default: none", "yield_weights: duration", "settlement_days: 2", "yield_compounding: semi_annual"];
 
 /// Each is a formula with the ways of holding bonds that go with it.
-const FORMULAS: [(&str, &str); 6] = [
+const FORMULAS: [(&str, &str); 7] = [
+    ("total_return", "cash: held, volumes: review, cash_interest: { series: RATE, days_a_year: 360 }"),
     ("price", "cash: reinvested, volumes: review"),
     ("price", "cash: reinvested, volumes: daily"),
     ("total_return", "cash: reinvested, volumes: review"),
@@ -114,6 +123,10 @@ fn of_bonds(code: &'static str, universe: &str, dice: &mut Dice, market: &Market
     lines.push(format!("currency: {}", dice.pick(&CURRENCIES)));
     lines.push(format!("review: {{ {months}, {} }}", dice.pick(&SCHEDULES)));
     lines.push(format!("{universe}\ncolumns: [industry]\n{FIELDS}"));
+    lines.push("tables: { scores: { key: issuer, date: date, columns: [grade], oldest_days: 300 } }".into());
+    if dice.one_in(5) {
+        lines.push("calendar: OTHER".into());
+    }
     lines.push(format!("eligibility: {{ {} }}", dice.some(5, &RULES).join(", ")));
     if dice.one_in(3) {
         lines.push(format!("selection: {{ {} }}", dice.pick(&SELECTIONS)));
@@ -163,6 +176,7 @@ pub fn generate(dice: &mut Dice, market: &mut Market) -> Vec<Definition> {
     definitions.push(derived("NET", "extends: decrement\nwith: { index: BLEND, rate: 0.02 }"));
     let overlay = dice.pick(&[
         "extends: leveraged\nwith: { index: NET, leverage: -2, interest: RATE }",
+        "extends: inverse\nwith: { index: NET, interest: RATE, borrowing_rate: 0.01 }",
         "extends: decrement\ncurrency: RUB\nwith: { index: NET, rate: 0 }",
         "extends: currency-hedged\nwith: { index: NET, currency: EUR, forward: USDEUR }",
         "extends: volatility-target\nwith: { series: SHARES, target: 0.1, returns: 10, interest: RATE }",

@@ -42,11 +42,16 @@ impl Market {
         for date in weekdays.take_while(|date| *date <= day(last)) {
             if date != day(INCEPTION) && dice.one_in(25) {
                 market.known("calendar", "date,open", format!("{date},false"));
+                market.known("calendars", "calendar,date,open", format!("OTHER,{date},false"));
             } else {
                 market.days.push(date);
             }
         }
         market.known("calendar", "date,open", "2020-01-01,false".into());
+        // The other calendar also closes one Wednesday.
+        if market.days.contains(&day("2021-02-10")) {
+            market.known("calendars", "calendar,date,open", "OTHER,2021-02-10,false".into());
+        }
         market.add_rates(dice);
         for number in 0..size {
             bonds::add(&mut market, dice, number, size);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::support::{Scratch, assert_near, number, python, records, repository};
 
-const ALL: &str = "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS BLEND DECREMENT LEVERAGED VOLTARGET HEDGED";
+const ALL: &str = "BROAD HYCAP FALLEN UCITS WORLD NATIONAL FLOATERS LINKERS ESGTILT SELECT15 DURATION4 \
+    OVERNIGHT INVERSE BLEND DECREMENT LEVERAGED VOLTARGET HEDGED";
 
 fn gallery() -> Scratch {
     let scratch = Scratch::new();
@@ -14,7 +15,7 @@ fn gallery() -> Scratch {
 
 #[test]
 fn their_cases_pass() {
-    gallery().run("test indices").succeeds().prints("21 passed");
+    gallery().run("test indices").succeeds().prints("30 passed");
 }
 
 #[test]
@@ -40,7 +41,8 @@ fn a_level_does_not_depend_on_where_it_is_taken_up() {
             .map(|row| format!("{},{day},{}\n", row["index"], row["value"]))
             .collect();
         scratch.write("market/anchors.csv", format!("index,date,value\n{anchors}"));
-        for name in ["monthly-bonds", "BLEND", "DECREMENT", "LEVERAGED", "VOLTARGET", "HEDGED"] {
+        for name in ["monthly-bonds", "BLEND", "DECREMENT", "LEVERAGED", "VOLTARGET", "HEDGED", "OVERNIGHT", "INVERSE"]
+        {
             let path = format!("indices/{name}.yaml");
             scratch.write(&path, scratch.read(&path).replace("2020-12-31", "2010-12-31"));
         }

@@ -23,6 +23,10 @@ fn follow(scratch: &Scratch, page: &str, adapt: impl Fn(&str) -> String, compare
     for (language, block) in page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
         match language {
             "yaml" => drop(scratch.write(block.lines().next().unwrap().strip_prefix("# ").unwrap(), block)),
+            "csv" => {
+                let (name, table) = block.split_once('\n').unwrap();
+                scratch.write(name.strip_prefix("# ").unwrap(), table);
+            }
             "text" => {
                 for line in block.lines().filter(|line| compares_output && *line != "...") {
                     assert!(output.contains(line), "the docs promise `{line}`, but the output is:\n{output}");

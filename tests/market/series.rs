@@ -104,3 +104,13 @@ fn downloads_are_read_as_they_come() {
     split.write("data/format.yaml", format!("tables: {{ series: [{{ file: a.csv }}, {second}] }}"));
     assert_eq!(last_level(&split), expected);
 }
+
+#[test]
+fn a_money_rate_may_be_negative_and_borrowing_may_be_a_number() {
+    let rows = series("S", |_| 100.0) + &series("R", |_| -3.6);
+    let level = 100.0 * 0.9997_f64.powi(5) * 0.9999_f64.powi(21);
+    assert_near(last_level(&market(&rows, "extends: money-rate\nwith: { interest: R }")), level, 1e-8);
+    // Twice the rate, less a cost of -3.6%.
+    let inverse = "extends: inverse\nwith: { series: S, interest: R, borrowing_rate: -0.036 }";
+    assert_near(last_level(&market(&rows, inverse)), level, 1e-8);
+}

@@ -6,4 +6,5 @@ mod general;
 mod selection;
 mod weighting;
 
+mod mandates;
 mod rulebook;

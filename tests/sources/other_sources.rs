@@ -36,7 +36,30 @@ fn cboes_chain_gives_each_option_with_its_series() {
             format!("{weekly},5000,put,64,65,64.5,weekly"),
         ]
     );
-    scratch.write("abroad", CHAIN.replace("EST", "GMT+3")).run("import abroad --data data").fails().says("--time");
+    scratch.write("abroad", CHAIN.replace("EST", "XYZ")).run("import abroad --data data").fails().says("--time");
+}
+
+#[test]
+fn a_chain_that_was_downloaded_outside_the_session_is_dated_at_the_last_close() {
+    let table = &CHAIN[CHAIN.find("Expiration").unwrap()..];
+    for (title, time) in [
+        ("February 5 2022, 8:09 PM EST", "2022-02-04T16:15:00-05:00"),
+        ("June 11, 2022, 8:47 PM EDT", "2022-06-10T16:15:00-04:00"),
+        ("14 March 2026 at 07:34 GMT-4", "2026-03-13T16:15:00-04:00"),
+        ("March 3, 2026 at 9:10 PM GMT+5:30", "2026-03-03T10:40:00-05:00"),
+        ("March 3, 2026 at 5:00 PM EST", "2026-03-03T16:15:00-05:00"),
+        // After Good Friday, and on the Monday that Juneteenth was kept on.
+        ("April 21, 2025 at 6:00 AM PDT", "2025-04-17T16:15:00-04:00"),
+        ("June 20, 2022 at 11:00 AM EDT", "2022-06-17T16:15:00-04:00"),
+    ] {
+        let scratch = Scratch::new();
+        let outcome = scratch
+            .write("chain", format!("\"Date: {title}\",Bid: 1\n{table}"))
+            .run("import chain --data data")
+            .succeeds();
+        assert_eq!(scratch.rows("options", "", "time")[0], time, "{title}");
+        assert_eq!((outcome.stdout + &outcome.stderr).contains("last close"), time.contains("16:15"), "{title}");
+    }
 }
 
 #[test]

@@ -43,7 +43,7 @@ fn portfolio(day: &Recalculated<'_, '_>, side: Side) -> Result<Portfolio> {
         let list = run.history.on(date).filter(|list| !list.frozen);
         return list.map_or(Ok(Portfolio::default()), |list| held.at_close(market, index, list, date));
     }
-    let next = market.calendar.days_after(date, 1);
+    let next = index.trading_days(market).days_after(date, 1);
     let history = calculator.reviewer_of(index)?.as_known_on(date).history(index, next, next)?;
     let list = history.on(next).filter(|list| !list.frozen);
     list.map_or(Ok(Portfolio::default()), |list| held.at_open(calculator, index, list, date, next))

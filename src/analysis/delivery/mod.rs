@@ -111,6 +111,8 @@ impl Ledger {
             holdings::add(day, Side::Open, &mut delivery.open)?;
             match rebalancing::coming_list(day.calculator, day.index, day.date) {
                 Ok(coming) => delivery.proforma.append(&coming.table(day.index, None)),
+                // An index may have had its last review.
+                Err(error) if error.diagnostics().iter().all(|own| own.code() == Code::NotApplicable) => {}
                 Err(error) => {
                     let message = format!("its coming list is left out: {}", error.summary());
                     delivery.warnings.push(Diagnostic::warning(Code::MissingData, message).about(day.index.code()));

@@ -33,7 +33,7 @@ pub(super) fn add(day: &Recalculated<'_, '_>, table: &mut Table, warnings: &mut 
         if change.effective <= date && known.is_none_or(|known| known.announced < Some(date)) {
             continue;
         }
-        let late = change.lateness(index, &calculator.market.calendar);
+        let late = change.lateness(index, index.trading_days(calculator.market));
         warnings.extend(late.iter().map(|late| Diagnostic::warning(Code::LateNotice, late).about(index.code())));
         table.push([
             index.code().into(),

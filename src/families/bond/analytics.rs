@@ -6,7 +6,7 @@ use super::holdings::{Holding, holdings};
 use crate::basics::date::{DAYS_A_YEAR, Date};
 use crate::basics::diagnostic::Result;
 use crate::basics::number::{from_float, to_float};
-use crate::families::{FurtherColumn, Point, Run, Status};
+use crate::families::{FurtherColumn, Point, Run};
 use crate::language::Index;
 use crate::market::Market;
 use crate::market::bond::CashFlow;
@@ -21,7 +21,7 @@ pub(super) const COLUMNS: [FurtherColumn; 4] =
 /// A figure for each of [`COLUMNS`].
 pub(super) fn of_point(market: &Market, index: &Index, run: &Run, point: &Point) -> Result<Vec<Option<Decimal>>> {
     let date = point.time.date();
-    let Some(list) = run.history.on(date).filter(|_| point.status != Status::Frozen) else { return Ok(Vec::new()) };
+    let Some(list) = run.history.on(date).filter(|_| point.status.is_invested()) else { return Ok(Vec::new()) };
     Ok(analytics(market, &holdings(market, index, list, date)?, date).map(|figure| from_float(figure?)).into())
 }
 

@@ -14,7 +14,7 @@ use crate::basics::number::Fixed;
 use crate::language::fields::Field;
 use crate::language::spec::Spec;
 use crate::market::bond::{CashFlow, Schedule, Yield};
-use crate::market::{BondId, Figure, Market, Terms, Value};
+use crate::market::{BondId, Calendar, Figure, Market, Terms, Value};
 use crate::review::{Candidates, Window};
 
 /// A bond that is in the bonds table and not yet redeemed.
@@ -37,6 +37,7 @@ struct Activity {
 pub(super) struct BondCandidates<'a> {
     market: &'a Market,
     date: Date,
+    calendar: &'a Calendar,
     settlement_days: usize,
     window: Option<Window>,
     /// In order of id, with a row for each.
@@ -63,7 +64,16 @@ impl<'a> BondCandidates<'a> {
         rows.shrink_to_fit();
         let bonds = rows.iter().map(|row| row.bond).collect();
         let settlement_days = Valuation::of(spec).settlement_days;
-        Ok(Self { market, date, settlement_days, window, bonds, rows, activity: OnceLock::new() })
+        Ok(Self {
+            market,
+            date,
+            calendar: spec.trading_days(market),
+            settlement_days,
+            window,
+            bonds,
+            rows,
+            activity: OnceLock::new(),
+        })
     }
 
     fn activity(&self) -> Option<&Activity> {
@@ -71,14 +81,14 @@ impl<'a> BondCandidates<'a> {
         Some(self.activity.get_or_init(|| {
             let mut days_traded = vec![0; self.market.bonds.len()];
             let mut presence = vec![Fixed::ZERO; self.market.bonds.len()];
-            for day in self.market.prices.between(first, last) {
+            for day in self.market.prices.between(first, last).iter().filter(|day| self.calendar.allows(day.date)) {
                 let bonds = day.bonds();
                 let traded = day.traded();
                 (0..).zip(&bonds).for_each(|(row, bond)| days_traded[*bond as usize] += i32::from(traded.get(row)));
                 let add = |row: usize, share: Fixed| presence[bonds[row] as usize].0 += share.0;
                 day.column(Figure::QuotePresence).each_given(0..bonds.len(), add);
             }
-            Activity { trading_days: self.market.calendar.days(first, last).count(), days_traded, presence }
+            Activity { trading_days: self.calendar.days(first, last).count(), days_traded, presence }
         }))
     }
 
@@ -171,8 +181,12 @@ impl Candidates for BondCandidates<'_> {
             }
             BondField::Delisted => market.bonds.is_delisted(*bond, date).into(),
             BondField::YieldToWorst => self.yield_to_worst(row).into(),
-            // Only an index knows this.
-            BondField::IsMember => Value::Missing,
+            // Only an index knows these.
+            BondField::IsMember
+            | BondField::ListsInARow
+            | BondField::DaysAsMember
+            | BondField::ListsSinceExit
+            | BondField::DaysSinceExit => Value::Missing,
         }
     }
 
@@ -196,7 +210,7 @@ impl Candidates for BondCandidates<'_> {
     }
 
     fn outlasts(&self, row: usize, date: Date) -> bool {
-        let settled = self.market.calendar.days_after(date, self.settlement_days);
+        let settled = self.calendar.days_after(date, self.settlement_days);
         self.rows[row].schedule.end().is_none_or(|end| end > settled)
     }
 

@@ -22,24 +22,62 @@ pub(super) fn cash_held<'m>(
     list: &Composition,
     through: Date,
 ) -> Result<Vec<(&'m str, Decimal)>, Diagnostic> {
-    let bought = market.calendar.on_or_before(list.from - 1);
+    let bought = spec.trading_days(market).on_or_before(list.from - 1);
     let mut cash = IndexMap::<&str, Decimal>::new();
     if Valuation::of(spec).cash != Cash::Held || through <= bought {
         return Ok(Vec::new());
     }
     // As the daily sums have them, so that the cash is the same whichever day a calculation sets out from.
     let places = unit_places(market, list);
+    // Without interest, it does not matter on which day a payment has come.
+    let mut closes = vec![(through, Decimal::ONE)];
+    if Valuation::of(spec).cash_interest.is_some() {
+        let days: Vec<Date> = spec.trading_days(market).days(bought, through).collect();
+        let mut to_come = Decimal::ONE;
+        closes.clear();
+        for pair in days.windows(2).rev() {
+            closes.push((pair[1], to_come));
+            to_come *= cash_growth(market, spec, pair[0], pair[1])?.unwrap_or(Decimal::ONE);
+        }
+        closes.reverse();
+    }
     for (bond, volume, terms) in with_terms(market, list) {
         let volume = round(volume, places);
-        let quote = market.prices.on(through).and_then(|day| day.quote(bond));
-        let paid = Valuer::new(market, bond, spec, bought)?.bought_on(list.bought_on(bond)).payments(through, quote);
+        let mut valuer = Valuer::new(market, bond, spec, bought)?.bought_on(list.bought_on(bond));
         let sum = cash.entry(&terms.currency).or_default();
-        *sum = paid.and_then(|paid| sum.checked_add(paid.decimal().checked_mul(volume)?)).ok_or_else(|| {
-            let message = format!("by {through} constituent {} pays an amount that is not set", market.bonds[bond].id);
-            Diagnostic::error(Code::CalculationFailed, message).fix("complete its rows in the cashflows table")
-        })?;
+        for (close, growth) in &closes {
+            let paid = valuer.payments(*close, market.prices.on(*close).and_then(|day| day.quote(bond)));
+            *sum = paid
+                .and_then(|paid| sum.checked_add(paid.decimal().checked_mul(volume)?.checked_mul(*growth)?))
+                .ok_or_else(|| {
+                    let message =
+                        format!("by {through} constituent {} pays an amount that is not set", market.bonds[bond].id);
+                    Diagnostic::error(Code::CalculationFailed, message).fix("complete its rows in the cashflows table")
+                })?;
+        }
     }
     Ok(cash.into_iter().collect())
+}
+
+/// What 1 of cash grows to from one close to the next. `None` if cash earns nothing.
+pub(super) fn cash_growth(market: &Market, spec: &Spec, from: Date, to: Date) -> Result<Option<Decimal>, Diagnostic> {
+    let Some(rate) = &Valuation::of(spec).cash_interest else { return Ok(None) };
+    let interest = rate.interest(market, from, to).map_err(|error| error.diagnostics()[0].clone())?;
+    Ok(Some(Decimal::ONE + interest))
+}
+
+/// The value on `to` of the `cash` that was held at the close before, `from`, with its interest.
+pub(super) fn cash_brought(
+    market: &Market,
+    spec: &Spec,
+    cash: &[(&str, Decimal)],
+    from: Date,
+    to: Date,
+) -> Result<Decimal, Diagnostic> {
+    let value = cash_value(market, spec.currency.as_deref(), cash, to)?;
+    cash_growth(market, spec, from, to)?
+        .map_or(Some(value), |growth| value.checked_mul(growth))
+        .ok_or_else(|| too_large(to))
 }
 
 /// The same as of the close of `date`, without their weights, and without the currencies of which there is none.
@@ -83,7 +121,7 @@ pub(super) fn price_entrants(
     for at in 0..history.compositions.len() {
         let list = &history.compositions[at];
         let spec = index.at(list.from);
-        let eve = market.calendar.on_or_before(list.from - 1);
+        let eve = spec.trading_days(market).on_or_before(list.from - 1);
         if Pricing::of(spec).entrants.is_none() || list.from < first {
             continue;
         }

@@ -12,7 +12,7 @@ use crate::review::{History, Reviewer};
 /// first day whose return is wanted.
 pub(super) fn mark_late_entries(reviewer: &Reviewer<'_>, index: &Index, history: &mut History, first: Date) {
     let bonds = &reviewer.market.bonds;
-    let calendar = &reviewer.market.calendar;
+    let calendar = index.trading_days(reviewer.market);
     let with_claims: Vec<BondId> = bonds.ids().filter(|bond| !bonds[*bond].claims.is_empty()).collect();
     let inception = index.latest().inception.as_ref().map(|inception| inception.date).filter(|date| *date < first);
     // Lists before the history's own are worked out too, so that a claim does not depend on where a run starts.

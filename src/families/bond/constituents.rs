@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::cash::{cash_held, cash_value};
+use super::cash::{cash_brought, cash_held, cash_value};
 use super::history::entry_cost;
 use super::holdings::{Holding, Holdings, between, holdings, too_large, with_cash};
 use super::{BondFamily, Kind};
@@ -68,8 +68,9 @@ impl Constituents for BondFamily {
             invested = invested.checked_add(value).ok_or_else(|| too_large(to))?;
             constituents.push(gain);
         }
-        let cash =
-            Gain { currency: cash_value(market, spec.currency.as_deref(), &cash, to)? - held, ..Gain::default() };
+        let converted = cash_value(market, spec.currency.as_deref(), &cash, to)?;
+        let income = cash_brought(market, spec, &cash, from, to)? - converted;
+        let cash = Gain { price: Decimal::ZERO, income, currency: converted - held };
         Ok(StepGains { invested, constituents, cash, entry_cost })
     }
 }

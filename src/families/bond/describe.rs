@@ -24,12 +24,20 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
             "A bond that was not on the list before is bought at the ask.",
         );
     }
-    let Valuation { volumes, interest_in_default, yield_weights, cash, settlement_days, yield_compounding, clause } =
-        Valuation::of(spec);
+    let Valuation {
+        volumes,
+        interest_in_default,
+        yield_weights,
+        cash,
+        cash_interest,
+        settlement_days,
+        yield_compounding,
+        clause,
+    } = Valuation::of(spec);
     let departures = [
         (
             "cash",
-            *cash == Cash::Held,
+            *cash == Cash::Held && cash_interest.is_none(),
             "Coupons and principal are held as cash, without interest, and reinvested only with the next list.",
         ),
         ("volumes", *volumes == VolumeUpdates::Daily, "Each volume follows that of the issue on the day before."),
@@ -42,6 +50,16 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
     ];
     for (key, _, text) in departures.into_iter().filter(|(_, holds, _)| *holds) {
         describer.say(&["valuation", key], clause, text);
+    }
+    if let Some(rate) = cash_interest {
+        let held =
+            if *cash == Cash::Held { "Coupons and principal are held as cash until the next list. " } else { "" };
+        let earns = format!("Cash earns {}, on a year of {} days", rate.in_words(), rate.days_a_year);
+        describer.say(
+            &["valuation", "cash_interest"],
+            clause,
+            format!("{held}{earns}, as does the whole index while it has no list."),
+        );
     }
     if *settlement_days > 0 {
         let lag = counted(*settlement_days, "trading day");

@@ -2,7 +2,7 @@
 
 use rust_decimal::Decimal;
 
-use super::cash::{cash_held, cash_value};
+use super::cash::{cash_brought, cash_held, cash_value};
 use super::history::entry_cost;
 use super::holdings::{Holding, Holdings, with_cash};
 use super::{Kind, reviewer};
@@ -68,14 +68,26 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
     };
     document
         .note(format!("The list comes from the review of {} and is in force since {}.", list.review.day, list.from));
-    if point.status == Status::Frozen {
+    if list.is_capped_again {
+        document.note("It was weighted again for that day, because it had passed a cap at the close before.");
+    }
+    if point.status == Status::Cash {
+        let places = question.decimals.unwrap_or(0).max(8);
+        document.note("It holds no constituents, so the level moves only with its cash.");
+        let parts = [("previous", previous.value), ("cash", point.value - previous.value), ("level", point.value)];
+        document.facts(parts.map(|(part, points)| (part, round(points, places).into())));
+    } else if point.status == Status::Frozen {
         document.note(format!("Too few constituents are left, so the level stays as it was on {}.", previous.time));
     } else {
         let Holdings { bonds: constituents, cash: balances } = with_cash(market, index, list, date)?;
         let cash = cash_held(market, spec, list, previous.time.date())?;
-        let [held, brought] =
-            [previous.time.date(), date].map(|day| cash_value(market, spec.currency.as_deref(), &cash, day));
-        let beside = [held?, brought?, entry_cost(calculator.request, index, list, (previous.time.date(), date))];
+        let eve = previous.time.date();
+        let held = cash_value(market, spec.currency.as_deref(), &cash, eve)?;
+        let beside = [
+            held,
+            cash_brought(market, spec, &cash, eve, date)?,
+            entry_cost(calculator.request, index, list, (eve, date)),
+        ];
         step(calculator, spec, (&constituents, beside), (previous.value, point.value), question, &mut document)
             .ok_or_else(|| Diagnostic::error(Code::CalculationFailed, "the list's value is too large to explain"))?;
         let of_cash = balances.into_iter().map(|balance| {

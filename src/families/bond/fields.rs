@@ -1,6 +1,6 @@
 //! What rules and hooks can read of a bond and of its quote.
 
-use crate::language::fields::{Domain, InstrumentKind, Source, vocabulary};
+use crate::language::fields::{Domain, InstrumentKind, Source, Tenure, vocabulary};
 use crate::market::Sector;
 use crate::tables::Keyword;
 
@@ -54,6 +54,10 @@ vocabulary! {
         FxRate "fx_rate": Number.source(Source::Converted).gives_way(),
         ConvertedIssueAmount "converted_issue_amount": Number.source(Source::Converted).gives_way(),
         ConvertedMarketValue "converted_market_value": Number.source(Source::Converted).gives_way(),
+        ListsInARow "lists_in_a_row": Number.source(Source::Tenure(Tenure::ListsInARow)).gives_way(),
+        DaysAsMember "days_as_member": Number.source(Source::Tenure(Tenure::DaysAsMember)).gives_way(),
+        ListsSinceExit "lists_since_exit": Number.source(Source::Tenure(Tenure::ListsSinceExit)).gives_way(),
+        DaysSinceExit "days_since_exit": Number.source(Source::Tenure(Tenure::DaysSinceExit)).gives_way(),
     }
 }
 

@@ -16,6 +16,7 @@ use super::{Kind, needs, reviewer};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::progress::bar;
+use crate::basics::revision::{Correction, Revision};
 use crate::basics::{deadline, fast_paths};
 use crate::families::Request;
 use crate::families::calculator::Calculator;
@@ -53,6 +54,8 @@ pub(super) fn basket<'a>(spec: &'a Spec, list: &'a Composition) -> Basket<'a> {
 
 pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result<Run>> {
     let market = calculator.market;
+    // Indices that run together have the same calendar.
+    let calendar = indices.first().map_or(&market.calendar, |index| index.trading_days(market));
     let span = market.require(&["bonds", "prices"]).and_then(|()| {
         market.prices.span().ok_or_else(|| Diagnostic::missing_data(Code::MissingData, "the prices table is empty"))
     });
@@ -67,7 +70,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     let mut chains: Vec<Result<ChainedLevel<'_>>> = Vec::new();
     for (&index, start) in indices.iter().zip(starts) {
         chains.push(start.map(|start| {
-            let entry = first_with_key.entry((sharing_key(market, index), market.calendar.on_or_before(start.date)));
+            let entry = first_with_key.entry((sharing_key(market, index), calendar.on_or_before(start.date)));
             let shared = entry.index();
             entry.or_insert(index);
             ChainedLevel::new(calculator, index, shared, &start)
@@ -91,7 +94,7 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
 
     let earliest =
         all_shared.iter().filter(|shared| shared.history.is_ok()).map(|shared| shared.base).min().unwrap_or(Date::MAX);
-    let days: Vec<Date> = market.calendar.days(earliest, last).collect();
+    let days: Vec<Date> = calendar.days(earliest, last).collect();
     let wanted = days.iter().filter(|date| calculator.request.wants(**date)).count();
     chains.par_iter_mut().flatten().for_each(|chain| chain.run.points.reserve_exact(wanted));
     let segments = segments(&all_shared, &days);
@@ -151,7 +154,7 @@ fn begin(calculator: &Calculator<'_>, index: &Index, span: (Date, Date), last: D
 }
 
 fn compositions_from(calculator: &Calculator<'_>, index: &Index, base: Date, last: Date) -> Result<Arc<History>> {
-    let first_return = calculator.market.calendar.on_or_after(base + 1);
+    let first_return = index.trading_days(calculator.market).on_or_after(base + 1);
     if first_return > last {
         // The start day needs no list, but its yield and duration are given if it has one.
         return Ok(Arc::new(reviewer(calculator).history(index, base, base).unwrap_or_default()));
@@ -233,7 +236,7 @@ impl<'a> ChainedLevel<'a> {
                 .then(|| totals[0].bought_for(entry_cost(calculator.request, self.index, list, (days[0], days[1]))));
             let before = (days[0], bought.as_ref().unwrap_or(&totals[0]));
             let today = (Moment::Day(days[1]), &totals[1]);
-            let point = next_point((formula, list.frozen, self.level), before, today)?;
+            let point = next_point((formula, list.frozen, self.level), before, today, calculator.market.revision)?;
             let point = point.ok_or_else(|| diagnose(calculator.market, self.index, list, days[1]))?;
             self.level = point.value;
             if calculator.request.wants(days[1]) {
@@ -266,7 +269,7 @@ impl<'a> ChainedLevel<'a> {
             let found = about_data(market, self.index, &self.run.history, (first.time.date(), last.time.date()));
             self.run.warnings.extend(found);
         }
-        if calculator.request.to.is_some_and(|to| market.calendar.on_or_after(last + 1) <= to) {
+        if calculator.request.to.is_some_and(|to| self.index.trading_days(market).on_or_after(last + 1) <= to) {
             self.run.warnings.push(Diagnostic::warning(
                 Code::MissingData,
                 format!("prices end on {last}, before the last date asked for"),
@@ -289,6 +292,7 @@ pub(super) fn next_point(
     (formula, is_frozen, level): (&Formula, bool, Decimal),
     before: (Date, &Totals),
     (time, today): (Moment, &Totals),
+    revision: Revision,
 ) -> Result<Option<Point>, Diagnostic> {
     let mut point = Point::new(time, Series::Main, level, Status::Frozen);
     if !is_frozen {
@@ -296,7 +300,15 @@ pub(super) fn next_point(
         if !step.is_void() {
             point.value = step.apply(formula, level)?;
             point.status = if today.fresh == 0 && today.live > 0 { Status::Carried } else { Status::Ok };
+            if before.1.live == 0 && revision.has(Correction::EmptiedLists) {
+                point.status =
+                    if step.after == step.before && formula.step.is_none() { Status::Frozen } else { Status::Cash };
+            }
         }
+    }
+    if let Some(growth) = today.cash_growth.filter(|_| point.status == Status::Frozen) {
+        point.value = level.checked_mul(growth).ok_or_else(|| too_large(time.date()))?;
+        point.status = Status::Cash;
     }
     Ok(Some(with_analytics(point, today)))
 }
@@ -322,7 +334,7 @@ pub(super) fn diagnose(market: &Market, index: &Index, list: &Composition, date:
 }
 
 fn with_analytics(point: Point, totals: &Totals) -> Point {
-    let moving = |figure: Option<_>| figure.filter(|_| point.status != Status::Frozen);
+    let moving = |figure: Option<_>| figure.filter(|_| point.status.is_invested());
     Point {
         yield_percent: moving(totals.yield_percent),
         duration_days: moving(totals.duration_days),

@@ -56,7 +56,7 @@ pub(super) fn with_cash(
     date: Date,
 ) -> Result<Holdings, Diagnostic> {
     let is_first_day = date < list.from || market.prices.span().is_some_and(|(first, _)| date <= first);
-    let from = if is_first_day { date } else { market.calendar.on_or_before(date - 1) };
+    let from = if is_first_day { date } else { index.trading_days(market).on_or_before(date - 1) };
     between(market, index.at(date), list, from, date)
 }
 

@@ -15,11 +15,11 @@ use super::valuer::Valuer;
 use crate::basics::date::{Date, Instant, Moment, rfc3339};
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::Fixed;
-use crate::basics::revision::Correction;
+use crate::basics::revision::{Correction, Revision};
 use crate::families::cadence::Throttle;
 use crate::families::calculator::{Calculator, Request};
 use crate::families::doubted_trades::DoubtedTrades;
-use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday};
+use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday, refuse_own_calendar};
 use crate::families::outbox::Outbox;
 use crate::families::outliers;
 use crate::families::point::Point;
@@ -83,6 +83,7 @@ struct LiveIndex<'a> {
     before: Totals,
     now: LiveTotals,
     is_frozen: bool,
+    revision: Revision,
     throttle: Throttle,
 }
 
@@ -90,6 +91,7 @@ impl<'a> LiveBonds<'a> {
     /// Starts from each index's last close before `date`.
     pub fn open(start: &LiveStart<'a, '_>, indices: &[&Index]) -> Result<Self> {
         let date = start.date;
+        indices.iter().try_for_each(|index| refuse_own_calendar(index))?;
         let close = |(index, run): &(&'a Index, Run)| {
             let last = run.points.iter().rfind(|point| point.time.date() < date).ok_or_else(|| {
                 Diagnostic::error(
@@ -115,6 +117,7 @@ impl<'a> LiveBonds<'a> {
         }
         self.close_day(market, None, out)?;
         self.reached = Some(date);
+        self.closes.retain(|(index, ..)| date <= index.last_day());
         if !market.calendar.allows(date) {
             out.warn(Diagnostic::warning(
                 Code::EventRejected,
@@ -370,10 +373,17 @@ impl<'a> Day<'a> {
         let now = LiveTotals::new(market, spec, basket(spec, list), self.date, mark)?;
         let before = before.and_then(|totals| totals.first().copied()).unwrap_or_default();
         let before = before.bought_for(entry_cost(calculator.request, index, list, (self.previous, self.date)));
-        let live = LiveIndex { index, level, before, now, is_frozen: list.frozen, throttle };
+        let live = LiveIndex { index, level, before, now, is_frozen: list.frozen, revision: market.revision, throttle };
         // What is unknown now stays so all day, and is better told before the first value.
         let formula = (&spec.formula, list.frozen, level);
-        if next_point(formula, (self.previous, &live.before), (Moment::Day(self.date), &live.now.totals()))?.is_none() {
+        if next_point(
+            formula,
+            (self.previous, &live.before),
+            (Moment::Day(self.date), &live.now.totals()),
+            market.revision,
+        )?
+        .is_none()
+        {
             return Err(diagnose(market, index, list, self.date).into());
         }
         self.live.push(live);
@@ -384,7 +394,7 @@ impl<'a> Day<'a> {
 impl<'a> LiveIndex<'a> {
     fn emit(&self, plan: &Plan<'_>, (previous, date): (Date, Date), time: Instant, out: &mut Outbox<'a>) -> Result<()> {
         let formula = (&self.index.at(date).formula, self.is_frozen, self.level);
-        match next_point(formula, (previous, &self.before), (Moment::Day(date), &self.now.totals())) {
+        match next_point(formula, (previous, &self.before), (Moment::Day(date), &self.now.totals()), self.revision) {
             _ if !out.is_going(self.index) => {}
             Ok(point) => {
                 point.into_iter().for_each(|point| out.value(self.index, Point { time: Moment::At(time), ..point }))

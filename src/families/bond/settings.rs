@@ -6,11 +6,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::fields::QUOTE;
-use crate::basics::date::Date;
-use crate::language::spec::Spec;
+use crate::language::spec::{MoneyRate, Spec};
 use crate::language::{Checker, Clause, FamilySettings, Script};
+use crate::market::PriceSource;
 use crate::market::bond::Compounding;
-use crate::market::{Market, PriceSource};
 
 /// Which price a bond has each day. On a day without one, the last stands.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
@@ -56,6 +55,8 @@ pub(super) struct Valuation {
     /// Coupons and principal are `reinvested` at once, the default, or `held` without interest until the next list.
     #[serde(default)]
     pub cash: Cash,
+    /// What held cash earns. With it, an index whose list is empty or too short earns this too, instead of standing still.
+    pub cash_interest: Option<MoneyRate>,
     /// Interest, payments and yields run to this many trading days after each day; 0 unless set.
     #[serde(default)]
     #[schemars(range(max = 10))]
@@ -114,19 +115,27 @@ impl Valuation {
         static USUAL: LazyLock<Valuation> = LazyLock::new(Valuation::default);
         spec.section().unwrap_or(&USUAL)
     }
+}
 
-    /// The day on which a trade of `date` is paid for.
-    #[inline]
-    pub fn settlement(&self, market: &Market, date: Date) -> Date {
-        market.calendar.days_after(date, self.settlement_days)
+impl FamilySettings for Valuation {
+    fn check(&mut self, checker: &Checker<'_>) {
+        self.cash_interest.iter().for_each(|rate| checker.money_rate(rate, &["valuation", "cash_interest"]));
     }
 }
 
-impl FamilySettings for Valuation {}
-
 /// Equal for settings that value a bond, and average the yields, in the same way.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ValuationKey(PriceSource, Option<Script>, InterestInDefault, YieldWeights, Cash, usize, Compounding);
+pub(super) struct ValuationKey(
+    PriceSource,
+    Option<Script>,
+    InterestInDefault,
+    YieldWeights,
+    Cash,
+    usize,
+    Compounding,
+    Option<MoneyRate>,
+    Option<String>,
+);
 
 impl ValuationKey {
     pub fn of(spec: &Spec) -> Self {
@@ -136,6 +145,7 @@ impl ValuationKey {
             interest_in_default,
             yield_weights,
             cash,
+            cash_interest,
             settlement_days,
             yield_compounding,
             volumes: _,
@@ -149,6 +159,8 @@ impl ValuationKey {
             *cash,
             *settlement_days,
             *yield_compounding,
+            cash_interest.clone(),
+            spec.calendar.clone(),
         )
     }
 }

@@ -85,7 +85,7 @@ impl Universe for Bonds {
     }
 
     fn settlement(&self, market: &Market, spec: &Spec, date: Date) -> Date {
-        Valuation::of(spec).settlement(market, date)
+        spec.trading_days(market).days_after(date, Valuation::of(spec).settlement_days)
     }
 
     fn has_column(&self, name: &str) -> bool {
@@ -100,12 +100,13 @@ impl Universe for Bonds {
         let text = |bond: BondId, terms: &Terms| match (field.binding, field.built_in()) {
             (_, Some(BondField::Id)) => Some(self[bond].id.clone()),
             (_, Some(BondField::Issuer)) => Some(terms.issuer.clone()),
+            (_, Some(BondField::Currency)) => Some(terms.currency.clone()),
             (Binding::Column, _) if let Value::Text(text) = self.other(terms, field) => Some(text),
             _ => None,
         };
         match field.built_in() {
             Some(BondField::Sector) => self.sectors().map(Arc::from).collect(),
-            Some(BondField::Id | BondField::Issuer) | None => {
+            Some(BondField::Id | BondField::Issuer | BondField::Currency) | None => {
                 let rows = self.ids().flat_map(|bond| self[bond].history.iter().map(move |(_, terms)| (bond, terms)));
                 rows.filter_map(|(bond, terms)| text(bond, terms)).collect()
             }
@@ -127,7 +128,11 @@ impl Universe for Bonds {
             return Valuer::new(market, bond, spec, date).ok()?.last_price();
         }
         let price = |quote| pricing.source().price(quote, market.format.limits, market.revision);
-        market.prices.back_from(bond, date).find_map(|quote| Some((price(quote)?, quote.date())))
+        market
+            .prices
+            .back_from(bond, date)
+            .filter(|quote| spec.trading_days(market).allows(quote.date()))
+            .find_map(|quote| Some((price(quote)?, quote.date())))
     }
 
     fn candidates<'m>(

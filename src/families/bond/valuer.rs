@@ -11,7 +11,7 @@ use crate::basics::revision::Correction;
 use crate::language::Script;
 use crate::language::spec::Spec;
 use crate::market::bond::{CashFlow, Compounding, Flow, FlowKind, Period, Purchase, Schedule};
-use crate::market::{Bond, BondId, Figure, Market, Quote, Value};
+use crate::market::{Bond, BondId, Calendar, Figure, Market, Quote, Value};
 
 #[derive(Clone)]
 pub(super) struct Valuer<'a> {
@@ -19,6 +19,7 @@ pub(super) struct Valuer<'a> {
     bond: &'a Bond,
     pricing: &'a Pricing,
     valuation: &'a Valuation,
+    calendar: &'a Calendar,
     /// The holder has no claim to a coupon whose record date is this or earlier.
     bought_on: Date,
     schedule: &'a Schedule,
@@ -41,13 +42,15 @@ impl<'a> Valuer<'a> {
         let bond = &market.bonds[id];
         let pricing = Pricing::of(spec);
         let valuation = Valuation::of(spec);
-        let settled = valuation.settlement(market, date);
+        let calendar = spec.trading_days(market);
+        let settled = calendar.days_after(date, valuation.settlement_days);
         let (schedule, period) = period_of(bond, date, settled);
         let mut valuer = Self {
             market,
             bond,
             pricing,
             valuation,
+            calendar,
             settled,
             bought_on: Date::MIN,
             schedule,
@@ -65,7 +68,7 @@ impl<'a> Valuer<'a> {
                 && (valuation.interest_in_default == InterestInDefault::AsData
                     || bond.history.iter().all(|(_, terms)| !terms.in_default)),
         };
-        for quote in market.prices.back_from(id, date) {
+        for quote in market.prices.back_from(id, date).filter(|quote| calendar.allows(quote.date())) {
             valuer.observe(quote)?;
             if valuer.last_price.is_some() {
                 break;
@@ -203,10 +206,12 @@ impl<'a> Valuer<'a> {
         [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
     }
 
-    /// All that the holder receives up to `date`, whose row is `quote`. `None` if an amount is not set.
-    pub fn payments(mut self, date: Date, quote: Option<Quote<'_>>) -> Option<Fixed> {
-        let settled = self.valuation.settlement(self.market, date);
+    /// Moves on to `date`, whose row is `quote`, and returns all that the holder receives on the way. `None` if an amount is not set.
+    pub fn payments(&mut self, date: Date, quote: Option<Quote<'_>>) -> Option<Fixed> {
+        let settled = self.calendar.days_after(date, self.valuation.settlement_days);
         let [coupon, principal] = self.collect(date, settled, quote.and_then(|quote| quote.get(Figure::FaceValue)));
+        self.date = date;
+        self.settled = settled;
         coupon?.checked_add(principal?)
     }
 
@@ -248,7 +253,7 @@ impl<'a> Valuer<'a> {
         flows: &mut Vec<CashFlow>,
     ) -> Result<Option<Mark>, Diagnostic> {
         let given_face = quote.and_then(|quote| quote.get(Figure::FaceValue));
-        let settled = self.valuation.settlement(self.market, date);
+        let settled = self.calendar.days_after(date, self.valuation.settlement_days);
         let [coupon, principal] =
             if settled >= self.period.until { self.collect(date, settled, given_face) } else { [Some(Fixed::ZERO); 2] };
         self.date = date;

@@ -1,6 +1,6 @@
 //! Warnings about a bond index's values that are not all they seem.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::formula::Totals;
@@ -12,7 +12,7 @@ use crate::basics::number::Fixed;
 use crate::basics::text::some_of;
 use crate::families::point::{Point, Status};
 use crate::language::Index;
-use crate::market::{BondId, DataWarning, FileWarning, Market, PriceSource};
+use crate::market::{BondId, DataWarning, FileWarning, Market, PriceSource, SeriesUse};
 use crate::review::{Composition, History};
 
 /// How many warnings about its constituents' data a run names for one index.
@@ -51,7 +51,7 @@ impl WarningState {
         let before = (self.blank, self.extreme);
         self.blank = is_blank.then_some(totals.live);
         self.extreme = totals.extreme;
-        if point.status != Status::Frozen && (is_blank && self.blank != before.0 || self.extreme > before.1) {
+        if point.status.is_invested() && (is_blank && self.blank != before.0 || self.extreme > before.1) {
             let mut live = holdings(market, index, list, date).unwrap_or_default();
             live.retain(|holding| !holding.after.0.is_redeemed());
             warnings.extend(
@@ -151,6 +151,16 @@ pub(super) fn about_data(
     let since = history.compositions.first().map_or(first, |list| list.review.day.min(first));
     let about_files = market.file_warnings_if(is_told, (since, last));
     warnings.splice(..0, about_files.into_iter().map(|warning| warning.diagnostic.clone()));
+    let rates = index.specs().filter_map(|spec| Valuation::of(spec).cash_interest.as_ref()?.series.as_deref());
+    for id in rates.collect::<IndexSet<_>>() {
+        warnings.extend(
+            market
+                .series
+                .jumps(id, SeriesUse::Rate, (first, last))
+                .into_iter()
+                .chain(market.series.stale(id, (first, last))),
+        );
+    }
     warnings.extend(history.stale_rates(market, &*market.bonds, index, (first, last)));
     warnings
 }

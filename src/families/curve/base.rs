@@ -14,7 +14,7 @@ use crate::basics::number::to_float;
 use crate::basics::revision::Correction;
 use crate::language::Index;
 use crate::market::{BondId, Market, Trade, as_of};
-use crate::review::{Dates, Facts, ReviewContext, Reviewer, scheduled};
+use crate::review::{Dates, Facts, Membership, ReviewContext, Reviewer, scheduled};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct BaseBond {
@@ -71,7 +71,7 @@ impl Origin {
     }
 
     pub fn on(index: &Index, market: &Market, day: Date) -> Self {
-        Self::find(index, market, day, scheduled(index, &market.calendar, day, day).pop())
+        Self::find(index, market, day, scheduled(index, market, day, day).pop())
     }
 
     /// The day as of which eligibility is judged, if it is: a review's nominal day, even if the market is closed.
@@ -203,7 +203,7 @@ impl Base {
         let mut eligible = None;
         if let Some(judged_on) = origin.judged_on(index) {
             let facts = base_facts(reviewer, index, day, judged_on)?;
-            let rows = ReviewContext::new(reviewer, &facts, spec, day, &[])
+            let rows = ReviewContext::new(reviewer, &facts, spec, day, &Membership::default())
                 .eligible(reviewer, facts.rows().map(|_| true).collect())?;
             eligible = Some((judged_on, rows.into_iter().map(|row| facts.instruments()[row]).collect::<Vec<_>>()));
         }

@@ -89,7 +89,7 @@ impl Family for CurveFamily {
         let Some(id) = question.instrument else { return explain::explain(calculator, index, question) };
         let market = calculator.market;
         let date = question.at.date();
-        let reviewed = scheduled(index, &market.calendar, date, date).last().map_or(date, |dates| dates.day);
+        let reviewed = scheduled(index, market, date, date).last().map_or(date, |dates| dates.day);
         // A base that the exchange has set since the review is the one in force.
         let day = as_of(&market.curve_bonds, date).map_or(reviewed, |(set, _)| reviewed.max(*set));
         verdicts::of_instrument(calculator, &calculator.reviewer(&*market.bonds), index, id, (date, day), None)

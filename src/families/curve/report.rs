@@ -9,7 +9,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::from_float;
 use crate::basics::text::cite;
 use crate::language::{Clause, Index};
-use crate::review::{Dates, FamilyReason, Outcome, Reason, Report, ReviewContext, Reviewer};
+use crate::review::{Dates, FamilyReason, Membership, Outcome, Reason, Report, ReviewContext, Reviewer};
 
 /// How a bond stands to the base, beyond the eligibility rules.
 #[derive(Clone, Debug)]
@@ -65,11 +65,12 @@ impl FamilyReason for Standing {
 pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -> Result<Report<'a>> {
     let market = reviewer.market;
     let spec = index.at(day);
-    let dates = Dates::on(index, &market.calendar, day)
+    let dates = Dates::on(index, market, day)
         .ok_or_else(|| Diagnostic::error(Code::NotApplicable, "this index has no reviews"))?;
     let base = Base::new(reviewer, index, Origin::find(index, market, day, Some(dates)))?;
     let facts = base_facts(reviewer, index, day, base.origin.judged_on(index).unwrap_or(day))?;
-    let context = ReviewContext::new(reviewer, &facts, spec, day, &[]);
+    let nobody = Membership::default();
+    let context = ReviewContext::new(reviewer, &facts, spec, day, &nobody);
     let mut outcomes = Vec::new();
     for (row, &bond) in facts.instruments().iter().enumerate() {
         let findings = context.findings(reviewer, &spec.eligibility, row, true)?;

@@ -80,7 +80,7 @@ impl Inputs<'_> {
         let is_linked = component.currency.is_none() && self.market.revision.has(Correction::ComponentCurrency);
         for pair in self.currencies(component).windows(2).filter(|_| is_linked) {
             if since < pair[1].0 && pair[1].0 <= date {
-                let eve = self.market.calendar.on_or_before(pair[1].0 - 1);
+                let eve = spec.trading_days(self.market).on_or_before(pair[1].0 - 1);
                 let old = self.rate(spec, component, &pair[0].1, eve)?.unwrap_or(Decimal::ONE);
                 let new = self.rate(spec, component, &pair[1].1, eve)?.unwrap_or(Decimal::ONE);
                 rate =

@@ -20,6 +20,7 @@ pub(super) fn describe(own: &Derived, describer: &mut Describer<'_>) {
     let parts =
         all(own.components.iter().map(|component| format!("{} of {}", percent(component.weight()), named(component))));
     match &own.components[..] {
+        [] => {}
         [only] => say("components", format!("It follows {}.", named(only))),
         _ => say(
             "components",
@@ -48,13 +49,17 @@ pub(super) fn describe(own: &Derived, describer: &mut Describer<'_>) {
         None if exposure != Decimal::ONE => say("exposure", format!("Each day's return is multiplied by {exposure}.")),
         None => {}
     }
-    if let Some(interest) = &own.interest {
+    if let Some(rate) = &own.interest {
+        let text = match own.components.is_empty() {
+            true => format!("It earns {}, compounded each trading day", rate.in_words()),
+            false => format!("What is not exposed earns {}, and what is borrowed pays it", rate.in_words()),
+        };
+        say("interest", format!("{text}, on a year of {} days.", rate.days_a_year));
+    }
+    if let Some(rate) = &own.borrowing {
         say(
-            "interest",
-            format!(
-                "What is not exposed earns the series {}, and what is borrowed pays it, on a year of {} days.",
-                interest.series, interest.days_a_year
-            ),
+            "borrowing",
+            format!("Borrowing what is sold short costs {}, on a year of {} days.", rate.in_words(), rate.days_a_year),
         );
     }
     if let Some(decrement) = &own.decrement {

@@ -49,7 +49,10 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
         Some((step, previous)) => {
             let places = question.decimals.unwrap_or(0).max(8);
             let points = |fraction: Decimal| Cell::from(round(previous.value * fraction, places));
-            document.note("level = previous x (1 + exposure x underlying return + interest - decrement)");
+            let borrowing = if step.borrowing.is_zero() { "" } else { " - borrowing" };
+            document.note(format!(
+                "level = previous x (1 + exposure x underlying return + interest{borrowing} - decrement)"
+            ));
             document.facts([
                 ("underlying_return_percent", round(step.underlying_return * Decimal::ONE_HUNDRED, places).into()),
                 (
@@ -68,6 +71,7 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
                 ("previous", points(Decimal::ONE)),
                 ("underlying", points(step.exposure * step.underlying_return)),
                 ("interest", points(step.interest)),
+                ("borrowing", if step.borrowing.is_zero() { Cell::Empty } else { points(-step.borrowing) }),
                 ("decrement", points(-step.decrement)),
                 ("step_hook", hooked.into()),
                 ("level", round(point.value, places).into()),

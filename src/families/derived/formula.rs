@@ -8,7 +8,6 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::basics::number::{brief, from_float, to_float};
 use crate::language::spec::Spec;
-use crate::tables::RateUnit;
 
 /// What went into one day's growth. Returns and charges are fractions of the previous level.
 #[derive(Clone, Debug)]
@@ -22,6 +21,7 @@ pub(super) struct Step {
     pub volatility: Option<f64>,
     pub exposure: Decimal,
     pub interest: Decimal,
+    pub borrowing: Decimal,
     pub decrement: Decimal,
     /// Whether any component has a level of this very day.
     pub is_fresh: bool,
@@ -29,7 +29,7 @@ pub(super) struct Step {
 
 impl Step {
     pub fn growth(&self) -> Decimal {
-        Decimal::ONE + self.exposure * self.underlying_return + self.interest - self.decrement
+        Decimal::ONE + self.exposure * self.underlying_return + self.interest - self.borrowing - self.decrement
     }
 }
 
@@ -55,8 +55,9 @@ impl Formula<'_> {
             components: Vec::new(),
             underlying_return: self.underlying_return(at, warnings)?,
             volatility: None,
-            exposure: own.exposure.map_or(Decimal::ONE, |exposure| exposure.0),
+            exposure: own.exposure.map_or(Decimal::from(!own.components.is_empty() as u8), |exposure| exposure.0),
             interest: Decimal::ZERO,
+            borrowing: Decimal::ZERO,
             decrement: own
                 .decrement
                 .as_ref()
@@ -78,13 +79,12 @@ impl Formula<'_> {
                 .map_or(step.exposure, |wanted| wanted.min(step.exposure));
             step.volatility = Some(volatility);
         }
-        if let Some(interest) = &own.interest {
-            let rate = self.inputs.series(&interest.series, from, warnings)?
-                / (Decimal::ONE_HUNDRED / RateUnit::in_percent(interest.unit));
-            if rate.abs() >= 1_000_000.into() {
-                return Err(out_of_range(to).into());
-            }
-            step.interest = (Decimal::ONE - step.exposure) * per_year(rate, interest.days_a_year);
+        if let Some(rate) = &own.interest {
+            step.interest = (Decimal::ONE - step.exposure) * self.inputs.interest(rate, from, to, warnings)?;
+            step.is_fresh = own.components.is_empty() && self.inputs.has_value_of(rate, from);
+        }
+        if let Some(rate) = &own.borrowing {
+            step.borrowing = (-step.exposure).max(Decimal::ZERO) * self.inputs.interest(rate, from, to, warnings)?;
         }
         let held = self.holdings(self.reset_before(at), from, warnings)?;
         for (component, value) in own.components.iter().zip(&held) {
@@ -108,6 +108,9 @@ impl Formula<'_> {
     }
 
     fn underlying_return(&self, at: usize, warnings: &mut Vec<Diagnostic>) -> Result<Decimal> {
+        if self.own.components.is_empty() {
+            return Ok(Decimal::ZERO);
+        }
         let days = &self.inputs.days;
         let reset = self.reset_before(at);
         let mut value = |date| {
@@ -155,7 +158,7 @@ impl Formula<'_> {
         let end = if within < days.len() {
             days[within - 1]
         } else {
-            self.inputs.market.calendar.on_or_before(period_end).max(date)
+            self.spec.trading_days(self.inputs.market).on_or_before(period_end).max(date)
         };
         let sold = self.inputs.series(&hedge.forward, reset, warnings)?;
         let forward = self.inputs.series(&hedge.forward, date, warnings)?;

@@ -17,7 +17,7 @@ pub(super) const DATA: &str = "components' values";
 /// The close from which the weights have drifted by `date`: the index's first day, or the last reset if that is later.
 pub(super) fn origin(calculator: &Calculator<'_>, index: &Index, date: Date) -> Date {
     let Ok(own) = inputs::settings(index, date + 1) else { return date };
-    let calendar = &calculator.market.calendar;
+    let calendar = index.trading_days(calculator.market);
     let reset = calendar.on_or_before(own.reset.period(calendar.on_or_after(date + 1)).0 - 1).min(date);
     let drifts = own.hedge.is_some() || own.components.len() > 1;
     if drifts {

@@ -11,7 +11,7 @@ use super::settings::{Component, Derived};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::{Calculator, Currency, Request, Run, Series};
-use crate::language::spec::Spec;
+use crate::language::spec::{MoneyRate, Spec};
 use crate::language::{Index, Version};
 use crate::market::{Market, OLDEST_VALUE_DAYS, as_of};
 
@@ -41,18 +41,36 @@ pub(super) fn components(index: &Index) -> impl Iterator<Item = &Component> {
 
 /// The first and last day for which the data may have the components of the first and of the latest rules.
 pub(super) fn span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
-    calculator.underlying.spans.get(index.code().to_owned(), || find_span(calculator, index))
+    let (first, last) = calculator.underlying.spans.get(index.code().to_owned(), || find_span(calculator, index))?;
+    Ok((first, last.min(index.last_day())))
+}
+
+/// The series of an index that holds nothing but a money rate.
+fn money_rate(index: &Index) -> Option<&str> {
+    index.latest().section::<Derived>().filter(|own| own.components.is_empty())?.interest.as_ref()?.series.as_deref()
+}
+
+/// For such an index. By a calendar, a rate stands for some days after its last value, as long as other series go on.
+pub(super) fn span_of_rate(market: &Market, index: &Index) -> Result<Option<(Date, Date)>> {
+    let Some(id) = money_rate(index) else { return Ok(None) };
+    let values = market.series.get(id)?;
+    let own_last = values[values.len() - 1].0;
+    let last = market.series.last_day().filter(|_| index.trading_days(market).is_stated()).unwrap_or(own_last);
+    Ok(Some((values[0].0, last.min(own_last + OLDEST_VALUE_DAYS))))
 }
 
 fn find_span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
     let market = calculator.market;
+    if let Some(span) = span_of_rate(market, index)? {
+        return Ok(span);
+    }
     let of = |component: &Component| match &component.index {
         None => market.series.get(component.name()).map(|values| (values[0].0, values[values.len() - 1].0)),
         Some(code) => match calculator.catalog.get(code)? {
             under if under.latest().section::<Derived>().is_some() => span(calculator, under),
             under => {
                 let first = under.family().first_day(calculator, under).unwrap_or(Date::MIN);
-                let last = under.family().last_day(market, under);
+                let last = under.family().last_day(market, under).map(|last| last.min(under.last_day()));
                 Ok((
                     first,
                     last.ok_or_else(|| {
@@ -75,7 +93,8 @@ fn find_span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)>
 pub(super) fn first_needed(market: &Market, index: &Index, origin: Date, start: Date) -> Date {
     match settings(index, start + 1).ok().and_then(|own| own.volatility_target.as_ref()) {
         Some(target) => {
-            market.calendar.days_before(market.calendar.on_or_before(origin), target.returns + target.lag - 1)
+            let calendar = index.trading_days(market);
+            calendar.days_before(calendar.on_or_before(origin), target.returns + target.lag - 1)
         }
         None => origin,
     }
@@ -86,6 +105,7 @@ impl<'a> Inputs<'a> {
     pub fn gather(calculator: &'a Calculator<'_>, index: &'a Index, origin: Date, last: Date) -> Result<Self> {
         let market = calculator.market;
         let catalog = calculator.catalog;
+        let calendar = index.trading_days(market);
         let mut inputs = Self {
             market,
             runs: IndexMap::new(),
@@ -96,10 +116,11 @@ impl<'a> Inputs<'a> {
         };
         for code in index.sources().collect::<IndexSet<_>>() {
             let names = |version: &&Version| version.spec.sources().any(|(_, own)| own == code);
-            let joins =
-                index.versions.iter().find(names).map_or(origin, |version| {
-                    origin.max(market.calendar.on_or_before(version.from.max(origin + 1) - 1))
-                });
+            let joins = index
+                .versions
+                .iter()
+                .find(names)
+                .map_or(origin, |version| origin.max(calendar.on_or_before(version.from.max(origin + 1) - 1)));
             if joins > last {
                 continue;
             }
@@ -136,9 +157,12 @@ impl<'a> Inputs<'a> {
         {
             dates.extend(inputs.levels(component)?.iter().map(|(date, _)| *date).take_while(|date| *date <= last));
         }
+        if let Some(id) = money_rate(index) {
+            dates.extend(market.series.get(id)?.iter().map(|(date, _)| *date).take_while(|date| *date <= last));
+        }
         // Without a calendar, the components' own dates are the trading days.
-        inputs.days = match dates.first().zip(dates.last()).filter(|_| market.has("calendar")) {
-            Some((first, _)) => market.calendar.days(*first, last).collect(),
+        inputs.days = match dates.first().zip(dates.last()).filter(|_| calendar.is_stated()) {
+            Some((first, _)) => calendar.days(*first, last).collect(),
             None => dates.into_iter().collect(),
         };
         Ok(inputs)
@@ -179,6 +203,17 @@ impl<'a> Inputs<'a> {
     /// The latest value of a series by `date`.
     pub fn series(&self, id: &str, date: Date, warnings: &mut Vec<Diagnostic>) -> Result<Decimal> {
         Ok(self.latest(id, self.market.series.get(id)?, date, warnings)?.1)
+    }
+
+    /// What 1 earns at `rate` from one close to the next.
+    pub fn interest(&self, rate: &MoneyRate, from: Date, to: Date, warnings: &mut Vec<Diagnostic>) -> Result<Decimal> {
+        rate.series.iter().try_for_each(|id| self.series(id, from, warnings).map(drop))?;
+        rate.interest(self.market, from, to)
+    }
+
+    pub fn has_value_of(&self, rate: &MoneyRate, date: Date) -> bool {
+        let values = rate.series.as_ref().and_then(|id| self.market.series.get(id).ok()).unwrap_or_default();
+        as_of(values, date).is_some_and(|(dated, _)| *dated == date)
     }
 
     /// A component's latest level by `date` in its own currency, with the day of that level.

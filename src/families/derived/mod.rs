@@ -31,7 +31,7 @@ static SYNTAX: Syntax = Syntax {
         description: "The level follows the unrounded levels of other indices, or outside series.",
     }],
     required: &["derived"],
-    optional: &["inception", "formula.step", "currency"],
+    optional: &["inception", "formula.step", "currency", "calendar"],
     sections: &[Section::of::<Derived>("derived", &[])],
     instruments: None,
     vocabularies: &[],
@@ -69,7 +69,9 @@ impl Family for DerivedFamily {
     fn last_day(&self, market: &Market, index: &Index) -> Option<Date> {
         let of_series = inputs::components(index)
             .filter_map(|component| Some(market.series.get(component.series.as_ref()?).ok()?.last()?.0));
-        of_series.chain(market.prices.span().filter(|_| index.sources().next().is_some()).map(|(_, last)| last)).min()
+        let of_rate = inputs::span_of_rate(market, index).ok().flatten().map(|(_, last)| last);
+        let of_indices = market.last_price_day().filter(|_| index.sources().next().is_some());
+        of_series.chain(of_rate).chain(of_indices).min()
     }
 
     fn start_date(&self, calculator: &Calculator<'_>, index: &Index) -> Option<Date> {

@@ -6,13 +6,15 @@ use serde::Deserialize;
 
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
+use crate::language::spec::MoneyRate;
 use crate::language::{Checker, Clause, FamilySettings};
-use crate::tables::RateUnit;
 
 /// An index of other indices or outside series.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Derived {
+    /// Without any, the index only earns `interest`.
+    #[serde(default)]
     #[schemars(length(min = 1, max = 100))]
     pub components: Vec<Component>,
     /// At which closes the weights and the hedge are set again; `monthly` unless set.
@@ -24,7 +26,9 @@ pub(super) struct Derived {
     pub exposure: Option<Number>,
     pub volatility_target: Option<VolatilityTarget>,
     /// What the part that is not exposed earns, and what is paid for exposure above 1.
-    pub interest: Option<Interest>,
+    pub interest: Option<MoneyRate>,
+    /// What it costs to borrow that which a negative exposure sells short.
+    pub borrowing: Option<MoneyRate>,
     pub decrement: Option<Decrement>,
     pub clause: Option<Clause>,
 }
@@ -81,17 +85,6 @@ pub(super) struct VolatilityTarget {
     pub days_a_year: u32,
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Interest {
-    /// The series of the rate. That of the previous trading day applies.
-    pub series: String,
-    /// What the rate is in; `percent` unless set.
-    pub unit: Option<RateUnit>,
-    #[schemars(range(min = 1, max = 366))]
-    pub days_a_year: u32,
-}
-
 /// Taken off for each calendar day.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -142,7 +135,23 @@ impl FamilySettings for Derived {
             );
         }
         let total: Decimal = self.components.iter().map(Component::weight).sum();
-        if total != Decimal::ONE {
+        for (key, rate) in [("interest", &self.interest), ("borrowing", &self.borrowing)] {
+            rate.iter().for_each(|rate| checker.money_rate(rate, &["derived", key]));
+        }
+        if self.borrowing.is_some() && self.exposure.is_none_or(|exposure| exposure.0 >= Decimal::ZERO) {
+            checker.fault(
+                &["derived", "borrowing"],
+                "nothing is sold short, so nothing is borrowed",
+                "make the exposure negative, or remove this",
+            );
+        }
+        if self.components.is_empty() {
+            let has_overlay = self.hedge.is_some() || self.exposure.is_some() || self.volatility_target.is_some();
+            if has_overlay || self.interest.as_ref().is_none_or(|rate| rate.series.is_none()) {
+                let fix = "give `components`, or for an index of a money rate only `interest` with its `series`";
+                checker.fault(&["derived"], "there are no components", fix);
+            }
+        } else if total != Decimal::ONE {
             checker.fault(
                 &["derived", "components"],
                 format!("the weights add up to {total}"),

@@ -49,8 +49,14 @@ impl Checks<'_> {
         let market = self.inputs.market;
         let levels = self.own.components.iter().filter_map(|component| component.series.as_ref());
         let levels = levels.chain(self.own.hedge.as_ref().map(|hedge| &hedge.forward));
-        let rates = self.own.interest.iter().map(|interest| (&interest.series, SeriesUse::Rate));
-        let is_open = |date| market.has("calendar") && market.calendar.is_open(date);
+        let rates = self
+            .own
+            .interest
+            .iter()
+            .chain(&self.own.borrowing)
+            .filter_map(|rate| Some((rate.series.as_ref()?, SeriesUse::Rate)));
+        let calendar = self.spec.trading_days(market);
+        let is_open = |date| calendar.is_stated() && calendar.is_open(date);
         let of_one = |(id, used_as): (&String, SeriesUse)| {
             let shifted = market.series.shifted_dates(id, self.span, is_open);
             market.series.jumps(id, used_as, self.span).into_iter().chain(shifted)
@@ -74,7 +80,7 @@ impl Checks<'_> {
         let id = &self.own.hedge.as_ref()?.forward;
         let forwards = self.inputs.market.series.get(id).ok()?;
         let if_turned = |date: &Date| {
-            let spot = self.inputs.spot(self.spec, &self.own.components[0], *date).ok()??;
+            let spot = self.inputs.spot(self.spec, self.own.components.first()?, *date).ok()??;
             let (_, forward) = as_of(forwards, *date)?;
             let premium = (to_float(*forward) / to_float(spot) - 1.0).abs();
             let turned = (to_float(*forward) * to_float(spot) - 1.0).abs();

@@ -54,7 +54,7 @@ pub(crate) struct SeriesChoice {
 pub(crate) struct MonthlyExpiry {
     /// 3 for the third such weekday of the month.
     #[schemars(range(min = 1, max = 4))]
-    pub week: u8,
+    pub week: i8,
     pub weekday: Weekday,
 }
 

@@ -112,6 +112,12 @@ impl Describer<'_> {
         if let Some(start) = &spec.inception {
             self.say(&["inception"], &start.clause, format!("It starts at {} on {}.", start.value.0, start.date));
         }
+        if let Some(last) = spec.last_day {
+            self.say(&["last_day"], &None, format!("Its last value is that of {last}."));
+        }
+        if let Some(name) = &spec.calendar {
+            self.say(&["calendar"], &None, format!("Its trading days are those of the calendar {name}."));
+        }
         let currency = also(spec.currency.as_ref().map(|currency| format!("in {currency}")));
         let when =
             if spec.frequency == Frequency::RealTime { "during the day and at the close" } else { "at the close" };

@@ -4,7 +4,9 @@ use super::{Describer, all, also, hook};
 use crate::basics::text::counted;
 use crate::language::fields::Field;
 use crate::language::rule::Script;
-use crate::language::spec::{Combine, DerivedField, GroupField, Keep, Measure, RatingField, RatingSubject, Spec, Tie};
+use crate::language::spec::{
+    Combine, DerivedField, GroupField, IfClosed, Keep, Measure, MonthDay, RatingField, RatingSubject, Spec, Tie,
+};
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -30,12 +32,20 @@ fn ranking(keep: Keep, by: Option<&Field>, script: Option<&Script>, ties: &[Tie]
     format!("the {} {measure}; a tie goes to {ties}the lowest id", end(keep))
 }
 
-fn day(day: Option<i32>, trading_day: Option<i32>) -> String {
-    match trading_day {
-        Some(-1) => "the last trading day".to_owned(),
-        Some(back @ ..0) => format!("trading day {} from the end", -back),
-        Some(day) => format!("trading day {day}"),
-        None => format!("day {}", day.unwrap_or(1)),
+fn day(day: MonthDay) -> String {
+    match day {
+        MonthDay::TradingDay(-1) => "the last trading day".to_owned(),
+        MonthDay::TradingDay(back @ ..0) => format!("trading day {} from the end", -back),
+        MonthDay::TradingDay(day) => format!("trading day {day}"),
+        MonthDay::Date(day) => format!("day {day}"),
+        MonthDay::Weekday(weekday, week) => {
+            let nth = ["first", "second", "third", "fourth"][usize::from(week.unsigned_abs().clamp(1, 4)) - 1];
+            match week {
+                -1 => format!("the last {weekday:?}"),
+                ..0 => format!("the {nth} last {weekday:?}"),
+                _ => format!("the {nth} {weekday:?}"),
+            }
+        }
     }
 }
 
@@ -81,9 +91,9 @@ impl Describer<'_> {
             let effective = &review.effective;
             let later = match (effective.trading_days_later, effective.months_later.unwrap_or(0)) {
                 (Some(days), _) => format!("{} later", counted(days, "trading day")),
-                (_, 0) => format!("on {} of the same month", day(effective.day, effective.trading_day)),
-                (_, 1) => format!("on {} of the next month", day(effective.day, effective.trading_day)),
-                (_, months) => format!("on {} of the month {months} later", day(effective.day, effective.trading_day)),
+                (_, 0) => format!("on {} of the same month", day(effective.month_day())),
+                (_, 1) => format!("on {} of the next month", day(effective.month_day())),
+                (_, months) => format!("on {} of the month {months} later", day(effective.month_day())),
             };
             let cut_off = also(
                 (review.cut_off > 0)
@@ -92,26 +102,67 @@ impl Describer<'_> {
             let window = also(review.look_back_months.map(|months| {
                 format!("The look-back is the {} before the review's month.", counted(months as usize, "month"))
             }));
-            let dates =
-                format!("Reviews are on {} of {months}, and take effect {later}", day(review.day, review.trading_day));
-            self.say(
-                &["review"],
-                &review.clause,
-                format!("{dates}; a closed day moves to the next trading day.{cut_off}{window}"),
-            );
+            let dates = format!("Reviews are on {} of {months}, and take effect {later}", day(review.month_day()));
+            let moved = if review.if_closed == IfClosed::Next {
+                "a closed day moves to the next trading day"
+            } else {
+                "a review on a closed day moves to the trading day before"
+            };
+            self.say(&["review"], &review.clause, format!("{dates}; {moved}.{cut_off}{window}"));
+            if let Some(last) = review.last {
+                self.say(
+                    &["review", "last"],
+                    &review.clause,
+                    format!("No review is held after {last}, and the last list stays."),
+                );
+            }
         }
         if let Some(universe) = &spec.universe {
-            self.say(
-                &["universe"],
-                &universe.clause,
-                format!("The candidates are the constituents of {}.", all(&universe.union_of)),
-            );
+            let text = match &universe.list {
+                Some(list) => format!(
+                    "The candidates are those of the given list {list}, which changes on its own dates. Its quantities, where it has any, are held as they are."
+                ),
+                None => format!("The candidates are the constituents of {}.", all(&universe.union_of)),
+            };
+            self.say(&["universe"], &universe.clause, text);
         }
-        for (name, field) in &spec.fields {
+        for (name, table) in &spec.tables {
+            let row = if table.date.is_some() { "latest row by the review" } else { "row" };
+            let age = also(
+                table
+                    .oldest_days
+                    .map(|days| format!("A row that is over {} old does not count.", counted(days as usize, "day"))),
+            );
+            let text = format!(
+                "The table {name} gives a {noun}'s {}, from the {row} for its {}.{age}",
+                all(&table.columns),
+                table.key
+            );
+            self.say(&["tables", name], &table.clause, text);
+        }
+        for (name, field) in spec.fields.iter().filter(|(_, field)| field.joined.is_none()) {
             self.say(&["fields", name], &field.clause, format!("A {noun}'s {name} is {}.", derivation(field, noun)));
         }
         self.rules(&["eligibility"], noun, &spec.eligibility);
+        if let Some(lists) = spec.selection.lockout {
+            let text = format!(
+                "A {noun} that leaves stays off {}, counting the one that it leaves at.",
+                counted(lists, "list")
+            );
+            self.say(&["selection", "lockout"], &None, text);
+        }
+        if let Some(lists) = spec.selection.minimum_run {
+            let text = format!(
+                "A constituent that has been on fewer than {} in a row keeps its place while it is eligible.",
+                counted(lists, "list")
+            );
+            self.say(&["selection", "minimum_run"], &None, text);
+        }
         if let Some(one) = &spec.selection.one_per {
+            let kept = one
+                .count
+                .filter(|count| *count > 1)
+                .map_or(format!("one {noun}, that"), |count| format!("up to {}, those", counted(count, noun)));
             let rank = ranking(one.keep, one.by.as_ref(), one.script.as_ref(), &one.ties);
             let buffer = also(
                 one.buffer.map(|buffer| format!("A constituent stays unless it is beaten by more than {}.", buffer.0)),
@@ -119,7 +170,7 @@ impl Describer<'_> {
             self.say(
                 &["selection", "one_per"],
                 &one.clause,
-                format!("Each {} keeps one {noun}, that with {rank}.{buffer}", one.group),
+                format!("Each {} keeps {kept} with {rank}.{buffer}", one.group),
             );
         }
         if let Some(top) = &spec.selection.top {
@@ -130,10 +181,15 @@ impl Describer<'_> {
                 top.entry_rank.map(|rank| format!("A newcomer among the first {rank} always enters.")),
             )
             .as_str();
+            let limit = also(
+                top.at_most
+                    .as_ref()
+                    .map(|own| format!("A {noun} is passed over if its {} has {} already.", own.per, own.count)),
+            );
             self.say(
                 &["selection", "top"],
                 &top.clause,
-                format!("The list is the {} with {rank}.{buffer}", counted(top.count, noun)),
+                format!("The list is the {} with {rank}.{buffer}{limit}", counted(top.count, noun)),
             );
         }
     }

@@ -1,8 +1,22 @@
 //! How constituents are weighted, and what decisions may do.
 
+use std::collections::BTreeMap;
+
 use super::{Describer, all, also, hook, percent};
 use crate::basics::text::counted;
-use crate::language::spec::{Fallback, Scheme, Spec};
+use crate::basics::yaml::Number;
+use crate::language::spec::{Fallback, LargeGroups, Largest, Scheme, Spec};
+
+fn exceptions(except: &BTreeMap<String, Number>) -> String {
+    let limits = except.iter().map(|(group, limit)| format!("{} for {group}", percent(limit.0)));
+    also((!except.is_empty()).then(|| format!("The limit is {}.", all(limits))))
+}
+
+fn together(large: Option<LargeGroups>, largest: Option<Largest>) -> String {
+    also(large.map(|own| format!("Those above {} come to at most {}.", percent(own.above.0), percent(own.total.0))))
+        + also(largest.map(|own| format!("The {} largest come to at most {}.", own.count, percent(own.total.0))))
+            .as_str()
+}
 
 impl Describer<'_> {
     /// `market_value` is the family's own name for what weights go by unless the definition says otherwise.
@@ -24,10 +38,30 @@ impl Describer<'_> {
             &spec.weighting.clause,
             format!("At each review, constituents are weighted {scheme}."),
         );
+        if let Some(target) = &spec.weighting.target {
+            let field = target.field.replace('_', " ");
+            let text = format!(
+                "Each weight is multiplied by exp(k x {field}), with the k that makes the mean {field} {} at a review.",
+                target.mean.0
+            );
+            self.say(&["weighting", "target"], &target.clause, text);
+        }
         for (id, cap) in &spec.weighting.caps {
-            let large = also(cap.large.map(|large| {
-                format!("Those above {} come to at most {}.", percent(large.above.0), percent(large.total.0))
-            }));
+            let large = exceptions(&cap.except) + together(cap.large, cap.largest).as_str();
+            let drift = match &cap.between_reviews {
+                None if cap.large.is_some() || cap.largest.is_some() => {
+                    " Weights drift between reviews, and may pass these limits.".to_owned()
+                }
+                None => String::new(),
+                Some(own) => {
+                    let limits = together(own.large.or(cap.large), own.largest.or(cap.largest));
+                    let max = percent(own.max.unwrap_or(cap.max).0);
+                    format!(
+                        " The list is weighted again after any close that passes these limits: no {} is above {max}.{limits}",
+                        cap.per
+                    )
+                }
+            };
             let fallback = if cap.if_too_few == Fallback::Equal {
                 " If there are too few for that, all weigh the same."
             } else {
@@ -36,7 +70,11 @@ impl Describer<'_> {
             self.say(
                 &["weighting", "caps", id],
                 &cap.clause,
-                format!("No {} may weigh more than {} at a review.{large}{fallback}", cap.per, percent(cap.max.0)),
+                format!(
+                    "No {} may weigh more than {} at a review.{large}{fallback}{drift}",
+                    cap.per,
+                    percent(cap.max.0)
+                ),
             );
         }
         for (id, floor) in &spec.weighting.floors {
@@ -48,7 +86,12 @@ impl Describer<'_> {
             self.say(
                 &["weighting", "floors", id],
                 &floor.clause,
-                format!("No {} may weigh less than {} at a review.{fallback}", floor.per, percent(floor.min.0)),
+                format!(
+                    "No {} may weigh less than {} at a review.{}{fallback}",
+                    floor.per,
+                    percent(floor.min.0),
+                    exceptions(&floor.except)
+                ),
             );
         }
     }

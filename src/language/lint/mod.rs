@@ -145,8 +145,11 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
     if let Some(top) = &spec.selection.top {
         let too_few =
             spec.minimum.as_ref().filter(|minimum| minimum.count > top.count).map(|_| "the minimum count".to_owned());
-        let mut caps =
-            spec.weighting.caps.iter().filter(|(_, cap)| cap.max.0 * Decimal::from(top.count) < Decimal::ONE);
+        let mut caps = spec
+            .weighting
+            .caps
+            .iter()
+            .filter(|(_, cap)| cap.except.is_empty() && cap.max.0 * Decimal::from(top.count) < Decimal::ONE);
         if let Some(what) = too_few.or_else(|| caps.next().map(|(id, _)| format!("the cap `{id}`"))) {
             let message = format!("{code}: a list of the top {} can never meet {what}", top.count);
             lints.push(lint("never-top".to_owned(), message, (version, &["selection", "top"]), &[index]));

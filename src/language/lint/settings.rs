@@ -6,6 +6,7 @@ use crate::basics::yaml::Node;
 use crate::language::hooks::Hook;
 use crate::language::index::{Index, Version};
 use crate::language::rule::Script;
+use crate::language::spec::MonthDay;
 
 /// The settings that an amendment changes only from the next review on.
 const AT_REVIEWS: [&str; 6] = ["universe", "fields", "eligibility", "selection", "minimum", "weighting"];
@@ -20,7 +21,11 @@ impl Index {
         let Version { from, spec, tree, .. } = &self.versions[at + 1];
         let changes = |key: &&str| before.get(key).map(Node::to_exact_json) != tree.get(key).map(Node::to_exact_json);
         let review = spec.review.as_ref().filter(|_| AT_REVIEWS.iter().any(changes))?;
-        let day = review.day.or(review.trading_day.map(|day| (day * 7 / 5).rem_euclid(32)))?;
+        let day = match review.month_day() {
+            MonthDay::Date(day) => day,
+            MonthDay::TradingDay(day) => (day * 7 / 5).rem_euclid(32),
+            MonthDay::Weekday(_, week) => (7 * i32::from(week)).rem_euclid(35),
+        };
         let months = (0..=12)
             .map(|months| from.first_of_month().add_months(months))
             .filter(|month| review.months.contains(&month.month()));

@@ -3,18 +3,22 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::JoinedColumn;
 use crate::language::fields::Field;
 use crate::language::{Clause, Script};
 use crate::market::LadderId;
 
 /// Give one of `script`, `rating` and `group`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DerivedField {
     /// A Rhai hook, or the path of a `.rhai` file.
     pub script: Option<Script>,
     pub rating: Option<RatingField>,
     pub group: Option<GroupField>,
+    /// For a column of one of the definition's `tables`, which is added here when the definition is checked.
+    #[serde(skip)]
+    pub joined: Option<JoinedColumn>,
     pub clause: Option<Clause>,
 }
 

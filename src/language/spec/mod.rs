@@ -2,6 +2,8 @@
 
 mod derived_field;
 mod hours;
+mod money_rate;
+mod own_table;
 mod publication;
 mod schedule;
 mod selection;
@@ -16,11 +18,13 @@ use serde::Deserialize;
 
 pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure, RatingField, RatingSubject};
 pub(crate) use self::hours::{Hours, Session};
+pub(crate) use self::money_rate::MoneyRate;
+pub(crate) use self::own_table::{JoinedColumn, JoinedTable};
 pub(crate) use self::publication::ApprovalNeeded;
 use self::publication::PublicationLimits;
-pub(crate) use self::schedule::{ReviewSchedule, Weekday};
+pub(crate) use self::schedule::{IfClosed, MonthDay, ReviewSchedule, Weekday};
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
-pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Scheme, Weighting};
+pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Largest, Scheme, Target, Weighting};
 use super::fields::Field;
 use super::grammar::FamilySettings;
 use super::hooks::Hook;
@@ -28,6 +32,7 @@ use super::literal::Clause;
 use super::rule::{Rule, Script};
 use crate::basics::date::Date;
 use crate::basics::yaml::Number;
+use crate::market::{Calendar, Market};
 
 /// Rules by id. A child adds one, replaces one, or drops one with `null`.
 pub(crate) type Rules = IndexMap<String, Rule>;
@@ -43,6 +48,8 @@ pub(crate) struct Spec {
     /// The rulebook that the clauses refer to.
     pub methodology: Option<String>,
     pub inception: Option<Inception>,
+    /// The day of the last value, after which the index has ended.
+    pub last_day: Option<Date>,
     pub formula: Formula,
     /// `real_time` gives values during the day as well as at the close.
     #[serde(default)]
@@ -50,6 +57,8 @@ pub(crate) struct Spec {
     /// The currency of the calculation. Bonds in another are converted through the fx table.
     #[schemars(regex(pattern = "^[A-Z]{3}$"))]
     pub currency: Option<String>,
+    /// The name of its trading days in the calendars table. Without it, they are those of the calendar table.
+    pub calendar: Option<String>,
     #[serde(default)]
     pub rounding: Rounding,
     pub review: Option<ReviewSchedule>,
@@ -57,6 +66,9 @@ pub(crate) struct Spec {
     /// Columns of your own in the bonds table. One needs naming only if it looks like a misspelt built-in field.
     #[serde(default)]
     pub columns: Vec<String>,
+    /// Tables of your own, by their names in the data folder.
+    #[serde(default)]
+    pub tables: IndexMap<String, JoinedTable>,
     /// Derived fields by name, for rules, rankings, caps and other hooks to use.
     #[serde(default)]
     pub fields: IndexMap<String, DerivedField>,
@@ -100,6 +112,17 @@ impl Spec {
         united.chain(self.sections.iter().flat_map(|section| section.sources()))
     }
 
+    /// Its trading days. A calendar that the data lack is reported before anything is calculated.
+    #[inline]
+    pub fn trading_days<'m>(&self, market: &'m Market) -> &'m Calendar {
+        market.calendar_named(self.calendar.as_deref()).unwrap_or(&market.calendar)
+    }
+
+    /// The name of its list in the lists table, if it follows one.
+    pub fn given_list(&self) -> Option<&str> {
+        self.universe.as_ref()?.list.as_deref()
+    }
+
     /// The ids of the rules that can be waived.
     pub fn rule_ids(&self) -> impl Iterator<Item = &str> {
         self.rule_sets().flat_map(|(_, rules)| rules.keys()).map(String::as_str)
@@ -112,6 +135,7 @@ impl Spec {
         let mut fields: Vec<&Field> = scripts.flat_map(Script::hook).flat_map(Hook::instrument_fields).collect();
         fields.extend(rules.filter_map(|rule| rule.field.as_ref()));
         fields.extend(derived.group.iter().flat_map(|group| group.of.iter().chain([&group.per])));
+        fields.extend(derived.joined.map(|joined| &self.tables[joined.table].key));
         fields.extend(derived.rating.iter().flat_map(|rating| &rating.on));
         fields
     }
@@ -122,14 +146,17 @@ impl Spec {
         let Self {
             inception,
             currency,
+            calendar,
             review,
             universe,
+            tables,
             fields,
             eligibility,
             selection,
             minimum,
-            weighting: Weighting { scheme, script, caps, floors, clause },
+            weighting: Weighting { scheme, script, target, caps, floors, clause },
             decisions: Decisions { additions, watch },
+            last_day: _,
             name: _,
             note: _,
             methodology: _,
@@ -144,10 +171,10 @@ impl Spec {
         } = self;
         let rules: Vec<_> = eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause)).collect();
         (
-            (inception.as_ref().map(|inception| inception.date), currency),
-            (review, universe, fields.as_slice()),
+            (inception.as_ref().map(|inception| inception.date), currency, calendar),
+            (review, universe, tables.as_slice(), fields.as_slice()),
             (rules, selection, minimum),
-            (scheme, script, caps.as_slice(), floors.as_slice(), clause),
+            (scheme, script, target, caps.as_slice(), floors.as_slice(), clause),
             (additions, watch.as_slice()),
         )
     }
@@ -203,13 +230,16 @@ impl Default for Rounding {
     }
 }
 
-/// Where candidates come from, if not from the whole bonds table.
+/// Where candidates come from, if not from the whole table of instruments. Give `union_of` or `list`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Union {
     /// The codes of the indices whose constituents are the candidates.
+    #[serde(default)]
     #[schemars(length(min = 1))]
     pub union_of: Vec<String>,
+    /// The name of a list in the lists table. Its dates take the place of reviews.
+    pub list: Option<String>,
     pub clause: Option<Clause>,
 }
 

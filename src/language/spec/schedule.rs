@@ -19,6 +19,16 @@ pub(crate) struct ReviewSchedule {
     /// In place of `day`: 1 is the month's first trading day, and -1 its last.
     #[schemars(range(min = -23, max = 23))]
     pub trading_day: Option<i32>,
+    /// In place of `day`: a day of the week, such as the third Friday with `week: 3`.
+    pub weekday: Option<Weekday>,
+    /// 1 for the month's first such weekday, and -1 for its last.
+    #[schemars(range(min = -4, max = 4))]
+    pub week: Option<i8>,
+    /// Where a review on a closed day moves to: the `next` trading day unless set.
+    #[serde(default)]
+    pub if_closed: IfClosed,
+    /// No review is held after this day, and the last list stays.
+    pub last: Option<Date>,
     /// The review goes by the facts of this many trading days earlier.
     #[serde(default)]
     #[schemars(range(max = 60))]
@@ -42,6 +52,11 @@ pub(crate) struct Effective {
     /// In place of `day`: 1 is the month's first trading day, and -1 its last.
     #[schemars(range(min = -23, max = 23))]
     pub trading_day: Option<i32>,
+    /// In place of `day`: a day of the week, such as the third Friday with `week: 3`.
+    pub weekday: Option<Weekday>,
+    /// 1 for the month's first such weekday, and -1 for its last.
+    #[schemars(range(min = -4, max = 4))]
+    pub week: Option<i8>,
     /// In place of the others: so many trading days after the review.
     #[schemars(range(min = 1, max = 60))]
     pub trading_days_later: Option<usize>,
@@ -60,9 +75,45 @@ pub(crate) enum Weekday {
 impl Weekday {
     pub const NAMES: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-    /// The `week`th such day in the month of `date`, counted from 1.
-    pub fn in_month_of(self, date: Date, week: u8) -> Date {
-        let first = date.first_of_month();
-        first + (self as i32 - first.days_from_monday()).rem_euclid(7) + 7 * (i32::from(week) - 1)
+    /// The `week`th such day in the month of `date`, counted from 1, or back from -1.
+    pub fn in_month_of(self, date: Date, week: i8) -> Date {
+        let first = date.first_of_month().add_months((week < 0).into());
+        first + (self as i32 - first.days_from_monday()).rem_euclid(7) + 7 * (i32::from(week) - i32::from(week > 0))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum IfClosed {
+    #[default]
+    Next,
+    Previous,
+}
+
+/// One of the ways to name a day of each month.
+#[derive(Clone, Copy)]
+pub(crate) enum MonthDay {
+    Date(i32),
+    /// Counted from 1, or back from -1, as is a week.
+    TradingDay(i32),
+    Weekday(Weekday, i8),
+}
+
+impl MonthDay {
+    fn of(day: Option<i32>, trading_day: Option<i32>, weekday: Option<Weekday>, week: Option<i8>) -> Self {
+        let by_weekday = weekday.zip(week).map(|(weekday, week)| Self::Weekday(weekday, week));
+        trading_day.map(Self::TradingDay).or(by_weekday).unwrap_or(Self::Date(day.unwrap_or(1)))
+    }
+}
+
+impl ReviewSchedule {
+    pub fn month_day(&self) -> MonthDay {
+        MonthDay::of(self.day, self.trading_day, self.weekday, self.week)
+    }
+}
+
+impl Effective {
+    pub fn month_day(&self) -> MonthDay {
+        MonthDay::of(self.day, self.trading_day, self.weekday, self.week)
     }
 }

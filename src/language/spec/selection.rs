@@ -13,6 +13,12 @@ use crate::language::{Clause, Script};
 pub(crate) struct Selection {
     pub one_per: Option<OnePer>,
     pub top: Option<Top>,
+    /// A constituent that has been on fewer lists in a row than this keeps its place while it is eligible.
+    #[schemars(range(min = 1, max = 1000))]
+    pub minimum_run: Option<usize>,
+    /// One that leaves stays off this many lists, counting the one that it leaves at.
+    #[schemars(range(min = 1, max = 1000))]
+    pub lockout: Option<usize>,
 }
 
 /// Keeps the best bond of each group.
@@ -21,6 +27,9 @@ pub(crate) struct Selection {
 pub(crate) struct OnePer {
     /// The field that makes a group, such as `issuer`.
     pub group: Field,
+    /// How many each group keeps; 1 unless set.
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub count: Option<usize>,
     /// The field to rank by.
     pub by: Option<Field>,
     /// A hook that gives the score to rank by.
@@ -61,6 +70,8 @@ pub(crate) struct Top {
     /// A newcomer with this rank or a better one enters, even if a constituent within the buffer must go.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub entry_rank: Option<usize>,
+    /// An instrument is passed over once its group has its places.
+    pub at_most: Option<PerGroup>,
     pub clause: Option<Clause>,
 }
 
@@ -85,4 +96,13 @@ impl Top {
     pub fn protected_ranks(&self) -> Option<usize> {
         self.exit_rank.or((self.buffer > 0).then_some(self.count + self.buffer))
     }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PerGroup {
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub count: usize,
+    /// The field that makes a group, such as `issuer`.
+    pub per: Field,
 }

@@ -1,5 +1,7 @@
 //! How constituents are weighted, and the limits on their weights.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -16,6 +18,7 @@ pub(crate) struct Weighting {
     pub scheme: Scheme,
     /// For the `script` scheme: a hook that gives a number to which the bond's weight is proportional.
     pub script: Option<Script>,
+    pub target: Option<Target>,
     /// Caps by id. All of them hold at once.
     #[serde(default)]
     pub caps: IndexMap<String, Cap>,
@@ -42,8 +45,13 @@ pub(crate) struct Cap {
     /// The largest weight, as a fraction: 0.13 is 13%.
     #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
     pub max: Number,
+    /// Other limits for the groups of these names.
+    #[serde(default)]
+    pub except: BTreeMap<String, Number>,
     /// A limit on the large groups together, as in the 5/10/40 rule.
     pub large: Option<LargeGroups>,
+    pub largest: Option<Largest>,
+    pub between_reviews: Option<Trigger>,
     /// If there are too few groups for the cap: an `error`, the default, or `equal` weights for all groups.
     #[serde(default)]
     pub if_too_few: Fallback,
@@ -76,8 +84,40 @@ pub(crate) struct Floor {
     /// The least weight, as a fraction.
     #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
     pub min: Number,
+    /// Other limits for the groups of these names.
+    #[serde(default)]
+    pub except: BTreeMap<String, Number>,
     /// If there are too many groups for the floor: an `error`, the default, or `equal` weights for all groups.
     #[serde(default)]
     pub if_too_many: Fallback,
+    pub clause: Option<Clause>,
+}
+
+/// The `count` largest groups come to at most `total`. The cap is lowered until they do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Largest {
+    #[schemars(range(min = 1, max = 1_000_000))]
+    pub count: usize,
+    #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
+    pub total: Number,
+}
+
+/// The list is weighted again after any close at which one of these limits is passed. Each is the cap's own unless set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Trigger {
+    #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
+    pub max: Option<Number>,
+    pub large: Option<LargeGroups>,
+    pub largest: Option<Largest>,
+}
+
+/// Multiplies each weight by `exp(k x field)`, with the k that makes the field's weighted mean `mean`, after any caps.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Target {
+    pub field: Field,
+    pub mean: Number,
     pub clause: Option<Clause>,
 }

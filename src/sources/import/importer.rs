@@ -20,6 +20,9 @@ use crate::tables::DataFolder;
 
 const MOST_CONFLICTS: usize = 20;
 
+/// The rows of the best board so far, and its rank.
+type RankedRows = (BoardRank, Vec<(Record, Place)>);
+
 pub(crate) struct Importer {
     _lock: FolderLock,
     path: PathBuf,
@@ -29,7 +32,7 @@ pub(crate) struct Importer {
     stores: BTreeMap<Kind, Store>,
     constants: BTreeMap<String, Constants>,
     /// By day and bond: the best rows so far.
-    ranked_prices: BTreeMap<(String, String), (BoardRank, Vec<(Record, Place)>)>,
+    ranked_prices: BTreeMap<(String, String), RankedRows>,
     conflicts: Vec<Diagnostic>,
     withdrawn: Vec<Record>,
     left_out: BTreeSet<String>,

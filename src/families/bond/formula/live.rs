@@ -7,7 +7,7 @@ use super::sums::{Averaging, Sums, Totals};
 use super::valuation::Basket;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Diagnostic;
-use crate::families::bond::cash::{cash_held, cash_value};
+use crate::families::bond::cash::{cash_brought, cash_growth, cash_held};
 use crate::families::bond::mark::Mark;
 use crate::families::bond::settings::{Cash, Valuation};
 use crate::language::spec::Spec;
@@ -17,6 +17,7 @@ pub(in crate::families::bond) struct LiveTotals {
     date: Date,
     averaging: Averaging,
     cash: Option<(Decimal, Decimal)>,
+    cash_growth: Option<Decimal>,
     /// For each currency: the sums, the places of a unit, and the rate into the index's currency.
     groups: Vec<(Sums, u32, Decimal)>,
     /// Each constituent's group and units.
@@ -32,12 +33,13 @@ impl LiveTotals {
         mark: impl Fn(BondId) -> Option<Mark>,
     ) -> Result<Self, Diagnostic> {
         let averaging = Averaging::new(market, spec);
-        let cash = cash_held(market, spec, basket.list, market.calendar.on_or_before(date - 1))?;
-        let brought = cash_value(market, basket.currency, &cash, date)?;
+        let previous = spec.trading_days(market).on_or_before(date - 1);
+        let brought = cash_brought(market, spec, &cash_held(market, spec, basket.list, previous)?, previous, date)?;
         let mut live = Self {
             date,
             averaging,
             cash: (Valuation::of(spec).cash == Cash::Held).then_some((brought, brought)),
+            cash_growth: cash_growth(market, spec, previous, date)?,
             groups: Vec::new(),
             holdings: FxHashMap::default(),
         };
@@ -68,6 +70,6 @@ impl LiveTotals {
                 groups.iter().map(|(sums, places, rate)| (sums.totals(*places, self.averaging), *rate)),
             )),
         });
-        Totals { cash: self.cash, ..totals }
+        Totals { cash: self.cash, cash_growth: self.cash_growth, ..totals }
     }
 }

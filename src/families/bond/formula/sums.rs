@@ -189,6 +189,7 @@ impl Sums {
             fresh: self.counts[FRESH] as u32,
             extreme: self.counts[EXTREME] as u32,
             cash: None,
+            cash_growth: None,
         }
     }
 }
@@ -211,6 +212,8 @@ pub(in crate::families::bond) struct Totals {
     pub extreme: u32,
     /// If cash is held: that from before this day's payments, and with them.
     pub cash: Option<(Decimal, Decimal)>,
+    /// What 1 of cash has grown to since the close before, if cash earns interest.
+    pub cash_growth: Option<Decimal>,
 }
 
 impl Totals {
@@ -247,6 +250,7 @@ impl Totals {
             fresh: parts.iter().map(|(part, _)| part.fresh).sum(),
             extreme: parts.iter().map(|(part, _)| part.extreme).sum(),
             cash: None,
+            cash_growth: None,
         }
     }
 }

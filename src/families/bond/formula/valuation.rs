@@ -10,7 +10,7 @@ use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::number::round;
 use crate::basics::revision::Correction;
 use crate::basics::{deadline, fast_paths};
-use crate::families::bond::cash::{cash_held, cash_value};
+use crate::families::bond::cash::{cash_growth, cash_held, cash_value};
 use crate::families::bond::holdings::{too_large, unit_places, with_terms};
 use crate::families::bond::settings::{Cash, Valuation};
 use crate::families::bond::valuer::Valuer;
@@ -156,7 +156,7 @@ pub(in crate::families::bond) fn value_baskets<'a>(
     let mut sums = Vec::new();
     let mut cash_balances: Vec<_> =
         baskets.iter().map(|basket| cash_held(market, spec, basket.list, days[0])).collect();
-    for &date in days {
+    for (at, &date) in days.iter().enumerate() {
         if let Err(stopped) = deadline::check() {
             return vec![Err(stopped); baskets.len()];
         }
@@ -167,6 +167,7 @@ pub(in crate::families::bond) fn value_baskets<'a>(
             running[cell].add(&before);
         }
         layout.sum_groups(&running, &mut sums);
+        let growth = at.checked_sub(1).map_or(Ok(None), |before| cash_growth(market, spec, days[before], date));
         let mut rest = &sums[..];
         for (((basket, groups), result), balances) in
             baskets.iter().zip(&grouped).zip(&mut results).zip(&mut cash_balances)
@@ -174,6 +175,14 @@ pub(in crate::families::bond) fn value_baskets<'a>(
             let Ok(groups) = groups else { continue };
             let sums = rest.split_off(..groups.len()).unwrap_or_default();
             let mut totals = basket.totals(market, date, averaging, groups.iter().zip(sums));
+            match (&growth, &mut totals) {
+                (Ok(Some(growth)), Ok(totals)) => {
+                    totals.cash_growth = Some(*growth);
+                    balances.iter_mut().flatten().for_each(|(_, held)| *held = held.saturating_mul(*growth));
+                }
+                (Err(fault), _) => totals = Err(fault.clone()),
+                _ => {}
+            }
             if Valuation::of(spec).cash == Cash::Held {
                 let is_corrected = market.revision.has(Correction::CashCurrency);
                 let currency = if is_corrected { basket.currency } else { spec.currency.as_deref() };

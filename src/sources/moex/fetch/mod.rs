@@ -19,7 +19,7 @@ use crate::basics::text::some_of;
 use crate::families::DataNeed;
 use crate::language::{Catalog, Index};
 use crate::market::Calendar;
-use crate::review::in_force;
+use crate::review::by_rule;
 use crate::sources::ImportOptions;
 use crate::sources::import::{ImportSummary, Importer};
 
@@ -194,7 +194,7 @@ impl Download<'_> {
         let mut boards = IndexSet::new();
         while let Some(index) = open.pop() {
             open.extend(index.sources().filter_map(|code| catalog.get(code).ok()));
-            let review = in_force(index, &Calendar::default(), self.from);
+            let review = by_rule(index, &Calendar::default(), self.from, self.from).first().copied();
             first = review.map_or(first, |dates| first.min(dates.window.map_or(dates.day, |(start, _)| start)));
             let rules = || index.latest().eligibility.values().filter(|rule| rule.field.as_deref() == Some("sector"));
             let is_wanted = |sector: &str| rules().all(|rule| rule.admits(&sector.into(), false) == Ok(true));
