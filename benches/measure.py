@@ -11,6 +11,7 @@ from pathlib import Path
 
 import polars as pl
 
+import equities
 import operations
 import subscribers
 import with_quantlib
@@ -177,6 +178,7 @@ def main() -> None:
         "histories": histories,
         "growth": growth,
         "broad": broad,
+        "equities": equities.equities,
         "variants": variants,
         "yields": yields,
         "volatility": lambda: volatility(arguments.spx.resolve()),

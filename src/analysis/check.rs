@@ -31,6 +31,7 @@ pub fn check(data: &DataFolder, catalog: &Catalog, options: &Options) -> Result<
     let market = Market::read(data, &catalog.scales, Revision::CURRENT, &log);
     let found = market.data_warnings.iter().map(|warning| warning.diagnostic(&market));
     let found = found.chain(market.file_warnings.iter().map(|warning| warning.diagnostic.clone()));
+    let found = found.chain(market.equities.doubts().into_iter().map(|doubt| doubt.warning));
     let found = found.chain(market.days_without_prices()).chain(stray_decisions(&market, catalog));
     found.chain(misnamed_files(data, &market)).for_each(|diagnostic| log.add(diagnostic));
     if !LAYOUTS.iter().any(|layout| market.has(layout.name)) {

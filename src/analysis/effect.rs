@@ -8,6 +8,7 @@ use super::diff::Change;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Error, Result};
 use crate::basics::number::round;
+use crate::basics::text::capitalised;
 use crate::families::{Calculator, Request, Run};
 use crate::language::Index;
 use crate::review;
@@ -127,11 +128,14 @@ impl Effect<'_> {
         if let [Some(old), Some(new)] = &results {
             let table = lists(calculators, [old, new])?;
             if table.is_empty() && !new.1.history.compositions.is_empty() {
-                part.note("No bond enters or leaves.");
+                part.note(format!("No {} enters or leaves.", new.0.noun()));
             }
             part.table(
                 "lists",
-                "Bonds that enter and leave the list; turnover is the weight that moves, in percent",
+                format!(
+                    "{} that enter and leave the list; turnover is the weight that moves, in percent",
+                    capitalised(new.0.plural())
+                ),
                 table,
             );
         }

@@ -104,9 +104,10 @@ pub(super) fn coming_list<'a>(calculator: &Calculator<'a>, index: &'a Index, dat
         history => history?,
     };
     warnings.extend(reviewer.prices_end_before(index, date, "this day"));
-    let present = history.on(date).into_iter().flat_map(|list| list.holdings(reviewer.universe));
+    let present = history.on(date).into_iter().flat_map(|list| list.positions_on(reviewer.universe, date));
     let before = reviewer.weights(index.at(date), present, date)?;
-    let after = reviewer.weights(index.at(date), report.holdings(), date)?;
+    let coming = report.list.iter().flat_map(|list| list.holdings_on(reviewer.universe, date));
+    let after = reviewer.weights(index.at(date), coming, date)?;
     let portfolio = history
         .on(date)
         .filter(|list| !list.frozen)

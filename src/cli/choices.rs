@@ -32,6 +32,7 @@ pub(super) const CHECKS: &[Choice<Check>] = &[
     (&["move"], Check::Move),
     (&["outlier"], Check::Outlier),
     (&["future"], Check::Future),
+    (&["corporate_action"], Check::CorporateAction),
 ];
 
 pub(super) fn chosen<T: Copy>(choices: &[Choice<T>], word: &str) -> Option<T> {

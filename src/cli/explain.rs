@@ -17,8 +17,8 @@ pub(super) struct Args {
     /// A date, or for a volatility index also a time
     #[arg(long, value_name = "TIME")]
     at: Moment,
-    /// Give each rule's verdict on this bond instead
-    #[arg(long, value_name = "ID")]
+    /// Give each rule's verdict on this bond or share instead
+    #[arg(long, visible_alias = "share", value_name = "ID")]
     bond: Option<String>,
     /// List every constituent or strike, not only those that matter most
     #[arg(long)]

@@ -4,6 +4,7 @@ mod economy;
 mod issues;
 mod options;
 mod quotes;
+mod shares;
 mod trades;
 mod variable;
 
@@ -12,6 +13,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use self::economy::Economy;
+use self::shares::ShareTables;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::files::write_atomically;
 use crate::language::Catalog;
@@ -89,8 +91,14 @@ pub fn write_demo_market(folder: impl AsRef<Path>, settings: &DemoOptions, catal
     {
         write(name, &|out| out.write_all(&table))?;
     }
+    let ShareTables { equities, prices, actions, lists } = ShareTables::new(settings, &economy);
+    let names = ["equities.csv", "equity_prices.csv", "corporate_actions.csv", "lists.csv"];
+    for (name, table) in names.into_iter().zip([equities, prices, actions, lists]) {
+        write(name, &|out| out.write_all(table.as_bytes()))?;
+    }
     write("anchors.csv", &|out| {
         writeln!(out, "index,date,value")?;
+        shares::ANCHORED.iter().try_for_each(|code| writeln!(out, "{code},{},100", economy.first_level))?;
         let mut levels = catalog.indices().filter(|index| index.latest().inception.is_some());
         levels.try_for_each(|index| writeln!(out, "{},{},100", index.code(), economy.first_level))
     })

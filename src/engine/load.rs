@@ -82,7 +82,8 @@ impl Market {
 
 /// A decision under a misspelt code would otherwise be passed over in silence.
 pub(crate) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnostic> {
-    let strays = market.decisions.all().iter().filter(|decision| catalog.get(&decision.index).is_err());
+    let all = market.decisions.all().iter().chain(market.equities.decisions.all());
+    let strays = all.filter(|decision| catalog.get(&decision.index).is_err());
     let stray = |decision: &Decision| {
         let near = nearest(&decision.index, catalog.codes());
         Diagnostic::warning(
@@ -92,7 +93,24 @@ pub(crate) fn stray_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnos
         .at(decision.place.clone())
         .fix(near.map_or("load the folder with its definition".to_owned(), |near| format!("did you mean `{near}`?")))
     };
-    strays.map(stray).collect()
+    strays.map(stray).chain(misplaced_decisions(market, catalog)).collect()
+}
+
+/// So would one about a bond in an index of shares, or the other way round.
+fn misplaced_decisions(market: &Market, catalog: &Catalog) -> Vec<Diagnostic> {
+    let misplaced = |decision: &Decision| {
+        let universe = catalog.get(&decision.index).ok()?.family().constituents()?.universe(market);
+        let is_seen = universe.decisions(market, &decision.index).iter().any(|own| own.place == decision.place);
+        let message =
+            || format!("this decision is not used, as {} holds only {}", decision.index, universe.kind().plural);
+        (!is_seen).then(|| {
+            Diagnostic::warning(Code::InvalidDecision, message())
+                .at(decision.place.clone())
+                .fix("correct the id or the index")
+        })
+    };
+    let all = market.decisions.all().iter().chain(market.equities.decisions.all());
+    all.filter(|_| market.equities.shares.len() > 0).filter_map(misplaced).collect()
 }
 
 #[cfg(test)]

@@ -84,7 +84,9 @@ pub(crate) fn values<'r>(
             let figures = if has_further { family.further_figures(market, index, run, point)? } else { Vec::new() };
             let cell = |(column, place): (&&FurtherColumn, &Option<usize>)| {
                 let figure = place.and_then(|at| *figures.get(at)?);
-                Cell::from(figure.map(|figure| round(figure, decimals.map_or(column.decimals, |wanted| wanted.min(6)))))
+                Cell::from(figure.map(|figure| {
+                    round(figure, decimals.map_or(column.decimals, |wanted| wanted.min(column.most_decimals)))
+                }))
             };
             table.push(row(index, point, decimals).into_iter().chain(further.iter().zip(&places).map(cell)));
         }

@@ -4,8 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Point, Run};
 use crate::basics::date::Date;
+use crate::basics::number::Fixed;
+use crate::basics::text::counted;
 use crate::language::Index;
-use crate::market::Market;
+use crate::market::{InstrumentId, Market, PriceDay, Prices, Quote};
 
 /// How many trading days show what is usual.
 const RECENT_DAYS: usize = 20;
@@ -27,6 +29,8 @@ pub enum Check {
     Future,
     /// One constituent's price moves far more than the others'.
     Outlier,
+    /// A share's close jumps without a corporate action, or does not follow one.
+    CorporateAction,
 }
 
 impl Check {
@@ -38,6 +42,7 @@ impl Check {
             Self::Move => "move",
             Self::Future => "future",
             Self::Outlier => "outlier",
+            Self::CorporateAction => "corporate_action",
         }
     }
 }
@@ -85,6 +90,23 @@ impl CheckedDay<'_> {
             let usual = 100.0 * recently_priced / recently_held.max(1.0);
             format!("{priced} of {count} constituents have a price, against {usual:.0}% on recent days")
         })
+    }
+
+    /// The check [`Check::Unchanged`] for an index with constituents. `price` is an instrument's in a day of `prices`.
+    pub(super) fn unchanged(&self, prices: &Prices, price: impl Fn(Quote<'_>) -> Option<Fixed>) -> Option<String> {
+        let previous = self.before.time.date();
+        let before = prices.on(previous)?;
+        let today = prices.on(self.date())?;
+        let price = |day: &PriceDay, instrument: InstrumentId| price(day.quote(instrument)?);
+        // How many of `instruments` have a price today, provided that each is as on the day before.
+        let repeated = |instruments: &[InstrumentId]| {
+            let mut priced = instruments.iter().filter_map(|own| Some((price(today, *own)?, price(before, *own))));
+            priced.try_fold(0, |count, (now, then)| (Some(now) == then).then_some(count + 1))
+        };
+        // A few prices may well stand still, unless the whole table does.
+        let own = repeated(&self.run.history.on(self.date())?.constituents).filter(|count| *count > 0)?;
+        (own.max(repeated(&today.instruments()).unwrap_or(0)) >= self.index.at(self.date()).publication.unchanged())
+            .then(|| format!("all {} are as on {previous}", counted(own, "price")))
     }
 }
 

@@ -10,11 +10,13 @@ use crate::market::{Chain, FutureQuote, FxRate, Market, Order, PriceRow, Rate, S
 
 pub(crate) enum Event {
     Trade(Trade),
+    ShareTrade(Trade),
     Order(Order),
     Option(Chain),
     Future(FutureQuote),
     Smile(Smile),
     Price(Date, PriceRow),
+    ShareClose(Date, PriceRow),
     Rate(Rate),
     Fx(FxRate),
     /// Time has passed, with no news.
@@ -26,18 +28,23 @@ impl Event {
     pub fn time(&self) -> Option<Instant> {
         match self {
             Self::Trade(Trade { time, .. })
+            | Self::ShareTrade(Trade { time, .. })
             | Self::Order(Order { time, .. })
             | Self::Option(Chain { time, .. })
             | Self::Future(FutureQuote { time, .. })
             | Self::Smile(Smile { time, .. })
             | Self::Clock(time) => Some(*time),
-            Self::Price(..) | Self::Rate(_) | Self::Fx(_) => None,
+            Self::Price(..) | Self::ShareClose(..) | Self::Rate(_) | Self::Fx(_) => None,
         }
     }
 
     /// The day that it moves the stream to. Rates may be given for any day, and so move nothing.
     pub fn date(&self) -> Option<Date> {
-        if let Self::Price(date, _) = self { Some(*date) } else { self.time().map(Date::of) }
+        if let Self::Price(date, _) | Self::ShareClose(date, _) = self {
+            Some(*date)
+        } else {
+            self.time().map(Date::of)
+        }
     }
 }
 

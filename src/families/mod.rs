@@ -8,6 +8,9 @@ mod constituents;
 mod curve;
 mod derived;
 mod doubted_trades;
+mod equity;
+mod last_closes;
+mod list_panels;
 mod live;
 mod outbox;
 mod outliers;
@@ -43,8 +46,13 @@ use crate::review::Report;
 use crate::tables::Document;
 
 /// Every family. This is the one place where they are named.
-pub(crate) static FAMILIES: &[&dyn Family] =
-    &[&bond::BondFamily, &volatility::VolatilityFamily, &curve::CurveFamily, &derived::DerivedFamily];
+pub(crate) static FAMILIES: &[&dyn Family] = &[
+    &bond::BondFamily,
+    &volatility::VolatilityFamily,
+    &curve::CurveFamily,
+    &derived::DerivedFamily,
+    &equity::EquityFamily,
+];
 
 /// The definition language, with every family's settings.
 pub(crate) static GRAMMAR: LazyLock<Grammar> =
@@ -137,8 +145,9 @@ pub(crate) trait Family: Sync {
 /// A column of a run's output that only one family fills.
 pub(crate) struct FurtherColumn {
     pub name: &'static str,
-    /// Unless the caller asks for others.
+    /// Unless the caller asks for others, and the most that mean anything.
     pub decimals: u32,
+    pub most_decimals: u32,
     /// Whether it takes so long to work out that it is given only on request.
     pub is_on_request: bool,
 }
@@ -149,6 +158,16 @@ pub(crate) type DayTable = (&'static str, fn(&Calculator<'_>, &Index, Option<Dat
 impl Index {
     pub(crate) fn family(&self) -> &'static dyn Family {
         FAMILIES[self.versions[0].family]
+    }
+
+    /// What its constituents are called.
+    pub(crate) fn plural(&self) -> &'static str {
+        self.versions[0].syntax.instruments.map_or("constituents", |kind| kind.plural)
+    }
+
+    /// The same of one.
+    pub(crate) fn noun(&self) -> &'static str {
+        self.versions[0].syntax.instruments.map_or("constituent", |kind| kind.noun)
     }
 
     /// Fails unless it holds instruments itself.

@@ -72,11 +72,23 @@ pub(crate) struct Point {
     pub constituents: Option<u32>,
     /// How many of them have a price of that day.
     pub priced: u32,
+    /// What they are worth, for an index that has a divisor.
+    pub market_value: Option<f64>,
 }
 
 impl Point {
     pub fn new(time: Moment, series: Series, value: Decimal, status: Status) -> Self {
-        Self { time, series, value, status, yield_percent: None, duration_days: None, constituents: None, priced: 0 }
+        Self {
+            time,
+            series,
+            value,
+            status,
+            yield_percent: None,
+            duration_days: None,
+            constituents: None,
+            priced: 0,
+            market_value: None,
+        }
     }
 
     /// The value, yield and duration as published. `decimals` overrides the definition's rounding of all three.

@@ -1,12 +1,16 @@
 //! Where an index's level starts.
 
+use std::sync::Arc;
+
 use rust_decimal::Decimal;
 
-use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::date::{Date, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::families::calculator::Calculator;
+use crate::families::{Point, Run, Series, Status};
 use crate::language::Index;
 use crate::market::as_of;
+use crate::review::{History, Reviewer};
 
 pub(super) struct Start {
     pub date: Date,
@@ -73,4 +77,52 @@ fn cannot_go_on(index: &Index, published_to: Date, first: Date) -> Diagnostic {
     };
     let message = format!("the data now start on {first}, which is too late to go on from its value of {published_to}");
     Diagnostic::missing_data(Code::StartOutsideData, message).fix(format!("put back the prices that cover {needed}"))
+}
+
+/// The same for an index with constituents, whose prices have this `span`, and which is calculated up to `last`.
+pub(super) fn within_prices(
+    calculator: &Calculator<'_>,
+    index: &Index,
+    span: (Date, Date),
+    last: Date,
+) -> Result<Start> {
+    let start = find(calculator, index, span, "prices")?;
+    if let Some(from) = calculator.request.from.filter(|from| *from > span.1) {
+        let message = format!("the first date, {from}, is after the last prices, of {}", span.1);
+        return Err(Diagnostic::missing_data(Code::StartOutsideData, message).into());
+    } else if start.date > last {
+        let message = format!("the last date, {last}, is before its start on {}", start.date);
+        return Err(Diagnostic::missing_data(Code::EndOutsideData, message).into());
+    }
+    Ok(start)
+}
+
+/// The lists that earn the returns after the close of `base`, up to `last`.
+pub(super) fn lists_from(reviewer: &Reviewer<'_>, index: &Index, base: Date, last: Date) -> Result<Arc<History>> {
+    let first_return = index.trading_days(reviewer.market).on_or_after(base + 1);
+    if first_return > last {
+        // The start day needs no list, but the figures of one are given if it has one.
+        return Ok(Arc::new(reviewer.history(index, base, base).unwrap_or_default()));
+    }
+    reviewer.history(index, first_return, last).map(Arc::new)
+}
+
+/// A warning if the prices end on `last`, and trading days after it are asked for.
+pub(super) fn early_end(calculator: &Calculator<'_>, index: &Index, last: Date) -> Option<Diagnostic> {
+    let next = index.trading_days(calculator.market).on_or_after(last + 1);
+    let message = || format!("prices end on {last}, before the last date asked for");
+    calculator.request.to.filter(|to| next <= *to).map(|_| Diagnostic::warning(Code::MissingData, message()))
+}
+
+impl Start {
+    /// A run that has only this value so far, if it is wanted.
+    pub fn run(&self, calculator: &Calculator<'_>) -> Run {
+        let point = || Point::new(Moment::Day(self.date), Series::Main, self.level, Status::Ok);
+        Run {
+            points: Vec::from_iter(calculator.request.wants(self.date).then(point)),
+            origin: format!("{} on {}, from {}", self.level, self.date, self.source),
+            start: Some((self.date, self.level)),
+            ..Run::default()
+        }
+    }
 }

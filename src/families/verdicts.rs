@@ -1,6 +1,6 @@
-//! Each rule's verdict on one instrument, for the families that have reviews.
+//! What the explanations of indices with reviews have in common: the list, its decisions, and each rule's verdict.
 
-use super::Calculator;
+use super::{Calculator, Run};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{brief, round};
@@ -11,14 +11,41 @@ use crate::review::{Composition, Reviewer, Universe, Verdict, decisions_in_force
 use crate::tables::{Cell, Document, Table};
 
 /// The decisions that shape `list`: the index's own, and those of the indices it is a union of.
-pub(super) fn decisions<'a>(
-    reviewer: &Reviewer<'a>,
+fn decisions<'a>(reviewer: &Reviewer<'a>, index: &Index, list: &Composition, date: Date) -> Vec<&'a Decision> {
+    let codes = std::iter::once(index.code()).chain(index.sources());
+    codes.flat_map(|code| decisions_in_force(&reviewer.decisions(code), list.review.day, date)).collect()
+}
+
+pub(super) fn decisions_table(
+    document: &mut Document,
+    reviewer: &Reviewer<'_>,
     index: &Index,
     list: &Composition,
     date: Date,
-) -> Vec<&'a Decision> {
-    let codes = std::iter::once(index.code()).chain(index.sources());
-    codes.flat_map(|code| decisions_in_force(&reviewer.decisions(code), list.review.day, date)).collect()
+) {
+    let row = |decision: &Decision| {
+        vec![decision.index.to_string().into(), describe_decision(decision, reviewer.universe).into()]
+    };
+    let rows = decisions(reviewer, index, list, date).into_iter().map(row);
+    document.table("decisions", "Decisions in force", Table::from_rows(&["index", "decision"], rows));
+}
+
+/// Says where `list` comes from.
+pub(super) fn note_list(document: &mut Document, list: &Composition) {
+    document
+        .note(format!("The list comes from the review of {} and is in force since {}.", list.review.day, list.from));
+    if list.is_capped_again {
+        document.note("It was weighted again for that day, because it had passed a cap at the close before.");
+    }
+}
+
+/// The place in `run` of the value of `date`.
+pub(super) fn level_on(run: &Run, date: Date) -> Result<usize, Diagnostic> {
+    run.points.iter().position(|point| point.time.date() == date).ok_or_else(|| {
+        let last = run.points.last().map_or(String::new(), |last| format!("; the last before it is on {}", last.time));
+        Diagnostic::error(Code::NoValue, format!("there is no value on {date}{last}"))
+            .fix("give a trading day within the data")
+    })
 }
 
 pub(crate) fn find_instrument(universe: &dyn Universe, id: &str) -> Result<InstrumentId, Diagnostic> {

@@ -30,6 +30,7 @@ pub(super) fn check(spec: &mut Spec, tree: &Node, family: Option<&Syntax>, is_wh
     // A template need not say what its indices measure.
     let instruments = family.and_then(|family| family.instruments).or(resources.grammar.instrument_kinds().next());
     let Some(instruments) = instruments else { return };
+    spec.instruments = family.and_then(|family| family.instruments).map_or("", |own| own.table);
     let clashes = add_joined_fields(spec);
     let checker = Checker {
         tree,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::check::Checker;
 use super::fields;
 use super::fields::Field;
-use super::spec::{DerivedField, JoinedColumn, RatingField, Spec};
+use super::spec::{DerivedField, JoinedColumn, RatingField, Spec, WindowField, WindowMeasure};
 use crate::basics::text::{quoted, suggest};
 use crate::market::{LAYOUTS, LadderId, Scales};
 
@@ -72,21 +72,27 @@ impl Checker<'_> {
     }
 
     pub(super) fn fields(&self, spec: &mut Spec) {
-        for (name, DerivedField { script, rating, group, .. }) in
+        for (name, DerivedField { script, rating, group, window, .. }) in
             spec.fields.iter_mut().filter(|(_, own)| own.joined.is_none())
         {
             if self.instruments.fields.get(name).is_some_and(|field| !field.gives_way) {
                 self.fault(&["fields", name], format!("`{name}` is a built-in field"), "give yours another name");
             }
-            if usize::from(script.is_some()) + usize::from(rating.is_some()) + usize::from(group.is_some()) != 1 {
+            if usize::from(script.is_some())
+                + usize::from(rating.is_some())
+                + usize::from(group.is_some())
+                + usize::from(window.is_some())
+                != 1
+            {
                 self.fault(
                     &["fields", name],
-                    format!("`{name}` needs one of `script`, `rating` and `group`"),
+                    format!("`{name}` needs one of `script`, `rating`, `group` and `window`"),
                     "give exactly one of them",
                 );
             }
             self.script(script.as_mut(), &["fields", name], &self.review_scope());
             rating.iter_mut().for_each(|rating| self.rating(name, rating));
+            window.iter().for_each(|window| self.window(name, *window));
             let Some(group) = group else { continue };
             self.field(&mut group.per, &["fields", name, "group", "per"], self.instruments.fields);
             group
@@ -97,6 +103,18 @@ impl Checker<'_> {
                 let fix = suggest(id, spec.eligibility.keys().map(String::as_str));
                 self.fault(&["fields", name, "group", "passing"], format!("there is no rule {}", quoted(id)), fix);
             }
+        }
+    }
+
+    fn window(&self, name: &str, window: WindowField) {
+        let path = ["fields", name, "window"];
+        if !self.instruments.has_windows {
+            let message = format!("{} have no fields over a window", self.instruments.plural);
+            self.fault(&path, message, "remove it, or give a `formula.kind` of shares, also in a template");
+        } else if window.converted && !window.measure.is_money() {
+            self.fault(&path, "this measure is not money, so it cannot be converted", "remove `converted`");
+        } else if window.measure == WindowMeasure::Volatility && window.days < 2 {
+            self.fault(&path, "one return has no standard deviation", "give at least 2 `days`");
         }
     }
 

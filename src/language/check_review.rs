@@ -43,6 +43,14 @@ impl Checker<'_> {
             let fix = "give `scheme: script` with a `script`, or drop an inherited one with `script: null`";
             self.fault(&["weighting"], "a weighting script and `scheme: script` go together", fix);
         }
+        if !self.instruments.schemes.contains(&weighting.scheme) {
+            let message = format!("this scheme does not apply to {}", self.instruments.plural);
+            self.fault(
+                &["weighting", "scheme"],
+                message,
+                "choose another, or give a `formula.kind` that has it, also in a template",
+            );
+        }
         self.script(weighting.script.as_mut(), &["weighting"], &self.review_scope());
         if let Some(target) = &mut weighting.target {
             self.field(&mut target.field, &["weighting", "target", "field"], self.instruments.fields);

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::spec::Scheme;
 use crate::basics::yaml::schema_of;
 use crate::market::Type;
 
@@ -18,11 +19,16 @@ pub(crate) const DEEPEST_DERIVATION: usize = 8;
 pub(crate) struct InstrumentKind {
     /// What messages call one of them.
     pub noun: &'static str,
+    pub plural: &'static str,
     /// The table that lists them, whose further columns are fields too.
     pub table: &'static str,
     pub fields: &'static Vocabulary,
     /// The names of the figures that a review shows of each one.
     pub figures: &'static [&'static str],
+    /// The ways in which they can be weighted.
+    pub schemes: &'static [Scheme],
+    /// Whether fields can be measured over a window of days.
+    pub has_windows: bool,
 }
 
 /// The built-in fields of one hook variable.

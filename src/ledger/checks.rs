@@ -45,6 +45,7 @@ impl Finding {
             Check::Unchanged => "see whether the day before's file was loaded again",
             Check::Move => "explain that day's value, and check the prices that move it most",
             Check::Outlier => "look for a mistyped price, or for news that explains it",
+            Check::CorporateAction => "add or correct the action, and give closes that are not adjusted",
             Check::Future => "look for a mistyped date in the data",
         };
         let message = format!("{index}: {} fails the check `{}`{seen}{more}", dates[0], check.name());

@@ -78,7 +78,7 @@ impl ListFiles {
                 let cells =
                     |(instrument, volume)| [Cell::from(&**universe.id(instrument, list.from)), brief(volume, 6).into()];
                 let none = list.constituents.is_empty().then_some([Cell::Empty, Cell::Empty]);
-                for cells in list.holdings(universe).map(cells).chain(none) {
+                for cells in list.holdings_on(universe, list.from).map(cells).chain(none) {
                     push_csv_row([list.from.into(), list.review.day.into()].into_iter().chain(cells), &mut csv);
                 }
             }

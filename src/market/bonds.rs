@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::bond::{Claim, Schedule};
+use super::ids::Ids;
 use super::later_columns::LaterColumns;
 use super::terms::{RowLine, Sector, Terms};
 use super::value::{Type, Value};
@@ -14,7 +15,7 @@ use super::{InstrumentId, as_of, own_columns};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::text::{quoted, slip_of};
-use crate::tables::{ColumnName, InputTable, Keyword, Layout, Row, ShortText};
+use crate::tables::{ColumnName, InputTable, Keyword, Layout, Row};
 
 pub(super) const LAYOUT: Layout = Layout {
     name: "bonds",
@@ -115,9 +116,7 @@ impl Bond {
 #[derive(Debug, Default)]
 pub(crate) struct Bonds {
     pub(super) all: Vec<Bond>,
-    by_id: FxHashMap<Arc<str>, BondId>,
-    /// The same for short ids, which every row of prices looks up.
-    by_short_id: FxHashMap<ShortText, BondId>,
+    pub ids: Ids,
     by_issuer: FxHashMap<Arc<str>, Vec<BondId>>,
     sectors: BTreeSet<Arc<str>>,
     /// By issuer: its bonds that are in default at any time.
@@ -126,8 +125,6 @@ pub(crate) struct Bonds {
     other_columns: Vec<String>,
     /// The optional columns with at least one value.
     filled: Vec<String>,
-    /// Whether some rows could not be read, so that an unknown id elsewhere may be no fault of its own.
-    pub(super) incomplete: bool,
     /// About terms and payments, until the market takes them.
     pub(super) data_warnings: Vec<DataWarning>,
 }
@@ -142,7 +139,9 @@ impl std::ops::Index<BondId> for Bonds {
 impl Bonds {
     pub(super) fn read(table: Option<&InputTable>, later: &LaterColumns, log: &Log) -> Self {
         let errors = log.errors();
-        let Some(table) = table else { return Self { incomplete: errors > 0, ..Self::default() } };
+        let mut ids = Ids::new("add the bond to the bonds table, or correct the id");
+        ids.incomplete = errors > 0;
+        let Some(table) = table else { return Self { ids, ..Self::default() } };
         let typed =
             |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
         let others = table.heading.names.iter().filter(|name| !typed(name));
@@ -160,7 +159,7 @@ impl Bonds {
         let rows = table.unique_rows(log, parse, |(id, _, terms)| (id.clone(), terms.order()), &["id", "from"]);
 
         let mut bonds =
-            Self { other_columns: others.iter().map(|(name, _)| (*name).to_owned()).collect(), ..Self::default() };
+            Self { ids, other_columns: others.iter().map(|(name, _)| (*name).to_owned()).collect(), ..Self::default() };
         let has = |filled: &dyn Fn(&Terms) -> bool| rows.iter().any(|((.., terms), _)| filled(terms));
         let filled = others.iter().enumerate().filter(|(at, _)| has(&|terms| !terms.others[*at].is_missing()));
         bonds.filled = filled.map(|(_, (name, _))| (*name).to_owned()).collect();
@@ -187,8 +186,7 @@ impl Bonds {
 
             bonds.check_face(&id, (from, &terms), || table.place(line, "face_value"));
             if bonds.all.last().is_none_or(|bond| bond.id != id) {
-                bonds.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bonds.all.len() as BondId)));
-                bonds.by_id.insert(id.clone(), bonds.all.len() as BondId);
+                bonds.ids.insert(&id, bonds.all.len() as BondId);
                 bonds.all.push(Bond {
                     id,
                     later_ids: Vec::new(),
@@ -209,7 +207,7 @@ impl Bonds {
                     .fix("unless that is meant, rename it"),
             );
         }
-        bonds.incomplete = log.errors() > errors;
+        bonds.ids.incomplete = log.errors() > errors;
         bonds
     }
 
@@ -233,12 +231,6 @@ impl Bonds {
 
     pub(super) fn has_changes_of_id(&self) -> bool {
         self.all.iter().any(|bond| bond.history[0].1.replaces.is_some())
-    }
-
-    /// Makes `id` name `bond` from now on.
-    pub(super) fn redirect(&mut self, id: &Arc<str>, bond: BondId) {
-        self.by_short_id.extend(ShortText::new(id.as_bytes()).map(|short| (short, bond)));
-        self.by_id.insert(id.clone(), bond);
     }
 
     /// Whether the bond had a listing level by `date`, and has none on it.
@@ -280,35 +272,13 @@ impl Bonds {
 
     #[inline]
     pub fn find(&self, id: &str) -> Option<BondId> {
-        self.by_id.get(id).copied()
-    }
-
-    #[inline(always)]
-    pub(super) fn find_bytes(&self, id: &[u8]) -> Option<BondId> {
-        match ShortText::new(id) {
-            Some(short) => self.by_short_id.get(&short).copied(),
-            None => self.find(str::from_utf8(id).ok()?),
-        }
+        self.ids.find(id)
     }
 
     /// The bond that a cell names. `None` if it may be one whose own row is already reported as faulty.
     #[inline(always)]
     pub fn named_in(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Diagnostic> {
-        match ShortText::new(row.raw(column)).and_then(|short| self.by_short_id.get(&short)) {
-            Some(bond) => Ok(Some(*bond)),
-            None => self.named_otherwise(row, column),
-        }
-    }
-
-    #[inline(never)]
-    fn named_otherwise(&self, row: &Row<'_>, column: impl ColumnName) -> Result<Option<BondId>, Diagnostic> {
-        let id = row.name(column)?;
-        match self.find(id) {
-            None if !self.incomplete => {
-                Err(row.fault(column, "is an unknown id").fix("add the bond to the bonds table, or correct the id"))
-            }
-            found => Ok(found),
-        }
+        self.ids.named_in(row, column)
     }
 
     /// Every bond that `issuer` has had at any time.

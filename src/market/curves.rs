@@ -69,7 +69,7 @@ pub(super) fn read_bases(table: Option<InputTable>, bonds: &Bonds, log: &Log) ->
             Err((id, place)) => _ = unknown.entry(id).or_insert(place),
         }
     }
-    if let Some((_, place)) = unknown.first().filter(|_| !bonds.incomplete && bonds.len() > 0) {
+    if let Some((_, place)) = unknown.first().filter(|_| !bonds.ids.incomplete && bonds.len() > 0) {
         let message = format!("rows with an unknown id are left out of the base: {}", some_of(unknown.keys(), 5));
         log.add(
             Diagnostic::warning(Code::SuspectData, message)

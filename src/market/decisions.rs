@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::InstrumentId;
-use super::bonds::Bonds;
+use super::ids::Ids;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log, Place};
 use crate::tables::{InputTable, Keyword, Layout, Row};
@@ -73,14 +73,21 @@ impl Decision {
 pub(crate) struct Decisions(Vec<Decision>);
 
 impl Decisions {
-    pub(super) fn read(table: Option<InputTable>, bonds: &Bonds, log: &Log) -> Self {
+    /// Those about one kind of instrument. `is_wanted` tells their ids from those of other kinds.
+    pub(super) fn read(
+        table: Option<&InputTable>,
+        ids: &Ids,
+        is_wanted: impl Fn(&str) -> bool + Sync,
+        log: &Log,
+    ) -> Self {
         let Some(table) = table else { return Self::default() };
         let key = |found: &Option<Decision>| {
             found
                 .as_ref()
                 .map(|d| (d.date, d.index.to_uppercase(), d.instrument, matches!(d.action, Action::SetVolume(_))))
         };
-        let rows = table.unique_rows(log, |row| parse(row, bonds), key, &["date", "index", "id"]);
+        let wanted = |row: &Row<'_>| if is_wanted(row.text("id")) { parse(row, ids) } else { Ok(None) };
+        let rows = table.unique_rows(log, wanted, key, &["date", "index", "id"]);
         let fitted = |(decision, line): (Option<Decision>, usize)| {
             Some(Decision { place: table.place(line, "id"), ..decision? })
         };
@@ -98,14 +105,14 @@ impl Decisions {
     }
 }
 
-fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
+fn parse(row: &Row<'_>, ids: &Ids) -> Result<Option<Decision>, Diagnostic> {
     let verb: Verb = row.get("action")?;
     if matches!(verb, Verb::Replace | Verb::SetVolume) && row.text("value").is_empty() {
-        let wanted = if verb == Verb::Replace { "the id of the bond that comes in" } else { "the number of bonds" };
+        let wanted = if verb == Verb::Replace { "the id of the one that comes in" } else { "the number to hold" };
         return Err(row.fault("action", "needs a `value`").fix(format!("put {wanted} in the column `value`")));
     }
     if verb == Verb::Replace && row.text("value") == row.text("id") {
-        return Err(row.fault("value", "is the bond that leaves").fix("give the id of the bond that comes in"));
+        return Err(row.fault("value", "is the one that leaves").fix("give the id of the one that comes in"));
     }
     if matches!(verb, Verb::Include | Verb::Exclude) && !row.text("value").is_empty() {
         return Err(row
@@ -115,7 +122,7 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
     let action = match verb {
         Verb::Include => Some(Action::Include),
         Verb::Exclude => Some(Action::Exclude),
-        Verb::Replace => bonds.named_in(row, "value")?.map(Action::ReplaceWith),
+        Verb::Replace => ids.named_in(row, "value")?.map(Action::ReplaceWith),
         Verb::SetVolume => Some(Action::SetVolume(row.positive("value")?)),
     };
     let date = row.get("date")?;
@@ -126,12 +133,12 @@ fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Decision>, Diagnostic> {
     let index = row.get("index")?;
     let reason = row.get("reason")?;
     let author = row.get("author")?;
-    let bond = bonds.named_in(row, "id")?;
+    let instrument = ids.named_in(row, "id")?;
     let clause = row.optional("clause")?;
-    Ok(bond.zip(action).map(|(bond, action)| Decision {
+    Ok(instrument.zip(action).map(|(instrument, action)| Decision {
         date,
         index,
-        instrument: bond,
+        instrument,
         action,
         until,
         clause,

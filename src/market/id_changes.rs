@@ -30,7 +30,7 @@ pub(super) fn apply(bonds: &mut Bonds, prices: &mut Prices, table: &InputTable, 
                 bond.history.retain(|(since, _)| *since < from);
                 bond.history.extend(history);
                 bond.later_ids.push((from, id.clone()));
-                bonds.redirect(&id, old);
+                bonds.ids.insert(&id, old);
                 has_changed = true;
             }
             Err(cause) => {

@@ -21,6 +21,11 @@ impl<T> LaterTable<T> {
         table
     }
 
+    /// What is sound of it, apart from its faults.
+    pub(super) fn into_parts(self) -> (T, LaterTable<()>) {
+        (self.content, LaterTable { content: (), faults: self.faults })
+    }
+
     /// Fails with its faults, if it has any.
     pub fn get(&self) -> Result<&T> {
         Error::unless_empty(self.faults.clone()).map(|()| &self.content)

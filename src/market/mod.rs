@@ -11,8 +11,10 @@ mod curves;
 mod decisions;
 mod derivatives;
 mod descriptions;
+pub(crate) mod equity;
 mod fx;
 mod id_changes;
+mod ids;
 mod later_columns;
 mod later_tables;
 mod lists;
@@ -52,6 +54,7 @@ pub(crate) use self::curves::{CURVE, CURVE_BONDS, Parameters, T1};
 use self::decisions::Decisions;
 pub(crate) use self::decisions::{Action, Decision};
 pub(crate) use self::derivatives::{FutureQuote, Rate, Rates, Smile};
+use self::equity::Equities;
 use self::fx::Fx;
 pub(crate) use self::fx::FxRate;
 use self::later_tables::LaterTable;
@@ -103,12 +106,23 @@ pub(crate) const LAYOUTS: &[&Layout] = &[
     &published_lists::LAYOUT,
     &lists::LAYOUT,
     &calendar::NAMED,
+    &equity::SHARES,
+    &equity::CLOSES,
+    &equity::ACTIONS,
 ];
+
+/// What the data folder has of a stream's first day.
+pub(crate) struct EarlierEvents {
+    pub bond_trades: Vec<Trade>,
+    pub share_trades: Vec<Trade>,
+    pub orders: Vec<Order>,
+}
 
 /// The checked contents of a data folder.
 pub struct Market {
     pub(crate) bonds: Arc<Bonds>,
     pub(crate) prices: Prices,
+    pub(crate) equities: Equities,
     /// Those about terms and payments, then those about prices in date order: see [`Self::data_warnings_of`].
     pub(crate) data_warnings: Vec<DataWarning>,
     findings: short_period::Findings,
@@ -156,17 +170,29 @@ impl Market {
     }
 
     /// Forgets the prices from `date` on, and takes out its trades and orders before `time`; later ones are dropped.
-    pub(crate) fn cut_off(&mut self, date: Date, time: Instant) -> (Vec<Trade>, Vec<Order>) {
+    pub(crate) fn cut_off(&mut self, date: Date, time: Instant) -> EarlierEvents {
         self.prices.cut_off(date);
+        self.equities.cut_off(date);
         self.data_warnings.retain(|warning| warning.is_about_terms() || warning.until < date);
         self.trades.retain(|trade| trade.time < time);
+        self.equities.trades.retain(|trade| trade.time < time);
         self.orders.retain(|order| order.time < time);
         self.first_trade = self.trades.first().map(|trade| trade.time);
         let is_earlier = |other: Instant| Date::of(other.with_timezone(time.offset())) < date;
-        (
-            self.trades.split_off(self.trades.partition_point(|trade| is_earlier(trade.time))),
-            self.orders.split_off(self.orders.partition_point(|order| is_earlier(order.time))),
-        )
+        let of_the_day =
+            |trades: &mut Vec<Trade>| trades.split_off(trades.partition_point(|trade| is_earlier(trade.time)));
+        EarlierEvents {
+            bond_trades: of_the_day(&mut self.trades),
+            share_trades: of_the_day(&mut self.equities.trades),
+            orders: self.orders.split_off(self.orders.partition_point(|order| is_earlier(order.time))),
+        }
+    }
+
+    /// The calendar of the indices that name none, and hold the instruments of `table`. Without a calendar table, bonds
+    /// and shares each have the days on which they have prices.
+    #[inline]
+    pub(crate) fn usual_calendar(&self, table: &str) -> &Calendar {
+        if table == equity::SHARES.name { &self.equities.calendar } else { &self.calendar }
     }
 
     /// The calendar of this name, or without one the usual calendar.
@@ -186,7 +212,7 @@ impl Market {
 
     /// The last day with a price of any instrument.
     pub(crate) fn last_price_day(&self) -> Option<Date> {
-        self.prices.span().map(|(_, last)| last)
+        [&self.prices, &self.equities.prices].into_iter().filter_map(Prices::span).map(|(_, last)| last).max()
     }
 
     pub(crate) fn has(&self, table: &str) -> bool {
@@ -222,7 +248,7 @@ pub(crate) fn is_data_file(path: &Path) -> bool {
             let holds = |layouts: &[&Layout]| {
                 layouts.iter().flat_map(|layout| folder.files_of(layout.name)).collect::<Vec<_>>()
             };
-            !holds(&[&bonds::LAYOUT, &prices::LAYOUT, &options::LAYOUT, &series::LAYOUT]).is_empty()
+            !holds(&[&bonds::LAYOUT, &prices::LAYOUT, &equity::CLOSES, &options::LAYOUT, &series::LAYOUT]).is_empty()
                 && holds(LAYOUTS).into_iter().chain(folder.format_files()).any(|own| Path::new(own) == name)
         })
 }

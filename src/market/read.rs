@@ -10,7 +10,9 @@ use super::calendar::{self, Calendar, Calendars};
 use super::cashflows::{self, Basis};
 use super::decisions::{self, Decisions};
 use super::derivatives::{self, FutureQuote, Rates, Smile};
+use super::equity::Equities;
 use super::fx::{self, Fx};
+use super::ids::Ids;
 use super::later_columns::LaterColumns;
 use super::later_tables::LaterTable;
 use super::lists::{self, GivenLists};
@@ -29,7 +31,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Log, Result};
 use crate::basics::fast_paths;
 use crate::basics::revision::Revision;
-use crate::tables::{DataFolder, InputTable, Layout};
+use crate::tables::{DataFolder, InputTable, Layout, Row};
 
 struct Reader<'a> {
     folder: &'a DataFolder,
@@ -44,6 +46,8 @@ struct Reader<'a> {
 struct BondTables {
     bonds: Bonds,
     calendar: Calendar,
+    /// Read beside them, with the same calendars.
+    equities: Equities,
     calendars: LaterTable<Calendars>,
     prices: Prices,
     ratings: Ratings,
@@ -77,6 +81,8 @@ impl Reader<'_> {
         let calendars = LaterTable::read(log, |log| {
             Calendar::read_named(self.folder.table(&calendar::NAMED, self.revision, log), log)
         });
+        let open_days = calendar.or_any(&calendars.content);
+        let equities = Equities::read(self.folder, (&calendar, &open_days), self.revision, log);
         let flows_table = self.table(&cashflows::LAYOUT);
         let read_others = |bonds: &Bonds| {
             let ratings = || Ratings::read(self.table(&ratings::LAYOUT), bonds, self.scales, self.revision, log);
@@ -84,13 +90,15 @@ impl Reader<'_> {
         };
         // The others must wait only if the prices are needed to settle which bond an id names.
         let (mut prices, others) = rayon::join(
-            || self.prices(&bonds, &calendar.or_any(&calendars.content), &later),
+            || self.prices(&bonds, &open_days, &later),
             || (!bonds.has_changes_of_id()).then(|| read_others(&bonds)),
         );
-        calendar.observe(prices.days().iter().map(|day| day.date));
+        // Indices of indices follow the days of bonds, or in a folder without any, those of shares.
+        let observed = if prices.days().is_empty() { &equities.prices } else { &prices };
+        calendar.observe(observed.days().iter().map(|day| day.date));
         bonds_table.iter().for_each(|table| id_changes::apply(&mut bonds, &mut prices, table, &later));
         let (flows, ratings) = others.unwrap_or_else(|| read_others(&bonds));
-        BondTables { bonds, calendar, calendars, prices, ratings, flows, bonds_table, flows_table, later }
+        BondTables { bonds, calendar, equities, calendars, prices, ratings, flows, bonds_table, flows_table, later }
     }
 
     /// Gives the bonds their schedules, converts the units that need those, and holds the tables against each other. No day
@@ -146,8 +154,23 @@ impl Market {
         let reader = Reader { folder, scales, revision, period, log };
         let table = |layout| reader.table(layout);
         let mut tables = reader.bond_tables();
-        let trades =
-            trades::read(table(&trades::TRADES), log, |row| Trade::parse(row, &tables.bonds), |trade| trade.time);
+        let shares = tables.equities.shares.clone();
+        let bond_ids = &tables.bonds.ids;
+        let is_share = |id: &str| shares.names(id) && bond_ids.find(id).is_none();
+        let trades_table = table(&trades::TRADES);
+        let trades_in = |ids: &Ids, of_shares: bool| {
+            let parse =
+                |row: &Row<'_>| if is_share(row.text("id")) == of_shares { Trade::parse(row, ids) } else { Ok(None) };
+            trades::read(trades_table.as_ref(), log, parse, |trade| trade.time)
+        };
+        let trades = trades_in(bond_ids, false);
+        let decisions_table = table(&decisions::LAYOUT);
+        let decisions = Decisions::read(decisions_table.as_ref(), bond_ids, |id| !is_share(id), log);
+        if shares.len() > 0 {
+            tables.equities.trades = trades_in(&shares.ids, true);
+            tables.equities.decisions =
+                Decisions::read(decisions_table.as_ref(), &shares.ids, |id| shares.names(id), log);
+        }
         let curve = curves::read_parameters(table(&CURVE), log);
         let firsts = [
             tables.prices.span().map(|(first, _)| first),
@@ -157,7 +180,7 @@ impl Market {
         let series = OutsideSeries::read(folder, revision, log);
         let mut file_warnings =
             reader.join(&mut tables, &series, firsts.into_iter().flatten().min().unwrap_or(Date::EPOCH));
-        let BondTables { mut bonds, calendar, calendars, prices, ratings, later, .. } = tables;
+        let BondTables { mut bonds, calendar, equities, calendars, prices, ratings, later, .. } = tables;
         later.report(log);
         let (fx, fx_warning) = Fx::read(table(&fx::LAYOUT), &bonds, log);
         file_warnings.extend(fx_warning);
@@ -174,13 +197,19 @@ impl Market {
         let market = Self {
             first_trade: trades.first().map(|trade| trade.time),
             trades,
-            orders: trades::read(table(&trades::ORDERS), log, |row| Order::parse(row, &bonds), |order| order.time),
+            orders: trades::read(
+                table(&trades::ORDERS).as_ref(),
+                log,
+                |row| Order::parse(row, &bonds),
+                |order| order.time,
+            ),
             curve,
             curve_bonds: curves::read_bases(table(&CURVE_BONDS), &bonds, log),
             ratings: Arc::new(ratings),
             scales: scales.clone(),
             anchors: Anchors::read(table(&anchors::LAYOUT), log),
-            decisions: Decisions::read(table(&decisions::LAYOUT), &bonds, log),
+            decisions,
+            equities,
             fx,
             published_lists: PublishedLists::read(table(&published_lists::LAYOUT), log),
             series,

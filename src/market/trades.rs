@@ -1,8 +1,10 @@
-//! Trades and orders in bonds.
+//! Trades, and orders in bonds.
 
 use rust_decimal::Decimal;
 
+use super::InstrumentId;
 use super::bonds::{BondId, Bonds};
+use super::ids::Ids;
 use crate::basics::date::Instant;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::number::Fixed;
@@ -16,19 +18,19 @@ pub(super) const ORDERS: Layout =
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Trade {
     pub time: Instant,
-    pub bond: BondId,
-    /// Clean, in percent of face.
+    pub instrument: InstrumentId,
+    /// A bond's is clean, in percent of face, and a share's in money.
     pub price: Fixed,
-    /// In bonds.
+    /// In bonds or shares.
     pub quantity: Decimal,
 }
 
 impl Trade {
-    pub fn parse(row: &Row<'_>, bonds: &Bonds) -> Result<Option<Self>, Diagnostic> {
+    pub fn parse(row: &Row<'_>, ids: &Ids) -> Result<Option<Self>, Diagnostic> {
         let time = row.get("time")?;
         let price = row.positive("price")?;
         let quantity = row.positive("quantity")?;
-        Ok(bonds.named_in(row, "id")?.map(|bond| Self { time, bond, price, quantity }))
+        Ok(ids.named_in(row, "id")?.map(|instrument| Self { time, instrument, price, quantity }))
     }
 }
 
@@ -101,7 +103,7 @@ impl Order {
 
 /// In time order; rows of one time keep the order of the file, which is the only sequence they have.
 pub(super) fn read<T: Send>(
-    table: Option<InputTable>,
+    table: Option<&InputTable>,
     log: &Log,
     parse: impl Fn(&Row<'_>) -> Result<Option<T>, Diagnostic> + Sync,
     time: impl Fn(&T) -> Instant,

@@ -51,7 +51,9 @@ pub(super) fn convert_prices(prices: &mut Prices, bonds: &Bonds, format: &DataFo
         for row in &mut rows {
             let units = prices.units(row.line as usize);
             failed.extend(
-                convert(row, &bonds[row.bond], day.date, units, highest).err().map(|cause| (row.line, row.bond, cause)),
+                convert(row, &bonds[row.instrument], day.date, units, highest)
+                    .err()
+                    .map(|cause| (row.line, row.instrument, cause)),
             );
         }
         (PriceDay::new(day.date, &rows), failed)

@@ -9,7 +9,7 @@ use crate::analysis::statistics::Statistics;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::to_float;
-use crate::basics::text::counted;
+use crate::basics::text::{capitalised, counted};
 use crate::families::{Calculator, Chart, Panel, Point, Run, Series, time_series};
 use crate::language::Index;
 use crate::tables::{Cell, Table};
@@ -70,7 +70,7 @@ impl<'a> Factsheet<'a> {
             (format!("Since {}", first.time.date()), Some(change(index, first, last))),
             ("Yield".to_owned(), yield_percent.map(|percent| format!("{percent}%"))),
             ("Duration".to_owned(), duration.map(|days| format!("{days} days"))),
-            ("Bonds".to_owned(), last.constituents.map(|count| count.to_string())),
+            (capitalised(index.plural()), last.constituents.map(|count| count.to_string())),
             ("Status".to_owned(), Some(last.status.name().to_owned()).filter(|status| status != "ok")),
         ];
         html! { dl { @for (name, figure) in figures { @if let Some(figure) = figure { div { dt { (name) } dd { (figure) } } } } } }

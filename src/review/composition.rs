@@ -1,6 +1,6 @@
 //! An index's constituents, with how many of each it holds, from one list to the next.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::{IndexMap, IndexSet};
 use rust_decimal::Decimal;
@@ -21,6 +21,8 @@ pub(crate) struct Composition {
     /// Ascending.
     pub constituents: Vec<InstrumentId>,
     pub(super) volumes: Volumes,
+    /// The close at which the volumes are as stated, if splits then change them.
+    pub counted_on: Option<Date>,
     /// Whether it differs from the list before only because volumes follow the units issued.
     pub is_volume_update: bool,
     /// Whether it was weighed between reviews, because the list before had passed a cap.
@@ -49,6 +51,7 @@ impl Composition {
             review,
             constituents,
             volumes: Volumes::Issued,
+            counted_on: None,
             is_volume_update: false,
             is_capped_again: false,
             late_entries: Vec::new(),
@@ -58,12 +61,48 @@ impl Composition {
         }
     }
 
-    /// Each constituent with the number of its units that the index holds.
+    /// Each constituent with the number of its units that the index holds, as stated.
     pub fn holdings<'a>(&'a self, universe: &'a dyn Universe) -> impl Iterator<Item = (InstrumentId, Decimal)> + 'a {
         self.constituents.iter().enumerate().map(move |(at, &instrument)| match &self.volumes {
             Volumes::Set(volumes) => (instrument, volumes[at]),
             Volumes::Issued => (instrument, universe.issue(instrument, self.review.day).units),
         })
+    }
+
+    /// The same at the close of `date`, after any splits.
+    pub fn holdings_on<'a>(
+        &'a self,
+        universe: &'a dyn Universe,
+        date: Date,
+    ) -> impl Iterator<Item = (InstrumentId, Decimal)> + 'a {
+        self.holdings(universe)
+            .map(move |(instrument, volume)| (instrument, self.moved(universe, instrument, volume, date)))
+    }
+
+    /// What one of its stated volumes is at the close of `date`.
+    fn moved(&self, universe: &dyn Universe, instrument: InstrumentId, volume: Decimal, date: Date) -> Decimal {
+        self.counted_on.map_or(volume, |counted_on| universe.after_splits(instrument, volume, counted_on, date))
+    }
+
+    /// The volume to state for one that is to be `volume` at the close of `date`.
+    pub(super) fn stated(
+        &self,
+        universe: &dyn Universe,
+        instrument: InstrumentId,
+        volume: Decimal,
+        date: Date,
+    ) -> Decimal {
+        self.counted_on.map_or(volume, |counted_on| universe.after_splits(instrument, volume, date, counted_on))
+    }
+
+    /// All that it holds at the close of `date`, in order: its constituents, and what these have brought it.
+    pub fn positions_on(&self, universe: &dyn Universe, date: Date) -> BTreeMap<InstrumentId, Decimal> {
+        let mut positions: BTreeMap<_, _> = self.holdings_on(universe, date).collect();
+        for (instrument, volume) in universe.received(self, date) {
+            let held = positions.entry(instrument).or_default();
+            *held = held.saturating_add(volume);
+        }
+        positions
     }
 
     /// The index has no claim to this instrument's payments whose record date is this or earlier.

@@ -29,6 +29,10 @@ impl ReviewContext<'_> {
             DerivedField { script: Some(script), .. } => self.run(script, row),
             DerivedField { rating: Some(rating), .. } => self.rating(rating, row).map(Value::from),
             DerivedField { joined: Some(column), .. } => self.joined(*column, row),
+            DerivedField { window: Some(window), .. } => {
+                let rate = if window.converted { self.fx(row)? } else { Decimal::ONE };
+                Ok(self.facts.over_window(row, *window).and_then(|own| own.checked_mul(rate)).into())
+            }
             DerivedField { group: Some(group), .. } => {
                 let groups = self.groups(at, group)?;
                 let key = self.value(row, &group.per)?;

@@ -31,8 +31,10 @@ impl Reviewer<'_> {
             let facts = self.facts_of(spec, close, list.review.window, &list.constituents)?;
             let context = ReviewContext::new(self, &facts, spec, list.from, &membership);
             let mut values = vec![Decimal::ZERO; facts.rows().len()];
-            for (row, volume) in
-                list.holdings(self.universe).filter_map(|(own, volume)| Some((facts.row_of(own)?, volume)))
+            for (row, volume) in list
+                .positions_on(self.universe, close)
+                .into_iter()
+                .filter_map(|(own, volume)| Some((facts.row_of(own)?, volume)))
             {
                 values[row] =
                     weighting::unit_value(&context, row)?.checked_mul(volume).ok_or_else(weighting::too_large)?;

@@ -13,7 +13,7 @@ use crate::basics::deadline;
 use crate::basics::diagnostic::Diagnostic;
 use crate::basics::memo::Memo;
 use crate::language::fields::Field;
-use crate::language::spec::Spec;
+use crate::language::spec::{Spec, WindowField};
 use crate::language::{Rule, RuleKey};
 use crate::market::{InstrumentId, Market, Value};
 
@@ -95,6 +95,10 @@ impl<'a> Facts<'a> {
     /// Of a built-in field or a column.
     pub fn value(&self, row: usize, field: &Field) -> Value {
         self.candidates.value(row, field)
+    }
+
+    pub(super) fn over_window(&self, row: usize, window: WindowField) -> Option<Decimal> {
+        self.candidates.over_window(row, window)
     }
 
     /// What one unit is worth, in its own currency.

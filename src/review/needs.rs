@@ -11,7 +11,7 @@ use crate::language::spec::Spec;
 use crate::language::{Index, Rule, Script};
 use crate::market::Type;
 
-/// The fields that a field or a hook reads, through any derived ones. Derived ratings are among them.
+/// The fields that a field or a hook reads, through any derived ones. Derived ratings and windows are among them.
 pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Option<&'s Script>) -> Vec<&'s Field> {
     if script.is_none() && spec.fields.is_empty() {
         return Vec::from_iter(field);
@@ -25,7 +25,7 @@ pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Optio
     }
     found
         .into_iter()
-        .filter(|name| !matches!(name.binding, Binding::Derived(at) if spec.fields[at].rating.is_none()))
+        .filter(|name| !matches!(name.binding, Binding::Derived(at) if spec.fields[at].rating.is_none() && spec.fields[at].window.is_none()))
         .collect()
 }
 
@@ -64,17 +64,22 @@ pub(crate) fn lacks_column(universe: &dyn Universe, name: &str) -> Option<String
 
 impl Reviewer<'_> {
     /// What the data lack for one of the [`inputs`] of a rule or a setting, as the end of "the rule needs ...".
-    pub(super) fn lacks(&self, field: &Field, dates: Dates) -> Option<String> {
+    pub(super) fn lacks(&self, spec: &Spec, field: &Field, dates: Dates) -> Option<String> {
         let is_rating = matches!(field.binding, Binding::Derived(_)) || field.kind() == Some(Type::Rating);
         match field.binding {
+            Binding::Derived(at) if let Some(window) = spec.fields[at].window => {
+                self.universe.lacks_for_window(self.market, spec, window, dates.day)
+            }
             _ if is_rating => self.market.ratings.is_empty().then(|| "the ratings table".to_owned()),
             Binding::Column => lacks_column(self.universe, field),
             _ => self.universe.lacks(self.market, field, dates),
         }
     }
 
-    /// Fails unless the data have the calendar and the given lists that date the reviews of `index`.
+    /// Fails unless the instruments' tables are sound, and the data have the calendar and the given lists that date the
+    /// reviews of `index`.
     pub(super) fn check_schedule(&self, index: &Index) -> Result<()> {
+        self.universe.ensure_sound()?;
         self.market.calendar_named(index.latest().calendar.as_deref())?;
         index.specs().filter_map(Spec::given_list).try_for_each(|name| self.market.lists.get(name).map(drop))
     }
@@ -139,7 +144,7 @@ impl Reviewer<'_> {
     pub fn missing_for_rules(&self, spec: &Spec, dates: Dates) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
         for (id, rule) in self.applied(&spec.eligibility) {
-            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| self.lacks(field, dates)) {
+            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| self.lacks(spec, field, dates)) {
                 let diagnostic = Diagnostic::missing_data(
                     Code::RuleNeedsData,
                     format!("rule `{id}`{} needs {missing}", cite(rule.clause.as_ref())),
@@ -149,7 +154,7 @@ impl Reviewer<'_> {
         }
         for (setting, field) in setting_inputs(spec) {
             diagnostics
-                .extend(self.lacks(field, dates).map(|missing| {
+                .extend(self.lacks(spec, field, dates).map(|missing| {
                     Diagnostic::missing_data(Code::MissingData, format!("`{setting}` needs {missing}"))
                 }));
         }

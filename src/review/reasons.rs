@@ -25,6 +25,8 @@ pub(crate) struct Report<'a> {
     /// In order of id: every instrument that is known by the review, is on the list, or is named by a decision.
     pub outcomes: Vec<Outcome<'a>>,
     pub frozen: bool,
+    /// For an index that holds its constituents.
+    pub list: Option<super::Composition>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -108,11 +110,5 @@ impl Reason<'_> {
 impl<'a> Report<'a> {
     pub fn outcome_of(&self, instrument: InstrumentId) -> Option<&Outcome<'a>> {
         self.outcomes.binary_search_by_key(&instrument, |outcome| outcome.instrument).ok().map(|at| &self.outcomes[at])
-    }
-
-    /// The constituents with their volumes.
-    pub fn holdings(&self) -> impl Iterator<Item = (InstrumentId, Decimal)> {
-        let included = self.outcomes.iter().filter(|outcome| outcome.included);
-        included.filter_map(|outcome| Some((outcome.instrument, outcome.volume?)))
     }
 }

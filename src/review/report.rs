@@ -55,10 +55,12 @@ impl<'a> Reviewer<'a> {
             Diagnostic::missing_data(Code::MissingData, format!("the indices of its union have no list on {day}"))
         })?;
         let mut warnings = [self.rule_warnings(spec), history.warnings].concat();
-        let volumes: Vec<Decimal> = listing.list.holdings(self.universe).map(|(_, volume)| volume).collect();
-        let weights = self.weights_when_set(spec, &listing, &volumes);
+        let stated: Vec<Decimal> = listing.list.holdings(self.universe).map(|(_, volume)| volume).collect();
+        let weights = self.weights_when_set(spec, &listing, &stated);
         let weights = weights.map_err(|diagnostic| warnings.push(diagnostic.into_warning())).ok();
 
+        let held = listing.list.holdings_on(self.universe, listing.list.from);
+        let volumes: Vec<Decimal> = held.map(|(_, volume)| volume).collect();
         let facts = self.facts(spec, dates)?;
         let context = ReviewContext::new(self, &facts, spec, dates.effective, &listing.previous);
         let mut remarks = BTreeMap::<InstrumentId, Vec<Reason<'a>>>::new();
@@ -112,6 +114,7 @@ impl<'a> Reviewer<'a> {
             from,
             outcomes,
             frozen: listing.list.frozen,
+            list: Some(listing.list),
             warnings,
         })
     }

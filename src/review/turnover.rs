@@ -44,8 +44,8 @@ impl Reviewer<'_> {
     /// The turnover of going from `old` to `new`, at the close before `new` takes effect. There is none if a value is unknown.
     pub fn turnover_between(&self, index: &Index, old: &Composition, new: &Composition) -> Option<Decimal> {
         let weights = |list: &Composition| {
-            self.weights(index.at(new.from), list.holdings(self.universe), self.eve_of(index.at(new.from), new.from))
-                .ok()
+            let eve = self.eve_of(index.at(new.from), new.from);
+            self.weights(index.at(new.from), list.positions_on(self.universe, eve).into_iter(), eve).ok()
         };
         Some(turnover(&weights(old)?, &weights(new)?))
     }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
-use super::{Dates, History, Reviewer, Window};
+use super::{Composition, Dates, History, Reviewer, Window};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::number::Fixed;
 use crate::language::Index;
 use crate::language::fields::{Field, InstrumentKind};
-use crate::language::spec::Spec;
+use crate::language::spec::{Scheme, Spec, WindowField};
 use crate::market::{Decision, InstrumentId, Market, Value};
 
 /// All the instruments of one kind in a market.
@@ -36,6 +36,26 @@ pub(crate) trait Universe: Sync {
 
     /// As of `date`, or of its first row if that is later.
     fn issue(&self, instrument: InstrumentId, date: Date) -> Issue<'_>;
+
+    /// How many of its units `scheme` starts from on `date`.
+    fn units(&self, instrument: InstrumentId, date: Date, _: Scheme) -> Result<Decimal, Diagnostic> {
+        Ok(self.issue(instrument, date).units)
+    }
+
+    /// Whether a unit can turn into several, as a share does in a split.
+    fn can_split(&self) -> bool {
+        false
+    }
+
+    /// What `volume` units at the close of `from` are at the close of `to`, which may be the earlier.
+    fn after_splits(&self, _: InstrumentId, volume: Decimal, _from: Date, _to: Date) -> Decimal {
+        volume
+    }
+
+    /// What `list` has come to hold beside its constituents by the close of `date`, such as companies spun off.
+    fn received(&self, _list: &Composition, _date: Date) -> Vec<(InstrumentId, Decimal)> {
+        Vec::new()
+    }
 
     /// Whether it has ceased to exist by `date`, and so is worth nothing.
     fn has_ended(&self, instrument: InstrumentId, date: Date) -> bool;
@@ -87,6 +107,16 @@ pub(crate) trait Universe: Sync {
     /// What the data lack for a built-in field at a review, as the end of "the rule needs ...".
     fn lacks(&self, market: &Market, field: &Field, dates: Dates) -> Option<String>;
 
+    /// The same for a field over a window that ends on `date`.
+    fn lacks_for_window(&self, _: &Market, _: &Spec, _: WindowField, _: Date) -> Option<String> {
+        None
+    }
+
+    /// Fails with the faults of its tables that were only warned of when they were read.
+    fn ensure_sound(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// What the data lack for valuing the instruments as `spec` says.
     fn lacks_for_pricing(&self, _: &Market, _: &Spec) -> Vec<Diagnostic> {
         Vec::new()
@@ -130,6 +160,11 @@ pub(crate) trait Candidates: Send + Sync {
 
     /// Of a built-in field or a column. Money is in the instrument's own currency.
     fn value(&self, row: usize, field: &Field) -> Value;
+
+    /// Money is in the instrument's own currency.
+    fn over_window(&self, _row: usize, _: WindowField) -> Option<Decimal> {
+        None
+    }
 
     /// Whether it has had a price by the day.
     fn is_priced(&self, row: usize) -> bool;

@@ -58,7 +58,7 @@ impl Reviewer<'_> {
                 && let Ok(at) = list.constituents.binary_search(&decision.instrument)
             {
                 let mut volumes: Vec<Decimal> = list.holdings(self.universe).map(|(_, volume)| volume).collect();
-                volumes[at] = volume;
+                volumes[at] = list.stated(self.universe, decision.instrument, volume, decision.date);
                 list.volumes = Volumes::Set(volumes);
             }
         }

@@ -246,7 +246,10 @@ impl Reviewer<'_> {
         // A constituent that a decision let in against the rule, or without its data, has not newly failed it.
         let passed = earlier_row.is_none_or(|row| then.passes(rule, row).unwrap_or(false));
         let passes = now.passes(rule, row);
-        if !passed || passes == Ok(true) || fields.iter().any(|field| self.lacks(field, list.review).is_some()) {
+        if !passed
+            || passes == Ok(true)
+            || fields.iter().any(|field| self.lacks(now.spec, field, list.review).is_some())
+        {
             return None;
         }
         if let Err(fault) = passes {

@@ -51,15 +51,23 @@ impl Reviewer<'_> {
         };
         let quantities = given.filter(|given| given.values().any(Option::is_some));
         let plain = holds_whole_issues(&spec.weighting) || quantities.is_some();
-        if !plain || !decisions.is_empty() || day > dates.effective || given.is_some() {
+        let can_split = self.universe.can_split();
+        if !plain || !decisions.is_empty() || day > dates.effective || given.is_some() || can_split {
             let facts = self.facts_for_weights(spec, dates, day, &constituents, decisions)?;
             weighed.priced_on = facts.date;
             constituents = facts.instruments().to_vec();
-            let issued = |instrument: &InstrumentId| self.units_issued(spec, *instrument, dates, day, decisions);
-            let mut volumes: Vec<Decimal> = constituents.iter().map(issued).collect();
-            weighed.issued.clone_from(&volumes);
-            for (instrument, volume) in constituents.iter().zip(&mut volumes) {
-                *volume = quantities.and_then(|given| *given.get(instrument)?).unwrap_or(*volume);
+            weighed.list.counted_on = (can_split && spec.weighting.scheme != Scheme::Price).then_some(facts.date);
+            let mut volumes = Vec::new();
+            for &instrument in &constituents {
+                let counted_on = self.day_of_units(spec, instrument, dates, day, decisions);
+                let units = self.universe.units(instrument, counted_on, spec.weighting.scheme);
+                let stated = |volume, date| weighed.list.stated(self.universe, instrument, volume, date);
+                let issued = units.map(|units| stated(units, counted_on));
+                weighed.issued.push(issued.clone().unwrap_or_default());
+                volumes.push(match quantities.and_then(|given| *given.get(&instrument)?) {
+                    Some(quantity) => stated(quantity, dates.effective),
+                    None => issued?,
+                });
             }
             if !plain && !constituents.is_empty() && !is_short(&constituents) {
                 let context = ReviewContext::new(self, &facts, spec, day, previous);
@@ -73,22 +81,21 @@ impl Reviewer<'_> {
     }
 
     /// Volumes are fixed at the review. An instrument that enters later brings that of the day before.
-    fn units_issued(
+    fn day_of_units(
         &self,
         spec: &Spec,
         instrument: InstrumentId,
         dates: Dates,
         day: Date,
         decisions: &[&Decision],
-    ) -> Decimal {
+    ) -> Date {
         let mut entries = decisions.iter().filter(|decision| decision.entrant() == Some(instrument));
         let enters_later = day > dates.effective && entries.clone().any(|entry| entry.date > dates.effective);
-        let date = if self.universe.is_known(instrument, dates.day) && !enters_later {
+        if self.universe.is_known(instrument, dates.day) && !enters_later {
             dates.day
         } else {
             entries.next().map_or(self.eve_of(spec, day), |entry| (entry.date - 1).min(self.known_on))
-        };
-        self.universe.issue(instrument, date).units
+        }
     }
 
     /// The facts of those `constituents` that have not ended before `day`. They are of the review's day if this is the
@@ -152,7 +159,7 @@ pub(super) fn unit_value(context: &ReviewContext<'_>, row: usize) -> Result<Deci
 
 /// Whether the index simply holds each issue whole.
 fn holds_whole_issues(weighting: &Weighting) -> bool {
-    weighting.scheme == Scheme::MarketValue
+    weighting.scheme.counts_units()
         && weighting.target.is_none()
         && weighting.caps.is_empty()
         && weighting.floors.is_empty()
@@ -167,10 +174,10 @@ fn volumes_and_factors(
     let units = (0..issued.len()).map(|row| unit_value(context, row)).collect::<Result<Vec<_>, _>>()?;
     let market_values = times(&units, issued)?;
     // A list that is worth nothing has no weights to limit, and its level stands still.
-    if market_values.iter().all(Decimal::is_zero) && weighting.scheme == Scheme::MarketValue {
+    if market_values.iter().all(Decimal::is_zero) && weighting.scheme.counts_units() {
         return Ok((issued.to_vec(), Vec::new()));
     }
-    let mut volumes = if weighting.scheme == Scheme::MarketValue {
+    let mut volumes = if weighting.scheme.counts_units() {
         issued.to_vec()
     } else {
         let scores = (0..issued.len()).map(|row| score(context, row)).collect::<Result<Vec<_>, _>>()?;

@@ -27,6 +27,8 @@ pub(crate) struct Description {
     /// Columns that the file lacks, each with its value in every row.
     #[serde(default)]
     pub constants: IndexMap<String, Scalar>,
+    /// A column that the files lack, whose value is the part of each one's name that `*` stands for.
+    pub name_column: Option<String>,
     /// What the numbers are in, where that is not the usual.
     #[serde(default)]
     pub units: Units,
@@ -45,6 +47,16 @@ pub(crate) struct Description {
 pub(crate) enum Descriptions {
     Several(Vec<Description>),
     One(Box<Description>),
+}
+
+impl Description {
+    /// The column that the name of the file `name` gives, with its value.
+    pub(super) fn column_from_name(&self, name: &str) -> Option<(String, String)> {
+        let (before, rest) = self.file.as_ref()?.split_once('*')?;
+        let after = rest.rsplit('*').next()?;
+        let length = name.chars().count().checked_sub(before.chars().count() + after.chars().count())?;
+        Some((self.name_column.clone()?, name.chars().skip(before.chars().count()).take(length).collect()))
+    }
 }
 
 impl Descriptions {
@@ -216,6 +228,7 @@ impl Description {
             .filter(|(_, heading)| heading.is_some())
             .map(|(name, _)| (&**name, vec!["columns", name]))
             .collect();
+        named.extend(self.name_column.iter().map(|name| (&**name, vec!["name_column"])));
         named.extend(self.constants.keys().map(|name| (&**name, vec!["constants", name])));
         if let Some(Wide { across, value }) = &self.wide {
             named.extend([(&**across, vec!["wide", "across"]), (&**value, vec!["wide", "value"])]);

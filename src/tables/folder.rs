@@ -282,7 +282,7 @@ impl DataFolder {
                 name: self.display(name),
                 content: self.files[name].clone(),
                 description,
-                partition: partitions::columns(name),
+                partition: partitions::columns(name).into_iter().chain(description.column_from_name(name)).collect(),
             }));
         }
         if files.is_empty() {

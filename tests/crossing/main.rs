@@ -10,6 +10,7 @@ mod figures;
 mod lists;
 mod market;
 mod publishing;
+mod shares;
 #[allow(dead_code)]
 #[path = "../support/mod.rs"]
 mod support;
@@ -128,4 +129,15 @@ fn thousands_of_bonds_change_none_of_this() {
         figures::means_lie_within_their_parts(scenario);
         figures::every_path_gives_the_same(scenario);
     });
+}
+
+#[test]
+fn indices_of_shares_meet_the_other_features() {
+    for seed in 0..4 {
+        println!("seed {seed}");
+        let scenario = shares::Scenario::new(seed);
+        scenario.contributions_add_up_and_no_start_changes_a_return();
+        scenario.publishing_in_parts_equals_one_run_and_the_files_lead_on();
+        scenario.a_stream_of_closes_equals_the_run();
+    }
 }

@@ -113,6 +113,11 @@ fn every_command_of_the_readme_does_what_it_says() {
 }
 
 #[test]
+fn the_page_on_equity_indices_does_what_it_says() {
+    assert_eq!(follow(&Scratch::new(), &page("docs/equity-indices.md"), str::to_owned, true), 3);
+}
+
+#[test]
 fn every_example_definition_runs_on_the_demo_market() {
     let scratch = Scratch::new();
     scratch.run("demo data").succeeds();

@@ -3,4 +3,5 @@
 pub mod bond;
 pub mod curve;
 mod derived;
+mod equity;
 pub mod volatility;

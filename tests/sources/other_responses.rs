@@ -96,13 +96,14 @@ fn reconcile_reads_the_exchanges_index_history() {
 #[test]
 fn responses_about_shares_are_refused_by_name() {
     for text in [
-        "history\nBOARDID;TRADEDATE;SECID;CLOSE\nTQBR;2026-03-03;ACME;100",
         "trades\nBOARDID;SECID;PRICE;QUANTITY\nTQBR;ACME;100;1",
         "description\nname;value\nSECID;ACME\nGROUP;stock_shares",
         "analytics\nindexid;tradedate;ticker;weight\nIMOEX;2026-03-03;ACME;5",
     ] {
         Scratch::new().import(&[text.to_owned()], "").fails().says("about shares (ACME)").says("1.json");
     }
+    let last_trades = "history\nBOARDID;TRADEDATE;SECID;CLOSE\nTQBR;2026-03-03;ACME;100";
+    Scratch::new().import(&[last_trades.to_owned()], "").fails().says("the official close").says("1.json");
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn every_response_is_imported_or_refused_for_its_reason() {
         ("extended_history_listing.json", Err("about shares")),
         ("extended_indices.json", Err("holds no values")),
         ("history_RGBITR.csv", Ok("index history")),
-        ("history_shares_with_cursor.xml", Err("about shares")),
+        ("history_shares_with_cursor.xml", Ok("share history")),
         ("tqob_securities_empty_data.json", Err("is empty")),
         ("tqob_securities_null_settledate.json", Ok("bonds and market data")),
         ("tqob_securities_weekend_session.json", Ok("bonds and market data")),

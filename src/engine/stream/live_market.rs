@@ -4,7 +4,7 @@ use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::Result;
 use crate::families::{Event, LiveFamily, LiveStart, Outbox, Plan, Run, by_family};
 use crate::language::Index;
-use crate::market::Market;
+use crate::market::{EarlierEvents, Market};
 
 pub(super) struct LiveMarket<'a> {
     plan: &'a Plan<'a>,
@@ -22,7 +22,7 @@ impl<'a> LiveMarket<'a> {
         out: &mut Outbox<'a>,
     ) -> Result<Self> {
         let time = time.unwrap_or_else(|| date.civil().and_time(chrono::NaiveTime::MIN).and_utc().fixed_offset());
-        let (trades, orders) = market.cut_off(date, time);
+        let EarlierEvents { bond_trades, share_trades, orders } = market.cut_off(date, time);
         let start = LiveStart { plan, market, date, time, runs };
         let mut families = by_family(&plan.indices);
         // A day's intraday values come before its closes. Ledgers hold a stream's values in this order.
@@ -43,8 +43,9 @@ impl<'a> LiveMarket<'a> {
             }
         }
         // The folder's earlier trades and orders of the first day count, but their values are past.
-        let mut earlier: Vec<Event> =
-            trades.into_iter().map(Event::Trade).chain(orders.into_iter().map(Event::Order)).collect();
+        let mut earlier: Vec<Event> = bond_trades.into_iter().map(Event::Trade).collect();
+        earlier.extend(share_trades.into_iter().map(Event::ShareTrade));
+        earlier.extend(orders.into_iter().map(Event::Order));
         earlier.sort_by_key(Event::time);
         for event in earlier {
             live.take(market, &event, out)?;

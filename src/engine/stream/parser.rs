@@ -11,10 +11,12 @@ use crate::basics::number::Fixed;
 use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, suggest};
 use crate::families::Event;
+use crate::market::equity::Shares;
 use crate::market::{Bonds, Chain, FutureQuote, FxRate, Market, Order, Prices, Rate, Smile, Trade};
 use crate::tables::{CellBuffer, DataFormat, Heading, Notation, Row};
 
-const TABLES: [&str; 9] = ["trades", "orders", "options", "futures", "smiles", "prices", "rates", "fx", "clock"];
+const TABLES: [&str; 10] =
+    ["trades", "orders", "options", "futures", "smiles", "prices", "equity_prices", "rates", "fx", "clock"];
 /// How many sets of keys are remembered. A feed has about one for each table.
 const MOST_HEADINGS: usize = 32;
 
@@ -28,6 +30,7 @@ pub(crate) struct Parser {
     /// The input's name in messages.
     file: String,
     bonds: Arc<Bonds>,
+    shares: Arc<Shares>,
     format: DataFormat,
     revision: Revision,
     /// Each with its keys as they are written.
@@ -45,9 +48,10 @@ struct Cells {
 impl Parser {
     pub fn new(file: &str, market: &Market) -> Self {
         let bonds = market.bonds.clone();
+        let shares = market.equities.shares.clone();
         let format = market.format.clone();
         let revision = market.revision;
-        Self { file: file.to_owned(), bonds, format, revision, headings: Vec::new(), cells: Cells::default() }
+        Self { file: file.to_owned(), bonds, shares, format, revision, headings: Vec::new(), cells: Cells::default() }
     }
 
     pub fn parse(&mut self, bytes: &[u8], line: usize) -> Result<Parsed, Diagnostic> {
@@ -80,11 +84,22 @@ impl Parser {
     }
 
     fn event(&self, row: &Row<'_>) -> Result<Event, Diagnostic> {
-        let unknown = || row.fault("id", "is an unknown id").fix("add the bond to the bonds table, or correct the id");
+        let unknown = || self.bonds.ids.unknown(row, "id");
+        let unknown_share = || self.shares.ids.unknown(row, "id");
+        let has_only_shares = self.bonds.len() == 0 && self.shares.len() > 0;
+        let is_share =
+            || has_only_shares || self.shares.names(row.text("id")) && self.bonds.find(row.text("id")).is_none();
         let table = row.name("table")?;
         Ok(match TABLES.iter().find(|known| known.eq_ignore_ascii_case(table)).copied() {
+            Some("trades") if is_share() => {
+                Event::ShareTrade(Trade::parse(row, &self.shares.ids)?.ok_or_else(unknown_share)?)
+            }
+            Some("equity_prices") => {
+                let (date, parsed) = Prices::parse_close(row, &self.shares.ids)?.ok_or_else(unknown_share)?;
+                Event::ShareClose(date, parsed)
+            }
             Some("trades") => {
-                let trade = Trade::parse(row, &self.bonds)?.ok_or_else(unknown)?;
+                let trade = Trade::parse(row, &self.bonds.ids)?.ok_or_else(unknown)?;
                 if trade.price > Fixed::whole(self.format.limits.highest_price.into()) {
                     let fix =
                         "give it in percent, like 99.5; if it is right, raise `limits.highest_price` in format.yaml";

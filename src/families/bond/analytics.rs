@@ -12,7 +12,7 @@ use crate::market::Market;
 use crate::market::bond::CashFlow;
 
 const fn column(name: &'static str) -> FurtherColumn {
-    FurtherColumn { name, decimals: 4, is_on_request: true }
+    FurtherColumn { name, decimals: 4, most_decimals: 6, is_on_request: true }
 }
 
 pub(super) const COLUMNS: [FurtherColumn; 4] =

@@ -10,16 +10,13 @@ use super::reviewer;
 use crate::basics::date::Date;
 use crate::basics::number::round;
 use crate::families::Calculator;
+use crate::families::list_panels::{self, Groups, largest};
 use crate::language::Index;
 use crate::market::Value;
 use crate::review::Composition;
 
-const ISSUERS_SHOWN: usize = 8;
 /// In years to maturity.
 const TERM_BOUNDS: [i32; 6] = [0, 1, 3, 5, 7, 10];
-
-/// In percent.
-type Groups = Vec<(String, Decimal)>;
 
 /// `holdings` are those of `list` on `date`. There are no breakdowns if a weight is unknown, and none by rating if no
 /// bond has one.
@@ -35,12 +32,7 @@ pub(super) fn breakdowns(
         return Vec::new();
     }
     let terms = |holding: &Holding| calculator.market.bonds[holding.bond].nearest_terms(date);
-    let mut issuers = sums(holdings.iter().map(|holding| (terms(holding).issuer.to_string(), holding)));
-    issuers.sort_by_key(|(_, weight)| Reverse(*weight));
-    if issuers.len() > ISSUERS_SHOWN + 1 {
-        let rest = issuers.split_off(ISSUERS_SHOWN);
-        issuers.push((format!("{} others", rest.len()), rest.iter().map(|(_, weight)| weight).sum()));
-    }
+    let issuers = largest(sums(holdings.iter().map(|holding| (terms(holding).issuer.to_string(), holding))));
 
     let ratings = reviewer(calculator).values_of(index.at(date), list, "rating", date).unwrap_or_default();
     let ratings: IndexMap<_, _> = list.constituents.iter().copied().zip(ratings).collect();
@@ -78,11 +70,6 @@ pub(super) fn breakdowns(
     all.into_iter().filter(|(_, groups)| !groups.is_empty()).map(|(title, groups)| (title, rounded(groups))).collect()
 }
 
-/// In the order in which the groups first appear.
 fn sums<'h>(members: impl Iterator<Item = (String, &'h Holding)>) -> Groups {
-    let mut groups = IndexMap::<String, Decimal>::new();
-    members.for_each(|(group, holding)| {
-        *groups.entry(group).or_default() += holding.weight.unwrap_or_default() * Decimal::ONE_HUNDRED
-    });
-    groups.into_iter().collect()
+    list_panels::sums(members.map(|(group, holding)| (group, holding.weight.unwrap_or_default())))
 }

@@ -82,7 +82,7 @@ impl<'a> BondCandidates<'a> {
             let mut days_traded = vec![0; self.market.bonds.len()];
             let mut presence = vec![Fixed::ZERO; self.market.bonds.len()];
             for day in self.market.prices.between(first, last).iter().filter(|day| self.calendar.allows(day.date)) {
-                let bonds = day.bonds();
+                let bonds = day.instruments();
                 let traded = day.traded();
                 (0..).zip(&bonds).for_each(|(row, bond)| days_traded[*bond as usize] += i32::from(traded.get(row)));
                 let add = |row: usize, share: Fixed| presence[bonds[row] as usize].0 += share.0;

@@ -11,10 +11,9 @@ use crate::basics::number::{Fixed, round};
 use crate::families::Question;
 use crate::families::calculator::Calculator;
 use crate::families::point::Status;
-use crate::families::verdicts::decisions;
+use crate::families::verdicts::{decisions_table, level_on, note_list};
 use crate::language::Index;
 use crate::language::spec::Spec;
-use crate::review::describe_decision;
 use crate::tables::{Document, Table};
 
 const LARGEST_SHOWN: usize = 5;
@@ -42,11 +41,7 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
     let date = question.at.date();
     let run = calculator.run_one_unnamed(index)?;
     let spec = index.at(date);
-    let at = run.points.iter().position(|point| point.time.date() == date).ok_or_else(|| {
-        let last = run.points.last().map_or(String::new(), |last| format!("; the last before it is on {}", last.time));
-        Diagnostic::error(Code::NoValue, format!("there is no value on {date}{last}"))
-            .fix("give a trading day within the data")
-    })?;
+    let at = level_on(&run, date)?;
     let point = &run.points[at];
     let (value, yield_percent, duration) = point.published(&spec.rounding, question.decimals);
     let mut document = Document::new(format!("{} on {date}", index.code()));
@@ -66,11 +61,7 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
         document.note("This is the first day of the run, so there is no step to explain.");
         return Ok(document);
     };
-    document
-        .note(format!("The list comes from the review of {} and is in force since {}.", list.review.day, list.from));
-    if list.is_capped_again {
-        document.note("It was weighted again for that day, because it had passed a cap at the close before.");
-    }
+    note_list(&mut document, list);
     if point.status == Status::Cash {
         let places = question.decimals.unwrap_or(0).max(8);
         document.note("It holds no constituents, so the level moves only with its cash.");
@@ -115,10 +106,7 @@ pub(super) fn of_level(calculator: &Calculator<'_>, index: &Index, question: &Qu
         });
         document.table("carried_prices", "Carried prices", Table::from_rows(&["id", "price", "priced_on"], rows));
     }
-    let decided = decisions(&reviewer(calculator), index, list, date)
-        .into_iter()
-        .map(|decision| vec![decision.index.to_string().into(), describe_decision(decision, &*market.bonds).into()]);
-    document.table("decisions", "Decisions in force", Table::from_rows(&["index", "decision"], decided));
+    decisions_table(&mut document, &reviewer(calculator), index, list, date);
     Ok(document)
 }
 

@@ -1,6 +1,5 @@
 //! A bond index's part of its factsheet.
 
-use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use super::breakdowns::breakdowns;
@@ -9,16 +8,14 @@ use super::reviewer;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::{Fixed, round};
-use crate::basics::text::some_of;
 use crate::families::CASH;
 use crate::families::calculator::Calculator;
+use crate::families::list_panels::{ROWS_SHOWN, review_changes};
 use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
 use crate::language::Index;
 use crate::tables::{Cell, Table};
-
-const LARGEST_SHOWN: usize = 10;
 
 pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date: Date) -> Result<Vec<Panel>> {
     let market = calculator.market;
@@ -55,16 +52,6 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
             of_cash.into_iter().chain(rows),
         )
     };
-    let lists = &run.history.compositions;
-    let lists = &lists[..lists.partition_point(|list| list.from <= date)];
-    let changes = lists.par_iter().enumerate().rev().map(|(at, list)| {
-        let moves = at.checked_sub(1).map(|before| list.changes_from(&lists[before], &*market.bonds));
-        let [enter, leave] = moves.unwrap_or_default().map(|ids| Cell::from(some_of(ids, 12)));
-        let turnover =
-            at.checked_sub(1).and_then(|before| reviewer(calculator).turnover_between(index, &lists[before], list));
-        let turnover = turnover.map(|share| round(share * Decimal::ONE_HUNDRED, 2));
-        vec![list.from.into(), list.review.day.into(), list.constituents.len().into(), turnover.into(), enter, leave]
-    });
     let chart = |title, figure: fn(&Point) -> Option<Fixed>| {
         Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))
     };
@@ -80,16 +67,9 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
             Panel::Heading("Weights, %"),
             Panel::Weights(breakdowns(calculator, index, list, &constituents, cash_percent, date)),
             Panel::Heading("Largest weights"),
-            Panel::Excerpt(weights(&constituents), LARGEST_SHOWN),
+            Panel::Excerpt(weights(&constituents), ROWS_SHOWN),
         ]);
     }
-    panels.push(Panel::Heading("Review changes"));
-    panels.push(Panel::Excerpt(
-        Table::from_rows(
-            &["effective", "review", "bonds", "turnover, %", "entered", "left"],
-            changes.collect::<Vec<_>>(),
-        ),
-        LARGEST_SHOWN,
-    ));
+    panels.extend(review_changes(&reviewer(calculator), index, run, date));
     Ok(panels)
 }

@@ -1,11 +1,19 @@
 //! What rules and hooks can read of a bond and of its quote.
 
 use crate::language::fields::{Domain, InstrumentKind, Source, Tenure, vocabulary};
+use crate::language::spec::Scheme;
 use crate::market::Sector;
 use crate::tables::Keyword;
 
-pub(in crate::families) static BONDS: InstrumentKind =
-    InstrumentKind { noun: "bond", table: "bonds", fields: &BOND, figures: &["accrued", "yield", "duration"] };
+pub(in crate::families) static BONDS: InstrumentKind = InstrumentKind {
+    noun: "bond",
+    plural: "bonds",
+    table: "bonds",
+    fields: &BOND,
+    figures: &["accrued", "yield", "duration"],
+    schemes: &[Scheme::MarketValue, Scheme::Equal, Scheme::Script],
+    has_windows: false,
+};
 
 vocabulary! {
     enum BondField in BOND("bond", open: true) {

@@ -78,8 +78,11 @@ pub(super) fn run(calculator: &Calculator<'_>, indices: &[&Index]) -> Vec<Result
     }
     reviewer(calculator).prepare(first_with_key.iter().map(|((_, base), index)| (*index, *base + 1)), last);
     let firsts: Vec<(&Index, Date)> = first_with_key.iter().map(|((_, base), index)| (*index, *base)).collect();
-    let open =
-        |(index, base)| SharedCompositions { index, base, history: compositions_from(calculator, index, base, last) };
+    let open = |(index, base)| SharedCompositions {
+        index,
+        base,
+        history: start::lists_from(&reviewer(calculator), index, base, last),
+    };
     let all_shared: Vec<SharedCompositions<'_>> = firsts.into_par_iter().with_max_len(1).map(open).collect();
     for chain in &mut chains {
         match chain.as_mut().map(|chain| (&all_shared[chain.shared].history, chain)) {
@@ -136,30 +139,7 @@ fn begin(calculator: &Calculator<'_>, index: &Index, span: (Date, Date), last: D
         calculator.market.require(&["cashflows"])?;
     }
     needs::check_sector(&reviewer(calculator), index)?;
-    let start = start::find(calculator, index, span, "prices")?;
-    if let Some(from) = calculator.request.from.filter(|from| *from > span.1) {
-        return Err(Diagnostic::missing_data(
-            Code::StartOutsideData,
-            format!("the first date, {from}, is after the last prices, of {}", span.1),
-        )
-        .into());
-    } else if start.date > last {
-        return Err(Diagnostic::missing_data(
-            Code::EndOutsideData,
-            format!("the last date, {last}, is before its start on {}", start.date),
-        )
-        .into());
-    }
-    Ok(start)
-}
-
-fn compositions_from(calculator: &Calculator<'_>, index: &Index, base: Date, last: Date) -> Result<Arc<History>> {
-    let first_return = index.trading_days(calculator.market).on_or_after(base + 1);
-    if first_return > last {
-        // The start day needs no list, but its yield and duration are given if it has one.
-        return Ok(Arc::new(reviewer(calculator).history(index, base, base).unwrap_or_default()));
-    }
-    reviewer(calculator).history(index, first_return, last).map(Arc::new)
+    start::within_prices(calculator, index, span, last)
 }
 
 /// Runs of days over which no composition changes. Each begins with the close that its first return is measured from.
@@ -210,14 +190,7 @@ fn value_all(
 
 impl<'a> ChainedLevel<'a> {
     fn new(calculator: &Calculator<'_>, index: &'a Index, shared: usize, start: &Start) -> Self {
-        let mut run = Run {
-            origin: format!("{} on {}, from {}", start.level, start.date, start.source),
-            start: Some((start.date, start.level)),
-            ..Run::default()
-        };
-        let is_wanted = calculator.request.wants(start.date);
-        run.points
-            .extend(is_wanted.then(|| Point::new(Moment::Day(start.date), Series::Main, start.level, Status::Ok)));
+        let run = start.run(calculator);
         Self { index, shared, level: start.level, run, warning_state: WarningState::default() }
     }
 
@@ -269,12 +242,7 @@ impl<'a> ChainedLevel<'a> {
             let found = about_data(market, self.index, &self.run.history, (first.time.date(), last.time.date()));
             self.run.warnings.extend(found);
         }
-        if calculator.request.to.is_some_and(|to| self.index.trading_days(market).on_or_after(last + 1) <= to) {
-            self.run.warnings.push(Diagnostic::warning(
-                Code::MissingData,
-                format!("prices end on {last}, before the last date asked for"),
-            ));
-        }
+        self.run.warnings.extend(start::early_end(calculator, self.index, last));
         self.run
     }
 }

@@ -12,30 +12,25 @@ use super::mark::Mark;
 use super::reviewer;
 use super::settings::{Pricing, ValuationKey};
 use super::valuer::Valuer;
-use crate::basics::date::{Date, Instant, Moment, rfc3339};
-use crate::basics::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::basics::date::{Date, Instant, Moment};
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::Fixed;
 use crate::basics::revision::{Correction, Revision};
 use crate::families::cadence::Throttle;
-use crate::families::calculator::{Calculator, Request};
-use crate::families::doubted_trades::DoubtedTrades;
-use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday, refuse_own_calendar};
+use crate::families::calculator::Calculator;
+use crate::families::doubted_trades::{self, DoubtedTrades};
+use crate::families::last_closes::LastCloses;
+use crate::families::live::{Event, LiveFamily, LiveStart, Plan, midday};
 use crate::families::outbox::Outbox;
 use crate::families::outliers;
 use crate::families::point::Point;
-use crate::families::run::Run;
 use crate::language::Index;
-use crate::language::spec::Frequency;
 use crate::market::bond::CashFlow;
 use crate::market::{BondId, Figure, Market, PriceDay, PriceRow, PriceSource, Trade};
 
-/// Without a calendar, a longer gap before a day is more likely missing data than a holiday.
-const LONGEST_HOLIDAY_DAYS: i32 = 12;
-
 pub(super) struct LiveBonds<'a> {
     plan: &'a Plan<'a>,
-    /// Each index with its last close, unrounded.
-    closes: Vec<(&'a Index, Date, Decimal)>,
+    closes: LastCloses<'a>,
     day: Option<Day<'a>>,
     /// The latest date begun, whether or not the market was open on it.
     reached: Option<Date>,
@@ -90,24 +85,7 @@ struct LiveIndex<'a> {
 impl<'a> LiveBonds<'a> {
     /// Starts from each index's last close before `date`.
     pub fn open(start: &LiveStart<'a, '_>, indices: &[&Index]) -> Result<Self> {
-        let date = start.date;
-        indices.iter().try_for_each(|index| refuse_own_calendar(index))?;
-        let close = |(index, run): &(&'a Index, Run)| {
-            let last = run.points.iter().rfind(|point| point.time.date() < date).ok_or_else(|| {
-                Diagnostic::error(
-                    Code::NoStartingLevel,
-                    format!("{}: the data folder gives no close before {date}, the stream's first day", index.code()),
-                )
-                .fix("add earlier prices, and a level to start from")
-            })?;
-            Ok::<_, Error>((*index, last.time.date(), last.value))
-        };
-        let runs = start.runs.iter().filter(|(index, _)| indices.iter().any(|own| own.code() == index.code()));
-        Ok(Self { plan: start.plan, closes: runs.map(close).collect::<Result<_>>()?, day: None, reached: None })
-    }
-
-    fn date_of(&self, time: Instant) -> Date {
-        self.closes.first().map_or(Date::of(time), |(index, ..)| index.date_of(time))
+        Ok(Self { plan: start.plan, closes: LastCloses::new(start, indices)?, day: None, reached: None })
     }
 
     /// Makes `date` the open day. `time` is any on it.
@@ -117,7 +95,7 @@ impl<'a> LiveBonds<'a> {
         }
         self.close_day(market, None, out)?;
         self.reached = Some(date);
-        self.closes.retain(|(index, ..)| date <= index.last_day());
+        self.closes.keep_going(date, out);
         if !market.calendar.allows(date) {
             out.warn(Diagnostic::warning(
                 Code::EventRejected,
@@ -127,18 +105,10 @@ impl<'a> LiveBonds<'a> {
         }
         market.calendar.observe([date]);
         let previous = market.calendar.on_or_before(date - 1);
-        match self.closes.iter().map(|(_, closed, _)| *closed).min() {
-            Some(closed) if closed < previous => self.add_day(market, PriceDay::new(previous, &[]), out)?,
-            Some(closed) if date - closed > LONGEST_HOLIDAY_DAYS => {
-                let message = format!("the previous close is that of {closed}, long before {date}");
-                out.warn(
-                    Diagnostic::warning(Code::SuspectData, message)
-                        .fix("add the prices of the days between to the data folder"),
-                );
-            }
-            _ => {}
+        if self.closes.lags_behind(previous, date, out) {
+            self.add_day(market, PriceDay::new(previous, &[]), out)?;
         }
-        let limits = self.closes.iter().map(|(index, ..)| outliers::limit(index, date, USUAL_OUTLIER_LIMIT));
+        let limits = self.closes.indices().map(|index| outliers::limit(index, date, USUAL_OUTLIER_LIMIT));
         let limit = limits.filter(|_| market.revision.has(Correction::DoubtedTrades)).fold(f64::INFINITY, f64::min);
         let mut day = Day {
             date,
@@ -149,9 +119,7 @@ impl<'a> LiveBonds<'a> {
             doubted: DoubtedTrades::new(limit),
         };
         let calculator = Calculator::new(self.plan.catalog, market, &self.plan.request);
-        for &(index, _, level) in
-            self.closes.iter().filter(|(index, ..)| index.at(date).frequency == Frequency::RealTime)
-        {
+        for (index, level) in self.closes.real_time(date) {
             let pricing = Pricing::of(index.at(date));
             if pricing.script.is_some() || pricing.source().figure() == Figure::Bid {
                 out.warn_of(
@@ -172,7 +140,7 @@ impl<'a> LiveBonds<'a> {
                 }
             }
         }
-        self.closes.retain(|(index, ..)| out.is_going(index));
+        self.closes.keep_going(date, out);
         self.day = Some(day);
         Ok(())
     }
@@ -182,32 +150,22 @@ impl<'a> LiveBonds<'a> {
         let at_close = || {
             market
                 .prices
-                .back_from(trade.bond, day.previous)
+                .back_from(trade.instrument, day.previous)
                 .find_map(|quote| quote.get(Figure::Price).or(quote.get(Figure::Close)))
         };
-        let last = day.trading[trade.bond as usize].last.or_else(at_close);
+        let last = day.trading[trade.instrument as usize].last.or_else(at_close);
         let Some(last) = last.filter(|last| !day.doubted.is_near(trade.price, *last)) else {
             return self.add_trade(trade, trade.time, out);
         };
         let borne_out = day.doubted.admit(trade, last);
-        let id = &market.bonds[trade.bond].id;
-        let jump = format!("the price of {id} jumps from {last} to {} at {}", trade.price, rfc3339(trade.time));
-        let outcome = if borne_out.is_empty() {
-            "the trade is left out until another bears it out"
-        } else {
-            "others bear that out, so it is used"
-        };
-        out.warn(
-            Diagnostic::warning(Code::SuspectData, format!("{jump}; {outcome}"))
-                .fix("to set the day's price, send it as a row of `prices` before the close"),
-        );
+        out.warn(doubted_trades::warning(&market.bonds[trade.instrument].id, last, trade, &borne_out, "prices"));
         borne_out.iter().try_for_each(|earlier| self.add_trade(earlier, trade.time, out))
     }
 
     /// `now` is later than the trade's own time if it has had to wait.
     fn add_trade(&mut self, trade: &Trade, now: Instant, out: &mut Outbox<'a>) -> Result<()> {
         let Some(day) = &mut self.day else { return Ok(()) };
-        let trading = &mut day.trading[trade.bond as usize];
+        let trading = &mut day.trading[trade.instrument as usize];
         let sums = || {
             let turnover = trading
                 .turnover
@@ -231,7 +189,7 @@ impl<'a> LiveBonds<'a> {
             let price = if *source == PriceSource::Close { trade.price } else { average };
             let Some(new) = mark.at_price(price, day.date, flows.as_deref()) else { continue };
             let old = std::mem::replace(mark, new);
-            holders.iter().for_each(|at| day.live[*at].now.replace(trade.bond, &old, &new));
+            holders.iter().for_each(|at| day.live[*at].now.replace(trade.instrument, &old, &new));
             moved.extend_from_slice(holders);
         }
         moved.sort_unstable();
@@ -253,7 +211,7 @@ impl<'a> LiveBonds<'a> {
 
     /// Closes the open day, if `now` is past it or not given.
     fn close_day(&mut self, market: &mut Market, now: Option<Instant>, out: &mut Outbox<'a>) -> Result<()> {
-        if self.day.as_ref().is_none_or(|day| now.is_some_and(|now| self.date_of(now) <= day.date)) {
+        if self.day.as_ref().is_none_or(|day| now.is_some_and(|now| self.closes.date_of(now) <= day.date)) {
             return Ok(());
         }
         self.release(None, out)?;
@@ -269,32 +227,9 @@ impl<'a> LiveBonds<'a> {
 
     /// Adds a day of prices, and gives the closes up to it.
     fn add_day(&mut self, market: &mut Market, prices: PriceDay, out: &mut Outbox<'a>) -> Result<()> {
-        self.closes.retain(|(index, ..)| out.is_going(index));
         let date = prices.date;
         market.prices.push(prices);
-        let levels =
-            self.closes.iter().map(|(index, closed, level)| (index.code().to_owned(), vec![(*closed, *level)]));
-        let request = Request {
-            levels: levels.collect(),
-            first_days: self.plan.request.first_days_of(self.plan.indices.iter().copied()),
-            ..self.plan.request.with_same_rules()
-        };
-        let mut failures = Vec::new();
-        let indices: Vec<&Index> = self.closes.iter().map(|(index, ..)| *index).collect();
-        for ((index, closed, level), run) in
-            self.closes.iter_mut().zip(Calculator::new(self.plan.catalog, market, &request).run(&indices))
-        {
-            let Ok(run) = run.map_err(|error| failures.push((*index, error.about(index.code())))) else { continue };
-            for point in run.points.into_iter().filter(|point| point.time.date() > *closed) {
-                *level = point.value;
-                out.value(index, point);
-            }
-            *closed = date;
-            out.warn_of(index, run.warnings);
-        }
-        failures.into_iter().try_for_each(|(index, error)| out.stop(self.plan, &[index], error))?;
-        self.closes.retain(|(index, ..)| out.is_going(index));
-        Ok(())
+        self.closes.advance_to(market, date, out)
     }
 }
 
@@ -307,12 +242,12 @@ impl<'a> LiveFamily<'a> for LiveBonds<'a> {
     fn take(&mut self, market: &mut Market, event: &Event, out: &mut Outbox<'a>) -> Result<()> {
         match event {
             Event::Trade(trade) => {
-                self.turn_to(market, self.date_of(trade.time), trade.time, out)?;
+                self.turn_to(market, self.closes.date_of(trade.time), trade.time, out)?;
                 self.trade(market, trade, out)?;
             }
             Event::Price(date, row) => {
                 self.turn_to(market, *date, midday(*date), out)?;
-                self.day.iter_mut().for_each(|day| _ = day.given.insert(row.bond, *row));
+                self.day.iter_mut().for_each(|day| _ = day.given.insert(row.instrument, *row));
             }
             _ => {}
         }
@@ -321,7 +256,7 @@ impl<'a> LiveFamily<'a> for LiveBonds<'a> {
 
     fn is_waiting(&self, now: Instant) -> bool {
         self.day.as_ref().is_some_and(|day| {
-            day.date < self.date_of(now) || day.live.iter().any(|live| live.throttle.is_due(Some(now)))
+            day.date < self.closes.date_of(now) || day.live.iter().any(|live| live.throttle.is_due(Some(now)))
         })
     }
 

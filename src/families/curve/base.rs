@@ -140,7 +140,7 @@ fn rank(
     let mut by_bond: BTreeMap<BondId, Vec<&Trade>> = eligible.iter().map(|bond| (*bond, Vec::new())).collect();
     let through = |date: Date| reviewer.market.trades.partition_point(|trade| index.date_of(trade.time) <= date);
     for trade in &reviewer.market.trades[through(first - 1)..through(last)] {
-        by_bond.entry(trade.bond).and_modify(|trades| trades.push(trade));
+        by_bond.entry(trade.instrument).and_modify(|trades| trades.push(trade));
     }
     let mut groups: Vec<(&String, &Group, Vec<Trading>)> =
         rule.groups.iter().map(|(name, group)| (name, group, Vec::new())).collect();

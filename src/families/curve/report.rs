@@ -105,6 +105,7 @@ pub(super) fn report<'a>(reviewer: &Reviewer<'a>, index: &'a Index, day: Date) -
         from: day,
         outcomes,
         frozen: false,
+        list: None,
         warnings: base.caveat().into_iter().collect(),
     })
 }

@@ -41,7 +41,7 @@ impl Spool {
         let Some((file, count)) = self.0.values_mut().next_back() else { return Ok(()) };
         *count += 1;
         let time = trade.time.timestamp_micros();
-        let bond = trade.bond;
+        let bond = trade.instrument;
         let price = trade.price.0;
         let fields: [&[u8]; 4] =
             [&time.to_le_bytes(), &bond.to_le_bytes(), &price.to_le_bytes(), &trade.quantity.serialize()];
@@ -58,7 +58,7 @@ impl Spool {
                     time: DateTime::from_timestamp_micros(i64::from_le_bytes(field(&mut file)?))
                         .unwrap_or_default()
                         .fixed_offset(),
-                    bond: u32::from_le_bytes(field(&mut file)?),
+                    instrument: u32::from_le_bytes(field(&mut file)?),
                     price: Fixed(i64::from_le_bytes(field(&mut file)?)),
                     quantity: Decimal::deserialize(field(&mut file)?),
                 });

@@ -112,10 +112,12 @@ impl Family for DerivedFamily {
 
     fn explain<'a>(&self, calculator: &Calculator<'a>, index: &'a Index, question: &Question<'_>) -> Result<Document> {
         match question.instrument {
-            Some(id) => Err(Diagnostic::error(Code::NotApplicable, "an index of indices holds no bonds itself")
-                .with_subject(id)
-                .fix("name no bond")
-                .into()),
+            Some(id) => {
+                Err(Diagnostic::error(Code::NotApplicable, "an index of indices holds no bonds or shares itself")
+                    .with_subject(id)
+                    .fix("name none")
+                    .into())
+            }
             None => explain::explain(calculator, index, question),
         }
     }

@@ -68,6 +68,14 @@ fn derivation(field: &DerivedField, noun: &str) -> String {
             + also(on.as_ref().map(|on| format!("as of its {on}"))).as_str();
         return format!("the {combine} of the ratings from {agencies}{more} of {of}");
     }
+    if let Some(window) = field.window {
+        let converted = also(window.converted.then_some("in the index's currency"));
+        return format!(
+            "the {}{converted} over the last {}",
+            window.measure.in_words(),
+            crate::basics::text::counted(window.days, "trading day")
+        );
+    }
     let Some(GroupField { per, measure, of, passing }) = &field.group else {
         return format!("given by {}", field.script.as_ref().map(hook).unwrap_or_default());
     };

@@ -31,6 +31,8 @@ impl Describer<'_> {
         let scheme = match (spec.weighting.scheme, &spec.weighting.script) {
             (_, Some(script)) => format!("in proportion to {}", hook(script)),
             (Scheme::Equal, _) => "equally".to_owned(),
+            (Scheme::FreeFloatValue, _) => "by the market value of their free float".to_owned(),
+            (Scheme::Price, _) => "by price, with one of each, also after a split".to_owned(),
             _ => format!("by {market_value}"),
         };
         self.say(

@@ -1,14 +1,14 @@
-//! Fields that a definition derives: by a hook, from ratings, or over a group of bonds.
+//! Fields that a definition derives: by a hook, from ratings, over a group, or over time.
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::JoinedColumn;
+use super::{JoinedColumn, WindowField};
 use crate::language::fields::Field;
 use crate::language::{Clause, Script};
 use crate::market::LadderId;
 
-/// Give one of `script`, `rating` and `group`.
+/// Give one of `script`, `rating`, `group` and `window`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DerivedField {
@@ -16,6 +16,7 @@ pub(crate) struct DerivedField {
     pub script: Option<Script>,
     pub rating: Option<RatingField>,
     pub group: Option<GroupField>,
+    pub window: Option<WindowField>,
     /// For a column of one of the definition's `tables`, which is added here when the definition is checked.
     #[serde(skip)]
     pub joined: Option<JoinedColumn>,

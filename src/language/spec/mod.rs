@@ -8,6 +8,7 @@ mod publication;
 mod schedule;
 mod selection;
 mod weighting;
+mod window_field;
 
 use std::any::Any;
 use std::hash::Hash;
@@ -25,6 +26,7 @@ use self::publication::PublicationLimits;
 pub(crate) use self::schedule::{IfClosed, MonthDay, ReviewSchedule, Weekday};
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Largest, Scheme, Target, Weighting};
+pub(crate) use self::window_field::{WindowField, WindowMeasure};
 use super::fields::Field;
 use super::grammar::FamilySettings;
 use super::hooks::Hook;
@@ -54,7 +56,7 @@ pub(crate) struct Spec {
     /// `real_time` gives values during the day as well as at the close.
     #[serde(default)]
     pub frequency: Frequency,
-    /// The currency of the calculation. Bonds in another are converted through the fx table.
+    /// The currency of the calculation. Constituents in another are converted through the fx table.
     #[schemars(regex(pattern = "^[A-Z]{3}$"))]
     pub currency: Option<String>,
     /// The name of its trading days in the calendars table. Without it, they are those of the calendar table.
@@ -63,7 +65,7 @@ pub(crate) struct Spec {
     pub rounding: Rounding,
     pub review: Option<ReviewSchedule>,
     pub universe: Option<Union>,
-    /// Columns of your own in the bonds table. One needs naming only if it looks like a misspelt built-in field.
+    /// Columns of your own in the table of bonds or shares. One needs naming only if it looks like a misspelt built-in field.
     #[serde(default)]
     pub columns: Vec<String>,
     /// Tables of your own, by their names in the data folder.
@@ -88,6 +90,9 @@ pub(crate) struct Spec {
     pub publication: PublicationLimits,
     #[serde(skip)]
     pub(super) sections: Vec<Box<dyn FamilySettings>>,
+    /// The table of the instruments that it holds, if it holds any. It is set when the definition is checked.
+    #[serde(skip)]
+    pub(super) instruments: &'static str,
     /// Warnings of `validate` that are meant, by their id, each with the reason. It is not inherited.
     #[serde(default)]
     pub acknowledge: IndexMap<String, String>,
@@ -115,7 +120,8 @@ impl Spec {
     /// Its trading days. A calendar that the data lack is reported before anything is calculated.
     #[inline]
     pub fn trading_days<'m>(&self, market: &'m Market) -> &'m Calendar {
-        market.calendar_named(self.calendar.as_deref()).unwrap_or(&market.calendar)
+        let own = self.calendar.as_deref().and_then(|name| market.calendar_named(Some(name)).ok());
+        own.unwrap_or_else(|| market.usual_calendar(self.instruments))
     }
 
     /// The name of its list in the lists table, if it follows one.
@@ -156,6 +162,7 @@ impl Spec {
             minimum,
             weighting: Weighting { scheme, script, target, caps, floors, clause },
             decisions: Decisions { additions, watch },
+            instruments,
             last_day: _,
             name: _,
             note: _,
@@ -171,7 +178,7 @@ impl Spec {
         } = self;
         let rules: Vec<_> = eligibility.iter().map(|(id, rule)| (id, rule.key(), &rule.clause)).collect();
         (
-            (inception.as_ref().map(|inception| inception.date), currency, calendar),
+            (inception.as_ref().map(|inception| inception.date), currency, calendar, instruments),
             (review, universe, tables.as_slice(), fields.as_slice()),
             (rules, selection, minimum),
             (scheme, script, target, caps.as_slice(), floors.as_slice(), clause),
@@ -270,14 +277,14 @@ pub(crate) struct Decisions {
     pub watch: IndexMap<String, Watch>,
 }
 
-/// Limits on bonds that a decision includes although the rules do not.
+/// Limits on constituents that a decision includes although the rules do not.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Additions {
     /// More additions at once are an error, unless the list is too long for this clause to apply.
     #[schemars(range(max = 1_000_000))]
     pub at_most: Option<usize>,
-    /// Additions give a warning if the rules alone already list this many bonds.
+    /// Additions give a warning if the rules alone already list this many.
     #[schemars(range(max = 1_000_000))]
     pub when_fewer_than: Option<usize>,
     /// Additions give a warning if they make the list longer than this.

@@ -13,10 +13,10 @@ use crate::language::{Clause, Script};
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Weighting {
-    /// `market_value` unless set.
+    /// `market_value` unless set. Shares also have `free_float_value`, and `price`, which holds one of each.
     #[serde(default)]
     pub scheme: Scheme,
-    /// For the `script` scheme: a hook that gives a number to which the bond's weight is proportional.
+    /// For the `script` scheme: a hook that gives a number to which the weight is proportional.
     pub script: Option<Script>,
     pub target: Option<Target>,
     /// Caps by id. All of them hold at once.
@@ -35,6 +35,15 @@ pub(crate) enum Scheme {
     MarketValue,
     Equal,
     Script,
+    FreeFloatValue,
+    Price,
+}
+
+impl Scheme {
+    /// Whether it holds some number of each instrument's units, so that weights follow from prices.
+    pub fn counts_units(self) -> bool {
+        !matches!(self, Self::Equal | Self::Script)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize, JsonSchema)]

@@ -50,8 +50,8 @@ impl Columns {
         repeated: Repeated<'_>,
     ) -> Option<()> {
         let dates = batch.dates(&self.date)?;
-        let bonds = self.ids.bonds_of(batch, &self.id, bonds)?;
-        parts.add(&dates, &PriceColumns { bonds, lines: batch.lines().collect(), figures }, repeated);
+        let instruments = self.ids.instruments_of(batch, &self.id, &bonds.ids)?;
+        parts.add(&dates, &PriceColumns { instruments, lines: batch.lines().collect(), figures }, repeated);
         Some(())
     }
 }

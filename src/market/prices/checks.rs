@@ -70,7 +70,7 @@ fn below<T: Send>(
 
 fn check_accrued(bonds: &Bonds, prices: &Prices, log: &Log) {
     let negatives = below(prices, (Figure::Accrued, Fixed::ZERO), |quote, accrued| {
-        (!is_possible_accrued(&bonds[quote.bond()], quote.date(), accrued)).then(|| (quote.line(), accrued))
+        (!is_possible_accrued(&bonds[quote.instrument()], quote.date(), accrued)).then(|| (quote.line(), accrued))
     });
     if let Some((line, accrued)) = negatives.iter().min() {
         let message =
@@ -114,7 +114,7 @@ pub(in crate::market) fn calculated_yield(
     flows: &mut Vec<CashFlow>,
 ) -> Option<Yield> {
     let date = quote.date();
-    let schedule = bonds[quote.bond()].schedule(quote.date());
+    let schedule = bonds[quote.instrument()].schedule(quote.date());
     let period = schedule.period(date);
     let dirty = price.percent_of(period.face)? + period.accrued(date)?;
     let has_coupons =

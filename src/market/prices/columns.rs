@@ -8,12 +8,12 @@ use super::day::{FIGURES, Figure, PriceDay, PriceRow};
 use crate::basics::bits::RankedBits;
 use crate::basics::date::Date;
 use crate::basics::fixed_vec::{FixedVec, gather};
-use crate::market::bonds::BondId;
+use crate::market::InstrumentId;
 
 /// So many rows of one date are worth packing at once.
 const LONG_RUN: usize = 256;
 
-/// Hears of a further row for one bond and day; see [`PriceDay::from_columns`].
+/// Hears of a further row for one instrument and day; see [`PriceDay::from_columns`].
 pub(super) type Repeated<'a> = &'a (dyn Fn(u32, u32, bool) + Sync);
 
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl FigureColumns {
 
 #[derive(Default)]
 pub(super) struct PriceColumns {
-    pub bonds: Vec<BondId>,
+    pub instruments: Vec<InstrumentId>,
     pub lines: Vec<u32>,
     pub figures: FigureColumns,
 }
@@ -53,24 +53,24 @@ impl PriceColumns {
     pub fn new(rows: &[PriceRow]) -> Self {
         let columns = Figure::ALL.map(|figure| rows.iter().map(|row| row.get(figure)).collect());
         Self {
-            bonds: rows.iter().map(|row| row.bond).collect(),
+            instruments: rows.iter().map(|row| row.instrument).collect(),
             lines: rows.iter().map(|row| row.line).collect(),
             figures: FigureColumns { traded: rows.iter().map(|row| row.traded).collect(), columns },
         }
     }
 
     fn len(&self) -> usize {
-        self.bonds.len()
+        self.instruments.len()
     }
 
     fn extend(&mut self, other: &Self, rows: Range<usize>) {
-        self.bonds.extend_from_slice(&other.bonds[rows.clone()]);
+        self.instruments.extend_from_slice(&other.instruments[rows.clone()]);
         self.lines.extend_from_slice(&other.lines[rows.clone()]);
         self.figures.extend(&other.figures, rows);
     }
 
     fn clear(&mut self) {
-        self.bonds.clear();
+        self.instruments.clear();
         self.lines.clear();
         self.figures.traded.clear();
         self.figures.columns.iter_mut().for_each(FixedVec::clear);
@@ -78,17 +78,17 @@ impl PriceColumns {
 
     pub fn gathered(&self, rows: &[u32]) -> Self {
         let figures = self.figures.gathered(rows);
-        Self { bonds: gather(&self.bonds, rows), lines: gather(&self.lines, rows), figures }
+        Self { instruments: gather(&self.instruments, rows), lines: gather(&self.lines, rows), figures }
     }
 
-    /// The first row of each of its `bonds`, in their order.
-    pub fn order(&self, bonds: &RankedBits, repeated: &dyn Fn(u32, u32, bool)) -> Vec<u32> {
-        let mut order = vec![u32::MAX; bonds.len()];
+    /// The first row of each of its `instruments`, in their order.
+    pub fn order(&self, instruments: &RankedBits, repeated: &dyn Fn(u32, u32, bool)) -> Vec<u32> {
+        let mut order = vec![u32::MAX; instruments.len()];
         let mut rows = Vec::from_iter(0..self.len());
-        if bonds.len() < self.len() {
+        if instruments.len() < self.len() {
             rows.sort_by_key(|row| self.lines[*row]);
         }
-        for (row, rank) in rows.into_iter().filter_map(|row| Some((row, bonds.rank(self.bonds[row])?))) {
+        for (row, rank) in rows.into_iter().filter_map(|row| Some((row, instruments.rank(self.instruments[row])?))) {
             match order[rank] {
                 u32::MAX => order[rank] = row as u32,
                 first => {

@@ -9,9 +9,9 @@ use crate::basics::bits::{Bits, RankedBits};
 use crate::basics::date::Date;
 use crate::basics::number::Fixed;
 use crate::basics::packed_vec::PackedVec;
-use crate::market::bonds::BondId;
+use crate::market::InstrumentId;
 
-/// The numeric columns of the prices table.
+/// The numeric columns of the tables of prices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Figure {
     /// Clean, in percent of face; so are the bid and the ask.
@@ -26,10 +26,12 @@ pub(crate) enum Figure {
     Duration,
     /// The share of the day with two-sided quotes.
     QuotePresence,
-    /// The day's last trade, clean, in percent of face.
+    /// The day's last trade, clean, in percent of face. A share's is in money.
     Close,
     /// Outstanding, in money for one bond.
     FaceValue,
+    /// Of a share, in millions.
+    Turnover,
 }
 
 impl Figure {
@@ -45,6 +47,7 @@ impl Figure {
         Self::QuotePresence,
         Self::Close,
         Self::FaceValue,
+        Self::Turnover,
     ];
 
     /// Whether it came after the first release; see [`LaterColumns`](crate::market::later_columns::LaterColumns).
@@ -58,25 +61,26 @@ impl Figure {
     }
 
     pub fn column(self) -> &'static str {
-        ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence", "close", "face_value"][self as usize]
+        ["price", "bid", "ask", "accrued", "yield", "duration", "quote_presence", "close", "face_value", "turnover"]
+            [self as usize]
     }
 }
 
-pub(super) const FIGURES: usize = 9;
+pub(super) const FIGURES: usize = 10;
 const EMPTY: i64 = i64::MIN;
 
 /// One row of the table, before it is stored.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PriceRow {
-    pub bond: BondId,
+    pub instrument: InstrumentId,
     pub line: u32,
     pub traded: bool,
     figures: [i64; FIGURES],
 }
 
 impl PriceRow {
-    pub fn new(bond: BondId, line: u32) -> Self {
-        Self { bond, line, traded: false, figures: [EMPTY; FIGURES] }
+    pub fn new(instrument: InstrumentId, line: u32) -> Self {
+        Self { instrument, line, traded: false, figures: [EMPTY; FIGURES] }
     }
 
     #[inline]
@@ -90,10 +94,10 @@ impl PriceRow {
     }
 }
 
-/// Its rows are in order of bond.
+/// Its rows are in order of instrument.
 pub(crate) struct PriceDay {
     pub date: Date,
-    pub(super) bonds: RankedBits,
+    pub(super) instruments: RankedBits,
     /// Only the first, if the rows follow one another in the file.
     lines: Vec<u32>,
     figures: OnceLock<Figures>,
@@ -113,25 +117,25 @@ impl Figures {
 }
 
 impl PriceDay {
-    /// Of several rows for one bond, the first in the file counts.
+    /// Of several rows for one instrument, the first in the file counts.
     pub fn new(date: Date, rows: &[PriceRow]) -> Self {
         Self::from_columns(date, &PriceColumns::new(rows), &|_, _, _| ())
     }
 
-    /// `repeated` hears of each later row for a bond: its line, that of the first, and whether the two differ.
+    /// `repeated` hears of each later row for an instrument: its line, that of the first, and whether the two differ.
     pub(super) fn from_columns(date: Date, rows: &PriceColumns, repeated: &dyn Fn(u32, u32, bool)) -> Self {
-        let (bonds, sorted) = match RankedBits::from_ascending(&rows.bonds) {
-            Some(bonds) => (bonds, None),
+        let (instruments, sorted) = match RankedBits::from_ascending(&rows.instruments) {
+            Some(instruments) => (instruments, None),
             None => {
-                let bonds = RankedBits::new(&rows.bonds);
-                let sorted = rows.gathered(&rows.order(&bonds, repeated));
-                (bonds, Some(sorted))
+                let instruments = RankedBits::new(&rows.instruments);
+                let sorted = rows.gathered(&rows.order(&instruments, repeated));
+                (instruments, Some(sorted))
             }
         };
         let PriceColumns { lines, figures, .. } = sorted.as_ref().unwrap_or(rows);
         let in_a_run = lines.iter().zip(lines.iter().skip(1)).fold(true, |all, (a, b)| all & (b.wrapping_sub(*a) == 1));
         let lines = lines[..if in_a_run { lines.len().min(1) } else { lines.len() }].to_vec();
-        Self { date, bonds, lines, figures: Figures::new(figures).into(), source: None }
+        Self { date, instruments, lines, figures: Figures::new(figures).into(), source: None }
     }
 
     pub(super) fn to_columns(&self) -> PriceColumns {
@@ -141,7 +145,7 @@ impl PriceDay {
             traded: (0..count).map(|row| traded.get(row)).collect(),
             columns: columns.each_ref().map(|column| column.unpacked(count)),
         };
-        PriceColumns { bonds: self.bonds(), lines: (0..count).map(|row| self.line(row)).collect(), figures }
+        PriceColumns { instruments: self.instruments(), lines: (0..count).map(|row| self.line(row)).collect(), figures }
     }
 
     pub(in crate::market) fn to_rows(&self) -> Vec<PriceRow> {
@@ -171,12 +175,12 @@ impl PriceDay {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.bonds.len()
+        self.instruments.len()
     }
 
     /// Those with a row, ascending.
-    pub fn bonds(&self) -> Vec<BondId> {
-        self.bonds.to_vec()
+    pub fn instruments(&self) -> Vec<InstrumentId> {
+        self.instruments.to_vec()
     }
 
     pub(super) fn line(&self, row: usize) -> u32 {
@@ -205,29 +209,29 @@ impl PriceDay {
         &self.figures().traded
     }
 
-    /// `row` must be that of `bond`.
+    /// `row` must be that of `instrument`.
     #[inline(always)]
-    pub(super) fn at(&self, row: usize, bond: BondId) -> Quote<'_> {
-        Quote { day: self, figures: self.figures(), row: row as u32, bond }
+    pub(super) fn at(&self, row: usize, instrument: InstrumentId) -> Quote<'_> {
+        Quote { day: self, figures: self.figures(), row: row as u32, instrument }
     }
 
     #[inline(always)]
-    pub fn quote(&self, bond: BondId) -> Option<Quote<'_>> {
-        self.bonds.rank(bond).map(|row| self.at(row, bond))
+    pub fn quote(&self, instrument: InstrumentId) -> Option<Quote<'_>> {
+        self.instruments.rank(instrument).map(|row| self.at(row, instrument))
     }
 
     pub fn quotes(&self) -> impl Iterator<Item = Quote<'_>> + Clone {
-        self.bonds().into_iter().enumerate().map(|(row, bond)| self.at(row, bond))
+        self.instruments().into_iter().enumerate().map(|(row, instrument)| self.at(row, instrument))
     }
 }
 
-/// One bond's row on one day.
+/// One instrument's row on one day.
 #[derive(Clone, Copy)]
 pub(crate) struct Quote<'a> {
     day: &'a PriceDay,
     figures: &'a Figures,
     row: u32,
-    bond: BondId,
+    instrument: InstrumentId,
 }
 
 impl Quote<'_> {
@@ -240,8 +244,8 @@ impl Quote<'_> {
         self.day.date
     }
 
-    pub fn bond(self) -> BondId {
-        self.bond
+    pub fn instrument(self) -> InstrumentId {
+        self.instrument
     }
 
     pub fn line(self) -> usize {
@@ -254,7 +258,7 @@ impl Quote<'_> {
     }
 
     fn to_row(self) -> PriceRow {
-        let mut row = PriceRow { traded: self.traded(), ..PriceRow::new(self.bond, self.line() as u32) };
+        let mut row = PriceRow { traded: self.traded(), ..PriceRow::new(self.instrument, self.line() as u32) };
         Figure::ALL.into_iter().for_each(|figure| row.set(figure, self.get(figure)));
         row
     }

@@ -1,7 +1,8 @@
-//! The prices table, by far the longest: read in blocks on all cores and stored by day.
+//! The tables of prices, by far the longest: read in blocks on all cores and stored by day.
 
 mod batches;
 mod checks;
+mod closes;
 mod columns;
 mod day;
 mod id_order;
@@ -16,6 +17,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use self::checks::without_far_days;
 pub(super) use self::checks::{calculated_yield, check_figures};
+pub(super) use self::closes::LAYOUT as CLOSES;
 use self::columns::DayParts;
 use self::day::FIGURES;
 pub(crate) use self::day::{Figure, PriceDay, PriceRow, Quote};
@@ -84,7 +86,7 @@ impl Prices {
         later: &LaterColumns,
         log: &Log,
     ) -> Self {
-        let Some(table) = table else { return Self::new(Vec::new(), bonds, Origin::default(), None) };
+        let Some(table) = table else { return Self::new(Vec::new(), bonds.len(), Origin::default(), None) };
         if !has_prices(&table) {
             log.add(table.lacks(&LAYOUT, "price"));
         }
@@ -106,14 +108,14 @@ impl Prices {
             columns.add_batch((batch, columns.figures_of(batch)?), bonds, &mut block.parts, &repeated)
         };
         let add = |block: &mut Block, row: &Row<'_>| {
-            let date = block.date(row, &columns)?;
+            let date = block.date(row, &columns.date)?;
             columns.row(row, bonds, later)?.into_iter().for_each(|row| block.add(date, row, &repeated));
             Ok(())
         };
         let blocks = table.fold_batches(log, Some(&add_batch), add, |block| block.finish(&repeated));
         let days = usable_days(DayParts::join(blocks, &repeated), calendar, &table, log);
         table.report_conflicts(conflicts.into_inner().unwrap_or_else(PoisonError::into_inner), &["id", "date"], log);
-        Self::new(days, bonds, table.origin, None)
+        Self::new(days, bonds.len(), table.origin, None)
     }
 
     /// The same prices, whose figures are read only once they are needed. `None` unless `table` is a long one in
@@ -133,21 +135,22 @@ impl Prices {
         let log = Log::default();
         let (source, days) = PriceSections::open(Sections::new(table)?, columns, bonds, period)?;
         let days = usable_days(days, calendar, source.table(), &log);
-        log.into_sorted().is_empty().then(|| Self::new(days, bonds, origin, Some(source)))
+        log.into_sorted().is_empty().then(|| Self::new(days, bonds.len(), origin, Some(source)))
     }
 
-    fn new(days: Vec<PriceDay>, bonds: &Bonds, origin: Origin, source: Option<Arc<PriceSections>>) -> Self {
-        let mut spans = vec![(Date::MAX, Date::MIN); bonds.len()];
-        let [mut seen, mut seen_later] = [(); 2].map(|()| Bits::none(bonds.len()));
+    /// For `count` instruments.
+    fn new(days: Vec<PriceDay>, count: usize, origin: Origin, source: Option<Arc<PriceSections>>) -> Self {
+        let mut spans = vec![(Date::MAX, Date::MIN); count];
+        let [mut seen, mut seen_later] = [(); 2].map(|()| Bits::none(count));
         for (day, later) in days.iter().zip(days.iter().rev()) {
-            day.bonds.each_unseen(&mut seen, |bond| spans[bond].0 = day.date);
-            later.bonds.each_unseen(&mut seen_later, |bond| spans[bond].1 = later.date);
+            day.instruments.each_unseen(&mut seen, |bond| spans[bond].0 = day.date);
+            later.instruments.each_unseen(&mut seen_later, |bond| spans[bond].1 = later.date);
         }
         let may_have = Figure::ALL.map(|figure| match &source {
             Some(source) => source.may_have(figure),
             None => days.iter().any(|day| day.has(figure)),
         });
-        let mut has_face = vec![false; bonds.len()];
+        let mut has_face = vec![false; count];
         days.iter().filter(|_| may_have[Figure::FaceValue as usize]).for_each(|day| note_faces(day, &mut has_face));
         Self { dates: days.iter().map(|day| day.date).collect(), days, spans, has_face, origin, source, may_have }
     }
@@ -162,7 +165,10 @@ impl Prices {
         let columns = Columns::new(row.heading, limits);
         let date = row.get(&columns.date)?;
         let Some(parsed) = columns.row(row, bonds, &LaterColumns::new(revision))? else { return Ok(None) };
-        if parsed.get(Figure::Accrued).is_some_and(|accrued| !is_possible_accrued(&bonds[parsed.bond], date, accrued)) {
+        if parsed
+            .get(Figure::Accrued)
+            .is_some_and(|accrued| !is_possible_accrued(&bonds[parsed.instrument], date, accrued))
+        {
             return Err(row.fault("accrued", "is negative").fix(NEGATIVE_ACCRUED_FIX));
         }
         Ok(Some((date, parsed)))
@@ -174,14 +180,16 @@ impl Prices {
         self.dates.clear();
         for day in std::mem::take(&mut self.days) {
             let holder = |id: BondId| holders[id as usize];
-            if day.bonds().into_iter().all(|id| holder(id) == id) {
+            if day.instruments().into_iter().all(|id| holder(id) == id) {
                 self.push(day);
                 continue;
             }
             let mut rows = day.to_rows();
-            rows.sort_by_key(|row| (holder(row.bond), *bonds[holder(row.bond)].id_on(day.date) != bonds[row.bond].id));
-            rows.iter_mut().for_each(|row| row.bond = holder(row.bond));
-            rows.dedup_by_key(|row| row.bond);
+            rows.sort_by_key(|row| {
+                (holder(row.instrument), *bonds[holder(row.instrument)].id_on(day.date) != bonds[row.instrument].id)
+            });
+            rows.iter_mut().for_each(|row| row.instrument = holder(row.instrument));
+            rows.dedup_by_key(|row| row.instrument);
             self.push(PriceDay::new(day.date, &rows));
         }
     }
@@ -213,7 +221,7 @@ impl Prices {
 
     /// Adds a day later than all the others.
     pub fn push(&mut self, day: PriceDay) {
-        for bond in day.bonds() {
+        for bond in day.instruments() {
             let span = &mut self.spans[bond as usize];
             *span = (span.0.min(day.date), span.1.max(day.date));
         }
@@ -276,7 +284,7 @@ fn has_prices(table: &InputTable) -> bool {
 
 fn note_faces(day: &PriceDay, has_face: &mut [bool]) {
     if day.has(Figure::FaceValue) {
-        day.quotes().for_each(|quote| has_face[quote.bond() as usize] |= quote.get(Figure::FaceValue).is_some());
+        day.quotes().for_each(|quote| has_face[quote.instrument() as usize] |= quote.get(Figure::FaceValue).is_some());
     }
 }
 

@@ -35,9 +35,10 @@ impl Columns {
                 Fixed(1)..=Fixed::whole(limits.highest_price.into())
             }
             Figure::QuotePresence => Fixed::ZERO..=Fixed::ONE,
-            Figure::Accrued | Figure::Yield | Figure::Duration => Fixed::ZERO..=Fixed::LIMIT,
+            Figure::Accrued | Figure::Yield | Figure::Duration | Figure::Turnover => Fixed::ZERO..=Fixed::LIMIT,
         };
-        let figures = Figure::ALL.into_iter().map(|figure| (figure, heading.column(figure.column()), usual(figure)));
+        let figures = Figure::ALL.into_iter().filter(|figure| super::LAYOUT.optional.contains(&figure.column()));
+        let figures = figures.map(|figure| (figure, heading.column(figure.column()), usual(figure)));
         Self {
             date: heading.column("date"),
             id: heading.column("id"),
@@ -119,12 +120,12 @@ pub(super) struct Block {
 
 impl Block {
     #[inline]
-    pub fn date(&mut self, row: &Row<'_>, columns: &Columns) -> Result<Date, Diagnostic> {
-        let text = ShortText::new(row.raw(&columns.date));
+    pub fn date(&mut self, row: &Row<'_>, column: &ColumnHandle<'_>) -> Result<Date, Diagnostic> {
+        let text = ShortText::new(row.raw(column));
         if let Some((_, date)) = self.last_date.filter(|(last, _)| Some(*last) == text) {
             return Ok(date);
         }
-        row.get(&columns.date).inspect(|date| self.last_date = text.map(|text| (text, *date)))
+        row.get(column).inspect(|date| self.last_date = text.map(|text| (text, *date)))
     }
 
     #[inline]

@@ -63,7 +63,7 @@ impl PriceScan<'_> {
         // Where there are asks, the mid speaks for the bid.
         let has_asks = prices.has(Figure::Ask);
         for day in days {
-            let (first_row, listed) = day.bonds.within(ids.clone());
+            let (first_row, listed) = day.instruments.within(ids.clone());
             if listed.is_empty() {
                 continue;
             }
@@ -80,7 +80,7 @@ impl PriceScan<'_> {
             }
             day.column(Figure::FaceValue).each_given(first_row..first_row + listed.len(), |row, face| {
                 let quote = day.at(row, listed[row - first_row]);
-                let before = last_faces[(quote.bond() - ids.start) as usize].replace((day.date, face));
+                let before = last_faces[(quote.instrument() - ids.start) as usize].replace((day.date, face));
                 warnings.extend(before.and_then(|before| check_face(bonds, prices, quote, before, face)));
             });
         }
@@ -158,7 +158,7 @@ fn check_face(
     (since, before): (Date, Fixed),
     face: Fixed,
 ) -> Option<DataWarning> {
-    let bond = &bonds[quote.bond()];
+    let bond = &bonds[quote.instrument()];
     let date = quote.date();
     let scheduled = bond.schedule(date).face_on(date);
     let repaid = bond.schedule(since).face_on(since) - bond.schedule(date).face_on(date);
@@ -172,7 +172,7 @@ fn check_face(
         );
         let warning = Diagnostic::warning(Code::SuspectData, message).at(prices.place(quote.line(), Figure::FaceValue));
         DataWarning::about_terms(
-            quote.bond(),
+            quote.instrument(),
             date..=date,
             warning.fix("list each repayment in the cashflows table, on the day that the face falls"),
         )

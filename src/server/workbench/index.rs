@@ -74,7 +74,9 @@ fn controls(call: &Call<'_>, index: &Index, query: &Query, last: Option<Date>) -
 fn period(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<Markup, Fault> {
     let sheet = Factsheet::new(index, run)?;
     let date = sheet.last.time.date().to_string();
-    let links = |column: &str, id: &str| (column == "bond").then(|| address("/bonds", &[("id", id), ("date", &date)]));
+    let links = |column: &str, id: &str| {
+        (column == index.noun()).then(|| address(&format!("/{}", index.plural()), &[("id", id), ("date", &date)]))
+    };
     let panel =
         |panel: &Panel| if let Panel::Excerpt(table, _) = panel { sortable(table, &links) } else { draw(panel) };
     let panels = index.family().panels(&call.loaded.calculator(), index, run, sheet.last.time);

@@ -21,7 +21,7 @@ pub(super) fn address_of(index: &Index) -> String {
     format!("/indices/{}", index.code())
 }
 
-fn frame(title: &str, below: Markup, has_ledger: bool, body: Markup) -> Reply {
+fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup) -> Reply {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -36,7 +36,7 @@ fn frame(title: &str, below: Markup, has_ledger: bool, body: Markup) -> Reply {
             body {
                 a.skip href="#content" { "Skip to the content" }
                 header {
-                    nav aria-label="Workbench" { b { "Rulebook" } a href="/" { "Indices" } a href="/bonds" { "Bonds" } @if has_ledger { a href="/ledger" { "Ledger" } } }
+                    nav aria-label="Workbench" { b { "Rulebook" } a href="/" { "Indices" } @for (address, name) in pages { a href=(address) { (name) } } }
                     h1 { (title) }
                     p { (below) }
                 }
@@ -56,7 +56,12 @@ pub(super) fn layout(call: &Call<'_>, title: &str, below: Markup, body: Markup) 
         (notices(&call.loaded.calculator()))
         (body)
     };
-    frame(title, below, call.state.options.ledger.is_some(), body)
+    let market = call.loaded.market();
+    let mut pages = Vec::new();
+    pages.extend((market.has("bonds") || !market.has("equities")).then_some(("/bonds", "Bonds")));
+    pages.extend(market.has("equities").then_some(("/shares", "Shares")));
+    pages.extend(call.state.options.ledger.as_ref().map(|_| ("/ledger", "Ledger")));
+    frame(title, below, &pages, body)
 }
 
 /// The links between the pages of one index.
@@ -79,7 +84,7 @@ pub(super) fn or_fault(content: Result<Markup, Fault>) -> Markup {
 
 pub(in crate::server) fn fault_page(fault: &Fault) -> Reply {
     let body = html! { div.notice.fault role="alert" { (fault_list(fault)) } p { a href="/" { "All indices" } } };
-    frame(fault.status.canonical_reason().unwrap_or("Error"), html! {}, false, body)
+    frame(fault.status.canonical_reason().unwrap_or("Error"), html! {}, &[], body)
 }
 
 /// A table that scrolls under its headings, and can be sorted by them.

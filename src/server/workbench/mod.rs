@@ -11,6 +11,7 @@ mod overview;
 pub(super) use self::layout::fault_page;
 use super::route::{Handler, Reply, Work};
 use crate::report;
+use crate::review::Universe;
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
@@ -20,7 +21,8 @@ pub(super) static ROUTES: &[(&str, Work, Handler)] = &[
     ("/indices/{code}/explain", Work::Read, explanation::of_value),
     ("/indices/{code}/edit", Work::Read, editor::page),
     ("/edit", Work::Preview, editor::effect),
-    ("/bonds", Work::Read, explanation::of_bond),
+    ("/bonds", Work::Read, |call| explanation::of_instrument(call, call.loaded.market().bonds.kind())),
+    ("/shares", Work::Read, |call| explanation::of_instrument(call, call.loaded.market().equities.kind())),
     ("/ledger", Work::Read, ledger::page),
     ("/style.css", Work::Read, |_| {
         Ok(Reply::new("text/css; charset=utf-8", [report::STYLE, include_str!("style.css")].concat()))

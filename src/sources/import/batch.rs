@@ -46,6 +46,8 @@ pub(crate) struct ImportBatch {
     /// The ids of bonds that no index holds, whose prices are not wanted either.
     pub left_out: Vec<String>,
     pub constants: Vec<(String, Constants)>,
+    /// The shares that have closes, each with its currency.
+    pub shares: IndexMap<String, String>,
     /// What the user should know, with the bonds or dates that it is about.
     pub notes: Notes,
     pub page: Option<Page>,

@@ -105,6 +105,7 @@ impl Importer {
             }
             rows.extend((rank == *best).then_some((record, place)));
         }
+        batch.shares.iter().try_for_each(|(id, currency)| self.add_share(id, currency))?;
         for (id, new) in batch.constants {
             let known = self.constants.entry(id).or_default();
             known.face_at_issue = known.face_at_issue.or(new.face_at_issue);
@@ -112,6 +113,17 @@ impl Importer {
         }
         batch.notes.into_iter().for_each(|(text, subjects)| self.notes.entry(text).or_default().extend(subjects));
         self.pages.extend(batch.page);
+        Ok(())
+    }
+
+    /// Gives a share a row in the equities table, unless it has one.
+    fn add_share(&mut self, id: &str, currency: &str) -> Result<()> {
+        const NEW: &str = "added to the equities table as their own issuers, without a count of shares or a free float";
+        self.open(Kind::Equities)?;
+        if let Some(store) = self.stores.get_mut(&Kind::Equities).filter(|store| store.of_bond(id).is_empty()) {
+            store.put(&Record::default().with("id", id).with("issuer", id).with("currency", currency));
+            self.notes.entry(NEW).or_default().insert(id.to_owned());
+        }
         Ok(())
     }
 

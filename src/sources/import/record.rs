@@ -22,6 +22,8 @@ pub(crate) enum Kind {
     Futures,
     Options,
     Fx,
+    Equities,
+    EquityPrices,
 }
 
 pub(crate) struct Shape {
@@ -63,6 +65,8 @@ impl Kind {
                 shape("constituents", &["index", "date", "id", "weight"], &["index", "date", "id"], &[])
             }
             Self::Fx => shape("fx", &["date", "from", "to", "rate"], &["date", "from", "to"], &[]),
+            Self::Equities => shape("equities", &["id", "issuer", "currency"], &["id", "from"], &[]),
+            Self::EquityPrices => shape("equity_prices", &["date", "id", "close", "turnover"], &["date", "id"], &[]),
             Self::Curve => shape("curve", CURVE.required, &["date"], &[]),
             Self::CurveBonds => shape("curve_bonds", &["date", "id", "correction", "base"], &["date", "id"], &[]),
             Self::Futures => {

@@ -113,11 +113,11 @@ fn every_rule_cites_a_clause() {
 #[test]
 fn the_reference_describes_every_field() {
     let read = |path: &str| fs::read_to_string(repository(path)).unwrap();
-    let source = ["language", "families/bond", "families/volatility"]
+    let source = ["language", "families/bond", "families/equity", "families/volatility"]
         .map(|folder| read(&format!("src/{folder}/fields.rs")))
         .concat();
     let reference = read("docs/fields.md");
-    for list in ["BOND", "REVIEW", "QUOTE", "STEP", "SERIES", "STRIKE", "OPTION"] {
+    for list in ["BOND", "SHARE", "REVIEW", "QUOTE", "STEP", "SERIES", "STRIKE", "OPTION"] {
         let declared =
             source.split_once(&format!(" in {list}(")).unwrap().1.split_once('{').unwrap().1.split_once('}').unwrap().0;
         let section =

@@ -23,6 +23,7 @@ pub(crate) struct Mapping {
     pub time_zone: Zone,
     pub bond_boards: Vec<String>,
     pub share_boards: Vec<String>,
+    pub share_close: Columns,
     pub price: Columns,
     pub previous_price: Columns,
     pub previous_close: Columns,

@@ -5,7 +5,10 @@ time_zone: Europe/Moscow
 # A bond on several boards is taken from the first of these on which it has traded that day.
 # Other boards (delivery, auctions, repo) are passed over.
 bond_boards: [TQOB, TQCB, TQOD, TQOY, TQOE, TQIR, TQRD, TQIY, TQIU, TQUD, EQOB, EQNB, EQOS, EQNO, EQDB, EQQI, EQEU, EQEO]
+# A share is taken from the first of these on which it has an official close.
 share_boards: [TQBR, TQBS, TQNE, TQNL, TQLV, TQLI, TQDE, TQPI, TQBD, FQBR, SMAL, SPEQ, EQBR, EQBS, EQNE, EQNL, EQLV, EQLI]
+# The official close. CLOSE is only the last trade.
+share_close: [LEGALCLOSEPRICE]
 
 # The main session's weighted average. WAPRICE in market data also counts the morning and evening sessions.
 price: [MARKETPRICETODAY]

@@ -6,6 +6,7 @@ mod indices;
 mod mapping;
 mod reader;
 mod schedules;
+mod shares;
 mod snapshot;
 
 use std::path::Path;

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rust_decimal::Decimal;
 
 use super::mapping::{Columns, Mapping, ThinDay};
-use super::{bonds, derivatives, indices, schedules, snapshot};
+use super::{bonds, derivatives, indices, schedules, shares, snapshot};
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::some_of;
@@ -41,8 +41,12 @@ impl<'a> IssReader<'a> {
     }
 
     fn recognise(&mut self, response: &IssResponse) -> Result<&'static str, Diagnostic> {
-        refuse_shares(response, self.mapping)?;
         let has = |name, columns| response.block_with(name, columns).filter(|block| block.len() > 0);
+        if let Some(history) = has("history", &["secid", "tradedate"]).filter(|block| is_of_shares(block, self.mapping))
+        {
+            return shares::history(self, history).map(|()| "share history");
+        }
+        refuse_shares(response, self.mapping)?;
         let is_for_bonds = |block: &&Block| {
             block.has("matdate")
                 || block.has("accint")
@@ -134,19 +138,22 @@ pub(super) fn latest_time(block: Option<&Block>, column: &str) -> Result<Option<
 pub(super) fn about_shares(names: impl IntoIterator<Item = impl std::fmt::Display>) -> Diagnostic {
     Diagnostic::error(
         Code::InvalidResponse,
-        format!("this response is about shares ({}), which no index here holds", some_of(names, 3)),
+        format!(
+            "this response is about shares ({}), of which only the daily history can be imported",
+            some_of(names, 3)
+        ),
     )
-    .fix("download from the bonds market: /iss/engines/stock/markets/bonds")
+    .fix("download from /iss/history/engines/stock/markets/shares, or for bonds from /iss/engines/stock/markets/bonds")
+}
+
+fn is_of_shares(block: &Block, mapping: &Mapping) -> bool {
+    let on = |boards: &[String]| block.texts("boardid").any(|board| boards.iter().any(|known| known == board));
+    on(&mapping.share_boards) && !on(&mapping.bond_boards)
 }
 
 fn refuse_shares(response: &IssResponse, mapping: &Mapping) -> Result<(), Diagnostic> {
-    for block in response.blocks.iter().filter(|block| block.name != "boards") {
-        let on = |boards: &[String]| block.texts("boardid").any(|board| boards.iter().any(|known| known == board));
-        if on(&mapping.share_boards) && !on(&mapping.bond_boards) {
-            return Err(about_shares(block.texts("secid").collect::<IndexSet<_>>()));
-        }
-    }
-    Ok(())
+    let found = response.blocks.iter().find(|block| block.name != "boards" && is_of_shares(block, mapping));
+    found.map_or(Ok(()), |block| Err(about_shares(block.texts("secid").collect::<IndexSet<_>>())))
 }
 
 /// Whether none of its blocks that could hold data has a row.

@@ -288,7 +288,7 @@ impl<'a> Session<'a> {
 
     /// Returns whether the bond is in the base.
     pub fn trade(&mut self, trade: &Trade) -> bool {
-        let Some(at) = self.find(trade.bond) else { return false };
+        let Some(at) = self.find(trade.instrument) else { return false };
         let now = self.advance_to(trade.time);
         if to_float(trade.quantity) >= self.curve.trades.least_quantity {
             let traded = self.states[at].constituent.settled.yield_at(trade.price);
@@ -304,7 +304,7 @@ impl<'a> Session<'a> {
                 let yielding =
                     traded.map_or("no finite yield".to_owned(), |bp| format!("a yield of {:.2}%", bp / 100.0));
                 self.remarks.push((
-                    trade.bond,
+                    trade.instrument,
                     format!("the trade at {} has {yielding}, which is absurd and is not used", trade.price),
                 ));
             }
