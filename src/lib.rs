@@ -53,6 +53,8 @@ mod review;
 #[cfg(feature = "server")]
 mod server;
 mod sources;
+#[cfg(feature = "cli")]
+mod starter;
 mod tables;
 
 #[cfg(test)]

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use crate::support::repository;
 
 /// A layer may use only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "basics", "tables", "market", "language", "review", "families", "engine", "sources", "ledger", "analysis",
-    "report", "demo", "server", "cli",
+    "report", "demo", "starter", "server", "cli",
 ];
 
 /// Each Rust file below `folder`, without its comments.

@@ -9,6 +9,6 @@ eligibility:
   admitted: { field: excluded, equals: false }
 weighting:
   scheme: script
-  script: bond.converted_market_value * bond.score
+  script: bond.converted_market_value * bond.score // The market value times the issuer's score
   caps:
     industry: { per: industry, max: 0.3, except: { finance: 0.15 } }

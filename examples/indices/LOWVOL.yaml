@@ -9,4 +9,4 @@ eligibility:
   history: { field: volatility, above: 0 }
 selection:
   top: { count: 15, by: volatility, keep: lowest }
-weighting: { scheme: script, script: 1 / share.volatility }
+weighting: { scheme: script, script: 1 / share.volatility // One over the volatility }

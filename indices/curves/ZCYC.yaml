@@ -66,6 +66,9 @@ curve:
     power: 8
     volume_power: 0.11
   published: { restart: state }
+publication:
+  notice:
+    amendment: { trading_days: 1, clause: 8.1 }
 amendments:
   - effective: 2024-06-05
     reason: From this day on, the published T1 stays between 0.5 and 2

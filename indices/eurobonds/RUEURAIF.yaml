@@ -52,3 +52,4 @@ publication:
     review: { days: 7, clause: 7.4 }
     decision: { days: 0, clause: 7.5 }
     amendment: { trading_days: 3, clause: 7.3 }
+  amendment_interval: { months: 3, clause: 1.5 }

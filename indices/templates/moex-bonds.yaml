@@ -26,3 +26,4 @@ publication:
     review: { days: 14, clause: 6.3 }
     decision: { days: 1, clause: 6.4 }
     amendment: { trading_days: 3, clause: 1.6 }
+  amendment_interval: { months: 3, clause: 1.5 }

@@ -36,3 +36,6 @@ variance:
   blend: { days: 30, absolute: true, clause: 2.4 }
   # All 15 strikes need a price. The rulebook itself ends the wings there, however dear they are.
   checks: { fewest_strikes: 7 }
+publication:
+  notice:
+    amendment: { trading_days: 1, clause: 3.2 }

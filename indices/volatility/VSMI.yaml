@@ -36,3 +36,6 @@ variance:
   blend: { days: 30, skip_failed: true, clause: 2.4 }
   # Not in the rulebook: they refuse a chain that would give a plausible wrong number.
   checks: { fewest_strikes: 2, dearest_wing: 0.05, widest_gap: { steps: 3, central_prices: 2.5 } }
+publication:
+  notice:
+    amendment: { days: 90, clause: 1.6 } # the rulebook says that three months are usual

@@ -5,19 +5,25 @@ use std::collections::{BTreeSet, HashMap};
 use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::Deserialize;
+use serde_json::{Value as Json, json};
 
 use super::effect;
+use super::summary::{self, Summary};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Result;
+use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
-use crate::basics::yaml::read_settings;
+use crate::basics::yaml::{read_settings, to_yaml};
 use crate::engine::Options;
-use crate::families::Calculator;
+use crate::families::{Calculator, GRAMMAR};
 use crate::language::{Catalog, Index};
 use crate::market::Market;
+use crate::tables::document::Block;
 use crate::tables::{Cell, DataFolder, Document, Table};
 
 const FALLBACKS_SHOWN: usize = 20;
+/// Keys under which nothing bears on a value.
+const WORDS_ALONE: [&str; 8] =
+    ["name", "note", "clause", "methodology", "acknowledge", "publication", "columns", "watch"];
 
 /// One index that a change touches.
 pub(crate) struct Change<'a> {
@@ -106,7 +112,7 @@ fn fallbacks(catalogs: [&Catalog; 2]) -> Table {
 /// Compares two sets of definitions: the rules that change and, with `data`, their effect on lists and values.
 ///
 /// # Errors
-/// If the data cannot be read, or a new definition fails on them for another reason than missing data.
+/// If the data cannot be read. An index that fails on them is told in the document.
 pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &Options) -> Result<Document> {
     let changes = changes([old, new]);
     let Some(data) = data.filter(|_| !changes.is_empty()) else { return describe([old, new], &changes, None, None) };
@@ -143,6 +149,7 @@ pub(super) fn describe(
     } else {
         format!("The change touches {}", counted(changes.len(), "index"))
     });
+    let mut rows = Vec::new();
     let title = "One side has no file for these, so the shipped definition stands in";
     document.excerpt("fallbacks", title, fallbacks(catalogs), FALLBACKS_SHOWN);
     let mut effects = effects.map(|(calculators, effects)| (calculators, effects.into_iter()));
@@ -160,7 +167,7 @@ pub(super) fn describe(
             ("change", verb.into()),
             ("through", Cell::List(change.through.clone())),
         ]);
-        let rows = change.settings.iter().map(|(date, setting, [old, new])| {
+        let settings = change.settings.iter().map(|(date, setting, [old, new])| {
             vec![
                 setting.clone().into(),
                 (*date > Date::MIN).then_some(*date).into(),
@@ -168,14 +175,80 @@ pub(super) fn describe(
                 new.clone().into(),
             ]
         });
-        part.table("rules", "Rules", Table::from_rows(&["setting", "from", "before", "after"], rows));
+        part.table("rules", "Rules", Table::from_rows(&["setting", "from", "before", "after"], settings));
+        let mut summary = None;
+        let mut remark = None;
         if let Some((calculators, effect)) =
             effects.as_mut().and_then(|(calculators, rest)| Some((*calculators, rest.next()?)))
         {
-            effect.describe(calculators, decimals, &mut part).map_err(|error| error.about(change.code))?;
+            if let Some(error) = effect.failure() {
+                remark = Some(if error.is_missing_data() { "lacks data" } else { "fails" });
+                let faults = error.diagnostics().iter().filter(|_| !error.is_missing_data());
+                document.objections.extend(faults.map(|fault| fault.clone().about(change.code)));
+            }
+            summary = effect.describe(calculators, decimals, &mut part).map_err(|error| error.about(change.code))?;
         }
+        if let Some(objection) = rewriting(change, summary.as_ref(), &mut part) {
+            remark = remark.or(Some("rewrites past values"));
+            document.objections.push(objection);
+        }
+        let figures = summary.unwrap_or_default().cells();
+        rows.push(
+            [change.code.to_owned().into(), verb.into()].into_iter().chain(figures).chain([remark.into()]).collect(),
+        );
         parts.push(part);
     }
+    let names: Vec<&str> = ["index", "change"].into_iter().chain(summary::COLUMNS).chain(["remark"]).collect();
+    let title = match effects {
+        Some(_) => {
+            "Summary, in percent: the return and the turnover of the whole period, and the tracking error a year"
+        }
+        None => "Summary",
+    };
+    document.table("summary", title, Table::from_rows(&names, rows));
+    document.blocks.rotate_right(1);
     document.parts("indices", parts);
     Ok(document)
+}
+
+/// If a change reaches values that may be published already, says so in `part` with the amendment to write instead.
+fn rewriting(change: &Change<'_>, summary: Option<&Summary>, part: &mut Document) -> Option<Diagnostic> {
+    let [Some(old), Some(new)] = change.sides else { return None };
+    let today = Date::today();
+    // A new amendment changes values from its own date, and is the right way to do so.
+    let is_amended_on = |index: &Index, date: Date| index.versions.iter().any(|version| version.from == date);
+    let bears_on_values = |setting: &str, values: &[Option<String>; 2]| {
+        let is_wording = setting.split('.').any(|key| WORDS_ALONE.contains(&key));
+        !is_wording && values[0].as_deref().map(without_words) != values[1].as_deref().map(without_words)
+    };
+    let edits = change
+        .settings
+        .iter()
+        .filter(|(date, setting, values)| is_amended_on(old, *date) && bears_on_values(setting, values));
+    let edited_from = edits.map(|(date, ..)| *date).min().filter(|date| *date < today)?;
+    let message = match summary.map(|summary| summary.differs_from) {
+        Some(differs_from) => {
+            format!("This edit rewrites past values, from {}", differs_from.filter(|date| *date >= edited_from)?)
+        }
+        None => "This edit applies to the past too, and may rewrite its values".to_owned(),
+    };
+    match old.amendment_to(new, &GRAMMAR) {
+        Some(Json::Object(changes)) => {
+            part.note(format!(
+                "{message}. To keep them, undo it, and add this with its dates to the file that you changed:"
+            ));
+            let head = [("effective", "YYYY-MM-DD"), ("announced", "YYYY-MM-DD"), ("reason", "Why the rules change")];
+            let amendment: serde_json::Map<_, _> =
+                head.map(|(key, text)| (key.to_owned(), text.into())).into_iter().chain(changes).collect();
+            part.blocks.push(Block::Yaml("amendment", to_yaml(&json!({ "amendments": [amendment] }))));
+        }
+        _ => part.note(format!("{message}.")),
+    }
+    Some(Diagnostic::warning(Code::SuspectDefinition, format!("{}: the edit reaches past values", change.code)))
+}
+
+/// A setting on one line, without its clause and its note.
+fn without_words(setting: &str) -> String {
+    let is_rule = |entry: &&str| !["clause: ", "note: "].iter().any(|key| entry.starts_with(key));
+    setting.trim_matches(['{', '}', ' ']).split(", ").filter(is_rule).collect()
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rust_decimal::Decimal;
 
 use super::diff::Change;
+use super::summary::Summary;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Error, Result};
 use crate::basics::number::round;
@@ -96,13 +97,22 @@ impl Effect<'_> {
         self.runs.iter().flatten().filter_map(|(_, run)| run.as_ref().err())
     }
 
-    /// Fails if the new definition is itself at fault; missing data are only noted.
-    pub fn describe(self, calculators: [&Calculator<'_>; 2], decimals: Option<u32>, part: &mut Document) -> Result<()> {
+    /// Why the new definition cannot be calculated, if it cannot.
+    pub fn failure(&self) -> Option<&Error> {
+        self.runs[1].as_ref()?.1.as_ref().err()
+    }
+
+    /// Returns the figures of the change, if both sides can be calculated.
+    pub fn describe(
+        self,
+        calculators: [&Calculator<'_>; 2],
+        decimals: Option<u32>,
+        part: &mut Document,
+    ) -> Result<Option<Summary>> {
         let mut results = [None, None];
         let mut faults = [None, None];
         for (side, run) in self.runs.into_iter().enumerate() {
             match run {
-                Some((_, Err(error))) if side == 1 && !error.is_missing_data() => return Err(error),
                 Some((_, Err(error))) => faults[side] = Some(error),
                 Some((index, Ok(run))) => results[side] = Some((index, run)),
                 None => {}
@@ -125,7 +135,9 @@ impl Effect<'_> {
         if let Some((day, reason)) = rebased {
             part.note(format!("The levels below are rebased to 100 on {day} ({reason})."));
         }
+        let mut summary = None;
         if let [Some(old), Some(new)] = &results {
+            summary = Some(Summary::new(calculators, [old, new]));
             let table = lists(calculators, [old, new])?;
             if table.is_empty() && !new.1.history.compositions.is_empty() {
                 part.note(format!("No {} enters or leaves.", new.0.noun()));
@@ -140,7 +152,7 @@ impl Effect<'_> {
             );
         }
         part.table("values", "The last values, and the largest change on any day", values(&results, decimals));
-        Ok(())
+        Ok(summary)
     }
 }
 

@@ -16,6 +16,7 @@ mod schema;
 mod show;
 mod snapshot;
 pub(crate) mod statistics;
+mod summary;
 
 pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};

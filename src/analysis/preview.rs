@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::diff::{changes, describe};
 use super::effect;
-use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
+use crate::basics::diagnostic::{Code, Diagnostic, Error, Log, Result};
 use crate::basics::text::quoted;
 use crate::basics::yaml::Source;
 use crate::engine::Options;
@@ -92,6 +92,7 @@ pub(crate) fn preview(
     let runs = effects.first().map_or([None, None], effect::Effect::runs);
     let is_rebased = effects.iter().any(effect::Effect::is_rebased);
     let effect = describe(catalogs, &own, Some((calculators.each_ref(), effects)), options.decimals)?;
+    Error::unless_empty(effect.objections.iter().filter(|own| !own.is_warning()).cloned().collect())?;
     Ok(Preview {
         is_changed: !own.is_empty(),
         runs,

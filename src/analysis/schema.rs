@@ -6,13 +6,14 @@ use super::cases::CaseFile;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::suggest;
 use crate::basics::yaml::schema_for;
+use crate::engine::Project;
 use crate::families::GRAMMAR;
 use crate::market::ScaleSpec;
 use crate::sources::moex::Mapping;
 use crate::tables::DataFormat;
 
-/// The JSON Schema with which editors complete and check files of a `kind`: `index`, `scale`, `cases`, `format` or
-/// `mapping`.
+/// The JSON Schema with which editors complete and check files of a `kind`: `index`, `scale`, `cases`, `format`,
+/// `mapping` or `project`.
 ///
 /// # Errors
 /// If there is no such kind.
@@ -24,6 +25,7 @@ pub fn schema(kind: &str) -> Result<Json> {
         ("cases", schema_for::<CaseFile>),
         ("format", schema_for::<DataFormat>),
         ("mapping", schema_for::<Mapping>),
+        ("project", schema_for::<Project>),
     ];
     let unknown = || {
         Diagnostic::error(Code::InvalidOption, format!("there is no schema `{kind}`"))

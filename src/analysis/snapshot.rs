@@ -10,6 +10,7 @@ use crate::basics::text::{cite, some_of};
 use crate::engine::rows;
 use crate::families::Run;
 use crate::language::Index;
+use crate::language::describe::Wording;
 use crate::market::Market;
 use crate::tables::{Format, Table};
 
@@ -22,7 +23,7 @@ pub(super) fn snapshot(index: &Index, market: &Market, run: &Run) -> String {
             "# Rules{}",
             if version.from > Date::MIN { format!(" from {}", version.from) } else { String::new() }
         );
-        for sentence in version.sentences() {
+        for sentence in version.worded(Wording::Verbatim) {
             let _ = writeln!(text, "{}{}", sentence.text, cite(sentence.clause.as_ref()));
         }
     }

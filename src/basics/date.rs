@@ -37,6 +37,11 @@ impl Date {
         time.date_naive().into()
     }
 
+    /// By the system's clock and time zone.
+    pub fn today() -> Self {
+        Self::of(chrono::Local::now().fixed_offset())
+    }
+
     pub fn civil(self) -> NaiveDate {
         NaiveDate::from_epoch_days(self.0).unwrap_or_default()
     }

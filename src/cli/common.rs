@@ -13,7 +13,7 @@ use super::output::{Output, ensure_not_overwritten};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
-use crate::engine::{Calculations, Engine, Options, is_level};
+use crate::engine::{Calculations, Engine, Options, Project, is_level};
 use crate::language::{Catalog, Index};
 use crate::market::{LAYOUTS, Market};
 use crate::tables::{DataFolder, Table};
@@ -34,16 +34,22 @@ pub(super) struct Definitions {
     /// Print every warning, not only the first few
     #[arg(long, global = true)]
     pub all_warnings: bool,
+    #[arg(skip)]
+    pub project: Project,
 }
 
 impl Definitions {
     pub fn folders(&self) -> Vec<PathBuf> {
+        if self.indices.is_empty() && !self.project.indices.is_empty() {
+            return self.project.indices.clone();
+        }
         let default = Some(PathBuf::from("indices")).filter(|folder| self.indices.is_empty() && folder.is_dir());
         self.indices.iter().cloned().chain(default).collect()
     }
 
     pub fn load(&self) -> Result<Catalog> {
-        let catalog = Catalog::load(&self.folders())?;
+        let mut catalog = Catalog::load(&self.folders())?;
+        self.project.apply_to(&mut catalog);
         self.warn(catalog.warnings());
         Ok(catalog)
     }

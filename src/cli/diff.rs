@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::common::{Decimals, Definitions, MADE_UP, Period, say};
-use super::hints::with_hint;
+use super::hints::{render, with_hint};
 use super::output::Prose;
 use crate::analysis::diff::changes;
 use crate::basics::diagnostic::Result;
@@ -19,9 +19,12 @@ pub(super) struct Args {
     old: String,
     /// The same, after the change
     new: String,
-    /// A data folder, to see which bonds enter and leave and how values move
+    /// A data folder, to see which constituents enter and leave and how values move
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// Fail if an edit rewrites past values, where an amendment would not
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     period: Period,
     #[command(flatten)]
@@ -49,6 +52,8 @@ impl Args {
         document.map_faults(with_hint);
         definitions.warn(document.warnings());
         self.output.write(&document)?;
-        Ok(Verdict::Passed)
+        let objections: Vec<_> = document.objections.iter().filter(|own| self.strict || !own.is_warning()).collect();
+        objections.iter().for_each(|objection| say(render(objection)));
+        Ok(Verdict::of(objections.is_empty()))
     }
 }

@@ -16,9 +16,12 @@ mod fetch;
 mod hints;
 mod history;
 mod import;
+mod init;
 mod list;
+mod methodology;
 mod output;
 mod proforma;
+mod project;
 mod proposals;
 mod publication;
 mod publish;
@@ -38,11 +41,12 @@ mod validate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::basics::diagnostic::Result;
 use crate::basics::panics;
 use crate::basics::progress::show_on_a_terminal;
+use crate::engine::Project;
 
 /// A declarative index engine: an index is a YAML file.
 #[derive(Parser)]
@@ -56,9 +60,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Args),
     Validate(validate::Args),
     List(list::Args),
     Show(show::Args),
+    Methodology(methodology::Args),
     Schema(schema::Args),
     Run(run::Args),
     Review(review::Args),
@@ -102,8 +108,19 @@ impl Verdict {
     }
 }
 
+/// Exits on wrong usage, as clap does.
+fn parse() -> Result<Cli> {
+    let project = Project::find()?;
+    let matches = project::with_defaults(Cli::command(), &project).get_matches();
+    let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|fault| fault.exit());
+    cli.definitions.project = project;
+    Ok(cli)
+}
+
 fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
     match command {
+        Command::Init(args) => args.run(),
+        Command::Methodology(args) => args.run(&definitions),
         Command::Validate(args) => args.run(&definitions),
         Command::List(args) => args.run(&definitions),
         Command::Show(args) => args.run(&definitions),
@@ -148,7 +165,7 @@ pub fn run_command_line() -> ExitCode {
             report_panic(panic);
         }
     }));
-    match dispatch(Cli::parse()) {
+    match parse().and_then(dispatch) {
         Ok(Verdict::Passed) => ExitCode::SUCCESS,
         Ok(Verdict::Failed) => ExitCode::FAILURE,
         Err(error) => {

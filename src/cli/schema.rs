@@ -8,7 +8,7 @@ use crate::basics::diagnostic::Result;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook schema --output my-indices/index.schema.json")]
 pub(super) struct Args {
-    /// Which kind of file: index, scale, cases, format or mapping
+    /// Which kind of file: index, scale, cases, format, mapping or project
     #[arg(default_value = "index")]
     kind: String,
     /// Write it to this file instead of standard output

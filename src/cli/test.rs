@@ -24,8 +24,9 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let outcomes =
-            run_tests(&TestOptions { definitions: definitions.folders(), cases: self.paths, record: self.record })?;
+        let is_own_alone = self.paths.is_empty() && definitions.project.hide_shipped;
+        let cases = if is_own_alone { definitions.folders() } else { self.paths };
+        let outcomes = run_tests(&TestOptions { definitions: definitions.folders(), cases, record: self.record })?;
         let failed = outcomes.iter().filter(|outcome| !outcome.failures.is_empty()).count();
         self.output.write(|out| {
             if self.output.format() != Format::Table {

@@ -28,7 +28,7 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let as_json = self.output.style() == Style::Json;
         let file = self.output.output.as_deref();
-        let catalog = match Catalog::load(&[definitions.folders(), self.paths].concat()) {
+        let mut catalog = match Catalog::load(&[definitions.folders(), self.paths].concat()) {
             Err(error) if as_json => {
                 let errors: Vec<_> = error.diagnostics().iter().map(Diagnostic::json).collect();
                 write_to(file, |out| {
@@ -38,8 +38,9 @@ impl Args {
             }
             catalog => catalog?,
         };
+        definitions.project.apply_to(&mut catalog);
         let lints = catalog.lints();
-        let count = catalog.indices().count();
+        let count = catalog.listed().count();
         let open: Vec<&Diagnostic> = catalog
             .warnings()
             .iter()

@@ -61,6 +61,11 @@ impl<'a> Calculations<'a> {
         }
     }
 
+    /// For indices that were picked out, where the user named none.
+    pub(crate) fn named(self, are_named: bool) -> Self {
+        Self { are_named, ..self }
+    }
+
     pub(crate) fn rounded_to(self, decimals: Option<u32>) -> Self {
         Self { decimals, ..self }
     }

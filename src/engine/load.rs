@@ -52,7 +52,7 @@ impl Catalog {
     /// `indices` without repeats, or with none, all.
     pub(crate) fn or_all<'c>(&'c self, indices: &[&'c Index]) -> Vec<&'c Index> {
         let named: IndexMap<&str, &Index> = indices.iter().map(|index| (index.code(), *index)).collect();
-        if named.is_empty() { self.indices().collect() } else { named.into_values().collect() }
+        if named.is_empty() { self.listed().collect() } else { named.into_values().collect() }
     }
 }
 

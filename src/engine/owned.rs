@@ -122,6 +122,6 @@ impl Catalog {
             ("inception_value", Decimal),
             ("name", Text),
         ];
-        Table::of(&schema, self.indices().map(row))
+        Table::of(&schema, self.listed().map(row))
     }
 }

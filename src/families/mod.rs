@@ -21,6 +21,7 @@ mod start;
 mod step;
 mod verdicts;
 mod volatility;
+mod written;
 
 use std::sync::LazyLock;
 
@@ -37,9 +38,11 @@ pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 pub(crate) use self::run::{Currency, Run};
 pub(crate) use self::verdicts::find_instrument;
+use self::written::WrittenMethod;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
+use crate::language::spec::Spec;
 use crate::language::{Grammar, Index, Syntax};
 use crate::market::Market;
 use crate::review::Report;
@@ -78,6 +81,14 @@ pub(crate) trait Family: Sync {
 
     /// The heading of an index in a report's overview, given the nearest template that it extends.
     fn heading(&self, template: Option<&str>) -> String;
+
+    /// Its formula under the rules `spec`, for a methodology.
+    fn method(&self, spec: &Spec) -> WrittenMethod;
+
+    /// How much further than the others a constituent's price may move, as a fraction, unless the definition says otherwise.
+    fn usual_outlier_limit(&self) -> f64 {
+        f64::INFINITY
+    }
 
     /// What a source has to supply for `index`.
     fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>>;
@@ -158,6 +169,15 @@ pub(crate) type DayTable = (&'static str, fn(&Calculator<'_>, &Index, Option<Dat
 impl Index {
     pub(crate) fn family(&self) -> &'static dyn Family {
         FAMILIES[self.versions[0].family]
+    }
+
+    /// The checks that its values must pass on `date`, as sentences.
+    pub(crate) fn checks_in_words(&self, date: Date) -> Vec<String> {
+        let family = self.family();
+        let checks = family.checks().iter().map(|(check, _)| *check).chain([Check::Move]);
+        let in_words =
+            |check| written::check_in_words(check, self.at(date), family.has_level(), family.usual_outlier_limit());
+        checks.filter_map(in_words).collect()
     }
 
     /// What its constituents are called.

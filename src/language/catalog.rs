@@ -6,19 +6,18 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::check::{Resources, check};
+use super::check::Resources;
 use super::grammar::Grammar;
-use super::index::{Index, Version};
+use super::index::Index;
 use super::parameters;
-use crate::basics::date::Date;
-use crate::basics::deadline;
+use super::resolve::resolve_file;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::{nearest, quoted, suggest};
-use crate::basics::yaml::{Node, Source, Validator, require_keys, schema_for};
+use crate::basics::yaml::{Node, Source, Validator, schema_for};
 use crate::market::{ScaleSpec, Scales};
 
-const LONGEST_CHAIN: usize = 32;
+pub(super) const LONGEST_CHAIN: usize = 32;
 
 /// The shipped definitions, with any folders of your own laid over them.
 #[derive(Debug)]
@@ -37,10 +36,22 @@ pub struct Catalog {
     /// The files that it was made from, by layer.
     pub(crate) sources: Vec<Vec<Arc<Source>>>,
     warnings: Vec<Diagnostic>,
+    /// Whether [`Self::listed`] leaves out the shipped indices.
+    pub(crate) hides_shipped: bool,
+    pub(crate) administrator: Option<Administrator>,
+}
+
+/// Who answers for the indices, as reports and documents name them.
+#[derive(Clone, Debug, serde::Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Administrator {
+    pub name: String,
+    /// What stands at the foot of each page.
+    pub disclaimer: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Role {
+pub(super) enum Role {
     Index,
     Template,
     Scale,
@@ -49,15 +60,17 @@ enum Role {
 const ROLES: [(&str, Role); 3] = [("code", Role::Index), ("template", Role::Template), ("scale", Role::Scale)];
 
 #[derive(Debug)]
-struct File {
-    role: Role,
-    name: String,
-    node: Node,
+pub(super) struct File {
+    pub role: Role,
+    pub name: String,
+    pub node: Node,
+    /// If not, its node is empty, and nothing that rests on it is checked, as any fault might only follow from that.
+    pub is_readable: bool,
 }
 
 impl File {
     fn read(grammar: &Grammar, source: &Arc<Source>, log: &Log) -> Option<Self> {
-        let mut node = Node::parse(source, log)?;
+        let Some(mut node) = Node::parse(source, log) else { return Self::unreadable(source) };
         let mut roles = ROLES.into_iter().filter_map(|(key, role)| Some((role, node.get(key)?.clone())));
         let first = roles.next();
         let second = roles.next();
@@ -66,7 +79,9 @@ impl File {
         }
         let fix = "start an index with `code`, a template with `template`, or a rating scale with `scale`";
         match (first, second) {
-            (Some((role, name)), None) => return Some(Self { role, name: name.text()?.to_owned(), node }),
+            (Some((role, name)), None) => {
+                return Some(Self { role, name: name.text()?.to_owned(), node, is_readable: true });
+            }
             (_, Some((_, second))) => log
                 .add(Diagnostic::error(Code::InvalidDefinition, "this file has two names").at(second.place()).fix(fix)),
             (None, _) if node.is_map() => {
@@ -75,6 +90,18 @@ impl File {
             (None, _) => {}
         }
         None
+    }
+
+    /// A stand-in for a file that is not YAML, if its name can still be told.
+    fn unreadable(source: &Source) -> Option<Self> {
+        let named = |(key, role): (&str, Role)| {
+            Some((role, source.text.lines().find(|line| line.starts_with(&format!("{key}:")))?))
+        };
+        let (role, line) = ROLES.into_iter().filter(|(_, role)| *role != Role::Scale).find_map(named)?;
+        let node =
+            Node::parse(&Arc::new(Source { name: source.name.clone(), text: line.to_owned() }), &Log::default())?;
+        let name = node.entries().next()?.1.text()?.to_owned();
+        Some(Self { role, name, node, is_readable: false })
     }
 
     fn name_node(&self) -> &Node {
@@ -110,6 +137,8 @@ impl Catalog {
             scale_texts,
             sources: layers,
             warnings: Vec::new(),
+            hides_shipped: false,
+            administrator: None,
         };
         let unchecked = (if is_first_sound { untouched } else { 0 })..catalog.files.len();
         let resolved: Vec<&Index> = unchecked.into_par_iter().filter_map(|at| catalog.resolved(at, &log)).collect();
@@ -146,6 +175,11 @@ impl Catalog {
         let unresolved: Vec<usize> = (0..self.files.len()).filter(|at| self.indices[*at].get().is_none()).collect();
         unresolved.into_par_iter().for_each(|at| _ = self.resolved(at, &Log::default()));
         self.indices.iter().filter_map(|index| index.get()?.as_ref())
+    }
+
+    /// Those that are meant where none is named.
+    pub(crate) fn listed(&self) -> impl Iterator<Item = &Index> {
+        self.indices().filter(|index| !(self.hides_shipped && index.files[0].starts_with(Source::SHIPPED_FOLDER)))
     }
 
     /// `indices`, and all that they are unions of or are calculated from, each once.
@@ -214,119 +248,6 @@ fn read_layers(
         }
     }
     (scales, files, untouched)
-}
-
-/// `file` and all that it extends, nearest first.
-fn ancestry<'a>(file: &'a File, files: &'a IndexMap<String, File>) -> Result<Vec<&'a File>, Option<Diagnostic>> {
-    let mut chain = vec![file];
-    while let Some(link) = chain.last().and_then(|last| last.node.get("extends")) {
-        let name = link.text().unwrap_or_default();
-        let Some(parent) = files.get(name) else {
-            let fix = match nearest(name, files.keys().map(String::as_str)) {
-                Some(near) => format!("did you mean `{near}`?"),
-                None => "name a template, or the code of an index".to_owned(),
-            };
-            return Err(Some(
-                Diagnostic::error(Code::InvalidDefinition, format!("there is no {} to extend", quoted(name)))
-                    .at(link.place())
-                    .fix(fix),
-            ));
-        };
-        if let Some(start) = chain.iter().position(|seen| seen.name == name) {
-            let cycle: Vec<&str> = chain.iter().map(|file| file.name.as_str()).chain([name]).collect();
-            // Only the files on it report a cycle.
-            return Err((start == 0).then(|| {
-                Diagnostic::error(Code::InvalidDefinition, format!("`extends` forms a cycle: {}", cycle.join(" -> ")))
-                    .at(file.node.nearest(&["extends"]).place())
-                    .fix("extend a template instead, or give the variant a code of its own")
-            }));
-        }
-        if chain.len() == LONGEST_CHAIN {
-            let message = format!("`extends` goes deeper than the limit of {LONGEST_CHAIN} files");
-            return Err(Some(
-                Diagnostic::error(Code::LimitExceeded, message).at(link.place()).fix("extend a nearer parent"),
-            ));
-        }
-        chain.push(parent);
-    }
-    Ok(chain)
-}
-
-fn amendments(file: &Node) -> Vec<(Date, &Node)> {
-    let dated = |node| Some((Node::get(node, "effective")?.text()?.parse().ok()?, node));
-    let mut dated: Vec<_> = file.get("amendments").into_iter().flat_map(Node::items).filter_map(dated).collect();
-    dated.sort_by_key(|(date, _)| *date);
-    dated
-}
-
-/// Checks a file with all it inherits. A template is checked as far as it goes, and gives no index.
-fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resources<'_>) -> Option<Index> {
-    let ancestry =
-        ancestry(file, files).map_err(|diagnostic| diagnostic.map(|diagnostic| resources.log.add(diagnostic)));
-    // Without its parents, a file's own rules can still be checked.
-    let is_whole = ancestry.is_ok() && file.role == Role::Index;
-    let chain = ancestry.unwrap_or_else(|_| vec![file]);
-    let nodes: Vec<&Node> = chain.iter().map(|file| &file.node).collect();
-    let filled = parameters::fill(&nodes, is_whole, resources)?;
-    let layers: Vec<_> = filled.iter().rev().map(|node| (node, amendments(node))).collect();
-    let mut dates: Vec<Date> = layers.iter().flat_map(|(_, dated)| dated.iter().map(|(date, _)| *date)).collect();
-    dates.push(Date::MIN);
-    dates.sort();
-    dates.dedup();
-
-    let grammar = resources.grammar;
-    let unheard = Log::default();
-    let version = |from: Date| {
-        resources.log.keep(deadline::check())?;
-        let mut tree = file.node.emptied();
-        let mut reasons = Vec::new();
-        for (layer, dated) in &layers {
-            let inherited = !std::ptr::eq(*layer, &filled[0]);
-            // A child may drop a rule that its parent has only at some dates, so only the latest rules are judged.
-            let judged = is_whole && dates.last() == Some(&from);
-            let log = if judged { resources.log } else { &unheard };
-            grammar.lay_over(&mut tree, layer, inherited, log);
-            for (date, amendment) in dated.iter().filter(|(date, _)| *date <= from) {
-                grammar.lay_over(&mut tree, amendment, inherited, log);
-                reasons.extend(amendment.get("reason").and_then(Node::text).filter(|_| *date == from));
-            }
-        }
-        let complete = require_keys(&mut tree, &grammar.resolved, if is_whole { resources.log } else { &unheard });
-        let readable = if complete { tree.clone() } else { with_any_formula(grammar, &tree)? };
-        let mut spec = resources.log.keep(grammar.read(readable))?;
-        let family = grammar.family_of(&spec.formula.kind).filter(|_| complete);
-        check(&mut spec, &tree, family.map(|(_, syntax)| syntax), is_whole, resources);
-        let reason = (!reasons.is_empty()).then(|| reasons.join("; "));
-        family.map(|(family, syntax)| Version { from, reason, spec, tree, family, syntax })
-    };
-    let versions: Vec<Option<Version>> = dates.iter().copied().map(version).collect();
-    let mut families = versions.iter().flatten().map(|version| (version.family, &version.tree));
-    if let Some((_, tree)) = families.next().and_then(|(first, _)| families.find(|(family, _)| *family != first)) {
-        let diagnostic =
-            Diagnostic::error(Code::InvalidDefinition, "an amendment cannot change what an index measures")
-                .fix("define a new index");
-        resources.log.add(diagnostic.at(tree.nearest(&["formula", "kind"]).place()));
-    }
-    let has_step = |node: &Node| {
-        node.get("formula").and_then(|formula| formula.get("step")).is_some_and(|step| step.get("script").is_some())
-    };
-    let replaced_step = chain.iter().zip(&filled).skip(1).find(|(_, parent)| has_step(&filled[0]) && has_step(parent));
-    Some(Index {
-        replaced_step: replaced_step.map(|(parent, _)| parent.name.clone()),
-        code: file.name.clone(),
-        files: chain.iter().map(|file| file.node.position.source.name.clone()).collect(),
-        parents: chain[1..].iter().map(|parent| parent.name.clone()).collect(),
-        versions: versions.into_iter().collect::<Option<_>>().filter(|_| is_whole)?,
-    })
-}
-
-/// A stand-in for a missing formula, so that the rules beside it are still checked.
-fn with_any_formula(grammar: &Grammar, tree: &Node) -> Option<Node> {
-    let source = Arc::new(Source { name: String::new(), text: "formula: { kind: any }".to_owned() });
-    let mut tree = tree.clone();
-    let log = Log::default();
-    grammar.lay_over(&mut tree, &Node::parse(&source, &log)?, false, &log);
-    Some(tree)
 }
 
 /// Checks the indices that `index` is a union of, or is calculated from.

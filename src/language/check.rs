@@ -13,7 +13,7 @@ use super::spec::{MoneyRate, Rules, Spec};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::revision::Revision;
 use crate::basics::text::{quoted, slip_of, suggest};
-use crate::basics::yaml::{Node, Source};
+use crate::basics::yaml::{Node, Source, percent_as_fraction};
 use crate::market::{LadderId, Scales, Type};
 
 pub(super) struct Resources<'a> {
@@ -226,7 +226,11 @@ impl Checker<'_> {
                     (format!("unknown {field} {}", quoted(text)), fix)
                 }
                 Some(kind) if literal.readings().iter().all(|reading| reading.kind() != Some(kind)) => {
-                    (format!("`{field}` cannot be compared with {}", quoted(text)), format!("write {kind}"))
+                    let as_fraction = percent_as_fraction(text).filter(|_| matches!(field.domain(), Domain::Fraction));
+                    (
+                        format!("`{field}` cannot be compared with {}", quoted(text)),
+                        as_fraction.unwrap_or(format!("write {kind}")),
+                    )
                 }
                 _ => continue,
             };

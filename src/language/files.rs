@@ -58,9 +58,11 @@ impl Source {
             entries.map(|entry| folder.join(entry.file_name())).filter(|path| Self::is_wanted(path)).collect();
         paths.sort();
         let sources = paths.iter().filter_map(|path| Self::read(path).ok());
-        sources
-            .filter(|source| source.is_script() || ["code", "template", "scale"].iter().any(|key| source.has_key(key)))
-            .collect()
+        sources.filter(|source| source.is_script() || source.is_definition()).collect()
+    }
+
+    pub fn is_definition(&self) -> bool {
+        ["code", "template", "scale"].iter().any(|key| self.has_key(key))
     }
 
     fn has_key(&self, key: &str) -> bool {

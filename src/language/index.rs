@@ -9,6 +9,7 @@ use super::catalog::Catalog;
 use super::grammar::{Grammar, Syntax};
 use super::spec::{Frequency, Spec};
 use crate::basics::date::{Date, Instant};
+use crate::basics::diagnostic::Place;
 use crate::basics::yaml::{Content, Node};
 use crate::market::{Calendar, Market};
 
@@ -24,6 +25,16 @@ pub struct Index {
     pub(super) replaced_step: Option<String>,
     /// In date order and never empty; the first is in force from [`Date::MIN`].
     pub(crate) versions: Vec<Version>,
+    /// Those of its own file, and of what it extends.
+    pub(super) acknowledged: Vec<Acknowledgement>,
+}
+
+/// A warning that a file says is meant.
+#[derive(Debug)]
+pub(super) struct Acknowledgement {
+    pub file: String,
+    pub id: String,
+    pub reason: String,
 }
 
 /// The rules in force from one date to the next amendment.
@@ -31,6 +42,9 @@ pub struct Index {
 pub(crate) struct Version {
     pub from: Date,
     pub reason: Option<String>,
+    pub announced: Option<Date>,
+    /// Where the amendment is written.
+    pub amended_at: Option<Place>,
     pub spec: Spec,
     pub tree: Node,
     /// The number of its family, in the order of registration.
@@ -63,7 +77,7 @@ impl Catalog {
         }
     }
 
-    fn one_line(&self, node: &Node) -> String {
+    pub(super) fn one_line(&self, node: &Node) -> String {
         let script_file = |name: &str| {
             self.sources
                 .iter()
@@ -159,7 +173,8 @@ impl Index {
             let [old, new] = [&pair[0], &pair[1]].map(|version| self.resolved(grammar, version.from));
             let Json::Object(changes) = grammar.difference(&old, &new, &mut Vec::new())? else { return None };
             let head = [("effective".to_owned(), json!(pair[1].from)), ("reason".to_owned(), json!(pair[1].reason))];
-            Some(Json::Object(head.into_iter().chain(changes).collect()))
+            let announced = pair[1].announced.map(|date| ("announced".to_owned(), json!(date)));
+            Some(Json::Object(head.into_iter().chain(announced).chain(changes).collect()))
         };
         let mut first = self.resolved(grammar, Date::MIN);
         let amendments = self.versions.windows(2).filter_map(amendment).collect::<Vec<_>>();
@@ -167,6 +182,13 @@ impl Index {
             first["amendments"] = amendments.into();
         }
         first
+    }
+
+    /// What an amendment must say to turn its latest rules into those of `new`. `None` if no amendment can, or none is needed.
+    pub(crate) fn amendment_to(&self, new: &Self, grammar: &Grammar) -> Option<Json> {
+        let [old, new] = [self, new].map(|index| index.resolved(grammar, Date::MAX));
+        let changes = grammar.difference(&old, &new, &mut Vec::new())?;
+        ["inception", "calendar"].iter().all(|key| changes.get(key).is_none()).then_some(changes)
     }
 
     /// The rules in force on `date`, as a definition that extends nothing.

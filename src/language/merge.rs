@@ -20,7 +20,8 @@ const NAMED_ENTRIES: &[&[&str]] = &[
 ];
 
 /// Keys that describe a file rather than the index's rules.
-const FILE_KEYS: [&str; 8] = ["code", "template", "extends", "parameters", "with", "amendments", "effective", "reason"];
+const FILE_KEYS: [&str; 9] =
+    ["announced", "code", "template", "extends", "parameters", "with", "amendments", "effective", "reason"];
 /// Keys that say the same in different ways. Setting one drops the inherited others.
 const ALTERNATIVES: [(&str, &[&str]); 7] = [
     ("day", &["trading_day", "trading_days_later", "weekday", "week"]),
@@ -77,9 +78,10 @@ impl Grammar {
     }
 
     fn merge_entry<'a>(&self, parent: &mut Node, path: &mut Vec<&'a str>, value: &'a Node, log: &Log) {
+        let is_pruned = parent.pruned;
         let (Some(map), Some(&key)) = (parent.entries_mut(), path.last()) else { return };
         if value.is_null() {
-            if map.shift_remove(key).is_none() && self.is_named_entry(path) {
+            if map.shift_remove(key).is_none() && self.is_named_entry(path) && !is_pruned {
                 let message = format!("there is no {} to drop", quoted(key));
                 let diagnostic = match slip_of(key, map.keys().map(|known| &**known)) {
                     Some(meant) => {

@@ -14,10 +14,12 @@ mod lint;
 mod literal;
 mod merge;
 mod parameters;
+mod resolve;
 mod rule;
 mod schema;
 pub(crate) mod spec;
 
+pub(crate) use self::catalog::Administrator;
 pub use self::catalog::Catalog;
 pub(crate) use self::check::Checker;
 pub(crate) use self::grammar::{FamilySettings, FormulaKind, Grammar, Section, Syntax};

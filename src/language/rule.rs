@@ -48,6 +48,22 @@ impl From<String> for Script {
     }
 }
 
+/// What a hook does in its author's words: the first comment of its `source`, with any that follow it directly.
+pub(super) fn note_of(source: &str) -> Option<String> {
+    fn comment(line: &str) -> Option<&str> {
+        let is_outside_text = |at: &usize| line[..*at].matches('"').count().is_multiple_of(2);
+        line.match_indices("//")
+            .map(|(at, _)| at)
+            .find(is_outside_text)
+            .map(|at| line[at..].trim_start_matches('/').trim())
+    }
+    let mut lines = source.lines().skip_while(|line| comment(line).is_none());
+    let first = lines.next()?;
+    let all = std::iter::once(first).chain(lines.take_while(|line| line.trim_start().starts_with("//")));
+    let note = all.filter_map(comment).collect::<Vec<_>>().join(" ");
+    Some(note.trim().trim_end_matches('.').to_owned()).filter(|note| !note.is_empty())
+}
+
 impl Script {
     pub fn source(&self) -> &str {
         self.compiled.as_ref().map_or(&self.text, |hook| &hook.text)
@@ -253,11 +269,16 @@ impl Rule {
 
     /// The test in words, such as "above 1 and at most 3".
     pub fn condition(&self) -> String {
+        self.condition_with(&Literal::to_string, 20)
+    }
+
+    /// The same with each limit as `shown`, and at most `most_choices` of a list.
+    pub(super) fn condition_with(&self, shown: &dyn Fn(&Literal) -> String, most_choices: usize) -> String {
         if let Some(script) = &self.script {
             return format!("`{}`", script.text.split_whitespace().collect::<Vec<_>>().join(" "));
         }
-        let worded = |bound: Bound<'_>| format!("{} {}", bound.key.replace('_', " "), bound.limit);
-        let listed = |choices: &[Literal]| some_of(choices, 20);
+        let worded = |bound: Bound<'_>| format!("{} {}", bound.key.replace('_', " "), shown(bound.limit));
+        let listed = |choices: &[Literal]| some_of(choices, most_choices);
         let mut parts: Vec<String> = self.bounds().map(worded).collect();
         parts.extend(self.equals.as_ref().map(Literal::to_string));
         parts.extend(self.not_equals.as_ref().map(|barred| format!("not {barred}")));

@@ -30,6 +30,8 @@ impl Grammar {
         let name = |description: &str| json!({ "description": description, "type": "string", "format": "code" });
         let mut amendment = json!({
             "effective": { "description": "The first day of the change.", "type": "string", "format": "date" },
+            "announced": { "description": "The day on which it was made public.", "type": "string", "format": "date" },
+            "with": { "description": "New values for parameters.", "type": "object" },
             "reason": { "description": "Why the rules change.", "type": "string", "minLength": 1 },
         });
         let mut properties = json!({

@@ -105,7 +105,10 @@ pub(crate) fn coming_changes<'a>(
         }
     }
     changes.extend(
-        index.versions[1..].iter().map(|version| (change(ChangeKind::Amendment, version.from, "", None), None)),
+        index.versions[1..]
+            .iter()
+            .filter(|version| version.announced <= Some(known_on))
+            .map(|version| (change(ChangeKind::Amendment, version.from, "", version.announced), None)),
     );
     changes.retain(|(change, _)| after < change.effective && change.effective <= index.last_day());
     changes.sort_by_key(|(change, _)| change.effective);

@@ -125,10 +125,14 @@ impl Ledger {
         let request = Request { from_start: true, ..options.request(catalog, &wanted)? };
         self.transaction(|| {
             let wanted = if indices.is_empty() { self.without_ended(&wanted, catalog, market)? } else { wanted };
+            if wanted.is_empty() {
+                return Ok(Publication::of(PublishOutcome::NothingNew));
+            }
             let request = self.continued(&Calculator::new(catalog, market, &request), &wanted)?;
             let calculator = Calculator::new(catalog, market, &request);
             let mut calculations =
-                Calculations::of_outcomes(indices, calculator.run(&wanted), catalog, market, request.clone());
+                Calculations::of_outcomes(&wanted, calculator.run(&wanted), catalog, market, request.clone())
+                    .named(!indices.is_empty());
             let publications = self.key_publications()?;
             let mut publication = Publication::of(PublishOutcome::NothingNew);
             publication.failures = stopped(&mut calculations, indices.is_empty(), catalog, &publications)?;

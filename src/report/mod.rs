@@ -2,6 +2,7 @@
 
 pub(crate) mod chart;
 pub(crate) mod factsheet;
+mod methodology;
 pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
@@ -11,13 +12,14 @@ use rayon::prelude::*;
 use rust_decimal::Decimal;
 
 use self::factsheet::factsheet;
+pub(crate) use self::methodology::Methodology;
 use crate::basics::diagnostic::Result;
 use crate::basics::files::write_atomically;
 use crate::basics::number::{round, to_float};
 use crate::basics::text::{capitalised, counted};
 use crate::engine::Calculations;
 use crate::families::{Calculator, Point, Run, Series, time_series};
-use crate::language::Index;
+use crate::language::{Catalog, Index};
 use crate::tables::Cell;
 
 const OVERVIEW_FILE: &str = "index.html";
@@ -63,7 +65,7 @@ fn page(calculator: &Calculator<'_>, title: &str, above: Markup, below: &str, bo
                     (notices(calculator))
                     (body)
                 }
-                (footer())
+                (footer(calculator.catalog))
             }
         }
     };
@@ -79,8 +81,16 @@ pub(crate) fn notices(calculator: &Calculator<'_>) -> Markup {
     }
 }
 
-pub(crate) fn footer() -> Markup {
-    html! { footer { "Calculated by rulebook " (env!("CARGO_PKG_VERSION")) " from the data supplied. These are not the administrator's official values." } }
+pub(crate) fn footer(catalog: &Catalog) -> Markup {
+    let whose = disclaimer(catalog, "These are not the administrator's official values.");
+    html! { footer { "Calculated by rulebook " (env!("CARGO_PKG_VERSION")) " from the data supplied. " (whose) } }
+}
+
+/// Who answers for a page, or `otherwise` if nobody is named.
+fn disclaimer(catalog: &Catalog, otherwise: &str) -> String {
+    catalog.administrator.as_ref().map_or(otherwise.to_owned(), |own| {
+        format!("Administrator: {}. {}", own.name.trim_end_matches('.'), own.disclaimer.as_deref().unwrap_or_default())
+    })
 }
 
 /// In percent for a level, and in points for a value that is itself a percentage.

@@ -8,7 +8,7 @@ use super::{Composition, Dates, Facts, Membership, ReviewContext, Reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::language::spec::{Scheme, Spec, Weighting};
-use crate::market::{Decision, InstrumentId};
+use crate::market::{Action, Decision, InstrumentId};
 
 /// A list with what went into it.
 pub(super) struct Weighed {
@@ -66,6 +66,10 @@ impl Reviewer<'_> {
                 weighed.issued.push(issued.clone().unwrap_or_default());
                 volumes.push(match quantities.and_then(|given| *given.get(&instrument)?) {
                     Some(quantity) => stated(quantity, dates.effective),
+                    None if quantities.is_some() => {
+                        self.ensure_set_volume(instrument, day, decisions)?;
+                        issued.unwrap_or_default()
+                    }
                     None => issued?,
                 });
             }
@@ -78,6 +82,24 @@ impl Reviewer<'_> {
         weighed.list.frozen = constituents.is_empty() || is_short(&constituents);
         weighed.list.constituents = constituents;
         Ok(weighed)
+    }
+
+    /// A whole issue would be out of all proportion to the quantities of a given list.
+    fn ensure_set_volume(
+        &self,
+        instrument: InstrumentId,
+        day: Date,
+        decisions: &[&Decision],
+    ) -> Result<(), Diagnostic> {
+        if decisions.iter().any(|own| own.instrument == instrument && matches!(own.action, Action::SetVolume(_))) {
+            return Ok(());
+        }
+        let message =
+            format!("{} is added on {day} to a list with quantities, but has none", self.universe.id(instrument, day));
+        let diagnostic =
+            Diagnostic::error(Code::InvalidDecision, message).fix("add a `set_volume` decision of the same day");
+        let entry = decisions.iter().find(|decision| decision.entrant() == Some(instrument));
+        Err(diagnostic.at(entry.map(|entry| entry.place.clone()).unwrap_or_default()))
     }
 
     /// Volumes are fixed at the review. An instrument that enters later brings that of the day before.

@@ -80,7 +80,7 @@ impl Loaded {
     }
 
     pub fn outcomes(&self) -> impl Iterator<Item = (&Index, &Result<Run>)> {
-        self.catalog().indices().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog().or_all(&[]))))
+        self.catalog().listed().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog().or_all(&[]))))
     }
 
     /// Those indices that can be calculated.

@@ -35,6 +35,8 @@ pub(crate) enum Block {
         shown: usize,
     },
     Parts(&'static str, Vec<Document>),
+    /// YAML to copy, under its JSON key.
+    Yaml(&'static str, String),
 }
 
 /// An explanation or a comparison: facts, notes and tables under a title.
@@ -43,6 +45,8 @@ pub struct Document {
     pub(crate) title: String,
     pub(crate) blocks: Vec<Block>,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// What it tells that should stop a change: errors always, and warnings where that is asked for.
+    pub(crate) objections: Vec<Diagnostic>,
 }
 
 pub(crate) fn sentence(lead: &str, faults: &[Diagnostic]) -> String {
@@ -53,8 +57,13 @@ pub(crate) fn sentence(lead: &str, faults: &[Diagnostic]) -> String {
     if faults.is_empty() { lead.to_owned() } else { format!("{lead}: {}.", told.collect::<Vec<_>>().join("; ")) }
 }
 
+/// Markdown shows such lines as they are.
+fn indented(text: &str) -> String {
+    text.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
+}
+
 /// Text that Markdown shows as it is.
-fn escaped(text: &str) -> String {
+pub(crate) fn markdown_text(text: &str) -> String {
     let escape = |c: char| {
         if "\\`*_[]<>|&~$@#!".contains(c) {
             format!("\\{c}")
@@ -67,9 +76,24 @@ fn escaped(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+/// The first `shown` rows. A long list of ids is folded.
+fn markdown_table(table: &Table, shown: usize, out: &mut dyn Write) -> io::Result<()> {
+    const IDS_SHOWN: usize = 8;
+    let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
+    let text = |cell: Cell<'_>| match cell {
+        Cell::List(ids) if ids.len() > IDS_SHOWN => {
+            format!("<details><summary>{} ids</summary>{}</details>", ids.len(), markdown_text(&ids.join(", ")))
+        }
+        cell => markdown_text(&cell.plain()),
+    };
+    writeln!(out, "{}", line(table.columns().map(|(name, _)| markdown_text(&name.replace('_', " "))).collect()))?;
+    writeln!(out, "{}", line(vec!["---".to_owned(); table.columns().count()]))?;
+    (0..table.len().min(shown)).try_for_each(|row| writeln!(out, "{}", line(table.row(row).map(text).collect())))
+}
+
 impl Document {
     pub(crate) fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), blocks: Vec::new(), warnings: Vec::new() }
+        Self { title: title.into(), blocks: Vec::new(), warnings: Vec::new(), objections: Vec::new() }
     }
 
     pub(crate) fn note(&mut self, text: impl Into<String>) {
@@ -162,6 +186,7 @@ impl Document {
                     object.extend(facts.iter().map(|(key, cell)| ((*key).to_owned(), cell.json())))
                 }
                 Block::Table { key, table, .. } => drop(object.insert((*key).to_owned(), table.json())),
+                Block::Yaml(key, text) => drop(object.insert((*key).to_owned(), text.as_str().into())),
                 Block::Parts(key, parts) => {
                     drop(object.insert((*key).to_owned(), parts.iter().map(Self::to_json).collect()))
                 }
@@ -192,6 +217,7 @@ impl Document {
                         writeln!(out, "and {} more", table.len() - shown)?;
                     }
                 }
+                Block::Yaml(_, text) => writeln!(out, "\n{}", indented(text))?,
                 Block::Parts(_, parts) => {
                     parts.iter().try_for_each(|part| write!(out, "\n== ").and_then(|()| part.text(out)))?
                 }
@@ -201,33 +227,25 @@ impl Document {
     }
 
     fn markdown(&self, depth: usize, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "{} {}\n", "#".repeat(depth), escaped(&self.title))?;
-        let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
+        writeln!(out, "{} {}\n", "#".repeat(depth), markdown_text(&self.title))?;
         for block in &self.blocks {
             match block {
-                Block::Note(text, faults) => writeln!(out, "{}\n", escaped(&sentence(text, faults)))?,
+                Block::Note(text, faults) => writeln!(out, "{}\n", markdown_text(&sentence(text, faults)))?,
                 Block::Facts(facts) => {
                     for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
-                        writeln!(out, "- {}: {}", key.replace('_', " "), escaped(&cell.plain()))?;
+                        writeln!(out, "- {}: {}", key.replace('_', " "), markdown_text(&cell.plain()))?;
                     }
                     writeln!(out)?;
                 }
                 Block::Keys(_) => {}
                 Block::Table { table, shown, .. } if table.is_empty() || *shown == 0 => {}
                 Block::Table { title, table, shown, .. } => {
-                    writeln!(
-                        out,
-                        "**{}**\n\n{}",
-                        escaped(title),
-                        line(table.columns().map(|(name, _)| name.replace('_', " ")).collect())
-                    )?;
-                    writeln!(out, "{}", line(vec!["---".to_owned(); table.columns().count()]))?;
-                    for row in 0..table.len().min(*shown) {
-                        writeln!(out, "{}", line(table.row(row).map(|cell| escaped(&cell.plain())).collect()))?;
-                    }
+                    writeln!(out, "**{}**\n", markdown_text(title))?;
+                    markdown_table(table, *shown, out)?;
                     let rest = table.len().saturating_sub(*shown);
                     writeln!(out, "{}", if rest > 0 { format!("\nand {rest} more\n") } else { String::new() })?;
                 }
+                Block::Yaml(_, text) => writeln!(out, "{}\n", indented(text))?,
                 Block::Parts(_, parts) => parts.iter().try_for_each(|part| part.markdown(depth + 1, out))?,
             }
         }

@@ -51,3 +51,5 @@ pub(crate) use self::snapshot::Snapshot;
 fn left_out(feature: &str) -> std::io::Error {
     std::io::Error::other(format!("this build leaves out the `{feature}` feature"))
 }
+
+pub(crate) use self::document::markdown_text;

@@ -5,6 +5,7 @@ mod check;
 mod delivery;
 mod diff;
 mod explain;
+mod firm;
 pub mod office;
 mod reconcile;
 mod show;

@@ -73,6 +73,7 @@ fn page(path: &str) -> String {
 fn every_command_of_the_tutorial_does_what_it_says() {
     let scratch = Scratch::new();
     assert!(follow(&scratch, &page("docs/tutorial.md"), str::to_owned, true) > 10);
+    scratch.run("validate --strict").succeeds();
     assert_eq!(read_records(scratch.path("values.csv"))[0]["value"], "1000.00");
     assert!(scratch.read("report/RGBI-tr.html").contains("must be above 3"));
     scratch.write("old.test.yaml", scratch.read("proposal/limit.test.yaml"));

@@ -175,6 +175,18 @@ fn after_its_last_day_an_index_is_no_longer_expected() {
     }
     market.command("publish X NET --ledger l --day 2021-06-30").succeeds();
     market.command("publish X NET --ledger l --day 2021-03-06").fails();
+
+    // With no code named, those that go on keep their own values.
+    market
+        .0
+        .write("indices/Y.yaml", "code: Y\nextends: X\nlast_day: null\ninception: { date: 2021-02-26, value: 500 }");
+    market.0.run("publish --ledger l --data data").succeeds();
+    assert_eq!(market.0.csv("history Y --ledger l")[0]["value"], "500.00");
+    market.0.write(
+        "ended/Z.yaml",
+        "code: Z\nextends: RGBI\namendments: [{ effective: 2021-04-01, reason: Late, last_day: 2021-03-01 }]",
+    );
+    market.0.run("validate ended").fails().says("whether earlier days have values");
     market.0.run("replay --ledger l").succeeds();
 }
 

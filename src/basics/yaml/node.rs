@@ -233,9 +233,11 @@ impl<'a> Builder<'a> {
             if let Some(place) = self.source.misplaced_no_break_space() {
                 return Diagnostic::error(Code::InvalidYaml, "this is not valid YAML").at(place).fix(NO_BREAK_FIX);
             }
-            Diagnostic::error(Code::InvalidYaml, format!("this is not valid YAML: {}", error.info()))
-                .at(self.source.place(error.marker().line().min(last_line), error.marker().col() + 1, 1))
-                .fix("indent with spaces, close every bracket and quote, and quote text that contains `: `")
+            let line = error.marker().line().min(last_line);
+            let (cause, fix) = super::syntax::in_plain_words(error.info(), &self.source.text, line);
+            Diagnostic::error(Code::InvalidYaml, format!("this is not valid YAML: {cause}"))
+                .at(self.source.place(line, error.marker().col() + 1, 1))
+                .fix(fix)
         })
     }
 

@@ -89,7 +89,10 @@ impl Validator {
                 }
                 _ if faulty.contains(&path) => {}
                 fault => {
-                    log.add(wrong_value(node, &path, schema, fault));
+                    let diagnostic = wrong_value(node, &path, schema, fault);
+                    log.add(
+                        node.text().and_then(super::percent_as_fraction).into_iter().fold(diagnostic, Diagnostic::fix),
+                    );
                     faulty.push(path);
                 }
             }

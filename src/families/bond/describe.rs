@@ -2,7 +2,7 @@
 
 use super::settings::{Cash, InterestInDefault, Pricing, Valuation, VolumeUpdates, YieldWeights};
 use crate::basics::text::counted;
-use crate::language::describe::{Describer, hook};
+use crate::language::describe::Describer;
 use crate::language::spec::Spec;
 use crate::market::PriceSource;
 
@@ -10,7 +10,7 @@ pub(super) fn describe(spec: &Spec, describer: &mut Describer<'_>) {
     describer.weighting(spec, "market value with accrued interest");
     let pricing = Pricing::of(spec);
     let price = match (&pricing.script, pricing.source) {
-        (Some(script), _) => format!("given by {}", hook(script)),
+        (Some(script), _) => format!("given by {}", describer.wording.hook(script)),
         (_, Some(PriceSource::Mid)) => "halfway between its bid and ask".to_owned(),
         (_, Some(PriceSource::Bid)) => "its bid".to_owned(),
         (_, Some(PriceSource::Close)) => "the day's last trade".to_owned(),

@@ -21,6 +21,7 @@ mod settings;
 mod universe;
 mod valuer;
 mod warnings;
+mod written;
 
 use rust_decimal::Decimal;
 
@@ -33,6 +34,7 @@ use super::{
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
 use crate::basics::tolerance::Tolerance;
+use crate::families::written::WrittenMethod;
 use crate::language::spec::{Formula, Spec};
 use crate::language::{Checker, FormulaKind, Index, Section, Syntax};
 use crate::market::{Market, PriceSource};
@@ -126,6 +128,14 @@ impl Family for BondFamily {
     fn heading(&self, template: Option<&str>) -> String {
         template
             .map_or("Other bond indices".to_owned(), |template| format!("Bond indices: {}", template.replace('-', " ")))
+    }
+
+    fn method(&self, spec: &Spec) -> WrittenMethod {
+        written::method(spec)
+    }
+
+    fn usual_outlier_limit(&self) -> f64 {
+        checks::USUAL_OUTLIER_LIMIT
     }
 
     fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>> {

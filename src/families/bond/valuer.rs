@@ -173,7 +173,7 @@ impl<'a> Valuer<'a> {
         let face = given_face.unwrap_or(scheduled + self.face_premium);
         let linked = |money: Fixed| money.times_ratio(face.0, scheduled.0).unwrap_or(money);
 
-        let is_ours = |flow: &&Flow| flow.record_date() > self.bought_on && self.pays_interest(flow.date);
+        let is_ours = |flow: &&Flow| flow.record_date() > self.bought_on && self.pays_interest(flow.date.min(date));
         let paid = |flow: &Flow| if self.follows_series() { new.paid(flow) } else { flow.amount };
         let amount = |flow: &Flow| paid(flow).map(|amount| if flow.follows_face { linked(amount) } else { amount });
         let mut coupon = new
@@ -201,8 +201,12 @@ impl<'a> Valuer<'a> {
             .payments(FlowKind::Principal, before, settled)
             .try_fold(repaid, |sum, flow| sum.checked_add(paid(flow)?));
         // A coupon in kind is interest that is received, and at once lent again.
-        let mut in_kind = new.payments(FlowKind::InKind, before, settled).filter(is_ours);
-        let principal = principal.and_then(|repaid| in_kind.try_fold(repaid, |sum, flow| Some(sum - paid(flow)?)));
+        // Where it is not received because of a default, the face that it adds is bought at the last price.
+        let in_kind = new.payments(FlowKind::InKind, before, settled);
+        let lent = |flow: &Flow| if is_ours(&flow) { paid(flow) } else { self.last_price?.0.percent_of(paid(flow)?) };
+        let mut in_kind =
+            in_kind.filter(|flow| flow.record_date() > self.bought_on && (is_ours(flow) || self.last_price.is_some()));
+        let principal = principal.and_then(|repaid| in_kind.try_fold(repaid, |sum, flow| Some(sum - lent(flow)?)));
         [coupon, if self.period.face == Fixed::ZERO { principal.map(linked) } else { principal }]
     }
 

@@ -13,6 +13,7 @@ mod snapshot;
 mod spool;
 mod tables;
 mod warnings;
+mod written;
 
 use rayon::prelude::*;
 use rust_decimal::Decimal;
@@ -27,6 +28,8 @@ use super::{DataNeed, DayTable, Family, Question, verdicts};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
 use crate::basics::tolerance::Tolerance;
+use crate::families::written::WrittenMethod;
+use crate::language::spec::Spec;
 use crate::language::{FormulaKind, Index, Section, Syntax};
 use crate::market::{Market, as_of};
 use crate::review::{Report, scheduled};
@@ -59,6 +62,10 @@ impl Family for CurveFamily {
 
     fn heading(&self, _: Option<&str>) -> String {
         "Yield curves".to_owned()
+    }
+
+    fn method(&self, _: &Spec) -> WrittenMethod {
+        written::method()
     }
 
     fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {

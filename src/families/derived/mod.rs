@@ -8,6 +8,7 @@ mod history;
 mod inputs;
 mod settings;
 mod warnings;
+mod written;
 
 use rayon::prelude::*;
 use rust_decimal::Decimal;
@@ -20,6 +21,8 @@ use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::some_of;
 use crate::basics::tolerance::Tolerance;
+use crate::families::written::WrittenMethod;
+use crate::language::spec::Spec;
 use crate::language::{FormulaKind, Index, Section, Syntax};
 use crate::market::Market;
 use crate::review::Report;
@@ -56,6 +59,10 @@ impl Family for DerivedFamily {
 
     fn heading(&self, _: Option<&str>) -> String {
         "Indices of indices".to_owned()
+    }
+
+    fn method(&self, spec: &Spec) -> WrittenMethod {
+        spec.section().map(written::method).unwrap_or_default()
     }
 
     fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {

@@ -17,6 +17,8 @@ pub(super) struct Holding {
     /// The place in the list of the constituent that it is, or that it was spun off from.
     pub constituent: usize,
     pub spun_off_on: Option<Date>,
+    /// It has no part in the actions that went ex on this day or earlier.
+    bought_on: Date,
     /// Its place among the basket's currencies.
     pub currency: usize,
     pub quantity: f64,
@@ -66,6 +68,7 @@ impl Basket {
         let mut basket = Self { date, holdings, currencies: Vec::new(), follows_splits: list.counted_on.is_some() };
         for (constituent, (share, volume)) in list.holdings_on(equities, eve).enumerate() {
             let holding = basket.new_holding(equities, share, constituent, to_float(volume));
+            let holding = Holding { bought_on: list.bought_on(share), ..holding };
             basket.holdings.extend((!equities.is_delisted(share, eve)).then_some(holding));
         }
         for event in equities.events(eve, date).iter().filter(|event| !matches!(event.effect, Effect::Dividend(_))) {
@@ -110,6 +113,7 @@ impl Basket {
             share,
             constituent,
             spun_off_on: None,
+            bought_on: Date::MIN,
             currency,
             quantity,
             opening_price: 0.0,
@@ -125,12 +129,18 @@ impl Basket {
 
     fn apply(&mut self, equities: &Equities, event: &Event, applied: &mut Vec<Applied>) {
         let places = self.places_of(event.share);
-        let before = self.holdings[places.clone()].to_vec();
-        for (holding, before) in self.holdings[places].iter_mut().zip(&before) {
+        let ex_date = equities.action_of(event).ex_date;
+        let takes_part =
+            |holding: &Holding| holding.bought_on < ex_date || matches!(event.effect, Effect::Delisting(_));
+        let before: Vec<Holding> = self.holdings[places.clone()].iter().copied().filter(takes_part).collect();
+        for (holding, before) in self.holdings[places].iter_mut().filter(|holding| takes_part(holding)).zip(&before) {
             // A new company has no price to adjust until its first close.
             if holding.opening_price != 0.0 {
                 holding.opening_price = event.effect.price_after(holding.opening_price);
-                holding.price = holding.opening_price;
+                // A close from its ex-date on has an action in it already, even if that is learnt later.
+                if holding.priced_on < ex_date {
+                    holding.price = event.effect.price_after(holding.price);
+                }
             }
             if self.follows_splits {
                 holding.quantity *= event.effect.growth();

@@ -13,6 +13,7 @@ mod settings;
 mod step;
 mod universe;
 mod windows;
+mod written;
 
 use rust_decimal::Decimal;
 
@@ -25,6 +26,7 @@ use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
 use crate::basics::number::from_float;
 use crate::basics::tolerance::Tolerance;
+use crate::families::written::WrittenMethod;
 use crate::language::describe::Describer;
 use crate::language::spec::Spec;
 use crate::language::{Checker, FormulaKind, Index, Section, Syntax};
@@ -146,6 +148,14 @@ impl Family for EquityFamily {
 
     fn heading(&self, _: Option<&str>) -> String {
         "Equity indices".to_owned()
+    }
+
+    fn method(&self, spec: &Spec) -> WrittenMethod {
+        written::method(spec)
+    }
+
+    fn usual_outlier_limit(&self) -> f64 {
+        checks::USUAL_OUTLIER_LIMIT
     }
 
     fn needs<'i>(&self, _: &'i Index) -> Option<DataNeed<'i>> {

@@ -11,11 +11,14 @@ use super::fields::{SHARES, ShareField};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{Fixed, from_float};
+use crate::language::Index;
 use crate::language::fields::{Binding, Field, InstrumentKind};
 use crate::language::spec::{Scheme, Spec, WindowField, WindowMeasure};
 use crate::market::equity::{Equities, ShareId, ShareRow};
 use crate::market::{Decision, Figure, Market, Value};
-use crate::review::{Candidates, Composition, Dates, FamilyReason, Issue, Universe, Window, lacks_column};
+use crate::review::{
+    Candidates, Composition, Dates, FamilyReason, History, Issue, Reviewer, Universe, Window, lacks_column,
+};
 
 struct Delisted(Date);
 
@@ -184,6 +187,29 @@ impl Universe for Equities {
 
     fn ensure_sound(&self) -> Result<()> {
         self.faults()
+    }
+
+    /// An index that did not hold a share on an action's ex-date has bought it without that, however late the news comes.
+    fn buy(&self, reviewer: &Reviewer<'_>, index: &Index, history: &mut History, _: Date) -> Result<()> {
+        let inception = index.latest().inception.as_ref().map(|inception| inception.date);
+        let was_held = |history: &History, share: ShareId, date: Date| match history.on(date) {
+            _ if Some(date) <= inception => false,
+            Some(list) => list.contains(share),
+            None => reviewer.membership_on(index, date).on(date).is_some_and(|list| list.contains(share)),
+        };
+        for at in 0..history.compositions.len() {
+            let list = &history.compositions[at];
+            let until = history.compositions.get(at + 1).map_or(Date::MAX, |next| next.from - 1);
+            let eve = index.trading_days(reviewer.market).on_or_before(list.from - 1);
+            let late = self.events(eve, until).iter().filter(|event| event.date > self.action_of(event).ex_date);
+            let late = late.map(|event| (event.share, self.action_of(event).ex_date));
+            let late = late.filter(|(share, ex_date)| {
+                *ex_date <= eve.max(inception.filter(|first| *first <= until).unwrap_or(eve)) && list.contains(*share)
+            });
+            history.compositions[at].late_entries =
+                late.filter(|(share, ex_date)| !was_held(history, *share, *ex_date)).collect();
+        }
+        Ok(())
     }
 
     fn changes(&self, market: &Market) -> Vec<(Date, ShareId)> {

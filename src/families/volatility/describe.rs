@@ -2,9 +2,10 @@
 
 use super::settings::{CentralChoice, CentralPrice, ForwardSource, MonthlyExpiry, Variance};
 use crate::basics::text::counted;
-use crate::language::describe::{Describer, all, also, hook, percent};
+use crate::language::describe::{Describer, all, also, percent};
 
 pub(super) fn describe(variance: &Variance, describer: &mut Describer<'_>) {
+    let wording = describer.wording;
     let Variance {
         underlying,
         series,
@@ -35,7 +36,11 @@ pub(super) fn describe(variance: &Variance, describer: &mut Describer<'_>) {
     }
     describer.rules(&["variance", "series", "eligibility"], "series", &series.eligibility);
 
-    let sources = all(price.script.iter().map(hook).chain(price.sources.iter().map(|source| source.name().to_owned())));
+    let sources = all(price
+        .script
+        .iter()
+        .map(|script| wording.hook(script))
+        .chain(price.sources.iter().map(|source| source.name().to_owned())));
     let spreads = price.spreads.iter().map(|row| {
         let [normal, fast] = [row.normal, row.fast.unwrap_or(row.normal)]
             .map(|limit| if row.relative { percent(limit.0) } else { limit.0.to_string() });

@@ -8,6 +8,7 @@ mod formula;
 mod history;
 mod live;
 mod settings;
+mod written;
 
 use rayon::prelude::*;
 
@@ -20,6 +21,8 @@ use super::{DataNeed, Family, Question};
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::tolerance::Tolerance;
+use crate::families::written::WrittenMethod;
+use crate::language::spec::Spec;
 use crate::language::{FormulaKind, Index, Section, Syntax};
 use crate::market::Market;
 use crate::review::Report;
@@ -56,6 +59,10 @@ impl Family for VolatilityFamily {
 
     fn heading(&self, _: Option<&str>) -> String {
         "Volatility".to_owned()
+    }
+
+    fn method(&self, _: &Spec) -> WrittenMethod {
+        written::method()
     }
 
     fn needs<'i>(&self, index: &'i Index) -> Option<DataNeed<'i>> {

@@ -1,6 +1,6 @@
 //! When and how constituents are chosen.
 
-use super::{Describer, all, also, hook};
+use super::{Describer, Wording, all, also};
 use crate::basics::text::counted;
 use crate::language::fields::Field;
 use crate::language::rule::Script;
@@ -23,10 +23,12 @@ const MONTHS: [&str; 12] = [
     "December",
 ];
 
-fn ranking(keep: Keep, by: Option<&Field>, script: Option<&Script>, ties: &[Tie]) -> String {
+fn ranking(wording: Wording, keep: Keep, by: Option<&Field>, script: Option<&Script>, ties: &[Tie]) -> String {
     let end = |keep| if keep == Keep::Highest { "highest" } else { "lowest" };
-    let measure = script
-        .map_or_else(|| by.map(Field::to_string).unwrap_or_default(), |script| format!("score from {}", hook(script)));
+    let measure = script.map_or_else(
+        || by.map(|by| wording.name(by)).unwrap_or_default(),
+        |script| format!("score from {}", wording.hook(script)),
+    );
     let ties: String =
         ties.iter().map(|tie| format!("the {} {}, then to ", end(tie.keep), tie.by.replace('_', " "))).collect();
     format!("the {} {measure}; a tie goes to {ties}the lowest id", end(keep))
@@ -49,7 +51,7 @@ fn day(day: MonthDay) -> String {
     }
 }
 
-fn derivation(field: &DerivedField, noun: &str) -> String {
+fn derivation(wording: Wording, field: &DerivedField, noun: &str) -> String {
     if let Some(RatingField { agencies, ladder, combine, of, on, .. }) = &field.rating {
         let combine = match combine {
             Combine::Best => "best",
@@ -65,7 +67,7 @@ fn derivation(field: &DerivedField, noun: &str) -> String {
         };
         let agencies = if agencies.is_empty() { "any agency".to_owned() } else { all(agencies) };
         let more = also(ladder.as_ref().map(|ladder| format!("on the {ladder} ladder")))
-            + also(on.as_ref().map(|on| format!("as of its {on}"))).as_str();
+            + also(on.as_ref().map(|on| format!("as of its {}", wording.name(on)))).as_str();
         return format!("the {combine} of the ratings from {agencies}{more} of {of}");
     }
     if let Some(window) = field.window {
@@ -73,13 +75,13 @@ fn derivation(field: &DerivedField, noun: &str) -> String {
         return format!(
             "the {}{converted} over the last {}",
             window.measure.in_words(),
-            crate::basics::text::counted(window.days, "trading day")
+            counted(window.days, "trading day")
         );
     }
     let Some(GroupField { per, measure, of, passing }) = &field.group else {
-        return format!("given by {}", field.script.as_ref().map(hook).unwrap_or_default());
+        return format!("given by {}", field.script.as_ref().map(|script| wording.hook(script)).unwrap_or_default());
     };
-    let figure = of.as_ref().map_or(format!("number of {noun}s"), |of| format!("total {of}"));
+    let figure = of.as_ref().map_or(format!("number of {noun}s"), |of| format!("total {}", wording.name(of)));
     let among = also((!passing.is_empty()).then(|| format!("that pass {}", all(passing))));
     format!(
         "{}the {figure} of its {per}, over all {noun}s{among}",
@@ -149,7 +151,11 @@ impl Describer<'_> {
             self.say(&["tables", name], &table.clause, text);
         }
         for (name, field) in spec.fields.iter().filter(|(_, field)| field.joined.is_none()) {
-            self.say(&["fields", name], &field.clause, format!("A {noun}'s {name} is {}.", derivation(field, noun)));
+            self.say(
+                &["fields", name],
+                &field.clause,
+                format!("A {noun}'s {} is {}.", self.wording.name(name), derivation(self.wording, field, noun)),
+            );
         }
         self.rules(&["eligibility"], noun, &spec.eligibility);
         if let Some(lists) = spec.selection.lockout {
@@ -171,7 +177,7 @@ impl Describer<'_> {
                 .count
                 .filter(|count| *count > 1)
                 .map_or(format!("one {noun}, that"), |count| format!("up to {}, those", counted(count, noun)));
-            let rank = ranking(one.keep, one.by.as_ref(), one.script.as_ref(), &one.ties);
+            let rank = ranking(self.wording, one.keep, one.by.as_ref(), one.script.as_ref(), &one.ties);
             let buffer = also(
                 one.buffer.map(|buffer| format!("A constituent stays unless it is beaten by more than {}.", buffer.0)),
             );
@@ -182,7 +188,7 @@ impl Describer<'_> {
             );
         }
         if let Some(top) = &spec.selection.top {
-            let rank = ranking(top.keep, top.by.as_ref(), top.script.as_ref(), &top.ties);
+            let rank = ranking(self.wording, top.keep, top.by.as_ref(), top.script.as_ref(), &top.ties);
             let buffer = also(
                 top.protected_ranks().map(|rank| format!("A constituent stays while it is among the first {rank}.")),
             ) + also(

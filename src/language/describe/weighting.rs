@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Describer, all, also, hook, percent};
-use crate::basics::text::counted;
+use super::{Describer, Wording, all, also, percent};
+use crate::basics::text::{cite, counted};
 use crate::basics::yaml::Number;
 use crate::language::spec::{Fallback, LargeGroups, Largest, Scheme, Spec};
 
@@ -29,7 +29,7 @@ impl Describer<'_> {
             );
         }
         let scheme = match (spec.weighting.scheme, &spec.weighting.script) {
-            (_, Some(script)) => format!("in proportion to {}", hook(script)),
+            (_, Some(script)) => format!("in proportion to {}", self.wording.hook(script)),
             (Scheme::Equal, _) => "equally".to_owned(),
             (Scheme::FreeFloatValue, _) => "by the market value of their free float".to_owned(),
             (Scheme::Price, _) => "by price, with one of each, also after a split".to_owned(),
@@ -128,6 +128,10 @@ impl Describer<'_> {
                         "A constituent without a price for {} gives a warning; only a decision removes it.",
                         counted(days, "trading day")
                     ),
+                    None if let Some(id) = watch.rule.as_ref().filter(|_| self.wording == Wording::Prose) => {
+                        let clause = cite(spec.eligibility[id].clause.as_ref());
+                        format!("A constituent that stops meeting the rule on {}{clause} between reviews gives a warning; only a decision removes it.", id.replace('_', " "))
+                    }
                     None => {
                         format!("A constituent's {name} between reviews gives a warning; only a decision removes it.")
                     }

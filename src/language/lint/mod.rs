@@ -1,16 +1,20 @@
 //! What is valid but probably not meant: rules that can never pass, and gaps and overlaps between sibling buckets.
 
+mod governance;
 mod settings;
+
+use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rust_decimal::Decimal;
 
 use crate::basics::date::Date;
-use crate::basics::diagnostic::{Code, Diagnostic};
+use crate::basics::diagnostic::{Code, Diagnostic, Place};
 use crate::basics::text::some_of;
+use crate::basics::yaml::Source;
 use crate::language::catalog::Catalog;
 use crate::language::fields::{Domain, Field};
-use crate::language::index::{Index, Version};
+use crate::language::index::{Acknowledgement, Index, Version};
 use crate::language::rule::Rule;
 use crate::market::{Scales, Type, Value};
 
@@ -105,14 +109,18 @@ fn domain(field: &Field, version: &Version, scales: &Scales) -> Range {
     }
 }
 
-pub(super) fn lint(id: String, message: String, at: (&Version, &[&str]), owners: &[&Index]) -> Lint {
-    let acknowledged = owners.iter().find_map(|index| index.latest().acknowledge.get(&id).cloned());
-    let fix = format!("correct it, or accept it with `acknowledge: {{ {id}: your reason }}` in {}", owners[0].code());
-    Lint {
-        diagnostic: Diagnostic::warning(Code::SuspectDefinition, message).at(at.0.tree.nearest(at.1).place()).fix(fix),
-        id,
-        acknowledged,
-    }
+fn lint(id: String, message: String, (version, path): (&Version, &[&str]), index: &Index) -> Lint {
+    lint_at(id, message, version.tree.nearest(path).place(), index)
+}
+
+/// It can be acknowledged by the index, or for all that extend it, by the file that it points into.
+fn lint_at(id: String, message: String, place: Place, index: &Index) -> Lint {
+    let applies = |own: &&Acknowledgement| own.id == id && (own.file == place.file || own.file == index.files[0]);
+    let acknowledged = index.acknowledged.iter().find(applies).map(|own| own.reason.clone());
+    let is_shipped = place.file.starts_with(Source::SHIPPED_FOLDER);
+    let file = if is_shipped || place.file == index.files[0] { index.code() } else { "that file" };
+    let fix = format!("correct it, or accept it with `acknowledge: {{ {id}: your reason }}` in {file}");
+    Lint { diagnostic: Diagnostic::warning(Code::SuspectDefinition, message).at(place).fix(fix), id, acknowledged }
 }
 
 fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut Vec<Lint>) {
@@ -131,7 +139,8 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
                 other.field == rule.field
                     && (range(rule).meet(range(other)).is_empty() || shuts_out(rule, other) || shuts_out(other, rule))
             };
-            let cause = match rules.iter().take(at).find(clashes) {
+            let clash = rules.iter().take(at).find(clashes);
+            let cause = match clash {
                 Some((other, rival)) => format!("rule `{other}` wants {field} to be {}", rival.condition()),
                 None if range(rule).meet(domain(field, version, scales)).is_empty() || shuts_out(rule, rule) => {
                     format!("{field} is never {}", rule.condition())
@@ -139,7 +148,13 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
                 None => continue,
             };
             let message = format!("{code}: rule `{id}` can never pass: {cause}");
-            lints.push(lint(format!("never-{id}"), message, (version, &[path, &[id]].concat()), &[index]));
+            // Of two rules that clash, the one in the nearer file has brought the clash about.
+            let places = [id]
+                .into_iter()
+                .chain(clash.map(|(other, _)| other))
+                .map(|id| version.tree.nearest(&[path, &[id]].concat()).place());
+            let place = places.min_by_key(|place| index.files.iter().position(|file| *file == place.file));
+            lints.push(lint_at(format!("never-{id}"), message, place.unwrap_or_default(), index));
         }
     }
     if let Some(top) = &spec.selection.top {
@@ -152,7 +167,7 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
             .filter(|(_, cap)| cap.except.is_empty() && cap.max.0 * Decimal::from(top.count) < Decimal::ONE);
         if let Some(what) = too_few.or_else(|| caps.next().map(|(id, _)| format!("the cap `{id}`"))) {
             let message = format!("{code}: a list of the top {} can never meet {what}", top.count);
-            lints.push(lint("never-top".to_owned(), message, (version, &["selection", "top"]), &[index]));
+            lints.push(lint("never-top".to_owned(), message, (version, &["selection", "top"]), index));
         }
     }
 }
@@ -160,7 +175,7 @@ fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut V
 /// Siblings extend the same parent, have the same formula kind, and differ only in one rule's range.
 fn buckets(catalog: &Catalog, lints: &mut Vec<Lint>) {
     let mut siblings = IndexMap::<_, Vec<(Range, &Index, &str)>>::new();
-    for index in catalog.indices() {
+    for index in catalog.listed() {
         let rules = &index.latest().eligibility;
         for (id, rule) in rules.iter().filter(|(_, rule)| rule.bounds().next().is_some()) {
             let mut others: Vec<_> =
@@ -191,7 +206,7 @@ fn buckets(catalog: &Catalog, lints: &mut Vec<Lint>) {
             let words = range.in_words(field, &catalog.scales);
             let message = format!("{kind} between {one} and {other}: a {field} of {words} is in {outcome}");
             let mut found =
-                lint(format!("{kind}-{one}"), message, (above.version_at(Date::MAX), &["eligibility", id]), &[above]);
+                lint(format!("{kind}-{one}"), message, (above.version_at(Date::MAX), &["eligibility", id]), above);
             found.acknowledged =
                 found.acknowledged.or_else(|| below.latest().acknowledge.get(&format!("{kind}-{other}")).cloned());
             lints.push(found);
@@ -203,15 +218,22 @@ impl Catalog {
     /// Rules that can never pass, and gaps and overlaps between indices that divide a range between them.
     pub fn lints(&self) -> Vec<Lint> {
         let mut lints = Vec::new();
-        for index in self.indices() {
+        for index in self.listed() {
             let first = lints.len();
             index.versions.iter().for_each(|version| never_passes(index, version, &self.scales, &mut lints));
             lints.extend(settings::find(index));
+            lints.extend(governance::of_amendments(index));
+            lints.extend(governance::of_hooks(self, index));
             let mut own = lints.split_off(first);
             own.sort_by(|a, b| a.diagnostic.message().cmp(b.diagnostic.message()));
             own.dedup_by(|a, b| a.diagnostic == b.diagnostic);
             lints.extend(own);
         }
+        // What a template brings about is told once, and not for each index that extends it.
+        let mut told = BTreeSet::new();
+        lints.retain(|lint| {
+            told.insert((lint.id.clone(), lint.diagnostic.place().cloned(), lint.acknowledged.is_some()))
+        });
         buckets(self, &mut lints);
         lints
     }

@@ -1,6 +1,6 @@
 //! Settings that do what the manual says, but often not what their author expects.
 
-use super::{Lint, lint};
+use super::{Lint, lint, lint_at};
 use crate::basics::date::Date;
 use crate::basics::yaml::Node;
 use crate::language::hooks::Hook;
@@ -37,8 +37,9 @@ pub(super) fn find(index: &Index) -> Vec<Lint> {
     let mut lints = Vec::new();
     let code = index.code();
     let latest = index.version_at(Date::MAX);
+    let mut waiting = Vec::new();
     let mut add = |id: String, message: String, at: (&Version, &[&str])| {
-        lints.push(lint(id, format!("{code}: {message}"), at, &[index]))
+        lints.push(lint(id, format!("{code}: {message}"), at, index))
     };
     if let Some(parent) = &index.replaced_step {
         add(
@@ -65,10 +66,8 @@ pub(super) fn find(index: &Index) -> Vec<Lint> {
             index.awaited_review(version.from).filter(|review| *review - version.from > LONGEST_WAIT_DAYS)
         {
             let message = format!("the amendment of {} changes no list until the review around {review}", version.from);
-            let is_amended = |key: &&&str| version.tree.get(key).is_some();
-            let newest =
-                AT_REVIEWS.iter().filter(is_amended).max_by_key(|key| version.tree.nearest(&[**key]).key_position.line);
-            add(format!("waits-{}", version.from), message, (version, &[newest.copied().unwrap_or("review")]));
+            let place = version.amended_at.clone().unwrap_or_default();
+            waiting.push(lint_at(format!("waits-{}", version.from), format!("{code}: {message}"), place, index));
         }
     }
     let spec = &latest.spec;
@@ -87,5 +86,6 @@ pub(super) fn find(index: &Index) -> Vec<Lint> {
         );
         add("own-currency".to_owned(), message, (latest, &["weighting", "script"]));
     }
+    lints.extend(waiting);
     lints
 }

@@ -13,7 +13,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::revision::Correction;
 use crate::basics::text::{quoted, suggest};
-use crate::basics::yaml::{Content, Node, Size};
+use crate::basics::yaml::{Content, Node, Size, percent_as_fraction};
 use crate::market::Scales;
 
 const TYPES: [&str; 7] = ["number", "text", "flag", "date", "rating", "list", "map"];
@@ -83,7 +83,7 @@ pub(super) fn fill(chain: &[&Node], is_whole: bool, resources: &Resources<'_>) -
                     log.add(
                         Diagnostic::error(Code::InvalidDefinition, format!("the parameter `{name}` takes a {kind}"))
                             .at(value.place())
-                            .fix(format!("write a {kind}")),
+                            .fix(value.text().and_then(percent_as_fraction).unwrap_or(format!("write a {kind}"))),
                     );
                     is_sound = false;
                 }

@@ -21,8 +21,8 @@ pub(crate) use self::derived_field::{Combine, DerivedField, GroupField, Measure,
 pub(crate) use self::hours::{Hours, Session};
 pub(crate) use self::money_rate::MoneyRate;
 pub(crate) use self::own_table::{JoinedColumn, JoinedTable};
-pub(crate) use self::publication::ApprovalNeeded;
 use self::publication::PublicationLimits;
+pub(crate) use self::publication::{ApprovalNeeded, Notice};
 pub(crate) use self::schedule::{IfClosed, MonthDay, ReviewSchedule, Weekday};
 pub(crate) use self::selection::{Keep, OnePer, Selection, Tie, Top};
 pub(crate) use self::weighting::{Cap, Fallback, Floor, LargeGroups, Largest, Scheme, Target, Weighting};
@@ -93,7 +93,8 @@ pub(crate) struct Spec {
     /// The table of the instruments that it holds, if it holds any. It is set when the definition is checked.
     #[serde(skip)]
     pub(super) instruments: &'static str,
-    /// Warnings of `validate` that are meant, by their id, each with the reason. It is not inherited.
+    /// Warnings of `validate` that are meant, by their id, each with the reason. For what extends this file, it covers the warnings
+    /// that point into this file.
     #[serde(default)]
     pub acknowledge: IndexMap<String, String>,
 }

@@ -24,7 +24,7 @@ pub(crate) struct PublicationLimits {
     #[serde(rename = "move")]
     #[schemars(extend("exclusiveMinimum" = 0))]
     largest_move: Option<Number>,
-    /// How much further than the others one constituent's price may move, as a fraction; 0.1 for bonds unless set.
+    /// How much further than the others one constituent's price may move, as a fraction; 0.1 for bonds and 0.3 for shares unless set.
     #[schemars(extend("exclusiveMinimum" = 0))]
     pub outlier: Option<Number>,
     /// What a second person must approve: `none`, the default, `restatements` or `all`.
@@ -32,6 +32,16 @@ pub(crate) struct PublicationLimits {
     pub approval: ApprovalNeeded,
     #[serde(default)]
     pub notice: NoticePeriods,
+    pub amendment_interval: Option<Interval>,
+    pub clause: Option<Clause>,
+}
+
+/// The least time between the days on which two amendments take effect.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Interval {
+    #[schemars(range(min = 1, max = 120))]
+    pub months: i32,
     pub clause: Option<Clause>,
 }
 

@@ -76,7 +76,12 @@ impl Equities {
         }
         let factor = (close / expected).max(expected / close);
         (expected > 0.0 && (factor >= SURE_JUMP || is_near(factor, SMALLEST_SPLIT))).then(|| {
-            let why = if events.is_empty() { "with no corporate action" } else { "which its actions do not explain" };
+            let is_late = |event: &Event| (last.date + 1..=date).contains(&self.action_of(event).ex_date);
+            let why = match &events[..] {
+                _ if self.events_of(share, date, Date::MAX).any(is_late) => "before its action is known",
+                [] => "with no corporate action",
+                _ => "which its actions do not explain",
+            };
             let message = format!(
                 "the close of {} jumps from {} to {} on {date}, as in a split with a ratio of {}, {why}",
                 self.shares.id(share),
@@ -142,9 +147,49 @@ impl Equities {
             }
         }
         for event in self.events(Date::MIN, Date::MAX) {
-            doubts.extend(self.miscount(event).map(|warning| doubt(self.action_of(event), warning)));
+            let warnings = [
+                self.miscount(event),
+                self.late_adjustment(event),
+                self.blind_rights(event),
+                self.unpriced_spin_off(event),
+            ];
+            doubts.extend(warnings.into_iter().flatten().map(|warning| doubt(self.action_of(event), warning)));
         }
         doubts
+    }
+
+    /// Only for a dividend is the day on which it counts of little weight.
+    fn late_adjustment(&self, event: &Event) -> Option<Diagnostic> {
+        let action = self.action_of(event);
+        let has_closed_since = || {
+            self.quoted_close(event.share, event.date - 1, &self.calendar)
+                .is_some_and(|close| close.date >= action.ex_date)
+        };
+        (event.date > action.ex_date && action.kind != ActionKind::Dividend && has_closed_since()).then(|| {
+            let seen = format!("counts only on {}, which may not make up for the days between", event.date);
+            self.about(action, &seen, "to restate those days instead, empty its `known_from`")
+        })
+    }
+
+    /// A rights issue that bears on a count of shares, though no close says whether it was taken up.
+    fn blind_rights(&self, event: &Event) -> Option<Diagnostic> {
+        let action = Some(self.action_of(event)).filter(|action| action.kind == ActionKind::Rights)?;
+        let (first_close, _) = self.prices.span_of(event.share);
+        let row = self.shares.nearest_row(event.share, first_close);
+        (action.ex_date <= first_close && row.from < action.ex_date && row.shares.is_some()).then(|| {
+            let fix = "keep the closes from before it, or give the count of shares as of a later day";
+            self.about(action, "has no close before it, so it is assumed to have been taken up", fix)
+        })
+    }
+
+    fn unpriced_spin_off(&self, event: &Event) -> Option<Diagnostic> {
+        let Effect::NewHolding { other, .. } = event.effect else { return None };
+        let day = self.prices.on(self.calendar.on_or_after(event.date))?;
+        let has_close = |share: ShareId| day.quote(share).is_some_and(|quote| quote.get(Figure::Close).is_some());
+        (has_close(event.share) != has_close(other)).then(|| {
+            let seen = "finds only one of the two companies with a close, so the level is off until the other has one";
+            self.about(self.action_of(event), seen, "give an estimated close, or the new share's worth as `amount`")
+        })
     }
 
     /// A count from before a split that has it already, or the next count after it that lacks it.

@@ -108,10 +108,11 @@ impl Equities {
         rows.find_map(|quote| Some(LastClose { price: quote.get(Figure::Close)?.float(), date: quote.date() }))
     }
 
-    /// The same, adjusted for the actions from then to `date`.
+    /// The same, adjusted for the actions that have gone ex since and are known by `date`.
     pub fn last_close(&self, share: ShareId, date: Date, calendar: &Calendar) -> Option<LastClose> {
         let close = self.quoted_close(share, date, calendar)?;
-        Some(LastClose { price: self.adjusted(share, close.price, close.date, date), ..close })
+        let since = self.events_of(share, close.date, date).filter(|event| self.action_of(event).ex_date > close.date);
+        Some(LastClose { price: since.fold(close.price, |price, event| event.effect.price_after(price)), ..close })
     }
 
     /// A `price` of the close of `from`, after the actions of the days after it up to `to`.

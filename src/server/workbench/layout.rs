@@ -21,7 +21,7 @@ pub(super) fn address_of(index: &Index) -> String {
     format!("/indices/{}", index.code())
 }
 
-fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup) -> Reply {
+fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup, footer: Markup) -> Reply {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -41,7 +41,7 @@ fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup) -> Re
                     p { (below) }
                 }
                 main #content { (body) }
-                (footer())
+                (footer)
             }
         }
     };
@@ -61,7 +61,7 @@ pub(super) fn layout(call: &Call<'_>, title: &str, below: Markup, body: Markup) 
     pages.extend((market.has("bonds") || !market.has("equities")).then_some(("/bonds", "Bonds")));
     pages.extend(market.has("equities").then_some(("/shares", "Shares")));
     pages.extend(call.state.options.ledger.as_ref().map(|_| ("/ledger", "Ledger")));
-    frame(title, below, &pages, body)
+    frame(title, below, &pages, body, footer(call.loaded.catalog()))
 }
 
 /// The links between the pages of one index.
@@ -84,7 +84,7 @@ pub(super) fn or_fault(content: Result<Markup, Fault>) -> Markup {
 
 pub(in crate::server) fn fault_page(fault: &Fault) -> Reply {
     let body = html! { div.notice.fault role="alert" { (fault_list(fault)) } p { a href="/" { "All indices" } } };
-    frame(fault.status.canonical_reason().unwrap_or("Error"), html! {}, &[], body)
+    frame(fault.status.canonical_reason().unwrap_or("Error"), html! {}, &[], body, html! {})
 }
 
 /// A table that scrolls under its headings, and can be sorted by them.
@@ -101,6 +101,7 @@ pub(super) fn document(whole: &Document, links: Links<'_>) -> Markup {
         } },
         Block::Table { title, table, .. } if !table.is_empty() => { h3 { (title) } (sortable(table, links)) },
         Block::Parts(_, parts) => @for part in parts { h2 { (part.title) } (document(part, links)) },
+        Block::Yaml(_, text) => pre { (text) },
         Block::Keys(_) | Block::Table { .. } => {},
     } } }
 }

@@ -40,6 +40,18 @@ fn a_coupon_in_kind_counts_once_whether_or_not_a_row_raises_the_face() {
 }
 
 #[test]
+fn a_default_stops_a_coupon_in_kind_and_changes_no_day_before_it() {
+    let in_kind = note("pay_in_kind=true issue_date=2020-09-10").bond("A", "from=2021-03-02 in_default=true");
+    valued(in_kind, "interest_in_default: none").build().run("X").is("2021-03-31", 100.0 * 1000.0 / 1027.67);
+    // The trade of 8 March settles on the coupon's day, and the default is not known until the 9th.
+    let later = note("").bond("A", "from=2021-03-09 in_default=true");
+    valued(later, "interest_in_default: none, settlement_days: 2")
+        .build()
+        .run("X")
+        .is("2021-03-08", 100.0 * 1030.0 / 1028.67);
+}
+
+#[test]
 fn with_a_settlement_lag_the_coupon_comes_two_days_early() {
     let values = valued(note(""), "settlement_days: 2").build().run("X");
     // Friday 26 February settles on 2 March, after 172 days.

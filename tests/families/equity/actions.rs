@@ -80,6 +80,22 @@ fn what_is_learnt_or_corrected_late_counts_on_the_day_it_is_known() {
 }
 
 #[test]
+fn late_news_is_not_for_an_index_that_bought_the_share_after_the_ex_date() {
+    let lists = "list,from,id\nL,2024-03-04,B\nL,2024-03-05,A\nL,2024-03-05,B\n";
+    let bought = Case::new(&[("A", "100 50 50 50"), FLAT]).with("lists", lists);
+    let bought = bought.actions("A,4,split,2,,,6 A,4,dividend,,5,,6 B,1,dividend,,5,,5");
+    bought.has_levels("TR", &[100.0; 4]);
+    assert_near(number(&bought.csv("run TR --from 2024-03-05 --rebase 100")[1], "value"), 100.0, 0.0);
+    // On the day of the news it has no close, and its last has the split in it already.
+    let unpriced = Case::new(&[("A", "100 50 - 50"), FLAT]).actions("A,4,split,2,,,5");
+    unpriced
+        .has_levels("X", &[100.0, 75.0, 100.0, 100.0])
+        .run("run X")
+        .says("before its action is known")
+        .says("counts only on 2024-03-05");
+}
+
+#[test]
 fn an_action_on_a_closed_day_counts_on_the_next() {
     Case::new(&[("A", "100 50 55 55"), FLAT]).actions("A,2,split,2").has_levels("X", &[100.0, 100.0, 105.0, 105.0]);
 }

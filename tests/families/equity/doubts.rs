@@ -26,6 +26,7 @@ fn a_jump_without_an_action_and_an_action_without_a_jump_are_held_back() {
         let case = case(closes, actions).defined("universe: { list: L }\npublication: { move: 9 }");
         case.run("run X").succeeds().says(said).says(cure);
         case.run("check").succeeds().prints(said);
+        case.run("publish X --ledger l --to 2024-03-04").succeeds();
         case.run("publish X --ledger l").fails().says("fails the check `corporate_action`").says(said);
         case.run("publish X --ledger l --accept corporate_action --reason Checked").succeeds();
     }
@@ -36,7 +37,7 @@ fn sound_actions_and_bad_days_pass_in_silence() {
     for (closes, actions) in [("100 101 51", "A,5,split,2"), ("100 101 80", ""), ("100 101 62", "A,5,dividend,,40")] {
         let case = case(closes, actions).defined("universe: { list: L }\npublication: { move: 9 }");
         assert_eq!(case.run("run TR").succeeds().stderr, "");
-        case.run("publish X --ledger l").succeeds();
+        assert!(!case.run("publish X --ledger l").succeeds().stderr.contains("check"));
     }
 }
 
@@ -57,7 +58,7 @@ fn a_dividend_in_cents_or_beyond_the_price_is_named() {
         .fails()
         .says("worth more than its price")
         .says("cents");
-    case("100 101 100", "A,5,dividend,,150").run("publish TR --ledger l").fails().says("`outlier`");
+    case("100 101 100", "A,5,dividend,,150").run("publish TR --ledger l").says("fails the check `outlier`");
 }
 
 #[test]
@@ -79,6 +80,12 @@ fn a_count_that_has_the_split_in_it_already_is_named() {
     with_rows("A,2024-03-01,A,USD,20\n").says("the count of 20 shares of A has the split of 2024-03-05 in it already");
     with_rows("A,2024-03-05,A,USD,10\n").says("or the next row lacks it");
     assert_eq!(with_rows("A,2024-03-05,A,USD,20\n").stderr, "");
+}
+
+#[test]
+fn an_action_that_the_closes_cannot_bear_out_is_named() {
+    case("100 101 102", "A,1,rights,1,150").run("run X").succeeds().says("assumed to have been taken up");
+    case("100 - 80", "A,4,spin_off,0.2,,C").run("run X").succeeds().says("only one of the two companies");
 }
 
 #[test]

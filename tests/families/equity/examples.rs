@@ -66,5 +66,6 @@ fn imoex_and_its_return_indices_follow_their_published_returns() {
         assert_eq!(days.len(), 621);
         assert_near((squares / 620.0).sqrt(), 0.0, most_bp);
     }
-    scratch.run(&format!("publish {} --ledger l", flags.replace(" --decimals 9", ""))).succeeds();
+    let publish = format!("publish {} --ledger l", flags.replace(" --decimals 9", ""));
+    assert!(!scratch.run(&publish).succeeds().stderr.contains("check"));
 }

@@ -74,6 +74,8 @@ fn a_decision_names_a_share_and_its_volume_is_that_of_its_day() {
     let rows = "2024-03-05,X,set_volume,A,60,Set,Desk\n2024-03-06,X,exclude,B,,Out,Desk\n";
     let case = case.with("decisions", &format!("date,index,action,id,value,reason,author\n{rows}"));
     case.has_levels("X", &[100.0, 100.0, 107.5, 118.25]);
+    let case = case.with("decisions", "date,index,action,id,reason,author\n2024-03-05,X,include,B,In,Desk\n");
+    case.with("lists", "list,from,id,quantity\nL,2024-03-04,A,1\n").run("run X").fails().says("add a `set_volume`");
 }
 
 #[test]

@@ -1,0 +1,69 @@
+//! What a change does to one index, in a few figures from unrounded levels.
+
+use std::collections::BTreeMap;
+
+use rust_decimal::Decimal;
+
+use crate::basics::date::{DAYS_A_YEAR, Date, Moment};
+use crate::basics::number::{from_float, round, to_float};
+use crate::families::{Calculator, Run};
+use crate::language::Index;
+use crate::tables::Cell;
+
+pub(super) const COLUMNS: [&str; 3] = ["return_change", "tracking_error", "turnover_change"];
+const DECIMALS: u32 = 4;
+
+/// Over the days that both sides have.
+#[derive(Default)]
+pub(super) struct Summary {
+    /// The first time at which the values differ.
+    pub differs_from: Option<Date>,
+    /// These are fractions. The tracking error is for a year.
+    return_change: Option<f64>,
+    tracking_error: Option<f64>,
+    turnover_change: Option<f64>,
+}
+
+impl Summary {
+    pub fn new(calculators: [&Calculator<'_>; 2], sides: [&(&Index, Run); 2]) -> Self {
+        let [(_, old), (index, new)] = sides;
+        let before: BTreeMap<_, _> = old.points.iter().map(|point| ((point.time, point.series), point.value)).collect();
+        let both = new
+            .points
+            .iter()
+            .filter_map(|point| Some((point.time, [*before.get(&(point.time, point.series))?, point.value])));
+        let both: Vec<(Moment, [f64; 2])> = both.map(|(time, values)| (time, values.map(to_float))).collect();
+        let differs = |[old, new]: [f64; 2]| (new - old).abs() > 1e-11 * old.abs();
+        let differs_from = both.iter().find(|(_, values)| differs(*values)).map(|(time, _)| time.date());
+        let ([(first, start), .., (last, end)], true) = (&both[..], index.family().has_level()) else {
+            return Self { differs_from, ..Self::default() };
+        };
+        let period = (first.date(), last.date());
+        let gap = |pair: &[(Moment, [f64; 2])]| pair[1].1[1] / pair[0].1[1] - pair[1].1[0] / pair[0].1[0];
+        let gaps: Vec<f64> = both.windows(2).map(gap).collect();
+        let count = gaps.len() as f64;
+        let mean = gaps.iter().sum::<f64>() / count;
+        let variance = gaps.iter().map(|gap| (gap - mean).powi(2)).sum::<f64>() / (count - 1.0);
+        let years = f64::from(period.1 - period.0) / f64::from(DAYS_A_YEAR);
+        let [old_turnover, new_turnover] = [0, 1].map(|side| turnover(calculators[side], sides[side], period));
+        Self {
+            differs_from,
+            return_change: Some(end[1] / start[1] - end[0] / start[0]),
+            tracking_error: Some((variance * count / years).sqrt()),
+            turnover_change: new_turnover.zip(old_turnover).map(|(new, old)| to_float(new - old)),
+        }
+    }
+
+    /// In percent, under [`COLUMNS`].
+    pub fn cells(&self) -> [Cell<'static>; 3] {
+        let percent = |fraction: Option<f64>| Some(round(from_float(100.0 * fraction?)?, DECIMALS));
+        [self.return_change, self.tracking_error, self.turnover_change].map(|fraction| percent(fraction).into())
+    }
+}
+
+/// Of all the changes of list after the first day and up to the last.
+fn turnover(calculator: &Calculator<'_>, (index, run): &(&Index, Run), (first, last): (Date, Date)) -> Option<Decimal> {
+    let reviewer = calculator.reviewer_of(index).ok()?;
+    let changes = run.history.compositions.windows(2).filter(|pair| first < pair[1].from && pair[1].from <= last);
+    changes.map(|pair| reviewer.turnover_between(index, &pair[0], &pair[1])).sum()
+}
