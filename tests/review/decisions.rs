@@ -97,7 +97,7 @@ fn inclusions_that_stand_in_for_a_review_give_a_warning() {
 fn faulty_decisions_are_reported() {
     let attempt = |row: &str| market().bond("N", "").always("N", "price=").decision(row).build().attempt("RGBI");
     attempt("2021-04-01,RGBI,replace,P,Q").fails().says("P is not a constituent");
-    attempt("2021-04-01,RGBI,replace,A,A").fails().says("is the bond that leaves");
+    attempt("2021-04-01,RGBI,replace,A,A").fails().says("is the one that leaves");
     attempt("2021-04-01,RGBI,replace,A,B").succeeds().says("B is a constituent already");
     attempt("2021-04-01,RGBI,include,N").fails().says("has no price by 2021-03-31");
     attempt("2021-04-01,RGBI,set_volume,A").fails().says("needs a `value`");
