@@ -18,6 +18,9 @@ struct Underlying {
     zone: chrono_tz::Tz,
     /// Of expiry, on its own clock.
     hour_and_minute: (u32, u32),
+    /// The day of expiry in the month that begins on a date.
+    expiry: fn(Date) -> Date,
+
     level: f64,
     strike_step: f64,
     tick: f64,
@@ -31,6 +34,7 @@ const UNDERLYINGS: [Underlying; 3] = [
         name: "RTS",
         zone: chrono_tz::Europe::Moscow,
         hour_and_minute: (19, 0),
+        expiry: seventeenth,
         level: 120_000.0,
         strike_step: 2500.0,
         tick: 10.0,
@@ -41,6 +45,7 @@ const UNDERLYINGS: [Underlying; 3] = [
         name: "SMI",
         zone: chrono_tz::Europe::Zurich,
         hour_and_minute: (8, 30),
+        expiry: seventeenth,
         level: 11_000.0,
         strike_step: 100.0,
         tick: 0.1,
@@ -51,6 +56,7 @@ const UNDERLYINGS: [Underlying; 3] = [
         name: "SPX",
         zone: chrono_tz::America::Chicago,
         hour_and_minute: (8, 30),
+        expiry: third_friday,
         level: 4200.0,
         strike_step: 50.0,
         tick: 0.05,
@@ -58,6 +64,14 @@ const UNDERLYINGS: [Underlying; 3] = [
         currency: Some("USD"),
     },
 ];
+
+fn seventeenth(first: Date) -> Date {
+    first + 16
+}
+
+fn third_friday(first: Date) -> Date {
+    first + 14 + (4 - first.days_from_monday()).rem_euclid(7)
+}
 
 /// The options, futures and rates tables.
 pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[Vec<u8>; 3]> {
@@ -84,7 +98,7 @@ pub(super) fn tables(settings: &DemoOptions, economy: &Economy) -> io::Result<[V
             let Some(time) = at(day.date, (15, 0)) else { continue };
             level *= 1.0 + wobble(&mut random, 0.012);
             volatility *= 1.0 + wobble(&mut random, 0.06);
-            for expiry in (1..=4).map(|months| days[0].date.first_of_month().add_months(months) + 16) {
+            for expiry in (1..=4).map(|months| (underlying.expiry)(days[0].date.first_of_month().add_months(months))) {
                 let years = at(expiry, underlying.hour_and_minute)
                     .map_or(0.0, |end| (end - time).num_seconds() as f64 / 31_536_000.0);
                 let time = rfc3339(time);

@@ -193,7 +193,11 @@ fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
     let distinct: std::collections::BTreeSet<Vec<&String>> =
         histories.map(|rows| rows.iter().map(|row| &row["value"]).collect()).collect();
     assert_eq!(distinct.len(), cookbook.matches("## I want").count() + 2);
-    assert!(values.iter().all(|row| row["status"] == "ok"));
+    // An index with its own calendar is also open on days on which the demo has no prices.
+    let priced = Vec::from_iter(values.iter().filter(|row| row["index"] == "RGBI-tr").map(|row| &row["time"]));
+    for row in &values {
+        assert_eq!(row["status"], if priced.contains(&&row["time"]) { "ok" } else { "carried" }, "{row:?}");
+    }
 }
 
 #[test]
