@@ -154,16 +154,21 @@ def given(name: str) -> dict[str, Quantities]:
 def show(code: str, lists: dict[str, Quantities], currency: str, tax: Callable[[str], float] | None) -> None:
     """Without a `tax`, it is a price index."""
     level, held = 1000.0, lists[START]
+    bought = dict.fromkeys(held, START)
+
     for eve, day in zip(DAYS[DAYS.index(START) :], DAYS[DAYS.index(START) + 1 :], strict=False):
         held = {share: count for share, count in lists.get(eve, held).items() if DELISTED.get(share, "9") > eve}
+        bought = {share: bought.get(share, eve) for share in held}
         before = after = 0.0
+
         for share in list(held):
             held[share] *= 1 if code == "PRICEWEIGHTED" else GROWTH[day, share]
             worth, is_gone = CLOSE[day, share], False
             for action in ACTIONS[day, share]:
                 kind, amount = action["type"], float(action["amount"] or 0)
                 is_gone |= kind == "delisting" and not action["amount"]
-                if tax and kind in ("dividend", "special_dividend"):
+                # A dividend that is learnt late goes to whoever held the share on its ex-date.
+                if tax and kind in ("dividend", "special_dividend") and action["ex_date"] > bought[share]:
                     worth += amount * ((kind == "dividend") - tax(facts(share, day)["country"]))
                 if other := action["other"]:
                     held[other] = held[share] * float(action["ratio"])

@@ -25,8 +25,8 @@ fn they_have_the_second_implementations_levels_on_the_demo_market() {
     let levels = on_demo(&Scratch::new(), 1);
     for (code, expected) in ALL.split(' ').zip([
         903.3855740,
-        942.8804700,
-        937.6532831,
+        942.6993163,
+        937.4965492,
         934.2752198,
         913.2546069,
         952.0431044,
