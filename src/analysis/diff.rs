@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 use super::effect;
 use super::summary::{self, Summary};
@@ -14,7 +14,7 @@ use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
 use crate::basics::yaml::{read_settings, to_yaml};
 use crate::engine::Options;
-use crate::families::{Calculator, GRAMMAR};
+use crate::families::Calculator;
 use crate::language::{Catalog, Index};
 use crate::market::Market;
 use crate::tables::document::Block;
@@ -188,7 +188,7 @@ pub(super) fn describe(
             }
             summary = effect.describe(calculators, decimals, &mut part).map_err(|error| error.about(change.code))?;
         }
-        if let Some(objection) = rewriting(change, summary.as_ref(), &mut part) {
+        if let Some(objection) = rewriting(catalogs, change, summary.as_ref(), &mut part) {
             remark = remark.or(Some("rewrites past values"));
             document.objections.push(objection);
         }
@@ -212,7 +212,12 @@ pub(super) fn describe(
 }
 
 /// If a change reaches values that may be published already, says so in `part` with the amendment to write instead.
-fn rewriting(change: &Change<'_>, summary: Option<&Summary>, part: &mut Document) -> Option<Diagnostic> {
+fn rewriting(
+    catalogs: [&Catalog; 2],
+    change: &Change<'_>,
+    summary: Option<&Summary>,
+    part: &mut Document,
+) -> Option<Diagnostic> {
     let [Some(old), Some(new)] = change.sides else { return None };
     let today = Date::today();
     // A new amendment changes values from its own date, and is the right way to do so.
@@ -228,21 +233,22 @@ fn rewriting(change: &Change<'_>, summary: Option<&Summary>, part: &mut Document
     let edited_from = edits.map(|(date, ..)| *date).min().filter(|date| *date < today)?;
     let message = match summary.map(|summary| summary.differs_from) {
         Some(differs_from) => {
-            format!("This edit rewrites past values, from {}", differs_from.filter(|date| *date >= edited_from)?)
+            format!("This edit rewrites past values, from {}", differs_from?.max(edited_from))
         }
         None => "This edit applies to the past too, and may rewrite its values".to_owned(),
     };
-    match old.amendment_to(new, &GRAMMAR) {
-        Some(Json::Object(changes)) => {
-            part.note(format!(
-                "{message}. To keep them, undo it, and add this with its dates to the file that you changed:"
-            ));
+    match catalogs[1].amendments_from(catalogs[0], new) {
+        Some(amendments) => {
+            part.note(format!("{message}. To keep them, undo it, and add this with its dates:"));
             let head = [("effective", "YYYY-MM-DD"), ("announced", "YYYY-MM-DD"), ("reason", "Why the rules change")];
-            let amendment: serde_json::Map<_, _> =
-                head.map(|(key, text)| (key.to_owned(), text.into())).into_iter().chain(changes).collect();
-            part.blocks.push(Block::Yaml("amendment", to_yaml(&json!({ "amendments": [amendment] }))));
+            let in_file = |(file, changes): (&str, Map<String, Json>)| {
+                let head = head.map(|(key, text)| (key.to_owned(), text.into()));
+                let amendment: Map<_, _> = head.into_iter().chain(changes).collect();
+                format!("# In {file}\n{}", to_yaml(&json!({ "amendments": [amendment] })))
+            };
+            part.blocks.push(Block::Yaml("amendment", amendments.into_iter().map(in_file).collect()));
         }
-        _ => part.note(format!("{message}.")),
+        None => part.note(format!("{message}.")),
     }
     Some(Diagnostic::warning(Code::SuspectDefinition, format!("{}: the edit reaches past values", change.code)))
 }

@@ -163,7 +163,8 @@ fn lists(calculators: [&Calculator<'_>; 2], runs: [&(&Index, Run); 2]) -> Result
         runs.iter().flat_map(|(_, run)| &run.history.compositions).map(|list| list.from.max(first)).collect();
     let mut table =
         Table::from_rows(&["review", "effective", "members_before", "members_after", "turnover", "enter", "leave"], []);
-    for date in dates {
+    let last = runs.iter().filter_map(|(_, run)| run.points.last()).map(|point| point.time.date()).min();
+    for date in dates.into_iter().filter(|date| Some(*date) <= last) {
         let [Some(old), Some(new)] = runs.map(|(_, run)| run.history.on(date)) else { continue };
         let weights = |side: usize, list| {
             let index = runs[side].0;

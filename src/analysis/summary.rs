@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 
 use crate::basics::date::{DAYS_A_YEAR, Date, Moment};
 use crate::basics::number::{from_float, round, to_float};
-use crate::families::{Calculator, Run};
+use crate::families::{Calculator, Point, Run, Series};
 use crate::language::Index;
 use crate::tables::Cell;
 
@@ -33,8 +33,7 @@ impl Summary {
             .iter()
             .filter_map(|point| Some((point.time, [*before.get(&(point.time, point.series))?, point.value])));
         let both: Vec<(Moment, [f64; 2])> = both.map(|(time, values)| (time, values.map(to_float))).collect();
-        let differs = |[old, new]: [f64; 2]| (new - old).abs() > 1e-11 * old.abs();
-        let differs_from = both.iter().find(|(_, values)| differs(*values)).map(|(time, _)| time.date());
+        let differs_from = first_difference(sides);
         let ([(first, start), .., (last, end)], true) = (&both[..], index.family().has_level()) else {
             return Self { differs_from, ..Self::default() };
         };
@@ -59,6 +58,21 @@ impl Summary {
         let percent = |fraction: Option<f64>| Some(round(from_float(100.0 * fraction?)?, DECIMALS));
         [self.return_change, self.tracking_error, self.turnover_change].map(|fraction| percent(fraction).into())
     }
+}
+
+/// The first day on which a published figure or an unrounded value differs, or is on one side only.
+fn first_difference(sides: [&(&Index, Run); 2]) -> Option<Date> {
+    let [old, new] = sides.map(|(index, run)| {
+        let figures =
+            |point: &Point| (to_float(point.value), point.published(&index.at(point.time.date()).rounding, None));
+        run.points.iter().map(|point| ((point.time, point.series), figures(point))).collect::<BTreeMap<_, _>>()
+    });
+    let differs = |key: &&(Moment, Series)| {
+        old.get(key)
+            .zip(new.get(key))
+            .is_none_or(|(old, new)| old.1 != new.1 || (new.0 - old.0).abs() > 1e-11 * old.0.abs())
+    };
+    old.keys().chain(new.keys()).filter(differs).map(|(time, _)| time.date()).min()
 }
 
 /// Of all the changes of list after the first day and up to the last.

@@ -37,7 +37,8 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         // Against a folder, a bare revision means that same folder as it was.
         let named = [&self.old, &self.new].into_iter().map(PathBuf::from).filter(|path| path.is_dir());
-        let folders = if definitions.indices.is_empty() { named.collect() } else { definitions.folders() };
+        let named: Vec<PathBuf> = named.filter(|_| definitions.indices.is_empty()).collect();
+        let folders = if named.is_empty() { definitions.folders() } else { named };
         let old = Catalog::load_revision(&self.old, &folders)?;
         let new = Catalog::load_revision(&self.new, &folders)?;
         definitions.warn(old.warnings().iter().chain(new.warnings()));

@@ -73,6 +73,8 @@ impl Args {
             }
             write_to(file, |out| writeln!(out, "{} are valid", counted(count, "index")))?;
         }
-        Ok(Verdict::of(open.is_empty() || !self.strict))
+        let is_clean =
+            catalog.warnings().is_empty() && lints.iter().all(|lint| lint.acknowledged.is_some() || lint.is_advice);
+        Ok(Verdict::of(is_clean || !self.strict))
     }
 }

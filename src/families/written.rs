@@ -24,12 +24,22 @@ pub(super) fn check_in_words(check: Check, spec: &Spec, has_level: bool, outlier
     let share = |fraction: f64| from_float(fraction).map(percent).unwrap_or_default();
     let cause = match check {
         Check::Coverage if limits.coverage() == 0.0 => return None,
-        Check::Coverage => format!("its inputs cover less than {} of what is usual", share(limits.coverage())),
-        Check::Unchanged => format!("{} or more prices are all as on the day before", limits.unchanged()),
+        Check::Coverage if spec.review.is_none() && spec.universe.is_none() => {
+            "nothing that it is calculated from has a value".to_owned()
+        }
+        Check::Coverage => format!(
+            "the part of its constituents that has a price is under {} of the usual one, and too small to be chance",
+            share(limits.coverage())
+        ),
+        Check::Unchanged => {
+            format!("every constituent's price is as on the day before, and at least {} prices are", limits.unchanged())
+        }
         Check::Move => format!("the value moves by more than {}", share(limits.largest_move(has_level)?)),
         Check::Outlier => {
             let limit = limits.outlier.map_or_else(|| share(outlier_limit), |limit| percent(limit.0));
-            format!("one price moves over {limit} further than the others")
+            format!(
+                "one price moves over {limit} further than the others, and six times as far from their median as is typical that day"
+            )
         }
         Check::CorporateAction => "a close jumps without a corporate action, or does not follow one".to_owned(),
         Check::Future => return None,

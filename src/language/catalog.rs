@@ -158,6 +158,11 @@ impl Catalog {
         self.indices[at].get_or_init(|| resolve_file(&self.files[at], &self.files, &resources)).as_ref()
     }
 
+    /// The contents of the file of an index or a template.
+    pub(super) fn file(&self, name: &str) -> Option<&Node> {
+        self.files.get(name).map(|file| &file.node)
+    }
+
     fn find(&self, code: &str) -> Option<&Index> {
         self.resolved(self.files.get_index_of(code)?, &Log::default())
     }

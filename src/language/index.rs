@@ -184,13 +184,6 @@ impl Index {
         first
     }
 
-    /// What an amendment must say to turn its latest rules into those of `new`. `None` if no amendment can, or none is needed.
-    pub(crate) fn amendment_to(&self, new: &Self, grammar: &Grammar) -> Option<Json> {
-        let [old, new] = [self, new].map(|index| index.resolved(grammar, Date::MAX));
-        let changes = grammar.difference(&old, &new, &mut Vec::new())?;
-        ["inception", "calendar"].iter().all(|key| changes.get(key).is_none()).then_some(changes)
-    }
-
     /// The rules in force on `date`, as a definition that extends nothing.
     pub(crate) fn resolved(&self, grammar: &Grammar, date: Date) -> Json {
         let tree = &self.version_at(date).tree;

@@ -14,6 +14,7 @@ mod lint;
 mod literal;
 mod merge;
 mod parameters;
+mod proposal;
 mod resolve;
 mod rule;
 mod schema;

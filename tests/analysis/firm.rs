@@ -41,7 +41,7 @@ fn a_new_repository_goes_through_an_edit_a_failing_snapshot_a_diff_and_an_amendm
         .succeeds()
         .prints("rewrites past values")
         .prints("effective: YYYY-MM-DD")
-        .prints("max: 0.15");
+        .prints("issuer_cap: 0.15");
     scratch.run("diff HEAD indices --strict").fails().says("CORP: the edit reaches past values");
     let (row, after) = (&summary(&scratch)[0], levels());
     let gaps = Vec::from_iter((1..after.len()).map(|at| after[at] / after[at - 1] - before[at] / before[at - 1]));
@@ -71,7 +71,7 @@ fn a_new_repository_goes_through_an_edit_a_failing_snapshot_a_diff_and_an_amendm
         .run("methodology CORP")
         .succeeds()
         .prints("Your firm")
-        .prints("From then on: No issuer may weigh more than 15%");
+        .prints("on or after that day: No issuer may weigh more than 15%");
 }
 
 #[test]
@@ -125,6 +125,42 @@ fn an_index_that_fails_is_a_row_of_the_diff() {
 }
 
 #[test]
+fn the_amendment_to_write_is_given_for_each_file_and_any_published_figure_counts() {
+    let scratch = started();
+    ["init -q", "add .", "commit -qm Start"].into_iter().for_each(|command| git(&scratch, command));
+    let original = scratch.read("indices/CORP.yaml");
+    for edit in ["rounding: { value: 4 }", "valuation: { yield_weights: duration }", "last_day: 2021-06-01"] {
+        scratch.write("indices/CORP.yaml", format!("{original}{edit}")).run("diff HEAD indices --strict").fails();
+    }
+    scratch
+        .write("indices/CORP.yaml", format!("{original}frequency: real_time"))
+        .run("diff HEAD indices --strict")
+        .succeeds();
+    scratch.write("indices/house.yaml", scratch.read("indices/house.yaml").replace("default: 0.2", "default: 0.15"));
+    let said = scratch.run("diff HEAD indices").succeeds().stdout;
+    let (own, house) =
+        said.split_once("# In indices/CORP.yaml").unwrap().1.split_once("# In indices/house.yaml").unwrap();
+    assert!(own.contains("frequency: real_time") && house.contains("issuer_cap: 0.15") && !house.contains("caps"));
+
+    git(&scratch, "commit -qam Lower");
+    let from_below = scratch.command("diff HEAD~1 HEAD --strict").current_dir(scratch.path("data")).output().unwrap();
+    assert!(String::from_utf8(from_below.stdout).unwrap().contains("rewrites past values"));
+}
+
+#[test]
+fn an_amendment_is_not_given_away_before_it_is_announced_and_one_that_does_nothing_is_named() {
+    let scratch = started();
+    let original = scratch.read("indices/CORP.yaml");
+    let secret = "{ effective: 2030-02-01, announced: 2029-12-20, reason: Secret, review: { months: [4] }, with: { issuer_cap: 0.11 } }";
+    let idle = "{ effective: 2030-06-01, announced: 2029-11-01, reason: Public }";
+    scratch.write("indices/CORP.yaml", format!("{original}amendments: [{secret}, {idle}]"));
+    let text = scratch.run("methodology CORP --at 2029-11-20").succeeds().stdout;
+    assert!(["Secret", "11%", "April"].iter().all(|word| !text.contains(word)), "{text}");
+    scratch.run("methodology CORP --at 2029-12-20").succeeds().prints("11%").prints("15 April 2030");
+    scratch.run("validate").succeeds().says("the amendment of 2030-06-01 changes nothing");
+}
+
+#[test]
 fn a_slip_is_told_once_and_in_plain_words() {
     let scratch = started();
     let house = scratch.read("indices/house.yaml");
@@ -145,6 +181,11 @@ fn a_slip_is_told_once_and_in_plain_words() {
         .run("validate")
         .fails()
         .says("write 0.125 for 12.5%");
+    scratch
+        .write("indices/house.yaml", house.replace("1000000000", "1,000"))
+        .run("validate")
+        .fails()
+        .says("without commas");
 }
 
 #[test]
@@ -152,8 +193,9 @@ fn a_hook_appears_as_its_note_and_one_without_is_asked_for() {
     let scratch = Scratch::new();
     let index =
         |note: &str| format!("code: X\nextends: RGBI\nweighting: {{ scheme: script, script: 'bond.duration {note}' }}");
-    scratch.write("indices/X.yaml", index("")).run("validate --strict").fails().says("has no note");
-    scratch.write("indices/X.yaml", index("// Its <duration>")).run("validate --strict").succeeds();
+    scratch.write("indices/X.yaml", index("")).run("validate --strict").succeeds().says("has no note");
+    let noted = scratch.write("indices/X.yaml", index("// Its <duration>")).run("validate").succeeds();
+    assert!(!noted.stderr.contains("has no note"));
     scratch.run("methodology X --output X.html").succeeds();
     let page = scratch.read("X.html");
     assert!(page.contains("Its &lt;duration&gt;") && !page.contains("bond.duration"));

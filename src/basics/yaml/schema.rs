@@ -75,6 +75,10 @@ impl Validator {
                         Diagnostic::error(Code::SchemaViolation, format!("unknown key {}", quoted(key))).at(place);
                     log.add(diagnostic.fix(if key.contains(NO_BREAK_SPACE) {
                         NO_BREAK_FIX.to_owned()
+                    } else if node.nearest(&[key]).is_null()
+                        && (key.contains(':') || nearest(key, keys_of(schema)).is_none())
+                    {
+                        super::stray_key_fix(key).to_owned()
                     } else {
                         suggest(key, keys_of(schema))
                     }));

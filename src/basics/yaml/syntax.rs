@@ -41,3 +41,14 @@ pub(crate) fn percent_as_fraction(text: &str) -> Option<String> {
     let percent = super::parse_decimal(text.strip_suffix('%')?.trim())?;
     Some(format!("write {} for {text}", (percent / rust_decimal::Decimal::ONE_HUNDRED).normalize()))
 }
+
+/// The fix for a `key` without a value, which within braces comes from a stray comma or a missing space.
+pub(crate) fn stray_key_fix(key: &str) -> &'static str {
+    match key {
+        _ if key.contains(':') => "put a space after the colon",
+        _ if key.starts_with(|first: char| first.is_ascii_digit()) => {
+            "write numbers with a decimal point, and without commas"
+        }
+        _ => "if this belongs to the text before the comma, put that text in quotes",
+    }
+}

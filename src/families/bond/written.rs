@@ -37,6 +37,7 @@ pub(super) fn method(spec: &Spec) -> WrittenMethod {
             "A bond that has no price by a review, or is redeemed by the day on which the list takes effect, is not chosen.",
             "A bond that matures or is called pays what is due and leaves. It is not replaced before the next list.",
             "Principal that falls due during a default is not received, and the bond stays at its last price until it is removed.",
+            "A price is a percentage of the outstanding face. Where that is linked to inflation, so are the interest and the payments.",
             "A payment that is corrected after its day counts, by the difference, on the day on which the correction is known.",
             "The administrator may add, remove or replace a bond, or set its volume, by a recorded decision.",
         ],

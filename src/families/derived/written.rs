@@ -17,8 +17,23 @@ pub(super) fn method(own: &Derived) -> WrittenMethod {
             ("w_i", "The weight of component i"),
             ("L_{i,t}", "Its unrounded level, in the index's currency"),
         ]);
-        let forward = "The gain on the forward sold at m, for one unit of the index's currency";
-        method.symbols.extend(own.hedge.as_ref().map(|_| ("H_t", forward)));
+        if own.hedge.is_some() {
+            method.formulas.push(r"H_t = \frac{F_m - S_t - (F_t - S_t) \, k_t}{S_m}".to_owned());
+            method.symbols.extend([
+                ("H_t", "The gain on the forward sold at m"),
+                ("S_t, F_t", "The spot and the forward rate, in the index's currency for one unit of the component's"),
+                ("k_t", "The calendar days from t to the period's last trading day, over those from m"),
+            ]);
+        }
+        if let Some(target) = &own.volatility_target {
+            let (count, lag, year) = (target.returns, target.lag, target.days_a_year);
+            let squares = format!(
+                r"\sum_{{j={lag}}}^{{{}}} \left( \ln \frac{{U_{{t-j}}}}{{U_{{t-j-1}}}} \right)^2",
+                lag + count - 1
+            );
+            method.formulas.push(format!(r"\sigma_t = \sqrt{{ \frac{{{year}}}{{{count}}} {squares} }}"));
+            method.symbols.push((r"\sigma_t", "The volatility that sets the exposure"));
+        }
         method.events.push("A component without a value of the day keeps its last one.");
     }
     let earning =

@@ -118,6 +118,7 @@ impl Describer<'_> {
                 (Some(script), ..) => format!("A {subject} must pass {}.", self.wording.hook(script)),
                 (_, Some(state), "true") => format!("A {subject} must {state}."),
                 (_, Some(state), "false") => format!("A {subject} must not {state}."),
+                (_, Some(state), "not true") if is_prose => format!("A {subject} must not {state}."),
                 _ => format!("The {} must be {condition}.", name),
             };
             self.say(

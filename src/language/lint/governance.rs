@@ -17,8 +17,13 @@ pub(super) fn of_amendments(index: &Index) -> Vec<Lint> {
         let rules = &before.spec.publication;
         let mut add = |kind: &str, fault: String| {
             let message = format!("{}: the amendment of {from} {fault}", index.code());
-            lints.push(lint_at(format!("{kind}-{from}"), message, place.clone(), index));
+            let lint = lint_at(format!("{kind}-{from}"), message, place.clone(), index);
+            lints.push(Lint { is_advice: kind == "idle", ..lint });
         };
+        // A template's amendment may well leave some of its indices as they are.
+        if place.file == index.files[0] && before.tree.to_exact_json() == version.tree.to_exact_json() {
+            add("idle", "changes nothing".to_owned());
+        }
         let notice = rules.notice.amendment.as_ref();
         let due = notice.map_or(from, |notice| notice.last_day(&Calendar::default(), from));
         if let Some(announced) = version.announced.filter(|announced| *announced > due) {
@@ -48,7 +53,7 @@ pub(super) fn of_hooks(catalog: &Catalog, index: &Index) -> Vec<Lint> {
                 let fix =
                     "say what it does in a comment, as in `script: 'x / y // The yield for each year of duration'`";
                 lint.diagnostic = lint.diagnostic.fix(fix);
-                lints.push(lint);
+                lints.push(Lint { is_advice: true, ..lint });
             }
         });
     }

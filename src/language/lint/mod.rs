@@ -28,6 +28,8 @@ pub struct Lint {
     pub diagnostic: Diagnostic,
     /// The reason that a definition gives for accepting it.
     pub acknowledged: Option<String>,
+    /// Whether it bears on no value, so that even a strict check lets it pass.
+    pub(crate) is_advice: bool,
 }
 
 /// A cut between values: just below its value, or just above. Ranges between cuts compare without special cases.
@@ -120,7 +122,8 @@ fn lint_at(id: String, message: String, place: Place, index: &Index) -> Lint {
     let is_shipped = place.file.starts_with(Source::SHIPPED_FOLDER);
     let file = if is_shipped || place.file == index.files[0] { index.code() } else { "that file" };
     let fix = format!("correct it, or accept it with `acknowledge: {{ {id}: your reason }}` in {file}");
-    Lint { diagnostic: Diagnostic::warning(Code::SuspectDefinition, message).at(place).fix(fix), id, acknowledged }
+    let diagnostic = Diagnostic::warning(Code::SuspectDefinition, message).at(place).fix(fix);
+    Lint { diagnostic, id, acknowledged, is_advice: false }
 }
 
 fn never_passes(index: &Index, version: &Version, scales: &Scales, lints: &mut Vec<Lint>) {

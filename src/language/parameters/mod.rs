@@ -13,7 +13,7 @@ use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic};
 use crate::basics::revision::Correction;
 use crate::basics::text::{quoted, suggest};
-use crate::basics::yaml::{Content, Node, Size, percent_as_fraction};
+use crate::basics::yaml::{Content, Node, Size, percent_as_fraction, stray_key_fix};
 use crate::market::Scales;
 
 const TYPES: [&str; 7] = ["number", "text", "flag", "date", "rating", "list", "map"];
@@ -65,7 +65,11 @@ pub(super) fn fill(chain: &[&Node], is_whole: bool, resources: &Resources<'_>) -
         log.add(
             Diagnostic::error(Code::InvalidDefinition, format!("there is no parameter {}", quoted(name)))
                 .at(value.key_position.place())
-                .fix(suggest(name, names())),
+                .fix(if name.contains(':') || name.parse::<u64>().is_ok() {
+                    stray_key_fix(name).to_owned()
+                } else {
+                    suggest(name, names())
+                }),
         );
         is_sound = false;
     }

@@ -4,7 +4,6 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{Part, Section};
 use crate::basics::date::Date;
-use crate::basics::text::capitalised;
 use crate::language::describe::Sentence;
 use crate::language::{Index, Version};
 use crate::market::{Calendar, Market};
@@ -49,6 +48,13 @@ fn rule(sentence: &Sentence) -> Part {
 
 fn plain(text: impl Into<String>) -> Part {
     Part::Rule(text.into(), None)
+}
+
+/// When an amendment of this sentence begins to count.
+fn applies_from(sentence: &Sentence) -> &'static str {
+    let is_of_reviews =
+        ["Universe", "Eligibility", "Selection", "Weighting", REVIEWS].contains(&heading_of(&sentence.setting));
+    if is_of_reviews { "From the first review on or after that day" } else { "From then on" }
 }
 
 fn has(sentences: &[Sentence], wanted: &Sentence) -> bool {
@@ -105,6 +111,7 @@ impl Writer<'_> {
             "Universe" if spec.universe.is_none() && first.family().constituents().is_some() => {
                 vec![plain(format!("The candidates are all the {} on record at a review.", first.plural()))]
             }
+            REVIEWS if spec.given_list().is_some() => vec![plain("Each change of the given list counts as a review.")],
             "Selection" if spec.selection.one_per.is_some() && spec.selection.top.is_some() => {
                 vec![plain(format!("These steps apply in turn to the eligible {}.", first.plural()))]
             }
@@ -121,19 +128,16 @@ impl Writer<'_> {
     }
 
     fn formulas(&self) -> Vec<Part> {
-        let mut by_formulas = IndexMap::<Vec<String>, &Index>::new();
+        let mut by_formulas = IndexMap::<Vec<String>, Vec<&str>>::new();
         let mut symbols = IndexSet::new();
         for index in self.indices {
             let method = index.family().method(index.at(self.date));
-            by_formulas.entry(method.formulas).or_insert(index);
+            by_formulas.entry(method.formulas).or_default().push(index.code());
             symbols.extend(method.symbols);
         }
         let mut parts = Vec::new();
-        for (formulas, index) in &by_formulas {
-            let kind = capitalised(&index.kind().replace('_', " "));
-            parts.extend(
-                (by_formulas.len() > 1).then(|| Part::Subheading(format!("{kind} indices, such as {}", index.code()))),
-            );
+        for (formulas, codes) in &by_formulas {
+            parts.extend((by_formulas.len() > 1).then(|| plain(format!("For {}:", codes.join(", ")))));
             parts.extend(formulas.iter().cloned().map(Part::Formula));
         }
         parts.push(Part::Symbols(symbols.into_iter().collect()));
@@ -145,9 +149,11 @@ impl Writer<'_> {
         let weekdays = Calendar::default();
         let coming = |index: &&Index| {
             let calendar = self.market.map_or(&weekdays, |market| index.trading_days(market));
+            let secret_from = index.versions.iter().find(|own| !self.is_public(own)).map_or(Date::MAX, |own| own.from);
             let reviews = by_rule(index, calendar, self.date, self.date.add_months(12 * COMING_REVIEWS as i32));
-            let coming =
-                reviews.into_iter().filter(|dates| self.date < dates.effective && dates.effective <= index.last_day());
+            let coming = reviews.into_iter().filter(|dates| {
+                self.date < dates.effective && dates.effective <= index.last_day() && dates.day < secret_from
+            });
             coming.take(COMING_REVIEWS).map(|dates| (dates.day, dates.effective)).collect::<Vec<_>>()
         };
         let all: IndexSet<_> = self.indices.iter().map(coming).collect();
@@ -159,14 +165,18 @@ impl Writer<'_> {
         Some(vec![plain(format!("The coming reviews are these, {holidays}.")), table])
     }
 
+    fn is_public(&self, version: &Version) -> bool {
+        version.announced.is_none_or(|announced| announced.min(version.from) <= self.date)
+    }
+
     /// Those that are announced or in force, each with the sentences that it has changed.
     fn amendments(&self) -> Vec<Part> {
-        let is_public =
-            |version: &Version| version.announced.is_none_or(|announced| announced.min(version.from) <= self.date);
         // By the date and the opening words: each change, with the indices that have it.
         let mut all = IndexMap::<(Date, String), IndexMap<String, Vec<&str>>>::new();
         for index in self.indices {
-            for pair in index.versions.windows(2).filter(|pair| is_public(&pair[1])) {
+            // What a later amendment changes would give an unannounced one away.
+            let public = index.versions.windows(2).take_while(|pair| self.is_public(&pair[1]));
+            for pair in public.filter(|pair| pair[0].tree.to_exact_json() != pair[1].tree.to_exact_json()) {
                 let [old, new] = [&pair[0], &pair[1]].map(Version::sentences);
                 let announced =
                     pair[1].announced.map_or(String::new(), |date| format!(", announced on {}", in_words(date)));
@@ -175,7 +185,8 @@ impl Writer<'_> {
                     .entry((pair[1].from, format!("From {}{announced}: {reason}", in_words(pair[1].from))))
                     .or_default();
                 let removed = old.iter().filter(|own| !has(&new, own)).map(|own| format!("No longer: {}", own.text));
-                let added = new.iter().filter(|own| !has(&old, own)).map(|own| format!("From then on: {}", own.text));
+                let added =
+                    new.iter().filter(|own| !has(&old, own)).map(|own| format!("{}: {}", applies_from(own), own.text));
                 removed.chain(added).for_each(|change| changes.entry(change).or_default().push(index.code()));
             }
         }
