@@ -32,6 +32,7 @@ pub fn explain(
     if matches!(at, Moment::At(_)) && !index.family().is_intraday() {
         document.note("This is the day's close: this index has no history within a day.");
     }
+    index.variation().into_iter().for_each(|variation| document.note(variation));
     let of_sources = request.waived.iter().map(String::as_str).filter(|_| index.sources().next().is_some());
     let rules = index.specs().flat_map(|spec| spec.rule_ids()).chain(of_sources);
     let waived: IndexSet<&str> = rules.filter(|rule| request.waived.iter().any(|waived| waived == rule)).collect();

@@ -17,6 +17,7 @@ mod show;
 mod snapshot;
 pub(crate) mod statistics;
 mod summary;
+pub(crate) mod sweep;
 
 pub use self::cases::{TestOptions, TestOutcome, run_tests};
 pub use self::check::{DataCheck, check};
@@ -28,3 +29,4 @@ pub use self::rebalancing::{Proforma, ProformaBond, Rebalancing, proforma, rebal
 pub use self::reconcile::{Reconciliation, reconcile};
 pub use self::schema::schema;
 pub use self::show::show;
+pub use self::sweep::Grid;

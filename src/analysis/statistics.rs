@@ -24,9 +24,6 @@ impl Statistics {
         }
         let years = f64::from(last.0 - first.0) / f64::from(DAYS_A_YEAR);
         let returns: Vec<f64> = levels.windows(2).map(|pair| (pair[1].1 / pair[0].1).ln()).collect();
-        let count = returns.len() as f64;
-        let mean = returns.iter().sum::<f64>() / count;
-        let squares: f64 = returns.iter().map(|step| (step - mean).powi(2)).sum();
         let mut peak = first;
         let mut deepest = (0.0, first.0, first.0);
         let mut drawdowns = Vec::new();
@@ -38,11 +35,30 @@ impl Statistics {
         }
         Some(Self {
             annual_return: (years >= 1.0).then(|| (last.1 / first.1).powf(1.0 / years) - 1.0),
-            volatility: (count > 1.0).then(|| (squares / (count - 1.0) * count / years).sqrt()),
+            volatility: (returns.len() > 1).then(|| yearly_deviation(&returns, last.0 - first.0)),
             drawdowns,
             deepest,
         })
     }
+}
+
+/// The sample deviation of the gaps between two indices' returns, scaled by their number in a year. `levels` are in date
+/// order, and there must be three or more.
+pub(crate) fn tracking_error(levels: &[(Date, [f64; 2])]) -> Option<f64> {
+    let [(first, _), _, .., (last, _)] = levels else { return None };
+    let gap = |pair: &[(Date, [f64; 2])]| {
+        let [(_, before), (_, after)] = [pair[0], pair[1]];
+        after[1] / before[1] - after[0] / before[0]
+    };
+    Some(yearly_deviation(&Vec::from_iter(levels.windows(2).map(gap)), *last - *first))
+}
+
+/// `steps` together span so many `days`.
+fn yearly_deviation(steps: &[f64], days: i32) -> f64 {
+    let count = steps.len() as f64;
+    let mean = steps.iter().sum::<f64>() / count;
+    let squares: f64 = steps.iter().map(|step| (step - mean).powi(2)).sum();
+    (squares / (count - 1.0) * count * f64::from(DAYS_A_YEAR) / f64::from(days)).sqrt()
 }
 
 #[cfg(test)]

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use rust_decimal::Decimal;
 
-use crate::basics::date::{DAYS_A_YEAR, Date, Moment};
+use super::statistics::tracking_error;
+use crate::basics::date::{Date, Moment};
 use crate::basics::number::{from_float, round, to_float};
 use crate::families::{Calculator, Point, Run, Series};
 use crate::language::Index;
+use crate::review::Composition;
 use crate::tables::Cell;
 
 pub(super) const COLUMNS: [&str; 3] = ["return_change", "tracking_error", "turnover_change"];
@@ -32,23 +34,17 @@ impl Summary {
             .points
             .iter()
             .filter_map(|point| Some((point.time, [*before.get(&(point.time, point.series))?, point.value])));
-        let both: Vec<(Moment, [f64; 2])> = both.map(|(time, values)| (time, values.map(to_float))).collect();
+        let both: Vec<(Date, [f64; 2])> = both.map(|(time, values)| (time.date(), values.map(to_float))).collect();
         let differs_from = first_difference(sides);
         let ([(first, start), .., (last, end)], true) = (&both[..], index.family().has_level()) else {
             return Self { differs_from, ..Self::default() };
         };
-        let period = (first.date(), last.date());
-        let gap = |pair: &[(Moment, [f64; 2])]| pair[1].1[1] / pair[0].1[1] - pair[1].1[0] / pair[0].1[0];
-        let gaps: Vec<f64> = both.windows(2).map(gap).collect();
-        let count = gaps.len() as f64;
-        let mean = gaps.iter().sum::<f64>() / count;
-        let variance = gaps.iter().map(|gap| (gap - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let years = f64::from(period.1 - period.0) / f64::from(DAYS_A_YEAR);
-        let [old_turnover, new_turnover] = [0, 1].map(|side| turnover(calculators[side], sides[side], period));
+        let [old_turnover, new_turnover] =
+            [0, 1].map(|side| turnover(calculators[side], sides[side].0, &sides[side].1, (*first, *last)));
         Self {
             differs_from,
             return_change: Some(end[1] / start[1] - end[0] / start[0]),
-            tracking_error: Some((variance * count / years).sqrt()),
+            tracking_error: tracking_error(&both),
             turnover_change: new_turnover.zip(old_turnover).map(|(new, old)| to_float(new - old)),
         }
     }
@@ -76,8 +72,20 @@ fn first_difference(sides: [&(&Index, Run); 2]) -> Option<Date> {
 }
 
 /// Of all the changes of list after the first day and up to the last.
-fn turnover(calculator: &Calculator<'_>, (index, run): &(&Index, Run), (first, last): (Date, Date)) -> Option<Decimal> {
+pub(super) fn turnover(
+    calculator: &Calculator<'_>,
+    index: &Index,
+    run: &Run,
+    (first, last): (Date, Date),
+) -> Option<Decimal> {
     let reviewer = calculator.reviewer_of(index).ok()?;
     let changes = run.history.compositions.windows(2).filter(|pair| first < pair[1].from && pair[1].from <= last);
-    changes.map(|pair| reviewer.turnover_between(index, &pair[0], &pair[1])).sum()
+    let of_change = |pair: &[Composition]| {
+        // Other changes fall on days of their own.
+        if pair[1].from == pair[1].review.effective {
+            reviewer.prepare_turnover(index, &pair[1]);
+        }
+        reviewer.turnover_between(index, &pair[0], &pair[1])
+    };
+    changes.map(of_change).sum()
 }

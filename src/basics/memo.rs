@@ -18,6 +18,11 @@ impl<K: Eq + std::hash::Hash, V: Clone> Memo<K, V> {
         let cell = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         cell.get_or_init(make).clone()
     }
+
+    /// The value, if it has been worked out already.
+    pub fn known(&self, key: &K) -> Option<V> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key)?.get().cloned()
+    }
 }
 
 /// Like a [`Memo`], for work that is itself shared out between threads. A thread that waited for such a value could be

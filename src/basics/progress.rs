@@ -26,3 +26,27 @@ pub(crate) fn bar(label: &str, length: usize) -> ProgressBar {
         .with_message(label.to_owned())
         .with_finish(ProgressFinish::AndClear)
 }
+
+/// A bar for work whose parts have bars of their own, which stay hidden for as long as it lasts.
+pub(crate) struct SoleBar {
+    bar: ProgressBar,
+    is_shown: bool,
+}
+
+pub(crate) fn sole_bar(label: &str, length: usize) -> SoleBar {
+    let bar = bar(label, length);
+    bar.tick();
+    SoleBar { bar, is_shown: SHOWN.swap(false, Ordering::Relaxed) }
+}
+
+impl SoleBar {
+    pub fn advance(&self, steps: usize) {
+        self.bar.inc(steps as u64);
+    }
+}
+
+impl Drop for SoleBar {
+    fn drop(&mut self) {
+        SHOWN.fetch_or(self.is_shown, Ordering::Relaxed);
+    }
+}

@@ -3,6 +3,7 @@ use serde_json::json;
 use super::Verdict;
 use super::common::{Data, Definitions, Waivers, say};
 use super::output::{Prose, write_to};
+use super::settings::Settings;
 use crate::analysis::DataCheck;
 use crate::basics::diagnostic::{Diagnostic, Result};
 use crate::basics::text::counted;
@@ -12,6 +13,8 @@ use crate::tables::{DataFolder, Style};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rulebook check --data demo-market")]
 pub(super) struct Args {
+    #[command(flatten)]
+    settings: Settings,
     #[command(flatten)]
     data: Data,
     /// Fail on warnings too
@@ -26,7 +29,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = definitions.load()?;
+        let catalog = definitions.load_with(&self.settings, &[] as &[&str])?;
         let data = DataFolder::open(&self.data.data)?;
         let DataCheck { errors, warnings, served, unserved } = crate::check(&data, &catalog, &self.waivers.options())?;
         write_to(self.output.output.as_deref(), |out| {

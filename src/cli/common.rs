@@ -10,6 +10,7 @@ use rust_decimal::Decimal;
 use super::Verdict;
 use super::hints::render;
 use super::output::{Output, ensure_not_overwritten};
+use super::settings::Settings;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::text::counted;
@@ -48,8 +49,14 @@ impl Definitions {
     }
 
     pub fn load(&self) -> Result<Catalog> {
+        self.load_with(&Settings::default(), &[] as &[&str])
+    }
+
+    /// With `settings` changed in the indices `codes`, or with none, in every index.
+    pub fn load_with(&self, settings: &Settings, codes: &[impl AsRef<str>]) -> Result<Catalog> {
         let mut catalog = Catalog::load(&self.folders())?;
         self.project.apply_to(&mut catalog);
+        let catalog = settings.apply(catalog, codes)?;
         self.warn(catalog.warnings());
         Ok(catalog)
     }
@@ -70,14 +77,14 @@ impl Definitions {
     /// It says the warnings of the table that comes back.
     pub fn tabulate(
         &self,
-        code: &str,
+        (code, settings): (&str, &Settings),
         data: &Data,
         output: &Output,
         options: impl FnOnce(&Index) -> Result<Options>,
         work: impl FnOnce(&Engine, &Index, &Options) -> Result<Table>,
     ) -> Result<Table> {
         data.ensure_not_overwritten(output.output.as_deref())?;
-        let catalog = Arc::new(self.load()?);
+        let catalog = Arc::new(self.load_with(settings, &[code])?);
         let index = catalog.get(code)?;
         let options = options(index)?;
         let engine = Engine::new(catalog.clone(), &DataFolder::open(&data.data)?)?;

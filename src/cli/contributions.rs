@@ -1,6 +1,7 @@
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, say};
 use super::output::Output;
+use super::settings::Settings;
 use crate::basics::diagnostic::Result;
 use crate::engine::Options;
 
@@ -15,6 +16,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "FIELD", default_value = "id")]
     by: String,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     #[command(flatten)]
     period: Period,
@@ -27,11 +30,17 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let options = |index: &_| Ok(Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? });
-        let table = definitions.tabulate(&self.code, &self.data, &self.output, options, |engine, index, options| {
-            let table = engine.contributions(index.code(), &self.by, options)?;
-            say(format!("{}: these add up to its return of {}%", index.code(), table.fact("return")));
-            Ok(table)
-        })?;
+        let table = definitions.tabulate(
+            (&self.code, &self.settings),
+            &self.data,
+            &self.output,
+            options,
+            |engine, index, options| {
+                let table = engine.contributions(index.code(), &self.by, options)?;
+                say(format!("{}: these add up to its return of {}%", index.code(), table.fact("return")));
+                Ok(table)
+            },
+        )?;
         self.output.write_table(&table)?;
         Ok(Verdict::Passed)
     }

@@ -2,6 +2,7 @@ use super::Verdict;
 use super::choices::{CURVE_TABLES, one_of};
 use super::common::{Data, Decimals, Definitions, Terms, Waivers};
 use super::output::Output;
+use super::settings::Settings;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::engine::Options;
@@ -19,6 +20,8 @@ pub(super) struct Args {
     #[arg(long, default_value = "yields", value_parser = one_of(CURVE_TABLES))]
     table: CurveTable,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     terms: Terms,
     #[command(flatten)]
     data: Data,
@@ -34,7 +37,7 @@ impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         let options = Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.waivers.options() };
         let table = definitions.tabulate(
-            &self.code,
+            (&self.code, &self.settings),
             &self.data,
             &self.output,
             |_| Ok(options),

@@ -4,6 +4,7 @@ use super::Verdict;
 use super::common::{Decimals, Definitions, MADE_UP, Period, say};
 use super::hints::{render, with_hint};
 use super::output::Prose;
+use super::settings::Settings;
 use crate::analysis::diff::changes;
 use crate::basics::diagnostic::Result;
 use crate::engine::Options;
@@ -26,6 +27,8 @@ pub(super) struct Args {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     period: Period,
     #[command(flatten)]
     decimals: Decimals,
@@ -40,7 +43,9 @@ impl Args {
         let named: Vec<PathBuf> = named.filter(|_| definitions.indices.is_empty()).collect();
         let folders = if named.is_empty() { definitions.folders() } else { named };
         let old = Catalog::load_revision(&self.old, &folders)?;
-        let new = Catalog::load_revision(&self.new, &folders)?;
+        let mut new = Catalog::load_revision(&self.new, &folders)?;
+        definitions.project.apply_to(&mut new);
+        let new = self.settings.apply(new, &[] as &[&str])?;
         definitions.warn(old.warnings().iter().chain(new.warnings()));
         // A change that touches no index needs no data, which may then be absent.
         let data = self.data.filter(|_| !changes([&old, &new]).is_empty()).map(DataFolder::open).transpose()?;

@@ -5,6 +5,7 @@ use rust_decimal::Decimal;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Waivers, level};
 use super::output::Prose;
+use super::settings::Settings;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::Result;
 use crate::engine::{Engine, Options};
@@ -24,6 +25,8 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     /// As in the run that gave the value
     #[arg(long, value_name = "DATE")]
@@ -42,7 +45,7 @@ pub(super) struct Args {
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
         self.data.ensure_not_overwritten(self.output.output.as_deref())?;
-        let catalog = Arc::new(definitions.load()?);
+        let catalog = Arc::new(definitions.load_with(&self.settings, &[&self.code])?);
         let index = catalog.get(&self.code)?;
         let period = Period { from: self.from, to: Some(self.at.date()), rebase: self.rebase, waivers: self.waivers };
         let options = Options { decimals: self.decimals.decimals, ..period.options(&[index])? };

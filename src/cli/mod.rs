@@ -33,12 +33,15 @@ mod run;
 mod schema;
 #[cfg(feature = "server")]
 mod serve;
+mod settings;
 mod show;
 mod stream;
+mod sweep;
 mod test;
 mod turnover;
 mod validate;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -74,6 +77,7 @@ enum Command {
     Contributions(contributions::Args),
     Curve(curve::Args),
     Diff(diff::Args),
+    Sweep(sweep::Args),
     Test(test::Args),
     Reconcile(reconcile::Args),
     Report(report::Args),
@@ -109,9 +113,9 @@ impl Verdict {
 }
 
 /// Exits on wrong usage, as clap does.
-fn parse() -> Result<Cli> {
+fn parse(arguments: Vec<OsString>) -> Result<Cli> {
     let project = Project::find()?;
-    let matches = project::with_defaults(Cli::command(), &project).get_matches();
+    let matches = project::with_defaults(Cli::command(), &project).get_matches_from(arguments);
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|fault| fault.exit());
     cli.definitions.project = project;
     Ok(cli)
@@ -133,6 +137,7 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
         Command::Curve(args) => args.run(&definitions),
         Command::Explain(args) => args.run(&definitions),
         Command::Diff(args) => args.run(&definitions),
+        Command::Sweep(args) => args.run(&definitions),
         Command::Test(args) => args.run(&definitions),
         Command::Reconcile(args) => args.run(&definitions),
         Command::Report(args) => args.run(&definitions),
@@ -158,6 +163,11 @@ fn dispatch(Cli { definitions, command }: Cli) -> Result<Verdict> {
 /// Runs the `rulebook` command on the process's arguments: 0 if done, 1 for bad input or a failed check, 2 for wrong
 /// usage.
 pub fn run_command_line() -> ExitCode {
+    if succeeds(std::env::args_os().collect()) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Runs the command. The first of `arguments` is its name.
+pub(crate) fn succeeds(arguments: Vec<OsString>) -> bool {
     show_on_a_terminal();
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
@@ -165,12 +175,11 @@ pub fn run_command_line() -> ExitCode {
             report_panic(panic);
         }
     }));
-    match parse().and_then(dispatch) {
-        Ok(Verdict::Passed) => ExitCode::SUCCESS,
-        Ok(Verdict::Failed) => ExitCode::FAILURE,
+    match parse(arguments).and_then(dispatch) {
+        Ok(verdict) => verdict == Verdict::Passed,
         Err(error) => {
             common::say(error.diagnostics().iter().map(hints::render).collect::<Vec<_>>().join("\n\n"));
-            ExitCode::FAILURE
+            false
         }
     }
 }

@@ -3,6 +3,7 @@ use rust_decimal::Decimal;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
+use super::settings::Settings;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
@@ -18,6 +19,8 @@ pub(super) struct Args {
     #[arg(long)]
     date: Date,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     #[command(flatten)]
     waivers: Waivers,
@@ -32,7 +35,7 @@ impl Args {
         let options =
             Options { decimals: self.output.weight_decimals(self.decimals.decimals), ..self.waivers.options() };
         let mut table = definitions.tabulate(
-            &self.code,
+            (&self.code, &self.settings),
             &self.data,
             &self.output,
             |_| Ok(options),

@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period};
 use super::output::Prose;
+use super::settings::Settings;
 use crate::basics::diagnostic::Result;
 use crate::basics::tolerance::Tolerance;
 use crate::engine::Options;
@@ -19,6 +20,8 @@ pub(super) struct Args {
     #[arg(long)]
     tolerance: Option<Tolerance>,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     #[command(flatten)]
     period: Period,
@@ -34,7 +37,7 @@ impl Args {
         self.output.output.iter().try_for_each(|output| {
             super::output::ensure_not_overwritten(output, &self.published, "the file of published values")
         })?;
-        let catalog = definitions.load()?;
+        let catalog = definitions.load_with(&self.settings, &[&self.code])?;
         let index = catalog.get(&self.code)?;
         let options = Options { decimals: self.decimals.decimals, ..self.period.options(&[index])? };
         let market = definitions.load_market(&self.data.data, &catalog)?;

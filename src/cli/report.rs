@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period};
 use super::output::write_to;
+use super::settings::Settings;
 use crate::basics::diagnostic::Result;
 use crate::engine::{Options, calculate_all};
 use crate::report::write_report;
@@ -18,6 +19,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     #[command(flatten)]
     period: Period,
@@ -27,7 +30,7 @@ pub(super) struct Args {
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let catalog = definitions.load()?;
+        let catalog = definitions.load_with(&self.settings, &self.codes)?;
         let indices = catalog.select(&self.codes)?;
         let options = Options { decimals: self.decimals.decimals, ..self.period.options(&indices)? };
         let market = definitions.load_market(&self.data.data, &catalog)?;

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Waivers, say};
 use super::output::Output;
+use super::settings::Settings;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::brief;
@@ -28,6 +29,8 @@ pub(super) struct Args {
     #[arg(long)]
     all: bool,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     data: Data,
     #[command(flatten)]
     waivers: Waivers,
@@ -44,7 +47,7 @@ impl Args {
         let is_for_reading = self.output.format() == Format::Table;
         let mut summary = None;
         let table = definitions.tabulate(
-            &self.code,
+            (&self.code, &self.settings),
             &self.data,
             &self.output,
             |_| Ok(options),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Terms};
 use super::output::{Output, format_of, write_rows_to};
+use super::settings::Settings;
 use crate::basics::diagnostic::Result;
 use crate::engine::rows::summary;
 use crate::engine::{Calculations, Engine, Options};
@@ -17,6 +18,8 @@ pub(super) struct Args {
     /// With none, every index that the data can serve; a table then has one line for each
     #[arg(value_name = "CODE")]
     codes: Vec<String>,
+    #[command(flatten)]
+    settings: Settings,
     #[command(flatten)]
     data: Data,
     #[command(flatten)]
@@ -42,7 +45,7 @@ impl Args {
         self.constituents
             .iter()
             .try_for_each(|path| self.output.ensure_not_overwritten(path, "the file for the constituents too"))?;
-        let catalog = Arc::new(definitions.load()?);
+        let catalog = Arc::new(definitions.load_with(&self.settings, &self.codes)?);
         let indices = catalog.select(&self.codes)?;
         let options =
             Options { terms: self.terms.terms, decimals: self.decimals.decimals, ..self.period.options(&indices)? };

@@ -1,6 +1,7 @@
 use super::Verdict;
 use super::common::Definitions;
 use super::output::{Prose, write_to};
+use super::settings::Settings;
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 
@@ -13,12 +14,14 @@ pub(super) struct Args {
     #[arg(long, value_name = "DATE")]
     at: Option<Date>,
     #[command(flatten)]
+    settings: Settings,
+    #[command(flatten)]
     output: Prose,
 }
 
 impl Args {
     pub fn run(self, definitions: &Definitions) -> Result<Verdict> {
-        let catalog = definitions.load()?;
+        let catalog = definitions.load_with(&self.settings, &[&self.code])?;
         let index = catalog.get(&self.code)?;
         let date = self.at.map(Date::civil);
         write_to(self.output.output.as_deref(), |out| crate::show(index, date, self.output.style(), out))?;

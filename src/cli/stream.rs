@@ -7,6 +7,7 @@ use super::Verdict;
 use super::common::{Data, Decimals, Definitions, Period, Terms, say};
 use super::hints::render;
 use super::output::{Output, is_binary};
+use super::settings::Settings;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::engine::Options;
 use crate::engine::stream::{Feed, Update};
@@ -35,8 +36,10 @@ pub(super) struct Args {
     #[arg(long)]
     wall_clock: bool,
     /// Record events and values here before writing them, and go on from where the last such stream stopped
-    #[arg(long, value_name = "FILE", conflicts_with = "decimals")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["decimals", "set"])]
     ledger: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
     #[command(flatten)]
     period: Period,
     #[command(flatten)]
@@ -62,7 +65,7 @@ impl Args {
             let message = "a stream adds values as they come, which Parquet files and workbooks do not allow";
             return Err(Diagnostic::error(Code::InvalidOption, message).fix("write CSV or JSON").into());
         }
-        let catalog = definitions.load()?;
+        let catalog = definitions.load_with(&self.settings, &self.codes)?;
         let indices = catalog.select(&self.codes)?;
         let options = Options {
             terms: self.terms.terms.clone(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Calculations, Options, calculate_all, rows};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::language::{Catalog, Index};
+use crate::language::{Catalog, Index, Setting};
 use crate::market::Market;
 use crate::tables::{Batches, Cell, ColumnType, DataFolder, Table};
 
@@ -62,7 +62,16 @@ impl Engine {
         Ok((engine(&market), outcome))
     }
 
+    /// An engine on the same data, with `settings` changed in the indices `codes`: see [`Catalog::with_settings`].
+    ///
+    /// # Errors
+    /// As that function.
+    pub fn with_settings(&self, codes: &[&str], settings: &[Setting]) -> Result<Self> {
+        Ok(Self { catalog: Arc::new(self.catalog.with_settings(codes, settings)?), market: self.market.clone() })
+    }
+
     /// The definitions.
+
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }

@@ -73,7 +73,7 @@ pub(crate) struct Calculator<'a> {
     pub(super) underlying: Arc<Underlying>,
 }
 
-/// What is known of the indices that others are calculated from, by their codes. Without it, indices that share their
+/// What is known of the indices that others are calculated from, by [`Index::identity`]. Without it, indices that share their
 /// components would take time in the number of paths to them.
 #[derive(Default)]
 pub(super) struct Underlying {

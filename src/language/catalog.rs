@@ -1,6 +1,6 @@
 //! All definitions together: layers of files, resolved into indices.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
@@ -11,6 +11,7 @@ use super::grammar::Grammar;
 use super::index::Index;
 use super::parameters;
 use super::resolve::resolve_file;
+use super::setting::Setting;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
 use crate::basics::text::{nearest, quoted, suggest};
@@ -23,7 +24,9 @@ pub(super) const LONGEST_CHAIN: usize = 32;
 #[derive(Debug)]
 pub struct Catalog {
     /// Those of indices and templates, by name.
-    files: IndexMap<String, File>,
+    files: Arc<IndexMap<String, File>>,
+    /// By the number of an index's file: what is changed from it.
+    changes: HashMap<usize, Vec<Setting>>,
     /// One for each of those files.
     indices: Vec<OnceLock<Option<Index>>>,
     scripts: Vec<Arc<Source>>,
@@ -128,7 +131,8 @@ impl Catalog {
         let scripts = layers.iter().flatten().filter(|source| source.is_script()).cloned().collect();
         let indices = files.values().map(|_| OnceLock::new()).collect();
         let catalog = Self {
-            files,
+            files: Arc::new(files),
+            changes: HashMap::new(),
             indices,
             scripts,
             grammar,
@@ -155,7 +159,53 @@ impl Catalog {
             revision: self.revision,
             log,
         };
-        self.indices[at].get_or_init(|| resolve_file(&self.files[at], &self.files, &resources)).as_ref()
+        let settings = self.changes.get(&at).map_or(&[][..], Vec::as_slice);
+        self.indices[at].get_or_init(|| resolve_file(&self.files[at], &self.files, settings, &resources)).as_ref()
+    }
+
+    /// The same definitions with `settings` changed in the indices `codes`, or with none, in every index. They hold over the
+    /// whole history, whatever the amendments say, and do not pass to an index that extends one of those. No ledger takes
+    /// such a catalog.
+    ///
+    /// # Errors
+    /// If a code is unknown, or an index is faulty with these settings.
+    pub fn with_settings(&self, codes: &[&str], settings: &[Setting]) -> Result<Self> {
+        let mut named = codes.iter().map(|code| self.get(code).map(Index::code)).collect::<Result<BTreeSet<_>>>()?;
+        if codes.is_empty() {
+            named.extend(self.listed().map(Index::code));
+        }
+        let changed: Vec<usize> = named.into_iter().filter_map(|code| self.files.get_index_of(code)).collect();
+        let mut catalog = Self {
+            files: self.files.clone(),
+            changes: self.changes.clone(),
+            indices: self.files.values().map(|_| OnceLock::new()).collect(),
+            scripts: self.scripts.clone(),
+            scales: self.scales.clone(),
+            scale_texts: self.scale_texts.clone(),
+            sources: self.sources.clone(),
+            warnings: self.warnings.clone(),
+            administrator: self.administrator.clone(),
+            ..*self
+        };
+        for at in &changed {
+            catalog.changes.entry(*at).or_default().extend_from_slice(settings);
+        }
+        let log = Log::default();
+        let resolved: Vec<&Index> = changed.iter().filter_map(|at| catalog.resolved(*at, &log)).collect();
+        resolved.into_iter().for_each(|index| check_sources(index, &catalog, &log));
+        catalog.warnings.extend(log.finish()?.into_iter().filter(|warning| !self.warnings.contains(warning)));
+        Ok(catalog)
+    }
+
+    /// Whether any index differs from its files.
+    pub(crate) fn has_settings(&self) -> bool {
+        self.changes.values().any(|settings| !settings.is_empty())
+    }
+
+    /// Takes the index `code` out of it.
+    pub(crate) fn into_index(mut self, code: &str) -> Option<Index> {
+        self.find(code)?;
+        self.indices.swap_remove(self.files.get_index_of(code)?).into_inner()?
     }
 
     /// The contents of the file of an index or a template.

@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::catalog::Catalog;
 use super::grammar::{Grammar, Syntax};
+use super::setting::Setting;
 use super::spec::{Frequency, Spec};
 use crate::basics::date::{Date, Instant};
 use crate::basics::diagnostic::Place;
@@ -17,6 +18,8 @@ use crate::market::{Calendar, Market};
 #[derive(Debug)]
 pub struct Index {
     pub(super) code: String,
+    /// What has been changed from its files, for one calculation.
+    pub(crate) settings: Vec<Setting>,
     /// Its own file, and then those of `parents`.
     pub(crate) files: Vec<String>,
     /// What it extends, nearest first.
@@ -115,6 +118,17 @@ impl Index {
     /// The full name, or the code if the definition gives none.
     pub fn name(&self) -> &str {
         self.latest().name.as_deref().unwrap_or(&self.code)
+    }
+
+    /// Its code and any changed settings, which tell it from its variants where they share work.
+    pub(crate) fn identity(&self) -> String {
+        self.settings.iter().fold(self.code.clone(), |identity, setting| format!("{identity}\n{setting}"))
+    }
+
+    /// A sentence that says which settings differ from its files, if any do.
+    pub(crate) fn variation(&self) -> Option<String> {
+        let settings: Vec<String> = self.settings.iter().map(Setting::to_string).collect();
+        (!settings.is_empty()).then(|| format!("This is a variant of {}, with {}.", self.code, settings.join(", ")))
     }
 
     pub(crate) fn version_at(&self, date: Date) -> &Version {

@@ -20,7 +20,7 @@ const NAMED_ENTRIES: &[&[&str]] = &[
 ];
 
 /// Keys that describe a file rather than the index's rules.
-const FILE_KEYS: [&str; 9] =
+pub(super) const FILE_KEYS: [&str; 9] =
     ["announced", "code", "template", "extends", "parameters", "with", "amendments", "effective", "reason"];
 /// Keys that say the same in different ways. Setting one drops the inherited others.
 const ALTERNATIVES: [(&str, &[&str]); 7] = [

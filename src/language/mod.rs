@@ -18,6 +18,7 @@ mod proposal;
 mod resolve;
 mod rule;
 mod schema;
+mod setting;
 pub(crate) mod spec;
 
 pub(crate) use self::catalog::Administrator;
@@ -29,3 +30,4 @@ pub(crate) use self::index::Version;
 pub use self::lint::Lint;
 pub(crate) use self::literal::Clause;
 pub(crate) use self::rule::{Rule, RuleKey, Script};
+pub use self::setting::Setting;

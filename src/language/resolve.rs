@@ -9,6 +9,7 @@ use super::check::{Resources, check};
 use super::grammar::Grammar;
 use super::index::{Acknowledgement, Index, Version};
 use super::parameters;
+use super::setting::Setting;
 use crate::basics::date::Date;
 use crate::basics::deadline;
 use crate::basics::diagnostic::{Code, Diagnostic, Log};
@@ -71,8 +72,14 @@ fn with_parameters_of(file: &Node, date: Date) -> Node {
     amended
 }
 
-/// Checks a file with all it inherits. A template is checked as far as it goes, and gives no index.
-pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resources: &Resources<'_>) -> Option<Index> {
+/// Checks a file with all it inherits. A template is checked as far as it goes, and gives no index. `settings` prevail
+/// over the files and their amendments.
+pub(super) fn resolve_file(
+    file: &File,
+    files: &IndexMap<String, File>,
+    settings: &[Setting],
+    resources: &Resources<'_>,
+) -> Option<Index> {
     let ancestry =
         ancestry(file, files).map_err(|diagnostic| diagnostic.map(|diagnostic| resources.log.add(diagnostic)));
     // Without its parents, a file's own rules can still be checked.
@@ -84,6 +91,9 @@ pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resource
         let mut nodes: Vec<Node> = chain.iter().map(|file| with_parameters_of(&file.node, date)).collect();
         if !has_parents {
             nodes[0].entries_mut().map(|map| map.shift_remove("with"));
+        }
+        for setting in settings.iter().filter(|setting| setting.is_parameter()) {
+            resources.log.keep(setting.set_parameter(&mut nodes[0]))?;
         }
         parameters::fill(&Vec::from_iter(&nodes), is_whole, resources)
     };
@@ -97,11 +107,11 @@ pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resource
 
     let grammar = resources.grammar;
     let unheard = Log::default();
-    let version = |from: Date| {
+    let rules_from = |from: Date| {
         resources.log.keep(deadline::check())?;
         let mut tree = file.node.emptied();
         let refilled = if amends_parameters && from > Date::MIN { Some(filled_on(from)?) } else { None };
-        let mut newest: Vec<&Node> = Vec::new();
+        let mut newest: Vec<Node> = Vec::new();
         for (at, layer) in refilled.as_ref().unwrap_or(&filled).iter().enumerate().rev() {
             let inherited = at > 0;
             // A child may drop a rule that its parent has only at some dates, so only the latest rules are judged.
@@ -110,9 +120,18 @@ pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resource
             grammar.lay_over(&mut tree, layer, inherited, log);
             for (date, amendment) in amendments(layer).into_iter().filter(|(date, _)| *date <= from) {
                 grammar.lay_over(&mut tree, amendment, inherited, log);
-                newest.extend((date == from).then_some(amendment));
+                newest.extend((date == from).then(|| amendment.clone()));
             }
         }
+        Some((tree, newest))
+    };
+    let (mut trees, amended_by): (Vec<Node>, Vec<Vec<Node>>) =
+        dates.iter().copied().map(rules_from).collect::<Option<_>>()?;
+    for setting in settings.iter().filter(|setting| !setting.is_parameter()) {
+        setting.apply(&mut trees, grammar, resources.log);
+    }
+    let version = |((from, mut tree), newest): ((Date, Node), &Vec<Node>)| {
+        resources.log.keep(deadline::check())?;
         let complete = require_keys(&mut tree, &grammar.resolved, if is_whole { resources.log } else { &unheard });
         let readable = if complete { tree.clone() } else { with_any_formula(grammar, &tree)? };
         let mut spec = resources.log.keep(grammar.read(readable))?;
@@ -124,7 +143,7 @@ pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resource
         let amended_at = newest.last().map(|amendment| amendment.nearest(&["effective"]).place());
         family.map(|(family, syntax)| Version { from, reason, announced, amended_at, spec, tree, family, syntax })
     };
-    let versions: Vec<Option<Version>> = dates.iter().copied().map(version).collect();
+    let versions: Vec<Option<Version>> = dates.iter().copied().zip(trees).zip(&amended_by).map(version).collect();
     for pair in versions.windows(2) {
         let [Some(before), Some(version)] = pair else { continue };
         let last_days = [before.spec.last_day, version.spec.last_day];
@@ -152,6 +171,7 @@ pub(super) fn resolve_file(file: &File, files: &IndexMap<String, File>, resource
         replaced_step: replaced_step.map(|(parent, _)| parent.name.clone()),
         acknowledged: filled.iter().flat_map(acknowledgements).collect(),
         code: file.name.clone(),
+        settings: settings.to_vec(),
         files: chain.iter().map(|file| file.node.position.source.name.clone()).collect(),
         parents: chain[1..].iter().map(|parent| parent.name.clone()).collect(),
         versions: versions.into_iter().collect::<Option<_>>().filter(|_| is_whole)?,

@@ -31,8 +31,14 @@ impl<'a> Inputs<'a> {
     /// Reads the tables of `data`. A large file is read again when it is recorded, and must not change meanwhile.
     ///
     /// # Errors
-    /// As [`Market::load`].
+    /// As [`Market::load`], or if `catalog` has [changed settings](Catalog::with_settings).
     pub fn read(catalog: &'a Catalog, data: &DataFolder) -> Result<Self> {
+        if catalog.has_settings() {
+            let message = "values that rest on a changed setting cannot be recorded, as no file would bear them out";
+            return Err(Diagnostic::error(Code::InvalidOption, message)
+                .fix("write the setting in a definition")
+                .into());
+        }
         let files = Files::gather(catalog, data)?;
         Ok(Self { catalog, market: Market::new(&files.folder(&data.path().display().to_string())?, catalog)?, files })
     }

@@ -34,6 +34,7 @@ pub(super) fn factsheet(
     let history = sheet.history();
     let panels = index.family().panels(calculator, index, run, sheet.last.time)?;
     let body = html! {
+        @if let Some(variation) = index.variation() { p { strong { (variation) } } }
         (sheet.figures(decimals))
         @if history.line.len() > 1 { h2 { "Performance" } (chart(&history)) (sheet.performance()) }
         @for panel in &panels { (draw(panel)) }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rust_decimal::Decimal;
 
 use super::column::Column;
+use super::subset::Subset;
 use super::{Candidates, Issue, Universe, Window};
 use crate::basics::bits::Bits;
 use crate::basics::date::Date;
@@ -26,7 +27,7 @@ pub(crate) struct Facts<'a> {
     pub universe: &'a dyn Universe,
     pub date: Date,
     window: Option<Window>,
-    candidates: Box<dyn Candidates + 'a>,
+    pub(super) candidates: Box<dyn Candidates + 'a>,
     /// Whether it is of all instruments.
     pub is_whole: bool,
     columns: Memo<Field, Arc<Column>>,
@@ -65,6 +66,18 @@ impl<'a> Facts<'a> {
         window: Option<Window>,
     ) -> Result<Self, Diagnostic> {
         Self::new(market, universe, spec, date, window, &Vec::from_iter(0..universe.count() as InstrumentId))
+    }
+
+    /// The same as [`Self::new`] gives for `instruments`, from these facts of all.
+    pub(super) fn subset(self: Arc<Self>, instruments: &[InstrumentId]) -> Self {
+        Self {
+            candidates: Box::new(Subset::new(self.clone(), instruments)),
+            is_whole: instruments.len() == self.universe.count(),
+            columns: Memo::default(),
+            passes: Memo::default(),
+            listable: Memo::default(),
+            ..*self
+        }
     }
 
     /// The same day's facts of all instruments.

@@ -24,6 +24,7 @@ mod rule_warnings;
 mod rules;
 mod schedule;
 mod selection;
+mod subset;
 mod target;
 mod turnover;
 mod universe;

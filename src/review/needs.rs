@@ -126,7 +126,7 @@ impl Reviewer<'_> {
     }
 
     pub(super) fn has_list_on(&self, index: &Index, day: Date) -> bool {
-        self.shared.has_list.get((index.code().to_owned(), day), || {
+        self.shared.has_list.get((index.identity(), day), || {
             let can_be_reviewed = in_force(index, self.market, day).is_some_and(|dates| self.can_be_held(index, dates))
                 && self.sources_have_lists_on(index, day);
             // An initial list serves where the data allow no review.

@@ -9,8 +9,8 @@ use super::watch::{WatchKey, WatchedEvents};
 use super::{Composition, Dates, Facts, History, Membership, ReviewContext, Universe, Window, scheduled};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::basics::fast_paths;
 use crate::basics::memo::Memo;
+use crate::basics::{deadline, fast_paths};
 use crate::language::spec::{Rules, Spec};
 use crate::language::{Catalog, Index, Rule};
 use crate::market::{Decision, InstrumentId, Market, PublishedLists, Value};
@@ -32,7 +32,7 @@ pub(crate) struct SharedWork<'a> {
     pub(super) sources: Memo<SourceKey, Result<Arc<History>>>,
     /// The same for reviews outside the schedule, by code and day.
     pub(super) unscheduled_sources: Memo<(String, Date), Result<Arc<History>>>,
-    /// By code and day: whether the data give a list.
+    /// By [`Index::identity`] and day: whether the data give a list.
     pub(super) has_list: Memo<(String, Date), bool>,
 }
 
@@ -138,11 +138,21 @@ impl<'a> Reviewer<'a> {
 
     /// The facts of all instruments on the day of a review.
     pub fn facts(&self, spec: &Spec, dates: Dates) -> Result<Arc<Facts<'a>>, Diagnostic> {
-        let find = || Facts::of_all(self.market, self.universe, spec, dates.day, dates.window).map(Arc::new);
+        self.facts_on(spec, dates.day, dates.window)
+    }
+
+    /// The same on any day. They are kept for as long as the calculation lasts.
+    pub(super) fn facts_on(
+        &self,
+        spec: &Spec,
+        date: Date,
+        window: Option<Window>,
+    ) -> Result<Arc<Facts<'a>>, Diagnostic> {
+        let find = || Facts::of_all(self.market, self.universe, spec, date, window).map(Arc::new);
         if !fast_paths::are_on() {
             return find();
         }
-        self.shared.facts.get((dates.day, dates.window, self.universe.valuation_key(spec)), find)
+        self.shared.facts.get((date, window, self.universe.valuation_key(spec)), find)
     }
 
     /// The facts of some instruments, which ascend, on any day.
@@ -153,6 +163,9 @@ impl<'a> Reviewer<'a> {
         window: Option<Window>,
         instruments: &[InstrumentId],
     ) -> Result<Facts<'a>, Diagnostic> {
-        Facts::new(self.market, self.universe, spec, date, window, instruments)
+        match self.shared.facts.known(&(date, window, self.universe.valuation_key(spec))) {
+            Some(Ok(whole)) => deadline::check().map(|()| whole.subset(instruments)),
+            _ => Facts::new(self.market, self.universe, spec, date, window, instruments),
+        }
     }
 }

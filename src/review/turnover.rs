@@ -41,6 +41,13 @@ impl Reviewer<'_> {
         Ok(instruments.into_iter().zip(shares(&values)?).collect())
     }
 
+    /// Values all instruments at the close before `list` takes effect, which pays if many indices change then.
+    pub fn prepare_turnover(&self, index: &Index, list: &Composition) {
+        let spec = index.at(list.from);
+        // A failure is met again by the lists that it concerns.
+        _ = self.facts_on(spec, self.eve_of(spec, list.from), None);
+    }
+
     /// The turnover of going from `old` to `new`, at the close before `new` takes effect. There is none if a value is unknown.
     pub fn turnover_between(&self, index: &Index, old: &Composition, new: &Composition) -> Option<Decimal> {
         let weights = |list: &Composition| {

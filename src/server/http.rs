@@ -169,7 +169,7 @@ impl Service {
                 Call { state: &service.state, loaded: &loaded, stale: stale.as_ref(), code: &code, query, body: &body };
             let reply = match work {
                 Work::Read | Work::Subscribe => handler(&call),
-                Work::Preview => deadline::until(end, || handler(&call))
+                Work::Preview => deadline::until(deadline::Deadline::At(end), || handler(&call))
                     .map_err(|cause| Diagnostic::io("start", "a preview", cause))?,
             };
             reply.map(|reply| (reply, stale.is_some()))

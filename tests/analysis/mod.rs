@@ -11,3 +11,5 @@ mod reconcile;
 mod show;
 mod subscribers;
 mod validate;
+
+mod variants;

@@ -85,3 +85,23 @@ pub fn no_index_depends_on_those_beside_it(scenario: &Scenario) {
     assert_eq!(together.len(), alone.len());
     assert_eq!(together.iter().zip(&alone).find(|(one, other)| one != other), None);
 }
+
+/// Variants share their work, and have their index's code, so one could be taken for another.
+pub fn a_sweep_equals_its_variants_one_by_one(scenario: &Scenario) {
+    for definition in &scenario.definitions {
+        let values = ["USD", "EUR", "null"];
+        let grid = rulebook::Grid::new([("currency", values)]).unwrap();
+        let swept = rows(scenario.engine.sweep(definition.code, &grid, &exactly()));
+        for (value, row) in values.into_iter().zip(swept) {
+            let setting = rulebook::Setting::new("currency", value).unwrap();
+            let variant = scenario.engine.with_settings(&[definition.code], &[setting]);
+            let alone = variant.and_then(|engine| engine.run(&[definition.code], &exactly()));
+            assert_eq!(alone.is_ok(), row["error"].is_empty(), "{} in {value}: {row:?}", definition.code);
+            if alone.is_ok() {
+                let levels = rows(alone);
+                let growth = number(&levels[levels.len() - 1], "value") / number(&levels[0], "value");
+                assert_near(number(&row, "return"), 100.0 * (growth - 1.0), 1e-8);
+            }
+        }
+    }
+}

@@ -115,6 +115,11 @@ fn no_fast_path_or_thread_changes_the_output() {
 }
 
 #[test]
+fn variants_together_equal_variants_alone() {
+    for_seeds(16..18, SMALL, figures::a_sweep_equals_its_variants_one_by_one);
+}
+
+#[test]
 fn publishing_day_by_day_equals_one_run_and_replays() {
     for_seeds(12..15, SMALL, |scenario| {
         publishing::day_by_day_equals_one_run(scenario);

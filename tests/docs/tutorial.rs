@@ -119,6 +119,11 @@ fn the_page_on_equity_indices_does_what_it_says() {
 }
 
 #[test]
+fn the_page_on_variants_does_what_it_says() {
+    assert_eq!(follow(&Scratch::new(), &page("docs/variants.md"), str::to_owned, true), 3);
+}
+
+#[test]
 fn every_example_definition_runs_on_the_demo_market() {
     let scratch = Scratch::new();
     scratch.run("demo data").succeeds();

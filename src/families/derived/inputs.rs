@@ -41,7 +41,7 @@ pub(super) fn components(index: &Index) -> impl Iterator<Item = &Component> {
 
 /// The first and last day for which the data may have the components of the first and of the latest rules.
 pub(super) fn span(calculator: &Calculator<'_>, index: &Index) -> Result<(Date, Date)> {
-    let (first, last) = calculator.underlying.spans.get(index.code().to_owned(), || find_span(calculator, index))?;
+    let (first, last) = calculator.underlying.spans.get(index.identity(), || find_span(calculator, index))?;
     Ok((first, last.min(index.last_day())))
 }
 

@@ -89,7 +89,7 @@ impl Family for DerivedFamily {
 
     fn can_go_on_from(&self, calculator: &Calculator<'_>, index: &Index, date: Date) -> bool {
         let first_day = calculator.request.first_day(index);
-        calculator.underlying.reach.get((index.code().to_owned(), date, first_day), || {
+        calculator.underlying.reach.get((index.identity(), date, first_day), || {
             let origin = history::origin(calculator, index, date);
             let needed = inputs::first_needed(calculator.market, index, origin, date);
             let mut under = index.sources().filter_map(|code| calculator.catalog.get(code).ok());

@@ -99,6 +99,12 @@ impl Table {
         table
     }
 
+    /// Without rows, for columns whose names the user chooses.
+    pub(crate) fn with_columns<'n>(columns: impl Iterator<Item = (&'n str, ColumnType)>) -> Self {
+        let (names, columns) = columns.map(|(name, kind)| (Cow::Owned(name.to_owned()), Column::of_type(kind))).unzip();
+        Self { names, columns, ..Self::default() }
+    }
+
     /// For a table within a document, whose columns take the types of their cells.
     pub(crate) fn from_rows(names: &[&'static str], rows: impl IntoIterator<Item = Vec<Cell<'static>>>) -> Self {
         Self::of(&names.iter().map(|name| (*name, ColumnType::Decimal)).collect::<Vec<_>>(), rows)

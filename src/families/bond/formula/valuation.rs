@@ -233,7 +233,7 @@ fn add_day(
         let mark = valuer.as_mut().and_then(|valuer| valuer.mark(date, quote, flows).ok()?);
         let is_fresh = mark.is_some_and(|mark| mark.priced_on == date);
         for (cell, units) in std::iter::once(&*first).chain(&*others) {
-            cells[*cell].add(&Sums::of(mark.as_ref(), is_fresh, *units, averaging));
+            cells[*cell].add_holding(mark.as_ref(), is_fresh, *units, averaging);
         }
     }
 }
