@@ -12,6 +12,7 @@ from pathlib import Path
 import polars as pl
 
 import equities
+import notebooks
 import operations
 import subscribers
 import with_quantlib
@@ -180,6 +181,8 @@ def main() -> None:
         "broad": broad,
         "equities": equities.equities,
         "variants": variants,
+        "sweep": notebooks.sweep,
+        "frames": notebooks.frames,
         "yields": yields,
         "volatility": lambda: volatility(arguments.spx.resolve()),
         "streams": streams,

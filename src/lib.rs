@@ -27,6 +27,7 @@
 //! | Get and check data | [`Market`], [`DataFolder`], [`check`], [`import`], [`fetch`], [`write_demo_market`] |
 //! | Calculate | [`Engine`], or [`calculate`], [`calculate_all`], [`review`](fn@review), [`curve`], [`stream`] |
 //! | Understand a value or a change | [`explain`], [`diff`], [`run_tests`], [`reconcile`], [`write_report`] |
+//! | Try variants | [`Engine::with_settings`], [`Engine::sweep`] |
 //! | Serve subscribers | [`proforma`], [`rebalancings`], [`contributions`] |
 //! | Serve the workbench and the HTTP API | `Server` |
 //! | Keep the record | [`Ledger`] |
@@ -35,11 +36,14 @@
 
 #![deny(missing_docs)]
 // Some of the inner layers serve only a front end. The build that has them all finds what nothing uses.
-#![cfg_attr(not(all(feature = "cli", feature = "server")), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(feature = "cli", feature = "parquet", feature = "server")), allow(dead_code, unused_imports))]
 
 // These are layers. `docs/architecture.md` gives their order.
 mod analysis;
 mod basics;
+#[cfg(all(feature = "cli", feature = "parquet"))]
+#[doc(hidden)]
+pub mod bindings;
 #[cfg(feature = "cli")]
 mod cli;
 mod demo;
@@ -61,8 +65,8 @@ mod tables;
 mod fuzz;
 
 pub use analysis::{
-    Contribution, DataCheck, Delivery, Proforma, ProformaBond, Rebalancing, Reconciliation, TestOptions, TestOutcome,
-    check, contributions, diff, explain, proforma, rebalancings, reconcile, run_tests, schema, show,
+    Contribution, DataCheck, Delivery, Grid, Proforma, ProformaBond, Rebalancing, Reconciliation, TestOptions,
+    TestOutcome, check, contributions, diff, explain, proforma, rebalancings, reconcile, run_tests, schema, show,
 };
 pub use basics::diagnostic::{Code, Diagnostic, Error, Severity, Span};
 pub use basics::tolerance::Tolerance;
@@ -74,7 +78,7 @@ pub use engine::{
     Calculation, Calculations, Engine, Options, Review, ReviewedBond, Row, calculate, calculate_all, curve, review,
 };
 pub use families::{Check, CurveTable, Status};
-pub use language::{Catalog, Index, Lint};
+pub use language::{Catalog, Index, Lint, Setting};
 pub use ledger::{
     Actor, Approval, CorrectedValue, Entry, HistoryQuery, HistoryRow, Inputs, Ledger, Publication, PublishOutcome,
     Record, Replay, Role, Signers, SigningKey,

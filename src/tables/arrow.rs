@@ -1,5 +1,7 @@
 //! Arrow's arrays as typed columns.
 
+use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
@@ -7,12 +9,52 @@ use arrow_array::types::{
     ArrowPrimitiveType, Date32Type, Date64Type, Decimal32Type, Decimal64Type, Decimal128Type, Decimal256Type,
     Float32Type, Float64Type, UInt64Type,
 };
-use arrow_array::{Array, ArrayRef, downcast_dictionary_array, downcast_integer_array, downcast_temporal_array};
+use arrow_array::{
+    Array, ArrayRef, RecordBatch, downcast_dictionary_array, downcast_integer_array, downcast_temporal_array,
+};
 use arrow_buffer::{ArrowNativeType, NullBuffer};
-use arrow_schema::{DataType, TimeUnit};
+use arrow_schema::{DataType, SchemaRef, TimeUnit};
 
-use super::typed_batch::{Dictionary, Meaning, TypedColumn, Values};
+use super::in_memory::Columns;
+use super::typed_batch::{BATCH_ROWS, Dictionary, Meaning, TypedBatch, TypedColumn, Values};
 use crate::basics::bits::Bits;
+
+/// A table of Arrow's, such as a data frame.
+pub(crate) struct ArrowTable {
+    pub schema: SchemaRef,
+    pub batches: Vec<RecordBatch>,
+}
+
+impl Columns for ArrowTable {
+    fn names(&self) -> Vec<String> {
+        self.schema.fields().iter().map(|field| field.name().clone()).collect()
+    }
+
+    fn row_count(&self) -> usize {
+        self.batches.iter().map(RecordBatch::num_rows).sum()
+    }
+
+    fn each_batch(&self, rows: Range<usize>, visit: &mut dyn FnMut(&TypedBatch)) {
+        let mut converters: Vec<ArrowColumn> = self.schema.fields().iter().map(|_| ArrowColumn::default()).collect();
+        let mut offset = 0;
+        for batch in &self.batches {
+            let end = rows.end.min(offset + batch.num_rows());
+            for first in (rows.start.max(offset)..end).step_by(BATCH_ROWS) {
+                let part = batch.slice(first - offset, BATCH_ROWS.min(end - first));
+                let convert = |(converter, array): (&mut ArrowColumn, &ArrayRef)| {
+                    Some(converter.convert(array, array.logical_nulls().as_ref()))
+                };
+                let columns = converters.iter_mut().zip(part.columns()).map(convert).collect();
+                visit(&TypedBatch { rows: part.num_rows(), columns });
+            }
+            offset += batch.num_rows();
+        }
+    }
+
+    fn write_parquet(&self, _: &mut Vec<u8>) -> io::Result<()> {
+        Err(io::Error::other("a data frame cannot be recorded; save it as a file"))
+    }
+}
 
 /// Converts the arrays of one column in turn.
 #[derive(Default)]

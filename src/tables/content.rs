@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::blocks::damaged;
+use super::in_memory::Columns;
 use super::packed::{Packing, gunzip, unreadable_workbook};
 use super::workbook::{SheetChoice, sheet_as_csv};
-use super::{Format, Table};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place};
 use crate::basics::encoding::{decode, utf16};
 
@@ -18,7 +18,7 @@ pub(crate) enum Content {
     Disk(PathBuf),
     Memory(Arc<Vec<u8>>),
     /// Not bytes at all. Whatever needs bytes, as a ledger does, gets it as Parquet.
-    Columns(Arc<Table>),
+    Columns(Arc<dyn Columns>),
 }
 
 impl Content {
@@ -32,7 +32,7 @@ impl Content {
             Self::Memory(bytes) => Box::new(bytes.get(offset as usize..).unwrap_or_default()),
             Self::Columns(table) => {
                 let mut bytes = io::Cursor::new(Vec::new());
-                table.write(Format::Parquet, &mut bytes)?;
+                table.write_parquet(bytes.get_mut())?;
                 bytes.set_position(offset);
                 Box::new(bytes)
             }

@@ -11,6 +11,7 @@ use wildmatch::WildMatch;
 use super::Table;
 use super::content::Content;
 use super::description::{Description, Descriptions};
+use super::in_memory::Columns;
 use super::input::{InputTable, Layout};
 use super::notation::DataFormat;
 use super::part::TableFile;
@@ -91,9 +92,13 @@ impl DataFolder {
     /// The columns get the same checks as a file's. Faults are reported when a [`Market`](crate::Market) is made, with the
     /// first row as line 2.
     pub fn insert_table(&mut self, name: &str, table: Table) -> &mut Self {
-        self.remove(name);
-        self.files.insert(format!("{name}{PARQUET}"), Content::Columns(Arc::new(table)));
+        self.insert_columns(name, Arc::new(table));
         self
+    }
+
+    pub(crate) fn insert_columns(&mut self, name: &str, columns: Arc<dyn Columns>) {
+        self.remove(name);
+        self.files.insert(format!("{name}{PARQUET}"), Content::Columns(columns));
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -1,12 +1,13 @@
 //! A table of columns in memory, read in the same typed batches as a Parquet file.
 
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rust_decimal::Decimal;
 
 use super::typed_batch::{BATCH_ROWS, Dictionary, Meaning, TypedBatch, TypedColumn, Values};
-use super::{Cell, Column, Table};
+use super::{Cell, Column, Format, Table};
 use crate::basics::bits::Bits;
 
 /// One thread's share.
@@ -14,23 +15,58 @@ const SHARE_ROWS: usize = 32 * BATCH_ROWS;
 /// The header counts as line 1.
 const FIRST_LINE: usize = 2;
 
-pub(super) fn last_line(table: &Table) -> usize {
-    FIRST_LINE + table.len()
+/// Named columns, ours or another library's.
+pub(crate) trait Columns: Send + Sync {
+    fn names(&self) -> Vec<String>;
+
+    fn row_count(&self) -> usize;
+
+    /// Passes on `rows` in order, at most [`BATCH_ROWS`] at a time.
+    fn each_batch(&self, rows: Range<usize>, visit: &mut dyn FnMut(&TypedBatch));
+
+    /// For whatever needs bytes, as a ledger does.
+    fn write_parquet(&self, out: &mut Vec<u8>) -> io::Result<()>;
+}
+
+impl Columns for Table {
+    fn names(&self) -> Vec<String> {
+        self.columns().map(|(name, _)| name.to_owned()).collect()
+    }
+
+    fn row_count(&self) -> usize {
+        self.len()
+    }
+
+    fn each_batch(&self, rows: Range<usize>, visit: &mut dyn FnMut(&TypedBatch)) {
+        for first in rows.clone().step_by(BATCH_ROWS) {
+            let rows = first..rows.end.min(first + BATCH_ROWS);
+            let columns = self.columns().map(|(_, column)| Some(typed(column, rows.clone()))).collect();
+            visit(&TypedBatch { rows: rows.len(), columns });
+        }
+    }
+
+    fn write_parquet(&self, out: &mut Vec<u8>) -> io::Result<()> {
+        self.write(Format::Parquet, out)
+    }
+}
+
+pub(super) fn last_line(table: &dyn Columns) -> usize {
+    FIRST_LINE + table.row_count()
 }
 
 /// The lines of each share.
-pub(super) fn shares(table: &Table) -> Vec<Range<usize>> {
+pub(super) fn shares(table: &dyn Columns) -> Vec<Range<usize>> {
     let end = last_line(table);
     (FIRST_LINE..end).step_by(SHARE_ROWS).map(|first| first..end.min(first + SHARE_ROWS)).collect()
 }
 
 /// Passes on the rows on `lines`, each batch with its first line.
-pub(super) fn each_batch(table: &Table, lines: Range<usize>, visit: &mut dyn FnMut(&TypedBatch, usize)) {
-    for first in lines.clone().step_by(BATCH_ROWS) {
-        let rows = first - FIRST_LINE..lines.end.min(first + BATCH_ROWS) - FIRST_LINE;
-        let columns = table.columns().map(|(_, column)| Some(typed(column, rows.clone()))).collect();
-        visit(&TypedBatch { rows: rows.len(), columns }, first);
-    }
+pub(super) fn each_batch(table: &dyn Columns, lines: Range<usize>, visit: &mut dyn FnMut(&TypedBatch, usize)) {
+    let mut first_line = lines.start;
+    table.each_batch(lines.start - FIRST_LINE..lines.end - FIRST_LINE, &mut |batch| {
+        visit(batch, first_line);
+        first_line += batch.rows;
+    });
 }
 
 fn typed(column: &Column, rows: Range<usize>) -> TypedColumn {

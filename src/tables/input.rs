@@ -150,7 +150,7 @@ impl InputTable {
             let (blocks, groups) = match &part.body {
                 Body::Text(body) => (log.keep(body.blocks()), Vec::new()),
                 Body::Parquet(body) => (None, body.groups()),
-                Body::Columns(table) => (None, super::in_memory::shares(table)),
+                Body::Columns(table) => (None, super::in_memory::shares(&**table)),
             };
             let blocks = blocks
                 .into_iter()

@@ -30,6 +30,8 @@ mod text_batch;
 mod typed_batch;
 mod workbook;
 
+#[cfg(feature = "parquet")]
+pub(crate) use self::arrow::ArrowTable;
 pub(crate) use self::batch::Batch;
 pub(crate) use self::blocks::{Block, damaged};
 pub(crate) use self::cells::{CellBuffer, ShortText};

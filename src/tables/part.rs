@@ -7,20 +7,20 @@ use super::content::Content;
 use super::delimited::Delimited;
 use super::description::{Description, Units};
 use super::header::{self, Header, RowShape, Slot};
+use super::in_memory::{self, Columns};
 use super::input::Layout;
 use super::notation::{DataFormat, Notation};
 use super::parquet::{self, ParquetFile};
 use super::parse::is_missing;
 use super::row::{Heading, Row, trim};
 use super::workbook::SheetChoice;
-use super::{Table, in_memory};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Place, Result};
 use crate::basics::revision::{Correction, Revision};
 
 pub(super) enum Body {
     Text(Delimited),
     Parquet(Box<ParquetFile>),
-    Columns(Arc<Table>),
+    Columns(Arc<dyn Columns>),
 }
 
 /// A file that is to be read as part of a table.
@@ -54,8 +54,7 @@ impl Part {
         log: &Log,
     ) -> Result<Self> {
         let (header, body, notation) = if let Content::Columns(table) = content {
-            let header =
-                Header::new(table.columns().map(|(name, _)| name.to_owned()).collect(), Place::new(&file, 1, 0));
+            let header = Header::new(table.names(), Place::new(&file, 1, 0));
             (header, Body::Columns(table), Notation::typed(format))
         } else if content.read(&file, 4)? == parquet::MAGIC {
             let (header, body) = ParquetFile::open(&file, content)?;
@@ -107,7 +106,7 @@ impl Part {
         match &self.body {
             Body::Text(body) => body.last_line(),
             Body::Parquet(body) => body.last_line(),
-            Body::Columns(table) => in_memory::last_line(table),
+            Body::Columns(table) => in_memory::last_line(&**table),
         }
     }
 

@@ -93,7 +93,7 @@ pub(super) fn read_share(part: &Part, share: Share, taker: &mut dyn RowTaker, lo
             match body {
                 Body::Parquet(file) => file.each_batch(lines, &|_| true, visit),
                 Body::Columns(table) => {
-                    in_memory::each_batch(table, lines, visit);
+                    in_memory::each_batch(&**table, lines, visit);
                     Ok(())
                 }
                 Body::Text(_) => Ok(()),

@@ -61,9 +61,13 @@ impl Snapshot {
         self.content.open_at(offset)
     }
 
+    pub fn is_unchanged(&self) -> bool {
+        stamp(&self.content) == self.stamp
+    }
+
     /// To be called after the last reading. Fails if the file is no longer what it was.
     pub fn ensure_unchanged(&self, name: &str) -> Result<(), Diagnostic> {
-        if stamp(&self.content) == self.stamp {
+        if self.is_unchanged() {
             return Ok(());
         }
         Err(Diagnostic::io("record", name, "it changed while it was being read").fix("try again once it is complete"))

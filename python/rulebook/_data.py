@@ -1,0 +1,66 @@
+"""Market data from a folder, or from any library's data frames. None of those libraries is required."""
+
+import datetime
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, TypeAlias
+
+from ._arguments import Path
+from ._native import Frame
+
+if TYPE_CHECKING:
+    import pandas
+
+Data: TypeAlias = Path | Mapping[str, object]
+Frames: TypeAlias = list[tuple[str, Frame]]
+# The path of a folder, with the name and the bytes of each file.
+Files: TypeAlias = tuple[str, list[tuple[str, bytes]]]
+
+
+def source(data: Data) -> str | Frames:
+    if isinstance(data, Mapping):
+        return [(name, _frame(name, table)) for name, table in data.items()]
+    if isinstance(data, str | os.PathLike):
+        return os.path.abspath(data)
+    raise TypeError(f"data are a folder, or a dict like {{'bonds': frame, 'prices': frame}}, not {type(data).__name__}")
+
+
+def _frame(name: str, table: object) -> Frame:
+    if sys.modules.get("pandas") and isinstance(table, sys.modules["pandas"].DataFrame):
+        return _from_pandas(table)
+    if sys.modules.get("polars") and isinstance(table, sys.modules["polars"].LazyFrame):
+        return Frame.from_arrow(table.collect())
+    if hasattr(table, "__arrow_c_stream__"):
+        return Frame.from_arrow(table)
+    if isinstance(table, Mapping):
+        return _from_objects(table.items())
+    raise TypeError(f"the table {name!r} must be a data frame or a dict of columns, not {type(table).__name__}")
+
+
+def _from_pandas(frame: "pandas.DataFrame") -> Frame:
+    # Arrow shares a frame's memory, so a later edit of the original would reach a pickled engine.
+    frame = frame.copy()
+    frame = frame.reset_index([name for name in frame.index.names if name is not None and name not in frame.columns])
+    frame = frame.reset_index(drop=True)
+    try:
+        return Frame.from_arrow(frame)
+    except (ImportError, TypeError, ValueError, OverflowError):
+        # Either pyarrow is absent, or a column mixes types. As text, a faulty cell gets its line in the message.
+        return _from_objects(
+            (name, column.astype(object).where(column.notna(), None)) for name, column in frame.items()
+        )
+
+
+def _from_objects(columns: Iterable[tuple[object, Iterable[object]]]) -> Frame:
+    return Frame.from_text([(str(name), [_text(cell) for cell in cells]) for name, cells in columns])
+
+
+def _text(cell: object) -> str | None:
+    if cell is None or (isinstance(cell, float) and cell != cell):
+        return None
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime) and cell.tzinfo is not None:
+        return cell.isoformat()
+    return str(cell).lower() if isinstance(cell, bool) else str(cell)
