@@ -38,7 +38,7 @@
 // Some of the inner layers serve only a front end. The build that has them all finds what nothing uses.
 #![cfg_attr(not(all(feature = "cli", feature = "parquet", feature = "server")), allow(dead_code, unused_imports))]
 
-// These are layers. `docs/architecture.md` gives their order.
+// These are layers. `docs/reference/architecture.md` gives their order.
 mod analysis;
 mod basics;
 #[cfg(all(feature = "cli", feature = "parquet"))]

@@ -11,9 +11,9 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import distributed
 import polars
 import pytest
-from conftest import GALLERY, REPOSITORY
 
 import rulebook
+from conftest import GALLERY, REPOSITORY
 
 GRID = {"weighting.caps.issuer.max": [0.1, 0.525, 0.6, 7], "valuation.cash": ["held", "reinvested"]}
 
@@ -76,7 +76,7 @@ except KeyboardInterrupt:
 def test_the_example_and_the_manuals_page_run(tmp_path):
     subprocess.run([sys.executable, REPOSITORY / "examples/sweep.py"], cwd=tmp_path, check=True)
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
-    blocks = (REPOSITORY / "docs/python.md").read_text().split("```python\n")[1:]
+    blocks = (REPOSITORY / "docs/guides/python.md").read_text().split("```python\n")[1:]
     script = "\n".join(block.split("```")[0] for block in blocks if "scheduler" not in block.split("```")[0])
     (tmp_path / "sweep.png").unlink()
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

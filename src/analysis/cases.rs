@@ -134,7 +134,7 @@ pub fn run_tests(options: &TestOptions) -> Result<Vec<TestOutcome>> {
     let catalog = Catalog::from_layers(layers, log)?;
     if files.is_empty() {
         return Err(Diagnostic::error(Code::InvalidTestCase, "no test cases found")
-            .fix("a case file is YAML with a `cases` list: see docs/staff-tools.md")
+            .fix("a case file is YAML with a `cases` list: see docs/guides/staff-tools.md")
             .into());
     }
     let outcomes: Vec<_> = files.par_iter().map(|file| run_file(file, &catalog, record)).collect();

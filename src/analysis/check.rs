@@ -38,7 +38,7 @@ pub fn check(data: &DataFolder, catalog: &Catalog, options: &Options) -> Result<
         let message = format!("{} holds no table", data.path().display());
         log.add(
             Diagnostic::error(Code::MissingTable, message)
-                .fix("docs/data.md gives the tables' names; an import makes them"),
+                .fix("docs/reference/data.md gives the tables' names; an import makes them"),
         );
     }
     let (warnings, errors) = log.into_sorted().into_iter().partition(Diagnostic::is_warning);

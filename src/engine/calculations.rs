@@ -133,7 +133,7 @@ impl<'a> Calculations<'a> {
         Error::unless_empty(errors)
     }
 
-    /// Writes every value, with the columns that `docs/commands.md` gives.
+    /// Writes every value, with the columns that `docs/reference/commands.md` gives.
     ///
     /// # Errors
     /// Those of `out`.

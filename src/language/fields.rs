@@ -1,4 +1,4 @@
-//! The fields that rules and hooks can name. Each family brings its own, and `docs/fields.md` is tested against them.
+//! The fields that rules and hooks can name. Each family brings its own, and `docs/reference/fields.md` is tested against them.
 
 use std::cmp::Ordering;
 use std::fmt;

@@ -227,7 +227,7 @@ impl Market {
             return Ok(());
         }
         Err(Diagnostic::missing_data(Code::MissingTable, format!("the data folder has no {}", absent.join(", ")))
-            .fix("docs/data.md describes each table"))
+            .fix("docs/reference/data.md describes each table"))
     }
 }
 

@@ -227,7 +227,7 @@ impl Ratings {
             log.add(
                 Diagnostic::warning(Code::SuspectData, message)
                     .at(place)
-                    .fix("correct it, or add the agency's scale: see docs/definitions.md"),
+                    .fix("correct it, or add the agency's scale: see docs/reference/definitions.md"),
             );
         }
         ratings

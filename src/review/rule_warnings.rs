@@ -43,7 +43,7 @@ impl Reviewer<'_> {
                 let message = format!("rule `{id}` finds no rating, as all those in the table are on another ladder");
                 warnings.push(
                     Diagnostic::warning(Code::SuspectDefinition, message)
-                        .fix("national and international ratings are never compared: see docs/definitions.md"),
+                        .fix("national and international ratings are never compared: see docs/reference/definitions.md"),
                 );
             }
         }

@@ -26,7 +26,7 @@ const FORMAT_FILE: &str = "format.yaml";
 const PARQUET: &str = ".parquet";
 const EXTENSIONS: [&str; 9] = [".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz", ".gz", ".xlsx", ".xls"];
 
-/// The tables of a market, not yet read: files in a folder, or rows in memory. `docs/data.md` describes the tables.
+/// The tables of a market, not yet read: files in a folder, or rows in memory. `docs/reference/data.md` describes the tables.
 ///
 /// ```
 /// let mut data = rulebook::DataFolder::default();

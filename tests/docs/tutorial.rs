@@ -72,7 +72,7 @@ fn page(path: &str) -> String {
 #[test]
 fn every_command_of_the_tutorial_does_what_it_says() {
     let scratch = Scratch::new();
-    assert!(follow(&scratch, &page("docs/tutorial.md"), str::to_owned, true) > 10);
+    assert!(follow(&scratch, &page("docs/guides/tutorial.md"), str::to_owned, true) > 10);
     scratch.run("validate --strict").succeeds();
     assert_eq!(read_records(scratch.path("values.csv"))[0]["value"], "1000.00");
     assert!(scratch.read("report/RGBI-tr.html").contains("must be above 3"));
@@ -81,7 +81,7 @@ fn every_command_of_the_tutorial_does_what_it_says() {
 
     let changed = &json(&scratch, "diff current proposal --data demo-market")["indices"];
     assert_eq!(column(changed, "index"), ["RGBI-tr", "RUABITR"]);
-    assert!(leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/tutorial.md").contains(id)));
+    assert!(leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/guides/tutorial.md").contains(id)));
 }
 
 /// The bonds that the tutorial's proposal drops at the first review, each of which fails the new limit alone.
@@ -115,12 +115,12 @@ fn every_command_of_the_readme_does_what_it_says() {
 
 #[test]
 fn the_page_on_equity_indices_does_what_it_says() {
-    assert_eq!(follow(&Scratch::new(), &page("docs/equity-indices.md"), str::to_owned, true), 3);
+    assert_eq!(follow(&Scratch::new(), &page("docs/methods/equity-indices.md"), str::to_owned, true), 3);
 }
 
 #[test]
 fn the_page_on_variants_does_what_it_says() {
-    assert_eq!(follow(&Scratch::new(), &page("docs/variants.md"), str::to_owned, true), 3);
+    assert_eq!(follow(&Scratch::new(), &page("docs/guides/variants.md"), str::to_owned, true), 3);
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn every_example_definition_runs_on_the_demo_market() {
 #[test]
 fn the_manuals_case_passes() {
     let scratch = Scratch::new();
-    scratch.write("manual.test.yaml", &blocks("staff-tools.md", "test", "yaml")[0]);
+    scratch.write("manual.test.yaml", &blocks("guides/staff-tools.md", "test", "yaml")[0]);
     scratch.run("test manual.test.yaml").succeeds().prints("1 passed");
 }
 
@@ -168,7 +168,7 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
     let adapt = |line: &str| {
         line.replace("demo-market", data).replace("2021-03-01", "2026-03-02").replace("DEMO000087G", "SU26207RMFS9")
     };
-    follow(&scratch, page("docs/tutorial.md").split_once("## Review a change").unwrap().1, adapt, false);
+    follow(&scratch, page("docs/guides/tutorial.md").split_once("## Review a change").unwrap().1, adapt, false);
     let leavers = leavers(&scratch, data, "2026-03-02");
 
     // A duration is at most the term, and for these coupons over two thirds of a term of up to five years.
@@ -190,7 +190,7 @@ fn the_walk_works_on_real_bonds_and_the_factsheet_opens() {
 #[test]
 fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
     let scratch = Scratch::new();
-    let cookbook = page("docs/cookbook.md");
+    let cookbook = page("docs/guides/cookbook.md");
     follow(&scratch, &cookbook, str::to_owned, true);
     let mut values = read_records(scratch.path("values.csv"));
     values.extend(scratch.csv("run MCXCBITR RGBI-tr --data demo-market --from 2021-06-30 --rebase 100"));
@@ -207,11 +207,11 @@ fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
 
 #[test]
 fn every_command_for_subscribers_runs() {
-    assert_eq!(follow(&Scratch::new(), &page("docs/subscribers.md"), str::to_owned, true), 7);
+    assert_eq!(follow(&Scratch::new(), &page("docs/guides/subscribers.md"), str::to_owned, true), 7);
 }
 
 #[test]
 fn every_command_of_a_day_of_operations_runs() {
-    let page = page("docs/operations.md");
+    let page = page("docs/guides/operations.md");
     assert_eq!(follow(&Scratch::new(), page.split_once("## Services").unwrap().0, str::to_owned, true), 6);
 }

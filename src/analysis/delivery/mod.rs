@@ -24,7 +24,7 @@ use crate::tables::{Format, Schema, Table};
 
 const CHECKSUMS: &str = "SHA256SUMS";
 
-/// What licensees get for one day. `docs/subscribers.md` describes the columns.
+/// What licensees get for one day. `docs/guides/subscribers.md` describes the columns.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Delivery {

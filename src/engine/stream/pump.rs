@@ -21,7 +21,7 @@ const GRACE: Duration = Duration::from_millis(500);
 /// A busy feed's values are written, and committed to the ledger, at least once in this many.
 const MOST_WAITING: usize = 50_000;
 
-/// Where a stream's events come from: one JSON object a line, as `docs/streaming.md` describes.
+/// Where a stream's events come from: one JSON object a line, as `docs/guides/streaming.md` describes.
 #[non_exhaustive]
 pub struct Feed {
     name: String,

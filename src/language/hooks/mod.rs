@@ -248,7 +248,7 @@ fn check_call(
     let known = FUNCTIONS.iter().any(|known| known == name) || ast.iter_functions().any(|own| own.name == name);
     let fix = || match nearest(name, FUNCTIONS.iter().map(String::as_str)) {
         Some(near) => format!("did you mean `{near}`?"),
-        None => "docs/hooks.md lists the functions".to_owned(),
+        None => "docs/reference/hooks.md lists the functions".to_owned(),
     };
     (!known).then(|| HookError::new(format!("there is no function `{name}`"), fix(), at, name.len()))
 }

@@ -116,7 +116,7 @@ fn the_reference_describes_every_field() {
     let source = ["language", "families/bond", "families/equity", "families/volatility"]
         .map(|folder| read(&format!("src/{folder}/fields.rs")))
         .concat();
-    let reference = read("docs/fields.md");
+    let reference = read("docs/reference/fields.md");
     for list in ["BOND", "SHARE", "REVIEW", "QUOTE", "STEP", "SERIES", "STRIKE", "OPTION"] {
         let declared =
             source.split_once(&format!(" in {list}(")).unwrap().1.split_once('{').unwrap().1.split_once('}').unwrap().0;
@@ -126,7 +126,7 @@ fn the_reference_describes_every_field() {
             declared.lines().filter_map(|line| line.split_once("\": ")?.0.rsplit('"').next()).collect();
         assert!(!fields.is_empty());
         for field in fields {
-            assert!(section.contains(&format!("| `{field}` |")), "docs/fields.md lacks `{field}` of {list}");
+            assert!(section.contains(&format!("| `{field}` |")), "docs/reference/fields.md lacks `{field}` of {list}");
         }
     }
 }

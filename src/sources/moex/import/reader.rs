@@ -165,7 +165,7 @@ pub(crate) fn is_empty(response: &IssResponse) -> bool {
 fn refusal(response: &IssResponse) -> Diagnostic {
     let filled = || response.blocks.iter().filter(|block| block.len() > 0);
     let names = some_of(filled().map(|block| format!("`{}`", block.name)), 5);
-    let fix = "docs/importing.md lists the responses that can be imported";
+    let fix = "docs/guides/importing.md lists the responses that can be imported";
     let (message, fix) = if is_empty(response) {
         let empty = response.blocks.iter().filter(|block| block.len() == 0).map(|block| format!("`{}`", block.name));
         (
