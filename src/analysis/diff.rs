@@ -7,7 +7,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
-use super::effect;
+use super::effect::{self, Detail};
+use super::no_effect;
 use super::summary::{self, Summary};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
@@ -22,7 +23,7 @@ use crate::tables::{Cell, DataFolder, Document, Table};
 
 const FALLBACKS_SHOWN: usize = 20;
 /// Keys under which nothing bears on a value.
-const WORDS_ALONE: [&str; 8] =
+pub(super) const WORDS_ALONE: [&str; 8] =
     ["name", "note", "clause", "methodology", "acknowledge", "publication", "columns", "watch"];
 
 /// One index that a change touches.
@@ -30,9 +31,41 @@ pub(crate) struct Change<'a> {
     pub code: &'a str,
     pub sides: [Option<&'a Index>; 2],
     /// From which date, which setting, and its value before and after.
-    settings: Vec<(Date, String, [Option<String>; 2])>,
+    pub(super) settings: Vec<(Date, String, [Option<String>; 2])>,
     /// What else it depends on that has changed.
-    through: Vec<String>,
+    pub(super) through: Vec<String>,
+}
+
+impl<'a> Change<'a> {
+    /// From `parent` to `variant`, each of its own catalog.
+    pub(super) fn between(catalogs: [&Catalog; 2], parent: &'a Index, variant: &'a Index) -> Self {
+        let sides = [Some(parent), Some(variant)];
+        let mut change = Self { code: variant.code(), sides, settings: Vec::new(), through: Vec::new() };
+        change.compare_settings(catalogs);
+        change
+    }
+
+    fn compare_settings(&mut self, catalogs: [&Catalog; 2]) {
+        let dates: BTreeSet<Date> =
+            self.sides.iter().flatten().flat_map(|index| &index.versions).map(|version| version.from).collect();
+        let mut told = HashMap::new();
+        for date in dates {
+            let [old, new] = [0, 1]
+                .map(|side| self.sides[side].map(|index| catalogs[side].settings(index, date)).unwrap_or_default());
+            for setting in old.keys().chain(new.keys()).collect::<IndexSet<_>>() {
+                let values = [old.get(setting).cloned(), new.get(setting).cloned()];
+                // A difference that merely goes on past an amendment is told once.
+                if told.insert(setting.clone(), values.clone()).as_ref() != Some(&values) && values[0] != values[1] {
+                    self.settings.push((date, setting.clone(), values));
+                }
+            }
+        }
+    }
+
+    /// The code of the index that it is compared with, if that is not its own earlier self.
+    fn parent(&self) -> Option<&str> {
+        self.sides[0].map(Index::code).filter(|code| *code != self.code)
+    }
 }
 
 pub(crate) fn changes<'a>(catalogs: [&'a Catalog; 2]) -> Vec<Change<'a>> {
@@ -42,20 +75,7 @@ pub(crate) fn changes<'a>(catalogs: [&'a Catalog; 2]) -> Vec<Change<'a>> {
         all.entry(index.code()).or_insert(blank).sides[side] = Some(index);
     }
     for change in all.values_mut() {
-        let dates: BTreeSet<Date> =
-            change.sides.iter().flatten().flat_map(|index| &index.versions).map(|version| version.from).collect();
-        let mut told = HashMap::new();
-        for date in dates {
-            let [old, new] = [0, 1]
-                .map(|side| change.sides[side].map(|index| catalogs[side].settings(index, date)).unwrap_or_default());
-            for setting in old.keys().chain(new.keys()).collect::<IndexSet<_>>() {
-                let values = [old.get(setting).cloned(), new.get(setting).cloned()];
-                // A difference that merely goes on past an amendment is told once.
-                if told.insert(setting.clone(), values.clone()).as_ref() != Some(&values) && values[0] != values[1] {
-                    change.settings.push((date, setting.clone(), values));
-                }
-            }
-        }
+        change.compare_settings(catalogs);
         let reads_ratings = change.sides[1].is_some_and(|index| {
             catalogs[1]
                 .settings(index, Date::MAX)
@@ -115,7 +135,9 @@ fn fallbacks(catalogs: [&Catalog; 2]) -> Table {
 /// If the data cannot be read. An index that fails on them is told in the document.
 pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &Options) -> Result<Document> {
     let changes = changes([old, new]);
-    let Some(data) = data.filter(|_| !changes.is_empty()) else { return describe([old, new], &changes, None, None) };
+    let Some(data) = data.filter(|_| !changes.is_empty()) else {
+        return describe([old, new], &changes, None, Detail::Summary);
+    };
     let request = options.request(new, &new.indices().chain(old.indices()).collect::<Vec<_>>())?;
     let market = Market::new(data, new)?;
     let old_market = (old.scale_texts != new.scale_texts).then(|| Market::new(data, old)).transpose()?;
@@ -124,7 +146,8 @@ pub fn diff(old: &Catalog, new: &Catalog, data: Option<&DataFolder>, options: &O
         Calculator::new(new, &market, &request),
     ];
     let effects = effect::calculate(&changes, calculators.each_ref());
-    let mut document = describe([old, new], &changes, Some((calculators.each_ref(), effects)), options.decimals)?;
+    let mut document =
+        describe([old, new], &changes, Some((calculators.each_ref(), effects)), Detail::Full(options.decimals))?;
     // A pull request's reader sees only the document, not the warnings.
     document.keys([("waived", Cell::List(request.waived.clone()))]);
     if !request.waived.is_empty() {
@@ -142,7 +165,7 @@ pub(super) fn describe(
     catalogs: [&Catalog; 2],
     changes: &[Change<'_>],
     effects: Option<([&Calculator<'_>; 2], Vec<effect::Effect<'_>>)>,
-    decimals: Option<u32>,
+    detail: Detail,
 ) -> Result<Document> {
     let mut document = Document::new(if changes.is_empty() {
         "No index changes".to_owned()
@@ -158,6 +181,7 @@ pub(super) fn describe(
         let verb = match change.sides {
             [None, _] => "added",
             [_, None] => "removed",
+            _ if change.parent().is_some() => "added",
             _ => "changed",
         };
         let through = if change.through.is_empty() { "" } else { " through " };
@@ -186,7 +210,12 @@ pub(super) fn describe(
                 let faults = error.diagnostics().iter().filter(|_| !error.is_missing_data());
                 document.objections.extend(faults.map(|fault| fault.clone().about(change.code)));
             }
-            summary = effect.describe(calculators, decimals, &mut part).map_err(|error| error.about(change.code))?;
+            summary = effect.describe(calculators, detail, &mut part).map_err(|error| error.about(change.code))?;
+            if summary.as_ref().is_some_and(|summary| summary.differs_from.is_none()) {
+                let why = no_effect::reasons(change, calculators[1]);
+                part.keys([("no_effect", Cell::List(why.clone()))]);
+                part.note(format!("No value changes. {}", why.join(" ")).trim_end());
+            }
         }
         if let Some(objection) = rewriting(catalogs, change, summary.as_ref(), &mut part) {
             remark = remark.or(Some("rewrites past values"));
@@ -219,6 +248,9 @@ fn rewriting(
     part: &mut Document,
 ) -> Option<Diagnostic> {
     let [Some(old), Some(new)] = change.sides else { return None };
+    if change.parent().is_some() {
+        return None;
+    }
     let today = Date::today();
     // A new amendment changes values from its own date, and is the right way to do so.
     let is_amended_on = |index: &Index, date: Date| index.versions.iter().any(|version| version.from == date);

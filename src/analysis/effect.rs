@@ -22,6 +22,14 @@ pub(super) struct Effect<'a> {
     rebased: Option<(Date, String)>,
 }
 
+/// How much to tell of an effect.
+#[derive(Clone, Copy)]
+pub(super) enum Detail {
+    Summary,
+    /// The lists and values too, to these decimal places or else the usual ones.
+    Full(Option<u32>),
+}
+
 fn run_both<'a>(changes: &[&Change<'a>], calculators: [&Calculator<'_>; 2]) -> Vec<Effect<'a>> {
     let mut runs = [0, 1].map(|side| {
         calculators[side].run(&changes.iter().filter_map(|change| change.sides[side]).collect::<Vec<_>>()).into_iter()
@@ -102,11 +110,16 @@ impl Effect<'_> {
         self.runs[1].as_ref()?.1.as_ref().err()
     }
 
+    /// The same, unless the old one could not be calculated either.
+    pub fn new_failure(&self) -> Option<&Error> {
+        self.failure().filter(|_| self.runs[0].as_ref().is_none_or(|(_, run)| run.is_ok()))
+    }
+
     /// Returns the figures of the change, if both sides can be calculated.
     pub fn describe(
         self,
         calculators: [&Calculator<'_>; 2],
-        decimals: Option<u32>,
+        detail: Detail,
         part: &mut Document,
     ) -> Result<Option<Summary>> {
         let mut results = [None, None];
@@ -135,9 +148,10 @@ impl Effect<'_> {
         if let Some((day, reason)) = rebased {
             part.note(format!("The levels below are rebased to 100 on {day} ({reason})."));
         }
-        let mut summary = None;
-        if let [Some(old), Some(new)] = &results {
-            summary = Some(Summary::new(calculators, [old, new]));
+        let both = results[0].as_ref().zip(results[1].as_ref());
+        let summary = both.map(|(old, new)| Summary::new(calculators, [old, new]));
+        let Detail::Full(decimals) = detail else { return Ok(summary) };
+        if let Some((old, new)) = both {
             let table = lists(calculators, [old, new])?;
             if table.is_empty() && !new.1.history.compositions.is_empty() {
                 part.note(format!("No {} enters or leaves.", new.0.noun()));

@@ -9,6 +9,7 @@ mod effect;
 mod explain;
 mod git;
 pub(crate) mod membership;
+mod no_effect;
 pub(crate) mod preview;
 pub(crate) mod rebalancing;
 mod reconcile;

@@ -213,6 +213,17 @@ impl Catalog {
         self.files.get(name).map(|file| &file.node)
     }
 
+    /// Those of its indices and templates.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.keys().map(String::as_str)
+    }
+
+    /// What `index` can set under `with`: each name with its declaration.
+    pub(crate) fn parameters_of<'c>(&'c self, index: &'c Index) -> impl Iterator<Item = (&'c str, &'c Node)> {
+        let files = [&index.code].into_iter().chain(&index.parents).filter_map(|name| self.file(name));
+        files.filter_map(|file| file.get("parameters")).flat_map(Node::entries)
+    }
+
     fn find(&self, code: &str) -> Option<&Index> {
         self.resolved(self.files.get_index_of(code)?, &Log::default())
     }

@@ -65,6 +65,14 @@ impl Source {
         ["code", "template", "scale"].iter().any(|key| self.has_key(key))
     }
 
+    /// The code, template or scale that `text` defines. It need not be valid YAML.
+    pub fn name_in(text: &str) -> Option<&str> {
+        let value = text
+            .lines()
+            .find_map(|line| ["code:", "template:", "scale:"].iter().find_map(|key| line.strip_prefix(key)))?;
+        value.split(" #").next().map(|name| name.trim().trim_matches(['"', '\''])).filter(|name| !name.is_empty())
+    }
+
     fn has_key(&self, key: &str) -> bool {
         !self.is_script()
             && self

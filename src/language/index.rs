@@ -55,6 +55,24 @@ pub(crate) struct Version {
     pub syntax: &'static Syntax,
 }
 
+impl Version {
+    /// Where a file of the user's own has `word` in a value: below `path`, or else in a derived field.
+    pub fn place_of_word(&self, word: &str, path: &[&str]) -> Option<Place> {
+        let mut found = None;
+        for root in [self.tree.nearest(path)].into_iter().chain(self.tree.get("fields")) {
+            root.visit(&mut Vec::new(), &mut |_, node| {
+                let text = node.text().unwrap_or_default();
+                let has_word =
+                    text == word || text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|own| own == word);
+                if has_word && found.is_none() && !node.position.source.is_shipped() {
+                    found = Some(node.place());
+                }
+            });
+        }
+        found
+    }
+}
+
 impl Catalog {
     /// The names of the user's own tables that any index joins.
     pub(crate) fn own_tables(&self) -> impl Iterator<Item = &str> {

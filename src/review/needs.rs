@@ -8,7 +8,7 @@ use crate::basics::text::{cite, nearest};
 use crate::language::fields::{Binding, Field};
 use crate::language::hooks::Hook;
 use crate::language::spec::Spec;
-use crate::language::{Index, Rule, Script};
+use crate::language::{Index, Rule, Script, Version};
 use crate::market::Type;
 
 /// The fields that a field or a hook reads, through any derived ones. Derived ratings and windows are among them.
@@ -31,6 +31,19 @@ pub(super) fn inputs<'s>(spec: &'s Spec, field: Option<&'s Field>, script: Optio
 
 pub(super) fn rule_inputs<'s>(spec: &'s Spec, rule: &'s Rule) -> Vec<&'s Field> {
     inputs(spec, rule.field.as_ref(), rule.script.as_ref())
+}
+
+impl Spec {
+    /// The derived field with the current rating that its reviews go by, if they go by one.
+    pub fn rating_selected_by(&self) -> Option<&str> {
+        let of_rules = self.eligibility.values().flat_map(|rule| rule_inputs(self, rule));
+        let mut read = of_rules.chain(setting_inputs(self).into_iter().map(|(_, field)| field));
+        let is_current_rating = |field: &&Field| match field.binding {
+            Binding::Derived(at) => self.fields[at].rating.as_ref().is_some_and(|rating| rating.on.is_none()),
+            _ => false,
+        };
+        read.find(is_current_rating).map(|field| &**field)
+    }
 }
 
 /// The fields that selection and weighting read, by the setting that reads them.
@@ -88,7 +101,7 @@ impl Reviewer<'_> {
     pub fn check_needs(&self, index: &Index, dates: Dates) -> Result<()> {
         let spec = index.at(dates.day);
         let market = self.market;
-        let mut diagnostics = self.missing_for_rules(spec, dates);
+        let mut diagnostics = self.missing_for_rules(index.version_at(dates.day), dates);
         diagnostics.extend(self.faults_of_tables(spec));
         diagnostics.extend(self.universe.lacks_for_pricing(market, spec));
         if let Some((start, _)) = self.price_span().filter(|(start, _)| dates.day < *start) {
@@ -141,22 +154,34 @@ impl Reviewer<'_> {
         union.sources().filter_map(|code| self.catalog.get(code).ok()).all(|source| self.has_list_on(source, day))
     }
 
-    pub fn missing_for_rules(&self, spec: &Spec, dates: Dates) -> Vec<Diagnostic> {
+    pub fn missing_for_rules(&self, version: &Version, dates: Dates) -> Vec<Diagnostic> {
+        let spec = &version.spec;
+        // A column that the data lack may as well be misspelt in the definition.
+        let placed = |diagnostic: Diagnostic, field: &Field, path: &[&str]| match version
+            .place_of_word(field, path)
+            .filter(|_| field.binding == Binding::Column)
+        {
+            Some(place) => diagnostic.at(place),
+            None => diagnostic,
+        };
         let mut diagnostics = Vec::new();
         for (id, rule) in self.applied(&spec.eligibility) {
-            for missing in rule_inputs(spec, rule).into_iter().filter_map(|field| self.lacks(spec, field, dates)) {
-                let diagnostic = Diagnostic::missing_data(
-                    Code::RuleNeedsData,
-                    format!("rule `{id}`{} needs {missing}", cite(rule.clause.as_ref())),
-                );
-                diagnostics.push(diagnostic.with_subject(id).fix("supply the data, or waive the rule"));
+            for field in rule_inputs(spec, rule) {
+                let Some(missing) = self.lacks(spec, field, dates) else { continue };
+                let message = format!("rule `{id}`{} needs {missing}", cite(rule.clause.as_ref()));
+                let diagnostic = Diagnostic::missing_data(Code::RuleNeedsData, message).with_subject(id);
+                diagnostics.push(placed(
+                    diagnostic.fix("supply the data, or waive the rule"),
+                    field,
+                    &["eligibility", id],
+                ));
             }
         }
         for (setting, field) in setting_inputs(spec) {
-            diagnostics
-                .extend(self.lacks(spec, field, dates).map(|missing| {
-                    Diagnostic::missing_data(Code::MissingData, format!("`{setting}` needs {missing}"))
-                }));
+            let Some(missing) = self.lacks(spec, field, dates) else { continue };
+            let diagnostic = Diagnostic::missing_data(Code::MissingData, format!("`{setting}` needs {missing}"));
+            let section = if ["one_per", "top"].contains(&setting) { "selection" } else { "weighting" };
+            diagnostics.push(placed(diagnostic, field, &[section]));
         }
         diagnostics
     }
