@@ -1,57 +1,61 @@
-//! One instrument across all indices.
+//! Finding an instrument, and its place in all indices.
 
 use rayon::prelude::*;
 
-use crate::basics::date::Date;
-use crate::basics::diagnostic::Result;
-use crate::families::{Calculator, Run, find_instrument};
+use crate::basics::date::{Date, Moment};
+use crate::families::{Calculator, Question, Run, place_in_list};
 use crate::language::Index;
-use crate::tables::Table;
+use crate::market::InstrumentId;
+use crate::review::Universe;
+use crate::tables::{Cell, Table};
 
-/// Whether the instrument `id` is in each index that has constituents on `date`, and why. Those that hold it come first.
-pub(crate) fn memberships<'a>(
-    calculator: &Calculator<'a>,
-    runs: &[(&'a Index, &Run)],
-    id: &str,
-    date: Date,
-) -> Result<Table> {
-    let held = runs.iter().filter_map(|(index, _)| index.family().constituents());
-    let mut found: Vec<_> = held.map(|held| find_instrument(held.universe(calculator.market), id)).collect();
-    if found.iter().all(Result::is_err) {
-        found.pop().transpose()?;
+/// The instrument with the id `text`, or else those that have each of its words in an id or in their issuer's name.
+pub(crate) fn search(universe: &dyn Universe, text: &str, date: Date) -> Vec<InstrumentId> {
+    if let Some(instrument) = universe.find(text) {
+        return vec![instrument];
     }
-    let verdict = |&(index, run): &(&'a Index, &Run)| {
-        let universe = index.family().constituents()?.universe(calculator.market);
-        let instrument = universe.find(id)?;
-        let is_live = !universe.has_ended(instrument, date);
-        let list = run.history.on(date)?;
-        let is_in = list.contains(instrument) && is_live;
-        let reason = match index.family().review(calculator, index, list.review.day) {
-            Err(error) => error.summary(),
-            Ok(report) => match report.outcome_of(instrument) {
-                None => format!("not in the {} table by the review", universe.kind().table),
-                Some(outcome) if outcome.included == is_in => report.reason(outcome),
-                Some(_)
-                    if let Some(cause) = universe
-                        .ending(instrument, date, date)
-                        .filter(|_| !is_live)
-                        .and_then(|ending| ending.cause()) =>
-                {
-                    format!("{cause} since the review")
-                }
-                Some(outcome) => format!(
-                    "{} since the review, which found: {}",
-                    if is_in { "added" } else { "removed" },
-                    report.reason(outcome)
-                ),
-            },
-        };
-        Some((is_in, index.code().to_owned(), list.review.day, reason))
+    let text = text.to_lowercase();
+    let is_found = |instrument: &InstrumentId| {
+        let ids = universe.ids_by(*instrument, Date::MAX);
+        let names = ids.iter().map(|id| &***id).chain([universe.issue(*instrument, date).issuer]);
+        let names = Vec::from_iter(names).join(" ").to_lowercase();
+        // A later id of an instrument has a number too, but is found as that instrument.
+        universe.find(ids[0]) == Some(*instrument) && text.split_whitespace().all(|word| names.contains(word))
     };
-    let mut verdicts: Vec<_> = runs.par_iter().filter_map(verdict).collect();
-    verdicts.sort_by_key(|(is_in, ..)| !is_in);
-    let rows = verdicts.into_iter().map(|(is_in, code, day, reason)| {
-        vec![code.into(), if is_in { "in" } else { "out" }.into(), day.into(), reason.into()]
+    (0..universe.count() as InstrumentId).filter(is_found).collect()
+}
+
+/// Whether an instrument is in an index, unless that cannot be told; the review that this goes by; and why.
+type Verdict = (Option<bool>, Cell<'static>, String);
+
+fn verdict<'a>(calculator: &Calculator<'a>, index: &'a Index, run: &Run, id: &str, date: Date) -> Option<Verdict> {
+    run.points.last().filter(|last| date <= last.time.date())?;
+    let Ok(reviewer) = calculator.reviewer_of(index) else {
+        // An index may choose instruments without holding them, as a curve does.
+        run.points.first().filter(|first| first.time.date() <= date)?;
+        let question = Question { at: Moment::Day(date), instrument: Some(id), decimals: None };
+        return Some(match index.family().explain(calculator, index, &question) {
+            Ok(told) => (Some(told.fact("member") == true.into()), told.fact("review"), told.fact("reason").plain()),
+            Err(error) => (None, Cell::Empty, error.summary()),
+        });
+    };
+    let instrument = reviewer.universe.find(id)?;
+    let list = run.history.on(date)?;
+    let (is_in, reason) = match index.family().review(calculator, index, list.review.day) {
+        Ok(report) => place_in_list(&reviewer, index, (&report, list), instrument, date),
+        Err(error) => (list.contains(instrument) && !reviewer.universe.has_ended(instrument, date), error.summary()),
+    };
+    Some((Some(is_in), list.review.day.into(), reason))
+}
+
+/// Whether the instrument `id` is in each of those indices that reach `date`, and why. Those that hold it come first.
+pub(crate) fn memberships<'a>(calculator: &Calculator<'a>, runs: &[(&'a Index, &Run)], id: &str, date: Date) -> Table {
+    let of_index = |&(index, run): &(&'a Index, &Run)| Some((index.code(), verdict(calculator, index, run, id, date)?));
+    let mut verdicts: Vec<_> = runs.par_iter().filter_map(of_index).collect();
+    verdicts.sort_by_key(|(_, (is_in, ..))| *is_in != Some(true));
+    let rows = verdicts.into_iter().map(|(code, (is_in, review, reason))| {
+        let status = is_in.map_or("unknown", |is_in| if is_in { "in" } else { "out" });
+        vec![code.to_owned().into(), status.into(), review, reason.into()]
     });
-    Ok(Table::from_rows(&["index", "status", "review", "reason"], rows))
+    Table::from_rows(&["index", "status", "review", "reason"], rows)
 }

@@ -145,6 +145,19 @@ impl<'a> Calculator<'a> {
         Ok(family.history(&self.with_request(&Request { to: Some(last_day), ..self.request.clone() }), indices))
     }
 
+    /// Puts the last close in front of each run whose first date is a closed day: see [`Run::cut_to`].
+    pub fn open_at_last_close<'r>(&self, runs: impl Iterator<Item = (&'r Index, &'r mut Run)>) {
+        let Some(from) = self.request.from else { return };
+        let starts_late = |run: &Run| run.points.first().is_some_and(|first| first.time.date() > from);
+        let (indices, late): (Vec<&Index>, Vec<&mut Run>) = runs.filter(|(_, run)| starts_late(run)).unzip();
+        let earlier = Request { from_start: true, to: Some(from), ..self.request.clone() };
+        // An index that starts later has no earlier run.
+        for (run, before) in late.into_iter().zip(self.with_request(&earlier).run(&indices)) {
+            run.points.splice(..0, before.unwrap_or_default().points);
+            run.cut_to(Some(from), None);
+        }
+    }
+
     pub fn run_one(&self, index: &Index) -> Result<Run> {
         self.run_one_unnamed(index).map_err(|error| error.about(index.code()))
     }

@@ -10,13 +10,13 @@ use super::panel::Panel;
 use super::run::Run;
 use crate::basics::date::Date;
 use crate::basics::number::round;
-use crate::basics::text::some_of;
+use crate::basics::text::{counted, some_of};
 use crate::language::Index;
 use crate::review::Reviewer;
 use crate::tables::{Cell, Table};
 
 /// How many rows of a long table a factsheet shows.
-pub(super) const ROWS_SHOWN: usize = 10;
+const ROWS_SHOWN: usize = 10;
 const GROUPS_SHOWN: usize = 8;
 
 /// Names with their weights in percent.
@@ -53,7 +53,20 @@ pub(super) fn review_changes(reviewer: &Reviewer<'_>, index: &Index, run: &Run, 
     });
     let names = ["effective", "review", reviewer.universe.kind().plural, "turnover, %", "entered", "left"];
     [
-        Panel::Heading("Review changes"),
+        Panel::Heading("Review changes".into()),
         Panel::Excerpt(Table::from_rows(&names, changes.collect::<Vec<_>>()), ROWS_SHOWN),
     ]
+}
+
+/// `weights` are fractions, one for each instrument in `table`. Any cash makes up the rest.
+pub(super) fn constituents(index: &Index, date: Date, table: Table, weights: &[Option<Decimal>]) -> Panel {
+    let sum = weights.iter().copied().sum::<Option<Decimal>>();
+    let percent = |share: Decimal| round(share * Decimal::ONE_HUNDRED, 2);
+    let weight = match sum {
+        Some(sum) if table.len() > weights.len() => format!(" at {}% and cash, 100.00% in all", percent(sum)),
+        Some(sum) => format!(", {}% in all", percent(sum)),
+        None => String::new(),
+    };
+    let total = format!("{}{weight}", counted(weights.len(), index.noun()));
+    Panel::Constituents { date, table, shown: ROWS_SHOWN, total }
 }

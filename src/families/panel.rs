@@ -1,5 +1,7 @@
 //! The parts of a factsheet, as data that any front end can draw.
 
+use std::borrow::Cow;
+
 use chrono::Timelike;
 use rust_decimal::Decimal;
 
@@ -8,14 +10,23 @@ use crate::basics::date::{Date, Moment};
 use crate::tables::Table;
 
 pub(crate) enum Panel {
-    Heading(&'static str),
+    Heading(Cow<'static, str>),
     /// Side by side.
     Charts(Vec<Chart>),
     Table(Table),
     /// A table of which so many rows matter most.
     Excerpt(Table, usize),
+    /// All that an index holds at a close, the largest first.
+    Constituents {
+        date: Date,
+        table: Table,
+        /// So many rows matter most.
+        shown: usize,
+        /// How many there are, and what they weigh together.
+        total: String,
+    },
     /// Side by side: for each title, groups with their weights in percent.
-    Weights(Vec<(&'static str, Vec<(String, Decimal)>)>),
+    Weights(Vec<(String, Vec<(String, Decimal)>)>),
 }
 
 pub(crate) struct Chart {

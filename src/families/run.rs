@@ -52,4 +52,16 @@ impl Run {
         let series = main.or(last.get(last.len() / 2)).map(|point| point.series);
         self.points.iter().filter(move |point| Some(point.series) == series)
     }
+
+    /// Keeps the values from `from` to `to`. If `from` has none, the last one before it stays too, as the period's first
+    /// return is measured from that.
+    pub fn cut_to(&mut self, from: Option<Date>, to: Option<Date>) {
+        self.points.retain(|point| to.is_none_or(|to| point.time.date() <= to));
+        let Some(from) = from else { return };
+        let first = self.points.partition_point(|point| point.time.date() < from);
+        let (earlier, within) = self.points.split_at(first);
+        let is_closed = within.first().is_some_and(|point| point.time.date() > from);
+        let last_close = earlier.chunk_by(|a, b| a.time == b.time).next_back().filter(|_| is_closed);
+        self.points.drain(..first - last_close.map_or(0, <[Point]>::len));
+    }
 }

@@ -7,7 +7,9 @@ use crate::basics::number::{brief, round};
 use crate::basics::text::{nearest, quoted, some_of};
 use crate::language::Index;
 use crate::market::{Decision, InstrumentId};
-use crate::review::{Composition, Reviewer, Universe, Verdict, decisions_in_force, describe_decision, scheduled};
+use crate::review::{
+    Composition, History, Report, Reviewer, Universe, Verdict, decisions_in_force, describe_decision, scheduled,
+};
 use crate::tables::{Cell, Document, Table};
 
 /// The decisions that shape `list`: the index's own, and those of the indices it is a union of.
@@ -60,7 +62,8 @@ pub(crate) fn find_instrument(universe: &dyn Universe, id: &str) -> Result<Instr
     })
 }
 
-/// For an index that holds instruments: by the review held on `date`, or else by the one whose list is in force.
+/// For an index that holds instruments: its place on `date`, with the verdicts of the review held that day, or else of the one
+/// whose list is in force.
 pub(super) fn of_constituent<'a>(
     calculator: &Calculator<'a>,
     index: &'a Index,
@@ -71,11 +74,52 @@ pub(super) fn of_constituent<'a>(
     let reviews = scheduled(index, calculator.market, date, date);
     let day = reviews.iter().find(|dates| dates.day == date).or(reviews.first()).map_or(date, |dates| dates.day);
     find_instrument(reviewer.universe, id)?;
-    let history = (day != date).then(|| reviewer.compositions(index, date, date)).transpose()?;
-    of_instrument(calculator, &reviewer, index, id, (date, day), history.as_ref().and_then(|history| history.on(date)))
+    let history = match reviewer.compositions(index, date, date) {
+        // The data may allow this day's review, and not the one before.
+        Err(_) if day == date => History::default(),
+        history => history?,
+    };
+    of_instrument(calculator, &reviewer, index, id, (date, day), history.on(date))
 }
 
-/// One instrument on `date`, as the review of `day` judged it. With a `list`, its membership is that of the list.
+/// Whether `list` holds `instrument` on `date`, and why. `report` is of the review that gave the list.
+pub(crate) fn place_in_list(
+    reviewer: &Reviewer<'_>,
+    index: &Index,
+    (report, list): (&Report<'_>, &Composition),
+    instrument: InstrumentId,
+    date: Date,
+) -> (bool, String) {
+    let universe = reviewer.universe;
+    let has_ended = universe.has_ended(instrument, date);
+    let is_held = list.contains(instrument) && !has_ended;
+    let outcome = report.outcome_of(instrument);
+    if outcome.is_some_and(|outcome| outcome.included) == is_held {
+        return (is_held, finding(report, instrument));
+    }
+    let ending = universe.ending(instrument, date, date).filter(|_| has_ended).and_then(|ending| ending.cause());
+    let decision = decisions(reviewer, index, list, date).into_iter().rfind(|decision| names(decision, instrument));
+    let change = if is_held { "added" } else { "removed" };
+    let reason = match (ending, decision) {
+        (Some(cause), _) => format!("{cause} since the review"),
+        (None, Some(decision)) => {
+            format!("{change} since the review, by the {}", describe_decision(decision, universe))
+        }
+        (None, None) => format!("{change} since the review, which found: {}", finding(report, instrument)),
+    };
+    (is_held, reason)
+}
+
+fn finding(report: &Report<'_>, instrument: InstrumentId) -> String {
+    let unknown = || format!("not in the {} table by the review", report.universe.kind().table);
+    report.outcome_of(instrument).map_or_else(unknown, |outcome| report.reason(outcome))
+}
+
+fn names(decision: &Decision, instrument: InstrumentId) -> bool {
+    decision.instrument == instrument || decision.entrant() == Some(instrument)
+}
+
+/// One instrument on `date`, as the review of `day` judged it. `list` is the one in force on `date`, if that is known.
 pub(super) fn of_instrument<'a>(
     calculator: &Calculator<'a>,
     reviewer: &Reviewer<'a>,
@@ -88,11 +132,23 @@ pub(super) fn of_instrument<'a>(
     let instrument = find_instrument(universe, id)?;
     let report = index.family().review(calculator, index, day)?;
     let outcome = report.outcome_of(instrument);
-    let is_member = match list {
-        Some(list) => list.contains(instrument) && !universe.has_ended(instrument, date),
-        None => outcome.is_some_and(|outcome| outcome.included),
+    let effective = report.dates.effective;
+    let is_chosen = outcome.is_some_and(|outcome| outcome.included);
+    let is_coming = effective > date && index.family().constituents().is_some();
+    let (is_member, reason) = match list {
+        Some(list) if !is_coming => place_in_list(reviewer, index, (&report, list), instrument, date),
+        Some(list) => {
+            let is_held = list.contains(instrument) && !universe.has_ended(instrument, date);
+            let change = match (is_held, is_chosen) {
+                (true, false) => format!("leaves on {effective}: "),
+                (false, true) => format!("enters on {effective}: "),
+                _ => String::new(),
+            };
+            (is_held, format!("{change}{}", finding(&report, instrument)))
+        }
+        None => (is_chosen, finding(&report, instrument)),
     };
-    let unknown = || format!("not in the {} table by the review", universe.kind().table);
+    let is_member = (list.is_some() || !is_coming).then_some(is_member);
 
     let mut document = Document::new(format!("{id} in {} on {date}", index.code()));
     document.facts([
@@ -100,11 +156,23 @@ pub(super) fn of_instrument<'a>(
         ("id", id.to_owned().into()),
         ("member", is_member.into()),
         ("review", day.into()),
-        ("effective", report.dates.effective.into()),
+        ("effective", effective.into()),
+        ("on_coming_list", is_coming.then_some(is_chosen).into()),
         ("weight_at_review", outcome.and_then(|outcome| outcome.weight).map(|weight| round(weight, 6)).into()),
         ("volume", outcome.and_then(|outcome| outcome.volume).map(|volume| brief(volume, 6)).into()),
-        ("reason", outcome.map_or_else(unknown, |outcome| report.reason(outcome)).into()),
+        ("reason", reason.into()),
     ]);
+    if is_coming {
+        let today = match is_member {
+            Some(true) => "it is in the index",
+            Some(false) => "it is not in the index",
+            None => "these data give the index no list",
+        };
+        let coming = if is_chosen { "has it" } else { "leaves it out" };
+        document.note(format!(
+            "On {date} {today}. That day's review, below, gives the list from {effective}, which {coming}."
+        ));
+    }
     let rows = outcome.into_iter().flat_map(|outcome| &outcome.findings).map(|finding| {
         let value: Cell<'static> = match &finding.values[..] {
             [(_, value)] if finding.rule.script.is_none() => {
@@ -120,6 +188,7 @@ pub(super) fn of_instrument<'a>(
         };
         vec![
             finding.id.to_owned().into(),
+            finding.rule.field.as_ref().map(ToString::to_string).into(),
             value,
             finding.rule.condition().into(),
             verdict.into(),
@@ -129,12 +198,12 @@ pub(super) fn of_instrument<'a>(
     document.table(
         "rules",
         format!("Rules at the review of {day}"),
-        Table::from_rows(&["rule", "value", "limit", "verdict", "clause"], rows),
+        Table::from_rows(&["rule", "field", "value", "limit", "verdict", "clause"], rows),
     );
     let decided = list
         .into_iter()
         .flat_map(|list| decisions(reviewer, index, list, date))
-        .filter(|decision| decision.instrument == instrument || decision.entrant() == Some(instrument));
+        .filter(|decision| names(decision, instrument));
     document.table(
         "decisions",
         "Decisions in force",

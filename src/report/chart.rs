@@ -119,10 +119,11 @@ pub(crate) fn chart_with(
                     }
                     @for (value, label) in ticks { text x=(across(value)) y="100%" dy="18" text-anchor="middle" { (label) (unit) } }
                     svg viewBox="0 0 100 100" preserveAspectRatio="none" {
-                        @if dots.is_empty() && second.is_none() && y.1 > 0.0 && y.0 >= 0.0 { polygon.area points={ "0,100 " (outline) " 100,100" } {} }
+                        @if line.len() > 1 && dots.is_empty() && second.is_none() && y.1 > 0.0 && y.0 >= 0.0 { polygon.area points={ "0,100 " (outline) " 100,100" } {} }
                         @if second.is_some() { polyline.line.second points=(path(other, x, y, MOST_POINTS)) {} }
                         polyline.line points=(outline) {}
                     }
+                    @for lone in [&line[..], other].into_iter().filter(|line| line.len() == 1).flatten() { circle cx=(across(lone.0)) cy=(down(lone.1)) r="4" {} }
                     @for dot in dots { circle cx=(across(dot.at.0)) cy=(down(dot.at.1)) r="3.5" { title { (dot.label) } } }
                 }
                 (overlay)

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use super::chart::chart;
+use super::rules::rules_in_force;
 use super::table::table;
 use super::{OVERVIEW_FILE, change, page};
 use crate::analysis::statistics::Statistics;
@@ -38,7 +39,7 @@ pub(super) fn factsheet(
         (sheet.figures(decimals))
         @if history.line.len() > 1 { h2 { "Performance" } (chart(&history)) (sheet.performance()) }
         @for panel in &panels { (draw(panel)) }
-        (sheet.rules())
+        (sheet.rules(&calculator.request.waived))
     };
     let above = html! { a href=(OVERVIEW_FILE) { "All indices" } " / Factsheet" };
     Ok(page(calculator, index.name(), above, &format!("{} · as of {}", index.code(), sheet.last.time), body))
@@ -125,21 +126,22 @@ impl<'a> Factsheet<'a> {
     }
 
     /// With the amendments, and the warnings of the calculation.
-    pub fn rules(&self) -> Markup {
+    pub fn rules(&self, waived: &[String]) -> Markup {
         let Self { index, run, last, .. } = *self;
-        let version = index.version_at(last.time.date());
-        let rules = version.sentences().into_iter().map(|sentence| vec![sentence.text.into(), sentence.clause.into()]);
-        let amendments =
-            index.versions.iter().skip(1).map(|version| vec![version.from.into(), version.reason.clone().into()]);
         html! {
-            h2 { "Rules" }
-            @for text in version.spec.note.iter().chain(&version.spec.methodology) { p { (text) } }
-            (table(&Table::from_rows(&["rule", "clause"], rules)))
-            @if index.versions.len() > 1 { h2 { "Amendments" } (table(&Table::from_rows(&["effective", "reason"], amendments))) }
+            (rules_in_force(index, run, last.time.date(), waived))
             @if !run.warnings.is_empty() {
                 details { summary { (counted(run.warnings.len(), "warning")) " from the calculation" } @for warning in run.warnings.iter().take(MOST_WARNINGS) { p { (warning.message()) } } }
             }
         }
+    }
+}
+
+fn excerpt(rows: &Table, shown: usize) -> Markup {
+    let rest = shown..rows.len();
+    html! {
+        (table(&rows.select(0..rows.len().min(shown))))
+        @if !rest.is_empty() { details { summary { "The other " (rest.len()) } (table(&rows.select(rest))) } }
     }
 }
 
@@ -150,10 +152,11 @@ pub(crate) fn draw(panel: &Panel) -> Markup {
             Panel::Charts(charts) if charts.len() == 1 => (chart(&charts[0])),
             Panel::Charts(charts) => div.pair { @for each in charts { (chart(each)) } },
             Panel::Table(rows) => (table(rows)),
-            Panel::Excerpt(rows, shown) => {
-                @let rest = *shown..rows.len();
-                (table(&rows.select(0..rows.len().min(*shown))))
-                @if !rest.is_empty() { details { summary { "The other " (rest.len()) } (table(&rows.select(rest))) } }
+            Panel::Excerpt(rows, shown) => (excerpt(rows, *shown)),
+            Panel::Constituents { date, table, shown, total } => {
+                h2 { "Largest weights" }
+                (excerpt(table, *shown))
+                p { "At the close of " (date.to_string()) " it holds " (total) "." }
             },
             Panel::Weights(breakdowns) => div.weights { @for (title, groups) in breakdowns {
                 @let largest = groups.iter().map(|(_, weight)| to_float(*weight)).fold(f64::MIN_POSITIVE, f64::max);

@@ -1,8 +1,10 @@
 //! Self-contained HTML: an overview, and a factsheet for each index. The templates escape all text.
 
 pub(crate) mod chart;
+pub(crate) mod comparison;
 pub(crate) mod factsheet;
 mod methodology;
+mod rules;
 pub(crate) mod table;
 
 use std::path::{Path, PathBuf};
@@ -31,7 +33,9 @@ pub(crate) const STYLE: &str = include_str!("style.css");
 /// If an index has no value to report, or a file cannot be written.
 pub fn write_report(calculations: &Calculations<'_>, folder: impl AsRef<Path>) -> Result<PathBuf> {
     let calculator = calculations.calculator();
-    let runs = &calculations.runs;
+    let mut runs = calculations.runs.clone();
+    calculator.open_at_last_close(runs.iter_mut().map(|(index, run)| (*index, run)));
+    let runs = &runs;
     let decimals = calculations.decimals;
     let page = |(index, run): &(&Index, Run)| {
         let html = factsheet(&calculator, index, run, decimals).map_err(|error| error.about(index.code()))?;
@@ -78,6 +82,12 @@ pub(crate) fn notices(calculator: &Calculator<'_>) -> Markup {
         @if calculator.market.is_made_up() { p.notice { "A made-up market: none of these values is real." } }
         @if !calculator.request.waived.is_empty() { p.notice { "Calculated with these rules waived: " (calculator.request.waived.join(", ")) "." } }
         @if let Some((level, date)) = calculator.request.rebase.zip(calculator.request.from) { p.notice { "Levels are rebased to " (level.to_string()) " on " (date.to_string()) "." } }
+        @match (calculator.request.from, calculator.request.to) {
+            (Some(from), Some(to)) => p.notice { "Only the period from " (from.to_string()) " to " (to.to_string()) " is shown." },
+            (Some(from), None) => p.notice { "Only the period from " (from.to_string()) " is shown." },
+            (None, Some(to)) => p.notice { "Only the period up to " (to.to_string()) " is shown." },
+            (None, None) => {},
+        }
     }
 }
 
@@ -107,12 +117,13 @@ fn change(index: &Index, from: &Point, to: &Point) -> String {
     change.map_or(String::new(), |change| format!("{:+}{unit}", round(change, 2)))
 }
 
-/// A table for each group of indices. `address` gives the page of an index.
+/// A table for each group of indices. `address` gives the page of an index, and `remark` anything to add to its last value.
 pub(crate) fn summary(
     calculator: &Calculator<'_>,
     runs: &[(&Index, &Run)],
     decimals: Option<u32>,
     address: fn(&Index) -> String,
+    remark: &dyn Fn(&Index, &Run) -> Markup,
 ) -> Markup {
     let mut groups = indexmap::IndexMap::<String, Vec<_>>::new();
     for (index, run) in runs {
@@ -129,18 +140,18 @@ pub(crate) fn summary(
         h2 { (group) }
         div.scroll { table {
             thead { tr {
-                th { "Code" } th.wide { "Name" } th { "Trend" } th.number { "Value" } th.number { "Change" }
+                th { "Code" } th.wide { "Name" } th.wide { "Trend" } th.number { "Value" } th.number { "Change" }
                 @if has_yields { th.number.wide { "Yield, %" } th.number.wide { "Duration, days" } }
                 @if let Some(noun) = held { th.number.wide { (capitalised(noun)) "s" } }
             } }
             tbody { @for (index, run, (first, last)) in indices {
                 @let (value, yield_percent, duration) = last.published(&index.at(last.time.date()).rounding, decimals);
                 tr {
-                    td.date { a href=(address(index)) { (index.code()) } }
+                    td { a.date href=(address(index)) { (index.code()) } small.narrow { (index.name()) } }
                     td.wide { (index.name()) @if last.series != Series::Main { " (" (last.series.to_string()) ")" } }
-                    td { (chart::sparkline(&time_series(run.headline(), |point| Some(to_float(point.value))))) }
-                    td.number { (value.to_string()) }
-                    td.number { (change(index, first, last)) }
+                    td.wide { (chart::sparkline(&time_series(run.headline(), |point| Some(to_float(point.value))))) }
+                    td.number { (value.to_string()) small { (last.time.date().to_string()) } (remark(index, run)) }
+                    td.number { (change(index, first, last)) small { "since " (first.time.date().to_string()) } }
                     @if has_yields { @for figure in [yield_percent, duration] { td.number.wide { (Cell::from(figure).plain()) } } }
                     @if held.is_some() { td.number.wide { (Cell::from(last.constituents).plain()) } }
                 }
@@ -150,8 +161,13 @@ pub(crate) fn summary(
 }
 
 fn overview(calculator: &Calculator<'_>, runs: &[(&Index, Run)], decimals: Option<u32>) -> String {
-    let body =
-        summary(calculator, &runs.iter().map(|(index, run)| (*index, run)).collect::<Vec<_>>(), decimals, file_name);
+    let body = summary(
+        calculator,
+        &runs.iter().map(|(index, run)| (*index, run)).collect::<Vec<_>>(),
+        decimals,
+        file_name,
+        &|_, _| html! {},
+    );
     let dates = || {
         runs.iter()
             .flat_map(|(_, run)| run.points.first().into_iter().chain(run.points.last()))

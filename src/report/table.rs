@@ -18,7 +18,7 @@ pub(crate) fn linked_table(table: &Table, links: Links<'_>) -> Markup {
         .map(|(name, column)| (name, column, column.cells().any(|cell| matches!(cell, Cell::Number(_)))))
         .collect();
     html! {
-        div.scroll { table {
+        div.scroll tabindex="0" { table {
             thead { tr { @for (name, _, is_numeric) in &shown { th.number[*is_numeric] { (name.replace('_', " ")) } } } }
             tbody { @for row in 0..table.len() {
                 tr { @for (name, column, is_numeric) in &shown {

@@ -42,8 +42,9 @@ impl Reviewer<'_> {
             {
                 let message = format!("rule `{id}` finds no rating, as all those in the table are on another ladder");
                 warnings.push(
-                    Diagnostic::warning(Code::SuspectDefinition, message)
-                        .fix("national and international ratings are never compared: see docs/reference/definitions.md"),
+                    Diagnostic::warning(Code::SuspectDefinition, message).fix(
+                        "national and international ratings are never compared: see docs/reference/definitions.md",
+                    ),
                 );
             }
         }

@@ -37,6 +37,9 @@ pub(crate) trait Universe: Sync {
     /// As of `date`, or of its first row if that is later.
     fn issue(&self, instrument: InstrumentId, date: Date) -> Issue<'_>;
 
+    /// What its table says of it beside that, as of the same row, by the names of the columns.
+    fn terms(&self, instrument: InstrumentId, date: Date) -> Vec<(&str, Value)>;
+
     /// How many of its units `scheme` starts from on `date`.
     fn units(&self, instrument: InstrumentId, date: Date, _: Scheme) -> Result<Decimal, Diagnostic> {
         Ok(self.issue(instrument, date).units)

@@ -136,6 +136,19 @@ impl Document {
         self.blocks.push(Block::Parts(key, parts));
     }
 
+    /// Empty if it has no such fact.
+    pub(crate) fn fact(&self, key: &str) -> Cell<'static> {
+        let facts = self.blocks.iter().flat_map(|block| if let Block::Facts(facts) = block { &facts[..] } else { &[] });
+        facts.into_iter().find(|(own, _)| *own == key).map(|(_, cell)| cell.clone()).unwrap_or_default()
+    }
+
+    pub(crate) fn table_named(&self, name: &str) -> Option<&Table> {
+        self.blocks.iter().find_map(|block| match block {
+            Block::Table { key, table, .. } if *key == name => Some(table),
+            _ => None,
+        })
+    }
+
     /// Its only table, with its warnings.
     pub(crate) fn into_table(self) -> Table {
         let table = self

@@ -27,14 +27,16 @@ pub(super) fn breakdowns(
     holdings: &[Holding],
     cash_percent: Decimal,
     date: Date,
-) -> Vec<(&'static str, Groups)> {
+) -> Vec<(String, Groups)> {
     if holdings.iter().any(|holding| holding.weight.is_none()) {
         return Vec::new();
     }
     let terms = |holding: &Holding| calculator.market.bonds[holding.bond].nearest_terms(date);
     let issuers = largest(sums(holdings.iter().map(|holding| (terms(holding).issuer.to_string(), holding))));
 
-    let ratings = reviewer(calculator).values_of(index.at(date), list, "rating", date).unwrap_or_default();
+    let spec = index.at(list.review.day);
+    let own_rating = spec.rating_selected_by();
+    let ratings = reviewer(calculator).values_of(spec, list, own_rating.unwrap_or("rating"), date).unwrap_or_default();
     let ratings: IndexMap<_, _> = list.constituents.iter().copied().zip(ratings).collect();
     let mut rated: Vec<_> =
         holdings.iter().map(|holding| (ratings.get(&holding.bond).unwrap_or(&Value::Missing), holding)).collect();
@@ -59,9 +61,12 @@ pub(super) fn breakdowns(
     };
 
     let all = [
-        ("By issuer", issuers),
-        ("By rating", sums(rated.into_iter().map(|(rating, holding)| (name(rating), holding)))),
-        ("By term to maturity", sums(by_term.into_iter().map(|(bucket, holding)| (term(bucket), holding)))),
+        ("By issuer".to_owned(), issuers),
+        (
+            own_rating.map_or("By rating".to_owned(), |field| format!("By rating ({field})")),
+            sums(rated.into_iter().map(|(rating, holding)| (name(rating), holding))),
+        ),
+        ("By term to maturity".to_owned(), sums(by_term.into_iter().map(|(bucket, holding)| (term(bucket), holding)))),
     ];
     let cash = (!cash_percent.is_zero()).then(|| ("Cash".to_owned(), cash_percent));
     let rounded = |groups: Groups| {

@@ -10,7 +10,7 @@ use crate::basics::diagnostic::Result;
 use crate::basics::number::{Fixed, round};
 use crate::families::CASH;
 use crate::families::calculator::Calculator;
-use crate::families::list_panels::{ROWS_SHOWN, review_changes};
+use crate::families::list_panels::{self, review_changes};
 use crate::families::panel::{Chart, Panel, time_series};
 use crate::families::point::Point;
 use crate::families::run::Run;
@@ -56,7 +56,7 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
         Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))
     };
     let mut panels = vec![
-        Panel::Heading("Yield and duration"),
+        Panel::Heading("Yield and duration".into()),
         Panel::Charts(vec![
             chart("Yield, %", |point| point.yield_percent),
             chart("Duration, days", |point| point.duration_days),
@@ -64,10 +64,14 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     ];
     if let Some(list) = run.history.on(date).filter(|_| !constituents.is_empty() || !cash.is_empty()) {
         panels.extend([
-            Panel::Heading("Weights, %"),
+            Panel::Heading("Weights, %".into()),
             Panel::Weights(breakdowns(calculator, index, list, &constituents, cash_percent, date)),
-            Panel::Heading("Largest weights"),
-            Panel::Excerpt(weights(&constituents), ROWS_SHOWN),
+            list_panels::constituents(
+                index,
+                date,
+                weights(&constituents),
+                &Vec::from_iter(constituents.iter().map(|own| own.weight)),
+            ),
         ]);
     }
     panels.extend(review_changes(&reviewer(calculator), index, run, date));

@@ -71,6 +71,21 @@ impl Universe for Bonds {
         Issue { issuer: &terms.issuer, currency: &terms.currency, units: terms.volume }
     }
 
+    fn terms(&self, bond: BondId, date: Date) -> Vec<(&str, Value)> {
+        let terms = self[bond].nearest_terms(date);
+        let usual = [
+            ("sector", terms.sector.clone().into()),
+            ("face_value", terms.face_value.into()),
+            ("volume", terms.volume.into()),
+            ("issue_date", terms.issue_date.into()),
+            ("maturity_date", terms.maturity_date.into()),
+        ];
+        let is_other = |name: &&str| usual.iter().all(|(own, _)| own != name);
+        let others: Vec<_> =
+            Bonds::columns(self).filter(is_other).map(|name| (name, self.other(terms, name))).collect();
+        usual.into_iter().chain(others).collect()
+    }
+
     fn has_ended(&self, bond: BondId, date: Date) -> bool {
         self[bond].schedule(date).is_redeemed_by(date)
     }

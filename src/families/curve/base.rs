@@ -97,7 +97,9 @@ impl Origin {
 
 pub(super) fn base_facts<'a>(reviewer: &Reviewer<'a>, index: &Index, day: Date, judged_on: Date) -> Result<Facts<'a>> {
     let spec = index.at(day);
-    Error::unless_empty(reviewer.missing_for_rules(spec, Dates { day: judged_on, effective: day, window: None }))?;
+    Error::unless_empty(
+        reviewer.missing_for_rules(index.version_at(day), Dates { day: judged_on, effective: day, window: None }),
+    )?;
     Ok(Facts::of_all(reviewer.market, reviewer.universe, spec, judged_on, None)?)
 }
 

@@ -30,15 +30,17 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     });
     let title = "Zero-coupon yield, %, by term; each dot is a bond's yield at its duration".to_owned();
     let mut panels = vec![
-        Panel::Heading("The curve"),
+        Panel::Heading("The curve".into()),
         Panel::Charts(vec![Chart { title, axis: Axis::Number("y"), line, dots: dots.collect() }]),
         Panel::Table(tables::yields(&snapshot, &terms, 2)),
-        Panel::Heading("Parameters"),
+        Panel::Heading("Parameters".into()),
         Panel::Table(tables::parameters(&snapshot, Some(2))),
     ];
     if !snapshot.bonds.is_empty() {
-        panels
-            .extend([Panel::Heading("Calculation base"), Panel::Table(tables::bonds(&snapshot, calculator.market, 3))]);
+        panels.extend([
+            Panel::Heading("Calculation base".into()),
+            Panel::Table(tables::bonds(&snapshot, calculator.market, 3)),
+        ]);
     }
     Ok(panels)
 }

@@ -4,9 +4,10 @@ use rust_decimal::Decimal;
 
 use super::formula::Step;
 use super::history;
+use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Result};
 use crate::basics::number::{brief, round};
-use crate::families::{Calculator, Panel, Question};
+use crate::families::{Calculator, Panel, Question, Request};
 use crate::language::Index;
 use crate::tables::{Cell, Document, Table};
 
@@ -83,10 +84,9 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
     Ok(document)
 }
 
-pub(super) fn panels(calculator: &Calculator<'_>, index: &Index) -> Result<Vec<Panel>> {
-    let (_, step) = history::run(calculator, index)?;
-    Ok(step
-        .iter()
-        .flat_map(|step| [Panel::Heading("Components on the last day"), Panel::Table(components(step))])
-        .collect())
+pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, date: Date) -> Result<Vec<Panel>> {
+    let request = Request { to: Some(date), from_start: true, ..calculator.request.clone() };
+    let (_, step) = history::run(&calculator.with_request(&request), index)?;
+    let panels = |step: &Step| [Panel::Heading(format!("Components on {date}").into()), Panel::Table(components(step))];
+    Ok(step.iter().flat_map(panels).collect())
 }

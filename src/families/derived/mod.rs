@@ -129,8 +129,8 @@ impl Family for DerivedFamily {
         }
     }
 
-    fn panels(&self, calculator: &Calculator<'_>, index: &Index, _: &Run, _: Moment) -> Result<Vec<Panel>> {
-        explain::panels(calculator, index)
+    fn panels(&self, calculator: &Calculator<'_>, index: &Index, _: &Run, time: Moment) -> Result<Vec<Panel>> {
+        explain::panels(calculator, index, time.date())
     }
 
     fn checks(&self) -> &'static [DayCheck] {

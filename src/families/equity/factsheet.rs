@@ -8,7 +8,7 @@ use super::{EquityFamily, reviewer};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::Result;
 use crate::basics::number::round;
-use crate::families::list_panels::{Groups, ROWS_SHOWN, largest, review_changes, sums};
+use crate::families::list_panels::{Groups, constituents, largest, review_changes, sums};
 use crate::families::{Calculator, Constituents, Panel, Position, Run};
 use crate::language::Index;
 use crate::market::equity::{ShareRow, Shares};
@@ -37,17 +37,16 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     if !positions.is_empty() {
         let table = Table::from_rows(&["share", "issuer", "weight, %", "price", "currency"], positions.iter().map(row));
         panels.extend([
-            Panel::Heading("Weights, %"),
+            Panel::Heading("Weights, %".into()),
             Panel::Weights(breakdowns(shares, &positions, date)),
-            Panel::Heading("Largest weights"),
-            Panel::Excerpt(table, ROWS_SHOWN),
+            constituents(index, date, table, &Vec::from_iter(positions.iter().map(|own| own.weight))),
         ]);
     }
     panels.extend(review_changes(&reviewer(calculator), index, run, date));
     Ok(panels)
 }
 
-fn breakdowns(shares: &Shares, positions: &[Position], date: Date) -> Vec<(&'static str, Groups)> {
+fn breakdowns(shares: &Shares, positions: &[Position], date: Date) -> Vec<(String, Groups)> {
     let by = |group: &dyn Fn(&ShareRow) -> String| {
         let member = |own: &Position| (group(shares.nearest_row(own.instrument, date)), own.weight.unwrap_or_default());
         largest(sums(positions.iter().map(member))).into_iter().map(|(name, weight)| (name, round(weight, 2))).collect()
@@ -57,5 +56,5 @@ fn breakdowns(shares: &Shares, positions: &[Position], date: Date) -> Vec<(&'sta
     for (column, title) in USUAL_GROUPS.into_iter().filter(|(column, _)| shares.has_column(column)) {
         all.push((title, by(&|row| shares.other(row, column).to_string())));
     }
-    all
+    all.into_iter().map(|(title, groups)| (title.to_owned(), groups)).collect()
 }

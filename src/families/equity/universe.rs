@@ -120,6 +120,12 @@ impl Universe for Equities {
         self.shares.has_column(name) && !is_shadowed
     }
 
+    fn terms(&self, share: ShareId, date: Date) -> Vec<(&str, Value)> {
+        let row = self.shares.nearest_row(share, date);
+        let others = self.shares.columns().map(|name| (name, self.shares.other(row, name)));
+        [("free_float", row.free_float.into())].into_iter().chain(others).collect()
+    }
+
     fn columns(&self) -> Vec<&str> {
         self.shares.columns().collect()
     }

@@ -34,7 +34,7 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, at: Moment) -> 
     let title = "Implied volatility, %, by days to expiry".to_owned();
     let line = dots.iter().map(|dot| dot.at).collect();
     Ok(vec![
-        Panel::Heading("Term structure"),
+        Panel::Heading("Term structure".into()),
         Panel::Charts(vec![Chart { title, axis: Axis::Number("d"), line, dots }]),
         Panel::Table(Table::from_rows(&["expiry", "days", "volatility, %", "forward", "strikes", "fault"], rows)),
     ])

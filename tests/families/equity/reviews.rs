@@ -58,7 +58,7 @@ fn fields_over_a_window_are_adjusted_for_actions() {
         };
         assert_near(said("A")["rules"][0]["value"].as_f64().unwrap(), expected, 1e-6);
         // B has had no close before the window.
-        assert_eq!(said("B")["member"], !["volatility", "return"].contains(&measure));
+        assert_eq!(said("B")["on_coming_list"], !["volatility", "return"].contains(&measure));
     }
     let long =
         "fields: { f: { window: { days: 9, measure: mean_turnover } } }\neligibility: { any: { field: f, above: 1 } }";
