@@ -24,6 +24,7 @@ mod replay_groups;
 mod request;
 mod screening;
 mod signing;
+pub(crate) mod standing;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -47,7 +48,7 @@ const FORMAT_VERSION: i32 = 1;
 /// How long one writer waits for another.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// The record of published values, with the definitions and data that gave them. `docs/ledger.md` describes it.
+/// The record of published values, with the definitions and data that gave them. `docs/reference/ledger.md` describes it.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;

@@ -122,7 +122,7 @@ impl Record {
         matches!(self.moment(), Some(Moment::At(_)))
     }
 
-    pub(super) fn key(&self) -> Key {
+    pub(crate) fn key(&self) -> Key {
         (self.index.clone(), self.moment(), self.series.parse().ok(), self.series.clone())
     }
 
@@ -149,7 +149,7 @@ impl Record {
     }
 
     /// Its row without the figures, for a value that no longer exists.
-    pub(super) fn withdrawn_row(&self) -> Vec<Cell<'_>> {
+    pub(crate) fn withdrawn_row(&self) -> Vec<Cell<'_>> {
         let mut row = self.row();
         row[3..].fill(Cell::Empty);
         row[4] = Role::Withdrawn.word().into();

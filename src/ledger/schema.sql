@@ -1,4 +1,4 @@
--- Format version 1. Rows are only ever added. docs/reference/ledger.md describes each table.
+-- Format version 1. Rows are only ever added. docs/reference/ledger-format.md describes each table.
 CREATE TABLE entries (
     id INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,
