@@ -39,6 +39,7 @@ impl Args {
             definitions: definitions.folders(),
             ledger: self.ledger,
             workbench: self.period.options(&[])?,
+            project: definitions.project.clone(),
         };
         let server = Server::bind(&self.data.data, options)?;
         definitions.warn(&server.warnings());

@@ -6,6 +6,7 @@ mod connections;
 mod http;
 mod live;
 mod openapi;
+mod patch;
 mod preview;
 mod published;
 mod route;
@@ -17,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use self::state::State;
 use crate::basics::diagnostic::{Diagnostic, Result};
-use crate::engine::Options;
+use crate::engine::{Options, Project};
 
 const USUAL_PORT: u16 = 8750;
 
@@ -35,16 +36,24 @@ pub struct ServeOptions {
     pub ledger: Option<PathBuf>,
     /// What the workbench's pages are calculated with. A request to the API gives its own.
     pub workbench: Options,
+    pub(crate) project: Project,
 }
 
 impl Default for ServeOptions {
     fn default() -> Self {
         let address = (Ipv4Addr::LOCALHOST, USUAL_PORT).into();
-        Self { address, token: None, definitions: Vec::new(), ledger: None, workbench: Options::default() }
+        Self {
+            address,
+            token: None,
+            definitions: Vec::new(),
+            ledger: None,
+            workbench: Options::default(),
+            project: Project::default(),
+        }
     }
 }
 
-/// The workbench and the HTTP API, ready to answer. `docs/workbench.md` describes both.
+/// The workbench and the HTTP API, ready to answer. `docs/guides/workbench.md` describes both.
 pub struct Server {
     listener: TcpListener,
     address: SocketAddr,

@@ -1,18 +1,17 @@
 //! Unsaved definitions in a request.
 
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use serde_json::value::RawValue;
-use similar::TextDiff;
 
 use super::api::ValuesQuery;
 use super::openapi::ValueRow;
+use super::patch::patch;
 use super::route::{Call, Fault, Message, Reply, invalid};
-use crate::analysis::preview::{Preview, preview};
+use crate::analysis::preview::{Preview, Sides};
 use crate::basics::diagnostic::{Diagnostic, Error, Result};
 use crate::engine::{Calculations, Options, calculate_all};
 use crate::language::Catalog;
@@ -61,7 +60,7 @@ impl PreviewRequest {
 }
 
 /// With files named as a request names them.
-fn messages<'d>(call: &Call<'_>, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Message> {
+pub(super) fn messages<'d>(call: &Call<'_>, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<Message> {
     let mut messages: Vec<Message> = diagnostics.into_iter().map(Message::from).collect();
     messages
         .iter_mut()
@@ -70,7 +69,7 @@ fn messages<'d>(call: &Call<'_>, diagnostics: impl IntoIterator<Item = &'d Diagn
     messages
 }
 
-fn fault(call: &Call<'_>, error: Error) -> Fault {
+pub(super) fn fault(call: &Call<'_>, error: Error) -> Fault {
     Fault { diagnostics: messages(call, error.diagnostics()), ..error.into() }
 }
 
@@ -82,14 +81,21 @@ impl<'a> Draft<'a> {
         Ok(Self { call, files, market: market.transpose()?, catalog })
     }
 
-    fn market(&self) -> &Market {
+    pub fn market(&self) -> &Market {
         self.market.as_ref().unwrap_or(self.call.loaded.market())
     }
 
-    pub fn preview(&self, code: &str, options: &Options) -> Result<Preview, Fault> {
+    pub fn sides(&self) -> Sides<'_> {
         let saved = self.call.loaded;
-        preview(code, [saved.catalog(), &self.catalog], [saved.market(), self.market()], options)
-            .map_err(|error| fault(self.call, error))
+        Sides { catalogs: [saved.catalog(), &self.catalog], markets: [saved.market(), self.market()] }
+    }
+
+    /// An index that fails for any reason but missing data is a fault of the request.
+    fn preview(&self, code: &str, options: &Options) -> Result<Preview, Fault> {
+        let preview = self.sides().preview(code, None, options).map_err(|error| fault(self.call, error))?;
+        let objections = preview.effect.objections.iter().filter(|own| !own.is_warning());
+        Error::unless_empty(objections.cloned().collect()).map_err(|error| fault(self.call, error))?;
+        Ok(preview)
     }
 
     /// Those about the unsaved files, followed by `more`.
@@ -99,18 +105,6 @@ impl<'a> Draft<'a> {
         let mut own = messages(self.call, self.catalog.warnings().iter().chain(open));
         own.retain(|message| message.file.as_ref().is_some_and(|file| self.files.contains_key(file)));
         own.into_iter().chain(messages(self.call, more)).collect()
-    }
-
-    pub fn patch(&self) -> String {
-        let saved = self.call.loaded.files();
-        let of_file = |(name, text): (&String, &String)| {
-            let old = saved.find(name);
-            let before = old.map_or("/dev/null".to_owned(), |_| format!("a/{name}"));
-            let diff =
-                TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(old.map_or("", |old| &old.text), text);
-            diff.unified_diff().header(&before, &format!("b/{name}")).to_string()
-        };
-        self.files.iter().map(of_file).collect()
     }
 }
 
@@ -137,6 +131,6 @@ pub(super) fn answer(call: &Call<'_>) -> Result<Reply, Fault> {
         values: serde_json::from_slice(&rows).map_err(|cause| Diagnostic::io("write", "the response", cause))?,
         effect: effect.to_json(),
         reached,
-        patch: draft.patch(),
+        patch: patch(&call.loaded.files(), &files).unwrap_or_default(),
     }))
 }

@@ -139,6 +139,10 @@ impl From<&Diagnostic> for Message {
 }
 
 impl Message {
+    pub fn is_error(&self) -> bool {
+        self.severity == "error"
+    }
+
     /// With its place and its fix.
     pub fn sentence(&self) -> String {
         let line = self.line.map_or(String::new(), |line| format!(":{line}"));

@@ -53,14 +53,23 @@ pub(super) struct Loaded {
     request: Request,
     /// In the catalog's order, calculated when a page first needs them.
     runs: OnceLock<Vec<Result<Run>>>,
+    /// When it was loaded, by which an open page can tell that it is out of date.
+    pub loaded_at: SystemTime,
 }
 
 impl Loaded {
     fn new(data: &Path, options: &ServeOptions) -> Result<Arc<Self>> {
-        let catalog = Catalog::load(&options.definitions)?;
-        let request = options.workbench.request(&catalog, &catalog.or_all(&[]))?;
+        let mut catalog = Catalog::load(&options.definitions)?;
+        options.project.apply_to(&mut catalog);
+        let request = options.workbench.request(&catalog, &Vec::from_iter(catalog.indices()))?;
         let engine = Engine::new(catalog, &DataFolder::open(data)?)?;
-        Ok(Arc::new(Self { engine, folders: options.definitions.clone(), request, runs: OnceLock::new() }))
+        Ok(Arc::new(Self {
+            engine,
+            folders: options.definitions.clone(),
+            request,
+            runs: OnceLock::new(),
+            loaded_at: SystemTime::now(),
+        }))
     }
 
     pub fn catalog(&self) -> &Catalog {
@@ -80,7 +89,16 @@ impl Loaded {
     }
 
     pub fn outcomes(&self) -> impl Iterator<Item = (&Index, &Result<Run>)> {
-        self.catalog().listed().zip(self.runs.get_or_init(|| self.calculator().run(&self.catalog().or_all(&[]))))
+        self.catalog().listed().zip(self.runs.get_or_init(|| self.calculate(&self.catalog().or_all(&[]))))
+    }
+
+    fn calculate(&self, indices: &[&Index]) -> Vec<Result<Run>> {
+        let calculator = self.calculator();
+        let mut runs = calculator.run(indices);
+        calculator.open_at_last_close(
+            indices.iter().zip(&mut runs).filter_map(|(index, run)| Some((*index, run.as_mut().ok()?))),
+        );
+        runs
     }
 
     /// Those indices that can be calculated.
@@ -89,9 +107,8 @@ impl Loaded {
     }
 
     pub fn run_of(&self, index: &Index) -> Result<Run> {
-        self.outcomes()
-            .find(|(own, _)| own.code() == index.code())
-            .map_or_else(|| Ok(Run::default()), |(_, run)| run.clone())
+        let known = self.runs.get().and_then(|_| self.outcomes().find(|(own, _)| own.code() == index.code()));
+        known.map_or_else(|| self.calculate(&[index]).remove(0), |(_, run)| run.clone())
     }
 }
 

@@ -1,91 +1,106 @@
-//! How a value came about, and why a bond or a share is in or out.
+//! How a value came about, or what an index's rules make of a bond or a share.
 
-use maud::html;
+use maud::{Markup, html};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::layout::{address, address_of, document, layout, or_fault, sortable, tabs};
+use super::layout::{address, address_of, document, layout, or_fault, tabs};
+use super::{instruments, publication, typed};
 use crate::analysis::explain;
-use crate::analysis::membership::memberships;
 use crate::basics::date::{Date, Moment};
-use crate::basics::text::capitalised;
+use crate::basics::diagnostic::Diagnostic;
+use crate::basics::text::{capitalised, counted};
 use crate::engine::Options;
-use crate::language::fields::InstrumentKind;
-use crate::server::route::{Call, Fault, Reply, invalid, parse};
+use crate::families::{Calculator, Request};
+use crate::language::Index;
+use crate::review::Universe;
+use crate::server::route::{Call, Fault, Reply, invalid};
 
-#[derive(Deserialize, JsonSchema)]
-struct ValueQuery {
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct Query {
     at: String,
-    bond: Option<String>,
+    bond: String,
 }
 
-pub(super) fn of_value(call: &Call<'_>) -> Result<Reply, Fault> {
+pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
     let index = call.index()?;
-    let ValueQuery { at, bond } = call.query()?;
-    let date = parse("at", Some(&at))?.map_or(String::new(), |time: Moment| time.date().to_string());
-    let options = Options { to: None, ..call.state.options.workbench.clone() };
-    let explained = explain(index, &at, bond.as_deref(), call.loaded.catalog(), call.loaded.market(), &options);
-    let held = index.family().constituents().map(|own| own.universe(call.loaded.market()));
-    let universe = held.unwrap_or(&*call.loaded.market().bonds);
-    let kind = universe.kind();
-    let links = |column: &str, id: &str| {
-        (["id", kind.noun].contains(&column) && universe.find(id).is_some())
-            .then(|| address(&format!("/{}", kind.plural), &[("id", id), ("date", &date)]))
-    };
-    let title = explained.as_ref().map_or(index.code(), |explained| &explained.title).to_owned();
+    let query: Query = call.query()?;
+    let at = typed::moment(&query.at, index).and_then(|at| at.ok_or_else(|| invalid("give a date".to_owned())));
+    let explained = at.clone().map_err(Fault::from).and_then(|at| explanation(call, index, at, query.bond.trim()));
+    let title = explained.as_ref().map_or(index.code(), |(title, _)| title).to_owned();
     let body = html! {
-        form.controls {
-            label { "Date or time" input name="at" value=(at) required; }
-            label { (capitalised(kind.noun)) input name="bond" value=[&bond] placeholder="All"; }
+        form.controls autocomplete="off" {
+            label { "Date or time" input name="at" value=(query.at) required; }
+            @if index.versions[0].syntax.instruments.is_some() {
+                label { (capitalised(index.noun())) input name="bond" value=(query.bond) placeholder="All"; }
+            }
             button { "Explain" }
-            a href=(address(&address_of(index), &[("to", &date)])) { "The index as of this day" }
+            @if let Ok(at) = at { a href=(address(&address_of(index), &[("to", &at.date().to_string())])) { "The index as of this day" } }
         }
-        (or_fault(explained.map_err(Fault::from).map(|explained| html! {
-            @for warning in explained.warnings().iter().take(5) { p.notice { (warning.message()) } }
-            (document(&explained, &links))
-        })))
+        (or_fault(explained.map(|(_, content)| content)))
     };
     Ok(layout(call, &title, tabs(call, index), body))
 }
 
-#[derive(Deserialize, JsonSchema)]
-struct InstrumentQuery {
-    id: Option<String>,
-    #[schemars(with = "Option<String>")]
-    date: Option<Date>,
+/// Its title and its content.
+fn explanation(call: &Call<'_>, index: &Index, at: Moment, id: &str) -> Result<(String, Markup), Fault> {
+    let market = call.loaded.market();
+    let date = at.date();
+    let universe: &dyn Universe = index.family().constituents().map_or(&*market.bonds, |own| own.universe(market));
+    let kind = universe.kind();
+    let id = Some(id).filter(|id| !id.is_empty());
+    let options = Options { to: None, ..call.state.options.workbench.clone() };
+    let explained = explain(index, &at.to_string(), id, call.loaded.catalog(), market, &options)?;
+    let page_of = |id: &str| address(&format!("/{}", kind.plural), &[("id", id), ("date", &date.to_string())]);
+    let links = |column: &str, id: &str| {
+        (["id", kind.noun].contains(&column) && universe.find(id).is_some()).then(|| page_of(id))
+    };
+    let (of_the_day, earlier) = split_warnings(call, index, date, explained.warnings());
+    let content = html! {
+        @if id.is_none() { (or_fault(standing(call, index, at))) }
+        @for warning in &of_the_day { p.notice.warning { (warning.message()) } }
+        (document(&explained, &links))
+        @if let Some((id, instrument)) = id.and_then(|id| Some((id, universe.find(id)?))) {
+            h3 { "What it is" }
+            (instruments::description(universe, instrument, date))
+            p { a href=(page_of(id)) { "This " (kind.noun) " in every index" } }
+        }
+        @if !earlier.is_empty() {
+            details { summary { (counted(earlier.len(), "warning")) " from earlier days" } @for warning in earlier.iter().rev() { p { (warning.message()) } } }
+        }
+    };
+    Ok((explained.title, content))
 }
 
-pub(super) fn of_instrument(call: &Call<'_>, kind: &InstrumentKind) -> Result<Reply, Fault> {
-    let InstrumentKind { noun, plural, table, .. } = kind;
-    let InstrumentQuery { id, date } = call.query()?;
-    let mut runs = call.loaded.runs();
-    runs.retain(|(index, _)| index.plural() == *plural);
-    let with_lists = runs.iter().filter(|(_, run)| !run.history.compositions.is_empty());
-    let last = with_lists.filter_map(|(_, run)| Some(run.points.last()?.time.date())).max();
-    let date = date.or(last);
-    let id = id.as_deref().map(str::trim);
-    let day = date.map(|date| date.to_string()).unwrap_or_default();
-    let verdicts = |id: &str| {
-        let date = date
-            .filter(|date| Some(*date) <= last)
-            .ok_or_else(|| invalid(format!("no index of {plural} reaches this day")))?;
-        let table = memberships(&call.loaded.calculator(), &runs, id, date)?;
-        let links = |column: &str, code: &str| {
-            (column == "index").then(|| address(&format!("/indices/{code}/explain"), &[("at", &day), ("bond", id)]))
-        };
-        Ok(if table.is_empty() {
-            html! { p { "No index has a list on this day." } }
-        } else {
-            sortable(&table, &links)
-        })
-    };
-    let body = html! {
-        form.controls {
-            label.grow { (capitalised(noun)) input name="id" value=[id] required placeholder={ "An id from the " (table) " table" }; }
-            label { "Date" input type="date" name="date" value=(day); }
-            button { "Look up" }
-        }
-        @match id { Some(id) => (or_fault(verdicts(id))), None => p.hint { "Type a " (noun) "'s id to see which indices hold it, and what keeps it out of the others." } }
-    };
-    Ok(layout(call, id.unwrap_or(&capitalised(plural)), html! { "Why a " (noun) " is in or out of each index" }, body))
+/// Those that have arisen on `date`, and those that the calculation had given by the day before.
+fn split_warnings<'w>(
+    call: &Call<'_>,
+    index: &Index,
+    date: Date,
+    warnings: &'w [Diagnostic],
+) -> (Vec<&'w Diagnostic>, Vec<&'w Diagnostic>) {
+    if warnings.is_empty() {
+        return Default::default();
+    }
+    let Calculator { catalog, market, request, .. } = call.loaded.calculator();
+    let eve = index.trading_days(market).on_or_before(date - 1);
+    let request = Request { from_start: true, to: Some(eve), ..request.clone() };
+    let before = Calculator::new(catalog, market, &request).run_one_unnamed(index).unwrap_or_default().warnings;
+    warnings.iter().partition(|warning| !before.contains(warning))
+}
+
+fn standing(call: &Call<'_>, index: &Index, at: Moment) -> Result<Markup, Fault> {
+    if call.state.options.ledger.is_none() {
+        return Ok(html! {});
+    }
+    let Calculator { catalog, market, request, .. } = call.loaded.calculator();
+    let request = Request { from_start: true, to: Some(at.date()), ..request.clone() };
+    let run = Calculator::new(catalog, market, &request).run_one(index)?;
+    let standings = publication::standings(call, index, &run, at.date()..=at.date())?;
+    let is_by_then = |time: Moment| matches!((time, at), (_, Moment::Day(_)) | (Moment::Day(_), _)) || time <= at;
+    Ok(match standings.iter().rfind(|standing| is_by_then(standing.time)) {
+        Some(standing) => publication::notice(index, standing),
+        None => html! { p.notice.publication { "The ledger has no value of " (index.code()) "." } },
+    })
 }

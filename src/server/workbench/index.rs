@@ -1,42 +1,38 @@
 //! One index over a period.
 
-use std::collections::HashMap;
-
 use maud::{Markup, html};
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::json;
 
+use super::history_chart::history_chart;
 use super::layout::{address, address_of, layout, or_fault, sortable, tabs};
+use super::{publication, typed};
 use crate::basics::date::Date;
-use crate::basics::diagnostic::Result;
-use crate::basics::number::to_float;
-use crate::families::{Panel, Point, Run, time_series};
+use crate::basics::diagnostic::{Diagnostic, Error};
+use crate::engine::rows;
+use crate::families::{Panel, Run, Series};
 use crate::language::Index;
-use crate::report::chart::chart_with;
+use crate::report::comparison::Comparison;
 use crate::report::factsheet::{Factsheet, draw};
 use crate::server::route::{Call, Fault, Reply, invalid};
+use crate::tables::Format;
 
-#[derive(Deserialize, JsonSchema)]
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
 struct Query {
-    #[schemars(with = "Option<String>")]
-    from: Option<Date>,
-    #[schemars(with = "Option<String>")]
-    to: Option<Date>,
-    #[serde(default)]
+    from: String,
+    to: String,
     compare: String,
 }
 
-fn text(date: Option<Date>) -> String {
-    date.map(|date| date.to_string()).unwrap_or_default()
-}
-
 impl Query {
-    fn within(&self, mut run: Run) -> Run {
-        run.points.retain(|point| {
-            (self.from.unwrap_or(Date::MIN)..=self.to.unwrap_or(Date::MAX)).contains(&point.time.date())
-        });
-        run
+    fn dates(&self) -> Result<(Option<Date>, Option<Date>), Diagnostic> {
+        let from = typed::first_day(&self.from)?;
+        let to = typed::last_day(&self.to)?;
+        if from.zip(to).is_some_and(|(from, to)| from > to) {
+            return Err(invalid("the period ends before it begins".to_owned()));
+        }
+        Ok((from, to))
     }
 }
 
@@ -45,94 +41,139 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
     let query = call.query::<Query>()?;
     let content = |whole: Run| {
         let last = whole.points.last().map(|point| point.time.date());
-        let run = query.within(whole);
-        html! { (controls(call, index, &query, last)) (or_fault(period(call, index, &run, &query))) }
+        html! { (controls(call, index, &query, last)) (or_fault(period(call, index, &whole, &query))) }
     };
     let body = or_fault(call.loaded.run_of(index).map(content).map_err(Fault::from));
     Ok(layout(call, index.name(), tabs(call, index), body))
 }
 
 fn controls(call: &Call<'_>, index: &Index, query: &Query, last: Option<Date>) -> Markup {
-    let since = |from: Option<Date>| address(&address_of(index), &[("from", &text(from)), ("compare", &query.compare)]);
+    let since = |from: Option<Date>| {
+        let from = from.map(|date| date.to_string()).unwrap_or_default();
+        address(&address_of(index), &[("from", &from), ("compare", &query.compare)])
+    };
     let is_alike =
         |other: &Index| other.code() != index.code() && other.family().has_level() == index.family().has_level();
-    html! { form.controls {
-        label { "From" input type="date" name="from" value=(text(query.from)); }
-        label { "To" input type="date" name="to" value=(text(query.to)); }
+    let is_compared = |other: &Index| other.code().eq_ignore_ascii_case(&query.compare);
+    html! { form.controls autocomplete="off" {
+        (typed::date_field("From", "from", &query.from))
+        (typed::date_field("To", "to", &query.to))
         label { "Compare with" select name="compare" {
             option value="" { "Nothing" }
-            @for (other, _) in call.loaded.runs().into_iter().filter(|(other, _)| is_alike(other)) { option selected[other.code() == query.compare] { (other.code()) } }
+            @for (other, _) in call.loaded.runs().into_iter().filter(|(other, _)| is_alike(other)) { option selected[is_compared(other)] { (other.code()) } }
         } }
         button { "Show" }
         nav.periods aria-label="Period" { @for (name, months) in [("1M", Some(1)), ("3M", Some(3)), ("1Y", Some(12)), ("3Y", Some(36)), ("All", None)] {
             @let from = last.zip(months).map(|(last, months)| last.add_months(-months));
-            a href=(since(from)) aria-current=[(from == query.from && query.to.is_none()).then_some("true")] { (name) }
+            a href=(since(from)) aria-current=[(query.dates().ok() == Some((from, None))).then_some("true")] { (name) }
         } }
     } }
 }
 
-fn period(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<Markup, Fault> {
+fn period(call: &Call<'_>, index: &Index, whole: &Run, query: &Query) -> Result<Markup, Fault> {
+    let (from, to) = query.dates()?;
+    let mut run = whole.clone();
+    run.cut_to(from, to);
+    let run = &run;
     let sheet = Factsheet::new(index, run)?;
-    let date = sheet.last.time.date().to_string();
-    let links = |column: &str, id: &str| {
-        (column == index.noun()).then(|| address(&format!("/{}", index.plural()), &[("id", id), ("date", &date)]))
-    };
-    let panel =
-        |panel: &Panel| if let Panel::Excerpt(table, _) = panel { sortable(table, &links) } else { draw(panel) };
-    let panels = index.family().panels(&call.loaded.calculator(), index, run, sheet.last.time);
+    let last = sheet.last.time;
+    let calculator = call.loaded.calculator();
+    let decimals = call.state.options.workbench.decimals;
+    let panels = index.family().panels(&calculator, index, run, last);
+    let panels = panels.map(|panels| html! { @for each in &panels { (panel(index, each, last.date())) } });
+    let standings = publication::standings(call, index, whole, run.points[0].time.date()..=last.date());
+    let known = standings.as_deref().unwrap_or_default();
+
+    let other = (!query.compare.is_empty()).then(|| other_run(call, &query.compare));
+    let comparison = other.as_ref().map(|other| {
+        let (other, theirs) = other.as_ref().map_err(Error::clone)?;
+        let disjoint = || Fault::from(invalid(format!("{} has no value at any of these times", other.code())));
+        Comparison::new([index, other], [run, theirs]).ok_or_else(disjoint)
+    });
+    let chart = history_chart(
+        index,
+        run,
+        sheet.history(),
+        comparison.as_ref().and_then(|own| own.as_ref().ok()),
+        known,
+        decimals,
+    );
+    let last_standing = known.last().map(|standing| publication::notice(index, standing));
+    let published = standings.map(|all| {
+        if all.is_empty() {
+            html! {}
+        } else {
+            publication::summary(index, &all)
+        }
+    });
     Ok(html! {
-        (sheet.figures(call.state.options.workbench.decimals))
-        h2 { "Performance to " (sheet.last.time.to_string()) }
-        (or_fault(history(call, index, run, query).map_err(Fault::from)))
-        p.hint { "Click a day to see how its value came about, or drag to zoom. With the keyboard, use the arrow keys and Enter." }
+        @if to.is_none() { (live(call, index, sheet.last.series)) }
+        (sheet.figures(decimals))
+        @if let Some(notice) = last_standing { (notice) }
+        h2 { "Performance to " (last.to_string()) }
+        (chart)
         (sheet.performance())
-        (or_fault(panels.map(|panels| html! { @for each in &panels { (panel(each)) } }).map_err(Fault::from)))
-        (sheet.rules())
+        @if let Some(comparison) = comparison { (or_fault(comparison.map(|own| own.statistics()))) }
+        (or_fault(published))
+        (or_fault(panels.map_err(Fault::from)))
+        (sheet.rules(&calculator.request.waived))
     })
 }
 
-/// The chart, with each point's place across it in percent, its time and its reading for the script.
-fn history(call: &Call<'_>, index: &Index, run: &Run, query: &Query) -> Result<Markup> {
-    let published = |index: &Index, point: &Point| {
-        point.published(&index.at(point.time.date()).rounding, call.state.options.workbench.decimals).0
+fn other_run<'c>(call: &'c Call<'_>, code: &str) -> Result<(&'c Index, Run), Error> {
+    let other = call.loaded.catalog().get(code)?;
+    Ok((other, call.loaded.run_of(other)?))
+}
+
+fn panel(index: &Index, panel: &Panel, date: Date) -> Markup {
+    let day = date.to_string();
+    let links = |column: &str, id: &str| {
+        let is_instrument = [index.noun(), "id"].contains(&column) && !id.starts_with('(');
+        let page = || address(&format!("/{}", index.plural()), &[("id", id), ("date", &day)]);
+        (is_instrument && index.versions[0].syntax.instruments.is_some()).then(page)
     };
-    let mut chart = Factsheet::new(index, run)?.history();
-    let mut second = None;
-    let mut others = HashMap::new();
-    if !query.compare.is_empty() {
-        let other = call.loaded.catalog().get(&query.compare)?;
-        let theirs = call.loaded.run_of(other)?;
-        let own: HashMap<String, &Point> = run.headline().map(|point| (point.time.to_string(), point)).collect();
-        let shared: Vec<&Point> = theirs.headline().filter(|point| own.contains_key(&point.time.to_string())).collect();
-        let first =
-            shared.first().ok_or_else(|| invalid(format!("{} has no value at any of these times", other.code())))?;
-        let is_scaled = index.family().has_level() && other.family().has_level() && !first.value.is_zero();
-        let scale = if is_scaled { to_float(own[&first.time.to_string()].value) / to_float(first.value) } else { 1.0 };
-        let name = if is_scaled {
-            format!("{}, scaled to meet it on {}", other.code(), first.time)
-        } else {
-            other.code().to_owned()
-        };
-        chart.title = index.code().to_owned();
-        second = Some((name, time_series(shared.iter().copied(), |point| Some(scale * to_float(point.value)))));
-        others.extend(
-            shared
-                .iter()
-                .map(|point| (point.time.to_string(), format!(" · {} {}", other.code(), published(other, point)))),
-        );
+    match panel {
+        Panel::Excerpt(table, _) | Panel::Table(table) => sortable(table, &links),
+        Panel::Constituents { table, total, .. } => html! { section.constituents {
+            h2 { "Constituents on " (day) }
+            (sortable(table, &links))
+            p {
+                "Total: " (total) ". "
+                a href={ (address_of(index)) "/constituents.csv?date=" (day) } download={ (index.code()) "-" (day) ".csv" } { "Download as CSV" }
+            }
+        } },
+        _ => draw(panel),
     }
-    let (start, end) = chart.line.first().zip(chart.line.last()).map_or((0.0, 0.0), |(first, last)| (first.0, last.0));
-    let reading = |(point, (at, _)): (&Point, &(f64, f64))| {
-        let time = point.time.to_string();
-        let across = if end > start { 100.0 * (at - start) / (end - start) } else { 50.0 };
-        let other = others.get(&time).map_or("", String::as_str);
-        json!([(across * 1000.0).round() / 1000.0, time, format!("{}{other}", published(index, point))])
-    };
-    let readings = json!(run.headline().zip(&chart.line).map(reading).collect::<Vec<_>>()).to_string();
-    let overlay = html! {
-        div.cursor tabindex="0" role="slider" aria-label="Day to explain" data-readings=(readings) data-explain={ (address_of(index)) "/explain" } {
-            div.range {} output {}
+}
+
+/// The latest streamed value, which the script keeps up to date. It stays hidden until there is one.
+fn live(call: &Call<'_>, index: &Index, series: Series) -> Markup {
+    let Some(ledger) = call.state.ledger().ok().filter(|_| index.is_real_time()) else { return html! {} };
+    let series = series.to_string();
+    let latest = ledger.latest(index.code()).ok().map(|row| row.record);
+    let latest = latest.filter(|record| record.is_intraday() && record.series == series);
+    html! {
+        p #live.notice.settled role="status" hidden[latest.is_none()] data-index=(index.code()) data-series=(series) {
+            span.role { "Live" } " " b.value { @if let Some(record) = &latest { (record.value) } }
+            " at " span.time { @if let Some(record) = &latest { (record.time) } } span.connection {}
         }
-    };
-    Ok(chart_with(&chart, second.as_ref().map(|(name, line)| (name.as_str(), &line[..])), overlay))
+        script type="module" src="/live.js" {}
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Day {
+    #[schemars(with = "String")]
+    date: Date,
+}
+
+/// One day of what `run` writes as the constituents.
+pub(super) fn constituents(call: &Call<'_>) -> Result<Reply, Fault> {
+    let index = call.index()?;
+    let Day { date } = call.query()?;
+    let mut run = call.loaded.run_of(index)?;
+    run.points.retain(|point| point.time.date() == date);
+    let runs = [(index, run)];
+    let written = Reply::written(0, |out| rows::constituents(call.loaded.market(), &runs).write(Format::Csv, out))?;
+    Ok(Reply::new("text/csv; charset=utf-8", written.body))
 }

@@ -2,6 +2,7 @@
 
 use maud::{DOCTYPE, Markup, html};
 
+use crate::basics::diagnostic::Error;
 use crate::language::Index;
 use crate::report::table::{Links, linked_table};
 use crate::report::{footer, notices};
@@ -40,7 +41,7 @@ fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup, foote
                     h1 { (title) }
                     p { (below) }
                 }
-                main #content { (body) }
+                main #content tabindex="-1" { (body) }
                 (footer)
             }
         }
@@ -50,9 +51,7 @@ fn frame(title: &str, below: Markup, pages: &[(&str, &str)], body: Markup, foote
 
 pub(super) fn layout(call: &Call<'_>, title: &str, below: Markup, body: Markup) -> Reply {
     let body = html! {
-        @if let Some(error) = call.stale {
-            div.notice.fault role="alert" { "The files have changed and cannot be loaded, so this page shows their last good state." (fault_list(&error.clone().into())) }
-        }
+        div #stale { @if let Some(error) = call.stale { (stale_notice(error)) } }
         (notices(&call.loaded.calculator()))
         (body)
     };
@@ -64,13 +63,36 @@ pub(super) fn layout(call: &Call<'_>, title: &str, below: Markup, body: Markup) 
     frame(title, below, &pages, body, footer(call.loaded.catalog()))
 }
 
+pub(super) fn stale_notice(error: &Error) -> Markup {
+    html! { div.notice.fault role="alert" {
+        "The files have changed and cannot be loaded, so this page shows their last good state." (fault_list(&error.clone().into()))
+    } }
+}
+
 /// The links between the pages of one index.
 pub(super) fn tabs(call: &Call<'_>, index: &Index) -> Markup {
     html! {
         a href=(address_of(index)) { (index.code()) }
         " · " a href={ (address_of(index)) "/edit" } { "Edit the rules" }
+        " · " a href={ (address_of(index)) "/edit?variant=" (unused_code(call, index)) } { "New variant" }
         @if call.state.options.ledger.is_some() { " · " a href=(address("/ledger", &[("index", index.code())])) { "Published values" } }
     }
+}
+
+fn unused_code(call: &Call<'_>, index: &Index) -> String {
+    let mut codes = (2..).map(|number| format!("{}-{number}", index.code()));
+    codes.find(|code| call.loaded.catalog().get(code).is_err()).unwrap_or_default()
+}
+
+/// The address of the explanation of a value.
+pub(super) fn explanation_of(code: &str, time: &str) -> String {
+    address(&format!("/indices/{code}/explain"), &[("at", time)])
+}
+
+/// Names with their values.
+pub(super) fn facts<'f>(facts: impl Iterator<Item = (&'f str, String)>) -> Markup {
+    let given = facts.filter(|(_, text)| !text.is_empty());
+    html! { dl.facts { @for (name, text) in given { div { dt { (name.replace('_', " ")) } dd { (text) } } } } }
 }
 
 fn fault_list(fault: &Fault) -> Markup {
@@ -92,13 +114,18 @@ pub(super) fn sortable(table: &Table, links: Links<'_>) -> Markup {
     html! { div.sortable { (linked_table(table, links)) } }
 }
 
+fn in_words(cell: &Cell<'_>) -> String {
+    match cell {
+        Cell::Flag(flag) => if *flag { "yes" } else { "no" }.to_owned(),
+        _ => cell.plain(),
+    }
+}
+
 /// All but its title.
 pub(super) fn document(whole: &Document, links: Links<'_>) -> Markup {
     html! { @for block in &whole.blocks { @match block {
         Block::Note(text, faults) => p { (sentence(text, faults)) },
-        Block::Facts(facts) => dl.facts { @for (key, cell) in facts.iter().filter(|(_, cell)| !matches!(cell, Cell::Empty)) {
-            div { dt { (key.replace('_', " ")) } dd { (cell.plain()) } }
-        } },
+        Block::Facts(own) => (facts(own.iter().map(|(key, cell)| (*key, in_words(cell))))),
         Block::Table { title, table, .. } if !table.is_empty() => { h3 { (title) } (sortable(table, links)) },
         Block::Parts(_, parts) => @for part in parts { h2 { (part.title) } (document(part, links)) },
         Block::Yaml(_, text) => pre { (text) },
