@@ -3,9 +3,9 @@
 import datetime
 
 import pytest
-from conftest import GALLERY, assert_same_rows, command, command_json
 
 import rulebook
+from conftest import GALLERY, assert_same_rows, command, command_json
 
 # Bonds, shares, an index of indices, a volatility index and a curve, each with a setting that changes it.
 SETTINGS = {

@@ -11,9 +11,9 @@ import polars
 import pyarrow
 import pyarrow.csv
 import pytest
-from conftest import GALLERY
 
 import rulebook
+from conftest import GALLERY
 
 CODES = ["RGBI-tr", "ESGTILT", "LARGE20-TR", "VOLTARGET"]
 

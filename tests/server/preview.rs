@@ -19,13 +19,13 @@ fn a_preview_gives_what_the_saved_files_would_give_and_writes_nothing() {
     let patch = preview["patch"].as_str().unwrap();
     assert!(patch.starts_with("--- a/TR.yaml\n+++ b/TR.yaml\n") && patch.contains("\n+weighting:"), "{patch}");
 
-    scratch.copy(scratch.path("indices"), "new").write("new/TR.yaml", edited);
+    scratch.copy(scratch.path("indices"), "old").write("indices/TR.yaml", edited);
     let command = |line: &str| {
         serde_json::from_str::<Value>(&scratch.run(&format!("{line} --data data --format json")).succeeds().stdout)
             .unwrap()
     };
-    assert_eq!(preview["values"], command("run TR --indices new"));
-    assert!(command("diff indices new")["indices"].as_array().unwrap().contains(&preview["effect"]["indices"][0]));
+    assert_eq!(preview["values"], command("run TR"));
+    assert!(command("diff old indices")["indices"].as_array().unwrap().contains(&preview["effect"]["indices"][0]));
 }
 
 #[test]
