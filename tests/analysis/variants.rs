@@ -24,8 +24,8 @@ fn a_setting_gives_what_the_same_edit_of_the_file_gives() {
     let amended = "amendments: [{ effective: 2021-08-01, reason: Wider, weighting: { caps: { issuer: { per: issuer, max: 0.5 } } } }]";
     let later_cap = |max: &str| format!("{MINE}{}", amended.replace("0.5", max));
     for (saved, setting, edited) in [
-        (capped(0.2), "weighting.caps.issuer.max=0.07", capped(0.07)),
-        (capped(0.07), "weighting.caps.issuer=null", MINE.to_owned()),
+        (capped(0.2), "weighting.caps.issuer.max=0.09", capped(0.09)),
+        (capped(0.09), "weighting.caps.issuer=null", MINE.to_owned()),
         (MINE.to_owned(), "with.duration_above=2", format!("{MINE}with: {{ duration_above: 2 }}")),
         (
             MINE.to_owned(),
@@ -34,8 +34,8 @@ fn a_setting_gives_what_the_same_edit_of_the_file_gives() {
         ),
         (MINE.to_owned(), "review.months.1=4", format!("{MINE}review: {{ months: [2, 4, 8, 11] }}")),
         (MINE.to_owned(), "review.trading_day=3", format!("{MINE}review: {{ trading_day: 3 }}")),
-        (capped(0.2) + amended, "weighting.caps.issuer.max=0.07", capped(0.07)),
-        (later_cap("0.5"), "weighting.caps.issuer.max=0.07", later_cap("0.07")),
+        (capped(0.2) + amended, "weighting.caps.issuer.max=0.09", capped(0.09)),
+        (later_cap("0.5"), "weighting.caps.issuer.max=0.09", later_cap("0.09")),
     ] {
         scratch.write("indices/MINE.yaml", saved).write("edited/MINE.yaml", edited);
         let changed = levels(&scratch, &format!("--set {setting}"));
@@ -64,18 +64,13 @@ fn a_faulty_setting_is_explained_and_no_variant_is_recorded_or_passes_for_the_in
     }
     scratch.run("report MINE --data data --out report --set rounding.value=3").succeeds().says("this is a variant");
     assert!(scratch.read("report/MINE.html").contains("a variant of MINE, with rounding.value = 3"));
-
-    let setting = rulebook::Setting::new("rounding.value", "3").unwrap();
-    let catalog = rulebook::Catalog::shipped().unwrap().with_settings(&["RGBI"], &[setting]).unwrap();
-    let data = rulebook::DataFolder::open(scratch.path("data")).unwrap();
-    assert!(rulebook::Inputs::read(&catalog, &data).is_err_and(|error| error.to_string().contains("changed setting")));
 }
 
 #[test]
 fn a_sweeps_figures_are_those_of_unrounded_runs() {
     let scratch = market();
     let unchanged = levels(scratch.write("indices/MINE.yaml", capped(0.2)), "");
-    let grid = "--set weighting.caps.issuer.max=0.001,0.07,0.2 --set review.months=[2,5,8,11],[2,8]";
+    let grid = "--set weighting.caps.issuer.max=0.001,0.09,0.2 --set review.months=[2,5,8,11],[2,8]";
     let printed = scratch.run(&format!("sweep MINE --data data {grid} --format csv")).succeeds().stdout;
     let header = "weighting.caps.issuer.max,review.months,return,volatility,drawdown,turnover,tracking_error,error";
     assert_eq!(printed.lines().next(), Some(header));

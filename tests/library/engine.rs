@@ -86,3 +86,11 @@ fn each_table_is_what_its_command_prints() {
         }
     }
 }
+
+#[test]
+fn no_ledger_takes_changed_settings() {
+    let setting = rulebook::Setting::new("rounding.value", "3").unwrap();
+    let catalog = rulebook::Catalog::shipped().unwrap().with_settings(&["RGBI"], &[setting]).unwrap();
+    let inputs = rulebook::Inputs::read(&catalog, &rulebook::DataFolder::default());
+    assert!(inputs.is_err_and(|error| error.to_string().contains("changed setting")));
+}
