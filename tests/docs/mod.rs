@@ -2,4 +2,5 @@
 
 mod examples;
 mod gallery;
+mod links;
 mod tutorial;

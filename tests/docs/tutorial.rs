@@ -81,7 +81,9 @@ fn every_command_of_the_tutorial_does_what_it_says() {
 
     let changed = &json(&scratch, "diff current proposal --data demo-market")["indices"];
     assert_eq!(column(changed, "index"), ["RGBI-tr", "RUABITR"]);
-    assert!(leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/guides/tutorial.md").contains(id)));
+    assert!(
+        leavers(&scratch, "demo-market", "2021-03-01").iter().any(|id| page("docs/guides/tutorial.md").contains(id))
+    );
 }
 
 /// The bonds that the tutorial's proposal drops at the first review, each of which fails the new limit alone.

@@ -65,7 +65,7 @@ fn a_changed_deleted_or_added_row_is_found() {
     }
 }
 
-/// Seals every entry anew, as docs/reference/ledger.md says that a seal is made.
+/// Seals every entry anew, as docs/reference/ledger-format.md says that a seal is made.
 fn reseal(scratch: &Scratch) {
     let database = scratch.database();
     let fields = |sql: &str, id: i64| -> Vec<Value> {
