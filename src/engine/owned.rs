@@ -71,7 +71,6 @@ impl Engine {
     }
 
     /// The definitions.
-
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }
