@@ -71,9 +71,14 @@ def equities() -> Iterator[Line]:
     ours, script = race(*commands(market, "polars"), rounds=3)
     check_levels("polars")
     loading = sorted(float(once([sys.executable, "-c", LOAD, market / "equity_prices.csv"]).printed) for _ in range(3))
-    yield compared("3,000 shares, 15.7 million rows", ours.seconds, "`polars.read_csv`", loading[1], 1.2)
-    yield "The same", f"{ours.seconds:.2f} s", f"Polars script: {script.seconds:.2f} s", "", ""
-    yield "Its peak memory", f"{ours.megabytes:.0f} MB", f"Polars {script.megabytes:.0f} MB", "", "under 1000 MB"
+    yield compared("3,000 shares, 15.7 million rows", ours.seconds, "`polars.read_csv`", loading[1])
+    yield compared("The same", ours.seconds, "Polars script", script.seconds)
+    yield "Its peak memory", f"{ours.megabytes:.0f} MB", f"Polars {script.megabytes:.0f} MB", ""
     ours, with_bt = (once(command) for command in commands(share_market(300, 20), "bt"))
     check_levels("bt")
-    yield "300 shares", f"{ours.seconds:.2f} s", f"bt: {with_bt.seconds:.2f} s", "", ""
+    yield (
+        "300 shares",
+        f"{ours.seconds:.2f} s",
+        f"bt: {with_bt.seconds:.2f} s",
+        f"{with_bt.seconds / ours.seconds:.0f} times as fast",
+    )

@@ -60,18 +60,18 @@ def histories() -> Iterator[Line]:
         same = (WORK / "threads.csv").read_bytes() == (WORK / "ours.csv").read_bytes()
         check(same, f"{threads} threads give the same bytes")
     rows = pl.scan_csv(market / "prices.csv").select(pl.len()).collect().item()
-    size, mine = (market / "prices.csv").stat().st_size / 1e6, f"{ours.seconds:.2f} s"
-    for what, name, seconds, target in (
-        (f"72 indices, {rows / 1e6:.1f} million rows, {size:.0f} MB", "`polars.read_csv`", float(loaded.printed), 1.0),
-        ("The same", "Polars script", polars.seconds, 0.5),
-        ("The same", "DuckDB script", duckdb.seconds, 0.5),
+    size = (market / "prices.csv").stat().st_size / 1e6
+    for what, name, seconds in (
+        (f"72 indices, {rows / 1e6:.1f} million rows, {size:.0f} MB", "`polars.read_csv`", float(loaded.printed)),
+        ("The same", "Polars script", polars.seconds),
+        ("The same", "DuckDB script", duckdb.seconds),
     ):
-        yield what, mine, f"{name}: {seconds:.2f} s", f"{ours.seconds / seconds:.2f} times", f"at most {target}"
+        yield compared(what, ours.seconds, name, seconds)
     others = f"Polars {polars.megabytes:.0f} MB, DuckDB {duckdb.megabytes:.0f} MB"
-    yield "Its peak memory", f"{ours.megabytes:.0f} MB", others, "", "at most 299 MB"
-    yield compared("The 72 from Parquet", typed.seconds, "`polars.read_csv`", float(loaded.printed), 0.5)
-    yield compared("One index for a month, from Parquet", month.seconds, "the 72", typed.seconds, 0.2)
-    yield compared("One `explain`, from Parquet", explained.seconds, "the 72", typed.seconds, 0.2)
+    yield "Its peak memory", f"{ours.megabytes:.0f} MB", others, ""
+    yield compared("The 72 from Parquet", typed.seconds, "`polars.read_csv`", float(loaded.printed))
+    yield compared("One index for a month, from Parquet", month.seconds, "the 72", typed.seconds)
+    yield compared("One `explain`, from Parquet", explained.seconds, "the 72", typed.seconds)
 
 
 def broad() -> Iterator[Line]:
@@ -79,15 +79,15 @@ def broad() -> Iterator[Line]:
     markets = [workloads.dollar_market(WORK, count) for count in (3000, 30_000)]
     small, large = race(*([RULEBOOK, "run", "BROAD", "--data", market, *definitions] for market in markets), rounds=1)
     check(pl.read_csv(WORK / "broad.csv")["constituents"][-1] == 30_000, "BROAD holds every bond")
-    yield compared("BROAD, 30,000 bonds, 78 million rows", large.seconds, "3,000 bonds", small.seconds, 11)
-    yield "Its peak memory", f"{large.megabytes:.0f} MB", "", "", "under 4000 MB"
+    yield compared("BROAD, 30,000 bonds, 78 million rows", large.seconds, "3,000 bonds", small.seconds)
+    yield "Its peak memory", f"{large.megabytes:.0f} MB", "", ""
 
 
 def growth() -> Iterator[Line]:
     small, large = race(*(run_all(workloads.bond_market(WORK, bonds), "ours.csv") for bonds in (2000, 20_000)))
     seconds, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
-    yield "Ten times the rows", f"{large.seconds:.2f} s", f"{small.seconds:.2f} s", f"{seconds:.1f} times", "at most 11"
-    yield "Its memory", f"{large.megabytes:.0f} MB", f"{small.megabytes:.0f} MB", f"{memory:.1f} times", "at most 11"
+    yield "Ten times the rows", f"{large.seconds:.2f} s", f"{small.seconds:.2f} s", f"{seconds:.1f} times"
+    yield "Its memory", f"{large.megabytes:.0f} MB", f"{small.megabytes:.0f} MB", f"{memory:.1f} times"
 
 
 def variants() -> Iterator[Line]:
@@ -95,7 +95,7 @@ def variants() -> Iterator[Line]:
     options = ["--indices", "variants", *START, "--output", "variants.csv"]
     few, many = race(run_all(market, "ours.csv"), [RULEBOOK, "run", *codes, "--data", market, *options])
     ratio = f"{many.seconds / few.seconds:.1f} times"
-    yield "1,000 variants", f"{many.seconds:.2f} s", f"the 72: {few.seconds:.2f} s", ratio, "at most 3"
+    yield "1,000 variants", f"{many.seconds:.2f} s", f"the 72: {few.seconds:.2f} s", ratio
 
 
 def members(market: Path, code: str, since: str, *options: str | Path) -> pl.DataFrame:
@@ -111,7 +111,7 @@ def yields() -> Iterator[Line]:
     theirs, gap = with_quantlib.compare(market, sample)
     check(gap <= 0.01, "yields agree with QuantLib's within 0.01 bp")
     result = f"{rate / theirs:.0f} times; within {gap:.4f} bp"
-    yield "Yields and durations", f"{rate:,.0f} a second", f"QuantLib: {theirs:,.0f}", result, "at least 20"
+    yield "Yields and durations", f"{rate:,.0f} a second", f"QuantLib: {theirs:,.0f}", result
 
 
 def volatility(chains: Path) -> Iterator[Line]:
@@ -128,7 +128,7 @@ def volatility(chains: Path) -> Iterator[Line]:
     check(all(abs(a - b) < 2e-6 for a, b in zip(*values, strict=True)), "VIX agrees with NumPy's")
     mine, theirs = f"{ours.seconds * 1000:.0f} ms", f"NumPy script: {numpy.seconds * 1000:.0f} ms"
     ratio = f"{numpy.seconds / ours.seconds:.1f} times as fast"
-    yield f"VIX, {len(values[0])} snapshots", mine, theirs, ratio, "at least 10"
+    yield f"VIX, {len(values[0])} snapshots", mine, theirs, ratio
 
 
 def latency(command: Command, events: Path, rows_each: int) -> float:
@@ -154,9 +154,9 @@ def streams() -> Iterator[Line]:
     curve_events = workloads.curve_events(market, days=2)
     last_days = members(market, "RGBI-tr", "2021-10-29")
     trades = workloads.bond_trades(WORK / "trades.jsonl", last_days, 2_000_000)
-    for what, code, events, rows_each, target in (
-        ("Stream of bond trades", "RGBI-tr", trades, 1, 500_000),
-        ("Stream of curve events", "ZCYC", curve_events, 12, 50_000),
+    for what, code, events, rows_each in (
+        ("Stream of bond trades", "RGBI-tr", trades, 1),
+        ("Stream of curve events", "ZCYC", curve_events, 12),
     ):
         command: Command = [RULEBOOK, "stream", code, "--data", market]
         (ours,) = race([*command, "--input", events, "--output", os.devnull], rounds=3)
@@ -165,13 +165,13 @@ def streams() -> Iterator[Line]:
         check((WORK / "streamed.csv").read_bytes().count(b"\n") > count * rows_each, "every event gives its values")
         (WORK / "streamed.csv").unlink()
         wait = f"99% within {latency(command, events, rows_each):.2f} ms"
-        yield what, f"{count / ours.seconds:,.0f} a second", "", wait, f"at least {target:,}"
+        yield what, f"{count / ours.seconds:,.0f} a second", "", wait
 
 
 def definitions() -> Iterator[Line]:
     names = ("list", "validate")
     for name, ours in zip(names, race(*([str(RULEBOOK), name] for name in names), rounds=21), strict=True):
-        yield f"`{name}`", f"{ours.seconds * 1000:.0f} ms", "", "", "under 50 ms"
+        yield f"`{name}`", f"{ours.seconds * 1000:.0f} ms", "", ""
 
 
 def main() -> None:
@@ -197,7 +197,7 @@ def main() -> None:
     parser.add_argument("--spx", type=Path, default=spx, help="a data folder of SPX option snapshots")
     arguments = parser.parse_args()
     WORK.mkdir(parents=True, exist_ok=True)
-    print("| Work | rulebook | Compared with | Result | Target |\n|---|---|---|---|---|")
+    print("| Work | rulebook | Compared with | Result |\n|---|---|---|---|")
     for part in arguments.only or parts:
         for line in parts[part]():
             print(f"| {' | '.join(line)} |", flush=True)

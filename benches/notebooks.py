@@ -41,7 +41,7 @@ def frames() -> Iterator[Line]:
     check(calculate()["value"].equals(pl.read_csv(WORK / "ours.csv")["value"]), "frames give the command's values")
     rounds = [(seconds(calculate), seconds(lambda: read(market / "prices.csv"))) for _ in range(ROUNDS)]
     ours, theirs = map(statistics.median, zip(*rounds, strict=True))
-    yield compared("The 72 from Polars frames, in Python", ours, "`polars.read_csv`", theirs, 0.5)
+    yield compared("The 72 from Polars frames, in Python", ours, "`polars.read_csv`", theirs)
 
 
 def sweep() -> Iterator[Line]:
@@ -68,5 +68,4 @@ def sweep() -> Iterator[Line]:
             f"{swept.seconds:.2f} s",
             f"1,000 runs of {single.seconds:.2f} s",
             result,
-            "at most 1/20",
         )

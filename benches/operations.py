@@ -51,10 +51,10 @@ def ledger() -> Iterator[Line]:
     check(f"of {PUBLICATIONS + 1} runs" in replay.printed, "every publication is replayed")
     seconds = [statistics.median(run.seconds for run in own) for own in (publications, runs)]
     ours, usual = (statistics.median(run.megabytes for run in own) for own in (publications, runs))
-    yield compared("A day's `publish`", seconds[0], "`run`", seconds[1], 1.5)
-    yield "Its memory", f"{ours:.0f} MB", f"`run`: {usual:.0f} MB", f"{ours / usual:.2f} times", "at most 1.5"
-    yield compared(f"`replay` of {PUBLICATIONS} days", replay.seconds, "`run`", seconds[1], 15)
-    yield "The ledger's growth", f"{(file.stat().st_size - first_size) / PUBLICATIONS / 1000:.0f} kB a day", "", "", ""
+    yield compared("A day's `publish`", seconds[0], "`run`", seconds[1])
+    yield "Its memory", f"{ours:.0f} MB", f"`run`: {usual:.0f} MB", f"{ours / usual:.2f} times"
+    yield compared(f"`replay` of {PUBLICATIONS} days", replay.seconds, "`run`", seconds[1])
+    yield "The ledger's growth", f"{(file.stat().st_size - first_size) / PUBLICATIONS / 1000:.0f} kB a day", "", ""
 
 
 def server() -> Iterator[Line]:
@@ -79,7 +79,7 @@ def requests(address: str) -> Iterator[Line]:
     body = {"files": {name: (REPOSITORY / "indices" / name).read_text() + cap}, "code": "MCXCBITR"}
     previews = [ask("/preview", body) for _ in range(5)]
     check(bool(json.loads(previews[0][1])["effect"]["indices"][0]["lists"]), "the cap has an effect")
-    yield "A preview of a cap", f"{statistics.median(wait for wait, _ in previews):.2f} s", "", "", "under 1 s"
+    yield "A preview of a cap", f"{statistics.median(wait for wait, _ in previews):.2f} s", "", ""
 
     routes = ("values", "review?date=2030-08-15", "explain?at=2030-09-02")
     paths = ["/indices", *(f"/indices/{code}/{route}" for code in ("RGBI-tr", "MCXCBITR") for route in routes)]
@@ -88,4 +88,4 @@ def requests(address: str) -> Iterator[Line]:
         answers = list(readers.map(ask, asked))
     check([content for _, content in answers] == [alone[path] for path in asked], "each reader gets the same answer")
     wait = f"median wait {statistics.median(wait for wait, _ in answers):.1f} s"
-    yield f"{READERS} readers at once", f"{len(answers)} requests", "", f"no error; {wait}", "no error"
+    yield f"{READERS} readers at once", f"{len(answers)} requests", "", f"no error; {wait}"

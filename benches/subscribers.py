@@ -103,4 +103,4 @@ def live() -> Iterator[Line]:
         delays += (arrival - commit for arrival, commit in zip(subscriber.arrivals, commits, strict=True))
     delay = sorted(delays)[len(delays) * 99 // 100]
     result = f"99% within {1000 * delay:.0f} ms; none lost"
-    yield f"{SUBSCRIBERS} subscribers of `/live`", f"{len(delays):,} events", "", result, "99% within 500 ms"
+    yield f"{SUBSCRIBERS} subscribers of `/live`", f"{len(delays):,} events", "", result

@@ -14,8 +14,8 @@ from workloads import REPOSITORY
 WORK = REPOSITORY / "target/bench"
 START = ["--from", "2021-02-26", "--rebase", "100"]
 Command = Sequence[str | Path]
-# What is measured, our figure, the one it is compared with, the result, and the target.
-Line = tuple[str, str, str, str, str]
+# What is measured, our figure, the one it is compared with, and the result.
+Line = tuple[str, str, str, str]
 
 
 @dataclass
@@ -49,5 +49,5 @@ def check(is_true: bool, claim: str) -> None:
         sys.exit(f"It does not hold that {claim}.")
 
 
-def compared(what: str, seconds: float, other: str, theirs: float, target: float) -> Line:
-    return what, f"{seconds:.2f} s", f"{other}: {theirs:.2f} s", f"{seconds / theirs:.2f} times", f"at most {target}"
+def compared(what: str, seconds: float, other: str, theirs: float) -> Line:
+    return what, f"{seconds:.2f} s", f"{other}: {theirs:.2f} s", f"{seconds / theirs:.2f} times"
