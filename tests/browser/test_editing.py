@@ -121,12 +121,13 @@ def test_a_patch_fits_crlf_and_a_mark_and_mixes_own_and_shipped_files(page, firm
 
     firm.write("indices/MINE.yaml", as_on_windows(MINE))
     text = editor(page, firm.serve())
-    text.fill("# Top\n" + CAPPED)
+    edited = "# Top\n" + MINE.replace("0.9", "0.15")
+    text.fill(edited)
     page.select_option("#file", index=1)
     text.fill(text.input_value().replace("duration_above: 1", "duration_above: 2"))
     expect(page.locator("#effect")).to_contain_text("eligibility.duration")
     firm.apply(downloaded(page, "Download a patch")[1])
-    assert firm.read("indices/MINE.yaml") == as_on_windows("# Top\n" + CAPPED)
+    assert firm.read("indices/MINE.yaml") == as_on_windows(edited)
     assert firm.json("show MINE")["eligibility"]["duration"]["above"] == 2
 
 
@@ -179,8 +180,10 @@ def test_an_open_editor_follows_the_data_and_a_server_that_comes_back(page, firm
 def test_the_effect_leads_with_the_figures_of_diff_or_says_why_there_is_none(page, firm):
     firm.write("data/prices.csv", re.sub(r"2021-0[67]-\d\d,DEMO0000[1-4].*\n", "", firm.read("data/prices.csv")))
     text = editor(page, firm.serve())
-    text.fill(CAPPED)
-    firm.write("new/MINE.yaml", CAPPED)
+    # The missing prices leave fewer issuers, so the cap is wider than in the other tests.
+    capped = MINE.replace("0.9", "0.11")
+    text.fill(capped)
+    firm.write("new/MINE.yaml", capped)
     (row,) = firm.json("diff indices new")["summary"]
     figures = [f"{row[name]:.4f}%" for name in ("return_change", "tracking_error", "turnover_change")]
     expect(page.locator("#headline dd")).to_have_text(figures)
