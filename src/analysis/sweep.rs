@@ -169,10 +169,10 @@ impl Engine {
 pub(crate) fn sweep(code: &str, grid: &Grid, catalog: &Catalog, market: &Market, options: &Options) -> Result<Table> {
     let index = catalog.get(code)?;
     let code = index.code();
+    let changed = |number: usize| catalog.with_settings(&[code], &grid.settings(number));
     // A misspelt key is no property of one variant.
-    if (0..grid.count()).all(|number| grid.variant(catalog, code, number).is_err()) {
-        grid.variant(catalog, code, 0)?;
-    }
+    let first_valid = (0..grid.count()).find_map(|number| changed(number).ok()).map_or_else(|| changed(0), Ok)?;
+    let about_keys = first_valid.warnings().iter().filter(|warning| !catalog.warnings().contains(warning));
     let request = options.request(catalog, &[index])?;
     let calculator = Calculator::new(catalog, market, &request);
     let unchanged = calculator.run_one(index)?;
@@ -202,7 +202,8 @@ pub(crate) fn sweep(code: &str, grid: &Grid, catalog: &Catalog, market: &Market,
         }
         bar.advance(numbers.len());
     }
-    Ok(table.with_warnings(unchanged.warnings_about(index).into_iter().chain(warnings.told(grid)).collect()))
+    let all_warnings = about_keys.cloned().chain(unchanged.warnings_about(index)).chain(warnings.told(grid));
+    Ok(table.with_warnings(all_warnings.collect()))
 }
 
 /// Each variant's run and figures, or why it has none.

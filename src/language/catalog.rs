@@ -14,7 +14,7 @@ use super::resolve::resolve_file;
 use super::setting::Setting;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
-use crate::basics::text::{nearest, quoted, suggest};
+use crate::basics::text::{nearest, quoted, some_of, suggest};
 use crate::basics::yaml::{Node, Source, Validator, schema_for};
 use crate::market::{ScaleSpec, Scales};
 
@@ -164,17 +164,18 @@ impl Catalog {
     }
 
     /// The same definitions with `settings` changed in the indices `codes`, or with none, in every index. They hold over the
-    /// whole history, whatever the amendments say, and do not pass to an index that extends one of those. No ledger takes
-    /// such a catalog.
+    /// whole history, whatever the amendments say, and do not pass to an index that extends one of those. An index that
+    /// cannot have a setting goes without it, with a warning, if another can. No ledger takes such a catalog.
     ///
     /// # Errors
     /// If a code is unknown, or an index is faulty with these settings.
     pub fn with_settings(&self, codes: &[&str], settings: &[Setting]) -> Result<Self> {
-        let mut named = codes.iter().map(|code| self.get(code).map(Index::code)).collect::<Result<BTreeSet<_>>>()?;
+        let mut named: Vec<&Index> = codes.iter().map(|code| self.get(code)).collect::<Result<_>>()?;
         if codes.is_empty() {
-            named.extend(self.listed().map(Index::code));
+            named.extend(self.listed());
         }
-        let changed: Vec<usize> = named.into_iter().filter_map(|code| self.files.get_index_of(code)).collect();
+        named.sort_by_key(|index| index.code());
+        named.dedup_by_key(|index| index.code());
         let mut catalog = Self {
             files: self.files.clone(),
             changes: self.changes.clone(),
@@ -187,14 +188,42 @@ impl Catalog {
             administrator: self.administrator.clone(),
             ..*self
         };
-        for at in &changed {
-            catalog.changes.entry(*at).or_default().extend_from_slice(settings);
-        }
         let log = Log::default();
+        let mut changed = BTreeSet::new();
+        // A part of a value is set after the whole, which would otherwise undo it.
+        let mut settings = settings.to_vec();
+        settings.sort_by_key(Setting::depth);
+        for setting in settings {
+            let takers = self.takers_of(&setting, &named, &log);
+            for at in takers.iter().filter_map(|index| self.files.get_index_of(index.code())) {
+                catalog.changes.entry(at).or_default().push(setting.clone());
+                changed.insert(at);
+            }
+        }
         let resolved: Vec<&Index> = changed.iter().filter_map(|at| catalog.resolved(*at, &log)).collect();
         resolved.into_iter().for_each(|index| check_sources(index, &catalog, &log));
         catalog.warnings.extend(log.finish()?.into_iter().filter(|warning| !self.warnings.contains(warning)));
         Ok(catalog)
+    }
+
+    /// Those of `indices` that can have `setting`. If none can, they all get it, so that each says what is wrong.
+    fn takers_of<'i>(&self, setting: &Setting, indices: &[&'i Index], log: &Log) -> Vec<&'i Index> {
+        let applies = |index: &&Index| setting.applies_to(index, &Vec::from_iter(self.files_of(index)), self.grammar);
+        let (takers, others): (Vec<&Index>, Vec<&Index>) = indices.iter().copied().partition(applies);
+        if takers.is_empty() {
+            return others;
+        }
+        if !others.is_empty() {
+            let codes = some_of(others.iter().map(|index| index.code()), 3);
+            let message = format!("`{}` is not set in {codes}, to which it does not apply", setting.key());
+            log.add(Diagnostic::warning(Code::InvalidOption, message));
+        }
+        takers
+    }
+
+    /// The contents of the file of `index`, and of all that it extends, nearest first.
+    fn files_of<'c>(&'c self, index: &'c Index) -> impl Iterator<Item = &'c Node> {
+        [&index.code].into_iter().chain(&index.parents).filter_map(|name| self.file(name))
     }
 
     /// Whether any index differs from its files.
@@ -220,8 +249,7 @@ impl Catalog {
 
     /// What `index` can set under `with`: each name with its declaration.
     pub(crate) fn parameters_of<'c>(&'c self, index: &'c Index) -> impl Iterator<Item = (&'c str, &'c Node)> {
-        let files = [&index.code].into_iter().chain(&index.parents).filter_map(|name| self.file(name));
-        files.filter_map(|file| file.get("parameters")).flat_map(Node::entries)
+        self.files_of(index).filter_map(|file| file.get("parameters")).flat_map(Node::entries)
     }
 
     fn find(&self, code: &str) -> Option<&Index> {

@@ -87,6 +87,10 @@ pub(super) fn resolve_file(
     let has_parents = ancestry.is_ok();
     let chain = ancestry.unwrap_or_else(|_| vec![file]);
     chain.iter().all(|file| file.is_readable).then_some(())?;
+    for setting in settings.iter().filter(|setting| setting.is_parameter()) {
+        let nodes: Vec<&Node> = chain.iter().map(|file| &file.node).collect();
+        resources.log.keep(setting.check_parameter(&nodes, resources.grammar, resources.log))?;
+    }
     let filled_on = |date: Date| {
         let mut nodes: Vec<Node> = chain.iter().map(|file| with_parameters_of(&file.node, date)).collect();
         if !has_parents {
@@ -128,7 +132,7 @@ pub(super) fn resolve_file(
     let (mut trees, amended_by): (Vec<Node>, Vec<Vec<Node>>) =
         dates.iter().copied().map(rules_from).collect::<Option<_>>()?;
     for setting in settings.iter().filter(|setting| !setting.is_parameter()) {
-        setting.apply(&mut trees, grammar, resources.log);
+        setting.apply(&mut trees, &dates, grammar, resources.log);
     }
     let version = |((from, mut tree), newest): ((Date, Node), &Vec<Node>)| {
         resources.log.keep(deadline::check())?;

@@ -4,7 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::grammar::Grammar;
+use super::index::Index;
 use super::merge::FILE_KEYS;
+use super::parameters::overridden;
+use crate::basics::date::Date;
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::text::quoted;
 use crate::basics::yaml::{Content, Node, Source};
@@ -77,6 +80,33 @@ impl Setting {
         self.key.starts_with("with.")
     }
 
+    /// How many parts its key has.
+    pub(super) fn depth(&self) -> usize {
+        self.path().len()
+    }
+
+    /// Whether `index` can have this setting. `chain` is its file and all that it extends, nearest first.
+    pub(super) fn applies_to(&self, index: &Index, chain: &[&Node], grammar: &Grammar) -> bool {
+        let path = self.path();
+        if !self.is_parameter() {
+            return index.versions[0].syntax.allows(path[0]);
+        }
+        let is_declared = chain.iter().any(|file| find(file, &["parameters", path[1]]).is_some());
+        is_declared && overridden::always(path[1], chain, grammar).is_none()
+    }
+
+    /// Reports a parameter that would change nothing as an error, and one that an amendment displaces as a warning.
+    pub(super) fn check_parameter(&self, chain: &[&Node], grammar: &Grammar, log: &Log) -> Result<(), Diagnostic> {
+        let name = self.path()[1];
+        if let Some(idle) = overridden::always(name, chain, grammar) {
+            return Err(self.fault(idle.message().to_owned()).fix("set that key instead"));
+        }
+        if let Some(warning) = overridden::by_amendment(name, chain, grammar) {
+            log.add(warning);
+        }
+        Ok(())
+    }
+
     /// Writes a parameter's value into the index's own `file`. A part of a value can be set only where the file has it.
     pub(super) fn set_parameter(&self, file: &mut Node) -> Result<(), Diagnostic> {
         let path = self.path();
@@ -87,9 +117,9 @@ impl Setting {
         self.write(file, &path)
     }
 
-    /// Changes `trees`, which are the rules of an index before and after each amendment. A part of a rule or a cap is
-    /// set only while the index has that rule or cap.
-    pub(super) fn apply(&self, trees: &mut [Node], grammar: &Grammar, log: &Log) {
+    /// Changes `trees`, which are the rules of an index from each of `dates`. A part of a rule or a cap is set only while
+    /// the index has that rule or cap.
+    pub(super) fn apply(&self, trees: &mut [Node], dates: &[Date], grammar: &Grammar, log: &Log) {
         let path = self.path();
         let is_whole = |tree: &Node, length: usize| {
             let is_list = find(tree, &path[..length]).is_some_and(|node| matches!(node.content, Content::List(_)));
@@ -100,6 +130,10 @@ impl Setting {
         let whole = &path[..whole.unwrap_or(path.len())];
         let is_part = whole.len() < path.len() || self.value.is_null();
         let needs_whole = is_part && trees.iter().any(|tree| find(tree, whole).is_some());
+        if needs_whole && !self.value.is_null() {
+            let has_whole: Vec<bool> = trees.iter().map(|tree| find(tree, whole).is_some()).collect();
+            self.report_gaps(&whole.join("."), &has_whole, dates, log);
+        }
         for tree in trees {
             let current = find(tree, whole).cloned();
             if needs_whole && current.is_none() {
@@ -110,6 +144,20 @@ impl Setting {
                 return;
             }
             grammar.lay_over(tree, &layer, false, log);
+        }
+    }
+
+    /// Warns of the periods in which the index lacks the rule or cap `whole`. `has_whole` has a flag for each of `dates`.
+    fn report_gaps(&self, whole: &str, has_whole: &[bool], dates: &[Date], log: &Log) {
+        let mut changes: Vec<(bool, Date)> = has_whole.iter().copied().zip(dates.iter().copied()).collect();
+        changes.dedup_by_key(|(has_whole, _)| *has_whole);
+        for (at, (_, from)) in changes.iter().enumerate().filter(|(_, (has_whole, _))| !has_whole) {
+            let start = (at > 0).then(|| format!("from {from}"));
+            let end = changes.get(at + 1).map(|(_, until)| format!("before {until}"));
+            let period = Vec::from_iter(start.into_iter().chain(end)).join(" and ");
+            let message = format!("`{}` has no effect {period}, when the index has no `{whole}`", self.key);
+            let fix = format!("to have it throughout, set the whole of `{whole}`");
+            log.add(Diagnostic::warning(Code::SuspectDefinition, message).fix(fix));
         }
     }
 

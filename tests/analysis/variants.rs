@@ -107,3 +107,59 @@ fn a_sweeps_figures_are_those_of_unrounded_runs() {
     }
     scratch.run("sweep MINE --data data --set weighting.caps.issuer.mx=0.1,0.2").fails().says("did you mean `max`");
 }
+
+#[test]
+fn a_parameter_that_nothing_reads_is_refused_as_a_setting_and_warned_of_in_a_file() {
+    let scratch = market();
+    for command in ["run RGBI --set with.duration_above=3", "sweep RGBI --set with.duration_above=1,3"] {
+        scratch.run(&format!("{command} --data data")).fails().says("has no effect").says("`eligibility.duration`");
+    }
+    scratch.write("indices/MINE.yaml", format!("{}with: {{ duration_above: 3 }}", MINE.replace("MCXCBITR", "RGBI")));
+    scratch.run("validate --strict").fails().says("`duration_above` has no effect").says("MINE.yaml:4");
+    scratch.run("run MINE --data data").succeeds().says("`duration_above` has no effect");
+}
+
+#[test]
+fn a_setting_that_holds_for_part_of_the_history_says_when_it_does_not() {
+    let scratch = market();
+    let amended = |change: &str| format!("amendments: [{{ effective: 2021-08-01, reason: Other, {change} }}]");
+    let cap = "weighting.caps.issuer.max=0.09";
+    for (saved, setting, told) in [
+        (capped(0.2) + &amended("weighting: { caps: { issuer: null } }"), cap, "no effect from 2021-08-01"),
+        (
+            MINE.to_owned() + &amended("weighting: { caps: { issuer: { per: issuer, max: 0.5 } } }"),
+            cap,
+            "no effect before 2021-08-01",
+        ),
+        (
+            MINE.to_owned() + &amended("eligibility: { duration: { field: duration, above: 2 } }"),
+            "with.duration_above=0.5",
+            "no effect from 2021-08-01",
+        ),
+    ] {
+        scratch.write("indices/MINE.yaml", saved);
+        for command in ["run", "sweep"] {
+            scratch.run(&format!("{command} MINE --data data --set {setting}")).succeeds().says(told);
+        }
+    }
+}
+
+#[test]
+fn a_setting_goes_to_the_indices_that_can_have_it_and_a_part_prevails_over_its_whole() {
+    let scratch = market();
+    let above = "code: ABOVE\nextends: decrement\ninception: { date: 2021-02-26, value: 100 }\n\
+                 with: { index: MINE, rate: 0 }\n";
+    scratch.write("indices/MINE.yaml", MINE).write("indices/ABOVE.yaml", above);
+    let flags = "--set eligibility.duration.above=0";
+    let changed = levels(&scratch, flags);
+    assert_ne!(changed, levels(&scratch, ""));
+    let both = scratch.run(&format!("run ABOVE MINE --data data --decimals 12 --format csv {flags}"));
+    let rows = crate::support::records(&both.succeeds().says("is not set in ABOVE").stdout);
+    let last = rows.iter().rfind(|row| row["index"] == "ABOVE").unwrap();
+    assert_near(number(last, "value"), changed[changed.len() - 1], 1e-9);
+
+    let part_first =
+        "--set weighting.caps.issuer.max=0.09 --set weighting.caps.issuer={\"per\":\"issuer\",\"max\":0.2}";
+    let overlapping = levels(&scratch, part_first);
+    assert_eq!(overlapping, levels(scratch.write("indices/MINE.yaml", capped(0.09)), ""));
+}

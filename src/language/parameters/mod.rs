@@ -1,6 +1,7 @@
 //! A template's named, typed parameters: declared under `parameters`, used as `$name`, and set under `with`.
 
 mod misspelt;
+pub(super) mod overridden;
 mod within_text;
 
 use std::sync::Arc;
@@ -72,6 +73,11 @@ pub(super) fn fill(chain: &[&Node], is_whole: bool, resources: &Resources<'_>) -
                 }),
         );
         is_sound = false;
+    }
+    for (name, value) in chain[0].get("with").into_iter().flat_map(Node::entries) {
+        if let Some(warning) = overridden::always(name, chain, grammar) {
+            log.add(warning.at(value.key_position.place()));
+        }
     }
     for (at, file) in chain.iter().enumerate() {
         let mut file = (*file).clone();
