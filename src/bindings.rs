@@ -13,6 +13,7 @@ use crate::basics::date::Date;
 use crate::basics::deadline::{self, Deadline};
 use crate::basics::diagnostic::{Code, Diagnostic, Log, Result};
 use crate::basics::revision::Revision;
+use crate::basics::text::{quoted, suggest};
 use crate::basics::yaml::Source;
 use crate::families::GRAMMAR;
 use crate::market::{LAYOUTS, MADE_UP_LABEL};
@@ -75,9 +76,28 @@ pub fn catalog(layers: &[Layer]) -> Result<Catalog> {
     Ok(catalog)
 }
 
-/// Sets the table `name` from a data frame.
-pub fn insert_frame(data: &mut DataFolder, name: &str, schema: SchemaRef, batches: Vec<RecordBatch>) {
-    data.insert_columns(name, Arc::new(ArrowTable { schema, batches }));
+/// Data frames, each with the name of its table. `format` is the text of a `format.yaml`. Unlike a file in a folder, a
+/// frame has been handed over on purpose, so one that none of `catalogs` reads gets a warning.
+pub fn frames(
+    frames: Vec<(String, SchemaRef, Vec<RecordBatch>)>,
+    format: Option<&str>,
+    catalogs: &[&Catalog],
+) -> Result<DataFolder> {
+    let own_tables = catalogs.iter().flat_map(|catalog| catalog.own_tables());
+    let known: Vec<&str> = LAYOUTS.iter().map(|layout| layout.name).chain(own_tables).collect();
+    let mut tables = Vec::new();
+    let mut warnings = Vec::new();
+    for (name, schema, batches) in frames {
+        if known.iter().any(|table| table.eq_ignore_ascii_case(&name)) {
+            tables.push((name, Arc::new(ArrowTable { schema, batches }) as _));
+        } else {
+            let message = format!("there is no table {}, so that frame is not read", quoted(&name));
+            warnings.push(Diagnostic::warning(Code::InvalidTable, message).fix(suggest(&name, known.iter().copied())));
+        }
+    }
+    let mut folder = DataFolder::of_columns(tables, format)?;
+    folder.warnings.extend(warnings);
+    Ok(folder)
 }
 
 /// The files of a data folder that an engine reads, as they were when it was made.

@@ -35,6 +35,9 @@ def codes(given: Iterable[Names]) -> list[str]:
 
 def moment(given: Date) -> str:
     """A date, or a time with its zone. pandas gives a date as its midnight."""
+    # NumPy's dates print in ISO form, down to their unit.
+    if type(given).__name__ == "datetime64":
+        given = datetime.datetime.fromisoformat(str(given)[: len("2021-03-01T00:00:00")])
     if isinstance(given, datetime.datetime) and given.tzinfo is None and given.time() == datetime.time.min:
         return given.date().isoformat()
     if isinstance(given, datetime.date):
@@ -103,6 +106,10 @@ def options(
     terms: Iterable[Number] = (),
     analytics: bool = False,
 ) -> Options:
+    if rebase is not None and start is None:
+        raise ValueError("`rebase` needs `start`, the day whose close gets that level")
+    if decimals is not None and decimals < 0:
+        raise ValueError("`decimals` cannot be negative")
     return {
         "start": None if start is None else day(start),
         "end": None if end is None else day(end),

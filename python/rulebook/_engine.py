@@ -18,7 +18,7 @@ class Engine:
 
     Args:
         data: A data folder, or its tables by name, as in `{"bonds": frame, "prices": frame}`. A table is a pandas,
-            Polars or pyarrow frame, or a dict of columns.
+            Polars or pyarrow frame, or a dict of columns. The key `format.yaml` takes that file's text, or a dict.
         indices: Your own definitions, each a folder, a file, YAML text or a dict. They are laid over the shipped
             ones, and a later one replaces an earlier one of the same code.
 
@@ -49,7 +49,7 @@ class Engine:
         return _unpickled, (self._token, data, self._layers)
 
     def __repr__(self) -> str:
-        data = self._data if isinstance(self._data, str) else ", ".join(name for name, _ in self._data)
+        data = self._data if isinstance(self._data, str) else ", ".join(name for name, _ in self._data.tables)
         return f"<rulebook.Engine on {data}>"
 
     @property

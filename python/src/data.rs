@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use rulebook::bindings::{self, DataFiles};
-use rulebook::{DataFolder, Error};
+use rulebook::{Catalog, DataFolder, Error};
 
 use crate::frame::Frame;
 
@@ -14,8 +14,12 @@ pub enum Data {
     Folder(PathBuf),
     /// A copy of a folder, from a pickle: its path, and each file with its name.
     Files(String, Vec<(String, PyBackedBytes)>),
-    /// By the names of the tables.
-    Frames(Vec<(String, Frame)>),
+    Frames {
+        /// By the names of the tables.
+        tables: Vec<(String, Frame)>,
+        /// The text of a `format.yaml`.
+        format: Option<String>,
+    },
 }
 
 impl Data {
@@ -24,23 +28,21 @@ impl Data {
         match self {
             Self::Folder(path) => Some(path.display().to_string()),
             Self::Files(label, _) => Some(label.clone()),
-            Self::Frames(_) => None,
+            Self::Frames { .. } => None,
         }
     }
 
-    pub fn open(&self) -> Result<DataFolder, Error> {
+    /// `catalogs` hold the indices that it is to serve.
+    pub fn open(&self, catalogs: &[&Catalog]) -> Result<DataFolder, Error> {
         match self {
             Self::Folder(path) => DataFolder::open(path),
             Self::Files(label, files) => {
                 let files = files.iter().map(|(name, bytes)| (name.clone(), bytes.to_vec()));
                 DataFiles::from_bytes(files.collect()).folder(label)
             }
-            Self::Frames(frames) => {
-                let mut folder = DataFolder::default();
-                for (name, frame) in frames {
-                    bindings::insert_frame(&mut folder, name, frame.schema.clone(), frame.batches.clone());
-                }
-                Ok(folder)
+            Self::Frames { tables, format } => {
+                let frames = tables.iter().map(|(name, own)| (name.clone(), own.schema.clone(), own.batches.clone()));
+                bindings::frames(frames.collect(), format.as_deref(), catalogs)
             }
         }
     }

@@ -53,7 +53,7 @@ impl Engine {
     fn new(py: Python<'_>, data: Data, definitions: Vec<Layer>) -> PyResult<Self> {
         interruptibly(py, move || {
             let catalog = bindings::catalog(&definitions)?;
-            let mut folder = data.open()?;
+            let mut folder = data.open(&[&catalog])?;
             let mut files = None;
             if let Some(label) = data.label() {
                 folder = files.insert(DataFiles::read(&folder, &catalog)?).folder(&label)?;

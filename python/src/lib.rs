@@ -48,7 +48,8 @@ type Findings = (Diagnostics, Diagnostics, Vec<String>, Vec<(String, Vec<String>
 #[pyfunction]
 fn check(py: Python<'_>, data: Data, definitions: Vec<Layer>, options: Options) -> PyResult<Findings> {
     interruptibly(py, move || {
-        let found = rulebook::check(&data.open()?, &bindings::catalog(&definitions)?, options.of_calculation())?;
+        let catalog = bindings::catalog(&definitions)?;
+        let found = rulebook::check(&data.open(&[&catalog])?, &catalog, options.of_calculation())?;
         Ok((Diagnostics(found.errors), Diagnostics(found.warnings), found.served, found.unserved))
     })
 }
@@ -56,9 +57,9 @@ fn check(py: Python<'_>, data: Data, definitions: Vec<Layer>, options: Options) 
 #[pyfunction]
 fn diff(py: Python<'_>, old: Vec<Layer>, new: Vec<Layer>, data: Option<Data>, options: Options) -> PyResult<Document> {
     interruptibly(py, move || {
-        let data = data.map(|data| data.open()).transpose()?;
         let old = bindings::catalog(&old)?;
         let new = bindings::catalog(&new)?;
+        let data = data.map(|data| data.open(&[&old, &new])).transpose()?;
         let document = rulebook::diff(&old, &new, data.as_ref(), options.of_calculation())?;
         Document::new(&document, [old.warnings(), new.warnings()].concat())
     })

@@ -105,3 +105,42 @@ def test_wrong_arguments_raise_ordinary_errors(engine):
         engine.sweep("RGBI", {"weighting.scheme": "equal"})
     with pytest.raises(ValueError, match="empty"):
         engine.run([])
+
+
+def test_periods_and_intervals_are_read_as_they_print_and_lists_are_no_field(market):
+    data = tables(market, pandas.read_csv)
+    bonds = data["bonds"]
+    size = pandas.qcut(bonds["volume"].rank(method="first"), 3)
+    year = pandas.to_datetime(bonds["issue_date"]).dt.to_period("Y")
+    typed = rulebook.Engine(data | {"bonds": bonds.assign(size=size, year=year, tags=[["a"]] * len(bonds))})
+    plain = rulebook.Engine(data | {"bonds": bonds.assign(size=size.astype(str), year=year.dt.year)})
+    for column in ("size", "year"):
+        expected = plain.contributions("RGBI", column).to_dicts()
+        assert len(expected) > 2
+        assert typed.contributions("RGBI", column).to_dicts() == expected
+    with pytest.raises(rulebook.Error, match="tags"):
+        typed.contributions("RGBI", "tags")
+
+
+@pytest.mark.parametrize("zone", ["Europe/Moscow", "Europe/London", datetime.timezone(datetime.timedelta(hours=-5))])
+def test_a_date_with_a_zone_is_the_date_in_that_zone(engine, market, zone):
+    data = tables(market, pandas.read_csv)
+    data["prices"]["date"] = pandas.to_datetime(data["prices"]["date"]).dt.tz_localize(zone)
+    assert rulebook.Engine(data).run("RGBI").to_dicts() == engine.run("RGBI").to_dicts()
+
+
+def test_a_frame_that_nothing_reads_is_named(market):
+    data = tables(market, pandas.read_csv)
+    data["calender"] = data.pop("calendar")
+    told = [str(warning) for warning in rulebook.Engine(data, GALLERY).run("RGBI").warnings]
+    assert any("`calender`" in text and "did you mean `calendar`" in text for text in told)
+    assert not any("`esg`" in text for text in told)
+
+
+def test_frames_can_be_described_as_files_are(engine, market):
+    data = tables(market, pandas.read_csv)
+    data["prices"] = data["prices"].rename(columns={"id": "paper"})
+    data["format.yaml"] = {"tables": {"prices": {"columns": {"id": "paper"}}}}
+    described = rulebook.Engine(data)
+    assert described.run("RGBI").to_dicts() == engine.run("RGBI").to_dicts()
+    assert rulebook.check(data).errors == []

@@ -146,11 +146,11 @@ impl Bonds {
             |name: &str| LAYOUT.required.contains(&name) || ["", "from", "issue_date", "in_default"].contains(&name);
         let others = table.heading.names.iter().filter(|name| !typed(name));
         let kind = |name: &str| match name {
-            "listing_level" => Type::Number,
-            "subordinated" | "callable" | "policy_approved" => Type::Flag,
+            "listing_level" => Some(Type::Number),
+            "subordinated" | "callable" | "policy_approved" => Some(Type::Flag),
             _ => own_columns::column_type(table, name, later.revision),
         };
-        let others: Vec<(&str, Type)> = others.map(|name| (name.as_str(), kind(name))).collect();
+        let others: Vec<(&str, Type)> = others.filter_map(|name| Some((name.as_str(), kind(name)?))).collect();
         let other_columns: Vec<_> = others.iter().map(|(name, kind)| (table.heading.column(name), *kind)).collect();
         let parse = |row: &Row<'_>| {
             let terms = Terms::parse(row, &other_columns, later)?;

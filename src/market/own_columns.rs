@@ -1,6 +1,7 @@
 //! The types of columns that a user names, which are told from their cells.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rust_decimal::Decimal;
 
@@ -8,7 +9,7 @@ use super::value::{Type, Value};
 use crate::basics::date::Date;
 use crate::basics::diagnostic::{Diagnostic, Log};
 use crate::basics::revision::{Correction, Revision};
-use crate::tables::{ColumnHandle, InputTable, Row, is_missing, named_date};
+use crate::tables::{ColumnHandle, InputTable, NESTED_VALUE, Row, is_missing, named_date};
 
 pub(super) fn cell(row: &Row<'_>, column: &ColumnHandle<'_>, kind: Type) -> Result<Value, Diagnostic> {
     Ok(match kind {
@@ -19,11 +20,15 @@ pub(super) fn cell(row: &Row<'_>, column: &ColumnHandle<'_>, kind: Type) -> Resu
     })
 }
 
-/// The first type that all the cells of a column have.
-pub(super) fn column_type(table: &InputTable, name: &str, revision: Revision) -> Type {
+/// The first type that all the cells of a column have. `None` for lists and the like, whose cells would all seem equal.
+pub(super) fn column_type(table: &InputTable, name: &str, revision: Revision) -> Option<Type> {
+    let is_nested = AtomicBool::new(false);
     let is_current = revision.has(Correction::OwnColumnTypes);
     let fits = |row: &Row<'_>| {
         let text = row.text(name);
+        if text == NESTED_VALUE {
+            is_nested.store(true, Ordering::Relaxed);
+        }
         // Leading zeros mark a code, not a quantity.
         let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
         let is_date = row.could_be::<Date>(text) && (is_current || named_date(text).is_none());
@@ -32,10 +37,13 @@ pub(super) fn column_type(table: &InputTable, name: &str, revision: Revision) ->
         Ok((fits, is_gap, text.is_empty()))
     };
     let rows = table.rows(&Log::default(), fits);
+    if is_nested.into_inner() && is_current {
+        return None;
+    }
     // A column of nothing but `NA` may well mean North America.
     if rows.iter().all(|((_, is_gap, _), _)| *is_gap) && rows.iter().any(|((.., is_empty), _)| !is_empty) {
-        return Type::Text;
+        return Some(Type::Text);
     }
     let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();
-    kinds.find(|(at, _)| rows.iter().all(|((fits, ..), _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind)
+    Some(kinds.find(|(at, _)| rows.iter().all(|((fits, ..), _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind))
 }

@@ -82,8 +82,14 @@ impl OwnTables {
                 .fix(suggest(absent, table.heading.names.iter().map(String::as_str)))
                 .into());
         }
-        let typed = |column: &String| own_columns::column_type(&table, column, self.revision);
-        let columns: Vec<_> = columns.iter().map(|column| (table.heading.column(column), typed(column))).collect();
+        let typed = |column: &String| {
+            own_columns::column_type(&table, column, self.revision).ok_or_else(|| {
+                let message = format!("the column {} of the {name} table holds nested values", quoted(column));
+                Diagnostic::error(Code::InvalidTable, message).fix("turn them into text or numbers")
+            })
+        };
+        let kinds = columns.iter().map(typed).collect::<Result<Vec<_>, Diagnostic>>()?;
+        let columns: Vec<_> = columns.iter().map(|column| table.heading.column(column)).zip(kinds).collect();
         let parse = |row: &Row<'_>| {
             let dated = date.as_ref().map_or(Ok(Date::MIN), |date| row.get(date.as_str()))?;
             let cells = columns.iter().map(|(column, kind)| own_columns::cell(row, column, *kind));

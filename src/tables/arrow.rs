@@ -14,10 +14,12 @@ use arrow_array::{
 };
 use arrow_buffer::{ArrowNativeType, NullBuffer};
 use arrow_schema::{DataType, SchemaRef, TimeUnit};
+use chrono::FixedOffset;
 
 use super::in_memory::Columns;
-use super::typed_batch::{BATCH_ROWS, Dictionary, Meaning, TypedBatch, TypedColumn, Values};
+use super::typed_batch::{BATCH_ROWS, Dictionary, Meaning, TypedBatch, TypedColumn, Values, since_1970};
 use crate::basics::bits::Bits;
+use crate::basics::date::rfc3339;
 
 /// A table of Arrow's, such as a data frame.
 pub(crate) struct ArrowTable {
@@ -147,7 +149,11 @@ fn values(array: &dyn Array, nulls: Option<&NullBuffer>) -> Values {
             Values::Whole(given(cells::<Date64Type>(array), nulls, i64::from), meaning)
         }
         DataType::Timestamp(unit, zone) => {
-            whole(array, nulls, Meaning::Time { per_second: per_second(*unit), is_utc: zone.is_some() })
+            let times = whole(array, nulls, Meaning::Time { per_second: per_second(*unit), is_utc: zone.is_some() });
+            match (times, zone.as_deref()) {
+                (Values::Whole(ticks, _), Some(zone)) if zone != "UTC" => in_zone(&ticks, per_second(*unit), zone),
+                (times, _) => times,
+            }
         }
         DataType::Utf8 => Values::texts(rows.map(|row| array.as_string::<i32>().value(row).as_bytes())),
         DataType::LargeUtf8 => Values::texts(rows.map(|row| array.as_string::<i64>().value(row).as_bytes())),
@@ -155,6 +161,21 @@ fn values(array: &dyn Array, nulls: Option<&NullBuffer>) -> Values {
         DataType::Binary => Values::texts(rows.map(|row| array.as_binary::<i32>().value(row))),
         _ => whole(array, nulls, Meaning::Number(0)),
     }
+}
+
+/// Times as a file would spell them in `zone`, which is a name or an offset. In UTC, they could fall on another date.
+fn in_zone(ticks: &[i64], per_second: i64, zone: &str) -> Values {
+    let named = zone.parse::<chrono_tz::Tz>().ok();
+    let offset = zone.parse::<FixedOffset>().ok();
+    let spell = |ticks: &i64| {
+        let local = since_1970(*ticks, per_second).and_then(|time| match named {
+            Some(zone) => Some(time.with_timezone(&zone).fixed_offset()),
+            None => Some(time.with_timezone(&offset?)),
+        });
+        local.map_or_else(|| format!("(a time that cannot be read in the zone {zone})"), rfc3339)
+    };
+    let runs: Vec<(String, usize)> = ticks.chunk_by(i64::eq).map(|run| (spell(&run[0]), run.len())).collect();
+    Values::texts(runs.iter().flat_map(|(text, count)| std::iter::repeat_n(text.as_bytes(), *count)))
 }
 
 /// For the types that are kept as integers.

@@ -11,6 +11,7 @@ use wildmatch::WildMatch;
 use super::Table;
 use super::content::Content;
 use super::description::{Description, Descriptions};
+#[cfg(all(feature = "cli", feature = "parquet"))]
 use super::in_memory::Columns;
 use super::input::{InputTable, Layout};
 use super::notation::DataFormat;
@@ -41,7 +42,7 @@ pub struct DataFolder {
     pub(crate) format: DataFormat,
     /// `format.yaml`, for pointing into it.
     settings: Option<Node>,
-    /// About files that are named nearly as `format.yaml` is.
+    /// About what it holds and does not read, such as a file that is named nearly as `format.yaml` is.
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
@@ -92,13 +93,17 @@ impl DataFolder {
     /// The columns get the same checks as a file's. Faults are reported when a [`Market`](crate::Market) is made, with the
     /// first row as line 2.
     pub fn insert_table(&mut self, name: &str, table: Table) -> &mut Self {
-        self.insert_columns(name, Arc::new(table));
+        self.remove(name);
+        self.files.insert(format!("{name}{PARQUET}"), Content::Columns(Arc::new(table)));
         self
     }
 
-    pub(crate) fn insert_columns(&mut self, name: &str, columns: Arc<dyn Columns>) {
-        self.remove(name);
-        self.files.insert(format!("{name}{PARQUET}"), Content::Columns(columns));
+    /// A folder of tables in memory, by their names. `format` is the text of its `format.yaml`.
+    #[cfg(all(feature = "cli", feature = "parquet"))]
+    pub(crate) fn of_columns(tables: Vec<(String, Arc<dyn Columns>)>, format: Option<&str>) -> Result<Self> {
+        let files = tables.into_iter().map(|(name, columns)| (format!("{name}{PARQUET}"), Content::Columns(columns)));
+        let format = format.map(|text| (FORMAT_FILE.to_owned(), Content::Memory(Arc::new(text.into()))));
+        Self::new(Path::new(""), files.chain(format).collect())
     }
 
     pub(crate) fn path(&self) -> &Path {

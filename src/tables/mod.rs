@@ -47,6 +47,7 @@ pub use self::result::{Cell, Column, Format, Table};
 pub(crate) use self::row::{ColumnHandle, ColumnName, Heading, Row, trim};
 pub(crate) use self::sections::Sections;
 pub(crate) use self::snapshot::Snapshot;
+pub(crate) use self::typed_batch::NESTED_VALUE;
 
 /// The cause of a failure in a build that lacks `feature`.
 #[cfg(not(all(feature = "parquet", feature = "workbooks")))]

@@ -4,7 +4,7 @@
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
-use chrono::{DateTime, NaiveTime, TimeZone};
+use chrono::{DateTime, NaiveTime, TimeZone, Utc};
 
 use crate::basics::bits::{Bits, word_of};
 use crate::basics::date::{Date, rfc3339};
@@ -17,6 +17,8 @@ use crate::tables::{CellBuffer, FromCell, Notation};
 pub(super) const BATCH_ROWS: usize = 2048;
 /// Stands for a text that a look-up does not know.
 const UNKNOWN: u32 = u32::MAX;
+/// The text of every cell in a column whose type no table has.
+pub(crate) const NESTED_VALUE: &str = "(a nested or binary value)";
 
 pub(crate) struct TypedBatch {
     pub rows: usize,
@@ -153,7 +155,7 @@ impl TypedBatch {
             let (values, key) =
                 column.as_ref().map_or((&Values::Other, None), |own| (&own.dictionary.values, own.key(row)));
             let text = match (values, key) {
-                (Values::Other, _) => "(a nested or binary value)".into(),
+                (Values::Other, _) => NESTED_VALUE.into(),
                 (_, None) => "".into(),
                 (Values::Text(..), Some(key)) => String::from_utf8_lossy(
                     column.as_ref().and_then(|own| own.dictionary.text(key)).unwrap_or_default(),
@@ -278,21 +280,22 @@ fn decimal(digits: i128, places: u32) -> String {
     from_scaled(digits, places).map_or_else(|| format!("{digits}e-{places}"), |number| number.normalize().to_string())
 }
 
+pub(super) fn since_1970(ticks: i64, per_second: i64) -> Option<DateTime<Utc>> {
+    let nanoseconds = ticks.rem_euclid(per_second) * (1_000_000_000 / per_second);
+    DateTime::from_timestamp(ticks.div_euclid(per_second), nanoseconds as u32)
+}
+
 fn written(number: i64, meaning: Meaning, zone: Option<Zone>) -> String {
-    let since_1970 = |per_second: i64| {
-        DateTime::from_timestamp(
-            number.div_euclid(per_second),
-            (number.rem_euclid(per_second) * (1_000_000_000 / per_second)) as u32,
-        )
-    };
     let text = match meaning {
         Meaning::Flag => Some((number != 0).to_string()),
         Meaning::Number(places) => Some(decimal(number.into(), places)),
         Meaning::Day => {
             DateTime::from_timestamp(number.saturating_mul(86_400), 0).map(|time| time.date_naive().to_string())
         }
-        Meaning::Time { per_second, is_utc: false } => since_1970(per_second).map(|time| time.naive_utc().to_string()),
-        Meaning::Time { per_second, is_utc: true } => since_1970(per_second).map(|time| {
+        Meaning::Time { per_second, is_utc: false } => {
+            since_1970(number, per_second).map(|time| time.naive_utc().to_string())
+        }
+        Meaning::Time { per_second, is_utc: true } => since_1970(number, per_second).map(|time| {
             let local =
                 zone.map_or(time.fixed_offset(), |zone| zone.0.from_utc_datetime(&time.naive_utc()).fixed_offset());
             // Without its offset, a midnight in the folder's zone serves as a date too.

@@ -88,9 +88,10 @@ impl Shares {
 
     fn add_rows(&mut self, table: &InputTable, revision: Revision, log: &Log) {
         let is_own = |name: &&String| !name.is_empty() && LAYOUT.columns().all(|known| known != **name);
-        let names: Vec<&String> = table.heading.names.iter().filter(is_own).collect();
-        let typed = |name: &String| own_columns::column_type(table, name, revision);
-        let others: Vec<_> = names.iter().map(|name| (table.heading.column(name), typed(name))).collect();
+        let typed = |name| Some((name, own_columns::column_type(table, String::as_str(name), revision)?));
+        let (names, kinds): (Vec<&String>, Vec<_>) =
+            table.heading.names.iter().filter(is_own).filter_map(typed).unzip();
+        let others: Vec<_> = names.iter().map(|name| table.heading.column(name)).zip(kinds).collect();
         let key = |(id, row): &(Arc<str>, ShareRow)| (id.clone(), row.from);
         let rows = table.unique_rows(log, |row| parse(row, &others), key, &["id", "from"]);
 
