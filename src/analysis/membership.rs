@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use crate::basics::date::{Date, Moment};
-use crate::families::{Calculator, Question, Run, place_in_list};
+use crate::families::{Calculator, Question, Run, coming_change, place_in_list};
 use crate::language::Index;
 use crate::market::InstrumentId;
-use crate::review::Universe;
+use crate::review::{Universe, scheduled};
 use crate::tables::{Cell, Table};
 
 /// The instrument with the id `text`, or else those that have each of its words in an id or in their issuer's name.
@@ -45,7 +45,12 @@ fn verdict<'a>(calculator: &Calculator<'a>, index: &'a Index, run: &Run, id: &st
         Ok(report) => place_in_list(&reviewer, index, (&report, list), instrument, date),
         Err(error) => (list.contains(instrument) && !reviewer.universe.has_ended(instrument, date), error.summary()),
     };
-    Some((Some(is_in), list.review.day.into(), reason))
+    let coming = scheduled(index, calculator.market, date, date).into_iter().rfind(|dates| dates.effective > date);
+    let report = coming.and_then(|dates| index.family().review(calculator, index, dates.day).ok());
+    Some(match report.and_then(|report| Some((report.dates.day, coming_change(&report, instrument, is_in)?))) {
+        Some((day, change)) => (Some(is_in), day.into(), change),
+        None => (Some(is_in), list.review.day.into(), reason),
+    })
 }
 
 /// Whether the instrument `id` is in each of those indices that reach `date`, and why. Those that hold it come first.

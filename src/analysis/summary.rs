@@ -39,8 +39,11 @@ impl Summary {
         let ([(first, start), .., (last, end)], true) = (&both[..], index.family().has_level()) else {
             return Self { differs_from, ..Self::default() };
         };
+        // A side that starts later takes its first list without a trade, so that day counts for neither.
+        let first_lists = sides.iter().filter_map(|(_, run)| run.history.compositions.first());
+        let period = (first_lists.map(|list| list.from).fold(*first, Date::max), *last);
         let [old_turnover, new_turnover] =
-            [0, 1].map(|side| turnover(calculators[side], sides[side].0, &sides[side].1, (*first, *last)));
+            [0, 1].map(|side| turnover(calculators[side], sides[side].0, &sides[side].1, period));
         Self {
             differs_from,
             return_change: Some(end[1] / start[1] - end[0] / start[0]),

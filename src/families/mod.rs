@@ -37,7 +37,7 @@ pub(crate) use self::panel::{Axis, Chart, Dot, Panel, time_series};
 pub use self::point::Status;
 pub(crate) use self::point::{Point, Series};
 pub(crate) use self::run::{Currency, Run};
-pub(crate) use self::verdicts::{find_instrument, place_in_list};
+pub(crate) use self::verdicts::{coming_change, find_instrument, place_in_list};
 use self::written::WrittenMethod;
 use crate::basics::date::{Date, Moment};
 use crate::basics::diagnostic::{Code, Diagnostic, Result};

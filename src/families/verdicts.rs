@@ -110,6 +110,13 @@ pub(crate) fn place_in_list(
     (is_held, reason)
 }
 
+/// When and why `instrument` enters or leaves by a review whose list is not yet in force. `None` if it stays as it is.
+pub(crate) fn coming_change(report: &Report<'_>, instrument: InstrumentId, is_held: bool) -> Option<String> {
+    let is_chosen = report.outcome_of(instrument).is_some_and(|outcome| outcome.included);
+    let change = if is_held { "leaves" } else { "enters" };
+    (is_held != is_chosen).then(|| format!("{change} on {}: {}", report.dates.effective, finding(report, instrument)))
+}
+
 fn finding(report: &Report<'_>, instrument: InstrumentId) -> String {
     let unknown = || format!("not in the {} table by the review", report.universe.kind().table);
     report.outcome_of(instrument).map_or_else(unknown, |outcome| report.reason(outcome))
@@ -139,12 +146,7 @@ pub(super) fn of_instrument<'a>(
         Some(list) if !is_coming => place_in_list(reviewer, index, (&report, list), instrument, date),
         Some(list) => {
             let is_held = list.contains(instrument) && !universe.has_ended(instrument, date);
-            let change = match (is_held, is_chosen) {
-                (true, false) => format!("leaves on {effective}: "),
-                (false, true) => format!("enters on {effective}: "),
-                _ => String::new(),
-            };
-            (is_held, format!("{change}{}", finding(&report, instrument)))
+            (is_held, coming_change(&report, instrument, is_held).unwrap_or_else(|| finding(&report, instrument)))
         }
         None => (is_chosen, finding(&report, instrument)),
     };

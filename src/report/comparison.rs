@@ -6,6 +6,7 @@ use maud::{Markup, html};
 
 use super::table::table;
 use crate::analysis::statistics::Statistics;
+use crate::basics::date::Date;
 use crate::basics::number::to_float;
 use crate::families::{Point, Run};
 use crate::language::Index;
@@ -17,11 +18,19 @@ pub(crate) struct Comparison<'a> {
     pub pairs: Vec<[&'a Point; 2]>,
 }
 
+fn last_of_each_day(run: &Run) -> BTreeMap<Date, &Point> {
+    run.headline().map(|point| (point.time.date(), point)).collect()
+}
+
 impl<'a> Comparison<'a> {
-    /// `None` if they have no time in common.
+    /// With no time in common, each day's last values are compared. `None` if they have no day in common either.
     pub fn new(indices: [&'a Index; 2], [own, other]: [&'a Run; 2]) -> Option<Self> {
         let others: BTreeMap<_, _> = other.headline().map(|point| (point.time, point)).collect();
-        let pairs: Vec<_> = own.headline().filter_map(|point| Some([point, *others.get(&point.time)?])).collect();
+        let mut pairs: Vec<_> = own.headline().filter_map(|point| Some([point, *others.get(&point.time)?])).collect();
+        if pairs.is_empty() {
+            let [own, others] = [own, other].map(last_of_each_day);
+            pairs.extend(own.into_iter().filter_map(|(date, point)| Some([point, *others.get(&date)?])));
+        }
         (!pairs.is_empty()).then_some(Self { indices, pairs })
     }
 

@@ -51,6 +51,9 @@ def test_a_bonds_page_gives_that_days_membership_with_its_true_reason(page, firm
         expect(fact(page, "member")).to_have_text(member)
         expect(fact(page, "reason")).to_have_text(re.compile(f"^{reason}"))
     assert cells(page.locator("tr", has_text="no_default"))[:3] == ["no_default", "issuer_in_default", "false"]
+    for day in ("2021-08-16", "2021-08-31"):
+        page.goto(f"{address}/bonds?id={leaver}&date={day}")
+        expect(page.locator("tbody tr")).to_contain_text("MINEin2021-08-16leaves on 2021-09-01: fails")
 
 
 def test_an_explanation_leads_with_the_warnings_of_its_own_day(page, firm):
@@ -62,6 +65,8 @@ def test_an_explanation_leads_with_the_warnings_of_its_own_day(page, firm):
     page.goto(f"{firm.serve()}/indices/MINE/explain?at=2021-09-08")
     expect(page.locator(".warning")).to_have_text([re.compile("default of .* by 2021-09-08")])
     expect(page.locator("details")).to_contain_text("by 2021-09-01")
+    page.goto(page.url.split("/indices")[0] + f"/bonds?id={row['id']}&date=2021-09-08")
+    expect(fact(page, "in default")).to_have_text("true")
 
 
 def change_price(firm, day, bond, factor):
@@ -100,6 +105,25 @@ def test_pages_say_what_is_published_restated_or_held_back_with_links_both_ways(
     expect(page.locator("h1")).to_have_text("MINE on 2021-10-26")
 
 
+def test_pages_give_what_the_ledger_holds_when_the_files_no_longer_do(page, firm):
+    firm.write("indices/MINE.yaml", "code: MINE\nextends: RGBI-tr\ninception: { date: 2021-02-26, value: 100 }\n")
+    firm.run("publish MINE --ledger L --to 2021-10-26")
+    firm.run("propose MINE --ledger L --to 2021-10-27 --by First")
+    published, proposed = (firm.rows(f"run MINE --from {day}")[0]["value"] for day in ("2021-10-22", "2021-10-27"))
+    change_price(firm, "2021-10-27", constituents(firm, "2021-08-16")[0], 1.02)
+    firm.write("data/calendar.csv", firm.read("data/calendar.csv") + "2021-10-22,false\n")
+    address = firm.serve("--ledger L")
+    page.goto(f"{address}/indices/MINE/explain?at=2021-10-27")
+    expect(page.locator(".publication")).to_contain_text(f"It would publish {proposed}")
+    page.goto(f"{address}/indices/MINE")
+    expect(page.locator("section.publication")).to_contain_text(f"proposed as {proposed}")
+    page.locator("section.publication").get_by_role("link", name="2021-10-22").click()
+    expect(page.locator(".publication")).to_contain_text(re.compile(f"published as {published}.*give no value"))
+    firm.run("publish MINE --ledger L --to 2021-10-26 --restate Closed")
+    page.reload()
+    expect(page.locator(".publication")).to_contain_text(f"was published as {published}, and is withdrawn")
+
+
 def test_the_ledgers_page_and_a_live_value(page, firm):
     firm.write("indices/MINE.yaml", "code: MINE\nextends: RGBI-tr\ninception: { date: 2021-02-26, value: 100 }\n")
     bond = constituents(firm, "2021-08-16")[0]
@@ -125,8 +149,8 @@ def test_the_ledgers_page_and_a_live_value(page, firm):
         row for row in firm.rows("history MINE --ledger L --all --from 2021-10-27") if row["role"] == "published"
     ]
     shown = [cells(row) for row in page.locator("#restated tbody tr").all()]
-    assert [row[3] for row in shown[:2]] == [row["yield"] for row in reversed(versions)]
-    assert [row[6:8] for row in shown[2:]] == [["withdrawn", "stands"], ["published", "replaced"]]
+    assert [row[5] for row in shown[:2]] == [row["yield"] for row in reversed(versions)]
+    assert [row[2:4] for row in shown[2:]] == [["stands", "withdrawn"], ["replaced", "published"]]
     expect(page.locator("#waiting")).to_contain_text("Proposal 1 by Second")
     key = firm.rows("history --ledger L --entries")[0]["key"]
     expect(page.locator("#entries tbody tr").last).to_contain_text(f"First{key}")

@@ -241,3 +241,13 @@ def test_a_number_is_swept_as_the_command_sweeps_it(page, firm):
     expect(page.locator("#sweep figure").first.locator("circle")).to_have_count(3)
     printed = firm.rows("sweep MINE --set weighting.caps.issuer.max=0.09,0.1,0.11")
     assert [cells(row) for row in page.locator("#sweep tbody tr").all()] == [list(row.values())[:-1] for row in printed]
+
+
+def test_a_variant_of_a_code_with_a_plus_that_starts_later_has_no_change_in_turnover(page, firm):
+    page.goto(f"{firm.serve()}/indices/RUGBITR5Y+")
+    page.get_by_role("link", name="New variant").click()
+    expect(page.locator("#effect")).to_contain_text("RUGBITR5Y+-2 is compared with")
+    page.fill("#text", page.input_value("#text").replace("2021-02-26", "2021-05-31"))
+    expect(page.locator("#effect")).to_contain_text("2021-05-31")
+    expect(page.locator("#headline dd")).to_have_text(["0.0000%"] * 3)
+    assert downloaded(page, "Download a patch")[0] == "RUGBITR5Y+-2.patch"

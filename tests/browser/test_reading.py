@@ -110,3 +110,25 @@ def test_one_value_is_a_dot_and_the_constituents_have_a_date_a_total_and_a_downl
     expect(page.locator(".constituents h2")).to_have_text("Constituents on 2021-06-01")
     expect(page.locator(".constituents")).to_contain_text(f"Total: {row['constituents']} bonds, 100.00% in all")
     assert downloaded(page, "Download as CSV") == ("MINE-2021-06-01.csv", firm.read("held.csv").encode())
+
+
+def test_a_typed_month_has_its_first_days_return_and_the_buttons_keep_the_end(page, firm):
+    page.goto(f"{firm.serve()}/indices/MINE?from=2021-09&to=2021-09")
+    own = levels(firm, "MINE")
+    change = 100 * (own["2021-09-30"] / own["2021-08-31"] - 1)
+    expect(page.locator("dl").first).to_contain_text(f"Since 2021-08-31{change:+.2f}%")
+    page.get_by_role("link", name="3M").click()
+    expect(page.locator("dl").first).to_contain_text("Since 2021-06-30")
+    expect(page.locator("h2").first).to_have_text("Performance to 2021-09-30")
+
+
+def test_a_leveraged_index_shows_its_exposure_and_rates_at_other_hours_compare_by_day(page, firm):
+    twice = "code: TWICE\nextends: leveraged\ninception: { date: 2021-03-01, value: 100 }\n"
+    firm.write("indices/TWICE.yaml", twice + "with: { index: MINE, leverage: 2, interest: RATE }\n")
+    address = firm.serve()
+    page.goto(f"{address}/indices/TWICE")
+    expect(page.locator("table", has_text="exposure").first.locator("td")).to_have_text("2")
+    page.goto(f"{address}/indices/RVI?compare=VSMI")
+    last = cells(page.locator(".comparison tr", has_text="Last value"))[1:3]
+    main = [[row for row in firm.rows(f"run {code} --decimals 2") if not row["series"]] for code in ("RVI", "VSMI")]
+    assert last == [rows[-1]["value"] for rows in main]

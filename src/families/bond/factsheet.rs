@@ -55,13 +55,12 @@ pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, run: &Run, date
     let chart = |title, figure: fn(&Point) -> Option<Fixed>| {
         Chart::over_time(title, time_series(run.points.iter(), |point| figure(point).map(Fixed::float)))
     };
-    let mut panels = vec![
-        Panel::Heading("Yield and duration".into()),
-        Panel::Charts(vec![
-            chart("Yield, %", |point| point.yield_percent),
-            chart("Duration, days", |point| point.duration_days),
-        ]),
-    ];
+    let charts =
+        vec![chart("Yield, %", |point| point.yield_percent), chart("Duration, days", |point| point.duration_days)];
+    let mut panels = Vec::new();
+    if charts.iter().any(|chart| !chart.line.is_empty()) {
+        panels.extend([Panel::Heading("Yield and duration".into()), Panel::Charts(charts)]);
+    }
     if let Some(list) = run.history.on(date).filter(|_| !constituents.is_empty() || !cash.is_empty()) {
         panels.extend([
             Panel::Heading("Weights, %".into()),

@@ -79,6 +79,7 @@ impl Universe for Bonds {
             ("volume", terms.volume.into()),
             ("issue_date", terms.issue_date.into()),
             ("maturity_date", terms.maturity_date.into()),
+            ("in_default", terms.in_default.into()),
         ];
         let is_other = |name: &&str| usual.iter().all(|(own, _)| own != name);
         let others: Vec<_> =

@@ -87,6 +87,10 @@ pub(super) fn explain(calculator: &Calculator<'_>, index: &Index, question: &Que
 pub(super) fn panels(calculator: &Calculator<'_>, index: &Index, date: Date) -> Result<Vec<Panel>> {
     let request = Request { to: Some(date), from_start: true, ..calculator.request.clone() };
     let (_, step) = history::run(&calculator.with_request(&request), index)?;
-    let panels = |step: &Step| [Panel::Heading(format!("Components on {date}").into()), Panel::Table(components(step))];
-    Ok(step.iter().flat_map(panels).collect())
+    let Some(step) = step.filter(|step| !step.components.is_empty()) else { return Ok(Vec::new()) };
+    let mut panels = vec![Panel::Heading(format!("Components on {date}").into()), Panel::Table(components(&step))];
+    if step.exposure != Decimal::ONE {
+        panels.push(Panel::Table(Table::from_rows(&["exposure to them"], [vec![brief(step.exposure, 8).into()]])));
+    }
+    Ok(panels)
 }

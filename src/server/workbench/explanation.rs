@@ -36,8 +36,9 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
                 label { (capitalised(index.noun())) input name="bond" value=(query.bond) placeholder="All"; }
             }
             button { "Explain" }
-            @if let Ok(at) = at { a href=(address(&address_of(index), &[("to", &at.date().to_string())])) { "The index as of this day" } }
+            @if let Ok(at) = &at { a href=(address(&address_of(index), &[("to", &at.date().to_string())])) { "The index as of this day" } }
         }
+        @if let Some(at) = at.ok().filter(|_| query.bond.trim().is_empty()) { (or_fault(standing(call, index, at, explained.is_ok()))) }
         (or_fault(explained.map(|(_, content)| content)))
     };
     Ok(layout(call, &title, tabs(call, index), body))
@@ -58,7 +59,6 @@ fn explanation(call: &Call<'_>, index: &Index, at: Moment, id: &str) -> Result<(
     };
     let (of_the_day, earlier) = split_warnings(call, index, date, explained.warnings());
     let content = html! {
-        @if id.is_none() { (or_fault(standing(call, index, at))) }
         @for warning in &of_the_day { p.notice.warning { (warning.message()) } }
         (document(&explained, &links))
         @if let Some((id, instrument)) = id.and_then(|id| Some((id, universe.find(id)?))) {
@@ -90,17 +90,19 @@ fn split_warnings<'w>(
     warnings.iter().partition(|warning| !before.contains(warning))
 }
 
-fn standing(call: &Call<'_>, index: &Index, at: Moment) -> Result<Markup, Fault> {
+/// The ledger may have a value that today's files do not give, and that therefore is not explained.
+fn standing(call: &Call<'_>, index: &Index, at: Moment, is_explained: bool) -> Result<Markup, Fault> {
     if call.state.options.ledger.is_none() {
         return Ok(html! {});
     }
     let Calculator { catalog, market, request, .. } = call.loaded.calculator();
     let request = Request { from_start: true, to: Some(at.date()), ..request.clone() };
-    let run = Calculator::new(catalog, market, &request).run_one(index)?;
+    let run = Calculator::new(catalog, market, &request).run_one(index).unwrap_or_default();
     let standings = publication::standings(call, index, &run, at.date()..=at.date())?;
     let is_by_then = |time: Moment| matches!((time, at), (_, Moment::Day(_)) | (Moment::Day(_), _)) || time <= at;
     Ok(match standings.iter().rfind(|standing| is_by_then(standing.time)) {
         Some(standing) => publication::notice(index, standing),
+        None if !is_explained => html! {},
         None => html! { p.notice.publication { "The ledger has no value of " (index.code()) "." } },
     })
 }

@@ -27,7 +27,7 @@ struct Query {
 
 impl Query {
     fn dates(&self) -> Result<(Option<Date>, Option<Date>), Diagnostic> {
-        let from = typed::first_day(&self.from)?;
+        let from = typed::base_day(&self.from)?;
         let to = typed::last_day(&self.to)?;
         if from.zip(to).is_some_and(|(from, to)| from > to) {
             return Err(invalid("the period ends before it begins".to_owned()));
@@ -48,9 +48,12 @@ pub(super) fn page(call: &Call<'_>) -> Result<Reply, Fault> {
 }
 
 fn controls(call: &Call<'_>, index: &Index, query: &Query, last: Option<Date>) -> Markup {
+    let to = typed::last_day(&query.to).ok().flatten();
+    let last = last.map(|last| to.map_or(last, |to| to.min(last)));
     let since = |from: Option<Date>| {
+        let to = if from.is_some() && to.is_some() { query.to.as_str() } else { "" };
         let from = from.map(|date| date.to_string()).unwrap_or_default();
-        address(&address_of(index), &[("from", &from), ("compare", &query.compare)])
+        address(&address_of(index), &[("from", &from), ("to", to), ("compare", &query.compare)])
     };
     let is_alike =
         |other: &Index| other.code() != index.code() && other.family().has_level() == index.family().has_level();
@@ -65,7 +68,7 @@ fn controls(call: &Call<'_>, index: &Index, query: &Query, last: Option<Date>) -
         button { "Show" }
         nav.periods aria-label="Period" { @for (name, months) in [("1M", Some(1)), ("3M", Some(3)), ("1Y", Some(12)), ("3Y", Some(36)), ("All", None)] {
             @let from = last.zip(months).map(|(last, months)| last.add_months(-months));
-            a href=(since(from)) aria-current=[(query.dates().ok() == Some((from, None))).then_some("true")] { (name) }
+            a href=(since(from)) aria-current=[(query.dates().ok() == Some((from, to.filter(|_| from.is_some())))).then_some("true")] { (name) }
         } }
     } }
 }

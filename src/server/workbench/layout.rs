@@ -74,7 +74,7 @@ pub(super) fn tabs(call: &Call<'_>, index: &Index) -> Markup {
     html! {
         a href=(address_of(index)) { (index.code()) }
         " · " a href={ (address_of(index)) "/edit" } { "Edit the rules" }
-        " · " a href={ (address_of(index)) "/edit?variant=" (unused_code(call, index)) } { "New variant" }
+        " · " a href=(address(&format!("{}/edit", address_of(index)), &[("variant", &unused_code(call, index))])) { "New variant" }
         @if call.state.options.ledger.is_some() { " · " a href=(address("/ledger", &[("index", index.code())])) { "Published values" } }
     }
 }

@@ -79,25 +79,22 @@ fn restatement(versions: &[HistoryRow]) -> Vec<(&HistoryRow, &'static str)> {
 fn values(rows: &[(&HistoryRow, &'static str)]) -> Markup {
     let row = |(HistoryRow { record, entry, .. }, state): &(&HistoryRow, &'static str)| {
         let figures = if record.role == Role::Withdrawn { record.withdrawn_row() } else { record.row() };
-        let about = [
-            record.role.word().into(),
-            (*state).into(),
-            (entry.id as usize).into(),
-            entry.actor().into(),
-            entry.reason.clone().into(),
-        ];
-        figures.into_iter().skip(1).map(Cell::into_owned).chain(about).collect()
+        let about = [(entry.id as usize).into(), entry.actor().into(), entry.reason.clone().into()];
+        let mut cells: Vec<_> = figures.into_iter().skip(1).map(Cell::into_owned).chain(about).collect();
+        // Beside the value, they stay in view on a phone.
+        cells.splice(3..3, [(*state).into(), record.role.word().into()]);
+        cells
     };
     let names = [
         "time",
         "series",
         "value",
+        "state",
+        "role",
         "status",
         "yield",
         "duration",
         "constituents",
-        "role",
-        "state",
         "entry",
         "actor",
         "reason",

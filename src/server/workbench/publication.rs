@@ -9,6 +9,7 @@ use crate::basics::date::Date;
 use crate::basics::text::counted;
 use crate::families::Run;
 use crate::language::Index;
+use crate::ledger::Record;
 use crate::ledger::standing::{Standing, State};
 use crate::server::route::{Call, Fault};
 use crate::tables::Table;
@@ -35,7 +36,7 @@ fn word(state: &State) -> &'static str {
         State::Restated => "restated",
         State::Differs => "published otherwise",
         State::Withdrawn => "withdrawn",
-        State::Proposed(_) => "awaiting approval",
+        State::Proposed(..) => "awaiting approval",
         State::HeldBack(_) => "held back",
         State::Unpublished => "not published",
     }
@@ -44,12 +45,29 @@ fn word(state: &State) -> &'static str {
 /// A few words to set beside the calculated value.
 pub(super) fn label(standing: &Standing) -> String {
     match (&standing.state, &standing.published) {
-        (State::Differs, Some((_, record))) if record.value == standing.calculated.value => {
+        (State::Proposed(_, value), _) if !is_calculated(standing, value) => format!("proposed as {value}"),
+        (State::Differs, Some((_, record))) if is_calculated(standing, &record.value) => {
             "published with other details".to_owned()
         }
         (State::Differs, Some((_, record))) => format!("published as {}", record.value),
         (state, _) => word(state).to_owned(),
     }
+}
+
+fn is_calculated(standing: &Standing, value: &str) -> bool {
+    standing.calculated.as_ref().is_some_and(|record| record.value == value)
+}
+
+/// A value with its status and further figures, each named.
+fn in_words(record: &Record) -> String {
+    let figures = [
+        ("status", &record.status),
+        ("yield", &record.yield_percent),
+        ("duration", &record.duration_days),
+        ("constituents", &record.constituents),
+    ];
+    let given = figures.into_iter().filter(|(_, text)| !text.is_empty());
+    format!("{} ({})", record.value, Vec::from_iter(given.map(|(name, text)| format!("{name} {text}"))).join(", "))
 }
 
 fn page_of(index: &Index, standing: &Standing) -> String {
@@ -78,11 +96,16 @@ pub(super) fn notice(index: &Index, standing: &Standing) -> Markup {
         @match state {
             State::Published | State::Restated => {},
             State::Differs => {
-                "This page is calculated from today's files, which give " b { (calculated.describe()) }
-                " where the ledger has " (published.iter().map(|(_, record)| record.describe()).collect::<String>()) ". "
+                "This page is calculated from today's files, which give "
+                @if let Some((calculated, (_, record))) = calculated.as_ref().zip(published.as_ref()) {
+                    b { (in_words(calculated)) } " where the ledger has " (in_words(record)) ". "
+                } @else { "no value for it. " }
             },
             State::Withdrawn => { "The value of " (time.to_string()) " was published as " (earlier_values(standing)) ", and is withdrawn. " },
-            State::Proposed(number) => { "The value of " (time.to_string()) " is not published: proposal " (number) " waits for approval. " },
+            State::Proposed(number, value) => {
+                "The value of " (time.to_string()) " is not published: proposal " (number) " waits for approval. "
+                @if !is_calculated(standing, value) { "It would publish " b { (value) } ", which is not what today's files give. " }
+            },
             State::HeldBack(reason) => { "The value of " (time.to_string()) " is held back. " (reason) ". " },
             State::Unpublished => { "The value of " (time.to_string()) " is not published. " },
         }
@@ -99,9 +122,9 @@ pub(super) fn summary(index: &Index, standings: &[Standing]) -> Markup {
         let published = standing.published.as_ref().map(|(_, record)| record.row()[3].clone().into_owned());
         vec![
             standing.time.into(),
-            standing.calculated.row()[3].clone().into_owned(),
+            standing.calculated.as_ref().map(|record| record.row()[3].clone().into_owned()).unwrap_or_default(),
             published.unwrap_or_default(),
-            word(&standing.state).into(),
+            if standing.published.is_some() { word(&standing.state).into() } else { label(standing).into() },
             earlier_values(standing).into(),
         ]
     };

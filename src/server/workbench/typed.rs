@@ -47,12 +47,13 @@ fn period(text: &str) -> Result<Option<(Date, Date)>, Diagnostic> {
     (!text.is_empty()).then(|| days(text).ok_or_else(unreadable)).transpose()
 }
 
-/// `None` for no text. A month or a year stands for its first day.
-pub(super) fn first_day(text: &str) -> Result<Option<Date>, Diagnostic> {
-    Ok(period(text)?.map(|(first, _)| first))
+/// The day from whose close a period is measured, or `None` for no text. For a month or a year it is the day before, so
+/// that the return of its first day counts.
+pub(super) fn base_day(text: &str) -> Result<Option<Date>, Diagnostic> {
+    Ok(period(text)?.map(|(first, last)| if first < last { first - 1 } else { first }))
 }
 
-/// The same, with a month or a year standing for its last day.
+/// `None` for no text. A month or a year stands for its last day.
 pub(super) fn last_day(text: &str) -> Result<Option<Date>, Diagnostic> {
     Ok(period(text)?.map(|(_, last)| last))
 }
@@ -98,7 +99,8 @@ mod tests {
         ] {
             assert_eq!(last_day(text).unwrap(), Date::new(2022, 3, 31), "{text}");
         }
-        assert_eq!(first_day(" 2022 ").unwrap(), Date::new(2022, 1, 1));
+        assert_eq!(base_day(" 2022 ").unwrap(), Date::new(2021, 12, 31));
+        assert_eq!(base_day("2022-03-01").unwrap(), Date::new(2022, 3, 1));
         for text in ["03/04/2022", "2022-02-30", "22-03-31", "soon"] {
             assert!(last_day(text).is_err(), "{text}");
         }

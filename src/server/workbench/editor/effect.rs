@@ -117,7 +117,13 @@ fn show(index: &Index, parent: Option<&Index>, preview: &Preview, has_edits: boo
             @else if has_edits { " Your edits change only comments or layout, or what a nearer file sets again." }
         } };
     };
-    let (notes, details) = part.blocks.iter().cloned().partition(|block| matches!(block, Block::Note(..)));
+    let mut notes = Vec::new();
+    let mut details = Vec::new();
+    for (at, block) in part.blocks.iter().enumerate() {
+        let introduces_text = matches!(part.blocks.get(at + 1), Some(Block::Yaml(..)));
+        let is_lead = matches!(block, Block::Note(..)) && !introduces_text;
+        if is_lead { &mut notes } else { &mut details }.push(block.clone());
+    }
     let [notes, details] = [notes, details].map(|blocks| Document { blocks, ..Document::new("") });
     let names = parent.map_or(["Before", "After"], |parent| [parent.code(), index.code()]);
     let line = |run: &Run| time_series(run.headline(), |point| Some(to_float(point.value)));
@@ -198,9 +204,12 @@ pub(in crate::server::workbench) fn sweep(call: &Call<'_>) -> Result<Reply, Faul
         let dots = line.iter().map(|at| Dot { at: *at, label: format!("{}: {}", at.0, at.1) }).collect();
         chart(&Chart { title: format!("{title}, %, by {}", request.key), axis: Axis::Number(""), line, dots })
     };
+    let text = |row: usize, column: &str| rows.get(row, column).map_or(String::new(), |cell| cell.plain());
+    let (valid, failed): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|row| text(*row, "error").is_empty());
     let html = html! {
+        @for row in failed { p.notice { "With " (text(row, &request.key)) ", " (text(row, "error")) } }
         div.pair { @for figure in [("Return", "return"), ("Tracking error", "tracking_error"), ("Turnover", "turnover")] { (against_key(figure)) } }
-        (table(&rows))
+        (table(&rows.select(valid)))
         p.hint { "In percent. Tracking error is against the rules as they stand in the editor." }
     };
     Ok(Reply::json(&json!({ "html": html.into_string() })))

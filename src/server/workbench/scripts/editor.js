@@ -240,12 +240,13 @@ async function lookAtFiles() {
 function download(name, content) {
   const link = element("a", { download: name, href: URL.createObjectURL(new Blob([content])) });
   link.click();
-  URL.revokeObjectURL(link.href);
+  // Firefox reads the address only after the click has returned.
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 // A text with a new code must not be saved over its original.
 function fileName() {
-  const nameIn = (text) => text?.match(/^(?:code|template|scale):\s*['"]?([\w.-]+)/m)?.[1];
+  const nameIn = (text) => text?.match(/^(?:code|template|scale):\s*['"]?([\w.+-]+)/m)?.[1];
   const own = nameIn(box.text.value);
   return own && own !== nameIn(texts().get(file.value)?.base ?? saved.get(file.value)) ? `${own}.yaml` : file.value.split("/").pop();
 }
@@ -263,7 +264,7 @@ file.addEventListener("change", () => {
   showFaults();
 });
 byId("download").addEventListener("click", () => download(fileName(), box.text.value));
-patch.addEventListener("click", () => download(`${editor.dataset.code}.patch`, outcome.patch));
+patch.addEventListener("click", () => download(fileName().replace(/\.\w+$/, ".patch"), outcome.patch));
 byId("reset").addEventListener("click", () => offerBack(draft.setAside()));
 addEventListener("hashchange", () => offerBack(draft.follow(location.hash)));
 addEventListener("beforeunload", (event) => {

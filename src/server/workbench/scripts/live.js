@@ -23,7 +23,7 @@ function listen() {
   source?.close();
   if (document.hidden) return;
   const address = (path) => new URL(`/api/v1/${path}`, location.origin);
-  const own = new EventSource(address(`live?index=${panel.dataset.index}`));
+  const own = new EventSource(address(`live?${new URLSearchParams({ index: panel.dataset.index })}`));
   let hasEvents = false;
   source = own;
   own.addEventListener("message", (event) => {
