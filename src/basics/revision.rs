@@ -17,7 +17,7 @@ macro_rules! corrections {
     };
 }
 
-// Add only at the end: ledgers hold these positions. `docs/reference/ledger.md` says what each changes.
+// Add only at the end: ledgers hold these positions. `docs/reference/corrections.md` says what each changes.
 corrections! {
     BondColumns "bond-columns",
     PrincipalInDefault "principal-in-default",

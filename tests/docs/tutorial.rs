@@ -121,6 +121,19 @@ fn the_page_on_equity_indices_does_what_it_says() {
 }
 
 #[test]
+fn the_examples_of_own_tables_and_of_decisions_work_on_the_demo_market() {
+    let scratch = Scratch::new();
+    follow(&scratch, page("docs/guides/own-tables.md").split_once("## Given lists").unwrap().0, str::to_owned, true);
+    assert_eq!(scratch.csv("run TILTED --data demo-market --to 2021-04-02")[1]["status"], "ok");
+
+    let run =
+        || scratch.csv("run MCXCBITR RUEURAIF RGBI --data demo-market --from 2021-06-30 --to 2021-06-30 --decimals 6");
+    let before = run();
+    scratch.write("demo-market/decisions.csv", &blocks("guides/decisions.md", "# Decisions", "csv")[0]);
+    assert!(before.iter().zip(run()).all(|(before, after)| *before != after));
+}
+
+#[test]
 fn the_page_on_variants_does_what_it_says() {
     assert_eq!(follow(&Scratch::new(), &page("docs/guides/variants.md"), str::to_owned, true), 3);
 }
@@ -195,7 +208,7 @@ fn every_recipe_of_the_cookbook_moves_in_its_own_way() {
     let cookbook = page("docs/guides/cookbook.md");
     follow(&scratch, &cookbook, str::to_owned, true);
     let mut values = read_records(scratch.path("values.csv"));
-    values.extend(scratch.csv("run MCXCBITR RGBI-tr --data demo-market --from 2021-06-30 --rebase 100"));
+    values.extend(scratch.csv("run MCXCBITR RGBI-tr --data cookbook-market --from 2021-06-30 --rebase 100"));
     let histories = values.chunk_by(|a, b| a["index"] == b["index"]);
     let distinct: std::collections::BTreeSet<Vec<&String>> =
         histories.map(|rows| rows.iter().map(|row| &row["value"]).collect()).collect();
