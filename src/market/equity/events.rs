@@ -102,8 +102,8 @@ impl Equities {
     /// The same of one share.
     pub fn events_of(&self, share: ShareId, from: Date, to: Date) -> impl Iterator<Item = &Event> + Clone {
         let places = &self.events_of[share as usize];
-        let first = places.partition_point(|at| self.events[*at as usize].date <= from);
-        places[first..].iter().map(|at| &self.events[*at as usize]).take_while(move |event| event.date <= to)
+        let first = places.partition_point(|(date, _)| *date <= from);
+        places[first..].iter().take_while(move |(date, _)| *date <= to).map(|(_, at)| &self.events[*at as usize])
     }
 
     pub fn action_of(&self, event: &Event) -> &CorporateAction {
@@ -119,12 +119,16 @@ impl Equities {
         let mut order: Vec<usize> = (0..self.actions.len()).filter(|at| !is_superseded(*at)).collect();
         // A share that has left at its last close has no part in the day's other actions.
         let stays = |action: &CorporateAction| action.kind != ActionKind::Delisting || action.amount.is_some();
-        order.sort_by_key(|at| (self.actions[*at].date(), stays(&self.actions[*at]), self.actions[*at].kind, *at));
+        order.sort_by_cached_key(|at| (self.actions[*at].date(), stays(&self.actions[*at]), self.actions[*at].kind, *at));
         self.events.clear();
         self.events_of = vec![Vec::new(); self.shares.len()];
+        self.delistings = vec![None; self.shares.len()];
         for at in order {
             let event = self.event_for(at);
-            self.events_of[event.share as usize].push(self.events.len() as u32);
+            if let Effect::Delisting(_) = event.effect {
+                self.delistings[event.share as usize].get_or_insert(event);
+            }
+            self.events_of[event.share as usize].push((event.date, self.events.len() as u32));
             self.events.push(event);
         }
     }

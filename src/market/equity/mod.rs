@@ -33,8 +33,10 @@ pub(crate) struct Equities {
     pub actions: Vec<CorporateAction>,
     /// What the actions do, in the order in which they apply.
     events: Vec<Event>,
-    /// By share: the places of its own among them.
-    events_of: Vec<Vec<u32>>,
+    /// By share: the dates of its own, and their places among them.
+    events_of: Vec<Vec<(Date, u32)>>,
+    /// By share: the first of them that delists it.
+    delistings: Vec<Option<Event>>,
     /// The calendar table, or without one the days that have closes.
     pub calendar: Calendar,
     pub decisions: Decisions,
@@ -76,6 +78,7 @@ impl Equities {
             actions,
             events: Vec::new(),
             events_of: Vec::new(),
+            delistings: Vec::new(),
             calendar,
             decisions: Decisions::default(),
             trades: Vec::new(),
@@ -136,8 +139,7 @@ impl Equities {
 
     /// Its delisting, whenever that is.
     pub fn delisting(&self, share: ShareId) -> Option<&Event> {
-        let is_end = |event: &&Event| matches!(event.effect, Effect::Delisting(_));
-        self.events_of(share, Date::MIN, Date::MAX).find(is_end)
+        self.delistings[share as usize].as_ref()
     }
 
     pub fn is_delisted(&self, share: ShareId, date: Date) -> bool {
