@@ -49,7 +49,7 @@ def sweep() -> Iterator[Line]:
     (WORK / "capped/CAPPED.yaml").write_text(CAPPED)
     markets = [
         ("2,000 bonds, ten years", workloads.bond_market(WORK, 2000), 0.005),
-        ("the demo", workloads.demo(WORK / "demo"), 0.02),
+        ("the demo", workloads.demo(WORK / "demo"), 0.022),
     ]
     for name, market, lowest in markets:
         caps = [f"{lowest * (1 + step / 1000):.6f}" for step in range(1000)]

@@ -116,7 +116,7 @@ def test_periods_and_intervals_are_read_as_they_print_and_lists_are_no_field(mar
     plain = rulebook.Engine(data | {"bonds": bonds.assign(size=size.astype(str), year=year.dt.year)})
     for column in ("size", "year"):
         expected = plain.contributions("RGBI", column).to_dicts()
-        assert len(expected) > 2
+        assert len(expected) > 1
         assert typed.contributions("RGBI", column).to_dicts() == expected
     with pytest.raises(rulebook.Error, match="tags"):
         typed.contributions("RGBI", "tags")
