@@ -119,7 +119,7 @@ pub(crate) fn constituents<'r>(market: &'r Market, runs: &'r [(&Index, Run)]) ->
                 let weight = portfolio.cash_weight().map(|weight| round(weight, WEIGHT_DECIMALS));
                 let amount = brief(portfolio.cash.iter().map(|balance| balance.value).sum(), 6);
                 let cells = [index.code().into(), date.into(), CASH.into(), weight.into(), amount.into()];
-                table.push(cells.into_iter().chain(std::iter::repeat(Cell::Empty)).take(CONSTITUENTS.len()));
+                table.push(cells);
             }
         }
         Ok(())

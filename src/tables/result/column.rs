@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use chrono::{DateTime, FixedOffset, NaiveDate, Utc};
 use rust_decimal::Decimal;
-use rust_decimal::prelude::ToPrimitive;
 
 use super::Cell;
 
@@ -92,7 +91,7 @@ impl Column {
         with_values!(self, values => values.len())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cell(&self, row: usize) -> Cell<'_> {
         match self {
             Self::Text(values) => values[row].as_deref().into(),
@@ -112,7 +111,7 @@ impl Column {
     }
 
     /// A cell of another type changes the column's: to its own if it is the first value, and else to [`Self::Mixed`].
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, cell: Cell<'_>) {
         match (&mut *self, cell) {
             (Self::Mixed(cells), cell) => cells.push(cell.into_owned()),
@@ -123,8 +122,11 @@ impl Column {
                 values.push(Some(repeated.unwrap_or_else(|| text.into())));
             }
             (Self::Decimal(values), Cell::Number(number)) => values.push(Some(number)),
-            (Self::Integer(values), Cell::Number(number)) if number.scale() == 0 && number.to_i64().is_some() => {
-                values.push(number.to_i64())
+            (Self::Integer(values), Cell::Number(number))
+                if number.scale() == 0
+                    && let Ok(count) = i64::try_from(number.mantissa()) =>
+            {
+                values.push(Some(count))
             }
             (Self::Flag(values), Cell::Flag(flag)) => values.push(Some(flag)),
             (Self::Date(values), Cell::Date(date)) => values.push(Some(date)),

@@ -113,8 +113,14 @@ impl Table {
     /// Columns beyond the end of `row` get an empty cell.
     #[inline]
     pub(crate) fn push<'c>(&mut self, row: impl IntoIterator<Item = Cell<'c>>) {
-        let mut cells = row.into_iter();
-        self.columns.iter_mut().for_each(|column| column.push(cells.next().unwrap_or_default()));
+        let mut columns = self.columns.iter_mut();
+        // A row is often a chain of iterators, which is much slower to step through than to consume.
+        row.into_iter().for_each(|cell| {
+            if let Some(column) = columns.next() {
+                column.push(cell);
+            }
+        });
+        columns.for_each(|column| column.push(Cell::Empty));
     }
 
     pub(crate) fn with_facts(self, facts: impl IntoIterator<Item = (&'static str, Cell<'static>)>) -> Self {
