@@ -236,7 +236,9 @@ def test_a_number_is_swept_as_the_command_sweeps_it(page, firm):
     editor(page, firm.serve())
     expect(page.get_by_label("Number")).to_have_value("weighting.caps.issuer.max")
     for label, value in [("From", "0.09"), ("To", "0.11"), ("Steps", "3")]:
-        page.locator("#sweep").get_by_label(label, exact=True).fill(value)
+        field = page.locator("#sweep").get_by_label(label, exact=True)
+        field.press("Control+a")
+        field.press_sequentially(value)
     page.get_by_role("button", name="Sweep").click()
     expect(page.locator("#sweep figure").first.locator("circle")).to_have_count(3)
     printed = firm.rows("sweep MINE --set weighting.caps.issuer.max=0.09,0.1,0.11")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from conftest import MINE, cells, downloaded
@@ -94,6 +95,8 @@ def test_on_a_phone_the_list_has_names_and_dates_and_a_touch_reads_the_chart(ope
     shown = " ".join(page.locator("tbody tr").inner_text().split())
     assert all(text in shown for text in ("My corporate bonds", "2021-10-29", "since 2021-02-26"))
     page.get_by_role("link", name="MINE").click()
+    if page.context.browser.browser_type.name == "firefox":
+        pytest.skip("Playwright sends no touch to Firefox")
     page.locator(".cursor").tap()
     expect(page.locator(".cursor output")).to_be_visible()
     day, value = page.inner_text(".cursor output").split(": ")

@@ -119,7 +119,9 @@ impl Equities {
         let mut order: Vec<usize> = (0..self.actions.len()).filter(|at| !is_superseded(*at)).collect();
         // A share that has left at its last close has no part in the day's other actions.
         let stays = |action: &CorporateAction| action.kind != ActionKind::Delisting || action.amount.is_some();
-        order.sort_by_cached_key(|at| (self.actions[*at].date(), stays(&self.actions[*at]), self.actions[*at].kind, *at));
+        order.sort_by_cached_key(|at| {
+            (self.actions[*at].date(), stays(&self.actions[*at]), self.actions[*at].kind, *at)
+        });
         self.events.clear();
         self.events_of = vec![Vec::new(); self.shares.len()];
         self.delistings = vec![None; self.shares.len()];

@@ -238,10 +238,8 @@ async function lookAtFiles() {
 }
 
 function download(name, content) {
-  const link = element("a", { download: name, href: URL.createObjectURL(new Blob([content])) });
-  link.click();
-  // Firefox reads the address only after the click has returned.
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  const href = `data:application/octet-stream,${encodeURIComponent(content.toWellFormed())}`;
+  element("a", { download: name, href }).click();
 }
 
 // A text with a new code must not be saved over its original.
