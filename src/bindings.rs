@@ -76,6 +76,12 @@ pub fn catalog(layers: &[Layer]) -> Result<Catalog> {
     Ok(catalog)
 }
 
+/// The names of the usual tables, and of those that the definitions add.
+fn tables_read_by<'c>(catalogs: &[&'c Catalog]) -> Vec<&'c str> {
+    let own_tables = catalogs.iter().flat_map(|catalog| catalog.own_tables());
+    LAYOUTS.iter().map(|layout| layout.name).chain(own_tables).collect()
+}
+
 /// Data frames, each with the name of its table. `format` is the text of a `format.yaml`. Unlike a file in a folder, a
 /// frame has been handed over on purpose, so one that none of `catalogs` reads gets a warning.
 pub fn frames(
@@ -83,8 +89,7 @@ pub fn frames(
     format: Option<&str>,
     catalogs: &[&Catalog],
 ) -> Result<DataFolder> {
-    let own_tables = catalogs.iter().flat_map(|catalog| catalog.own_tables());
-    let known: Vec<&str> = LAYOUTS.iter().map(|layout| layout.name).chain(own_tables).collect();
+    let known = tables_read_by(catalogs);
     let mut tables = Vec::new();
     let mut warnings = Vec::new();
     for (name, schema, batches) in frames {
@@ -107,8 +112,7 @@ pub struct DataFiles(Vec<(String, Snapshot)>);
 impl DataFiles {
     /// Those of `folder` that the indices of `catalog` may need.
     pub fn read(folder: &DataFolder, catalog: &Catalog) -> Result<Self> {
-        let tables = LAYOUTS.iter().map(|layout| layout.name).chain(catalog.own_tables());
-        folder.snapshot(tables, &[MADE_UP_LABEL]).map(Self)
+        folder.snapshot(tables_read_by(&[catalog]).into_iter(), &[MADE_UP_LABEL]).map(Self)
     }
 
     /// The reverse of [`Self::to_bytes`].
