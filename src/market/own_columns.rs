@@ -1,7 +1,6 @@
 //! The types of columns that a user names, which are told from their cells.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use rust_decimal::Decimal;
 
@@ -20,30 +19,37 @@ pub(super) fn cell(row: &Row<'_>, column: &ColumnHandle<'_>, kind: Type) -> Resu
     })
 }
 
+/// What the text of one cell could be.
+struct Reading {
+    /// A number, a flag and a date.
+    fits: [bool; 3],
+    /// Whether it is a usual way to write that there is no value.
+    is_gap: bool,
+    is_empty: bool,
+    is_nested: bool,
+}
+
 /// The first type that all the cells of a column have. `None` for lists and the like, whose cells would all seem equal.
 pub(super) fn column_type(table: &InputTable, name: &str, revision: Revision) -> Option<Type> {
-    let is_nested = AtomicBool::new(false);
     let is_current = revision.has(Correction::OwnColumnTypes);
-    let fits = |row: &Row<'_>| {
+    let read = |row: &Row<'_>| {
         let text = row.text(name);
-        if text == NESTED_VALUE {
-            is_nested.store(true, Ordering::Relaxed);
-        }
         // Leading zeros mark a code, not a quantity.
         let is_code = text.len() > 1 && text.starts_with('0') && text.as_bytes()[1].is_ascii_digit();
         let is_date = row.could_be::<Date>(text) && (is_current || named_date(text).is_none());
         let is_gap = is_current && is_missing(text);
         let fits = [row.could_be::<Decimal>(text) && !is_code || is_gap, row.could_be::<bool>(text), is_date || is_gap];
-        Ok((fits, is_gap, text.is_empty()))
+        Ok(Reading { fits, is_gap, is_empty: text.is_empty(), is_nested: text == NESTED_VALUE })
     };
-    let rows = table.rows(&Log::default(), fits);
-    if is_nested.into_inner() && is_current {
+    let rows = table.rows(&Log::default(), read);
+    let cells = || rows.iter().map(|(cell, _)| cell);
+    if is_current && cells().any(|cell| cell.is_nested) {
         return None;
     }
     // A column of nothing but `NA` may well mean North America.
-    if rows.iter().all(|((_, is_gap, _), _)| *is_gap) && rows.iter().any(|((.., is_empty), _)| !is_empty) {
+    if cells().all(|cell| cell.is_gap) && cells().any(|cell| !cell.is_empty) {
         return Some(Type::Text);
     }
     let mut kinds = [Type::Number, Type::Flag, Type::Date].into_iter().enumerate();
-    Some(kinds.find(|(at, _)| rows.iter().all(|((fits, ..), _)| fits[*at])).map_or(Type::Text, |(_, kind)| kind))
+    Some(kinds.find(|(at, _)| cells().all(|cell| cell.fits[*at])).map_or(Type::Text, |(_, kind)| kind))
 }
